@@ -21,6 +21,7 @@ class Verdict:
     routes: Routes
     """The non-empty routes, without any stop that is not a customer."""
     cost: float
+    """The sum over the roads that exist. A closed road is a fault, and adds nothing."""
     loads: list[float]
     lengths: list[float]
     faults: list[str]
@@ -61,6 +62,8 @@ def check(instance: Instance, routes: Iterable[Iterable[int]]) -> Verdict:
         faults.append(
             f"The plan has {count(len(plan), 'route')}, but the fleet rule is {instance.fleet}."
         )
+    if instance.has_closed_roads:
+        faults += _road_faults(instance, numbered)
     cost, lengths = _measure(instance, plan)
     return Verdict(plan, cost, loads, lengths, faults, complete)
 
@@ -103,9 +106,20 @@ def _visit_faults(instance: Instance, plan: Routes) -> list[str]:
     ]
 
 
+def _road_faults(instance: Instance, numbered: dict[int, list[int]]) -> list[str]:
+    return [
+        f"Route {position} goes from {instance.label(tail)} to {instance.label(head)}, "
+        "but that road is closed."
+        for position, route in numbered.items()
+        for tail, head in pairwise([0, *route, 0])
+        if instance.distances[tail, head] == math.inf
+    ]
+
+
 def _measure(instance: Instance, plan: Routes) -> tuple[float, list[float]]:
     """Return the plan's cost and each route's. Exact sums make both independent of order."""
     tour = np.array([0, *(stop for route in plan for stop in (*route, 0))])
-    legs = instance.between(tour[:-1], tour[1:]).tolist()
+    distances = instance.between(tour[:-1], tour[1:])
+    legs = np.where(distances < np.inf, distances, 0.0).tolist()
     depot_visits = np.flatnonzero(tour == 0).tolist()
     return math.fsum(legs), [math.fsum(legs[first:last]) for first, last in pairwise(depot_visits)]

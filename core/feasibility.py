@@ -1,12 +1,14 @@
 """Reasons, quick to find, why an instance has no plan. Every reason given is a proof.
 
-Every pair of nodes has a distance, so only the loads and the fleet rule can rule out a plan.
+The loads, the fleet rule and closed roads can rule out a plan. With closed roads the question is as
+hard as finding a Hamiltonian cycle, so some such instances are left to an exact method.
 """
 
 import math
 
 import numpy as np
 
+from .arrays import Bools
 from .instance import Instance
 from .packing import best_fit_decreasing, fewest_bins, search_packing
 from .text import count
@@ -18,7 +20,50 @@ _FLEET_SIZES_TRIED = 4
 
 def explain_infeasibility(instance: Instance) -> str | None:
     """Return a proven reason why no plan exists, or None if none is found quickly."""
-    return _oversize_demands(instance) or _idle_vehicles(instance) or _small_fleet(instance)
+    return (
+        _cut_off_stops(instance)
+        or _oversize_demands(instance)
+        or _idle_vehicles(instance)
+        or _small_fleet(instance)
+        or _few_depot_roads(instance)
+    )
+
+
+def _cut_off_stops(instance: Instance) -> str | None:
+    if not instance.has_closed_roads:
+        return None
+    roads = np.isfinite(instance.distances)
+    for arcs, trouble in ((roads, "be reached from"), (roads.T, "get back to")):
+        if stops := [instance.label(node) for node in np.flatnonzero(~_reached(arcs)).tolist()]:
+            more = f", and {len(stops) - 6:,} more" if len(stops) > 6 else ""
+            others = f" Nor can {', '.join(stops[1:6])}{more}." if stops[1:] else ""
+            return (
+                f"Customer {stops[0]} cannot {trouble} the depot: "
+                f"every way has a closed road.{others}"
+            )
+    return None
+
+
+def _reached(arcs: Bools) -> Bools:
+    """Say of each node whether a path leads to it from the depot."""
+    reached = newest = np.arange(len(arcs)) == 0
+    while newest.any():
+        newest = arcs[newest].any(axis=0) & ~reached
+        reached = reached | newest
+    return reached
+
+
+def _few_depot_roads(instance: Instance) -> str | None:
+    if not instance.has_closed_roads:
+        return None
+    routes = instance.route_range[0]
+    for lengths, way in ((instance.distances[0], "out of"), (instance.distances[:, 0], "into")):
+        if (roads := int(np.isfinite(lengths[1:]).sum())) < routes:
+            return (
+                f"A plan needs {count(routes, 'route')}, each with its own road {way} the depot, "
+                f"but all are closed except {roads:,}."
+            )
+    return None
 
 
 def _oversize_demands(instance: Instance) -> str | None:

@@ -30,7 +30,8 @@ class Instance:
         What one vehicle carries.
     distances
         A square matrix, row = from and column = to. It need not be symmetric or obey the triangle
-        inequality. Its diagonal is ignored.
+        inequality. Its diagonal is ignored. ``inf``, None and the largest int64 each mark a closed
+        road, which no plan may use, and are stored as ``inf``.
     coordinates
         One point per node. With ``distances`` they only serve to draw.
     fleet
@@ -117,8 +118,13 @@ class Instance:
         return not self.explicit or bool(np.array_equal(self.distances, self.distances.T))
 
     @cached_property
+    def has_closed_roads(self) -> bool:
+        """Whether some distance is ``inf``: a road that no plan may use."""
+        return self.explicit and bool(self.distances.max() == np.inf)
+
+    @cached_property
     def whole_distances(self) -> bool:
-        """Whether every distance, and so the cost of every plan, is known to be an integer."""
+        """Whether each open road, and so each plan, is known to cost an integer."""
         if self.rounding != "none":
             return True
         return self.explicit and bool(np.all(self.distances == np.floor(self.distances)))

@@ -7,12 +7,14 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, read_only, to_floats
+from .arrays import Bools, Floats, read_only, to_floats
 from .errors import InputError
 from .fleet import Fleet
 
 # Above this, sums of floats no longer tell neighbouring integers apart.
 LARGEST_NUMBER = 1e15
+# What programs without an infinity write for a road that does not exist. As a float it is 2**63.
+_INT64_MAX = float(np.iinfo(np.int64).max)
 
 Ids = tuple[int | str, ...]
 
@@ -81,12 +83,24 @@ def distances(values: ArrayLike, ids: Ids) -> Floats:
             f"each demand, not the shape {matrix.shape}."
         )
     np.fill_diagonal(matrix, 0)
+    closed = _closed_roads(values, matrix)
+    matrix[closed] = 0
     if place := _first_unusable(matrix, lowest=0):
         raise InputError(
             f"The distance from node {ids[place[0]]} to node {ids[place[1]]} "
             f"{_fault(matrix[place])}."
+            + ("" if matrix[place] < 0 else " For a closed road, write inf.")
         )
+    matrix[closed] = np.inf
     return matrix
+
+
+def _closed_roads(values: ArrayLike, matrix: Floats) -> Bools:
+    closed = (matrix == np.inf) | (matrix == _INT64_MAX)
+    if (missing := np.isnan(matrix)).any():
+        # None became NaN on its way into the matrix. A NaN that was given stays a fault.
+        closed[missing] = [value is None for value in np.array(values, dtype=object)[missing]]
+    return closed
 
 
 def _ids(values: Sequence[int | str], size: int) -> Ids:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from routegap import Fleet, Instance
@@ -21,6 +22,27 @@ def test_the_cause_is_named(demands, fleet, words):
     points = [[0, 0]] * (1 + len(demands))
     instance = Instance(coordinates=points, demands=[0, *demands], capacity=10, fleet=fleet)
     assert words in explain_infeasibility(instance)
+
+
+@pytest.mark.parametrize(
+    ("closed", "words"),
+    [
+        (np.s_[:, 2], "Customer 2 cannot be reached from the depot"),
+        (np.s_[2:, :2], "2 cannot get back to the depot: every way has a closed road. Nor can 3."),
+        (np.s_[0, 2:], "needs 2 routes, each with its own road out of the depot"),
+        (np.s_[2:, 0], "needs 2 routes, each with its own road into the depot"),
+    ],
+)
+def test_closed_roads_that_leave_no_plan_are_explained(closed, words):
+    matrix = np.ones((4, 4))
+    matrix[closed] = np.inf
+    instance = Instance(distances=matrix, demands=[0, 1, 1, 1], capacity=2)
+    assert words in explain_infeasibility(instance)
+
+
+def test_a_stop_may_be_reached_through_others():
+    ring = np.where(np.roll(np.eye(4), 1, axis=1), 1, np.inf)
+    assert explain_infeasibility(Instance(distances=ring, demands=[0, 1, 1, 1], capacity=3)) is None
 
 
 def test_there_is_a_reason_exactly_when_there_is_no_plan():

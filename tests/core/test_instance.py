@@ -40,6 +40,24 @@ def test_a_row_of_the_matrix_is_where_a_leg_starts():
     assert (check(instance, [[1, 2]]).cost, check(instance, [[2, 1]]).cost) == (3, 27)
 
 
+@pytest.mark.parametrize("closed", [np.inf, None, 2**63 - 1, 2.0**63])
+@pytest.mark.parametrize("rounding", ["none", "nearest"])
+def test_a_closed_road_is_stored_as_infinity(closed, rounding):
+    matrix = [[closed, 1, 1e15], [1, 0, closed], [1e15, closed, 0]]
+    instance = Instance(demands=[0, 1, 1], capacity=2, distances=matrix, rounding=rounding)
+    assert instance.distances.tolist() == [[0, 1, 1e15], [1, 0, np.inf], [1e15, np.inf, 0]]
+    assert (instance.has_closed_roads, instance.symmetric, instance.whole_distances) == (True,) * 3
+
+
+def test_a_closed_road_is_a_fault_of_a_plan_and_not_a_cost():
+    matrix = [[0, 1, 2], [3, 0, None], [4, 5, 0]]
+    instance = Instance(demands=[0, 1, 1], capacity=2, distances=matrix, ids=["D", "A", "B"])
+    verdict = check(instance, [[], [1, 2]])
+    assert verdict.faults == ["Route 2 goes from A to B, but that road is closed."]
+    assert (verdict.complete, verdict.cost, verdict.lengths) == (True, 5, [5])
+    assert check(instance, [[2, 1]]).solution.cost == 10
+
+
 def test_arrays_are_copied_and_stay_read_only_in_another_process():
     matrix = np.ones((4, 4))
     instance = pickle.loads(pickle.dumps(small(distances=matrix)))
@@ -61,7 +79,10 @@ def test_arrays_are_copied_and_stay_read_only_in_another_process():
         ({"coordinates": None}, "distances or coordinates"),
         ({"coordinates": POINTS[:3]}, "each of the 4 nodes"),
         ({"distances": np.ones((3, 4))}, "4 × 4"),
-        ({"distances": np.full((4, 4), np.inf)}, "from node 0 to node 1 is not a finite"),
+        ({"distances": np.full((4, 4), np.nan)}, "from node 0 to node 1 is not a finite"),
+        ({"distances": np.full((4, 4), -np.inf)}, "from node 0 to node 1 is not a finite"),
+        ({"distances": [[0, None, np.nan, 1]] * 4}, "from node 0 to node 2 is not a finite"),
+        ({"distances": np.full((4, 4), 1e18)}, "too large .* For a closed road, write inf"),
         ({"ids": ["a", "b", "b", "c"]}, "id b is given to 2"),
         ({"rounding": "up"}, "Unknown rounding"),
         ({"fleet": 3}, "must be a Fleet"),
