@@ -8,17 +8,19 @@ import numba
 from numba.core import event
 from numba.extending import register_jitable
 
+from .code_cache import CodeCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_STEP_OPTIONS = {"_nrt": False, "forceinline": True, **_OPTIONS}
 
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for the next process."""
-    try:
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = CodeCache(dispatcher)
+    return dispatcher
 
 
 def kernel(function: Function) -> Function:
@@ -27,7 +29,7 @@ def kernel(function: Function) -> Function:
     Numba counts references to every array in a named tuple at each call, which can cost more
     than the step itself. A kernel is compiled without that count and inlined by LLVM.
     """
-    return numba.njit(_nrt=False, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(**_STEP_OPTIONS)(function)
 
 
 def inlined(function: Function) -> Function:
@@ -36,7 +38,8 @@ def inlined(function: Function) -> Function:
     It gets no entry point for Python, which is slow to build for a large named tuple, and no
     separate version for each constant argument.
     """
-    return register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function)
+    function.targetoptions = _STEP_OPTIONS  # type: ignore[attr-defined]  # For the cache's key.
+    return register_jitable(**_STEP_OPTIONS)(function)
 
 
 class _FirstCompilation(event.Listener):
