@@ -2,7 +2,6 @@
 
 import logging
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,16 +11,17 @@ from . import limits
 from .assembly import assemble, draft_of
 from .data_model import read_data_model
 from .draft import Draft
+from .foreign_formats import refuse_foreign_file, refuse_foreign_json
 from .given_matrix import add_matrix
 from .graphs import is_graph, read_graph
 from .input_file import InputFile, naming, opened
 from .json_files import load_json, looks_like_json
+from .number_lists import looks_like_number_list, read_number_list
 from .options import Columns, ReadOptions
 from .sol_files import looks_like_sol
 from .sources import VRPLIB_SUFFIXES, locate
 from .tables.frames import frame_table, is_data_frame, is_plain_range
 from .tables.stops import read_stops, read_stops_file
-from .unmodelled import refusal
 from .vrplib.reader import looks_like_vrplib, read_vrplib
 
 
@@ -103,16 +103,19 @@ def _read_file(path: Path, options: ReadOptions) -> Instance:
 
 def _draft_of_file(file: InputFile, options: ReadOptions) -> Draft:
     """Tell the format by the contents first, since files get renamed."""
+    refuse_foreign_file(file, options)
     if file.is_workbook:
         return read_stops_file(file, options)
     if looks_like_json(file):
-        return read_data_model(load_json(file, longest_row=limits.MATRIX_NODES), options)
+        content = load_json(file, longest_row=limits.MATRIX_NODES)
+        refuse_foreign_json(content)
+        return read_data_model(content, options)
     if looks_like_vrplib(file.head):
         return read_vrplib(file, options)
     if looks_like_sol(file.head):
         raise InputError("This is a solution, not an instance. Give the instance first.")
-    if re.search(r"^CUST NO\..{0,80}READY TIME", file.head, re.M):
-        raise refusal("This file, in Solomon's format,", "time windows")
+    if looks_like_number_list(file.head, options):
+        return read_number_list(file, options)
     if file.path.suffix.lower() in VRPLIB_SUFFIXES:
         return read_vrplib(file, options)
     return read_stops_file(file, options)
@@ -128,6 +131,7 @@ def _draft_of_object(source: Any, options: ReadOptions) -> tuple[Draft, str]:
     if is_graph(source):
         return read_graph(source, options), str(source.name or "graph")
     if isinstance(source, Mapping):
+        refuse_foreign_json(source)
         return read_data_model(source, options), "model"
     raise InputError(
         f"Cannot read an instance from {type(source).__name__}. Give a path, a catalogue name, a "
