@@ -82,7 +82,8 @@ def _is_optimal(given: Verdict, result: Result) -> bool | None:
         return False
     if result.cost is not None and not proof.proves(result.cost, given.cost, whole):
         return False
-    return True if result.status is Status.OPTIMAL else None
+    bound = result.lower_bound
+    return True if bound is not None and proof.proves(bound, given.cost, whole) else None
 
 
 def _record(given: Verdict, result: Result) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
 from typing import Any
 
 from ..core import Budget, InputError, Instance, Run
@@ -76,9 +77,14 @@ def bounds(instance: Instance, *, time_limit: float = 30) -> list[Bound]:
             variables, row_count, bound = _relax(name, run)
         if run.interrupted:
             raise KeyboardInterrupt
-        bound = bound and float(f"{bound:.10g}")
+        bound = bound and _to_ten_digits(bound)
         rows.append(Bound(name, variables, row_count, bound, run.elapsed, reference))
     return rows
+
+
+def _to_ten_digits(bound: float) -> float:
+    """Round down, once the LP solver's noise is gone: 783.9999999999999 stands for 784."""
+    return max(0.0, float(Context(10, ROUND_FLOOR).create_decimal(f"{bound:.13g}")))
 
 
 def _relax(name: str, run: Run) -> tuple[int, int, float | None]:
@@ -90,7 +96,7 @@ def _relax(name: str, run: Run) -> tuple[int, int, float | None]:
         return columns, run.instance.customers + 1, bound
     solver = ModelSolver(build(run.instance, name), run)
     lazy = solver.model.lazy_capacity
-    bound = solver.add_cuts_to_relaxation() if lazy else solver.bridge.solve_relaxation(run)
+    bound = solver.add_cuts_to_relaxation() if lazy else solver.solve_relaxation()
     return solver.size()["variables"], solver.size()["rows"], bound
 
 

@@ -29,6 +29,12 @@ def explain_infeasibility(instance: Instance) -> str | None:
     )
 
 
+def nothing_fits(instance: Instance) -> str:
+    """Return what to say when a search through all plans has found none."""
+    roads = " and avoids the closed roads" if instance.has_closed_roads else ""
+    return f"No plan keeps to the capacity and the fleet rule ({instance.fleet}){roads}."
+
+
 def _cut_off_stops(instance: Instance) -> str | None:
     if not instance.has_closed_roads:
         return None

@@ -4,18 +4,24 @@ OR-Tools and highspy can clash in one process, so this runs in its own and impor
 nor HiGHS.
 """
 
-import math
 import threading
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from ..core import Instance, MethodError, Run
+from ..core import Instance, MethodError, Run, Status
+from ..core.feasibility import nothing_fits
 from ..core.settings import NoSettings
 from .arc_flows import flow_of, tours_of
+from .cost_scale import CostScale
+from .simple_bounds import simple_bound
 
-Arcs = dict[tuple[int, int], Any]
+Arc = tuple[int, int]
+Arcs = dict[Arc, Any]
+
+# Rounding 600 legs down then takes less than one part in 1e8 off a plan.
+COST_BITS = 36
 
 
 def warm_up() -> None:
@@ -23,14 +29,29 @@ def warm_up() -> None:
 
 
 def solve(run: Run, settings: NoSettings) -> None:
+    instance = run.instance
+    arcs = _usable_arcs(instance)
+    # The circuit constraint would pass over a node that has no arcs.
+    if any(len({arc[end] for arc in arcs}) < instance.size for end in (0, 1)):
+        run.declare_infeasible(nothing_fits(instance))
+        return
+    scale = CostScale(instance, simple_bound(instance))
+    while _solve_at(scale, arcs, run) and run.status is not Status.OPTIMAL:
+        if run.best is None or run.should_stop() or not scale.move_to(run.best.cost):
+            break
+
+
+def _solve_at(scale: CostScale, arcs: list[Arc], run: Run) -> bool:
+    """Say whether the search reached the optimum of the costs as this scale shows them."""
     from ortools.sat.python import cp_model
 
     instance, model = run.instance, cp_model.CpModel()
-    x = _circuits(model, instance)
+    x = _circuits(model, instance, arcs)
     _cumulative_loads(model, instance, x)
     # CP-SAT needs whole costs. Rounding them down keeps its bound valid for the real ones.
-    unit = _cost_unit(instance)
-    model.minimize(sum(int(instance.distances[arc] / unit) * used for arc, used in x.items()))
+    unit = max(scale.unit(COST_BITS), 1.0 if instance.whole_distances else 0.0)
+    costs = np.minimum(instance.distances, scale.cap) / unit
+    model.minimize(sum(int(costs[arc]) * used for arc, used in x.items()))
     if run.best is not None:
         flow = flow_of(run.best.routes, instance.size)
         for arc, used in x.items():
@@ -47,24 +68,24 @@ def solve(run: Run, settings: NoSettings) -> None:
     solver.best_bound_callback = lambda bound: run.raise_bound(bound * unit)
     status = _search(solver, model, HandIn(), run)
     if status == cp_model.INFEASIBLE:
-        run.declare_infeasible("CP-SAT proved that the demands do not fit the fleet.")
+        run.declare_infeasible(nothing_fits(instance))
     elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         run.raise_bound(solver.best_objective_bound * unit)
     elif status != cp_model.UNKNOWN:
         raise MethodError(f"CP-SAT refused the model. {model.validate()[:200]}")
+    return bool(status == cp_model.OPTIMAL)
 
 
-def _circuits(model: Any, instance: Instance) -> Arcs:
+def _usable_arcs(instance: Instance) -> list[Arc]:
     q, Q = instance.load_units.demands.tolist(), instance.load_units.capacity
-    nodes = range(instance.size)
-    x = {
-        (i, j): model.new_bool_var(f"x_{i}_{j}")
-        for i in nodes
-        for j in nodes
-        if i != j and q[i] + q[j] <= Q
-    }
+    roads = np.argwhere(np.isfinite(instance.distances)).tolist()
+    return [(i, j) for i, j in roads if i != j and q[i] + q[j] <= Q]
+
+
+def _circuits(model: Any, instance: Instance, arcs: list[Arc]) -> Arcs:
+    x = {(i, j): model.new_bool_var(f"x_{i}_{j}") for i, j in arcs}
     model.add_multiple_circuit([(i, j, used) for (i, j), used in x.items()])
-    model.add_linear_constraint(sum(x[0, j] for j in nodes[1:]), *instance.route_range)
+    model.add_linear_constraint(sum(x[i, j] for i, j in x if i == 0), *instance.route_range)
     return x
 
 
@@ -74,12 +95,6 @@ def _cumulative_loads(model: Any, instance: Instance, x: Arcs) -> None:
     for (i, j), used in x.items():
         if 0 not in (i, j):
             model.add(u[j] >= u[i] + q[j]).only_enforce_if(used)
-
-
-def _cost_unit(instance: Instance) -> float:
-    if instance.whole_distances:
-        return 1.0
-    return 2.0 ** (math.ceil(math.log2(instance.distances.max() or 1)) - 40)
 
 
 def _search(solver: Any, model: Any, hand_in: Any, run: Run) -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 from ..core import Instance, Routes, Run
 from ..core.arrays import Bools, Floats, Ints
 from ..core.compiled import compiled
+from ..core.feasibility import nothing_fits
 from ..core.settings import NoSettings
 
 SETS_BETWEEN_CHECKS = 256
@@ -33,12 +34,19 @@ def solve(run: Run, settings: NoSettings) -> None:
 
     routes = fewest + int(plan_costs[everyone, fewest:].argmin()) if fewest <= most else 0
     if plan_costs[everyone, routes] == np.inf:
-        run.declare_infeasible(f"No split of the customers fits in {instance.fleet}.")
+        run.declare_infeasible(nothing_fits(instance))
         return
     groups = _best_groups(everyone, routes, route_costs, plan_costs)
     plan: Routes = [_best_order(group, distances, path_costs) for group in groups]
     run.offer(plan)
-    run.raise_bound(plan_costs[everyone, routes])
+    run.raise_bound(_less_round_off(plan_costs[everyone, routes], instance))
+
+
+def _less_round_off(cost: float, instance: Instance) -> float:
+    """A plan has at most 2n legs, and adding each can round the sum up by one part in 2⁵³."""
+    if instance.whole_distances and cost < 2**53:
+        return cost
+    return cost * (1 - instance.size * 2.0**-51)
 
 
 def _sets_that_fit(instance: Instance) -> Bools:

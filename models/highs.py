@@ -58,8 +58,9 @@ def cost_unit(instance: Instance, known_cost: float | None, bits: int) -> float:
     distances = instance.distances
     cheapest_arrivals = (distances + np.diag(np.full(instance.size, np.inf))).min(axis=0)
     shortest_leg = distances[distances > 0].min(initial=np.inf)
+    longest_leg = distances[distances < np.inf].max()
     estimate = max(cheapest_arrivals.sum(), shortest_leg, 1e-4 * (known_cost or 0))
     if not math.isfinite(estimate):
         return 1.0
     # HiGHS would take a vast cost for an infinite one.
-    return 2.0 ** math.floor(math.log2(max(estimate / 2**bits, distances.max() / 2**50)))
+    return 2.0 ** math.floor(math.log2(max(estimate / 2**bits, longest_leg / 2**50)))

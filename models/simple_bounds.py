@@ -7,6 +7,7 @@ from ..core.arrays import Floats
 
 
 def simple_bound(instance: Instance) -> float:
+    """Infinite if closed roads cut a customer off."""
     return max(cheapest_arrivals(instance), radial_bound(instance)) * (1 - 1e-12)
 
 
@@ -23,6 +24,8 @@ def radial_bound(instance: Instance) -> float:
     After Haimovich and Rinnooy Kan (1985), on shortest paths since a detour may be a shortcut.
     """
     round_trips = _from_depot(instance.distances) + _from_depot(instance.distances.T)
+    if round_trips.max() == np.inf:
+        return np.inf
     return float(round_trips @ (instance.load_units.demands / instance.load_units.capacity))
 
 

@@ -46,7 +46,21 @@ class Bridge:
         self.variables = problem.variables()
         self.column = {variable.name: index for index, variable in enumerate(self.variables)}
         self._rows_copied = 0
+        self.costs = np.zeros(len(self.variables))
+        """The true ones, by column."""
+        for variable, cost in problem.objective.items():
+            self.costs[self.column[variable.name]] = cost
         self._copy_columns()
+        self.set_costs(cost_unit, math.inf)
+
+    def set_costs(self, unit: float, cap: float) -> None:
+        """Show HiGHS the costs in another unit, and none above a cap."""
+        # Lowering a cost is a relaxation only if its variable cannot be negative.
+        signed = np.array([_limit(variable.lowBound, -1) < 0 for variable in self.variables], bool)
+        self.cost_unit, self.capped = unit, (self.costs > cap) & ~signed
+        shown = np.where(self.capped, cap, self.costs) / unit
+        self.highs.changeColsCost(len(shown), np.arange(len(shown), dtype=np.int32), shown)
+        self.highs.changeObjectiveOffset(self.problem.objective.constant / unit)
 
     def solve_relaxation(self, run: Run) -> float | None:
         """Return the LP's optimum: infinite if it is infeasible, None if it was stopped."""
@@ -125,17 +139,15 @@ class Bridge:
         return status
 
     def _copy_columns(self) -> None:
-        count, objective = len(self.variables), self.problem.objective
-        columns, costs = np.arange(count, dtype=np.int32), np.zeros(count)
-        for variable, cost in objective.items():
-            costs[self.column[variable.name]] = cost / self.cost_unit
+        count = len(self.variables)
+        columns = np.arange(count, dtype=np.int32)
         lower = [_limit(variable.lowBound, -math.inf) for variable in self.variables]
         upper = [_limit(variable.upBound, math.inf) for variable in self.variables]
         whole = [variable.cat == pulp.LpInteger for variable in self.variables]
         self.highs.addVars(count, np.array(lower), np.array(upper))
-        self.highs.changeColsCost(count, columns, costs)
         self.highs.changeColsIntegrality(count, columns, np.array(whole, dtype=np.uint8))
-        self.highs.changeObjectiveOffset(objective.constant / self.cost_unit)
+        if count == 0:  # Every road is closed. Without a column, HiGHS would not read the rows.
+            self.highs.addVar(0, 0)
 
     def _copy_new_rows(self) -> None:
         if self.problem.numConstraints() == self._rows_copied:

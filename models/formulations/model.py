@@ -1,5 +1,6 @@
 """What all formulations share: arc variables, the objective, and the degree and fleet rows."""
 
+import math
 from collections.abc import Iterable
 from itertools import combinations, permutations
 
@@ -22,9 +23,9 @@ class Model:
     problem
         The ``pulp.LpProblem``.
     x
-        ``x[i, j]`` is 1 if a vehicle goes from node i straight to node j. Two customers that do
-        not fit in one vehicle have no variable. If ``directed`` is false, there are only i < j,
-        and an edge at the depot can be 2.
+        ``x[i, j]`` is 1 if a vehicle goes from node i straight to node j. A closed road has no
+        variable, nor have two customers that do not fit in one vehicle. If ``directed`` is false,
+        there are only i < j, and an edge at the depot can be 2.
     q, Q
         Demands and capacity, in whole units.
     """
@@ -43,7 +44,8 @@ class Model:
         self.x = {
             (i, j): self.problem.add_variable(f"x_{i}_{j}", 0, self._most_uses(i), pulp.LpInteger)
             for i, j in (permutations if directed else combinations)(range(instance.size), 2)
-            if 0 in (i, j) or self.q[i] + self.q[j] <= self.Q
+            if instance.distances[i, j] < math.inf
+            and (0 in (i, j) or self.q[i] + self.q[j] <= self.Q)
         }
         if self.Q > LARGEST_CAPACITY and not exact_loads:
             # Rounding down loses no plan. An overload that it lets through is cut off later.
@@ -119,7 +121,7 @@ def visit_each_customer_once(model: Model) -> None:
 def limit_the_fleet(model: Model) -> None:
     """The paper's (2), under any fleet rule. Its (3) follows from the degrees."""
     fewest, most = model.instance.route_range
-    ends = lpSum(model.x[0, j] for j in model.customers)
+    ends = lpSum(model.x[0, j] for j in model.successors(0))
     ends_per_route = 1 if model.directed else 2
     if fewest == most:
         model.problem += ends == ends_per_route * most, "fleet"

@@ -40,7 +40,8 @@ def load_steps_along_arcs(model: Model, u: Loads) -> None:
     x, q, Q = model.x, model.q, model.Q
     for i, j in x:
         if 0 not in (i, j):
-            row = u[i] - u[j] + Q * x[i, j] + (Q - q[i] - q[j]) * x[j, i] <= Q - q[j]
+            back = x.get((j, i), 0)  # The way back may be closed.
+            row = u[i] - u[j] + Q * x[i, j] + (Q - q[i] - q[j]) * back <= Q - q[j]
             model.problem += row, f"step_{i}_{j}"
 
 
@@ -58,7 +59,8 @@ def load_leaves_room_for_successor(model: Model, u: Loads) -> None:
     for i in model.customers:
         largest_other = max((q[j] for j in model.customers if j != i), default=0)
         after = lpSum(q[j] * x[i, j] for j in model.successors(i))
-        model.problem += u[i] <= Q - (Q - largest_other - q[i]) * x[0, i] - after, f"room_{i}"
+        first = x.get((0, i), 0)
+        model.problem += u[i] <= Q - (Q - largest_other - q[i]) * first - after, f"room_{i}"
 
 
 def solve(run: Run, settings: NoSettings) -> None:

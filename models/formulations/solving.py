@@ -7,10 +7,13 @@ import numpy as np
 
 from ...core import Routes, Run, Status, check
 from ...core.arrays import Floats, Ints
+from ...core.feasibility import nothing_fits
 from ...core.interrupts import stop_on_interrupt
 from ...core.text import plain_number
 from ..arc_flows import flow_of, tours_of
+from ..cost_scale import CAP_IN_PLANS, CostScale
 from ..highs import ModelStatus, cost_unit
+from ..simple_bounds import cheapest_arrivals, simple_bound
 from .bridge import BOUND_SLACK, COST_BITS, Bridge
 from .outcomes import ModelResult, Relaxation
 
@@ -27,7 +30,7 @@ class ModelSolver:
         self.model, self.run, self.instance = model, run, model.instance
         unit = cost_unit(self.instance, run.best.cost if run.best else None, COST_BITS)
         self.bridge = Bridge(model.problem, unit)
-        self._arcs = tuple(np.array(list(model.x)).T)
+        self._arcs = tuple(np.array(list(model.x), dtype=np.int64).reshape(-1, 2).T)
         self._arc_columns = [self.bridge.column[x_ij.name] for x_ij in model.x.values()]
         self._rng = np.random.default_rng(0)
         self._cut_off: set[frozenset[int]] = set()
@@ -36,25 +39,36 @@ class ModelSolver:
         """Hand the run every plan and bound that HiGHS reaches.
 
         HiGHS has no lazy constraints. If its optimum has a subtour or an overload, which a
-        complete formulation lets through only by round-off, we add cuts and solve again.
+        complete formulation lets through only by round-off, we add cuts and solve again. So we do
+        on another scale, if its optimum proves nothing because it lies far from the one expected.
         """
-        run = self.run
+        run, scale = self.run, self._new_scale(simple_bound(self.instance))
         while not run.should_stop():
             self.bridge.prepare_integer(self._start_values())
             cuts_before = len(self._cut_off)
             status = self.bridge.solve_integer(run, self._take_solution, run.raise_bound)
             if status == ModelStatus.kInfeasible:
-                run.declare_infeasible(NO_SOLUTION)
-            settled = run.status in (Status.OPTIMAL, Status.INFEASIBLE)
-            if settled or len(self._cut_off) == cuts_before:
+                run.declare_infeasible(nothing_fits(self.instance))
+            if run.status in (Status.OPTIMAL, Status.INFEASIBLE) or run.should_stop():
+                break
+            was_cut = len(self._cut_off) > cuts_before
+            if not (was_cut or (run.best and self._rescale(scale, run.best.cost))):
                 break
         run.details |= self.size()
+
+    def solve_relaxation(self) -> float | None:
+        """Return the LP's optimum: infinite if it is infeasible, None if it was stopped."""
+        scale = self._new_scale(cheapest_arrivals(self.instance))
+        while True:
+            value = self.bridge.solve_relaxation(self.run)
+            if value is None or value == math.inf or not self._refit(scale, self.bridge.values):
+                return value
 
     def add_cuts_to_relaxation(self) -> float | None:
         """Solve the LP and add violated capacity cuts until none is found. Return its bound."""
         bound = None
         while not self.run.should_stop():
-            if (value := self.bridge.solve_relaxation(self.run)) is None:
+            if (value := self.solve_relaxation()) is None:
                 break
             bound = value
             self.run.raise_bound(bound - BOUND_SLACK * self.bridge.cost_unit)
@@ -65,7 +79,7 @@ class ModelSolver:
     def relaxation(self) -> Relaxation:
         bound = math.inf
         with stop_on_interrupt(self.run):
-            bound = self.bridge.solve_relaxation(self.run) or 0.0
+            bound = self.solve_relaxation() or 0.0
         if self.run.interrupted:
             raise KeyboardInterrupt
         if bound == math.inf:
@@ -81,6 +95,7 @@ class ModelSolver:
         with stop_on_interrupt(self.run):
             if self.model.lazy_capacity:
                 self.add_cuts_to_relaxation()
+            scale = self._new_scale(cheapest_arrivals(self.instance))
             while True:
                 self.bridge.prepare_integer({})
                 solutions.clear()
@@ -88,7 +103,11 @@ class ModelSolver:
                 faulty = self._left_to_cuts(solutions[-1]) if solutions else []
                 if faulty:
                     solutions.clear()
-                if self.run.should_stop() or not self._add_cuts(faulty):
+                if self.run.should_stop():
+                    break
+                if not (
+                    self._add_cuts(faulty) or (solutions and self._refit(scale, solutions[-1]))
+                ):
                     break
         if status == ModelStatus.kInfeasible:
             return ModelResult(Status.INFEASIBLE)
@@ -96,7 +115,7 @@ class ModelSolver:
         if not solutions:
             return ModelResult(Status.UNKNOWN, lower_bound=bound)
         cost = self._write_back(solutions[-1])
-        if status == ModelStatus.kOptimal:
+        if status == ModelStatus.kOptimal and self._better_scale(solutions[-1]) is None:
             return ModelResult(Status.OPTIMAL, cost, cost, *self._tours(solutions[-1]))
         return ModelResult(Status.FEASIBLE, cost, bound, *self._tours(solutions[-1]))
 
@@ -109,6 +128,31 @@ class ModelSolver:
     def arcs_by_column(self) -> tuple[Ints, Ints]:
         order = np.argsort(self._arc_columns)
         return self._arcs[0][order], self._arcs[1][order]
+
+    def _new_scale(self, expected: float) -> CostScale:
+        scale = CostScale(self.instance, expected)
+        self.bridge.set_costs(scale.unit(COST_BITS), scale.cap)
+        return scale
+
+    def _rescale(self, scale: CostScale, expected: float) -> bool:
+        if moved := scale.move_to(expected):
+            self.bridge.set_costs(scale.unit(COST_BITS), scale.cap)
+        return moved
+
+    def _refit(self, scale: CostScale, values: Floats) -> bool:
+        """Move the scale if it does not suit a solution, and say whether it moved."""
+        expected = self._better_scale(values)
+        return expected is not None and self._rescale(scale, expected)
+
+    def _better_scale(self, values: Floats) -> float | None:
+        """Return the cost to expect, if a solution uses a capped cost or is lost in the unit."""
+        bridge = self.bridge
+        amounts = np.abs(values[: len(bridge.costs)])
+        used = amounts > 1e-6
+        size = float(np.abs(bridge.costs[used]) @ amounts[used])
+        if (used & bridge.capped).any():
+            return max(size, float(bridge.costs[used].max()) / CAP_IN_PLANS)
+        return size if 0 < size < bridge.cost_unit * 2 ** (COST_BITS - 2) else None
 
     def _flow(self, values: Floats) -> Floats:
         flow = np.zeros((self.instance.size, self.instance.size))
