@@ -42,6 +42,13 @@ def inlined(function: Function) -> Function:
     return register_jitable(**_STEP_OPTIONS)(function)
 
 
+def approximate(function: Function) -> Function:
+    """Compile an `inlined` step whose sums may be reordered, and which meets no infinity."""
+    options = _STEP_OPTIONS | {"fastmath": True}
+    function.targetoptions = options  # type: ignore[attr-defined]
+    return register_jitable(**options)(function)
+
+
 class _FirstCompilation(event.Listener):
     def __init__(self, announce: Callable[[], None]) -> None:
         self._announce: Callable[[], None] | None = announce
