@@ -34,10 +34,9 @@ def to_load_units(demands: Floats, capacity: float) -> LoadUnits:
 
     Digits past the twelfth of a full load are dropped, so that three thirds fill a vehicle.
     """
-    full_load = min(capacity, math.fsum(np.minimum(demands, capacity)))
-    if full_load == 0:
+    if not demands.any():
         return LoadUnits(read_only(np.zeros(len(demands), dtype=np.int64)), 1, capacity)
-    step = Fraction(10) ** (Decimal(full_load).adjusted() + 1 - SIGNIFICANT_DIGITS)
+    step = _step(demands, capacity)
     values, positions = np.unique(demands, return_inverse=True)
     steps = [_whole_steps(value, step) for value in values]
     room = _whole_steps(capacity, step)
@@ -49,6 +48,18 @@ def to_load_units(demands: Floats, capacity: float) -> LoadUnits:
     whole = [size // divisor if size <= room else whole_capacity + 1 for size in steps]
     whole_demands = np.array(whole, dtype=np.int64)[positions]
     return LoadUnits(read_only(whole_demands), whole_capacity, float(step * divisor))
+
+
+def counted_loads(demands: Floats, capacity: float) -> tuple[list[Fraction], Fraction]:
+    """Return demands and capacity exactly as they count: without the digits that are dropped."""
+    step = _step(demands, capacity)
+    counted = [_whole_steps(value, step) * step for value in (*demands, capacity)]
+    return counted[:-1], counted[-1]
+
+
+def _step(demands: Floats, capacity: float) -> Fraction:
+    full_load = min(capacity, math.fsum(np.minimum(demands, capacity))) or capacity
+    return Fraction(10) ** (Decimal(full_load).adjusted() + 1 - SIGNIFICANT_DIGITS)
 
 
 def _whole_steps(value: float, step: Fraction) -> int:

@@ -43,6 +43,9 @@ class Run:
     on_progress: Callable[[Progress], None] | None = None
     seek_better_plan: Callable[[], None] = lambda: None
     """An exact method calls this when a better plan would help it. A heuristic may then run."""
+    threads: int = 1
+    certifying: bool = False
+    """Whether the method is to leave a `proof`, whose ``to_json()`` is a certificate."""
 
     best: Solution | None = None
     lower_bound: float | None = None
@@ -53,6 +56,7 @@ class Run:
     message: str = ""
     interrupted: bool = False
     proven_infeasible: bool = False
+    proof: Any = None
 
     def __post_init__(self) -> None:
         self._last_progress = -math.inf

@@ -1,0 +1,111 @@
+"""Writing a search tree as a certificate, in the format of docs/certificates.md."""
+
+import json
+import math
+from collections.abc import Iterator
+from decimal import ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ...core import Instance
+from ...core.loads import counted_loads
+from .nodes import Node, Step
+from .rows import Branch, Row
+
+FORMAT = 1
+
+
+class Proof:
+    """A tree that shows a bound in whole units. It stays valid while the tree grows."""
+
+    def __init__(self, root: Node, bound: int) -> None:
+        self.root, self.bound = root, bound
+        self.lower_bound = root.problem.true_bound(bound)
+
+    def to_json(self) -> str:
+        """Return the certificate, with the run's best plan."""
+        run = self.root.problem.run
+        claim = '"infinity"' if run.proven_infeasible else _decimal(self.lower_bound)
+        return (
+            f'{{"format":{FORMAT},"lower_bound":{claim},\n'
+            f'"routes":{_json(run.best and run.best.routes)},\n'
+            f'"instance":{_instance(run.instance)},\n'
+            f'"proof":{_json(_Writer(self.bound).describe(self.root))}}}\n'
+        )
+
+
+class _Writer:
+    """Leaves out every step and cut that the bound does not rest on."""
+
+    def __init__(self, bound: int) -> None:
+        self.bound = bound
+        self.cuts: dict[Row, int] = {}
+        self.neighbourhoods: dict[bytes, tuple[int, list[list[int]]]] = {}
+
+    def describe(self, root: Node) -> dict[str, Any]:
+        tree = list(self._nodes(root))
+        return {
+            "scale": root.problem.scale,
+            "cuts": [cut.describe() for cut in self.cuts],
+            "neighbourhoods": [lists for _, lists in self.neighbourhoods.values()],
+            "tree": tree,
+        }
+
+    def _nodes(self, root: Node) -> Iterator[dict[str, Any]]:
+        waiting = [root]
+        while waiting:
+            node = waiting.pop()
+            steps, branch = node.narrowing, None
+            if node.bound < self.bound:
+                waiting += reversed(node.children)
+                branch = node.children[0].branches[-1].describe()
+            elif node.best is not None:
+                early = [place for place, step in enumerate(steps) if step.bound >= self.bound]
+                before, last = (early[0], steps[early[0]]) if early else node.best
+                steps = [*steps[:before], last]
+            yield {"steps": [self._step(step, node) for step in steps], "branch": branch}
+
+    def _step(self, step: Step, node: Node) -> dict[str, Any]:
+        weights = dict(zip(step.duals.rows, step.duals.weights.tolist(), strict=True))
+        described: dict[str, Any] = {
+            "kind": step.kind,
+            "visits": step.duals.visits.tolist(),
+            "branches": [weights.pop(branch, 0) for branch in node.branches],
+            "cuts": [[self.cuts.setdefault(row, len(self.cuts)), weights[row]] for row in weights],
+        }
+        assert not any(isinstance(row, Branch) for row in weights)
+        if step.potentials is not None:
+            described["potentials"] = step.potentials.tolist()
+        if step.neighbourhoods is not None:
+            key = step.neighbourhoods.tobytes()
+            if key not in self.neighbourhoods:
+                others = step.neighbourhoods & ~np.eye(node.problem.size, dtype=bool)
+                lists = [np.flatnonzero(line).tolist() for line in others]
+                self.neighbourhoods[key] = len(self.neighbourhoods), lists
+            described["neighbourhood"] = self.neighbourhoods[key][0]
+        return described
+
+
+def _instance(instance: Instance) -> str:
+    distances = [
+        [None if cost == math.inf else int(cost) if cost.is_integer() else cost for cost in line]
+        for line in instance.distances.tolist()
+    ]
+    demands, capacity = counted_loads(instance.demands, instance.capacity)
+    fleet = {"rule": instance.fleet.rule, "vehicles": instance.fleet.vehicles}
+    return (
+        f'{{"capacity":{_decimal(capacity)},"fleet":{_json(fleet)},'
+        f'"demands":[{",".join(map(_decimal, demands))}],"distances":{_json(distances)}}}'
+    )
+
+
+def _decimal(value: Fraction) -> str:
+    """Round down to twenty digits, which leaves short decimals as they are."""
+    context = Context(prec=20, rounding=ROUND_FLOOR)
+    return str(context.divide(Decimal(value.numerator), Decimal(value.denominator)))
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))

@@ -1,0 +1,76 @@
+"""The threads of a proof. Compiled code runs without Python's lock, so they work side by side."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+
+class Crew:
+    """Each thread solves nodes. One that finds no node helps with the parts of another's."""
+
+    def __init__(self, threads: int) -> None:
+        self.threads, self.idle, self.dismissed = threads, 0, False
+        self.news = threading.Condition()
+        self._leader = threading.get_ident()
+        self._parts: deque[tuple[Future[Any], Callable[[Any], Any], Any]] = deque()
+
+    @property
+    def leading(self) -> bool:
+        """Whether this is the caller's own thread, which alone reports progress."""
+        return threading.get_ident() == self._leader
+
+    def share(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """Apply a function to each item, with the help of any thread that is idle."""
+        if not self.idle:
+            return [function(item) for item in items]
+        parts = [(Future[Answer](), function, item) for item in items]
+        with self.news:
+            self._parts += parts
+            self.news.notify_all()
+        while not all(part[0].done() for part in parts) and self.help():
+            pass
+        return [future.result() for future, _, _ in parts]
+
+    def help(self) -> bool:
+        """Do one waiting part, and return whether there was one."""
+        try:
+            future, function, item = self._parts.popleft()
+        except IndexError:
+            return False
+        try:
+            future.set_result(function(item))
+        except Exception as error:
+            future.set_exception(error)
+        return True
+
+    def rest(self) -> None:
+        """Wait for news. The caller holds ``news``."""
+        if not self._parts:
+            self.news.wait(0.05)
+
+    def work(self, job: Callable[[], None]) -> None:
+        """Run a job on every thread. The first to end dismisses the others."""
+        errors: list[BaseException] = []
+
+        def run() -> None:
+            try:
+                job()
+            except BaseException as error:
+                errors.append(error)
+            with self.news:
+                self.dismissed = True
+                self.news.notify_all()
+
+        helpers = [threading.Thread(target=run, daemon=True) for _ in range(self.threads - 1)]
+        for helper in helpers:
+            helper.start()
+        run()
+        for helper in helpers:
+            helper.join()
+        if errors:
+            raise errors[0]

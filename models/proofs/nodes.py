@@ -1,0 +1,95 @@
+"""A node of the search tree, and the steps by which its bound is known."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import compress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats, Ints
+from .problem import Problem
+from .rows import Branch, Row
+
+LARGEST_SUM_OF_DUALS = 2.0**54
+
+
+class Stuck(Exception):
+    """The node cannot be solved. It keeps the bound that it has."""
+
+
+class Duals(NamedTuple):
+    """Whole numbers of the right signs. They need not be optimal to give a bound."""
+
+    visits: Ints
+    """By node, the dual of its crossings: two for a customer, and two a route for the depot."""
+    rows: list[Row]
+    weights: Ints
+    """The dual of each of ``rows``, above zero."""
+    value: int
+    """The dual objective."""
+
+    @staticmethod
+    def of(problem: Problem, visits: Floats, rows: Sequence[Row], weights: Floats) -> "Duals":
+        """Round an LP's duals, and scale them down if sums of them could overflow."""
+        size = 8 * np.abs(weights).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS
+        whole, prizes = problem.whole(weights / max(1, size)), problem.whole(visits / max(1, size))
+        rows, whole = list(compress(rows, whole > 0)), whole[whole > 0]
+        routes = problem.fewest_routes if prizes[0] > 0 else problem.most_routes
+        value = 2 * (routes * int(prizes[0]) + int(prizes[1:].sum()))
+        value += sum(weight * row.least for weight, row in zip(whole.tolist(), rows, strict=True))
+        return Duals(prizes, rows, whole, value)
+
+
+class Step(NamedTuple):
+    """A bound, as docs/certificates.md defines it for each kind."""
+
+    kind: str
+    """``arcs``, ``routes``, ``list`` or ``scan``."""
+    duals: Duals
+    bound: int
+    potentials: Ints | None = None
+    neighbourhoods: Bools | None = None
+
+
+@dataclass(eq=False)
+class Node:
+    """The plans that agree with some branches."""
+
+    problem: Problem
+    state: Any
+    """What the method needs in order to solve it."""
+    on_bound: Callable[[], None] = lambda: None
+    branches: tuple[Branch, ...] = ()
+    bound: int = 0
+    """No plan here that is under the cutoff costs less."""
+    narrowing: list[Step] = field(default_factory=list)
+    """The steps that ruled out arcs or routes. These fields are kept only for a certificate."""
+    best: tuple[int, Step] | None = None
+    """The step that gave the bound, and how many of the narrowing ones came before it."""
+    children: list["Node"] = field(default_factory=list)
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.problem.cutoff
+
+    def record(self, step: Step, *, narrows: bool = False) -> None:
+        """Take a step's bound. Say so if arcs or routes are ruled out on the strength of it."""
+        if self.problem.run.certifying:
+            if step.bound > self.bound:
+                self.best = (len(self.narrowing), step)
+            if narrows:
+                self.narrowing.append(step)
+        if step.bound > self.bound:
+            self.bound = step.bound
+            self.on_bound()
+
+    def split(self, members: Bools, at_most: int, states: Sequence[Any]) -> list["Node"]:
+        """Return the plans that enter a set at most so often, and those that enter it more."""
+        children = []
+        for sign, state in zip((-1, 1), states, strict=True):
+            branches = (*self.branches, Branch(members, at_most, sign))
+            children.append(Node(self.problem, state, self.on_bound, branches, self.bound))
+        if self.problem.run.certifying:
+            self.children = children
+        return children

@@ -1,0 +1,108 @@
+"""The instance in whole numbers, and what a proof needs to know of the run."""
+
+import math
+import threading
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core import Routes, Run, check, proof
+from ...core.arrays import Floats, Ints
+from .crew import Crew
+
+COST_BITS = 46
+BITS_IN_A_GRAIN = 24
+LARGEST_DUAL = 2.0**50
+LP_BITS = 13
+
+
+class OutOfBudget(Exception):
+    """The time is up or Ctrl-C was pressed."""
+
+
+class Problem:
+    """The plans that cost less than ``ceiling``, in a unit that suits them.
+
+    Costs are rounded down to whole units, so sums are exact and bounds hold for the true costs.
+    ``estimate`` is about the least that a plan could cost, and ``grain`` divides every distance.
+    """
+
+    def __init__(self, run: Run, estimate: float, ceiling: float, grain: Fraction | None) -> None:
+        instance = run.instance
+        self.run, self.grain = run, grain
+        self.size, self.symmetric = instance.size, instance.symmetric
+        self.units = instance.load_units
+        self.demands, self.capacity = self.units.demands.copy(), self.units.capacity
+        self.fewest_routes, self.most_routes = instance.route_range
+        self.scale = COST_BITS - math.frexp(ceiling)[1]
+        """A distance of 1 is 2 ** scale units."""
+        if grain is not None:  # More digits would only make certificates longer.
+            self.scale = min(self.scale, BITS_IN_A_GRAIN - math.frexp(grain)[1])
+        self.ceiling = self.cutoff = math.ceil(math.ldexp(ceiling, self.scale))
+        """A bound of ``cutoff`` shows that no plan under the ceiling beats the best."""
+        self.lp_unit = 2.0 ** (math.frexp(estimate)[1] + self.scale - LP_BITS)
+        """So many units are a cost of 1 in an LP."""
+        self.crew = Crew(run.threads)
+        self._lock = threading.Lock()
+        self.note_best_plan()
+
+        scaled = np.ldexp(np.minimum(instance.distances, 2 * ceiling), self.scale)
+        # A certificate states a distance as a decimal, which may lie just under the double.
+        self.costs = (scaled if instance.whole_distances else scaled * (1 - 2**-50)).astype(
+            np.int64
+        )
+        self.arcs = self.costs < self.cutoff
+        """The arcs that a better plan could use, before any step."""
+        self.arcs &= self.demands[:, None] + self.demands <= self.capacity
+        np.fill_diagonal(self.arcs, False)
+
+    @property
+    def lp_cutoff(self) -> float:
+        return self.cutoff / self.lp_unit
+
+    def whole(self, lp_duals: ArrayLike) -> Ints:
+        """Round an LP's duals to whole units. Any duals give a true bound."""
+        duals: Floats = np.multiply(lp_duals, self.lp_unit)
+        duals[np.isnan(duals)] = 0
+        return np.rint(duals.clip(-LARGEST_DUAL, LARGEST_DUAL)).astype(np.int64)
+
+    def true_bound(self, bound: int) -> Fraction:
+        """Return what a plan costs at least, if it costs ``bound`` or more in whole units."""
+        exact = max(0, bound) / Fraction(2) ** self.scale
+        return exact if self.grain is None else self.grain * math.ceil(exact / self.grain)
+
+    def note_best_plan(self) -> None:
+        if (best := self.run.best) is None:
+            return
+        enough = Fraction(best.cost) * (1 - Fraction(proof.DECIMAL_TOLERANCE) / 2)
+        units = Fraction(2) ** self.scale
+        if self.grain is None:
+            cutoff = math.ceil(enough * units)
+        else:
+            cost = self.grain * round(Fraction(best.cost) / self.grain)
+            cutoff = math.floor((cost - self.grain) * units) + 1
+            if not proof.to_the_unit(best.cost, self.run.instance.whole_distances):
+                cutoff = min(cutoff, math.ceil(enough * units))
+        self.cutoff = min(self.cutoff, cutoff)
+
+    def offer_if_feasible(self, routes: Routes) -> bool:
+        """Return whether the routes are a plan, and a better one."""
+        with self._lock:
+            better = check(self.run.instance, routes).feasible and self.run.offer(routes)
+            self.note_best_plan()
+        return better
+
+    def seek_better_plan(self) -> None:
+        """Let the heuristic have its share of the time."""
+        if self.crew.leading:
+            self.run.seek_better_plan()
+            with self._lock:
+                self.note_best_plan()
+
+    def check_budget(self) -> None:
+        run = self.run
+        if self.crew.dismissed or (
+            run.should_stop() if self.crew.leading else run.interrupted or run.remaining == 0
+        ):
+            raise OutOfBudget

@@ -1,0 +1,108 @@
+"""The rows of a proof. Each says that ``sign`` times a count is at least ``least``.
+
+An arc *crosses* a set of nodes if exactly one of its ends is in it. Sets are masks over the nodes.
+"""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.arrays import Bools
+from ...core.loads import LoadUnits
+
+
+@dataclass(eq=False, slots=True)
+class Capacity:
+    """Each vehicle that a set of customers needs crosses it twice."""
+
+    members: Bools
+    least: int
+    sign: ClassVar[int] = 1
+
+    @staticmethod
+    def of(members: Bools, units: LoadUnits) -> "Capacity":
+        return Capacity(members, _crossings_needed(members, units))
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": "capacity", "customers": _listed(self.members)}
+
+
+@dataclass(eq=False, slots=True)
+class Comb:
+    """The crossings of a handle and of disjoint teeth, each of which lies partly in the handle."""
+
+    handle: Bools
+    teeth: list[Bools]
+    least: int
+    sign: ClassVar[int] = 1
+
+    @staticmethod
+    def of(handle: Bools, teeth: list[Bools], units: LoadUnits) -> "Comb":
+        parts = [part for tooth in teeth for part in (tooth & handle, tooth & ~handle, tooth)]
+        assert not handle[0]
+        assert np.sum(teeth, axis=0).max() == 1
+        assert all(part.any() and not part.all() for part in parts)
+        total = sum(_crossings_needed(part, units) for part in parts) // 2
+        return Comb(handle, teeth, total + total % 2)
+
+    def describe(self) -> dict[str, Any]:
+        teeth = [_listed(tooth) for tooth in self.teeth]
+        return {"kind": "comb", "handle": _listed(self.handle), "teeth": teeth}
+
+
+@dataclass(eq=False, slots=True)
+class RankOne:
+    """Shares of some customers' rows, added up and rounded down.
+
+    A route forgets its sum so far when it takes an arc outside the memory. That weakens the cut for
+    routes that the LP does not use, and keeps far more paths comparable in pricing.
+    """
+
+    customers: tuple[int, ...]
+    numerators: tuple[int, ...]
+    denominator: int
+    memory: NDArray[np.int16]
+    """Pairs of customers, a line each, besides the pairs of the cut's own."""
+    sign: ClassVar[int] = -1
+
+    @property
+    def least(self) -> int:
+        return -(sum(self.numerators) // self.denominator)
+
+    def describe(self) -> dict[str, Any]:
+        return {
+            "kind": "rank-1",
+            "customers": self.customers,
+            "numerators": self.numerators,
+            "denominator": self.denominator,
+            "memory": {"customers": [], "pairs": self.memory.tolist()},
+        }
+
+
+@dataclass(eq=False, slots=True)
+class Branch:
+    """A set of customers is entered at most ``at_most`` times (sign -1), or more often (sign 1)."""
+
+    members: Bools
+    at_most: int
+    sign: int
+
+    @property
+    def least(self) -> int:
+        return 2 * self.at_most + 2 if self.sign > 0 else -2 * self.at_most
+
+    def describe(self) -> dict[str, Any]:
+        return {"customers": _listed(self.members), "at_most": self.at_most}
+
+
+Row = Capacity | Comb | RankOne | Branch
+
+
+def _crossings_needed(members: Bools, units: LoadUnits) -> int:
+    return 2 * units.vehicles_needed(units.demands[~members if members[0] else members].sum())
+
+
+def _listed(members: Bools) -> list[int]:
+    return np.flatnonzero(members).tolist()

@@ -1,0 +1,50 @@
+"""Choosing the unit of cost, so that a vast distance cannot swamp the ones that matter.
+
+No one unit serves costs of 10⁻⁶ and of 10¹⁵. So a proof looks only at the plans under a ceiling
+that is a modest multiple of a lower bound. If there is none, the ceiling is the new lower bound.
+Nearly always a known plan is under the first ceiling, and there is only one round.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from ...core import Instance, Run
+from .problem import Problem
+
+HEADROOM = 256
+MOST_DECIMALS = 6
+
+
+def problems(run: Run) -> Iterator[Problem]:
+    """Yield the problem under ever higher ceilings. Each must be settled before the next."""
+    instance, grain = run.instance, grain_of(run.instance)
+    distances = instance.distances + np.diag(np.full(instance.size, np.inf))
+    lengths = np.unique(distances[np.isfinite(distances) & (distances > 0)])
+    lengths = lengths if len(lengths) else np.ones(1)
+    arcs_in_a_plan = 2 * instance.customers
+    above_any_plan = 1.01 * arcs_in_a_plan * lengths[-1]
+    arrivals = np.minimum(distances.min(axis=0), lengths[-1]).sum()
+    estimate = max(arrivals, lengths[0], min(run.lower_bound or 0, above_any_plan))
+    while True:
+        wanted = above_any_plan if run.best is None else 1.01 * max(run.best.cost, lengths[0])
+        ceiling = min(wanted, HEADROOM * estimate)
+        typical = ceiling if run.best and ceiling == wanted else min(ceiling, 4 * estimate)
+        problem = Problem(run, max(typical / 4, min(estimate, ceiling)), ceiling, grain)
+        yield problem
+        if problem.cutoff < problem.ceiling or ceiling >= above_any_plan:
+            return
+        # A plan that is not under the ceiling has an arc of at least its share.
+        longer = lengths[lengths >= 0.99 * ceiling / arcs_in_a_plan]
+        estimate = max(ceiling, longer[0]) if len(longer) else above_any_plan
+
+
+def grain_of(instance: Instance) -> Fraction | None:
+    """Return the largest number that divides every distance, if they have few decimals."""
+    distances = instance.distances[np.isfinite(instance.distances)]
+    for decimals in range(MOST_DECIMALS + 1):
+        whole = np.rint(distances * 10**decimals)
+        if whole.max() <= 1e15 and np.array_equal(whole / 10**decimals, distances):
+            return Fraction(int(np.gcd.reduce(whole.astype(np.int64))) or 1, 10**decimals)
+    return None

@@ -1,0 +1,129 @@
+"""The search tree, lowest bound first."""
+
+import heapq
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+
+from threadpoolctl import threadpool_limits
+
+from ...core import Run
+from .certificate import Proof
+from .first_step import cheapest_arcs_step
+from .nodes import Node, Stuck
+from .problem import OutOfBudget, Problem
+from .scales import problems
+
+Solver = Callable[[Node], list[Node]]
+"""Returns a node's children, or none once it is closed. The root's ``state`` is None."""
+
+
+def search(run: Run, solve: Solver, most_open_nodes: int) -> None:
+    """Hand the run the best plan and bound that the tree reaches, or a proof that there is none."""
+    run.iterations = 0
+    with threadpool_limits(1):  # On matrices this small, BLAS's threads only cost time.
+        for problem in problems(run):
+            tree = Tree(problem, solve, most_open_nodes)
+            try:
+                problem.crew.work(tree.work)
+            finally:
+                tree.report_bound()
+            if tree.bound < problem.cutoff:
+                return
+    run.message = ""
+    if run.best is None:
+        run.declare_infeasible(f"No set of routes serves everyone in {run.instance.fleet}.")
+
+
+class Tree:
+    def __init__(self, problem: Problem, solve: Solver, most_open_nodes: int) -> None:
+        self.problem, self.solve, self.most_open_nodes = problem, solve, most_open_nodes
+        self.root = Node(problem, None, self.report_bound)
+        self._waiting: list[tuple[int, int, Node]] = []
+        self._unfinished: list[Node] = []
+        """Nodes that are being solved, or were given up."""
+        self._busy, self._tickets, self._reported = 0, count(), -1
+        self._add(self.root)
+        self.root.record(cheapest_arcs_step(problem))
+
+    @property
+    def bound(self) -> int:
+        """A plan is in a node that is not closed, or else no cheaper than the cutoff."""
+        with self.problem.crew.news:
+            nodes = self._unfinished + [node for _, _, node in self._waiting[:1]]
+            return min([self.problem.cutoff, *(node.bound for node in nodes)])
+
+    def report_bound(self) -> None:
+        problem, run = self.problem, self.problem.run
+        with problem.crew.news:
+            if (bound := self.bound) == self._reported:
+                return
+            self._reported, exact = bound, problem.true_bound(bound)
+            nearest = float(exact)
+            # A cost with decimals is a sum of doubles, which may fall just short of the exact one.
+            whole = run.instance.whole_distances and nearest <= exact
+            run.raise_bound(nearest if whole else math.nextafter(nearest, 0) * (1 - 2**-50))
+            if run.certifying and (run.proof is None or exact >= run.proof.lower_bound):
+                run.proof = Proof(self.root, bound)
+
+    def work(self) -> None:
+        problem = self.problem
+        with suppress(OutOfBudget):
+            while (node := self._next_node()) is not None:
+                children: list[Node] | None = None
+                try:
+                    children = [] if node.closed else self.solve(node)
+                    assert children or node.closed
+                except Stuck as reason:
+                    problem.run.message = str(reason)
+                self._finish(node, children)
+                if len(self._waiting) > self.most_open_nodes:
+                    problem.run.message = "The search tree outgrew max_open_nodes."
+                    return
+                if self.bound < problem.cutoff:
+                    problem.seek_better_plan()
+
+    def _add(self, node: Node) -> None:
+        heapq.heappush(self._waiting, (node.bound, -next(self._tickets), node))
+
+    def _next_node(self) -> Node | None:
+        """Wait for a node, and help the other threads meanwhile. None means that all is done."""
+        crew = self.problem.crew
+        while True:
+            with crew.news:
+                if self._waiting and self._waiting[0][0] >= self.problem.cutoff:
+                    self._waiting.clear()
+                if not self._waiting and not self._busy:
+                    return None
+                self.problem.check_budget()
+                if self._waiting:
+                    self._unfinished.append(self._take())
+                    self._busy += 1
+                    return self._unfinished[-1]
+                crew.idle += 1
+                crew.rest()
+                crew.idle -= 1
+            crew.help()
+
+    def _take(self) -> Node:
+        """While there is no plan under the ceiling, go depth first to find one."""
+        if self.problem.cutoff < self.problem.ceiling:
+            return heapq.heappop(self._waiting)[2]
+        newest = min(self._waiting, key=lambda entry: entry[1])
+        self._waiting.remove(newest)
+        heapq.heapify(self._waiting)
+        return newest[2]
+
+    def _finish(self, node: Node, children: list[Node] | None) -> None:
+        with self.problem.crew.news:
+            node.state = None
+            if children is not None:
+                self._unfinished.remove(node)
+                for child in reversed(children):
+                    if not child.closed:
+                        self._add(child)
+            self._busy -= 1
+            self.problem.run.iterations = (self.problem.run.iterations or 0) + 1
+            self.report_bound()
+            self.problem.crew.news.notify_all()
