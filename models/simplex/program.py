@@ -159,7 +159,7 @@ class LinearProgram:
         gains = np.empty(len(lower))
         for index, bound in enumerate(lower):
             self.check_budget()
-            basis = Basis(*(array.copy() for array in start))
+            basis = Basis._make(map(np.copy, start))
             basis.lower[self.rows + index] = bound
             ending, gain, pivots = dual_simplex(columns, basis, task, float(enough))
             gains[index] = enough if ending == UNBOUNDED else min(gain, enough)
@@ -255,7 +255,7 @@ class LinearProgram:
 def _changed(array: Floats, places: ArrayLike, values: ArrayLike) -> Floats:
     """Copies share these arrays, so none is written in place."""
     array = array.copy()
-    array[places] = values  # type: ignore[index]
+    array[np.asarray(places)] = np.asarray(values)
     return array
 
 
