@@ -70,6 +70,15 @@ class LinearProgram:
     def basic_columns(self) -> Bools:
         return self._side[self.rows :] == BASIC
 
+    @property
+    def basis(self) -> NDArray[np.int8]:
+        return self._side.copy()
+
+    def start_from(self, basis: NDArray[np.int8], rows: int) -> None:
+        """Take the ``basis`` of an LP with these columns and the first so many of these rows."""
+        slack = np.full(self.rows - rows, BASIC, dtype=np.int8)
+        self._side, self._inverse = np.concatenate([basis[:rows], slack, basis[rows:]]), None
+
     def copy(self, *, light: bool = False) -> "LinearProgram":
         """A light copy takes little memory, and inverts its basis again when it is next solved."""
         other = copy(self)
