@@ -44,7 +44,7 @@ METHODS: dict[str, Method] = {method.name: method for method in [
     _exact("cp-sat", "models.cp_sat", max_customers=300, requires="ortools",
            summary="OR-Tools CP-SAT with a multiple-circuit constraint"),
     _peer("ortools", "heuristics.peers.ortools_routing", max_customers=3_000, requires="ortools",
-          seeded=False, summary="OR-Tools routing with guided local search"),
+          summary="OR-Tools routing with guided local search"),
     _peer("pyvrp", "heuristics.peers.pyvrp_search", max_customers=5_000, requires="pyvrp",
           summary="PyVRP"),
     _peer("hgs", "heuristics.peers.hgs_cvrp", max_customers=5_000, requires="hygese",

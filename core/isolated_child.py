@@ -75,7 +75,7 @@ def main() -> None:
     except Exception as error:
         run.tell("failed", f"{type(error).__name__}: {error}")
     else:
-        run.tell("finished", [run.iterations, run.details, run.message])
+        run.tell("finished", [run.iterations, run.details, run.message, run.history])
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ handed in again on the parent's side, where the checker is out of the method's r
 """
 
 import json
+import math
 import os
 import pickle
 import queue
@@ -17,6 +18,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 from .errors import MethodError
+from .result import History
 from .run import Run
 
 SECONDS_TO_START = 120
@@ -67,6 +69,7 @@ def _relay(child: subprocess.Popen[bytes], run: Run, spent: float) -> bool:
     lines: queue.Queue[bytes] = queue.Queue()
     threading.Thread(target=_read_lines, args=(child.stdout, lines), daemon=True).start()
     deadline, started, told_to_stop = spent + SECONDS_TO_START, False, False
+    earlier = list(run.history)
     while run.elapsed < deadline:
         if started:
             run.should_stop()  # Keeps the live display going.
@@ -87,7 +90,8 @@ def _relay(child: subprocess.Popen[bytes], run: Run, spent: float) -> bool:
             run.restart_clock(spent)
             started, deadline = True, spent + run.remaining + overtime_allowed(run.remaining)
         elif kind == "finished":
-            run.iterations, run.details, run.message = value
+            run.iterations, run.details, run.message, history = value
+            _adopt_history(run, earlier, history)
             return True
         else:
             _hand_in(run, kind, value)
@@ -112,6 +116,12 @@ def _hand_in(run: Run, kind: str, value: Any) -> None:
         run.declare_infeasible(value)
     elif kind == "failed" and not run.interrupted:
         raise MethodError(value)
+
+
+def _adopt_history(run: Run, earlier: History, own: History) -> None:
+    """Take the child's times, which say when a plan was found rather than when we heard of it."""
+    before, now = earlier[-1][1] if earlier else math.inf, run.elapsed
+    run.history = earlier + [(min(seconds, now), cost) for seconds, cost in own if cost < before]
 
 
 def _read_lines(stream: IO[bytes], lines: queue.Queue[bytes]) -> None:

@@ -1,6 +1,6 @@
 """HGS-CVRP, the hybrid genetic search, with its default settings, through the package hygese.
 
-It runs in one call that hands over no routes before its end, so there is no plan after Ctrl-C.
+It runs in one call that hands over no routes before its end.
 
 References
 ----------
@@ -14,7 +14,11 @@ from typing import Any
 import numpy as np
 
 from ...core import Instance, Run
+from ...core.arrays import Floats
+from .costs import Costs, longest_ordinary, with_stand_ins
 from .hgs_log import following_log
+from .hgs_stop import SPARE_SECONDS, call_until
+from .reporting import Improvements
 from .translation import exact_fleet_refusal, vehicles_to_provide
 
 LARGEST_INT = 2**31 - 1
@@ -22,6 +26,7 @@ ACCEPTED_MAXIMA = (1.0, 100_000.0)
 """HGS-CVRP refuses a longest distance or largest demand that is far outside this range."""
 NODE_ITERATIONS_PER_LOG_LINE = 2_000
 """An iteration's time grows with the nodes, so this keeps the log often enough and cheap."""
+ROUNDING_OF_LOG = 0.005
 
 
 def refusal(instance: Instance) -> str | None:
@@ -43,38 +48,43 @@ def solve(run: Run, settings: object) -> None:
     import hygese
 
     instance = run.instance
-    scale = _scale_into_range(instance.distances.max() or 1)
-    data = _problem_data(instance, scale)
+    costs = _costs(instance)
+    data, improvements = _problem_data(instance, costs.matrix), Improvements(run, costs)
     parameters = hygese.AlgorithmParameters(
-        seed=run.seed % LARGEST_INT,
+        seed=1 + run.seed % (LARGEST_INT - 1),  # Its generator takes 0 for 1.
         useSwapStar=instance.coordinates is not None,
         nbIterTraces=max(1, NODE_ITERATIONS_PER_LOG_LINE // instance.size),
     )
     if run.budget.seconds is not None:
-        parameters.timeLimit = max(run.remaining, 1e-3)  # Zero would mean no limit.
+        parameters.timeLimit = max(run.remaining, 1e-3) + SPARE_SECONDS  # Zero means no limit.
         if run.budget.iterations is not None:
             run.message = "HGS-CVRP takes one limit at a time, so only the time limit applied."
     elif run.budget.iterations is not None:
         parameters.nbIter = min(run.budget.iterations, LARGEST_INT - 1)
         run.message = "HGS-CVRP counts only the iterations since its last improvement."
-    # A rounded cost in the log must never pass for a better one than was found.
-    rounding = 0 if instance.whole_distances and scale >= 1 else 0.005
-    with following_log(lambda cost: run.note_improvement((cost + rounding) / scale)):
-        routes = hygese.Solver(parameters, verbose=True).solve_cvrp(data).routes
-    if any(routes):
-        run.offer(routes)
-    else:
-        run.message = "HGS-CVRP found no plan within the capacity."
+    solver = hygese.Solver(parameters, verbose=True)
+    with following_log(improvements.found):
+        best = call_until(run.should_stop, lambda: solver.solve_cvrp(data), parameters.ctypes)
+    if any(best.routes):
+        improvements.hand_in(round(best.cost, 2), best.routes)  # Rounded as in the log.
+    improvements.explain_if_none("HGS-CVRP")
 
 
-def _problem_data(instance: Instance, distance_scale: float) -> dict[str, Any]:
-    demands, capacity, _ = instance.load_units
+def _costs(instance: Instance) -> Costs:
     distances = instance.distances
+    matrix, least_stand_in = with_stand_ins(distances, distances, longest_ordinary(instance))
+    scale = _scale_into_range(matrix.max() or 1)
+    rounding = 0 if instance.whole_distances and scale >= 1 else ROUNDING_OF_LOG
+    return Costs(matrix * scale, scale, rounding, least_stand_in * scale)
+
+
+def _problem_data(instance: Instance, distances: Floats) -> dict[str, Any]:
+    demands, capacity, _ = instance.load_units
     if not distances.any():  # Any plan is optimal, but HGS-CVRP wants something to measure.
         distances = 1 - np.eye(instance.size)
     load_scale = _scale_into_range(demands.max())
     data = {
-        "distance_matrix": distances * distance_scale,
+        "distance_matrix": distances,
         "demands": demands * load_scale,
         "vehicle_capacity": capacity * load_scale,
         "num_vehicles": vehicles_to_provide(instance),

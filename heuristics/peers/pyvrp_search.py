@@ -13,8 +13,9 @@ import numpy as np
 
 from ...core import Instance, Routes, Run
 from ...core.arrays import Ints
+from .costs import integer_costs
 from .reporting import Improvements
-from .translation import exact_fleet_refusal, integer_distances
+from .translation import exact_fleet_refusal
 
 
 def refusal(instance: Instance) -> str | None:
@@ -29,8 +30,9 @@ def solve(run: Run, settings: object) -> None:
     """Run PyVRP. An iteration is one perturbation and its local search."""
     import pyvrp
 
-    distances, true_costs = integer_distances(run.instance)
-    improvements, iterations = Improvements(run, true_costs), count()
+    costs = integer_costs(run.instance)
+    distances = costs.matrix.astype(np.int64)
+    improvements, iterations = Improvements(run, costs), count()
 
     def on_best(best: Any) -> None:
         if best.is_feasible():
@@ -50,9 +52,8 @@ def solve(run: Run, settings: object) -> None:
     data = _problem_data(run.instance, distances)
     best = pyvrp.solve(data, should_stop, run.seed, collect_stats=False, params=parameters).best
     if best.is_feasible():
-        run.offer(_routes_of(best))
-    else:
-        run.message = "PyVRP found no plan within the capacity."
+        improvements.hand_in(best.distance(), _routes_of(best))
+    improvements.explain_if_none("PyVRP")
 
 
 def _problem_data(instance: Instance, distances: Ints) -> Any:
@@ -74,7 +75,7 @@ def _penalty_range(instance: Instance, distances: Ints) -> Any:
     import pyvrp
 
     usual, units = pyvrp.PenaltyParams(), instance.load_units
-    longest = float(distances.max())
+    longest = float(distances.max(where=np.isfinite(instance.distances), initial=0))
     safe = 2.0**61 / max(1, units.demands.sum())  # Its penalised costs are 64-bit integers.
     highest = min(safe, max(usual.max_penalty, 4 * longest))
     lowest = min(usual.min_penalty, max(1.0, longest) / max(1, units.demands.max()), highest)

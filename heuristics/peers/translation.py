@@ -1,27 +1,8 @@
-"""Putting an instance in the terms that other solvers take."""
+"""Putting a fleet rule in the terms that other solvers take."""
 
 import math
 
-import numpy as np
-
 from ...core import Instance
-from ...core.arrays import Ints
-
-LONGEST = 2**40
-DIGITS_OF_MEDIAN_DISTANCE = 5
-
-
-def integer_distances(instance: Instance) -> tuple[Ints, bool]:
-    """Return whole distances, and whether they are the instance's own.
-
-    Decimals are scaled by a power of ten that gives the median distance five digits.
-    """
-    distances = instance.distances
-    if (instance.whole_distances and distances.max() <= LONGEST) or not distances.any():
-        return distances.astype(np.int64), True
-    digits = math.floor(math.log10(np.median(distances[distances > 0]))) + 1
-    scale = 10.0 ** min(300, DIGITS_OF_MEDIAN_DISTANCE - digits)
-    return np.rint(np.minimum(distances, LONGEST / scale) * scale).astype(np.int64), False
 
 
 def vehicles_to_provide(instance: Instance) -> int:

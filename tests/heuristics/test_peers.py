@@ -1,12 +1,17 @@
 import dataclasses
+import sys
 
 import numpy as np
 import pytest
 
-from routegap import Fleet, InputError, Instance, read, solve
+from routegap import Fleet, InputError, Instance, check, read, solve
 from routegap.compare.registry import METHODS
+from routegap.core import Budget, Run
+from routegap.heuristics.peers import hgs_cvrp
+from routegap.heuristics.peers.costs import integer_costs, longest_ordinary
 from routegap.heuristics.peers.hgs_log import best_cost_in
-from routegap.heuristics.peers.translation import integer_distances, vehicles_to_provide
+from routegap.heuristics.peers.reporting import Improvements
+from routegap.heuristics.peers.translation import vehicles_to_provide
 from support.enumeration import optimum_by_enumeration
 
 
@@ -92,14 +97,104 @@ def test_a_missing_peer_says_how_to_get_it(monkeypatch):
 
 
 def test_whole_distances_pass_unchanged_and_decimals_keep_five_digits():
-    whole, unchanged = integer_distances(one_way())
-    assert unchanged
-    assert np.array_equal(whole, one_way().distances)
-    scaled, unchanged = integer_distances(seven_customers())
-    assert not unchanged
+    whole = integer_costs(one_way())
+    assert (whole.scale, whole.rounding) == (1, 0)
+    assert np.array_equal(whole.matrix, one_way().distances)
+    scaled = integer_costs(seven_customers()).matrix
     assert 1e4 <= np.median(scaled[scaled > 0]) < 1e5
 
 
 def test_a_free_fleet_gets_enough_vehicles_for_demands_that_pack_badly():
     instance = Instance(coordinates=np.zeros((41, 2)), demands=[0] + [51] * 40, capacity=100)
     assert vehicles_to_provide(instance) == 40
+
+
+EVERY_PEER = peers("ortools", "pyvrp", "hgs")
+
+
+def with_bad_roads(*costs):
+    """Costs near 0.01, with the shortest roads between customers closed or made huge."""
+    distances = seven_customers().distances.copy()
+    pairs = sorted(zip(*np.triu_indices(7, 1), strict=True), key=distances[1:, 1:].__getitem__)
+    for (tail, head), cost in zip(pairs, costs * (12 // len(costs)), strict=False):
+        distances[tail + 1, head + 1] = distances[head + 1, tail + 1] = cost
+    return seven_customers(distances=distances)
+
+
+@pytest.mark.parametrize("method", EVERY_PEER)
+@pytest.mark.parametrize("costs", [(np.inf,), (1e9, 1e15, np.inf)])
+def test_a_peer_avoids_closed_and_huge_roads_and_still_sees_the_small_costs(method, costs):
+    assert_optimal(with_bad_roads(*costs), method)
+
+
+@pytest.mark.parametrize("method", EVERY_PEER)
+def test_a_peer_that_cannot_avoid_a_closed_road_has_no_plan_and_no_error(method):
+    distances = np.where(np.eye(5), 0, np.inf)
+    distances[0, 1:] = distances[1:, 0] = distances[1, 2:] = distances[2:, 1] = 1
+    instance = Instance(distances=distances, demands=[0, 1, 1, 1, 1], capacity=2)
+    result = solve(instance.with_fleet(Fleet("exact", 2)), method, iterations=30)
+    assert result.status == "unknown"
+    assert "off the closed roads" in result.message
+
+
+def test_a_stand_in_outweighs_every_plan_and_keeps_the_order_of_costs():
+    instance = with_bad_roads(1e9, 1e15, np.inf)
+    matrix, distances = integer_costs(instance).matrix, instance.distances
+    ordinary = matrix[distances < 1]
+    assert 1e4 <= np.median(ordinary[ordinary > 0]) < 1e5
+    low, high, closed = (matrix[distances == cost].min() for cost in (1e9, 1e15, np.inf))
+    assert 2 * instance.customers * ordinary.max() < low < high < closed
+
+
+def test_long_roads_that_a_plan_needs_stay_as_they_are():
+    twins = np.array([[0, 0], [0, 1e-6], [5, 5], [5, 5 + 1e-6]])
+    instance = Instance(coordinates=twins, demands=[0, 1, 1, 1], capacity=2)
+    assert longest_ordinary(instance) == instance.distances.max()
+
+
+@pytest.mark.parametrize("method", EVERY_PEER)
+def test_seeds_give_different_runs_and_one_seed_the_same(method):
+    def routes(seed):
+        result = solve(read("aug-n61").with_fleet(Fleet()), method, iterations=25, seed=seed)
+        return result.routes
+
+    assert METHODS[method].seeded
+    assert routes(0) != routes(1) == routes(1)
+
+
+@pytest.mark.parametrize("method", EVERY_PEER)
+def test_the_last_improvement_is_dated_from_when_it_was_found(method):
+    result = solve(seven_customers(), method, time_limit=1)
+    seconds, cost = result.history[-1]
+    assert cost == result.cost == pytest.approx(optimum_by_enumeration(seven_customers()))
+    assert seconds < 0.9 * result.seconds
+
+
+def test_improvements_in_quick_succession_are_all_kept():
+    instance = seven_customers(capacity=2)
+    run, costs = Run(instance), integer_costs(instance)
+    improvements, stops = Improvements(run, costs), list(range(1, 8))
+    plans = [[stops[:size], *([stop] for stop in stops[size:])] for size in (1, 4, 7)]
+    for plan in plans:
+        cost = sum(costs.matrix[[0, *route], [*route, 0]].sum() for route in plan)
+        improvements.found(cost, plan.copy)
+    found_by = run.elapsed
+    improvements.hand_in(cost, plans[-1])
+    truth = [check(instance, plan).cost for plan in plans]
+    assert [cost for _, cost in run.history] == pytest.approx(truth, rel=1e-4)
+    assert run.history[-1][0] <= found_by
+    assert run.history[-1][1] == truth[-1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there it keeps the wall's time by itself")
+@pytest.mark.parametrize("method", peers("hgs"))
+def test_hgs_stops_by_our_clock_however_little_of_the_processor_it_had(method):
+    run = Run(read("aug-n33"), Budget(100_000))
+    run.on_progress = lambda progress: run.restart_clock(100_000) if progress.cost else None
+    hgs_cvrp.solve(run, None)
+    assert run.best is not None
+
+
+@pytest.mark.parametrize("method", peers("ortools"))
+def test_or_tools_finds_a_plan_for_a_tight_fleet(method):
+    assert solve(read("aug-n61"), method, iterations=150).status == "feasible"

@@ -1,0 +1,88 @@
+"""Distances as other solvers take them: finite, within a range, and for some whole.
+
+A closed road, or a cost that dwarfs the rest, gets a stand-in: just more than any plan costs
+without one. The peer then avoids it, and the other costs keep their digits.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import Instance
+from ...core.arrays import Bools, Floats
+
+LONGEST = 2.0**40
+LONGEST_STAND_IN = 2.0**44
+"""The most that PyVRP takes. A plan of such legs still fits in 64 bits."""
+DIGITS_OF_MEDIAN_DISTANCE = 5
+LEAST_LEAP = 1_000
+"""A huge cost is at least this many times every ordinary one."""
+HUGE_RANGE, CLOSED_OVER_HUGE = 8, 4
+"""Huge costs keep their ratios up to the first, and a closed road is worse by the second."""
+
+
+class Costs(NamedTuple):
+    matrix: Floats
+    scale: float
+    """The peer's units in one of the instance's."""
+    rounding: float
+    """The most by which the peer may understate a plan's cost, in its units."""
+    least_stand_in: float
+    """A plan that costs the peer less than this has no stand-in."""
+
+
+def integer_costs(instance: Instance) -> Costs:
+    """Keep whole distances, and scale decimals so that the median one has five digits."""
+    distances, longest = instance.distances, longest_ordinary(instance)
+    scale, rounding = 1.0, 0
+    if longest > LONGEST or (longest > 0 and not instance.whole_distances):
+        median = np.median(distances[(distances > 0) & (distances <= longest)])
+        digits = math.floor(math.log10(median)) + 1
+        scale = 10.0 ** min(300, DIGITS_OF_MEDIAN_DISTANCE - digits)
+        rounding = instance.customers  # Half a unit a leg, and at most two legs a customer.
+    scaled = np.minimum(distances, min(longest, LONGEST / scale)) * scale
+    matrix, least_stand_in = with_stand_ins(np.rint(scaled), distances, longest)
+    if longest * scale > LONGEST:
+        least_stand_in = LONGEST
+    matrix = np.rint(np.minimum(matrix, LONGEST_STAND_IN))
+    return Costs(matrix, scale, rounding, min(least_stand_in, LONGEST_STAND_IN))
+
+
+def longest_ordinary(instance: Instance) -> float:
+    """Return the last distance before a leap in size, if shorter roads link all the nodes."""
+    distances, leap = instance.distances, max(LEAST_LEAP, 2 * instance.size)
+    roads = np.isfinite(distances)
+    longest = 0.0
+    while (following := distances.min(where=distances > longest, initial=np.inf)) < np.inf:
+        if 0 < leap * longest < following and _links_all(distances <= longest):
+            break
+        reach = max(float(following), leap * longest)
+        longest = float(distances.max(where=roads & (distances <= reach), initial=0))
+    return longest
+
+
+def _links_all(roads: Bools) -> bool:
+    """Say whether there is a way from the depot to every node, and a way back."""
+    for arcs in (roads, roads.T):
+        waiting, unseen = [0], np.arange(len(arcs)) > 0
+        while waiting:
+            found = np.flatnonzero(arcs[waiting.pop()] & unseen)
+            unseen[found] = False
+            waiting += found.tolist()
+        if unseen.any():
+            return False
+    return True
+
+
+def with_stand_ins(costs: Floats, distances: Floats, longest: float) -> tuple[Floats, float]:
+    """Replace the costs of the distances above ``longest``. Return the least stand-in too."""
+    ordinary, closed = distances <= longest, np.isinf(distances)
+    if ordinary.all():
+        return costs, math.inf
+    least = 2 * len(costs) * (float(costs.max(where=ordinary, initial=0)) or 1)
+    matrix = np.where(ordinary, costs, least)
+    if (huge := ~ordinary & ~closed).any():
+        matrix[huge] *= np.minimum(distances[huge] / distances[huge].min(), HUGE_RANGE)
+        matrix[closed] = CLOSED_OVER_HUGE * matrix.max()
+    return matrix, least
