@@ -90,8 +90,19 @@ def main() -> None:
             sys.exit(BAD_INPUT)
         except KeyboardInterrupt:
             sys.exit(INTERRUPTED)
+        except Exception as error:
+            if not _follows_ctrl_c(error):
+                raise
+            sys.exit(INTERRUPTED)
         finally:
             _leave_solver_behind()
+
+
+def _follows_ctrl_c(error: BaseException | None) -> bool:
+    """A library that is interrupted while it loads may report that as another error."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
 
 
 def _leave_solver_behind() -> None:

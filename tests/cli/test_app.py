@@ -36,3 +36,38 @@ def test_version():
 def test_the_shell_completes_a_command():
     words = {"COMP_WORDS": "routegap pro", "COMP_CWORD": 1}
     assert run_command(_ROUTEGAP_COMPLETE="complete_bash", **words).stdout.split() == ["prove"]
+
+
+def python(script):
+    return subprocess.run([sys.executable, "-c", script], capture_output=True, encoding="utf-8")
+
+
+@pytest.mark.parametrize("module", ["numpy", "typer", "routegap.core", "routegap.instances"])
+def test_ctrl_c_while_the_command_loads_ends_it_in_silence(module):
+    done = python(f"""
+import runpy, signal, sys
+class Press:
+    def find_spec(name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt as error:  # As compiled libraries do.
+                raise ImportError("initialization failed") from error
+sys.meta_path.insert(0, Press)
+sys.argv = ["routegap", "solve", "uch-n11", "--method", "nearest"]
+runpy.run_module("routegap", run_name="__main__")
+""")
+    assert (done.returncode, done.stdout, done.stderr) == (130, "", "")
+
+
+def test_names_load_on_first_use_whatever_was_imported_before():
+    done = python("""
+import sys, routegap
+assert "numpy" not in sys.modules and set(routegap.__all__) <= set(dir(routegap))
+import routegap.compare.registry
+from routegap.core import Instance
+assert hasattr(Instance, "_repr_html_") and not hasattr(routegap, "absent")
+from routegap import *
+assert compare.__name__ == "compare" and callable(compare) and compare is routegap.compare
+""")
+    assert (done.returncode, done.stderr) == (0, "")
