@@ -7,7 +7,6 @@ Two runs go side by side, each in a fresh process. All four parts take about six
 """
 
 import os
-import resource
 import sys
 import tempfile
 import time
@@ -15,6 +14,8 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from statistics import mean, stdev
 from typing import Any
+
+from peak_memory import peak_bytes
 
 from routegap import Instance, read, solve
 from routegap.compare.registry import METHODS
@@ -41,8 +42,7 @@ def print_table(title: str, header: list[str], rows: Iterable[list[str]]) -> Non
 
 def large_row(name: str) -> list[str]:
     result = solve(read(name), "ruin-recreate", time_limit=60)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    megabytes = peak_bytes() / 1e6
     figures = [f"{result.gap_percent:.2f}%", f"{result.seconds:.2f}", f"{megabytes:.0f}"]
     return [name, f"{result.instance.customers:,}", *figures]
 

@@ -5,13 +5,14 @@ The public sets come from ROUTEGAP_DATA. A bound above a known cost stops the be
 """
 
 import csv
-import resource
 import statistics
 import sys
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from importlib.resources import files
 from typing import Any
+
+from peak_memory import peak_bytes
 
 import routegap
 
@@ -34,7 +35,7 @@ def attempt(task: Task) -> Record:
     if record["status"] == "error" or record["lower_bound"] > known:
         raise SystemExit(f"{source}: {record['message'] or 'the bound is above a known cost'}")
     print(source, record["method"], record["status"], record["seconds"], file=sys.stderr)
-    return record | {"megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024}
+    return record | {"megabytes": peak_bytes() // 2**20}
 
 
 def generated(seed: int) -> routegap.Instance:

@@ -28,8 +28,10 @@ from routegap.instances import generate, limits, read, write_vrplib
 Reading = Callable[[], object]
 
 UNDER_A_CAP = """
-import resource, sys, time
-resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
+import sys, time
+if sys.platform == "linux":  # Windows has no such cap, and macOS does not enforce it.
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (10**9, 10**9))
 from routegap import InputError
 from routegap.instances import read
 started = time.perf_counter()

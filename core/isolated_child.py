@@ -10,9 +10,12 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
+import psutil
+
 from .checker import check
 from .errors import RoutegapError
 from .interrupts import stop_on_interrupt
+from .processes import bind_descendants, end_descendants
 from .run import Run
 
 
@@ -47,12 +50,14 @@ class ReportingRun(Run):
 def end_with_parent(lifeline: int) -> None:
     """Wait for the parent's end of the pipe to close, which even SIGKILL brings about."""
     os.read(lifeline, 1)
-    if hasattr(os, "killpg"):
+    end_descendants(psutil.Process())
+    if sys.platform != "win32":
         os.killpg(0, signal.SIGKILL)
     os._exit(1)
 
 
 def main() -> None:
+    bind_descendants()
     module_name, instance, budget, seed, start, spent, settings = pickle.load(sys.stdin.buffer)
     run = ReportingRun(instance, budget, seed, start)
     # The pipes move out of the way, so that the method may print, or read and find nothing.

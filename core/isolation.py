@@ -18,6 +18,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 from .errors import MethodError
+from .processes import end_with_descendants
 from .result import History
 from .run import Run
 
@@ -42,7 +43,7 @@ def solve_isolated(module: str, run: Run, settings: Any) -> None:
             stdout=subprocess.PIPE,
             stderr=printed,
             env=os.environ | ONE_THREAD,
-            start_new_session=True,
+            start_new_session=True,  # Windows ignores this, and its console passes Ctrl-C on.
         )
         assert child.stdin is not None
         try:
@@ -52,7 +53,7 @@ def solve_isolated(module: str, run: Run, settings: Any) -> None:
                 child.stdin.flush()
             finished = _relay(child, run, spent)
         finally:
-            _end_with_descendants(child)
+            end_with_descendants(child)
             with suppress(OSError):
                 child.stdin.close()
         if not finished and not run.interrupted:
@@ -129,15 +130,6 @@ def _read_lines(stream: IO[bytes], lines: queue.Queue[bytes]) -> None:
         for line in stream:
             lines.put(line)
     lines.put(b"")
-
-
-def _end_with_descendants(child: subprocess.Popen[bytes]) -> None:
-    with suppress(OSError):
-        if hasattr(os, "killpg"):
-            os.killpg(child.pid, signal.SIGKILL)
-        else:
-            child.kill()
-    child.wait()
 
 
 def _cause_of_death(code: int, printed: IO[bytes]) -> str:

@@ -18,8 +18,25 @@ jobs:
         # Python 3.11 gets PuLP 3, and 3.13 gets PuLP 4.
         python: ["3.11", "3.13"]
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
           python-version: ${{ matrix.python }}
       - run: .ci/run
+
+  # .ci/run needs GNU tools, so these install the package and run its tests directly.
+  other-systems:
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [macos-latest, windows-latest]
+    steps:
+      - run: git config --global core.autocrlf false # Data files are compared by checksum.
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.13"
+      - run: python -m pip install ".[test,peers,cluster]"
+      - run: pytest -n 2

@@ -16,10 +16,9 @@ import tempfile
 import threading
 from contextlib import suppress
 
-import psutil
-
 from ...core import InputError
 from ...core.isolation import ONE_THREAD
+from ...core.processes import APART, end_with_descendants
 from .journal import Record
 from .tasks import Task
 
@@ -75,7 +74,7 @@ class Worker:
             stderr=self._printed,
             # A fixed hash seed makes a function that walks a set of strings repeatable.
             env=os.environ | ONE_THREAD | {"TMPDIR": self._scratch, "PYTHONHASHSEED": "0"},
-            start_new_session=True,  # Ctrl-C is for the parent to act on.
+            **APART,
         )
 
     def _stop(self, patience: float) -> str:
@@ -87,7 +86,7 @@ class Worker:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(patience)  # For its own exit code rather than our kill's.
             if process.returncode is None:
-                _end_with_descendants(process)
+                end_with_descendants(process)
             for pipe in filter(None, (process.stdin, process.stdout)):
                 with suppress(OSError):
                     pipe.close()
@@ -96,21 +95,6 @@ class Worker:
                 printed.seek(max(0, printed.seek(0, os.SEEK_END) - 300))
                 last_line = printed.read().decode(errors="replace").strip().splitlines()[-1:]
             return " ".join([f"The last exit code was {process.returncode}.", *last_line])
-
-
-def end_processes(processes: list[psutil.Process]) -> None:
-    for process in processes:
-        with suppress(psutil.Error):
-            process.kill()
-
-
-def _end_with_descendants(process: subprocess.Popen[bytes]) -> None:
-    with suppress(psutil.Error):
-        worker = psutil.Process(process.pid)
-        worker.suspend()  # So that it starts no child after they are listed.
-        end_processes(worker.children(recursive=True))
-    process.kill()
-    process.wait()
 
 
 def _exchange(process: subprocess.Popen[bytes], message: bytes) -> Record | None:

@@ -11,8 +11,8 @@ from typing import IO
 
 import psutil
 
+from ...core.processes import bind_descendants, end_descendants
 from .tasks import Task
-from .worker import end_processes
 
 
 def receive(channel: IO[bytes], tasks: "queue.Queue[Task]", scratch: str) -> None:
@@ -25,7 +25,7 @@ def receive(channel: IO[bytes], tasks: "queue.Queue[Task]", scratch: str) -> Non
     except Exception as error:
         print(f"Cannot read a task: {error!r}", file=sys.stderr, flush=True)
     finally:
-        end_processes(psutil.Process().children(recursive=True))
+        end_descendants(psutil.Process())
         shutil.rmtree(scratch, ignore_errors=True)
         os._exit(1)
 
@@ -38,6 +38,7 @@ def answer(task: Task) -> str:
 
 
 def main() -> None:
+    bind_descendants()
     # The pipes move out of the way, so that a solver's library may print.
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

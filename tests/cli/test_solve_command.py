@@ -1,6 +1,7 @@
 import json
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
@@ -99,6 +100,7 @@ def test_bad_usage_exits_2_with_the_cause(arguments, words):
     assert words in done.stderr
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs to send SIGINT to one process")
 @pytest.mark.parametrize(
     ("command", "method"), [("solve", "ruin-recreate"), ("prove", "mtz-lifted"), ("prove", "bcp")]
 )
