@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +9,16 @@ from ... import __version__
 from ...core import Budget, Instance, Result
 from ...core.method import Method
 from ...core.settings import choose_settings
-from ..outside.bundle import Bundle, module_file, with_local_imports
+from ..outside.bundle import module_file, with_local_imports
 from ..outside.solver import OnProgress, Settings, Solver
+from ..outside.watching import file_digest, other_version
 from ..registry import find_method
 from ..upper_bounds import HEURISTIC
 from .environment import version_of
 from .keys import key_of
 
 PACKAGE_FOLDER = Path(__file__).parents[2]
+COMPARE_FOLDER = Path(__file__).parents[1]
 
 
 class BuiltIn(Solver):
@@ -26,9 +27,10 @@ class BuiltIn(Solver):
     def __init__(self, name: str) -> None:
         self.method = find_method(name)
         self.name, self.seeded = name, self.method.seeded
-        sources = [_source_key(PACKAGE_FOLDER, method.module) for method in self.methods_run]
+        self._sources = self._source_files()
+        self._source_key = self._digest_sources()
         package = self.method.requires
-        self.identity = key_of(name, __version__, sources, package and version_of(package))
+        self.identity = key_of(name, __version__, self._source_key, package and version_of(package))
 
     @property
     def methods_run(self) -> list[Method]:
@@ -54,11 +56,30 @@ class BuiltIn(Solver):
     ) -> Result:
         from ..solving import run_named
 
-        return run_named(self.name, instance, budget, seed, settings)
+        # A worker loads the code from its own disk, and later than the key was made.
+        self._ensure_same_source()
+        result = run_named(self.name, instance, budget, seed, settings)
+        self._ensure_same_source()
+        return result
 
+    def _source_files(self) -> list[str]:
+        """List the method's modules and what they import, so that an edit spares the others."""
+        modules = [method.module for method in self.methods_run]
+        if self.name == "bcp":
+            modules.append("models.simple_bounds")
+        if self.method.requires:
+            modules += ["core.isolation", "core.isolated_child"]
+        starts = [module_file(PACKAGE_FOLDER, name) for name in (*modules, "core.feasibility")]
+        files = with_local_imports(PACKAGE_FOLDER, *filter(None, starts))
+        return sorted(path.relative_to(PACKAGE_FOLDER).as_posix() for path in files)
 
-@cache
-def _source_key(root: Path, module: str) -> str:
-    """Digest a module and what it imports, so that an edit of one method spares the others."""
-    path = module_file(root, module)
-    return Bundle.of(root, with_local_imports(root, path) if path else []).identity
+    def _digest_sources(self) -> str:
+        # What runs the method counts too, but not its imports, which reach every reader of files.
+        drivers = ["running.py", *["proving.py", "upper_bounds.py"] * (self.name == "bcp")]
+        paths = [PACKAGE_FOLDER / name for name in self._sources]
+        paths += [COMPARE_FOLDER / name for name in drivers]
+        return key_of(self._sources, [file_digest(path) for path in paths])
+
+    def _ensure_same_source(self) -> None:
+        if self._digest_sources() != self._source_key:
+            raise other_version(f"The source of {self.name}")

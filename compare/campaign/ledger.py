@@ -1,6 +1,8 @@
 """Keeping a campaign's results as they come: in memory, and in its folder if it has one."""
 
 import json
+import logging
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -9,6 +11,7 @@ from filelock import FileLock, Timeout
 
 from ...core import InputError
 from ...core.files import write_whole
+from ...core.text import count
 from ..references import Evidence, gap_fields, settle
 from .journal import Journal, Record
 from .plan import Plan
@@ -25,7 +28,14 @@ from .store import (
 )
 from .stored_instances import save_instance
 
+log = logging.getLogger("routegap")
+
 LOCK = ".lock"
+MOST_WARNINGS = 10
+_METHOD_CHANGED = (
+    "Its budget (now {}), settings or code differ. The earlier command brings them back. "
+    "To show both, give one a label: --methods LABEL=METHOD."
+)
 
 
 class Ledger:
@@ -124,7 +134,30 @@ def _update_index(folder: Path, contents: Contents, plan: Plan) -> None:
     if (instances, methods) != (contents.instance_names, contents.method_names):
         index = {"format": FORMAT, "instances": instances, "methods": methods}
         write_whole(folder / INDEX, json.dumps(index, indent=1) + "\n")
+        _warn_of_hidden_runs(contents, instances, methods, plan)
         contents.instance_names, contents.method_names = instances, methods
+
+
+def _warn_of_hidden_runs(
+    contents: Contents, instances: dict[str, str], methods: dict[str, str], plan: Plan
+) -> None:
+    """Say which runs drop out of the folder's reports, since their name passes to other runs."""
+    budgets = {plan.method_names[key]: variant.limits for key, variant in plan.variants.items()}
+    hidden: Counter[tuple[str, str]] = Counter()
+    for key, runs in contents.current_runs().items():
+        for run in runs:
+            if key not in instances:
+                hidden[contents.instance_names[key], "The instance has changed."] += 1
+            elif run["method_key"] not in methods:
+                name = contents.method_names[run["method_key"]]
+                hidden[name, _METHOD_CHANGED.format(budgets[name] or "its default")] += 1
+    for (name, cause), runs_hidden in hidden.most_common(MOST_WARNINGS):
+        log.warning(
+            f"{name}: reports now leave out {count(runs_hidden, 'earlier run')}, "
+            f"still kept in {RUNS}. {cause}"
+        )
+    if len(hidden) > MOST_WARNINGS:
+        log.warning(f"So it is for {len(hidden) - MOST_WARNINGS:,} more.")
 
 
 def _merged(old: dict[str, str], new: dict[str, str]) -> dict[str, str]:

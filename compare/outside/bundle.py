@@ -9,6 +9,7 @@ import os
 import sysconfig
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
@@ -79,9 +80,9 @@ def module_file(root: Path, module: str) -> Path | None:
     return next((path for path in candidates if path.is_file()), None)
 
 
-def with_local_imports(root: Path, script: Path) -> set[Path]:
-    """Return a Python file with every module under ``root`` that it imports, at any remove."""
-    found, waiting = {script}, [script]
+def with_local_imports(root: Path, *scripts: Path) -> set[Path]:
+    """Return Python files with every module under ``root`` that they import, at any remove."""
+    found, waiting = set(scripts), list(scripts)
     while waiting:
         for module in _imported_names(root, waiting.pop()):
             if (path := module_file(root, module)) and path not in found:
@@ -94,11 +95,7 @@ def _imported_names(root: Path, path: Path) -> Iterator[str]:
     """Yield every dotted name that a file may import, and the packages above each."""
     package = list(path.relative_to(root).parts[:-1])
     names = [package]
-    try:
-        nodes = list(ast.walk(ast.parse(read_file(path)))) if path.suffix == ".py" else []
-    except (SyntaxError, ValueError):
-        nodes = []  # Its runs will report the fault.
-    for node in nodes:
+    for node in _import_statements(read_file(path)) if path.suffix == ".py" else []:
         if isinstance(node, ast.Import):
             names += [alias.name.split(".") for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
@@ -107,3 +104,12 @@ def _imported_names(root: Path, path: Path) -> Iterator[str]:
             names += [[*base, alias.name] for alias in node.names]
     for parts in names:
         yield from (".".join(parts[:length]) for length in range(1, len(parts) + 1))
+
+
+@lru_cache(maxsize=512)
+def _import_statements(source: bytes) -> list[ast.AST]:
+    try:
+        nodes = ast.walk(ast.parse(source))
+    except (SyntaxError, ValueError):
+        return []  # Its runs will report the fault.
+    return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]

@@ -8,15 +8,19 @@ import subprocess
 from functools import partial
 from pathlib import Path
 
-from ...core import InputError, Instance, MethodError, Run
+import numpy as np
+
+from ...core import Budget, InputError, Instance, MethodError, Result, Run
 from ...core.text import plain_number
 from ..campaign.keys import digest, key_of
 from .bundle import Bundle, read_file, with_local_imports
 from .isolated import CANNOT_START, IsolatedSolver, Work
 from .solutions import hand_in_file
-from .solver import Settings
+from .solver import OnProgress, Settings
+from .watching import file_digest, other_version
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
+OUTPUT_SUFFIXES = (".csv", ".json", ".jsonl", ".log", ".out", ".txt")
 
 
 class CommandSolver(IsolatedSolver):
@@ -39,8 +43,32 @@ class CommandSolver(IsolatedSolver):
         travelling = {_absolute(path) for path in named if not path.is_absolute()}
         root = Path(os.path.commonpath([Path.cwd(), *travelling]))
         self._bundle, self._folder = Bundle.of(root, travelling), Path.cwd().relative_to(root)
-        installed = [digest(read_file(path)) for path in sorted(named) if path.is_absolute()]
-        self.identity = key_of("command", self._words, self._bundle.identity, installed)
+        installed = {path: digest(read_file(path)) for path in sorted(named) if path.is_absolute()}
+        self.identity = key_of("command", self._words, self._bundle.identity, [*installed.values()])
+        bundled = {root / name: digest(content) for name, content in self._bundle.files.items()}
+        self._installed, self._bundled = _without_outputs(installed), _without_outputs(bundled)
+
+    def solve(
+        self,
+        instance: Instance,
+        budget: Budget,
+        seed: int,
+        settings: Settings,
+        on_progress: OnProgress = None,
+    ) -> Result:
+        """Do one run, with the very files that the identity covers or not at all."""
+        self._ensure_same_installed()
+        in_place = not _changed(self._bundled)
+        result = super().solve(instance, budget, seed, settings, on_progress)
+        if in_place and _changed(self._bundled) and not result.interrupted:
+            result = super().solve(instance, budget, seed, settings, on_progress)  # From a copy.
+        self._ensure_same_installed()
+        return result
+
+    def _ensure_same_installed(self) -> None:
+        """A cluster's worker may have the program in another place, and lack these paths."""
+        if changed := [path for path in _changed(self._installed) if path.exists()]:
+            raise other_version(changed[0])
 
     def takes(self, setting: str) -> bool:
         return setting in self._placeholders
@@ -48,7 +76,7 @@ class CommandSolver(IsolatedSolver):
     def load(self, instance: Instance, settings: Settings, scratch: Path) -> Work:
         from ...instances import write_vrplib
 
-        write_vrplib(scratch / "instance.vrp", instance)
+        write_vrplib(scratch / "instance.vrp", _with_finite_distances(instance))
         folder = self._bundle.place(scratch) / self._folder
         folder.mkdir(parents=True, exist_ok=True)
         os.chdir(folder)
@@ -80,6 +108,35 @@ class CommandSolver(IsolatedSolver):
                 return subprocess.call(words, stdout=output, stderr=output)
         except OSError as error:
             raise MethodError(f"{CANNOT_START} {words[0]}: {error.strerror}.") from None
+
+
+def _without_outputs(digests: dict[Path, str]) -> dict[Path, str]:
+    """Leave out the files that the program itself may be writing to."""
+    return {
+        path: known
+        for path, known in digests.items()
+        if path.suffix not in OUTPUT_SUFFIXES or shutil.which(path)
+    }
+
+
+def _changed(digests: dict[Path, str]) -> list[Path]:
+    return [path for path, known in digests.items() if file_digest(path) != known]
+
+
+def _with_finite_distances(instance: Instance) -> Instance:
+    """Few programs can read ``inf``, so a closed road costs more than any plan without one."""
+    if not instance.has_closed_roads:
+        return instance
+    roads = np.isfinite(instance.distances)
+    stand_in = np.ceil(2 * instance.size * instance.distances[roads].max()) + 1
+    return Instance(
+        distances=np.where(roads, instance.distances, stand_in),
+        coordinates=instance.coordinates,
+        demands=instance.demands,
+        capacity=instance.capacity,
+        fleet=instance.fleet,
+        name=instance.name,
+    )
 
 
 def _split(command: str) -> list[str]:

@@ -22,6 +22,7 @@ from .bundle import (
     with_local_imports,
 )
 from .calling import Parameters, PythonSolver
+from .watching import other_version
 
 
 class FunctionSolver(PythonSolver):
@@ -29,8 +30,8 @@ class FunctionSolver(PythonSolver):
 
     def __init__(self, spec: str, module: str, source: Path, bundle: Bundle | None) -> None:
         self._module, self._function, self._bundle = module, spec.rpartition(":")[2], bundle
-        code = bundle.identity if bundle else _installed_identity(module, source)
-        identity = key_of("function", module, self._function, code)
+        self._code = bundle.identity if bundle else _installed_identity(module, source)
+        identity = key_of("function", module, self._function, self._code)
         super().__init__(spec, identity, _declared_parameters(source, self._function))
 
     def load_function(self, scratch: Path) -> Callable[..., Any]:
@@ -39,6 +40,8 @@ class FunctionSolver(PythonSolver):
         root = self._bundle.place(scratch) if self._bundle else None
         if root:
             sys.path.insert(0, str(root))
+        elif _installed_identity(self._module, _installed_source(self._module)) != self._code:
+            raise other_version(f"The installed {self._module}")
         if root and self._module.endswith(".py"):
             module = _import_script(root / self._module)
         else:

@@ -17,7 +17,7 @@ _STATED_COST = re.compile(rb"^\s*cost\b[ \t:=]*(\d{1,30}(?:\.\d*)?)\s*$", re.I |
 
 
 class SolutionFolder(Solver):
-    """``NAME.sol`` files in a folder or below it. The one nearest the top wins."""
+    """``NAME.sol`` files in a folder or below it. Those of one name must agree."""
 
     seeded = False
 
@@ -25,15 +25,23 @@ class SolutionFolder(Solver):
         self.name, root = f"sol:{folder}", Path(folder).expanduser()
         if not folder or not root.is_dir():
             raise InputError(f"{self.name} needs a folder of .sol files, and that is no folder.")
-        paths = sorted(root.rglob("*.[sS][oO][lL]"), key=lambda path: (-len(path.parts), path))
-        self._paths = {path.stem: path for path in paths}
+        self._paths: dict[str, list[Path]] = {}
+        for path in sorted(filter(Path.is_file, root.rglob("*.[sS][oO][lL]"))):
+            self._paths.setdefault(path.stem, []).append(path)
         if not self._paths:
             raise InputError(f"There is no .sol file in {folder}.")
         self.identity = key_of("solutions", root.as_posix())
 
     def for_instance(self, instance: Instance) -> Solver:
-        path = self._paths.get(instance.name)
-        return _SolutionFile(self.name, read_file(path) if path else None)
+        paths = self._paths.get(instance.name, [])
+        contents = {read_file(path) for path in paths}
+        if len(contents) > 1:
+            more = f", and {len(paths) - 4:,} more" * (len(paths) > 4)
+            raise InputError(
+                f"{self.name} has {len(paths):,} files for {instance.name}, and they differ: "
+                f"{', '.join(map(str, paths[:4]))}{more}. Name a folder that holds just one."
+            )
+        return _SolutionFile(self.name, contents.pop() if contents else None)
 
     def solve(
         self,

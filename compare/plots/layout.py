@@ -32,11 +32,17 @@ def layout(instance: Instance) -> Layout:
 
 
 def _drawable(distances: Floats) -> Floats:
-    """Make distances symmetric, and tame the huge values that stand for forbidden roads."""
+    """Make distances symmetric, go round closed roads, and tame huge costs."""
     shorter = np.minimum(distances, distances.T)
-    if not shorter.any():
-        return shorter
-    usual = np.median(shorter[shorter > 0])
+    if np.isinf(shorter).any() and len(shorter) <= MOST_LANDMARKS:
+        detours = shorter
+        for via in range(len(shorter)):
+            detours = np.minimum(detours, detours[:, [via]] + detours[via])
+        shorter = np.where(np.isinf(shorter), detours, shorter)
+    lengths = shorter[(shorter > 0) & np.isfinite(shorter)]
+    if not lengths.size:
+        return np.zeros_like(shorter)
+    usual = np.median(lengths)
     ordinary = shorter <= 100 * usual
     return np.where(ordinary, shorter, shorter[ordinary].max()) / usual
 

@@ -32,7 +32,7 @@ def plot_convergence(report: "Report", *, ax: "Axes | None" = None) -> "Axes":
     """Draw each method's mean gap over time.
 
     As in the primal integral, a run counts as 10% until it has a better plan, so one that
-    fails stays there.
+    fails, or ends with a larger gap, stays there. The axis says so.
     """
     analysis, ax = analysis_of(report), axes_or_new(ax)
     longest = max([10 * SHORTEST_SECONDS, *(run["seconds"] for run in analysis.runs)])
@@ -47,6 +47,7 @@ def plot_convergence(report: "Report", *, ax: "Axes | None" = None) -> "Axes":
     plain_ticks(ax.xaxis)
     tidy(ax, "Seconds", "")
     gap_axis(ax, "y", analysis, span=(lowest, GAP_CAP_PERCENT))
+    ax.set_ylabel(f"{ax.get_ylabel()},\neach run's capped at {GAP_CAP_PERCENT:g}%")
     legend_above(ax)
     return ax
 

@@ -54,6 +54,12 @@ class Case:
         """The seconds that primal integrals cover: the same for every method, to be fair."""
         return max(run["budget"]["seconds"] or run["seconds"] for run in self.runs)
 
+    @property
+    def has_plan_without_gap(self) -> bool:
+        """Whether some plan costs more than a reference of zero, of which there is no share."""
+        is_zero = self.reference is not None and self.reference.cost == 0
+        return is_zero and any(run["cost"] for run in self.runs)
+
     def gap(self, cost: float | None) -> float:
         """Return a cost's gap in percent, infinite without a plan or a usable reference."""
         if cost is None or self.reference is None:

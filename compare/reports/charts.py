@@ -54,7 +54,8 @@ def overview(report: "Report", analysis: Analysis) -> list[Chart]:
         ),
         Chart(
             "Convergence",
-            f"The mean gap over time. A run counts as 10% until it has a better plan.{lines}",
+            "The mean gap over time. Gaps are capped: a run counts as 10% until it has a "
+            f"better plan.{lines}",
             _image(partial(plots.plot_convergence, report)),
         ),
         Chart(

@@ -12,6 +12,7 @@ from .analysis import FEWEST_INSTANCES_TO_TEST, Analysis, Standing
 from .cells import Record, is_late
 
 MOST_LISTED = 8
+_NO_SHARE = "an instance has no reference above zero"
 
 
 def headline(analysis: Analysis) -> str:
@@ -25,6 +26,8 @@ def headline(analysis: Analysis) -> str:
     if not leader.comparable:
         if not others:
             return f"{leader.method} has no mean gap: {_shortfall(leader)}."
+        if any(map(_always_has_plan, analysis.ranking)):
+            return f"No method has a mean gap, so none leads: {_NO_SHARE}."
         return "No method has a plan from every run on every instance, so none leads."
     gap = words.percent(leader.mean_gap)
     rivals = [other for other in others if other.comparable]
@@ -37,13 +40,19 @@ def headline(analysis: Analysis) -> str:
             f"against {words.percent(rivals[0].mean_gap)} for {rivals[0].method}."
         )
     alone = ", and alone has a plan from every run on every instance" if others else ""
+    if any(map(_always_has_plan, others)):
+        alone = f", and alone has one: {_NO_SHARE}"
     return f"{leader.method} has a mean gap to the {noun} of {gap}{alone}."
 
 
 def _shortfall(standing: Standing) -> str:
     if standing.failed:
         return f"{standing.failed:,} of its {count(standing.runs, 'run')} failed"
-    return "an instance has no reference above zero"
+    return _NO_SHARE
+
+
+def _always_has_plan(standing: Standing) -> bool:
+    return standing.complete and not standing.failed
 
 
 def evidence(analysis: Analysis) -> list[str]:
@@ -124,11 +133,18 @@ def _coverage_notes(analysis: Analysis) -> Iterator[str]:
         yield "There is no mean over a failed run: leaving it out would flatter the method."
     if partial := [s.method for s in analysis.standings if not s.complete]:
         yield f"Not run on every instance, so summarised over fewer: {words.listing(partial)}."
+    gapless = [case.name for case in analysis.scored if case.has_plan_without_gap]
     if analysis.uneven:
+        condition = "a gap from every run" if gapless else "no run failed or missing"
         shared = count(len(analysis.shared), "instance")
         lost = [s.method for s in analysis.standings if math.isinf(s.shared_gap)]
         aside = f", {words.listing(lost)} aside" if lost else ""
-        yield f"Shared is the mean gap on the {shared} with no run failed or missing{aside}."
+        yield f"Shared is the mean gap on the {shared} with {condition}{aside}."
+    if gapless:
+        yield (
+            "A cost above a reference of 0 has no gap in percent, so its method has no mean gap. "
+            f"Compare the costs on {words.listing(gapless)}."
+        )
     yield from weak_bounds(analysis.runs)
     if infeasible := [case.name for case in analysis.cases if case.infeasible]:
         yield f"Proven infeasible, so in no gap or hit rate: {words.listing(infeasible)}."

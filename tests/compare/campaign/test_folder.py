@@ -12,6 +12,7 @@ from routegap.compare.campaign.ledger import open_ledger
 from routegap.compare.campaign.store import load_campaign
 from routegap.compare.campaign.stored_instances import StoredInstances, content_key, save_instance
 from routegap.compare.campaign.tasks import Done, ProofTask
+from routegap.compare.plots.layout import layout
 from routegap.compare.references import Evidence
 from routegap.compare.reports import Report
 from routegap.core import Fleet, InputError, Instance, check
@@ -210,3 +211,31 @@ def test_a_later_format_is_refused_by_name(tmp_path):
     (tmp_path / "campaign.json").write_text('{"format": 2}')
     with pytest.raises(InputError, match="has format 2"):
         load_campaign(tmp_path)
+
+
+def test_runs_that_a_change_hides_are_named(tmp_path, performed, caplog):
+    run_campaign(square(), "nearest", limits={"seconds": 1}, out=tmp_path)
+    run_campaign(square(), "again=nearest", limits={"seconds": 3}, out=tmp_path)
+    assert "leave out" not in caplog.text
+    run_campaign(square(), "nearest", limits={"seconds": 2}, out=tmp_path)
+    assert "nearest: reports now leave out 1 earlier run" in caplog.text
+    assert "budget (now 2 s)" in caplog.text
+    run_campaign(square(side=20), "nearest", limits={"seconds": 2}, out=tmp_path)
+    assert "square: reports now leave out 2 earlier runs" in caplog.text
+
+
+def test_closed_roads_pass_through_a_folder_and_every_report(tmp_path, performed):
+    distances = np.where(np.eye(7), 0, np.inf)
+    for node in range(7):
+        distances[node, node - 1] = distances[node - 1, node] = 1.5
+    ring = Instance(distances=distances, demands=[0, *[1] * 6], capacity=6, name="ring")
+    (tmp_path / "ring.sol").write_text("Route #1: 1 2 3 4 5 6\n")
+    run_campaign(ring, f"sol:{tmp_path}", out=tmp_path / "out")
+    (stored,) = load_campaign(tmp_path / "out").instances.values()
+    assert np.array_equal(stored.distances, distances)
+    report = Report.load(tmp_path / "out")
+    assert json.loads(json.dumps(report.runs, allow_nan=False))[0]["cost"] == 10.5
+    assert "10.5" in report.render("html")
+    radii = np.linalg.norm((points := layout(ring).points) - points.mean(axis=0), axis=1)
+    assert radii == pytest.approx(np.full(7, radii.max()), rel=0.05)
+    assert radii.min() > 0

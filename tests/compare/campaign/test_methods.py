@@ -147,3 +147,21 @@ def test_the_tour_needs_no_prover_and_limits_the_mip():
     assert [from_catalogue(instance).kind for instance in tour.instances.values()] == ["proven"] * 6
     seconds = {task.solver.name: task.budget.seconds for task in tour.tasks()}
     assert seconds == {"mtz-lifted": 5, "savings": None, "tabu": None}
+
+
+def test_a_built_in_method_that_is_edited_meanwhile_does_not_run_under_its_old_key(
+    tmp_path, monkeypatch
+):
+    for folder in ("core", "heuristics"):
+        skipped = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(built_in.PACKAGE_FOLDER / folder, tmp_path / folder, ignore=skipped)
+    monkeypatch.setattr(built_in, "PACKAGE_FOLDER", tmp_path)
+    (task,) = plan_of(square(), "nearest").tasks()
+    assert task.perform()["cost"] == 68
+    with (tmp_path / "heuristics/nearest.py").open("a") as source:
+        source.write("# Edited.\n")
+    record = task.perform()
+    assert record["refused"]
+    assert "two versions" in record["message"]
+    (later,) = plan_of(square(), "nearest").tasks()  # In the same process, as in a notebook.
+    assert later.key != task.key

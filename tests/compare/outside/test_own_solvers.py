@@ -3,14 +3,16 @@ import os
 import shlex
 import subprocess
 import sys
+from contextlib import suppress
 from random import Random
 
 import numpy as np
+import psutil
 import pytest
 
 from routegap.compare.outside import find_outside, is_outside, run_outside
-from routegap.core import Budget, InputError, isolation
-from support.campaigns import ONE_ROUTE_EACH, square, write_solver
+from routegap.core import Budget, InputError, Instance, isolation
+from support.campaigns import ONE_ROUTE_EACH, is_gone, square, wait_until, write_solver
 
 LONG = Budget(100)
 PYTHON = shlex.quote(sys.executable)
@@ -226,3 +228,59 @@ def test_a_solution_file_is_measured_not_believed(tmp_path):
     assert (result.cost, result.details["stated_cost"]) == (68, 60)
     with pytest.raises(InputError, match=r"no file round\.sol"):
         run_outside("sol:.", square("round"), LONG, 0)
+
+
+def test_solution_files_of_one_name_must_agree(tmp_path):
+    for folder in ("monday", "tuesday/late"):
+        write_solver(tmp_path / folder / "square.sol", "Route #1: 1 2\nRoute #2: 3 4\n")
+    assert run_outside("sol:.", square(), LONG, 0).cost == 68
+    write_solver(tmp_path / "square.sol", "Route #1: 1 3\nRoute #2: 2 4\n")
+    with pytest.raises(InputError, match=r"3 files for square, and they differ: monday"):
+        run_outside("sol:.", square(), LONG, 0)
+
+
+WRITE_PLAN = "import sys; open(sys.argv[1], 'w').write('Route #1: 1 2\\nRoute #2: 3 4')\n"
+
+
+def test_a_program_that_is_rebuilt_where_it_cannot_be_copied_is_refused(tmp_path):
+    program, log = tmp_path / "program.py", tmp_path / "notes.log"
+    program.write_text(f"{WRITE_PLAN}open(sys.argv[2], 'a').write('ran')")
+    log.touch()
+    solver = find_outside(f"cmd:{PYTHON} '{program}' {{solution}} '{log}'")
+    assert solver.solve(square(), LONG, 0, {}).cost == 68
+    program.write_text(WRITE_PLAN)
+    with pytest.raises(InputError, match=r"program\.py is not as it was"):
+        solver.solve(square(), LONG, 0, {})
+
+
+def test_a_run_during_which_its_program_is_rebuilt_is_done_again_from_the_copy(tmp_path):
+    program = tmp_path / "program.py"
+    rebuild = f"open({str(program)!r}, 'w').write('new')\nassert open(__file__).read() != 'new'\n"
+    program.write_text(rebuild + WRITE_PLAN)
+    assert run_outside(f"cmd:{PYTHON} program.py {{solution}}", square(), LONG, 0).cost == 68
+
+
+def test_what_a_command_starts_ends_with_its_run_even_in_another_session(tmp_path):
+    source = """
+        import subprocess, sys, time
+        sleep = [sys.executable, "-c", "import time; time.sleep(60)"]
+        open("child", "w").write(str(subprocess.Popen(sleep, start_new_session=True).pid))
+        time.sleep(60)
+    """
+    write_solver(tmp_path / "program.py", source)
+    run_outside(f"cmd:{PYTHON} program.py {{solution}}", square(), Budget(0.1), 0)
+    with suppress(psutil.NoSuchProcess):
+        child = psutil.Process(int((tmp_path / "child").read_text()))
+        wait_until(lambda: is_gone(child), seconds=10)
+
+
+def test_a_command_reads_a_closed_road_as_a_number_that_no_plan_reaches(tmp_path):
+    distances = square().distances.copy()
+    distances[1, 3] = np.inf
+    instance = Instance(distances=distances, demands=square().demands, capacity=2)
+    (tmp_path / "program.py").write_text(
+        f"{WRITE_PLAN}import shutil; shutil.copy(sys.argv[2], '.')"
+    )
+    spec = f"cmd:{PYTHON} program.py {{solution}} {{instance}}"
+    assert run_outside(spec, instance, LONG, 0).cost == 68
+    assert "10 0 14 201 14" in (tmp_path / "instance.vrp").read_text()

@@ -192,3 +192,9 @@ def test_notebook_cards_keep_names_as_text():
         assert "<script" not in card
         assert LAYOUT_NOTE in card
     assert "&lt;script&gt; b c (load 3)" in result_html(result)
+
+
+def test_the_convergence_plot_says_that_it_caps_gaps(ax):
+    plots.plot_convergence(report_of(record("a", "m", 150)), ax=ax)
+    assert ax.lines[0].get_ydata()[-1] == 10
+    assert "capped at 10%" in ax.get_ylabel()

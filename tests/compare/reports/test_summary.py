@@ -186,3 +186,13 @@ def test_dataframe_has_a_row_per_run_with_settings():
         3,
     ]
     assert frame["cost"].isna().tolist() == [False, True]
+
+
+@pytest.mark.parametrize("best", [0, 3])
+def test_a_reference_of_zero_is_not_taken_for_a_missing_plan(best):
+    runs = [record("free", "m", best, reference=0), record("free", "n", 5, reference=0)]
+    said = " ".join(report_of(*runs, record("a", "m", 100), record("a", "n", 101)).render().split())
+    assert "has a plan" not in said
+    assert "failed or missing" not in said
+    assert "no reference above zero" in said
+    assert "Compare the costs on free" in said
