@@ -30,9 +30,10 @@ _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "rounding": (str, "RULE", "nearest, floor, ceiling or none. Default: the format's own."),
     "capacity": (float, "Q", "What one vehicle carries. A table needs it."),
     "matrix": (str, "FILE", "A table of distances, row = from. BOOK.xlsx#SHEET picks a sheet."),
-    "depot": (str, "ID", "The depot's id or name, where the file does not mark it."),
+    "depot": (str, "ID", "The depot's id or name, among the stops or in the matrix."),
+    "depot_at": (str, "A,B", "A depot that is not a row: latitude,longitude or x,y."),
     "sheet": (str, "NAME", "The workbook's sheet that lists the stops."),
-    "columns": (list[str], "ROLE=HEADER", "Columns that cannot be guessed: demand=Kilos,x=East."),
+    "columns": (list[str], "ROLE=HEADER", "Such as demand=Kilos, or ignore=HEADER or KEY."),
     "decimal": (str, "MARK", "point or comma, for a table in which 1.250 could be either."),
     "encoding": (str, "NAME", "The text's encoding, such as cp1250, if names come out wrong."),
 }
@@ -72,7 +73,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _parameter(name: str, kind: Any, placeholder: str, about: str) -> inspect.Parameter:
-    option = typer.Option(f"--{name}", metavar=placeholder, help=about, show_default=False)
+    flag = f"--{name.replace('_', '-')}"
+    option = typer.Option(flag, metavar=placeholder, help=about, show_default=False)
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     keyword_only = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, keyword_only, default=None, annotation=annotation)

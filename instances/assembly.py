@@ -1,18 +1,22 @@
 """From a draft and the user's options to an instance that says how it was read."""
 
-import logging
-
 import numpy as np
 
-from ..core import Fleet, Instance
+from ..core import Fleet, InputError, Instance
 from ..core.text import count, number
 from .catalogue import Entry, entries_like
 from .draft import Draft
-from .labels import find_depot
+from .labels import find_depot, some
+from .notices import notice
 from .options import ReadOptions
 
 
 def assemble(draft: Draft, name: str, options: ReadOptions) -> Instance:
+    if options.depot_at is not None and not draft.added_depot:
+        raise InputError(
+            "--depot-at is for a table or JSON whose stops have coordinates. "
+            "To choose another of this instance's nodes, give --depot ID."
+        )
     instance = draft.build(name, options.capacity, options.rounding)
     entry = _recognise(draft, instance, options) if draft.fleet is None else None
     default = entry.fleet if entry else draft.fleet or Fleet()
@@ -29,6 +33,9 @@ def assemble(draft: Draft, name: str, options: ReadOptions) -> Instance:
     instance.reading = " ".join(f"Read {name}: {'; '.join(facts)}.".split())
     if options.rounding is None:
         _warn_of_coarse_rounding(instance)
+    if draft.doubts_idle_stops and len(idle := np.flatnonzero(instance.demands == 0)) > 1:
+        labels = some([instance.label(node) for node in idle[1:]], 20)
+        notice(f"These stops order nothing, and are visited all the same: {labels}.")
     return instance
 
 
@@ -38,10 +45,9 @@ def _warn_of_coarse_rounding(instance: Instance) -> None:
     if points is None or instance.explicit or instance.rounding == "none":
         return
     if instance.metric != "geo" and (points % 1).any() and np.ptp(points, axis=0).max() < 5:
-        logging.getLogger("routegap").warning(
-            "The points of %s lie within 5 units, yet its format rounds each distance to a whole "
-            "number. To keep the decimals, add --rounding none.",
-            instance.name,
+        notice(
+            f"The points of {instance.name} lie within 5 units, yet its format rounds each "
+            "distance to a whole number. To keep the decimals, add --rounding none."
         )
 
 

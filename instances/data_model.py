@@ -13,10 +13,16 @@ from ..core import Fleet, InputError
 from ..core.arrays import Floats
 from ..core.validation import LARGEST_NUMBER
 from . import limits
+from .closed_roads import are_closed
+from .depots import add_depot, is_unlisted, leave_out_spare_depots
 from .draft import Draft
 from .labels import find_depot, some
+from .notices import look_like_degrees, notice
 from .options import ReadOptions
-from .unmodelled import constraint_in, refusal
+from .sinks import join_sink
+from .unmodelled import refusal
+from .unused.columns import Stops
+from .unused.keys import refuse_rule_keys
 
 _SYNONYMS = {"vehicle_capacity": "vehicle_capacities", "capacity": "vehicle_capacities"}
 _SYNONYMS |= {"capacities": "vehicle_capacities", "demand": "demands", "vehicles": "num_vehicles"}
@@ -26,47 +32,61 @@ _KEYS |= {"depot", "starts", "ends"}
 
 
 def read_data_model(source: Any, options: ReadOptions) -> Draft:
-    model, unused = _known_keys(source)
+    model, unused = known_keys(source)
+    if "demands" not in model and "code" in unused and (model or "durations" in unused):
+        raise InputError("This is OSRM's table, without demands. Give it with --matrix FILE.")
     if "demands" not in model:
         raise InputError(f"There is no key 'demands'. The keys: {some([*model, *unused])}.")
-    demands = _numbers(model["demands"], "demands")
+    demands = numbers_of(model["demands"], "demands")
     size = len(demands)
     if size < 2:
         raise InputError("The demands must list the depot and at least one customer.")
     draft = Draft(ids=list(range(size)), demands=demands, depot=0, notes=["OR-Tools data model"])
     if "names" in model:
-        draft.names = [str(name) for name in _list(model["names"], "names", size)]
+        draft.names = [str(name) for name in list_of(model["names"], "names", size)]
     if "locations" in model:
-        rows = enumerate(_list(model["locations"], "locations", size))
-        points = [_numbers(row, f"locations[{i}]", 2, -LARGEST_NUMBER) for i, row in rows]
+        rows = enumerate(list_of(model["locations"], "locations", size))
+        points = [numbers_of(row, f"locations[{i}]", 2, -LARGEST_NUMBER) for i, row in rows]
         draft.coordinates = np.array(points)
     if "distance_matrix" in model:
-        draft.distances = _matrix(model["distance_matrix"], size)
+        draft.distances = matrix_of(model["distance_matrix"], "distance_matrix", size)
     elif "locations" in model:
         draft.notes.append("straight lines between locations")
     elif options.matrix is None:
         keys = some([*model, *unused])
         raise InputError(f"There is neither a 'distance_matrix' nor 'locations'. The keys: {keys}.")
     draft.capacity, draft.fleet = _vehicles(model)
-    draft.depot = _depot(model, draft, options)
-    draft.notes += [f"not used: {some(unused)}"] if unused else []
+    depots = _stated_depots(model, size, options)
+    unlisted = is_unlisted(draft, options)
+    draft.depot = 0 if unlisted else _depot(depots, draft, options)
+    refuse_rule_keys(unused, Stops(draft.ids, draft.names, draft.depot), options.ignored)
+    if unlisted:
+        add_depot(draft, options)
+    leave_out_spare_depots(draft, [node + unlisted for node in depots])
+    if options.matrix is None:
+        join_sink(draft)
+        _warn_of_degrees(draft)
+    draft.notes += [f"not used: {some(list(unused))}"] if unused else []
     return draft
 
 
-def matrix_in(source: Any, size: int) -> Floats:
-    """Return a matrix that is a list of rows, by itself or under its key in an object."""
-    if isinstance(source, Mapping):
-        source = _known_keys(source)[0].get("distance_matrix")
-    return _matrix(source, size)
+def _warn_of_degrees(draft: Draft) -> None:
+    points = draft.coordinates
+    if draft.distances is None and points is not None and look_like_degrees(points):
+        notice(
+            "The locations look like degrees, but distances are straight lines in their unit. "
+            "For kilometres on the globe, give a table with the columns lat and lon."
+        )
 
 
-def _known_keys(source: Any) -> tuple[dict[str, Any], list[str]]:
+def known_keys(source: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the keys that we read, in their usual spelling, and the others as written."""
     if isinstance(source, Mapping) and len(source) == 1:  # As in {"data": {...}}.
         inner = next(iter(source.values()))
         source = inner if isinstance(inner, Mapping) else source
     if not isinstance(source, Mapping):
         raise InputError("Expected an object with 'distance_matrix' and 'demands' at the top.")
-    model, unused = {}, []
+    model, unused = {}, {}
     for written, value in source.items():
         key = re.sub(r"(?<=[a-z])(?=[A-Z])|[\s-]+", "_", str(written).strip()).lower()
         key = _SYNONYMS.get(key, key)
@@ -76,14 +96,12 @@ def _known_keys(source: Any) -> tuple[dict[str, Any], list[str]]:
             raise InputError(f"The key {written!r} repeats another.")
         if key in _KEYS:
             model[key] = value
-        elif constraint := constraint_in(key):
-            raise refusal(f"The key {written!r:.60}", constraint)
         else:
-            unused.append(str(written))
+            unused[str(written)] = value
     return model, unused
 
 
-def _list(value: Any, place: str, length: int | None = None) -> Sequence[Any]:
+def list_of(value: Any, place: str, length: int | None = None) -> Sequence[Any]:
     value = value.tolist() if isinstance(value, np.ndarray) else value
     if not isinstance(value, list | tuple):
         raise InputError(f"{place} must be a list, not {value!r:.40}.")
@@ -92,8 +110,8 @@ def _list(value: Any, place: str, length: int | None = None) -> Sequence[Any]:
     return value
 
 
-def _numbers(value: Any, place: str, length: int | None = None, lowest: float = 0) -> Floats:
-    items = _list(value, place, length)
+def numbers_of(value: Any, place: str, length: int | None = None, lowest: float = 0) -> Floats:
+    items = list_of(value, place, length)
     if set(map(type, items)) <= {int, float}:
         with suppress(OverflowError):
             values = np.array(items, dtype=np.float64)
@@ -123,22 +141,38 @@ def _whole(item: Any, place: str) -> int:
     return int(value)
 
 
-def _matrix(value: Any, size: int) -> Floats:
-    limits.ensure_matrix_nodes(size, "The length of 'demands'")
-    rows = _list(value, "distance_matrix (one row for each demand)", size)
-    matrix = np.empty((size, size))
+def matrix_of(value: Any, key: str, size: int | None = None) -> Floats:
+    """Return a square list of rows. Null, infinity and the int64 maximum are closed roads."""
+    rows = list_of(value, key if size is None else f"{key} (one row for each demand)", size)
+    limits.ensure_matrix_nodes(len(rows), f"The length of {key}")
+    matrix = np.empty((len(rows), len(rows)))
     for node, row in enumerate(rows):
-        cells = list(_list(row, f"distance_matrix[{node}]", size))
+        cells = list(list_of(row, f"{key}[{node}]", len(rows)))
         cells[node] = 0
-        matrix[node] = _numbers(cells, f"distance_matrix[{node}]")
+        closed = _closed_among(cells)
+        for place in closed:
+            cells[place] = 0
+        matrix[node] = numbers_of(cells, f"{key}[{node}]")
+        matrix[node, closed] = np.inf
     return matrix
+
+
+def _closed_among(cells: list[Any]) -> list[int]:
+    try:
+        values = np.array(cells, dtype=np.float64)  # None becomes NaN, and "inf" infinity.
+    except (TypeError, ValueError, OverflowError):
+        return [place for place, cell in enumerate(cells) if cell is None]
+    if values.ndim != 1:
+        return []
+    nulls = [place for place in np.flatnonzero(np.isnan(values)).tolist() if cells[place] is None]
+    return nulls + np.flatnonzero(are_closed(values)).tolist()
 
 
 def _vehicles(model: dict[str, Any]) -> tuple[float | None, Fleet | None]:
     vehicles = _whole(model["num_vehicles"], "num_vehicles") if "num_vehicles" in model else None
     stated, capacity = model.get("vehicle_capacities"), None
     if isinstance(stated, list | tuple | np.ndarray):
-        capacities = _numbers(stated, "vehicle_capacities (one for each vehicle)", vehicles)
+        capacities = numbers_of(stated, "vehicle_capacities (one for each vehicle)", vehicles)
         if len(different := sorted(set(capacities.tolist()))) > 1:
             listed = some([f"{each:g}" for each in different])
             raise refusal(f"'vehicle_capacities' differ ({listed}), so the file", "a mixed fleet")
@@ -148,20 +182,28 @@ def _vehicles(model: dict[str, Any]) -> tuple[float | None, Fleet | None]:
     return capacity, None if vehicles is None else Fleet("at-most", vehicles)
 
 
-def _depot(model: dict[str, Any], draft: Draft, options: ReadOptions) -> int:
+def _stated_depots(model: dict[str, Any], size: int, options: ReadOptions) -> list[int]:
     stated = [model["depot"]] if "depot" in model else []
     if stated and isinstance(stated[0], list | tuple):
         stated = list(stated[0])
-    stated += [node for key in ("starts", "ends") for node in _list(model.get(key, []), key)]
+    stated += [node for key in ("starts", "ends") for node in list_of(model.get(key, []), key)]
     depots = sorted({_whole(node, "The depot") for node in stated})
-    if len(depots) > 1:
-        raise refusal(
+    chosen = options.depot is not None or options.depot_at is not None
+    if len(depots) > 1 and not chosen:
+        error = refusal(
             f"The file has routes start or end at {some(depots)}, so it", "several depots"
         )
+        raise InputError(f"{error} To use one of them, give --depot ID.")
+    if depots and depots[-1] >= size and not chosen:
+        raise InputError(f"The depot is {depots[-1]}, but nodes run from 0 to {size - 1}.")
+    return [node for node in depots if node < size]
+
+
+def _depot(depots: list[int], draft: Draft, options: ReadOptions) -> int:
     if options.depot is not None:
         return find_depot(options.depot, draft.ids, draft.names)
-    if depots and depots[0] >= len(draft.ids):
-        raise InputError(f"The depot is {depots[0]}, but nodes run from 0 to {len(draft.ids) - 1}.")
     if not depots and draft.demands[0] != 0:
-        raise InputError("There is no key 'depot', and node 0 has a demand. Give --depot ID.")
+        raise InputError(
+            "There is no key 'depot', and node 0 has a demand. Give --depot ID or --depot-at X,Y."
+        )
     return depots[0] if depots else 0

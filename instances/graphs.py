@@ -12,9 +12,12 @@ from ..core import InputError, Instance, check
 from ..core.arrays import Floats
 from ..core.text import plain_number
 from . import limits
+from .closed_roads import is_closed
 from .draft import Draft
 from .labels import find_depot, some
 from .options import ReadOptions
+from .sinks import announce_sink
+from .unused.columns import Column, Stops, refuse_rules, rules_among
 
 _LENGTH_ATTRIBUTES = ("weight", "length", "distance", "cost")
 
@@ -32,13 +35,15 @@ def read_graph(graph: Any, options: ReadOptions) -> Draft:
         if value is not None
     }
     depot = _depot(graph, demands, options.depot)
-    stops = [depot, *(node for node in demands if node != depot)]
+    end = _end_of_routes(graph, depot)
+    stops = [depot, *(node for node in demands if node not in (depot, end))]
     if len(stops) < 2:
         raise InputError(
             f"No customer has the node attribute {demand!r}. "
             "Name the right one with columns={'demand': NAME}."
         )
     limits.ensure_matrix_nodes(len(stops), "The number of stops")
+    _refuse_rules(graph, stops, demand, options)
     names = [graph.nodes[stop].get("name") for stop in stops]
     return Draft(
         ids=[int(stop) if isinstance(stop, Integral) else str(stop) for stop in stops],
@@ -46,7 +51,7 @@ def read_graph(graph: Any, options: ReadOptions) -> Draft:
         demands=np.array([demands.get(stop, 0.0) for stop in stops]),
         depot=0,
         capacity=graph.graph.get("capacity"),
-        distances=_shortest_paths(graph, stops, length),
+        distances=_shortest_paths(graph, stops, end, length),
         coordinates=_positions([graph.nodes[stop] for stop in stops]),
         notes=[f"shortest paths by {length!r} over {len(graph):,} nodes"],
     )
@@ -54,11 +59,24 @@ def read_graph(graph: Any, options: ReadOptions) -> Draft:
 
 def _attribute_names(graph: Any, options: ReadOptions) -> tuple[str, str]:
     wished: dict[str, Any] = dict(options.columns or {})
-    if unknown := wished.keys() - {"demand", "weight"}:
-        raise InputError(f"A graph has the roles demand and weight, not {some(sorted(unknown))}.")
+    if unknown := wished.keys() - {"demand", "weight", "ignore"}:
+        roles = some(sorted(unknown))
+        raise InputError(f"A graph has the roles demand, weight and ignore, not {roles}.")
     present = {key for _, _, attributes in graph.edges(data=True) for key in attributes}
     usual = next((key for key in _LENGTH_ATTRIBUTES if key in present), "weight")
     return wished.get("demand", "demand"), wished.get("weight", usual)
+
+
+def _refuse_rules(graph: Any, stops: list[Hashable], demand: str, options: ReadOptions) -> None:
+    """Judge the stops' other attributes as a table's other columns."""
+    known = {demand, "name", "depot", "pos", "x", "y", *options.ignored}
+    texts: dict[str, dict[int, str]] = {}
+    for stop, node in enumerate(stops):
+        for key, value in graph.nodes[node].items():
+            if key not in known and value is not None:
+                texts.setdefault(str(key), {})[stop] = str(value)
+    columns = [Column(*each) for each in texts.items()]
+    refuse_rules(rules_among(columns, Stops(stops, None, 0)), "attribute")
 
 
 def _amount(value: Any, what: str) -> float:
@@ -74,19 +92,30 @@ def _depot(graph: Any, demands: dict[Hashable, float], wanted: Any) -> Hashable:
         return wanted if wanted in graph else nodes[find_depot(wanted, nodes)]
     marked = [node for node, flag in graph.nodes(data="depot") if flag]
     candidates = marked or [node for node, demand in demands.items() if demand == 0]
+    if not marked and "Source" in graph and "Sink" in graph:
+        return "Source"
     if len(candidates) != 1:
         raise InputError("It is not clear which node is the depot. Give it with depot=NODE.")
     return candidates[0]
 
 
-def _shortest_paths(graph: Any, stops: list[Hashable], length: str) -> Floats:
+def _end_of_routes(graph: Any, depot: Hashable) -> Hashable:
+    if graph.is_directed() and not graph.in_degree(depot) and depot != "Sink" and "Sink" in graph:
+        announce_sink("Sink", depot)
+        return "Sink"
+    return depot
+
+
+def _shortest_paths(graph: Any, stops: list[Hashable], end: Hashable, length: str) -> Floats:
     from scipy.sparse.csgraph import dijkstra
 
     position = {node: index for index, node in enumerate(graph)}
     roads, directed = _roads(graph, position, length), graph.is_directed()
     places = np.array([position[stop] for stop in stops])
     batches = np.array_split(places, min(len(stops), 1 + len(stops) * len(graph) // 5_000_000))
-    matrix = np.vstack([dijkstra(roads, directed, indices=batch)[:, places] for batch in batches])
+    targets = [position[end], *places[1:]]
+    matrix = np.vstack([dijkstra(roads, directed, indices=batch)[:, targets] for batch in batches])
+    matrix[0, 0] = 0
     for legs, fault in ((matrix[0], "from the depot to"), (matrix[:, 0], "back to the depot from")):
         if cut_off := [stops[stop] for stop in np.flatnonzero(np.isinf(legs))]:
             raise InputError(f"Unreachable: no road leads {fault} customer {some(cut_off)}.")
@@ -99,10 +128,13 @@ def _roads(graph: Any, position: dict[Hashable, int], length: str) -> Any:
     from scipy.sparse import csr_matrix
 
     shortest: dict[tuple[int, int], float] = {}
-    for tail, head, value in graph.edges(data=length):
+    for tail, head, attributes in graph.edges(data=True):
         what = f"The {length!r} of the edge from {tail!r} to {head!r}"
-        if value is None:
+        if length not in attributes:
             raise InputError(f"{what} is missing. Name lengths with columns={{'weight': NAME}}.")
+        value = attributes[length]
+        if value is None or (isinstance(value, Real) and is_closed(float(value))):
+            continue
         arc = position[tail], position[head]
         shortest[arc] = min(_amount(value, what), shortest.get(arc, math.inf))
     tails, heads = np.array(list(shortest), dtype=np.int32).reshape(-1, 2).T

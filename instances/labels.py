@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from ..core import InputError
@@ -54,6 +55,17 @@ def to_ids(labels: Sequence[str]) -> list[NodeId]:
         if all(map(whole.fullmatch, labels)):
             return [int(label.removesuffix(ending)) for label in labels]
     return list(labels)
+
+
+def told_apart(labels: Sequence[str]) -> list[str]:
+    """Number the repeats of each label: Mill, Mill #2, Mill #3."""
+    taken, times, distinct = set(labels), Counter[str](), []
+    for label in labels:
+        times[label] += 1
+        while times[label] > 1 and f"{label} #{times[label]}" in taken:
+            times[label] += 1
+        distinct.append(label if times[label] == 1 else f"{label} #{times[label]}")
+    return distinct
 
 
 def only_counts(labels: list[str]) -> bool:

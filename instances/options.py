@@ -1,5 +1,7 @@
 """What a user may say about how to read an instance."""
 
+import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -27,6 +29,7 @@ class ReadOptions:
     columns: Columns | None = None
     decimal: str | None = None
     encoding: str | None = None
+    depot_at: str | Sequence[float] | None = None
 
     def __post_init__(self) -> None:
         if self.vehicles is not None:
@@ -43,6 +46,18 @@ class ReadOptions:
             raise InputError("Give columns as a dict of roles, such as {'demand': 'Kilos'}.")
         if self.decimal is not None:
             validation.choice(self.decimal, DECIMAL_MARKS, "decimal mark")
+        if self.depot_at is not None:
+            _point(self.depot_at)
+
+    @property
+    def depot_point(self) -> tuple[float, float] | None:
+        return None if self.depot_at is None else _point(self.depot_at)
+
+    @property
+    def ignored(self) -> list[str]:
+        """The columns, keys or attributes that the user asks to leave out."""
+        given = (self.columns or {}).get("ignore", ())
+        return [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
 
     @property
     def decimal_mark(self) -> str | None:
@@ -57,3 +72,22 @@ class ReadOptions:
         if self.fleet is None:
             return default
         return Fleet() if self.fleet == "free" else Fleet(self.fleet, default.vehicles)
+
+
+def _point(given: str | Sequence[float]) -> tuple[float, float]:
+    """Read two numbers: ``40.4,-3.7``, or with decimal commas ``40,4;-3,7`` and ``40,4 -3,7``."""
+    parts: Sequence[Any] = given
+    if isinstance(given, str):
+        text = given.replace("−", "-").replace("°", "").strip("()[] ")
+        apart = re.split(r"\s*;\s*|\s*,\s+|\s+,?", text)
+        parts = [part.replace(",", ".") for part in apart] if len(apart) > 1 else text.split(",")
+    try:
+        first, second = map(float, parts)
+    except (TypeError, ValueError, OverflowError):
+        first = second = math.nan
+    if not (math.isfinite(first) and math.isfinite(second)):
+        raise InputError(
+            "--depot-at takes two numbers, latitude and longitude or x and y, "
+            f"as in 40.42,-3.70, not {given!r:.60}."
+        )
+    return first, second

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +38,7 @@ def read(
     columns: Columns | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    depot_at: str | Sequence[float] | None = None,
 ) -> Instance:
     """Read an instance. Its ``reading`` says, in one line, how the source was understood.
 
@@ -56,16 +57,19 @@ def read(
     capacity
         What one vehicle carries, instead of what the source says.
     matrix
-        Distances, row = from: a table's path (``"book.xlsx#sheet"`` picks a sheet), a DataFrame
-        or an array.
+        Distances, row = from: a table's path (``"book.xlsx#sheet"`` picks a sheet), a DataFrame,
+        an array, or OSRM's table reply as a path or a dict.
     depot
-        The depot's id or name.
+        The depot's id or name, among the stops or else in the matrix.
+    depot_at
+        The place of a depot that is not among the stops: latitude and longitude, or x and y.
     sheet
         The workbook's sheet that lists the stops.
     columns
         The header, or the number from 1, of the column for each of the roles ``id``, ``name``,
         ``x``, ``y``, ``lat``, ``lon``, ``demand``, ``depot`` and ``ignore`` (which takes a list).
-        For a graph, the attributes for ``demand`` and ``weight``.
+        For a graph, the attributes for ``demand`` and ``weight``. ``ignore`` also takes JSON keys
+        and the attributes of a graph's nodes.
     decimal
         ``"point"`` or ``"comma"``, for a table in which 1.250 could be either.
     encoding
@@ -77,7 +81,17 @@ def read(
         If the source is missing, malformed, ambiguous, too large or not a plain CVRP.
     """
     options = ReadOptions(
-        vehicles, fleet, rounding, capacity, matrix, depot, sheet, columns, decimal, encoding
+        vehicles,
+        fleet,
+        rounding,
+        capacity,
+        matrix,
+        depot,
+        sheet,
+        columns,
+        decimal,
+        encoding,
+        depot_at,
     )
     if isinstance(source, Instance) and all(value is None for value in vars(options).values()):
         return source

@@ -25,6 +25,7 @@ _DOUBTFUL = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.A)
 _GROUPED = re.compile(
     r"([-+]?[1-9]\d{0,2}([., '’\xa0\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?", re.A
 )
+_INFINITY = re.compile(r"\+?(?:inf|infinity|∞)", re.I)
 _ONLY_DIGITS = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ("", ".", ",")}
 
 
@@ -93,7 +94,7 @@ class NumberReader:
             whole, grouping, mark, decimals = grouped.groups()
             self.marks.update(mark or _OTHER.get(grouping, ""))
             return float(f"{whole.replace(grouping, '')}.{decimals or 0}"), None
-        return math.nan, None
+        return (math.inf if _INFINITY.fullmatch(text) else math.nan), None
 
 
 def settle(

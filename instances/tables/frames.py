@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..labels import some
+from ..notices import notice
 from .table import HEAD_ROWS, Cell, Row, Table, trimmed
 
 
@@ -17,15 +19,17 @@ def is_data_frame(value: object) -> bool:
     return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
 
 
-def frame_table(frame: Any) -> Table:
+def frame_table(frame: Any, none_as: str = "") -> Table:
     """The header is row 1, as in a saved file. The index is a column unless it only counts."""
     with_index = frame.index.name is not None or not is_plain_range(frame.index)
+    if not with_index and (empty := (np.flatnonzero(frame.isna().all(axis=1)) + 2).tolist()):
+        notice(f"Rows left out as empty, which is what pandas makes of error cells: {some(empty)}.")
 
     def rows() -> Iterator[Row]:
         header = [frame.index.name] * with_index + list(frame.columns)
         yield Row(1, trimmed(list(map(_cell, header))))
         for number, values in enumerate(frame.itertuples(index=with_index, name=None), start=2):
-            if cells := trimmed(list(map(_cell, values))):
+            if cells := trimmed([none_as if each is None else _cell(each) for each in values]):
                 yield Row(number, cells)
 
     return Table(list(islice(rows(), HEAD_ROWS)), rows)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ...core import InputError
 from ..labels import Labels, some
 from ..options import Columns
+from ..unused.columns import refuse_rules
 from .table import Row, text_of
 from .vocabulary import LENGTH_UNITS, Meaning, constraints_among, meaning_of, words_of
 
@@ -26,6 +27,7 @@ class Header:
     """By role. With no id, ``spare`` is the first unused column, which may hold the ids."""
     wished: frozenset[str]
     """The roles that the user assigned."""
+    ignored: frozenset[int]
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -61,9 +63,12 @@ def find_header(head: list[Row], wishes: Wishes, has_matrix: bool) -> Header:
     titles = [text_of(cell) for cell in row.cells]
     if wishes and _is_data(head[0]) and all(header.isdecimal() for _, header in wishes):
         row, titles = Row(0, []), [""] * max(len(row.cells) for row in head)
+    if has_matrix:  # What is to be ignored may be a column or a key of the matrix.
+        wishes = [w for w in wishes if w[0] != "ignore" or _is_column(titles, w[1])]
     wished = _wished_columns(titles, wishes)
     free = {place: title for place, title in enumerate(titles) if place not in wished}
-    _refuse_constraints(list(free.values()))
+    stated = constraints_among(list(free.values()))
+    free = {place: title for place, title in free.items() if title not in stated}
     columns = {role: place for place, role in wished.items() if role != "ignore"}
     guesses = _guesses(free if row.number else {})
     _keep_one_pair_of_axes(guesses, columns, has_matrix)
@@ -72,7 +77,10 @@ def find_header(head: list[Row], wishes: Wishes, has_matrix: bool) -> Header:
     if "id" not in columns:
         spare = [place for place in free if place not in columns.values()]
         columns |= {"spare": spare[0]} if spare else {}
-    header = Header(row.number, titles, columns, frozenset(wished.values()))
+    if "demand" not in columns:  # Perhaps "pickup" stands for it. Otherwise the values decide.
+        refuse_rules(stated, "column")
+    ignored = frozenset(place for place, role in wished.items() if role == "ignore")
+    header = Header(row.number, titles, columns, frozenset(wished.values()), ignored)
     _ensure_complete(header, has_matrix)
     return header
 
@@ -108,10 +116,16 @@ def _position(titles: list[str], header: str) -> int | None:
     return place
 
 
+def _is_column(titles: list[str], header: str) -> bool:
+    return header.isdecimal() or _position(titles, header) is not None
+
+
 def _wished_columns(titles: list[str], wishes: Wishes) -> dict[int, str]:
     wished: dict[int, str] = {}
     for role, header in wishes:
         place = _position(titles, header)
+        if place is None and role == "ignore" and header.isdecimal() and len(header) < 6:
+            place = int(header) - 1  # A workbook's last columns may have no header.
         if place is None:
             raise InputError(
                 f"--columns names {header!r}, but no single column is headed so. "
@@ -120,15 +134,6 @@ def _wished_columns(titles: list[str], wishes: Wishes) -> dict[int, str]:
         if wished.setdefault(place, role) != role:
             raise InputError(f"--columns gives the column {header!r} two roles.")
     return wished
-
-
-def _refuse_constraints(titles: list[str]) -> None:
-    if stated := constraints_among(titles):
-        ignoring = ",".join(f"ignore={title}" for title in stated)
-        raise InputError(
-            f"The table has {' and '.join(dict.fromkeys(stated.values()))}, which routegap does "
-            f'not model. To plan without them, add --columns "{ignoring}".'
-        )
 
 
 def _guesses(titles: dict[int, str]) -> dict[str, dict[int, Meaning]]:

@@ -1,23 +1,15 @@
-"""Who is who in a table of stops: the ids, and the depot."""
+"""Who is who in a table of stops: their ids, and the places that they stand for."""
+
+from collections import Counter
 
 from ...core import InputError
-from ...core.arrays import Floats
 from ..draft import Draft
-from ..labels import find_depot, only_counts, some
+from ..labels import only_counts, some
+from ..notices import notice
 from .stop_rows import StopRows
-from .table import Row, text_of
-from .vocabulary import (
-    DEPOT_WORDS,
-    PLACE_NAME,
-    SHARED_NAME,
-    Meaning,
-    constraints_among,
-    meaning_of,
-    words_of,
-)
+from .vocabulary import PLACE_NAME, SHARED_NAME, Meaning, meaning_of, words_of
 
-_YES = {"1", "true", "t", "yes", "y", "x", "si", "s", "verdadero", "v", "✓", "*", *DEPOT_WORDS}
-_NO = {"", "-", "0", "false", "f", "no", "n", "falso", "customer", "client", "cliente", "stop"}
+_ORDER_WORDS = {"order", "pedido", "delivery", "entrega"}
 
 
 def id_role(stops: StopRows) -> str | None:
@@ -37,11 +29,20 @@ def id_role(stops: StopRows) -> str | None:
             return role
     for role in ("id", "name"):
         if role in faults and meaning_of(header.title(role)) != SHARED_NAME:
+            if _may_repeat(stops, role):
+                return role
             raise InputError(
                 f"{faults[role]} Each stop needs its own. Mend it, pick another column with "
                 f'--columns id=HEADER, or do without: --columns "ignore={header.title(role)}".'
             )
     return None
+
+
+def _may_repeat(stops: StopRows, role: str) -> bool:
+    """Two places may share a name. Rows that share an id must be orders for one place."""
+    labels = stops.texts(role)
+    axes = [stops.cells[axis] for axis in stops.header.axes] if role == "id" else []
+    return all(labels) and len(set(zip(labels, *axes, strict=True))) == len(set(labels))
 
 
 def _names_and_spare(stops: StopRows) -> list[str]:
@@ -77,68 +78,26 @@ def _id_fault(stops: StopRows, role: str) -> str | None:
     return None
 
 
-def choose_depot(stops: StopRows, draft: Draft, wanted: object) -> int:
-    """Take the user's depot, or the flagged row, or a first row that orders nothing."""
-    if wanted is not None:
-        return find_depot(wanted, draft.ids, draft.names)
-    flagged = _flagged(stops)
-    if len(flagged) > 1:
-        rows = some([stops.numbers[stop] for stop in flagged])
-        raise InputError(
-            f"Rows {rows} are each marked as a depot, and routegap does not model several "
-            "depots. Keep one, or choose it with --depot ID."
+def add_places(draft: Draft, stops: StopRows, ids_from: str | None) -> None:
+    """Note the other columns by which a matrix may know the stops."""
+    header, own = stops.header, stops.header.columns.get(ids_from or "")
+    for place, texts in sorted(stops.texts_by_column.items()):
+        title = header.titles[place] if place < len(header.titles) else ""
+        meaning, labels = meaning_of(title), list(texts.values())
+        names_stops = place == own or (meaning and meaning.role in ("id", "name"))
+        adds_something = place != own or len(set(labels)) < len(labels)
+        if names_stops and adds_something and len(labels) == len(draft.ids):
+            draft.places |= {} if place in header.ignored else {title or str(place + 1): labels}
+    if ids_from == "id" and "id" not in header.wished and draft.places:
+        draft.ids_number_orders = bool(_ORDER_WORDS.intersection(words_of(header.title("id"))))
+
+
+def announce_repeats(labels: list[str], draft: Draft) -> None:
+    """``labels`` are as the table has them, before the draft told them apart."""
+    skipped = draft.left_out
+    kept = [label for stop, label in enumerate(labels, draft.added_depot) if stop not in skipped]
+    if repeated := [label for label, times in Counter(kept).items() if times > 1]:
+        notice(
+            f"Several rows are called {some(repeated, 20)}. Each is a stop of its own, numbered "
+            f"as in '{repeated[0]:.40} #2', and different vehicles may serve them."
         )
-    return flagged[0] if flagged else _first_row(stops, draft.demands)
-
-
-def _flagged(stops: StopRows) -> list[int]:
-    if "depot" in stops.cells:
-        flags = [_flag(text) for text in stops.texts("depot")]
-        for stop, (flag, text) in enumerate(zip(flags, stops.texts("depot"), strict=True)):
-            if flag not in _YES and flag not in _NO:
-                raise InputError(
-                    f"{stops.place(stop, 'depot')}: {text!r:.40} is neither yes nor no. "
-                    "Mend it, or give the depot with --depot ID."
-                )
-        return [stop for stop, flag in enumerate(flags) if flag in _YES]
-    return [stop for stop, kind in enumerate(_kinds(stops)) if _flag(kind) in DEPOT_WORDS]
-
-
-def refuse_pickups(stops: StopRows) -> None:
-    for kind, stop in {kind: stop for stop, kind in enumerate(_kinds(stops))}.items():
-        if constraints_among([kind]).get(kind) == "pickups":
-            raise InputError(
-                f"{stops.place(stop, 'type')}: routegap does not model pickups. To plan every "
-                f'stop as a delivery, add --columns "ignore={stops.header.title("type")}".'
-            )
-
-
-def _kinds(stops: StopRows) -> list[str]:
-    return stops.texts("type") if "type" in stops.cells else []
-
-
-def _flag(text: str) -> str:
-    words = words_of(text)
-    return words[0] if len(words) == 2 and not words[1].strip("0") else "".join(words) or text
-
-
-def _first_row(stops: StopRows, demands: Floats) -> int:
-    idle = [stop for stop, demand in enumerate(demands.tolist()) if not demand > 0]
-    called_depot = [stop for stop, row in stops.idle.items() if _hints_at_depot(stops, row)]
-    if idle[:1] == [0] and called_depot[:1] in ([], [0]):
-        return 0
-    likely = (called_depot or idle)[:1]
-    hint = f" {stops.row(likely[0])} has no demand, so it may be the one." if likely else ""
-    raise InputError(
-        "It is not clear which row is the depot. Give it with --depot ID, mark it in a column "
-        f"headed 'depot', or put it first with demand 0.{hint}"
-    )
-
-
-def _hints_at_depot(stops: StopRows, row: Row) -> bool:
-    """Whether a cell says so, as in "Central depot", or has a yes under "Warehouse"."""
-    for title, cell in zip(stops.header.titles, map(text_of, row.cells), strict=False):
-        said = title if _flag(cell) in _YES - DEPOT_WORDS else cell
-        if DEPOT_WORDS.intersection(words_of(said)):
-            return True
-    return False

@@ -1,15 +1,16 @@
 """The cells of a distance matrix, read before it is known which of them are labels."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core import InputError
 from ...core.arrays import Floats
 from .. import limits
+from ..matrix_places import MismatchError
 from .decimals import NumberReader
-from .table import Cell, Row, Table, text_of
+from .table import Cell, Row, Table, is_error, text_of
 
 _ODD_CELLS_KEPT = 5
 
@@ -48,7 +49,7 @@ def read_grid(table: Table, stops: int) -> Grid:
     """Read what lies below any title and to the right of any empty columns."""
     body = [row for row in table.head if not _is_title(row, stops)]
     if not body:
-        raise InputError(f"No row has enough cells for a matrix of {stops:,} stops.")
+        raise MismatchError(f"No row has enough cells for a matrix of {stops:,} stops.")
     margin = min(_margin(row) for row in table.head if row.number >= body[0].number)
     grid = Grid(Row(body[0].number, body[0].cells[margin:]))
     for row in table.rows():
@@ -60,7 +61,7 @@ def read_grid(table: Table, stops: int) -> Grid:
         reader = grid.reader if grid.lines else NumberReader()
         grid.lines.append(_line(Row(row.number, row.cells[margin:] or [""]), reader))
     if len(grid.lines) < 2:
-        raise InputError(f"There is one row, too few for a matrix of {stops:,} stops.")
+        raise MismatchError(f"There is one row, too few for a matrix of {stops:,} stops.")
     return grid
 
 
@@ -70,7 +71,9 @@ def _margin(row: Row) -> int:
 
 def _is_title(row: Row, stops: int) -> bool:
     filled = [cell for cell in row.cells if cell != ""]
-    wordy = not filled or not text_of(filled[0])[0].isdigit()
+    if any(map(is_error, filled)):
+        return False
+    wordy = not filled or not re.match(r"\d|inf(inity)?$|∞", text_of(filled[0]), re.I)
     states_size = len(filled) == 1 and text_of(filled[0]) == str(stops)
     return states_size or (wordy and len(filled) < min(stops, 3))
 

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import InputError
-from ..draft import Draft
-from ..labels import Labels, only_counts, some
+from ..labels import Labels, only_counts, some, told_apart
+from ..matrix_places import BY_POSITION, MismatchError, Places
 from .decimals import NumberReader
 from .matrix_grid import Grid
 from .table import Cell, text_of
-
-BY_POSITION = "in the order of the stops"
 
 
 class Margins(NamedTuple):
@@ -22,13 +20,13 @@ class Margins(NamedTuple):
     columns: list[str] | None
 
 
-def find_margins(grid: Grid, draft: Draft) -> Margins:
+def find_margins(grid: Grid, places: Places) -> Margins:
     top = [text_of(cell) for cell in grid.top.cells]
     firsts = [text_of(line.first) for line in grid.lines]
-    if not _has_header(grid, draft):
+    if not _has_header(grid, places):
         wide = all(len(line.others) >= len(firsts) - 1 for line in grid.lines)
         one_more = grid.width == len(firsts) + 1 and wide
-        labelled = _are_words(firsts) or (one_more and len(firsts) >= len(draft.ids))
+        labelled = _are_words(firsts) or (one_more and len(firsts) >= len(places.ids))
         return Margins(firsts if labelled else None, None)
     if top[0] and len(top) == len(firsts) - 1:  # There is no corner: each cell on top is a label.
         if len(grid.lines[1].others) == len(top):
@@ -38,13 +36,13 @@ def find_margins(grid: Grid, draft: Draft) -> Margins:
     return Margins(firsts[1:], top[1:])
 
 
-def _has_header(grid: Grid, draft: Draft) -> bool:
-    size, height, top = len(draft.ids), len(grid.lines), grid.top.cells
+def _has_header(grid: Grid, places: Places) -> bool:
+    size, height, top = len(places.ids), len(grid.lines), grid.top.cells
     if len(grid.lines[0].odd_cells) >= min(2, size - 1) or (height, grid.width) == (size + 1, size):
         return True
     if (height, grid.width) == (size, size + 1):
         return False
-    ids = Labels(draft.ids)
+    ids = Labels(places.ids)
     known = {ids.find(text_of(cell)) for cell in top[1:]} - {None}
     if height > size and len(known) == size:
         return True
@@ -69,33 +67,37 @@ def _are_words(cells: Sequence[Cell]) -> bool:
     return bool(np.isnan(NumberReader().read(cells, "")).all())
 
 
-def stop_order(labels: list[str] | None, draft: Draft, side: str) -> tuple[list[int], str]:
+def stop_order(labels: list[str] | None, places: Places, side: str) -> tuple[list[int], str]:
     """Return where each stop is among the labels, by its id or else its name, and a note."""
-    size = len(draft.ids)
+    size = len(places.ids)
     if labels is None:
         return list(range(size)), BY_POSITION
+    if len(set(labels)) < size and list(places.ids) == told_apart(labels):
+        return list(range(size)), "matched by label, repeats in their order"
     index = Labels(labels)
-    fewest_missing: Sequence[object] = draft.ids
-    for keys in (draft.ids, draft.names or draft.ids):
-        places = [place for key in keys if (place := index.find(key)) is not None]
-        if len(set(places)) == size:
-            return places, "matched by label"
+    fewest_missing: Sequence[object] = places.ids
+    for keys in (places.ids, places.names or places.ids):
+        order = [place for key in keys if (place := index.find(key)) is not None]
+        if len(set(order)) == size:
+            return order, "matched by label"
         missing = [key for key in keys if index.find(key) is None]
         fewest_missing = min(fewest_missing, missing or keys, key=len)
     numbers = [label.removeprefix("V") for label in labels]  # R calls its columns V1, V2, ...
     counting = only_counts(numbers) and len(labels) == size
-    if counting and (len(fewest_missing) == size or not draft.own_ids):
-        if draft.other_numbering:
+    if counting and (len(fewest_missing) == size or not places.own_ids):
+        if places.other_numbering:
             raise InputError(
-                f"The matrix's {side}s are numbered, and the column {draft.other_numbering!r} "
+                f"The matrix's {side}s are numbered, and the column {places.other_numbering!r} "
                 "numbers the stops in another order than their rows. To go by it, add "
-                f'--columns "id={draft.other_numbering}". To go by the rows, remove the labels.'
+                f'--columns "id={places.other_numbering}". To go by the rows, remove the labels.'
             )
         return list(range(size)), f"numbered, so {BY_POSITION}"
     if repeated := [key for key in fewest_missing[:50] if labels.count(str(key)) > 1]:
-        raise InputError(f"The label {some(repeated)} is repeated among the matrix's {side}s.")
+        message = f"The label {some(repeated)} is repeated among the matrix's {side}s."
+        raise MismatchError(message, missing=0)
     advice = " If it is in the order of the stops, remove its labels." if counting else ""
-    raise InputError(
+    raise MismatchError(
         f"The matrix has no {side} for {some(fewest_missing)}. "
-        f"Its {side}s are labelled {some(labels)}.{advice}"
+        f"Its {side}s are labelled {some(labels)}.{advice}",
+        len(fewest_missing),
     )

@@ -9,8 +9,6 @@ from .headers import Header
 from .table import Cell, Row, Table, text_of
 from .vocabulary import UNITS, words_of
 
-_IDLE_ROWS_KEPT = 1000
-
 
 @dataclass
 class StopRows:
@@ -19,8 +17,9 @@ class StopRows:
     header: Header
     numbers: list[int]
     cells: dict[str, list[Cell]]
-    idle: dict[int, Row] = field(default_factory=dict)
-    """The whole rows of the first few stops that seem to order nothing, by their position."""
+    texts_by_column: dict[int, dict[int, str]] = field(default_factory=dict)
+    """The filled cells of all but the demands and the coordinates, by column and by stop."""
+    hidden: list[int] = field(default_factory=list)
 
     def texts(self, role: str) -> list[str]:
         return [text_of(cell) for cell in self.cells[role]]
@@ -40,11 +39,13 @@ class StopRows:
         self.numbers.pop()
         for column in self.cells.values():
             column.pop()
+        for texts in self.texts_by_column.values():
+            texts.pop(len(self.numbers), None)
 
 
-def collect_rows(table: Table, header: Header) -> StopRows:
+def collect_rows(table: Table, header: Header, fewest: int) -> StopRows:
     stops = StopRows(header, [], {role: [] for role in header.columns})
-    demand = header.columns["demand"]
+    numeric = {header.columns[role] for role in ("demand", *header.axes)}
     width, usual_width = len(header.titles), _usual_width(table, header)
     for row in table.rows():
         if row.number <= header.row or _is_remark(row) or (not stops.numbers and _is_units(row)):
@@ -57,13 +58,16 @@ def collect_rows(table: Table, header: Header) -> StopRows:
                 f"but the header has {width}. A cell that holds the separator "
                 f"{table.separator!r} needs quotation marks, and every column needs a header."
             )
-        if len(stops.idle) < _IDLE_ROWS_KEPT and not row.text(demand).strip("0.,-"):
-            stops.idle[len(stops.numbers)] = row
+        for column, cell in enumerate(row.cells):
+            if cell != "" and column not in numeric:
+                stops.texts_by_column.setdefault(column, {})[len(stops.numbers)] = text_of(cell)
+        if row.hidden:
+            stops.hidden.append(len(stops.numbers))
         stops.numbers.append(row.number)
         limits.ensure_nodes(len(stops.numbers), "The table's number of rows")
         for role, column in header.columns.items():
             stops.cells[role].append(row.cell(column))
-    if len(stops.numbers) < 2:
+    if len(stops.numbers) < fewest:
         raise InputError("The table needs a row for the depot and at least one for a customer.")
     return stops
 

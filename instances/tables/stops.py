@@ -1,6 +1,5 @@
 """From a table of stops to a draft."""
 
-import logging
 import math
 
 import numpy as np
@@ -10,16 +9,19 @@ from ...core.arrays import Floats
 from ...core.validation import LARGEST_NUMBER
 from ..draft import Draft
 from ..input_file import InputFile
-from ..labels import some, to_ids
+from ..labels import some, to_ids, told_apart
+from ..notices import look_like_degrees, notice
 from ..options import ReadOptions
 from .decimals import NumberReader, fault_of, settle
 from .degrees import marks_in, read_degrees
+from .depot_rows import choose_depot, has_flags, refuse_pickups, set_depot
 from .headers import find_header, likeness, wishes_from
-from .identities import choose_depot, id_role, other_numbering, refuse_pickups
+from .identities import add_places, announce_repeats, id_role, other_numbering
 from .opening import open_table
+from .other_columns import announce_hidden_rows, check_other_columns, refuse_error_cells
 from .stop_rows import StopRows, collect_rows
 from .table import Table, text_of
-from .vocabulary import words_of
+from .vocabulary import LENGTH_UNITS, words_of
 
 _HEMISPHERES = {"lat": "NS", "lon": "EWO"}
 _LARGEST = {"lat": 90, "lon": 360}
@@ -36,30 +38,47 @@ def read_stops_file(file: InputFile, options: ReadOptions) -> Draft:
 
 def read_stops(table: Table, options: ReadOptions) -> Draft:
     header = find_header(table.head, wishes_from(options.columns), options.matrix is not None)
-    stops = collect_rows(table, header)
+    may_lack_depot = options.depot_at is not None or options.depot is not None
+    stops = collect_rows(table, header, fewest=2 - may_lack_depot)
     numbers, notes = _read_numbers(stops, table.separator, options.decimal_mark)
     if _ends_with_total(stops, numbers):
         notes.append(f"row {stops.numbers[-1]} left out as a total")
         numbers = {role: values[:-1] for role, values in numbers.items()}
         stops.drop_last()
+    refuse_error_cells(stops, ["demand", "id", "depot", "type"])
     refuse_pickups(stops)
     ids_from = id_role(stops)
+    refuse_error_cells(stops, [ids_from] if ids_from else [])
+    labels = stops.texts(ids_from) if ids_from else []
+    distinct = told_apart(labels)
+    names = stops.texts("name") if "name" in stops.cells else None
     sheet = [f"sheet {table.sheet!r}"] if table.sheet else []
     draft = Draft(
-        ids=to_ids(stops.texts(ids_from)) if ids_from else list(range(len(stops.numbers))),
-        names=stops.texts("name") if "name" in stops.cells else None,
+        ids=to_ids(distinct) if ids_from else list(range(len(stops.numbers))),
+        names=distinct if ids_from == "name" else names,
         demands=numbers["demand"],
         depot=0,
         own_ids=ids_from is not None,
         other_numbering=other_numbering(stops),
+        doubts_idle_stops=True,
         notes=[*sheet, _columns_note(stops, ids_from), *notes],
     )
     # Until the depot is known, any row may be the one that can do without a demand.
     _ensure_usable(stops, "demand", draft.demands, may_be_blank=True)
-    draft.depot = choose_depot(stops, draft, options.depot)
-    _clear_depot_demand(stops, draft)
-    _ensure_usable(stops, "demand", draft.demands)
+    depot = choose_depot(stops, draft, options)
+    draft.depot = -1 if depot is None else depot
+    roles = [ids_from, "name", "depot" if has_flags(stops) else None]
+    check_other_columns(
+        stops, draft, [header.columns[role] for role in roles if role in header.columns]
+    )
+    if depot is not None:
+        _clear_depot_demand(stops, draft)
     _add_coordinates(draft, stops, numbers, only_to_draw=options.matrix is not None)
+    add_places(draft, stops, ids_from)
+    set_depot(stops, draft, depot, options)
+    _ensure_usable(stops, "demand", draft.demands[draft.added_depot :])
+    announce_repeats(labels, draft)
+    announce_hidden_rows(stops)
     return draft
 
 
@@ -132,6 +151,8 @@ def _add_coordinates(
         draft.metric = "great-circle" if on_globe else "euclidean"
         if on_globe and not only_to_draw:
             _warn_of_null_island(stops, draft.coordinates)
+        elif not only_to_draw:
+            _warn_of_degrees(stops, draft.coordinates)
         if not only_to_draw:
             draft.notes.append("great-circle km" if on_globe else "straight lines in units of x, y")
 
@@ -140,8 +161,16 @@ def _warn_of_null_island(stops: StopRows, points: Floats) -> None:
     """Address look-ups that fail often leave 0, 0."""
     lost = np.flatnonzero(~points.any(axis=1))
     if len(lost) and np.median(np.abs(points).max(axis=1)) > 5:
-        logging.getLogger("routegap").warning(
-            "%s lies at latitude 0, longitude 0, in the Atlantic.", stops.row(lost[0])
+        notice(f"{stops.row(lost[0])} lies at latitude 0, longitude 0, in the Atlantic.")
+
+
+def _warn_of_degrees(stops: StopRows, points: Floats) -> None:
+    x, y = map(stops.header.title, "xy")
+    if look_like_degrees(points) and not LENGTH_UNITS.intersection(words_of(x)):
+        notice(
+            f"The columns {x!r} and {y!r} look like degrees, but distances are straight lines in "
+            f'their unit. For kilometres on the globe, add --columns "lon={x},lat={y}", '
+            "or the other way round."
         )
 
 

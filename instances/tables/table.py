@@ -1,5 +1,6 @@
 """Rows of cells, whatever they came from."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -11,6 +12,10 @@ Cell = str | float
 """Trimmed text, or a number that a workbook or a data frame holds as such."""
 
 HEAD_ROWS = 50
+# As spreadsheets write them in any language: #REF!, #¿NOMBRE?, #DIV/0!, #N/A, #NV, Err:502.
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d][\w/. ]{1,20}[!?]|#(?:\w[/.]\w\.?|NV|YOK|GETTING_DATA)|Err:\d{3}"
+)
 
 
 class Row(NamedTuple):
@@ -20,6 +25,7 @@ class Row(NamedTuple):
     cells: list[Cell]
     written_cells: int = 0
     """How many a line of text had, the empty ones included."""
+    hidden: bool = False
 
     @property
     def is_decoration(self) -> bool:
@@ -49,6 +55,10 @@ Judge = Callable[[list[Row]], int]
 
 def text_of(cell: Cell) -> str:
     return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else str(plain_number(cell))
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
 def trimmed(cells: list[Cell]) -> list[Cell]:

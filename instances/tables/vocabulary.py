@@ -28,11 +28,14 @@ LOAD_UNITS = _words(
 )
 LENGTH_UNITS = _words("m km mi miles metres meters metros ft")
 UNITS = LOAD_UNITS | LENGTH_UNITS | _words("deg degrees grados dd decimal wgs84")
-DEPOT_WORDS = _words("depot deposito almacen bodega warehouse hub cedis")
+DEPOT_WORDS = _words(
+    "depot deposito almacen bodega warehouse hub cedis depo entrepot lager zentrallager magazzino "
+    "armazem magazijn magazyn sklad склад депо 仓库"
+)
 
 _PLACES = _words(
     "customer customers cust client cliente clientes stop parada location ubicacion site sitio "
-    "place lugar point punto store shop tienda company empresa destination destino"
+    "place lugar point punto store shop tienda company empresa destination destino kunde klant"
 )
 _SHARED_PLACES = _words("city ciudad town localidad municipio address direccion")
 _NODES = _words("node nodo")
@@ -44,7 +47,7 @@ _FILLERS = _words(
 # Each role's words, surest first.
 _RANKS = {
     "id": ("id identifier identificador code codigo cod", "no nr num number numero n ref key"),
-    "name": ("name nombre", "label etiqueta"),
+    "name": ("name nombre nom nome naam nazwa", "label etiqueta"),
     "index": ("index indice idx row fila unnamed0 i",),
     "x": ("x xcoord coordx xpos posx cx", "easting east este"),
     "y": ("y ycoord coordy ypos posy cy", "northing north norte"),
@@ -56,7 +59,10 @@ _RANKS = {
         "amount ordersize orders pedidos requirement requerimiento",
     ),
     "depot": ("depot isdepot depotflag deposito esdeposito esalmacen iswarehouse ishub",),
-    "type": ("type tipo kind role rol", "category categoria class clase"),
+    "type": (
+        "type tipo kind role rol typ art soort rodzaj тип",
+        "category categoria class clase kategorie categorie",
+    ),
 }
 # Words that tell a role even among others, as in "Daily demand" and "dropoff_lat".
 _TELLING = {

@@ -66,7 +66,7 @@ def test_half_a_matrix_is_mirrored_and_the_reading_says_so(read_matrix, matrix):
     [
         ("0,1,2\n3,0,\n5,6,0\n", "Row 2, column 3: the distance from A to B is missing"),
         ("0,1,2\n3,0,-4\n5,6,0\n", "Row 2, column 3: the distance from A to B is negative"),
-        (",D,A,B\nD,0,1,2\nA,inf,0,4\nB,5,6,0\n", "Row 3, column 2: the distance from A to D"),
+        (",D,A,B\nD,0,1,2\nA,nan,0,4\nB,5,6,0\n", "Row 3, column 2: the distance from A to D"),
         (",D,A,C\nD,0,1,2\nA,3,0,4\nC,5,6,0\n", "no row for B"),
         (",D,A,B\nD,0,1,2\nA,3,0,4\nB,5,6,0\nA,9,0,9\n", "The label A is repeated"),
         ("0,1,2,3\n1,0,4,5\n2,4,0,6\n3,5,6,0\n", "4 rows and no labels, but there are 3 stops"),

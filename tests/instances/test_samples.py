@@ -8,9 +8,13 @@ import pytest
 
 from routegap import read
 from support.command import in_process
-from support.inputs import INPUTS, assert_same_problem, sample_text, saved
+from support.inputs import FIELD, INPUTS, assert_same_problem, sample_text, saved
 
-EXPECTED = list(csv.DictReader(sample_text("expected.csv").splitlines()))
+EXPECTED = [
+    pytest.param(folder, row, id=f"{folder.name}/{row['file']}")
+    for folder in (INPUTS, FIELD)
+    for row in csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines())
+]
 OPTIONS = {
     "plain.vrp": {},
     "upper-row.vrp": {},
@@ -47,9 +51,9 @@ TABLE_RESAVINGS = {
 }
 
 
-@pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["file"])
-def test_prove_gives_the_expected_answer(row, monkeypatch):
-    monkeypatch.chdir(INPUTS)
+@pytest.mark.parametrize(("folder", "row"), EXPECTED)
+def test_prove_gives_the_expected_answer(folder, row, monkeypatch):
+    monkeypatch.chdir(folder)
     expected = row["cost_or_message_words"]
     done = in_process("prove", row["file"], *row["options"].split(), "--json")
     assert done.returncode == int(row["exit_code"])
@@ -57,6 +61,9 @@ def test_prove_gives_the_expected_answer(row, monkeypatch):
         record = json.loads(done.stdout)
         assert record["status"] == "optimal"
         assert record["cost"] == pytest.approx(float(expected), abs=5e-5)
+        notices = " ".join(re.findall("^Warning: .*", done.stderr, re.M)).lower()
+        wanted = row.get("notice_words", "").lower().split()
+        assert [word for word in wanted if word not in notices] == []
     else:
         said = (done.stdout + done.stderr).lower()
         assert [word for word in expected.lower().split() if word not in said] == []

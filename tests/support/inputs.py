@@ -8,6 +8,7 @@ import pytest
 from routegap import InputError
 
 INPUTS = Path(__file__).resolve().parents[1] / "instances" / "inputs"
+FIELD = INPUTS.with_name("field")
 
 
 def saved(folder, name, content, encoding="utf-8"):
