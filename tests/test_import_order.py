@@ -9,9 +9,10 @@ from support.shared import ROOT
 MIDDLE = {"instances", "models", "heuristics"}
 MAY_IMPORT = {
     "core": set(),
+    "certificates": set(),
     **{folder: {"core"} for folder in MIDDLE},
-    "compare": {"core", *MIDDLE},
-    "cli": {"core", "compare", *MIDDLE},
+    "compare": {"core", "certificates", *MIDDLE},
+    "cli": {"core", "certificates", "compare", *MIDDLE},
 }
 
 

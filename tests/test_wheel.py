@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 from support.shared import ROOT
 
-FOLDERS = ["api", "cli", "compare", "core", "heuristics", "instances", "models"]
+FOLDERS = ["api", "certificates", "cli", "compare", "core", "heuristics", "instances", "models"]
 BUILD = "from setuptools import build_meta; build_meta.build_wheel('dist')"
 
 

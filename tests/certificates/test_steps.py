@@ -1,0 +1,135 @@
+"""Each kind of step against brute force: the same bound, and just the same arcs or list left."""
+
+import random
+
+import numpy as np
+import pytest
+
+from routegap.certificates import checker
+from support.naive_certificates import Naive
+
+
+@pytest.fixture(params=["plain", "compiled"])
+def mode(request, monkeypatch):
+    """Run the loops in one way only, and stop them often, so that they must resume."""
+    loops = checker.compiled() if request.param == "compiled" else None
+    monkeypatch.setattr(
+        checker.Work, "run", lambda _, loop, *rest: (loops[loop] if loops else loop)(*rest, 300)
+    )
+    return request.param
+
+
+def some(rng, pool, least=1, most=99):
+    return rng.sample(pool, rng.randint(min(least, len(pool)), min(most, len(pool))))
+
+
+def random_case(rng, spread):
+    """A few customers that matter, among ``spread`` others to which all roads are closed."""
+    size = rng.randint(2, 6) + 1 + spread
+    active = sorted(rng.sample(range(1, size), size - 1 - spread))
+    unit = rng.choice([1, 1, 10**9])
+    demands = [0] + [rng.randint(2, 5) * unit + rng.randrange(unit) for _ in range(size - 1)]
+    weightless = some(rng, active, 0, 2) if rng.random() < 0.3 else []
+    for customer in weightless:
+        demands[customer] = 0
+    distances = [[None] * size for _ in range(size)]
+    symmetric, closed = rng.random() < 0.5, rng.choice([0, 0, 0.2])
+    for i in [0, *active]:
+        for j in [0, *active]:
+            distances[i][j] = None if rng.random() < closed else rng.randint(0, 60)
+            if symmetric:
+                distances[j][i] = distances[i][j]
+    capacity = max(*demands, rng.randint(5, 10 if weightless else 15) * unit)
+    fleet = {"rule": rng.choice(["free", "exact", "at-most"]), "vehicles": size - 1}
+    if fleet["rule"] == "free":
+        fleet["vehicles"] = None
+    instance = {"distances": distances, "demands": demands, "capacity": capacity, "fleet": fleet}
+    cuts = [{"kind": "capacity", "customers": some(rng, active)} for _ in range(rng.randint(0, 11))]
+    for _ in range(rng.choice([0, 2, 5, 20])):
+        customers, denominator = some(rng, active, 1, 4), rng.randint(2, 8)
+        pairs = [rng.sample(active, 2) for _ in range(rng.randint(0, 3))]
+        cuts.append(
+            {
+                "kind": "rank-1",
+                "customers": customers,
+                "numerators": [rng.randrange(1, denominator) for _ in customers],
+                "denominator": denominator,
+                "memory": {"customers": some(rng, active, 0, 2), "pairs": pairs},
+            }
+        )
+    if len(active) >= 4:
+        a, b, c, d = rng.sample(active, 4)
+        cuts.append({"kind": "comb", "handle": [a, b], "teeth": [[a, c], [b, rng.choice([0, d])]]})
+    neighbours = [[] for _ in range(size)]
+    for j in active:
+        # Customers without demand remember each other, or there would be no end of routes.
+        near = {*some(rng, active, 0), *(weightless if j in weightless else [])}
+        near |= set(some(rng, range(1, size), 50, 55) if spread else [])
+        neighbours[j] = rng.sample(sorted(near - {j}), len(near - {j}))
+    return instance, cuts, neighbours, active
+
+
+def random_step(rng, kind, naive):
+    barred = {"arcs": "rank-1", "list": "comb", "scan": "comb"}.get(kind)
+    usable = [index for index, cut in enumerate(naive.cuts) if cut["kind"] != barred]
+    step = {
+        "kind": kind,
+        "visits": [rng.randint(-5, 18) for _ in naive.nodes],
+        "cuts": [
+            [index, rng.randint(0, 25 if naive.cuts[index]["kind"] == "rank-1" else 3)]
+            for index in some(rng, usable, len(usable) - 2)
+        ]
+        if len(usable) > 1
+        else [],
+        "branches": [rng.randint(0, 6) for _ in naive.branches],
+    }
+    if kind == "arcs" and rng.random() < 0.5:
+        step["potentials"] = [rng.randint(-9, 9) for _ in naive.nodes]
+    return step | ({"neighbourhood": 0} if kind in ("routes", "list") else {})
+
+
+def as_dict(left, size):
+    if not isinstance(left, checker.Listed):
+        matrix = checker.square(left, left[2:], size)
+        return {(i, j): matrix[i, j] for i, j in np.argwhere(matrix < checker.DEAD).tolist()}
+    entries = {
+        (frozenset(i for i in range(size) if words[i // 62] >> i % 62 & 1), tuple(counts)): cost
+        for cost, counts, words in zip(*(part.tolist() for part in left), strict=True)
+    }
+    assert len(entries) == len(left.costs)
+    return entries
+
+
+def compare(seed):
+    """Take random steps down a path of the tree. Yields the kinds that narrowed, but not to nil."""
+    rng = random.Random(seed)
+    instance, cuts, neighbours, active = random_case(rng, 130 if seed % 25 == 0 else 0)
+    work = checker.Work(checker.Limits())
+    problem, naive = checker.Problem(instance, work), Naive(instance, cuts, 61)
+    rows, branches = checker.read_tables(cuts, [neighbours], problem, work), []
+    left = problem.rounded(None, 0)[1]
+    assert as_dict(left, problem.size) == naive.live
+    for kind in [*some(rng, ["arcs", "routes", "routes"], 0), "list", "scan", "scan"]:
+        if rng.random() < 0.5:
+            customers, sign, side = some(rng, active), rng.choice([1, -1]), 2 * rng.randint(1, 2)
+            naive.branches.append((customers, sign, sign * side))
+            branches.append(checker.Row("branch", sign, sign * side, (problem.marks(customers),)))
+        step, before = random_step(rng, kind, naive), (naive.live, naive.listed)
+        naive.target = 0
+        # Try it once, to put the target where some arcs or routes go and others stay.
+        target = naive.take(step, neighbours) + rng.choice([1, 10, 30, 60, 100, 200])
+        (naive.live, naive.listed), naive.target = before, target
+        expected = naive.take(step, neighbours)
+        read = checker.read_step(step, problem, rows, branches, [neighbours])
+        bound, left = checker.take(read, left, problem, target, work)
+        found = as_dict(left, problem.size)
+        assert bound == expected, (seed, kind)
+        assert found == (naive.live if naive.listed is None else naive.listed), (seed, kind)
+        if found and found not in before:
+            yield kind
+
+
+def test_each_step_gives_just_what_brute_force_gives(mode):
+    seeds = range(100) if mode == "plain" else range(100, 400)
+    narrowed = [kind for seed in seeds for kind in compare(seed)]
+    assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > len(seeds) // 10
