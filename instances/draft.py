@@ -34,6 +34,8 @@ class Draft:
     """What the file calls the instance."""
     places: dict[str, list[str]] = field(default_factory=dict)
     """Columns by which a matrix may know the stops, by header. Their labels may repeat."""
+    unsure_places: set[str] = field(default_factory=set)
+    """Those of ``places`` whose header says nothing, so that only a matrix's labels can tell."""
     ids_number_orders: bool = False
     """Whether the ids belong to orders, so that the first of ``places`` is the likelier label."""
     left_out: set[int] = field(default_factory=set)

@@ -34,8 +34,8 @@ def add_matrix(draft: Draft, options: ReadOptions) -> None:
     limits.ensure_matrix_nodes(size, f"An instance of {size:,} nodes")
     with _reader(options, draft) as (reader, origin):
         layout, distances, notes = _first_fit(reader, draft, options)
-        if any(BY_POSITION in note for note in notes):
-            _check_order(draft, options)
+        if _by_position(notes):
+            _check_order(draft, layout, options)
     if layout.of_stop != list(range(len(distances))):
         distances = distances[np.ix_(layout.of_stop, layout.of_stop)]
     notes += [f"places from column {layout.column!r}"] if layout.column else []
@@ -50,9 +50,12 @@ def _first_fit(
     mismatches = []
     for layout in layouts(draft):
         try:
-            return layout, *reader(layout.places, options)
+            distances, notes = reader(layout.places, options)
         except MismatchError as mismatch:
             mismatches.append((mismatch.missing, str(mismatch)))
+        else:
+            if layout.column not in draft.unsure_places or not _by_position(notes):
+                return layout, distances, notes
     message = min(mismatches, key=lambda each: each[0])[1]
     if draft.added_depot and options.depot is None:
         message += " If the depot has a label there, give it with --depot ID."
@@ -61,7 +64,11 @@ def _first_fit(
     raise InputError(message)
 
 
-def _check_order(draft: Draft, options: ReadOptions) -> None:
+def _by_position(notes: list[str]) -> bool:
+    return any(BY_POSITION in note for note in notes)
+
+
+def _check_order(draft: Draft, layout: Layout, options: ReadOptions) -> None:
     """Without labels, only the order says which row is whose."""
     if draft.added_depot and options.depot_at is None and str(options.depot) != "0":
         raise InputError(
@@ -70,7 +77,12 @@ def _check_order(draft: Draft, options: ReadOptions) -> None:
         )
     if draft.added_depot:
         notice("The matrix does not name the depot, so its first row is taken for it.")
-    if draft.other_numbering:
+    if layout.column:
+        notice(
+            f"The matrix has no labels, so it is taken to list the places of the column "
+            f"{layout.column!r}, in the order in which they first appear."
+        )
+    elif draft.other_numbering:
         notice(
             "The matrix has no labels, so it is taken in the order of the stops' rows, "
             f"not of their numbers in the column {draft.other_numbering!r}."

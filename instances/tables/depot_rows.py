@@ -3,7 +3,7 @@
 from ...core import InputError
 from ..depots import add_depot, is_unlisted, leave_out_spare_depots
 from ..draft import Draft
-from ..labels import find_depot, some
+from ..labels import Labels, find_depot, some
 from ..options import ReadOptions
 from ..unused import words
 from .stop_rows import StopRows
@@ -20,6 +20,8 @@ def choose_depot(stops: StopRows, draft: Draft, options: ReadOptions) -> int | N
 
     None means that the user's depot is not a row.
     """
+    if options.depot is not None and (row := _idle_row_at(options, draft)) is not None:
+        return row
     if is_unlisted(draft, options):
         return None
     if options.depot is not None:
@@ -49,6 +51,16 @@ def set_depot(stops: StopRows, draft: Draft, depot: int | None, options: ReadOpt
 
 def _idle(draft: Draft) -> list[int]:
     return [stop for stop, demand in enumerate(draft.demands.tolist()) if not demand > 0]
+
+
+def _idle_row_at(options: ReadOptions, draft: Draft) -> int | None:
+    """``--depot`` may give the row's place, where its id is the number of an order."""
+    if options.depot_at is not None or Labels(draft.ids).find(options.depot) is not None:
+        return None
+    idle = _idle(draft)
+    columns = (Labels([labels[stop] for stop in idle]) for labels in draft.places.values())
+    found = (column.find(options.depot) for column in columns)
+    return next((idle[each] for each in found if each is not None), None)
 
 
 def _like_the_depot(stops: StopRows, draft: Draft) -> set[int]:

@@ -85,10 +85,16 @@ def add_places(draft: Draft, stops: StopRows, ids_from: str | None) -> None:
         title = header.titles[place] if place < len(header.titles) else ""
         meaning, labels = meaning_of(title), list(texts.values())
         names_stops = place == own or (meaning and meaning.role in ("id", "name"))
-        adds_something = place != own or len(set(labels)) < len(labels)
-        if names_stops and adds_something and len(labels) == len(draft.ids):
-            draft.places |= {} if place in header.ignored else {title or str(place + 1): labels}
-    if ids_from == "id" and "id" not in header.wished and draft.places:
+        same_as_ids = place == own and len(set(labels)) == len(labels)
+        if same_as_ids or place in header.ignored or len(labels) < len(draft.ids):
+            continue
+        if names_stops or (meaning is None and all(any(map(str.isalpha, each)) for each in labels)):
+            draft.places[key := title or str(place + 1)] = labels
+            draft.unsure_places.update([] if names_stops else [key])
+    draft.places = dict(
+        sorted(draft.places.items(), key=lambda each: each[0] in draft.unsure_places)
+    )
+    if ids_from == "id" and "id" not in header.wished and draft.places.keys() - draft.unsure_places:
         draft.ids_number_orders = bool(_ORDER_WORDS.intersection(words_of(header.title("id"))))
 
 

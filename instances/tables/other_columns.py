@@ -37,12 +37,21 @@ def check_other_columns(stops: StopRows, draft: Draft, used: Collection[int]) ->
         if place not in used:
             columns.append(Column(title, {k: v for k, v in texts.items() if not is_error(v)}))
     known = Stops(draft.ids if draft.own_ids else (), draft.names, draft.depot, len(draft.ids))
-    refuse_rules(rules_among(columns, known), "column")
+    refuse_rules(rules_among(columns, known) | _assigned_depots(stops, draft, used), "column")
     for title, cells in columns:
         timed = (stop for stop, text in cells.items() if times.mentions_time(text))
         if (stop := next(timed, None)) is not None:
             said = f"{stops.row(stop)} says {cells[stop]!r:.80}"
             notice(f"The column {title!r} is not used, though it mentions times. {said}.")
+
+
+def _assigned_depots(stops: StopRows, draft: Draft, used: Collection[int]) -> dict[str, str]:
+    """Under "depot" there may be no yes or no, but the depot that serves each customer."""
+    if "depot" not in stops.cells or stops.header.columns["depot"] in used:
+        return {}
+    rows = zip(stops.texts("depot"), draft.demands, strict=True)
+    serving = {text.casefold() for text, demand in rows if text and demand > 0}
+    return {stops.header.title("depot"): "several depots"} if len(serving) > 1 else {}
 
 
 def announce_hidden_rows(stops: StopRows) -> None:

@@ -65,6 +65,7 @@ def read_stops(table: Table, options: ReadOptions) -> Draft:
     )
     # Until the depot is known, any row may be the one that can do without a demand.
     _ensure_usable(stops, "demand", draft.demands, may_be_blank=True)
+    add_places(draft, stops, ids_from)
     depot = choose_depot(stops, draft, options)
     draft.depot = -1 if depot is None else depot
     roles = [ids_from, "name", "depot" if has_flags(stops) else None]
@@ -74,7 +75,6 @@ def read_stops(table: Table, options: ReadOptions) -> Draft:
     if depot is not None:
         _clear_depot_demand(stops, draft)
     _add_coordinates(draft, stops, numbers, only_to_draw=options.matrix is not None)
-    add_places(draft, stops, ids_from)
     set_depot(stops, draft, depot, options)
     _ensure_usable(stops, "demand", draft.demands[draft.added_depot :])
     announce_repeats(labels, draft)

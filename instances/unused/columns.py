@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ...core import InputError
@@ -11,6 +11,8 @@ from ..tables.vocabulary import constraints_among, meaning_of
 from . import times, words
 
 _NOTHING = re.compile(r"[-–—0.,:]*|no|n|false|falso|nein|non|none|null|nan|n/?a|-1|\[\]", re.I)
+_SAMPLE = 2000
+"""So many cells tell what kind of column it is."""
 _BETWEEN_LABELS = re.compile(r"\s*(?:[,;|/&+>→()\[\]]|->| [-–] )\s*")
 
 
@@ -80,6 +82,8 @@ def _rule_in(column: Column, stops: Stops) -> str | None:
     mostly_timed = sum(map(times.mentions_time, column.texts.values())) > 0.75 * stops.size
     if mostly_timed or any(map(times.is_time, texts)) or times.are_times(texts):
         return words.TIMES
+    if any(len(text) < 12 and words.is_pickup(text) for text in islice(sorted(texts), _SAMPLE)):
+        return "pickups"
     if times.are_several_days(texts):
         return "days of delivery"
     return "references to other stops" if _refers_to_stops(column, stops) else None
@@ -91,6 +95,8 @@ def _is_bare_time(text: str) -> bool:
 
 def _refers_to_stops(column: Column, stops: Stops) -> bool:
     cells = {stop: text for stop, text in column.texts.items() if not _NOTHING.fullmatch(text)}
+    if len(cells) > _SAMPLE and not any(map(stops.named_in, islice(cells.values(), _SAMPLE))):
+        return False
     lists = {text: stops.named_in(text) for text in set(cells.values())}
     named = {stop: lists[text] for stop, text in cells.items() if lists[text]}
     others = {stop: set(listed) - {stop, stops.depot} for stop, listed in named.items()}

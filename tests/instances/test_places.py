@@ -148,6 +148,23 @@ def test_orders_for_one_place_are_stops_no_distance_apart(read_text, stops, matr
     assert found.demands.tolist() == [0, 1, 2, 3]
 
 
+@pytest.mark.parametrize("header", ["Auftrag,Ort,demand", "order_id,location_id,demand"])
+@pytest.mark.parametrize("depot_row", ["", "O0,D,0\n"])
+def test_the_matrix_may_know_orders_by_any_column(read_text, header, depot_row):
+    found = read_text(f"{header}\n{depot_row}O1,A,1\nO2,B,2\nO3,A,1\n", LABELLED, depot="D")
+    assert found.distances[0].tolist() == [0, 1, 2, 1]
+
+
+def test_a_column_of_words_does_not_make_a_small_matrix_fit(read_text):
+    stops = "id,demand,Zone\nD,0,n\nA,1,s\nB,1,e\nC,1,e\n"
+    assert "3 rows and no labels, but there are 4 stops" in refusal(read_text, stops, BARE)
+
+
+def test_customers_that_are_assigned_to_depots_are_refused(read_text):
+    stops = "name,x,y,demand,depot\nD,0,0,0,D\nE,5,5,0,E\nA,1,1,1,D\nB,1,2,1,E\n"
+    assert "several depots (column 'depot')" in refusal(read_text, stops, depot="D")
+
+
 def test_places_may_share_a_name_but_not_an_id(read_text):
     stops = "name,x,y,demand\nD,0,0,0\nA,1,1,1\nA,2,2,2\n"
     assert read_text(stops).ids == ("D", "A", "A #2")
