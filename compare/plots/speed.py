@@ -47,7 +47,7 @@ def plot_convergence(report: "Report", *, ax: "Axes | None" = None) -> "Axes":
     plain_ticks(ax.xaxis)
     tidy(ax, "Seconds", "")
     gap_axis(ax, "y", analysis, span=(lowest, GAP_CAP_PERCENT))
-    ax.set_ylabel(f"{ax.get_ylabel()},\neach run's capped at {GAP_CAP_PERCENT:g}%")
+    ax.set_ylabel(f"{ax.get_ylabel()},\ncapped at {GAP_CAP_PERCENT:g}% in each run")
     legend_above(ax)
     return ax
 

@@ -18,8 +18,8 @@ LONGEST_STAND_IN = 2.0**44
 DIGITS_OF_MEDIAN_DISTANCE = 5
 LEAST_LEAP = 1_000
 """A huge cost is at least this many times every ordinary one."""
-HUGE_RANGE, CLOSED_OVER_HUGE = 8, 4
-"""Huge costs keep their ratios up to the first, and a closed road is worse by the second."""
+HUGE_RANGE, CLOSED_OVER_HUGE = 32, 4
+"""Huge costs are squeezed into the first ratio, and a closed road is worse by the second."""
 
 
 class Costs(NamedTuple):
@@ -83,6 +83,7 @@ def with_stand_ins(costs: Floats, distances: Floats, longest: float) -> tuple[Fl
     least = 2 * len(costs) * (float(costs.max(where=ordinary, initial=0)) or 1)
     matrix = np.where(ordinary, costs, least)
     if (huge := ~ordinary & ~closed).any():
-        matrix[huge] *= np.minimum(distances[huge] / distances[huge].min(), HUGE_RANGE)
+        powers = np.log(distances[huge]) - np.log(distances[huge].min())
+        matrix[huge] *= np.exp(powers / max(1, powers.max() / math.log(HUGE_RANGE)))
         matrix[closed] = CLOSED_OVER_HUGE * matrix.max()
     return matrix, least

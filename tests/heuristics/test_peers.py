@@ -138,12 +138,12 @@ def test_a_peer_that_cannot_avoid_a_closed_road_has_no_plan_and_no_error(method)
 
 
 def test_a_stand_in_outweighs_every_plan_and_keeps_the_order_of_costs():
-    instance = with_bad_roads(1e9, 1e15, np.inf)
+    instance = with_bad_roads(1e9, 1e12, 1e15, np.inf)
     matrix, distances = integer_costs(instance).matrix, instance.distances
     ordinary = matrix[distances < 1]
     assert 1e4 <= np.median(ordinary[ordinary > 0]) < 1e5
-    low, high, closed = (matrix[distances == cost].min() for cost in (1e9, 1e15, np.inf))
-    assert 2 * instance.customers * ordinary.max() < low < high < closed
+    low, middle, high, closed = (matrix[distances == c].min() for c in (1e9, 1e12, 1e15, np.inf))
+    assert 2 * instance.customers * ordinary.max() < low < middle < high < closed
 
 
 def test_long_roads_that_a_plan_needs_stay_as_they_are():
