@@ -5,13 +5,14 @@ import numpy as np
 from ..core import Instance, Run, Status
 from ..core.settings import NoSettings
 from ..models import bcp
+from ..models import branch_and_cut as cuts
 from ..models.bcp import Settings
-from ..models.formulations import cuts
+from ..models.proofs import Node, Stuck, search
 from .registry import METHODS
 
 # With this many customers to a route, pricing is slow, and capacity cuts alone may be strong.
 LONG_ROUTES = 16
-SECONDS_TO_TRY_CUTS = 15
+PIVOTS_TO_TRY_CUTS = 20_000
 STRONG_GAP = 0.008
 # Capacity does not stop a path from circling among customers that take no room.
 MANY_WITHOUT_DEMAND = 12
@@ -41,8 +42,15 @@ def _suits_cuts(run: Run) -> bool:
         return True
     if run.instance.customers <= LONG_ROUTES * run.instance.route_range[0] or run.best is None:
         return False
-    cuts.solve_root(run, min(SECONDS_TO_TRY_CUTS, run.remaining / 8))
+    search(run, _root_alone, most_open_nodes=1)
     return (run.lower_bound or 0) >= (1 - STRONG_GAP) * run.best.cost
+
+
+def _root_alone(node: Node) -> list[Node]:
+    cuts.solve_root(node, PIVOTS_TO_TRY_CUTS)
+    if not node.closed:
+        raise Stuck
+    return []
 
 
 def _customers_without_demand(instance: Instance) -> int:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core import Routes, Run, Status, check
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Floats
 from ...core.feasibility import nothing_fits
 from ...core.interrupts import stop_on_interrupt
 from ...core.text import plain_number
@@ -20,6 +20,7 @@ from .outcomes import ModelResult, Relaxation
 if TYPE_CHECKING:
     from .model import Model
 
+CUTS_PER_ROUND = 40
 NO_SOLUTION = "HiGHS proved that the model has no solution: the demands do not fit the fleet."
 
 
@@ -32,7 +33,6 @@ class ModelSolver:
         self.bridge = Bridge(model.problem, unit)
         self._arcs = tuple(np.array(list(model.x), dtype=np.int64).reshape(-1, 2).T)
         self._arc_columns = [self.bridge.column[x_ij.name] for x_ij in model.x.values()]
-        self._rng = np.random.default_rng(0)
         self._cut_off: set[frozenset[int]] = set()
 
     def prove(self) -> None:
@@ -125,10 +125,6 @@ class ModelSolver:
             "rows": self.model.problem.numConstraints(),
         }
 
-    def arcs_by_column(self) -> tuple[Ints, Ints]:
-        order = np.argsort(self._arc_columns)
-        return self._arcs[0][order], self._arcs[1][order]
-
     def _new_scale(self, expected: float) -> CostScale:
         scale = CostScale(self.instance, expected)
         self.bridge.set_costs(scale.unit(COST_BITS), scale.cap)
@@ -184,9 +180,15 @@ class ModelSolver:
             self._add_cuts(self._faulty_tours(values))
 
     def _violated_sets(self) -> list[list[int]]:
-        from .separation import violated_sets  # Only this needs NetworkX and Numba.
+        from ..separation import capacity_sets  # Only this needs Numba.
 
-        return violated_sets(self._flow(self.bridge.values), self.instance.load_units, self._rng)
+        (tails, heads), units = self._arcs, self.instance.load_units
+        flow = tails, heads, self.bridge.values[self._arc_columns]
+        seed = len(self._cut_off)
+        sets = capacity_sets(
+            self.instance.size, *flow, units.demands, units.capacity, CUTS_PER_ROUND, seed, effort=2
+        )
+        return [np.flatnonzero(members).tolist() for members in sets]
 
     def _add_cuts(self, sets: list[list[int]]) -> bool:
         new = [customers for customers in sets if frozenset(customers) not in self._cut_off]

@@ -1,0 +1,33 @@
+"""Branch and cut on the two-index formulation: the method ``cuts``.
+
+Read `node_solver` first. The LP only suggests duals: every bound comes from `safe_bound`.
+
+References
+----------
+Lysgaard, Letchford and Eglese (2004), A new branch-and-cut algorithm for the capacitated vehicle
+routing problem.
+"""
+
+from ...core import Budget, Instance, Run
+from ...core.settings import NoSettings
+from .. import separation, simplex
+from ..proofs import search
+from .node_solver import NodeSolver
+from .root import Root, solve_root
+
+__all__ = ["Root", "solve", "solve_root", "warm_up"]
+
+MOST_OPEN_NODES = 100_000
+
+
+def solve(run: Run, settings: NoSettings) -> None:
+    search(run, NodeSolver(), MOST_OPEN_NODES)
+
+
+def warm_up() -> None:
+    separation.warm_up()
+    simplex.warm_up()
+    distances = [[0, 2, 2], [2, 0, 1], [2, 1, 0]]
+    solve(
+        Run(Instance(distances=distances, demands=[0, 1, 1], capacity=1), Budget(600)), NoSettings()
+    )

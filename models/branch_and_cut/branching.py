@@ -1,0 +1,60 @@
+"""Reliability branching: try a set on the LP, until its history tells what it would gain.
+
+References
+----------
+Achterberg, Koch and Martin (2005), Branching rules revisited.
+"""
+
+import numpy as np
+
+from ...core.arrays import Bools, Floats
+from ..proofs import Problem
+from ..separation import branching_sets, clusters_of, crossings
+from .labels import Flow, coefficients
+from .relaxation import Relaxation
+
+CANDIDATES_OF_EACH_KIND = 12
+MOST_PROBES = 10
+PIVOTS_PER_PROBE = 25
+
+
+class Brancher:
+    def __init__(self, problem: Problem) -> None:
+        costs = np.minimum(problem.costs, problem.costs.T) / problem.lp_unit
+        self.problem, self.apart, self.clusters = problem, costs, clusters_of(costs)
+        self.pseudo_costs: dict[bytes, Floats] = {}
+        """By set, what each side gained per unit by which it moved x(S)."""
+
+    def choose(self, lp: Relaxation, flow: Flow) -> tuple[Bools, int] | None:
+        """Return the set S and the k of x(S) <= 2k, or None if nothing is fractional."""
+        problem, program = self.problem, lp.program
+        loads = problem.demands, problem.capacity
+        sets = branching_sets(
+            problem.size, *flow, *loads, self.apart, self.clusters, CANDIDATES_OF_EACH_KIND
+        )
+        if not len(sets):
+            return None
+        halves = crossings(sets, *flow) / 2
+        at_most = np.floor(halves)
+        moves = np.column_stack([halves - at_most, at_most + 1 - halves])
+        keys, gap = [members.tobytes() for members in sets], problem.lp_cutoff - program.objective
+        gap = max(1e-6, min(gap, program.objective))
+        unknown = np.full(2, np.nan)
+        gains = moves * np.array([self.pseudo_costs.get(key, unknown) for key in keys])
+        new = np.isnan(gains[:, 0])
+        old = np.flatnonzero(~new)
+        old = old[np.argsort(-_scores(gains[old], gap), kind="stable")]
+        old = old[: max(MOST_PROBES // 2, MOST_PROBES - new.sum())]
+        tried = np.concatenate([old, np.flatnonzero(new)[: MOST_PROBES - len(old)]])
+        table = coefficients(sets[tried].view(np.int8), lp.tails, lp.heads)
+        lower = np.concatenate([-2 * at_most[tried], 2 * at_most[tried] + 2])
+        probed = program.probe(np.hstack([-table, table]), lower, PIVOTS_PER_PROBE, gap)
+        probed = probed.reshape(2, -1).T
+        for index, rates in zip(tried.tolist(), probed / moves[tried], strict=True):
+            self.pseudo_costs[keys[index]] = (self.pseudo_costs.get(keys[index], rates) + rates) / 2
+        best = tried[_scores(probed, gap).argmax()]
+        return sets[best].copy(), int(at_most[best])
+
+
+def _scores(gains: Floats, gap: float) -> Floats:
+    return gains.clip(1e-4 * gap, gap).prod(axis=1)

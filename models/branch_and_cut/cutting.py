@@ -1,0 +1,94 @@
+"""Rounds of solving the LP and adding the cuts that its solution violates."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arc_flows import tours_of
+from ..proofs import Capacity, Problem, Stuck
+from ..separation import capacity_sets
+from .labels import ArcRow, Flow, sets_of
+from .pool import Pool
+from .relaxation import Relaxation
+from .safe_bound import Priced
+
+FRACTIONAL = 1e-6
+
+
+class Effort(NamedTuple):
+    cuts_per_round: int
+    search: int
+    """The effort of `capacity_sets`."""
+    patience: int
+    slow: float
+    """Cutting ends once ``patience`` rounds together close less than this share of the gap."""
+    pricing_period: int
+    most_pivots: float = np.inf
+
+
+def tighten(lp: Relaxation, pool: Pool | None, effort: Effort) -> Priced:
+    """Cut until the node closes, or the LP's bound all but stands still. Return the last step.
+
+    If the node is left open, the LP is solved, and no arc outside its core would lower it.
+    """
+    node, problem = lp.node, lp.problem
+    values: list[float] = []
+    while True:
+        solved, cuts = lp.solve(), []
+        values.append(lp.program.objective)
+        tired = lp.program.pivots > effort.most_pivots
+        if solved and not tired:
+            whole = is_whole(flow := lp.flow)
+            if whole or not _is_slow(values, problem, effort):
+                cuts = _violated_cuts(lp, flow, pool, effort, seed=len(values))
+            if whole and not cuts:
+                _offer(problem, flow)
+        if not cuts or len(values) % effort.pricing_period == 0:
+            priced = lp.price()
+            node.record(priced.step)
+            if node.closed or tired:
+                return priced
+            if not (lp.take_in_arcs(priced) or cuts):
+                if not solved:
+                    raise Stuck("Round-off in an LP left the proof incomplete.")
+                return priced
+        if cuts:
+            lp.drop_idle_cuts(patience=1)
+            lp.add_rows(cuts)
+
+
+def is_whole(flow: Flow) -> bool:
+    return bool(np.abs(flow.weights - np.rint(flow.weights)).max() <= FRACTIONAL)
+
+
+def _is_slow(values: list[float], problem: Problem, effort: Effort) -> bool:
+    if len(values) <= effort.patience:
+        return False
+    gap = min(problem.lp_cutoff - values[-1], 0.03 * values[-1])
+    return values[-1] - values[-1 - effort.patience] <= effort.slow * gap
+
+
+def _violated_cuts(
+    lp: Relaxation, flow: Flow, pool: Pool | None, effort: Effort, seed: int
+) -> list[ArcRow]:
+    problem, limit = lp.problem, effort.cuts_per_round
+    cuts = pool.violated(flow, limit) if pool else []
+    if len(cuts) >= limit // 4:
+        return cuts
+    demands, capacity, earlier = problem.demands, problem.capacity, sets_of(lp.labels[lp.binding])
+    sets = capacity_sets(
+        problem.size, *flow, demands, capacity, limit, seed, earlier, effort.search
+    )
+    needed = np.maximum(1, -(-(sets @ demands) // capacity)).tolist()
+    known = {cut.members.tobytes() for cut in cuts if isinstance(cut, Capacity)}
+    return cuts + [
+        Capacity(members.copy(), 2 * vehicles)
+        for members, vehicles in zip(sets, needed, strict=True)
+        if members.tobytes() not in known
+    ]
+
+
+def _offer(problem: Problem, flow: Flow) -> None:
+    matrix = np.zeros((problem.size, problem.size))
+    matrix[flow.tails, flow.heads] = flow.weights
+    problem.offer_if_feasible(tours_of(matrix, directed=not problem.symmetric)[0])

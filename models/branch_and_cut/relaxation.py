@@ -1,0 +1,176 @@
+"""The LP of a node, on a core of the live arcs. The others join when their reduced cost says so.
+
+Its rows are x({i}) for each node; with one-way costs, each customer's flow out less its flow in;
+and then cuts and branches. With two-way costs a column is an edge, from the lower node.
+"""
+
+from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.arrays import Bools, Floats, Ints
+from ..arc_flows import flow_of
+from ..proofs import Branch, Duals, Node, Problem, Stuck
+from ..simplex import LinearProgram, Outcome
+from .labels import ArcRow, Flow, Labels, coefficients, labels_of
+from .safe_bound import Priced, price
+
+NEAREST = 5
+NO_FLOW = 1e-7
+# An arc joins the core if its reduced cost in the LP's unit is below minus this.
+WORTH_JOINING = 2e-7
+
+
+class Snapshot(NamedTuple):
+    """All that a child needs, in a few kilobytes."""
+
+    live: NDArray[np.uint8]
+    ends: NDArray[np.int16]
+    rows: list[ArcRow]
+    basis: NDArray[np.int8]
+
+
+class Relaxation:
+    def __init__(self, node: Node, program: LinearProgram) -> None:
+        self.node, self.problem, self.program = node, node.problem, program
+        problem, size = self.problem, self.problem.size
+        self.live: Bools = problem.arcs
+        self.tails, self.heads = np.zeros((2, 0), np.int64)
+        self.rows: list[ArcRow] = []
+        self.labels: Labels = np.zeros((0, size), np.int8)
+        self.signs = np.zeros(0, np.int16)
+        self.idle = np.zeros(0, np.int64)
+        """For how many calls of `drop_idle_cuts` each row has been slack."""
+        self.first_row = size if problem.symmetric else 2 * size - 1
+        lower, upper = np.zeros((2, self.first_row))
+        lower[:size] = upper[:size] = 2
+        lower[0], upper[0] = 2 * problem.fewest_routes, 2 * problem.most_routes
+        program.add_rows(np.zeros((0, self.first_row), np.int16), lower, upper)
+
+    def start_afresh(self) -> None:
+        self.add_columns(*np.nonzero(self._as_columns(_first_core(self.problem) & self.live)))
+
+    def start_from(self, snapshot: Snapshot) -> None:
+        size = self.problem.size
+        self.live = np.unpackbits(snapshot.live, count=size**2).view(np.bool_).reshape(size, size)
+        self.add_rows([*snapshot.rows, self.node.branches[-1]])
+        self.add_columns(*snapshot.ends.astype(np.int64))
+        self.program.start_from(snapshot.basis, self.first_row + len(snapshot.rows))
+
+    def snapshot(self) -> Snapshot:
+        ends = np.array([self.tails, self.heads], np.int16)
+        return Snapshot(np.packbits(self.live), ends, self.rows, self.program.basis)
+
+    @property
+    def flow(self) -> Flow:
+        used = np.flatnonzero(self.program.values > NO_FLOW)
+        return Flow(self.tails[used], self.heads[used], self.program.values[used])
+
+    @property
+    def binding(self) -> Bools:
+        return ~self.program.slack_rows[self.first_row :]
+
+    def solve(self) -> bool:
+        """Solve on the core. Return False if the LP's bound passed the cutoff on the way."""
+        outcome = self.program.solve(self.problem.lp_cutoff * (1 + 1e-8) + 1e-5)
+        if outcome is Outcome.FAILED:
+            raise Stuck("An LP could not be solved, so the proof is incomplete.")
+        return outcome is Outcome.OPTIMAL
+
+    def price(self) -> Priced:
+        """Work out the true bound of the LP's duals, over all the live arcs."""
+        problem, size, lp_duals = self.problem, self.problem.size, self.program.duals
+        weights = lp_duals[self.first_row :]
+        used = weights > 1e-9
+        rows = list(compress(self.rows, used.tolist()))
+        duals = Duals.of(problem, lp_duals[:size], rows, weights[used])
+        potentials = None
+        if not problem.symmetric:
+            potentials = problem.whole(np.append(0, lp_duals[size : self.first_row]))
+        labels = self.labels[used] if len(duals.rows) == len(rows) else None
+        return price(problem, self.live, duals, potentials, labels)
+
+    def narrow(self, priced: Priced) -> None:
+        """Let the arcs die that a step rules out."""
+        if np.count_nonzero(priced.survivors) < np.count_nonzero(self.live):
+            self.node.record(priced.step, narrows=True)
+            self.live = priced.survivors
+
+    def take_in_arcs(self, priced: Priced) -> bool:
+        """Add the arcs outside the core with the lowest reduced costs, if any are negative."""
+        size, costs = self.problem.size, priced.reduced_costs
+        wanted = self._as_columns(self.live & (costs < -WORTH_JOINING * self.problem.lp_unit))
+        wanted[self.tails, self.heads] = False
+        arcs = np.flatnonzero(wanted)
+        if len(arcs) > size:
+            arcs = arcs[np.argpartition(costs.ravel()[arcs], size)[:size]]
+        if len(arcs):
+            self.add_columns(*np.divmod(arcs, size))
+        return len(arcs) > 0
+
+    def choose_core(self, priced: Priced, width: int) -> None:
+        """Keep the columns in use, and about ``width`` live arcs of low reduced cost in all."""
+        size, costs = self.problem.size, priced.reduced_costs.ravel()
+        arcs = np.flatnonzero(self._as_columns(self.live))
+        if len(arcs) > width:
+            arcs = arcs[np.argpartition(costs[arcs], width)[:width]]
+        wanted = np.zeros((size, size), np.bool_)
+        wanted.ravel()[arcs] = True
+        keep = self.program.basic_columns | (self.program.values > NO_FLOW)
+        keep |= wanted[self.tails, self.heads]
+        wanted[self.tails, self.heads] = False
+        self.program.keep_columns(keep)
+        self.tails, self.heads = self.tails[keep], self.heads[keep]
+        if wanted.any():
+            self.add_columns(*np.divmod(np.flatnonzero(wanted), size))
+
+    def add_columns(self, tails: Ints, heads: Ints) -> None:
+        problem, arcs = self.problem, np.arange(len(tails))
+        table = np.zeros((len(tails), self.first_row + len(self.rows)), np.int16)
+        if not problem.symmetric:
+            table[arcs, problem.size - 1 + tails] = tails > 0
+            table[arcs, problem.size - 1 + heads] = -1 * (heads > 0)
+        table[arcs, tails] = table[arcs, heads] = 1
+        table[:, self.first_row :] = coefficients(self.labels, tails, heads) * self.signs
+        limits = 1.0 + (tails == 0) * problem.symmetric
+        self.program.add_columns(table, problem.costs[tails, heads] / problem.lp_unit, limits)
+        self.tails = np.concatenate([self.tails, tails])
+        self.heads = np.concatenate([self.heads, heads])
+
+    def add_rows(self, rows: Sequence[ArcRow]) -> None:
+        labels = labels_of(rows, self.problem.size)
+        signs = np.array([row.sign for row in rows], np.int16)
+        least: Floats = np.array([row.least for row in rows], np.float64)
+        self.program.add_rows(coefficients(labels, self.tails, self.heads) * signs, least)
+        self.rows = [*self.rows, *rows]
+        self.labels = np.concatenate([self.labels, labels])
+        self.signs = np.concatenate([self.signs, signs])
+        self.idle = np.concatenate([self.idle, np.zeros(len(rows), np.int64)])
+
+    def drop_idle_cuts(self, patience: int) -> None:
+        """Drop the cuts that were slack at this call, and at ``patience`` calls before it."""
+        self.idle = np.where(self.binding, 0, self.idle + 1)
+        keep = self.idle <= patience
+        for place in np.flatnonzero(~keep).tolist():
+            keep[place] = isinstance(self.rows[place], Branch)
+        self.program.keep_rows(np.concatenate([np.ones(self.first_row, np.bool_), keep]))
+        self.rows = list(compress(self.rows, keep.tolist()))
+        self.labels, self.signs, self.idle = self.labels[keep], self.signs[keep], self.idle[keep]
+
+    def _as_columns(self, arcs: Bools) -> Bools:
+        return np.triu(arcs) if self.problem.symmetric else arcs
+
+
+def _first_core(problem: Problem) -> Bools:
+    """Return each node's cheapest arcs out and in, the depot's arcs and those of the best plan."""
+    costs, nodes = np.where(problem.arcs, problem.costs, problem.ceiling), np.arange(problem.size)
+    core = np.zeros_like(problem.arcs)
+    core[nodes[:, None], costs.argsort(axis=1, kind="stable")[:, :NEAREST]] = True
+    core[costs.argsort(axis=0, kind="stable")[:NEAREST], nodes] = True
+    core[0] = core[:, 0] = True
+    if (best := problem.run.best) is not None:
+        core |= flow_of(best.routes, problem.size) > 0
+    return core | core.T if problem.symmetric else core

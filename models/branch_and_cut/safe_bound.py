@@ -1,0 +1,102 @@
+"""The bound that any duals give, in whole numbers: the "arcs" step of docs/certificates.md.
+
+A plan costs the duals' value or more, plus the reduced costs of its arcs. It uses each arc at the
+depot at most once, and at most one of the two arcs between two customers. So the most that it can
+save on the value is the sum of the negative reduced costs, taking one for each such pair.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Bools, Ints
+from ...core.compiled import compiled, inlined
+from ..proofs import Duals, Problem, Step
+from .labels import Labels, labels_of
+
+# A sum of savings stops here, long before it could overflow, and then gives no bound.
+BOTTOMLESS = -(2**62)
+
+
+class Priced(NamedTuple):
+    step: Step
+    reduced_costs: Ints
+    survivors: Bools
+    """The live arcs that a plan under the cutoff could still use."""
+
+
+def price(
+    problem: Problem, live: Bools, duals: Duals, potentials: Ints | None, labels: Labels | None
+) -> Priced:
+    """``labels`` are those of ``duals.rows``, if they are at hand."""
+    size = problem.size
+    labels = labels_of(duals.rows, size) if labels is None else labels  # type: ignore[arg-type]
+    weights = duals.weights * np.array([row.sign for row in duals.rows], np.int64)
+    touching, shared = duals.visits.copy(), np.zeros((size, size), np.int64)
+    _charge_sets(labels, weights, touching, shared, np.empty(size, np.int64))
+    shift = 0 if potentials is None else potentials
+    reduced_costs = shared  # Worked out in place.
+    savings = _reduce(problem.costs, live, touching + shift, touching - shift, reduced_costs)
+    bound = duals.value + savings if savings > BOTTOMLESS else BOTTOMLESS
+    survivors = live.copy()
+    if savings > BOTTOMLESS:
+        _narrow(reduced_costs, live, min(max(problem.cutoff - bound, 0), 2**62), survivors)
+    return Priced(Step("arcs", duals, bound, potentials), reduced_costs, survivors)
+
+
+@compiled
+def _charge_sets(labels: Labels, weights: Ints, touching: Ints, shared: Ints, inside: Ints) -> None:
+    """Add each set's dual to its nodes and to its pairs of nodes.
+
+    An arc then pays the duals of its two ends, less twice that of the pair: those of the sets that
+    it crosses. A set is crossed just as the other nodes are, so the fewer stand for it.
+    """
+    size = len(touching)
+    for row in range(len(labels)):
+        line, teeth, in_set = labels[row], 0, 0
+        for node in range(size):
+            teeth, in_set = max(teeth, line[node] >> 1), in_set + (line[node] & 1)
+        for tooth in range(teeth + 1):
+            count = 0
+            for node in range(size):
+                inside[count] = node
+                if tooth == 0:
+                    count += (line[node] & 1) == (2 * in_set <= size)
+                else:
+                    count += line[node] >> 1 == tooth
+            for place in range(count):
+                touching[inside[place]] += weights[row]
+                pairs = shared[inside[place]]
+                for later in range(place + 1, count):
+                    pairs[inside[later]] += weights[row]
+
+
+@inlined
+def _saving(reduced_costs: Ints, live: Bools, tail: int, head: int) -> int:
+    return min(0, reduced_costs[tail, head]) if live[tail, head] else 0
+
+
+@compiled
+def _reduce(costs: Ints, live: Bools, leaving: Ints, arriving: Ints, table: Ints) -> int:
+    """Turn the pairs' duals in ``table`` into reduced costs, and return the sum of the savings."""
+    total = 0
+    for one in range(len(costs)):
+        for other in range(one + 1, len(costs)):
+            refund = 2 * table[one, other]
+            table[one, other] = costs[one, other] - leaving[one] - arriving[other] + refund
+            table[other, one] = costs[other, one] - leaving[other] - arriving[one] + refund
+            there, back = _saving(table, live, one, other), _saving(table, live, other, one)
+            total = max(BOTTOMLESS, total + (there + back if one == 0 else min(there, back)))
+    return total
+
+
+@compiled
+def _narrow(reduced_costs: Ints, live: Bools, gap: int, survivors: Bools) -> None:
+    for one in range(len(live)):
+        for other in range(one + 1, len(live)):
+            there = _saving(reduced_costs, live, one, other)
+            back = _saving(reduced_costs, live, other, one)
+            if one > 0:
+                there = back = min(there, back)
+            survivors[one, other] &= reduced_costs[one, other] - there < gap
+            survivors[other, one] &= reduced_costs[other, one] - back < gap
