@@ -13,12 +13,16 @@ from .console import FAILED, err, remark, say
 def command(
     names: Annotated[
         list[str],
-        typer.Argument(metavar="SET...", help="A, B, E, F, M, P, X, XXL, all, or one instance."),
+        typer.Argument(
+            metavar="SET...",
+            help="A, B, E, F, M, P, X, XXL, CMT, Taillard, Golden, DIMACS, all, or one instance.",
+        ),
     ],
 ) -> None:
     """Download public instances and their solutions from CVRPLIB into your cache.
 
     Each file is checked against its checksum, and those already there are kept.
+    A download that fails for a passing reason is tried again.
     ROUTEGAP_MIRROR replaces the base address.
 
     \b
@@ -46,5 +50,4 @@ def _download_all(files: list[PublicFile]) -> None:
         remark(f"Downloading {count(len(files), 'file')}.")
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as progress:
-        for file in progress.track(files, description="Downloading"):
-            download(file)
+        download(progress.track(files, description="Downloading"))

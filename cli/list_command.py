@@ -113,6 +113,7 @@ def _entry_record(entry: Entry) -> dict[str, Any]:
         "capacity": plain_number(entry.capacity),
         "fleet": dataclasses.asdict(entry.fleet),
         "reference": reference and {"cost": plain_number(reference.cost), "kind": reference.kind},
+        "unrounded": entry.unrounded,
         "available": entry.find_file() is not None,
     }
 
@@ -135,6 +136,8 @@ def _show_instances(entries: Sequence[Entry], as_json: bool) -> None:
     ]
     titles = ("Instance", "Set", "Customers", "Fleet", "Reference", "Kind", "Here")
     _print_columns(titles, rows, numeric={2, 4})
+    if unrounded := dict.fromkeys(entry.set for entry in entries if entry.unrounded):
+        remark(f"Distances are unrounded in {', '.join(unrounded)}.")
     if absent := dict.fromkeys(entry.set for entry in entries if entry.find_file() is None):
         remark(f"To get the others: routegap fetch {' '.join(absent)}")
 

@@ -27,6 +27,8 @@ class Entry:
     digest: str
     checksums: dict[str, str]
     """The SHA-256 of each public file, by its suffix."""
+    unrounded: bool = False
+    """Whether its published costs are unrounded, although its file says EUC_2D."""
 
     def relative_path(self, suffix: str) -> str:
         """Return where the ``.vrp`` or the ``.sol`` file lies in CVRPLIB's layout."""
@@ -37,7 +39,8 @@ class Entry:
         if self.set == BUNDLED:
             places = [DATA / BUNDLED / f"{self.name}{suffix}"]
         else:
-            places = [folder / self.relative_path(suffix) for folder in public_folders()]
+            layouts = self.relative_path(suffix), f"{self.set}/{self.name}{suffix}"
+            places = [folder / layout for folder in public_folders() for layout in layouts]
         return next((place for place in places if os.path.isfile(place)), None)  # noqa: PTH113
 
 
@@ -70,6 +73,7 @@ def _entry(row: dict[str, str]) -> Entry:
         reference=Reference(float(row["cost"]), row["kind"]) if row["cost"] else None,
         digest=row["digest"],
         checksums={suffix: row[suffix] for suffix in (".vrp", ".sol") if suffix in row},
+        unrounded=row.get("rounding") == "none",
     )
 
 
