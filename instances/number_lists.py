@@ -10,7 +10,6 @@ J. E. Beasley (1990). OR-Library: distributing test problems by electronic mail.
 Operational Research Society 41(11).
 """
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -27,9 +26,8 @@ from .input_file import InputFile
 from .labels import find_depot
 from .options import ReadOptions
 from .unmodelled import refusal
-from .vrplib.values import to_number, to_whole
+from .vrplib.values import is_number, to_number, to_whole
 
-_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,]*+(e[-+]?\d+)?", re.I)
 _NO_LIMIT = (0, 999_999)
 
 
@@ -42,7 +40,7 @@ def opening_numbers(head: str, most: int) -> list[list[str]]:
     """Return the words of the first lines, for as long as they are all numbers."""
     rows = []
     for _, words in islice(_lines(head.split("\n")), most):
-        if not all(map(_NUMBER.fullmatch, words)):
+        if not all(map(is_number, words)):
             break
         rows.append(words)
     return rows

@@ -16,7 +16,8 @@ from .values import to_number, to_whole
 _KEYS = {"NAME", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "FLEET", "METRIC", "ROUNDING"}
 _KEYS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
 _SECTIONS = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION"}
-_SECTIONS |= {"DEMAND_SECTION", "DEPOT_SECTION"}
+_SECTIONS |= {"DEMAND_SECTION", "DEPOT_SECTION", "NODE_NAME_SECTION"}
+_NAME_SECTIONS = re.compile(r"(NODE_)?(NAME|LABEL)S?_SECTION")
 _SYNONYMS = dict.fromkeys(("NUM_VEHICLES", "MAX_VEHICLES", "TRUCKS", "NO_OF_TRUCKS"), "VEHICLES")
 _REMARKS = re.compile(
     r"COMMENTS?|(NODE_COORD|DISPLAY_DATA)_TYPE|AUTHORS?|SOURCE|DATE|DESCRIPTION|CREAT\w+"
@@ -75,7 +76,21 @@ def gather(parts: Iterable[Entry | Section]) -> Contents:
     return contents
 
 
+def is_keyword(word: str, section: Section) -> bool:
+    """Say whether a line below a section, with no colon, starts with a key and not with a name.
+
+    Among named nodes, one may be called Source or Pickup. Were that a key after all, the other
+    sections would lack its node, and the file would be refused for that.
+    """
+    if word in _KEYS or word in _SYNONYMS or word in ("COMMENT", "DISTANCE", "SERVICE_TIME"):
+        return True
+    numbered = not section.named_rows and any(section.rows())
+    return numbered and bool(_REMARKS.fullmatch(word) or constraint_in(word))
+
+
 def _add_section(contents: Contents, section: Section) -> None:
+    if _NAME_SECTIONS.fullmatch(section.key):
+        section.key = "NODE_NAME_SECTION"
     if section.key not in _SECTIONS:
         raise _unknown(section, _SECTIONS)
     if earlier := contents.sections.get(section.key):
@@ -102,6 +117,11 @@ def _ensure_cvrp(entry: Entry) -> None:
     kind = re.split(r"[\s(]", entry.value.upper())[0]
     if constraint := constraint_in(kind):
         raise refusal(f"{entry} {kind:.40}", constraint)
+    if kind in ("TSP", "ATSP"):
+        raise InputError(
+            f"{entry} is {kind}: a travelling salesman problem in TSPLIB's format, but routegap "
+            "solves CVRP and ACVRP. State TYPE : CVRP, with a CAPACITY and a DEMAND_SECTION."
+        )
     if kind not in _CVRP_TYPES:
         raise InputError(f"{entry} is {entry.value!r:.40}, but routegap solves CVRP and ACVRP.")
 

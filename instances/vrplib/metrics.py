@@ -12,6 +12,8 @@ class WeightType(NamedTuple):
 WEIGHT_TYPES = {
     "EUC_2D": WeightType("euclidean", "nearest", 2),
     "EUC_3D": WeightType("euclidean", "nearest", 3),
+    "EXACT_2D": WeightType("euclidean", "none", 2),
+    "EXACT_3D": WeightType("euclidean", "none", 3),
     "CEIL_2D": WeightType("euclidean", "ceiling", 2),
     "FLOOR_2D": WeightType("euclidean", "floor", 2),
     "MAN_2D": WeightType("manhattan", "nearest", 2),
@@ -21,3 +23,5 @@ WEIGHT_TYPES = {
     "ATT": WeightType("att", "ceiling", 2),
     "GEO": WeightType("geo", "floor", 2),
 }
+# LKH added these to TSPLIB's. Other programs refuse or scale them, so they are never written.
+ONLY_READ = ("EXACT_2D", "EXACT_3D", "FLOOR_2D")

@@ -6,16 +6,19 @@ import numpy as np
 
 from ...core import InputError
 from ...core.arrays import Floats
+from ...core.instance import NodeId
 from ...core.metrics import METRICS, ROUNDINGS
 from .. import limits
 from ..draft import Draft
 from ..input_file import InputFile
 from ..labels import find_depot
 from ..options import ReadOptions
-from .header import Contents, gather
+from .conventions import follow_publication
+from .header import Contents, gather, is_keyword
 from .metrics import WEIGHT_TYPES
-from .nodes import NodeRows, listed_depot, node_ids, read_rows
+from .nodes import NodeRows, listed_depot, node_ids, node_names, read_rows
 from .scanning import scan
+from .values import is_number
 from .weights import LAYOUTS, read_weights
 
 _TELLTALE = re.compile(r"^[^\S\n]*+(EDGE_WEIGHT_|(NODE_COORD|DEMAND)[_ ]SECTION)", re.I | re.M)
@@ -26,22 +29,29 @@ def looks_like_vrplib(head: str) -> bool:
 
 
 def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
-    contents = gather(scan(file.blocks()))
+    contents = gather(scan(file.blocks(), is_keyword))
     if "DEMAND_SECTION" not in contents.sections:
-        raise InputError("There is no DEMAND_SECTION. The file is cut short, or is not a CVRP.")
+        raise InputError(
+            "There is no DEMAND_SECTION. The file is cut short, or is not a CVRP: "
+            "a travelling salesman problem (TSP) has no demands."
+        )
     kind = _weight_type(contents)
     demand_rows = read_rows(contents.sections["DEMAND_SECTION"], ["demand"])
     point_rows = _point_rows(contents, kind)
-    ids = node_ids(
-        [rows for rows in (point_rows, demand_rows) if rows], contents.whole("DIMENSION")
+    name_rows = (
+        read_rows(named, []) if (named := contents.sections.get("NODE_NAME_SECTION")) else None
     )
+    tables = [rows for rows in (name_rows, point_rows, demand_rows) if rows]
+    ids = node_ids(tables, contents.whole("DIMENSION"))
     if len(ids) < 2:
         raise InputError("An instance needs a depot and at least one customer.")
     demands = _demands(demand_rows, ids)
+    names = node_names(tables, ids)
     draft = Draft(
         ids=list(ids),
         demands=demands,
-        depot=_depot(contents, ids, demands, options),
+        depot=_depot(contents, ids, names, demands, options),
+        names=names,
         notes=[f"VRPLIB {kind}"],
         capacity=contents.capacity(),
         coordinates=point_rows.in_order(ids) if point_rows else None,
@@ -49,6 +59,7 @@ def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
         titles=[contents.entries["NAME"].value] if "NAME" in contents.entries else [],
     )
     if kind == "EXPLICIT":
+        _ensure_one_order(tables, ids)
         _add_matrix(draft, contents, ids)
     elif kind != "SPECIAL":
         draft.metric, draft.rounding, _ = WEIGHT_TYPES[kind]
@@ -56,6 +67,8 @@ def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
         draft.notes.append("no DEPOT_SECTION")
     draft.metric = contents.choice("METRIC", METRICS) or draft.metric
     draft.rounding = contents.choice("ROUNDING", ROUNDINGS) or draft.rounding
+    if kind == "EUC_2D" and contents.entries.keys().isdisjoint({"METRIC", "ROUNDING"}):
+        follow_publication(draft, file.path, options)
     return draft
 
 
@@ -87,10 +100,18 @@ def _point_rows(contents: Contents, kind: str) -> NodeRows | None:
     if kind in WEIGHT_TYPES:
         return read_rows(section, "xyz"[: WEIGHT_TYPES[kind].axes])
     _, first_row = next(section.rows(), (0, []))
-    return read_rows(section, "xyz" if len(first_row) == 4 else "xy")
+    has_height = len(first_row) == 4 and all(map(is_number, first_row))
+    return read_rows(section, "xyz" if has_height else "xy")
 
 
-def _demands(rows: NodeRows, ids: list[int]) -> Floats:
+def _demands(rows: NodeRows, ids: list[NodeId]) -> Floats:
+    # Unless each row has its own, a word beside a demand may be a unit or a rule.
+    if 0 < len(set(rows.names.values())) < len(rows.values):
+        node, words = next(iter(rows.names.items()))
+        raise InputError(
+            f"Line {rows.lines[node]}: a row of DEMAND_SECTION must hold a node's id and its "
+            f"demand, but it also has {words!r:.40}."
+        )
     demands = rows.in_order(ids)[:, 0]
     for position in np.flatnonzero(demands < 0):
         node = ids[position]
@@ -101,11 +122,17 @@ def _demands(rows: NodeRows, ids: list[int]) -> Floats:
     return demands
 
 
-def _depot(contents: Contents, ids: list[int], demands: Floats, options: ReadOptions) -> int:
+def _depot(
+    contents: Contents,
+    ids: list[NodeId],
+    names: list[str] | None,
+    demands: Floats,
+    options: ReadOptions,
+) -> int:
     section = contents.sections.get("DEPOT_SECTION")
-    listed = None if section is None else listed_depot(section, ids)
+    listed = None if section is None else listed_depot(section, ids, names)
     if options.depot is not None:
-        return find_depot(options.depot, ids)
+        return find_depot(options.depot, ids, names)
     if listed is None and demands[0] != 0:
         raise InputError(
             f"No DEPOT_SECTION names the depot, and the first node, {ids[0]}, has a demand. "
@@ -114,7 +141,16 @@ def _depot(contents: Contents, ids: list[int], demands: Floats, options: ReadOpt
     return listed or 0
 
 
-def _add_matrix(draft: Draft, contents: Contents, ids: list[int]) -> None:
+def _ensure_one_order(tables: list[NodeRows], ids: list[NodeId]) -> None:
+    """A matrix follows the nodes' numbers. With names, it can only follow their rows."""
+    if any(isinstance(node, str) for node in ids) and any(list(t.values) != ids for t in tables):
+        raise InputError(
+            "The sections list the named nodes in different orders, so the order of the matrix "
+            "is unknown. List them in its order everywhere."
+        )
+
+
+def _add_matrix(draft: Draft, contents: Contents, ids: list[NodeId]) -> None:
     limits.ensure_matrix_nodes(len(ids), "The length of DEMAND_SECTION")
     layout = contents.choice("EDGE_WEIGHT_FORMAT", LAYOUTS)
     draft.distances = read_weights(contents.sections["EDGE_WEIGHT_SECTION"], layout, ids)

@@ -1,16 +1,18 @@
 """Splitting a file into its keys and its sections of numbers."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...core import InputError
 from .. import limits
+from .values import is_number
 
 # A line that starts with a word or a comment sign. "inf" and "nan" are numbers, if bad ones.
 _WORDY_LINE = re.compile(r"\n[^\S\n]*+(?!(?:inf|infinity|nan)\b)((?:[^\W\d]|#|//).*)", re.I)
 _KEY_AND_VALUE = re.compile(r"([^:=]*)[:=](.*)|(\S+)(.*)")
+_NODE_SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
 
 
 class Entry(NamedTuple):
@@ -32,6 +34,8 @@ class Section:
     line: int
     pieces: list[tuple[int, str]] = field(default_factory=list)
     """Stretches of text, each with the number of its first line."""
+    named_rows: int = 0
+    """How many rows so far start with a word, which is their node's name."""
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Yield the number and the words of each line that has any."""
@@ -44,9 +48,17 @@ class Section:
         return f"Line {self.line}: {self.key:.60}"
 
 
-def scan(blocks: Iterable[str]) -> Iterator[Entry | Section]:
-    """Yield each key and section on meeting it. A section fills up as the scan goes on."""
-    section, ended = None, False
+KeywordTest = Callable[[str, Section], bool]
+
+
+def scan(
+    blocks: Iterable[str], is_keyword: KeywordTest = lambda *_: True
+) -> Iterator[Entry | Section]:
+    """Yield each key and section on meeting it. A section fills up as the scan goes on.
+
+    ``is_keyword`` tells ``CAPACITY 5`` from ``Paris 5`` below a section of nodes.
+    """
+    section, ended, keyword_lines = None, False, 0
     for line, text, wordy in _stretches(blocks):
         if not wordy:
             if section is not None:
@@ -55,6 +67,14 @@ def scan(blocks: Iterable[str]) -> Iterator[Entry | Section]:
                 line += text[: len(text) - len(text.lstrip())].count("\n")
                 place = "after EOF" if ended else "outside any section"
                 raise InputError(f"Line {line}: {text.split()[0]!r:.40} stands {place}.")
+        elif section is not None and _is_named_row(text, section, is_keyword):
+            section.pieces.append((line, text))
+            section.named_rows += 1
+            limits.ensure_nodes(section.named_rows, f"The length of {section.key}")
+        elif (keyword_lines := keyword_lines + 1) > limits.KEYWORD_LINES:
+            raise InputError(
+                f"The file is past the limit of {limits.KEYWORD_LINES:,} lines of keywords."
+            )
         elif not text.startswith(("#", "//")):
             key, value = _key_and_value(text)
             if key == "EOF":
@@ -66,18 +86,26 @@ def scan(blocks: Iterable[str]) -> Iterator[Entry | Section]:
                 yield Entry(key, value, line)
 
 
+def _is_named_row(text: str, section: Section, is_keyword: KeywordTest) -> bool:
+    content = text.partition("#")[0]
+    if section.key not in _NODE_SECTIONS or not content or re.search("[:=]|^//", content):
+        return False
+    key, _ = _key_and_value(text)
+    if key == "EOF" or key.endswith("_SECTION") or is_keyword(key, section):
+        return False
+    if section.key == "DEPOT_SECTION":
+        return not any("-1" in piece.split() for _, piece in section.pieces[-2:])
+    return is_number(content.split()[-1])
+
+
 def _stretches(blocks: Iterable[str]) -> Iterator[tuple[int, str, bool]]:
     """Yield (first line, text, whether it is a wordy line). Numbers pass by in bulk."""
-    line, wordy_lines = 1, 0
+    line = 1
     for block in blocks:
         line -= 1
         for position, text in enumerate(_WORDY_LINE.split("\n" + block)):
             wordy = position % 2 == 1
-            line, wordy_lines = line + wordy, wordy_lines + wordy
-            if wordy_lines > limits.KEYWORD_LINES:
-                raise InputError(
-                    f"The file is past the limit of {limits.KEYWORD_LINES:,} lines of keywords."
-                )
+            line += wordy
             yield line, text, wordy
             line += text.count("\n")
 

@@ -1,9 +1,22 @@
 """Single numbers of a VRPLIB file. Every error says where the number stands."""
 
 import math
+import re
 
 from ...core import InputError
 from ...core.validation import LARGEST_NUMBER
+
+_NUMBER = re.compile(r"[-+−]?[\d.,]++(e[-+−]?\d+)?", re.I)
+_LETTER = re.compile(r"[^\W\d_]")
+
+
+def is_number(word: str) -> bool:
+    """Whether a word is meant as a number, even if it has a comma that `to_number` refuses."""
+    return bool(_NUMBER.fullmatch(word))
+
+
+def is_name(word: str) -> bool:
+    return bool(_LETTER.search(word)) and not is_number(word)
 
 
 def to_number(word: str, where: str) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core import InputError
 from ...core.arrays import Bools, Floats
+from ...core.instance import NodeId
 from ...core.validation import LARGEST_NUMBER
 from .scanning import Section
 from .values import to_number
@@ -23,9 +24,12 @@ _TRIANGLES = {
     "LOWER_DIAG_COL": (False, True),
 }
 LAYOUTS = ("FULL_MATRIX", *_TRIANGLES)
+# Programs that have no infinity write this for a closed road.
+_INT64_MAX = float(np.iinfo(np.int64).max)
+_CLOSING = "For a closed road, write inf."
 
 
-def read_weights(section: Section, layout: str | None, ids: Sequence[int]) -> Floats:
+def read_weights(section: Section, layout: str | None, ids: Sequence[NodeId]) -> Floats:
     """Return the full matrix. Only a full one can do without a layout: triangles look alike."""
     size = len(ids)
     cells = _cells(layout or "FULL_MATRIX", size)
@@ -42,12 +46,22 @@ def read_weights(section: Section, layout: str | None, ids: Sequence[int]) -> Fl
     else:
         matrix = weights.reshape(size, size)
     np.fill_diagonal(matrix, 0)
-    if (unusable := ~((matrix >= 0) & (matrix <= LARGEST_NUMBER)) & cells).any():
+    matrix[matrix == _INT64_MAX] = np.inf
+    usable = ((matrix >= 0) & (matrix <= LARGEST_NUMBER)) | (matrix == np.inf)
+    if (unusable := ~usable & cells).any():
         row, column = divmod(int(unusable.argmax()), size)
         line, word = _locate(section, int(unusable[cells].argmax()))
         where = f"Line {line}: the distance from node {ids[row]} to node {ids[column]}"
-        raise InputError(f"{where} is negative ({to_number(word, where):g}).")
+        raise InputError(f"{where} is {_fault(matrix[row, column], word)}. {_CLOSING}")
     return matrix
+
+
+def _fault(weight: float, word: str) -> str:
+    if weight < 0:
+        return f"negative ({weight:g})"
+    if weight > LARGEST_NUMBER:
+        return f"{word:.40}, past the limit of {LARGEST_NUMBER:g}"
+    return f"{word:.40}, which is not a number"
 
 
 def _cells(layout: str, size: int) -> Bools:
@@ -86,10 +100,12 @@ def _only_short_integers(text: str) -> bool:
 
 
 def _weight(word: str, line: int) -> float:
-    # A diagonal may hold these. Anywhere else they are refused later, with their nodes.
-    if word.lower() in ("inf", "infinity", "nan", "-"):
-        return np.nan
-    return to_number(word, f"Line {line}: a distance")
+    """What is no distance is refused later, with its nodes, unless it lies on the diagonal."""
+    plain = {"-": "nan", "∞": "inf"}.get(word, word)
+    try:
+        return float(plain.replace("_", "?"))
+    except ValueError:
+        return to_number(word, f"Line {line}: a distance")
 
 
 def _locate(section: Section, position: int) -> tuple[int, str]:

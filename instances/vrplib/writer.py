@@ -8,7 +8,8 @@ from ...core.arrays import Floats
 from ...core.files import write_whole
 from ...core.text import plain_number
 from ..catalogue import entries_like
-from .metrics import WEIGHT_TYPES, WeightType
+from .conventions import unrounded_entry
+from .metrics import ONLY_READ, WEIGHT_TYPES, WeightType
 
 # Up to here, distances that the format has no name for are spelled out, for any program to read.
 _LARGEST_SPELLED_OUT = 2_001
@@ -36,7 +37,7 @@ def _weight_type(instance: Instance) -> str:
         return "EXPLICIT"
     meaning = WeightType(instance.metric, instance.rounding, instance.coordinates.shape[1])
     for name, known in WEIGHT_TYPES.items():
-        if known == meaning and name != "FLOOR_2D":  # That one is not in TSPLIB.
+        if known == meaning and name not in ONLY_READ:
             return name
     return "EXPLICIT" if instance.size <= _LARGEST_SPELLED_OUT else "SPECIAL"
 
@@ -51,12 +52,19 @@ def _header(instance: Instance, kind: str, comment: str) -> Iterator[tuple[str, 
         yield "EDGE_WEIGHT_FORMAT", "FULL_MATRIX"
     if kind == "SPECIAL":
         yield "METRIC", instance.metric.upper()
+    if kind == "SPECIAL" or (kind == "EUC_2D" and _could_pass_for_unrounded(instance)):
         yield "ROUNDING", instance.rounding.upper()
     yield "CAPACITY", plain_number(instance.capacity)
     if instance.fleet.vehicles is not None:
         yield "VEHICLES", instance.fleet.vehicles
     if _needs_fleet_key(instance):
         yield "FLEET", instance.fleet.rule.upper()
+
+
+def _could_pass_for_unrounded(instance: Instance) -> bool:
+    if unrounded_entry(instance) is None:
+        return False
+    return instance.name.lower() not in (entry.name.lower() for entry in entries_like(instance))
 
 
 def _needs_fleet_key(instance: Instance) -> bool:
@@ -71,7 +79,7 @@ def _node_rows(values: Floats) -> Iterator[str]:
 
 
 def _numbers(values: Floats) -> str:
-    """Python writes the shortest digits that read back as the same float."""
+    """Python writes the shortest digits that read back as the same float, and ``inf``."""
     return " ".join(str(plain_number(value)) for value in values.tolist())
 
 

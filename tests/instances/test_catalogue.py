@@ -1,8 +1,11 @@
+import dataclasses
+
 import pytest
 
 from routegap import Fleet, Instance, check, export, read
 from routegap.instances import catalogue, expand, find_reference, fingerprint, reference_routes
-from support.inputs import refusal, sample_text, saved
+from routegap.instances.fingerprints import data_digest
+from support.inputs import INPUTS, refusal, sample_text, saved
 
 BUNDLED = catalogue.entries_of_set("bundled")
 
@@ -66,3 +69,46 @@ def test_sets_and_folders_expand_in_order_without_repeats(tmp_path):
     for name in ("n10.vrp", "n9.vrp", ".hidden.vrp", "notes.txt"):
         saved(tmp_path, name, sample_text("plain.vrp"))
     assert [path.name for path in expand(tmp_path)] == ["n9.vrp", "n10.vrp"]
+
+
+@pytest.fixture
+def publish(monkeypatch):
+    """Make a catalogue in which the numbers of plain.vrp stand under the given names."""
+
+    def entry(name, rounding, fleet):
+        instance = read(INPUTS / "plain.vrp", rounding=rounding)
+        facts = {"customers": 9, "capacity": 18, "digest": data_digest(instance), "fleet": fleet}
+        return dataclasses.replace(BUNDLED[0], name=name, unrounded=rounding == "none", **facts)
+
+    known = [entry("Exact", "none", Fleet()), entry("Twin", "nearest", Fleet("exact", 4))]
+
+    def only(*names):
+        for module in ("catalogue", "vrplib.conventions"):
+            chosen = [each for each in known if each.name in names]
+            monkeypatch.setattr(f"routegap.instances.{module}.entries", chosen.copy)
+
+    return only
+
+
+def test_a_file_that_is_published_unrounded_is_read_so_with_a_notice(publish, tmp_path, caplog):
+    publish("Exact")
+    instance = read(INPUTS / "plain.vrp")
+    assert (instance.rounding, catalogue.find_entry(instance).name) == ("none", "Exact")
+    assert "--rounding nearest" in caplog.text
+    rounded = read(INPUTS / "plain.vrp", rounding="nearest")
+    assert find_reference(rounded) is None
+    export(rounded, tmp_path / "rounded.vrp")
+    assert fingerprint(read(tmp_path / "rounded.vrp")) == fingerprint(rounded)
+
+
+def test_the_name_decides_between_a_rounded_and_an_unrounded_twin(publish, tmp_path):
+    publish("Exact", "Twin")
+
+    def called(name, **options):
+        return read(saved(tmp_path, f"{name}.vrp", sample_text("plain.vrp")), **options)
+
+    assert (called("exact").rounding, called("exact").fleet) == ("none", Fleet())
+    assert (called("twin").rounding, called("twin").fleet) == ("nearest", Fleet("exact", 4))
+    assert called("twin", rounding="none").fleet == Fleet("exact", 4)
+    assert called("other").rounding == "nearest"
+    assert "with --rounding none it is Exact" in called("other").reading

@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from routegap import Fleet, read
+from routegap import Fleet, export, read
+from routegap.instances import fingerprint
 from support.inputs import INPUTS, assert_same_problem, refusal, sample_text, saved
 
 PLAIN = sample_text("plain.vrp")
@@ -60,6 +61,8 @@ def test_a_weight_among_integers_keeps_its_value(read_text, word):
     [
         ("EUC_2D", "0 0", "1.5 2", 3),  # 2.5 goes up, not to the even 2.
         ("EUC_3D", "0 0 0", "2 3 6", 7),
+        ("EXACT_2D", "0 0", "1.5 2", 2.5),
+        ("EXACT_3D", "0 0 0", "1 1.5 3", 3.5),
         ("CEIL_2D", "0 0", "5 1", 6),
         ("MAN_2D", "0 0", "3.2 -4.4", 8),
         ("MAX_2D", "0 0", "3.2 -7.4", 7),
@@ -138,6 +141,12 @@ def test_a_constraint_that_is_not_modelled_is_refused_by_name(read_text, additio
     ("old", "new", "words"),
     [
         (": CVRP", ": VRPTW", "time windows"),
+        (": CVRP", ": TSP", "travelling salesman"),
+        ("3 9\n", "3 9 pickup\n", "Line 20: a row of DEMAND_SECTION"),
+        ("3 9\n", "3x 9\n", "no row for node 3x"),
+        ("DEPOT_S", "STAMINA 3\nDEPOT_S", "STAMINA"),
+        ("DEPOT_S", "MAX_DURATION 3\nDEPOT_S", "route length"),
+        ("EOF", "STAMINA 3", "may be a constraint"),
         ("1\n-1", "1\n2\n-1", "several depots"),
         ("1\n-1", "11\n-1", "Line 29: the depot is node 11"),
         ("1\n-1", "2\n-1", "The depot (node 2) must have demand 0"),
@@ -165,8 +174,71 @@ def test_a_fault_is_named_with_its_line(read_text, old, new, words):
         ("1 2 3 4 5", "has 5 numbers, but UPPER_ROW with DIMENSION 4 needs 6"),
         ("1 2 3 4 5 6 7", "has 7 numbers"),
         ("1 2 3\n4 -5\n6", "Line 7: the distance from node 2 to node 4 is negative"),
-        ("1 2 3\n4 inf\n6", "from node 2 to node 4 is inf"),
+        ("1 2 3\n4 nan\n6", "from node 2 to node 4 is nan"),
+        ("1 2 3\n4 -inf\n6", "from node 2 to node 4 is negative"),
+        ("1 2 3\n4 1e18\n6", "past the limit of 1e+15. For a closed road, write inf."),
     ],
 )
 def test_a_fault_among_the_weights_is_named(read_text, weights, words):
     assert words in refusal(read_text, explicit("UPPER_ROW", weights))
+
+
+@pytest.mark.parametrize("word", ["inf", "Infinity", "+INF", "∞", str(2**63 - 1), repr(2.0**63)])
+@pytest.mark.parametrize("ending", ["", " # A remark takes the slow path."])
+def test_a_closed_road_is_one_problem_however_it_is_written(read_text, tmp_path, word, ending):
+    found = read_text(explicit("UPPER_ROW", f"1 2 3 4\n{word} 6{ending}"))
+    np.testing.assert_array_equal(found.distances, np.where(MATRIX == 5, np.inf, MATRIX))
+    export(found, tmp_path / "again.vrp")
+    assert "\n1 0 4 inf\n" in (tmp_path / "again.vrp").read_text()
+    assert fingerprint(read(tmp_path / "again.vrp")) == fingerprint(found)
+    assert fingerprint(read_text(explicit("UPPER_ROW", "1 2 3 4 1e15 6"))) != fingerprint(found)
+
+
+NAMES = ("Pickup 12", "Source", "São Paulo")
+
+
+def named(points, demands="{id} {demand}", depot="2", more=""):
+    nodes = [
+        {"id": k + 1, "name": NAMES[k], "xy": xy, "demand": demand}
+        for k, (xy, demand) in enumerate([("30 0", 2), ("0 0", 0), ("0 -40", 4)])
+    ]
+    sections = {"NODE_COORD_SECTION": points, "DEMAND_SECTION": demands}
+    sections |= {"NODE_NAME_SECTION": more} if more else {}
+    lines = ["DIMENSION : 3", "EDGE_WEIGHT_TYPE : EUC_2D"]
+    for heading, row in sections.items():
+        lines += [heading, *(row.format(**node) for node in nodes)]
+    return "\n".join([*lines, "CAPACITY 5", "DEPOT_SECTION", depot, "-1", "EOF"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        named("{name} {xy}", "{name} {demand}", "Source"),
+        named('"{name}" {xy}', "  {name}\t{demand} # kg", '"Source"'),
+        named("{id} {xy} {name}"),
+        named("{id} {name} {xy}", "{id} {name} {demand}", "Source"),
+        named("{id} {xy}", "{id} {demand} {name}"),
+        named("{id} {xy}", more='{id} "{name}"'),
+    ],
+)
+def test_nodes_may_have_names(read_text, text):
+    found = read_text(text)
+    assert (found.names or found.ids) == ("Source", "Pickup 12", "São Paulo")
+    assert found.demands.tolist() == [0, 2, 4]
+    assert found.distances[1].tolist() == [30, 0, 50]
+
+
+def test_a_matrix_follows_the_rows_of_named_nodes_if_they_have_one_order(read_text):
+    text = explicit("UPPER_ROW", LAYOUTS["UPPER_ROW"]).replace(
+        "1 0\n2 1\n3 2\n4 3", "Z 0\nB 1\nY 2\nA 3"
+    )
+    np.testing.assert_array_equal(read_text(text).distances, MATRIX)
+    points = "DISPLAY_DATA_SECTION\nA 0 0\nB 1 0\nY 0 1\nZ 1 1\n"
+    assert "different orders" in refusal(read_text, text + points, depot="Z")
+
+
+def test_named_rows_do_not_count_as_lines_of_keywords(read_text):
+    points = "".join(f"N{k} {k} 0\n" for k in range(6000))
+    demands = "".join(f"N{k} {min(k, 1)}\n" for k in range(6000))
+    head = "CAPACITY: 5\nEDGE_WEIGHT_TYPE: EUC_2D\n"
+    assert read_text(f"{head}NODE_COORD_SECTION\n{points}DEMAND_SECTION\n{demands}").size == 6000
