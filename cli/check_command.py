@@ -19,7 +19,7 @@ from .results import headline
 def command(
     source: InstanceArgument,
     plan_file: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A .sol, .csv, .geojson or --json file.")
+        Path, typer.Argument(metavar="PLAN", help="A .sol, .tour, .csv, .geojson or --json file.")
     ],
     as_json: JsonFlag = False,
     *,
@@ -49,8 +49,8 @@ def command(
 def _record(instance: Instance, plan: StatedPlan, verdict: Verdict) -> dict[str, Any]:
     faults = plan.faults + verdict.faults
     feasible = not faults
-    if plan.misstates(verdict.cost):
-        faults.append(f"The file states the cost {plan.cost}, but it is {verdict.cost:.12g}.")
+    if fault := plan.cost_fault(instance, verdict):
+        faults.append(fault)
     reference = find_reference(instance)
     gap = reference.gap_percent(verdict.cost) if reference and feasible else None
     return {

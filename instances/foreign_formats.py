@@ -8,6 +8,7 @@ from ..core import InputError
 from .input_file import InputFile
 from .number_lists import opening_numbers
 from .options import ReadOptions
+from .tour_files import looks_like_tour
 from .unmodelled import refusal
 
 _AS_TABLE = "Save the stops as a table with x, y (or lat, lon) and demand, and give --capacity."
@@ -84,6 +85,8 @@ def refuse_foreign_json(content: Any) -> None:
 
 
 def _refuse_text(head: str) -> None:
+    if looks_like_tour(head):
+        raise InputError("This is a tour, so a plan and not an instance. Give the instance first.")
     if _SOLOMON.search(head):
         raise refusal("This file, in Solomon's format,", "time windows")
     for mark, (name, advice) in _TEXT.items():

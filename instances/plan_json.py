@@ -1,7 +1,9 @@
 """A plan as GeoJSON, and reading that or a ``--json`` record back."""
 
 import json
+import math
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from ..core import InputError, Instance, Verdict
@@ -24,7 +26,7 @@ def plan_geojson(instance: Instance, verdict: Verdict) -> str:
             "load": plain_number(verdict.loads[index]),
             "distance": plain_number(verdict.lengths[index]),
         }
-        features.append(_feature("LineString", [points[node] for node in (0, *route, 0)], facts))
+        features.append(_line_feature([points[node] for node in (0, *route, 0)], facts))
         visits |= {node: {"vehicle": index + 1, "stop": k} for k, node in enumerate(route, start=1)}
     for node, visit in visits.items():
         facts = {"id": instance.ids[node], "demand": plain_number(instance.demands[node])}
@@ -33,6 +35,28 @@ def plan_geojson(instance: Instance, verdict: Verdict) -> str:
     return (
         json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
     )
+
+
+def _line_feature(points: list[list[float]], properties: dict[str, Any]) -> dict[str, Any]:
+    pieces = _cut_at_antimeridian(points)
+    if len(pieces) == 1:
+        return _feature("LineString", pieces[0], properties)
+    return _feature("MultiLineString", pieces, properties)
+
+
+def _cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
+    """Uncut, a short leg from 179° east to 179° west would be drawn across the whole map."""
+    pieces = [[points[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(points):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            share = (edge - lon) / ((next_lon + 2 * edge - lon) or 1)
+            crossing = next_lat if share == 1 else lat + share * (next_lat - lat)
+            pieces[-1].append([edge, crossing])
+            pieces.append([[-edge, crossing]])
+        pieces[-1].append([next_lon, next_lat])
+    # A stop on the antimeridian itself can leave a piece without length.
+    return [piece for piece in pieces if any(point != piece[0] for point in piece)] or pieces[:1]
 
 
 def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:

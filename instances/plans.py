@@ -11,6 +11,9 @@ from . import plan_tables
 from .catalogue import find_entry
 from .input_file import opened
 from .json_files import load_json, looks_like_json
+from .notices import notice
+from .number_lists import looks_like_number_list
+from .options import ReadOptions
 from .plan import StatedPlan
 from .plan_json import parse_plan_json, plan_geojson
 from .sol_files import looks_like_sol, parse_sol, sol_text
@@ -18,6 +21,7 @@ from .sources import OTHER_SUFFIXES, VRPLIB_SUFFIXES
 from .tables import headers, matrices
 from .tables.opening import open_table
 from .tables.table import Row
+from .tour_files import looks_like_tour, parse_tour
 from .vrplib.reader import looks_like_vrplib
 
 FilePath = str | os.PathLike[str]
@@ -26,13 +30,17 @@ _NOT_FOR_PLANS = VRPLIB_SUFFIXES | OTHER_SUFFIXES - {".csv"} | {".png", ".svg", 
 
 
 def read_plan(path: FilePath, instance: Instance) -> Routes:
-    """Read routes from a ``.sol`` file, a table, GeoJSON or a ``--json`` record.
+    """Read routes from a ``.sol`` or ``.tour`` file, a table, GeoJSON or a ``--json`` record.
 
     They hold indices, with the depot left out. Whether they are feasible is for `check` to say.
     """
     plan = read_stated_plan(path, instance)
     if plan.faults:
         raise InputError(f"{os.fspath(path)}: {' '.join(plan.faults[:3])}")
+    if plan.cost is not None:
+        verdict = check(instance, plan.routes)
+        if plan.fitting_rounding(instance, verdict):
+            notice(str(plan.cost_fault(instance, verdict)))
     return plan.routes
 
 
@@ -42,6 +50,8 @@ def read_stated_plan(path: FilePath, instance: Instance) -> StatedPlan:
         if not file.is_workbook:
             if looks_like_json(file):
                 return parse_plan_json(load_json(file), instance)
+            if looks_like_tour(file.head):
+                return parse_tour(file.blocks(), instance)
             if looks_like_vrplib(file.head):
                 raise InputError("This is an instance, not a plan.")
             if looks_like_sol(file.head) or file.path.suffix.lower() == ".sol":
@@ -91,7 +101,7 @@ def _holds_input(target: Path, instance: Instance) -> bool:
 
     with suppress(InputError), opened(target) as file:
         if target.suffix.lower() != ".csv":
-            return looks_like_vrplib(file.head)
+            return looks_like_vrplib(file.head) or looks_like_number_list(file.head, ReadOptions())
         with open_table(file, judge) as table:
             return judge(table.head) == 1
     return False

@@ -90,3 +90,10 @@ def test_files_in_the_wrong_order_or_missing_exit_2(optimal_plan):
     assert swapped.returncode == missing.returncode == 2
     assert "Give the instance first" in swapped.stderr
     assert "no such file" in missing.stderr
+
+
+def test_a_cost_that_fits_another_rounding_names_the_option(tmp_path):
+    instance, routes = INPUTS / "plain.vrp", [[3, 1, 2], [4, 5, 6], [9, 8, 7]]
+    write_plan(plan := tmp_path / "plan.sol", read(instance, rounding="none"), routes)
+    assert "right with --rounding none" in in_process("check", instance, plan).stdout
+    assert "states" not in in_process("check", instance, plan, "--rounding", "none").stdout

@@ -8,7 +8,7 @@ import pickle
 import numpy as np
 import pytest
 
-from routegap import Fleet, Instance, read
+from routegap import Fleet, Instance, read, write_plan
 from support.inputs import assert_same_problem, refusal, saved
 
 COURSE = "4 2 10\n0 0 0\n6 30.5 0\n4 30 40\n5 0 -40\n\n"
@@ -92,3 +92,8 @@ FOREIGN = {
 @pytest.mark.parametrize("name", FOREIGN)
 def test_a_format_that_is_not_read_is_named_whatever_the_file_is_called(read_text, name):
     assert name in refusal(read_text, FOREIGN[name], "case.txt")
+
+
+def test_a_plan_never_replaces_an_instance_of_bare_numbers(tmp_path):
+    path = saved(tmp_path, "case.txt", COURSE)
+    assert "holds stops" in refusal(write_plan, path, PROBLEM, [[1, 2], [3]])

@@ -8,12 +8,14 @@ import pytest
 import vrplib
 
 from routegap import Fleet, check, prove, read, read_plan
-from routegap.instances import catalogue, find_reference
+from routegap.instances import catalogue, find_reference, reference_routes
 from routegap.instances.plans import read_stated_plan
 from support.inputs import refusal
 from support.shared import CVRPLIB, FORMATS, needs_cvrplib, needs_formats, public_file
 
-PUBLIC_SETS = ["A", "B", "E", "F", "M", "P", "X", "XXL"]
+PUBLIC_SETS = ["A", "B", "E", "F", "M", "P", "X"]
+FURTHER_SETS = {"XXL": 10, "CMT": 7, "Taillard": 13, "Golden": 12, "DIMACS": 12}
+BENCHMARKS = CVRPLIB.parent / "benchmarks"
 WRONG_SOLUTIONS = {"B-n50-k8", "B-n57-k7", "E-n30-k3"}
 
 
@@ -46,6 +48,37 @@ def test_a_public_set_agrees_with_vrplib_the_catalogue_and_its_solutions(name):
         passed = verdict.feasible and not plan.misstates(verdict.cost)
         assert passed == (entry.name not in WRONG_SOLUTIONS), entry.name
         assert verdict.cost >= entry.reference.cost or not verdict.feasible
+
+
+@needs_cvrplib
+@pytest.mark.skipif(
+    not BENCHMARKS.is_dir(), reason="Not ours to ship; none in ../shared/benchmarks"
+)
+@pytest.mark.parametrize("name", FURTHER_SETS)
+def test_a_further_set_is_read_under_the_convention_of_its_solutions(name, monkeypatch):
+    monkeypatch.setattr(catalogue, "public_folders", lambda: [CVRPLIB, BENCHMARKS])
+    entries = catalogue.entries_of_set(name)
+    assert len(entries) == FURTHER_SETS[name]
+    for entry in entries:
+        for suffix, checksum in entry.checksums.items():
+            assert hashlib.sha256(entry.find_file(suffix).read_bytes()).hexdigest() == checksum
+        instance = read(entry.name)
+        assert (instance.fleet, find_reference(instance)) == (Fleet(), entry.reference)
+        assert instance.whole_distances == (name in ("XXL", "DIMACS"))
+        assert check(instance, reference_routes(instance)).cost == entry.reference.cost
+        plan = read_stated_plan(entry.find_file(".sol"), instance)
+        assert plan.cost is not None
+        assert not plan.misstates(entry.reference.cost)
+        if name == "XXL":
+            assert_reads_as_vrplib_does(instance, entry.find_file())
+
+
+@needs_formats
+@needs_cvrplib
+def test_the_same_numbers_are_two_problems_in_sets_cmt_and_e():
+    assert find_reference(read(FORMATS / "CMT1.vrp")).cost == pytest.approx(524.611, abs=5e-4)
+    assert find_reference(read(public_file("E-n51-k5"))).cost == 521
+    assert read(public_file("E-n51-k5"), rounding="none").fleet == Fleet("exact", 5)
 
 
 @needs_cvrplib
