@@ -1,5 +1,6 @@
 """The sections that have a row for each node. Rows are matched by id, never by position."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from .. import limits
 from ..labels import Labels, some
 from ..unmodelled import refusal
 from .scanning import Section
-from .values import is_name, to_number, to_whole
+from .values import is_name, is_number, to_number, to_whole
 
 
 class NodeRows(NamedTuple):
@@ -31,6 +32,7 @@ class NodeRows(NamedTuple):
 def read_rows(section: Section, columns: Sequence[str]) -> NodeRows:
     """Read rows made of a node's id, perhaps its name, and a number for each of the columns."""
     rows = NodeRows(section, {}, {}, {})
+    doubtful = 0
     length = sum(1 for _ in islice(section.rows(), limits.NODES + 1))
     limits.ensure_nodes(length, f"The length of {section.key}")
     for line, words in section.rows():
@@ -53,6 +55,12 @@ def read_rows(section: Section, columns: Sequence[str]) -> NodeRows:
         ]
         if name:
             rows.names[node] = _unquoted(name)
+            doubtful += is_number(name[-1]) or bool(re.fullmatch(r"\d\d?[:h]\d.*", name[-1]))
+    if columns and 0 < doubtful == length:
+        raise InputError(
+            f"{section} has a further number or time in every row, beside the name and the "
+            f"{', '.join(columns)}. If it is part of the name, put the names in quotes."
+        )
     return rows
 
 

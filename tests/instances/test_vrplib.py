@@ -242,3 +242,8 @@ def test_named_rows_do_not_count_as_lines_of_keywords(read_text):
     demands = "".join(f"N{k} {min(k, 1)}\n" for k in range(6000))
     head = "CAPACITY: 5\nEDGE_WEIGHT_TYPE: EUC_2D\n"
     assert read_text(f"{head}NODE_COORD_SECTION\n{points}DEMAND_SECTION\n{demands}").size == 6000
+
+
+@pytest.mark.parametrize("row", ["{id} {name} {xy} 7", "{id} {xy} {name} 8 12", "{id} {xy} 8:30am"])
+def test_a_further_column_does_not_pass_for_part_of_the_names(read_text, row):
+    assert "a further number or time" in refusal(read_text, named(row))
