@@ -14,6 +14,7 @@ import decimal
 import functools
 import gzip
 import hashlib
+import itertools
 import json
 import math
 import os
@@ -127,7 +128,8 @@ def read(source: Any, limits: Limits) -> Any:
     """Parse strict JSON, with each number as the exact decimal that is written."""
 
     def exact(text: str) -> Decimal:
-        limits.hold("digits", abs(int(text.lower().partition("e")[2] or 0)))
+        if exponent := text.lower().partition("e")[2]:
+            limits.hold("digits", abs(int(exponent)))
         return Decimal(text)
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -149,6 +151,8 @@ def read(source: Any, limits: Limits) -> Any:
         others = bytes(set(range(256)) - set(b"[]{}"))
         brackets = text.translate(bytes.maketrans(b"[{]}", b"\1\1\xff\xff"), others)
         limits.hold("nesting", np.frombuffer(brackets, np.int8).cumsum(dtype="i4").max(initial=0))
+        weight = 5 * len(brackets) + 4 * text.count(b",") + 10 * sum(map(text.count, b".eE"))
+        limits.hold("memory", weight // 10**5)  # As Python objects, at a rough count.
         return json.loads(
             text.decode("utf-8-sig"),
             parse_float=exact,
@@ -406,16 +410,15 @@ def read_step(
     _, visits, pairs, duals, *_ = fields(step, "it", keys)
     wholes(visits, "visits", problem.size)
     above = list(zip(branches, wholes(duals, "branches", len(branches)), strict=True))
-    used = []
-    for pair in items(pairs, "cuts"):
-        index, dual = items(pair, "each of its cuts", 2)
-        if type(index) is not int or type(dual) is not int or not 0 <= index < len(cuts):
-            raise NoCertificate("each of its cuts must be an index of the table and a whole number")
-        if dual:
-            used.append((cuts[index], dual))
-    require(all(dual >= 0 for _, dual in used + above), "a cut or a branch has a negative dual")
+    in_twos = set(map(type, items(pairs, "cuts"))) <= {list} and set(map(len, pairs)) <= {2}
+    expect(in_twos, "each of its cuts must be an index and a dual")
+    flat = wholes(list(itertools.chain.from_iterable(pairs)), "its cuts")
+    known = min(flat[::2], default=0) >= 0 and max(flat[::2], default=-1) < len(cuts)
+    expect(known, "each of its cuts must have an index of the table")
+    require(min(flat[1::2] + duals, default=0) >= 0, "a cut or a branch has a negative dual")
+    used = [(cuts[index], dual) for index, dual in pairs if dual]
     barred = {"arcs": "rank-1", "list": "comb", "scan": "comb"}.get(step["kind"])
-    require(all(row.kind != barred for row, _ in used), f"{kind} cannot use a {barred} cut")
+    require(barred not in {row.kind for row, _ in used}, f"{kind} cannot use a {barred} cut")
     value = 2 * sum(visits[1:]) + 2 * visits[0] * (
         problem.fewest if visits[0] > 0 else problem.most
     )
@@ -433,7 +436,7 @@ def as_matrix(sets: list[bytes], size: int, work: Work) -> Array:
 
 def reduced_arcs(step: Step, arcs: Array, target: int, work: Work) -> Array:
     """Lemma 6: the reduced costs of each pair of arcs, which mean nothing for a dead one."""
-    rows = [(row, dual) for row, dual in step.cuts + step.branches if dual]
+    rows = step.cuts + [(row, dual) for row, dual in step.branches if dual]
     sets = [marks for row, _ in rows for marks in row.sets]
     duals = [row.sign * dual for row, dual in rows for _ in row.sets]
     largest = max(map(abs, step.visits)) + max(map(abs, step.potentials))
@@ -445,9 +448,10 @@ def reduced_arcs(step: Step, arcs: Array, target: int, work: Work) -> Array:
     # Eight sets at a time: a node's byte says which hold it, so an arc crosses those that differ.
     inside = np.packbits(as_matrix(sets, len(visits), work), axis=0, bitorder="little")
     eights = np.array(duals + [0] * (-len(duals) % 8), np.int64).reshape(-1, 8)
-    for byte, eight in zip(inside, eights, strict=True):
+    work.limits.hold("memory", len(eights) * 2048 // 10**6)
+    for byte, sums in zip(inside, eights @ BITS_OF_BYTE, strict=True):
         work.tick()
-        paid += (eight @ BITS_OF_BYTE).take(byte.take(low) ^ byte.take(high))
+        paid += sums.take(byte.take(low) ^ byte.take(high))
     rise = potentials[high] - potentials[low]
     return arcs[2:] - np.array([paid - rise, paid + rise])
 
@@ -476,6 +480,7 @@ def by_arcs(step: Step, arcs: Array, target: int, work: Work) -> tuple[int, Arra
 
 NODE, LOAD, COST, MEMORY, STATE = range(5)
 TOPS = 0x888_8888_8888_8888
+ROOM = 64  # for labels at each node, to begin with
 SET_BITS = 62  # customers to a word, in the set of a path's customers
 PLACES = np.array([2**bit % 67 for bit in range(SET_BITS)])
 
@@ -838,8 +843,8 @@ class Labelling:
         self.graph, self.work = graph, work
         size, columns = len(graph.demand), STATE + graph.kept.shape[2]
         self.new, self.used = work.table(columns), np.zeros((size, size), np.bool_)
-        start = 64 * np.arange(size + 1, dtype=np.int64)
-        rows, shelf = work.table(64 * size, columns), work.table(64 * size, columns)
+        start = ROOM * np.arange(size + 1, dtype=np.int64)
+        rows, shelf = work.table(ROOM * size, columns), work.table(ROOM * size, columns)
         count, ceiling = work.table(1) + 1, work.table(size) + DEAD  # Row 0 is the empty path.
         pulled, queue = work.table(size), work.table(4096, 2)
         self.store = Store(rows, count, pulled, shelf, start, start[:-1].copy(), ceiling, queue)
@@ -926,7 +931,7 @@ def list_routes(step: Step, graph: Graph, ends: Ends, cost: Array, gap: int, wor
     spent = STATE + graph.kept.shape[2]
     members = spent + 1 + len(inside)
     columns = members + -(-size // SET_BITS)
-    paths, longer, new = work.table(1, columns), work.table(64 * size, columns), work.table(spent)
+    paths, longer, new = work.table(1, columns), work.table(ROOM * size, columns), work.table(spent)
     routes: list[Array] = []
     made = 0
     while len(paths):
@@ -1134,6 +1139,8 @@ class CodeCache:
     Numba's own cache goes by a file's date, and would run damaged code.
     """
 
+    cache_path = None  # Numba's statistics ask for it.
+
     def __init__(self, name: str, source: bytes):
         self.name, self.source = name, source
 
@@ -1194,6 +1201,7 @@ def main(arguments: list[str] | None = None) -> int:
             flag, dest=limit.name, type=int, default=limit.default, metavar="N", help=meaning
         )
     options = vars(parser.parse_args(arguments))
+    sys.set_int_max_str_digits(0)  # --max-digits takes the place of Python's own limit.
     try:
         print(check(options.pop("file"), Limits(**options)).sentence)
     except Refusal as refusal:

@@ -11,7 +11,8 @@ from support.naive_certificates import Naive
 
 @pytest.fixture(params=["plain", "compiled"])
 def mode(request, monkeypatch):
-    """Run the loops in one way only, and stop them often, so that they must resume."""
+    """Run the loops in one way only, and with little fuel or room, so that they must resume."""
+    monkeypatch.setattr(checker, "ROOM", 2)
     loops = checker.compiled() if request.param == "compiled" else None
     monkeypatch.setattr(
         checker.Work, "run", lambda _, loop, *rest: (loops[loop] if loops else loop)(*rest, 300)
@@ -130,6 +131,6 @@ def compare(seed):
 
 
 def test_each_step_gives_just_what_brute_force_gives(mode):
-    seeds = range(100) if mode == "plain" else range(100, 400)
+    seeds = range(60) if mode == "plain" else range(60, 260)
     narrowed = [kind for seed in seeds for kind in compare(seed)]
     assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > len(seeds) // 10

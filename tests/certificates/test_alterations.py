@@ -1,0 +1,60 @@
+"""No altered certificate that passes claims too much, and none gives a traceback."""
+
+import itertools
+import math
+import random
+from collections import Counter
+
+import pytest
+
+from routegap.certificates import checker
+from support.alterations import KINDS, altered, exhaustive_optimum, trial
+from support.naive_certificates import arcs_of
+from support.tiny_certificates import examples
+
+
+def trials(count):
+    certificates = itertools.cycle(examples().values())
+    return [trial(next(certificates), seed) for seed in range(count)]
+
+
+def test_what_passes_is_true():
+    names, outcomes = zip(*trials(2000), strict=True)
+    assert set(names) == {kind.__name__ for kind in KINDS}
+    assert min(Counter(outcomes)[each] for each in ("accepted", "FalseStep", "NoCertificate")) > 200
+
+
+@pytest.mark.parametrize("fault", ["believes any leaf", "asks one route too many"])
+def test_the_trials_catch_a_faulty_checker(fault, monkeypatch):
+    if fault == "believes any leaf":
+        monkeypatch.setattr(checker, "take", lambda step, left, *_: (step.value, left))
+    else:
+        right = checker.Problem.routes_for
+        monkeypatch.setattr(checker.Problem, "routes_for", lambda *given: right(*given) + 1)
+    with pytest.raises(AssertionError, match="passed, but the optimum is"):
+        trials(2000)
+
+
+def test_an_alteration_follows_its_seed_and_spares_the_original():
+    certificate = examples()["list"]
+    assert repr(altered(certificate, 7)) == repr(altered(certificate, 7))
+    assert certificate == examples()["list"] != altered(certificate, 7)[1]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_exhaustive_optimum_is_that_of_all_orders_cut_in_all_ways(seed):
+    rng = random.Random(seed)
+    rows = [[rng.choice([None, *range(6)]) for _ in range(5)] for _ in range(5)]
+    demands, rule = [0, *rng.choices(range(4), k=4)], rng.choice(["exact", "at-most", "free"])
+    vehicles = None if rule == "free" else rng.randint(1, 3)
+    best = math.inf
+    for order in itertools.permutations(range(1, 5)):
+        for count in {"exact": [vehicles]}.get(rule, range(1, (vehicles or 4) + 1)):
+            for breaks in itertools.combinations(range(1, 4), count - 1):
+                routes = [order[a:b] for a, b in itertools.pairwise([0, *breaks, 4])]
+                legs = [rows[i][j] for route in routes for i, j in arcs_of(route)]
+                if None not in legs and all(sum(demands[i] for i in r) <= 5 for r in routes):
+                    best = min(best, sum(legs))
+    fleet = {"rule": rule, "vehicles": vehicles}
+    instance = {"distances": rows, "demands": demands, "capacity": 5, "fleet": fleet}
+    assert exhaustive_optimum(instance) == best

@@ -1,0 +1,243 @@
+"""Seeded alterations of certificates, and the truth about whatever instance results.
+
+Point ``trial`` at any certificate of up to about nine customers::
+
+    outcomes = Counter(trial(certificate, seed) for seed in range(1000))
+"""
+
+import copy
+import functools
+import json
+import math
+import random
+from fractions import Fraction
+
+from routegap.certificates import Limits, Refusal, check
+
+# Altered duals can make a cycle without load pay, and then labelling ends only at a limit.
+LIMITS = Limits(labels=5_000, paths=50_000, seconds=60)
+JUNK = [None, True, False, "", "1", "infinity", [], [[]], [0], {}, {"kind": "arcs"}, -1, 0, 1]
+JUNK += [0.5, 1.0, 1e308, 5e-324, math.nan, math.inf, 2**61, 2**63, -(2**63), 2**64, 10**500]
+
+
+def exhaustive_optimum(instance):
+    """The exact least cost of a plan, or infinity if there is none."""
+    return _optimum(json.dumps(instance))
+
+
+@functools.lru_cache(maxsize=256)
+def _optimum(text):
+    instance = json.loads(text, parse_float=Fraction)
+    rows, demands, fleet = instance["distances"], instance["demands"], instance["fleet"]
+    customers = range(1, len(demands))
+    everyone = 2 ** len(demands) - 2
+    paths, tours = {(0, 0): 0}, {}  # by set and last node, and by set
+    for members in range(2, everyone + 1, 2):
+        inside = [i for i in customers if members >> i & 1]
+        if sum(demands[i] for i in inside) > instance["capacity"]:
+            continue
+        for j in inside:
+            rest = members ^ 1 << j
+            ways = [i for i in [0, *inside] if (rest, i) in paths and rows[i][j] is not None]
+            if ways:
+                paths[members, j] = min(paths[rest, i] + rows[i][j] for i in ways)
+        ways = [j for j in inside if (members, j) in paths and rows[j][0] is not None]
+        if ways:
+            tours[members] = min(paths[members, j] + rows[j][0] for j in ways)
+    plans, costs = {0: 0}, []
+    for count in customers:
+        longer = {}
+        for served, cost in plans.items():
+            waiting = everyone ^ served
+            for members, tour in tours.items():
+                if members & waiting & -waiting and not members & served:
+                    key = served | members
+                    longer[key] = min(cost + tour, longer.get(key, math.inf))
+        plans, vehicles = longer, fleet["vehicles"]
+        allowed = fleet["rule"] == "free" or count == vehicles
+        if everyone in plans and (allowed or (fleet["rule"] == "at-most" and count < vehicles)):
+            costs.append(plans[everyone])
+    return min(costs, default=math.inf)
+
+
+def places(value):
+    """Each (container, key) within a piece of JSON."""
+    if isinstance(value, dict | list):
+        for key in list(value) if isinstance(value, dict) else range(len(value)):
+            yield value, key
+            yield from places(value[key])
+
+
+def moved(rng, number):
+    if isinstance(number, int):
+        shift = rng.choice([1, 2, max(1, abs(number) >> rng.randint(0, 30))])
+        return rng.choice([number + shift, number - shift, number + shift, -number, 0])
+    return number * (1 + rng.choice([-1, 1]) * 2.0 ** -rng.randint(0, 40))
+
+
+def move_a_number(rng, value):
+    holder, key = rng.choice([(h, k) for h, k in places(value) if type(h[k]) in (int, float)])
+    holder[key] = moved(rng, holder[key])
+
+
+def steps_of(certificate):
+    return [step for node in certificate["proof"]["tree"] for step in node["steps"]]
+
+
+def a_dual(rng, certificate):
+    step = rng.choice(steps_of(certificate))
+    move_a_number(rng, [step[key] for key in step if isinstance(step[key], list)])
+
+
+def a_cut(rng, certificate):
+    cut = rng.choice(certificate["proof"]["cuts"])
+    if rng.random() < 0.4:
+        return move_a_number(rng, cut)
+    members = rng.choice([h[k] for h, k in places(cut) if isinstance(h[k], list)])
+    if members and rng.random() < 0.5:
+        return members.pop(rng.randrange(len(members)))
+    return members.append(rng.randrange(len(certificate["instance"]["demands"])))
+
+
+def a_neighbourhood(rng, certificate):
+    rng.choice(rng.choice(certificate["proof"]["neighbourhoods"])).clear()
+
+
+def a_step(rng, certificate):
+    steps = rng.choice(certificate["proof"]["tree"])["steps"]
+    step = steps.pop(rng.randrange(len(steps)))
+    if rng.random() < 0.6:
+        step["kind"] = rng.choice(["arcs", "routes", "list", "scan"])
+        step.pop("potentials", None)
+        step.pop("neighbourhood", None)
+        extra = {"neighbourhood": 0} if step["kind"] in ("routes", "list") else {}
+        steps.insert(rng.randint(0, len(steps)), step | extra)
+
+
+def a_branch_left_out(rng, certificate):
+    tree = certificate["proof"]["tree"]
+
+    def after(first):
+        return after(after(first + 1)) if tree[first]["branch"] else first + 1
+
+    parent = rng.choice([number for number, node in enumerate(tree) if node["branch"]])
+    middle, end = after(parent + 1), after(parent)
+    sides = [tree[parent + 1 : middle], tree[middle:end]]
+    kept, way = rng.choice(sides), rng.randrange(4)
+    if way == 0:
+        tree[parent]["branch"] = None
+    tree[parent + 1 : end] = [[], kept, kept + copy.deepcopy(kept), sides[1] + sides[0]][way]
+
+
+def a_branch(rng, certificate):
+    move_a_number(rng, [node["branch"] for node in certificate["proof"]["tree"]])
+
+
+def a_distance(rng, certificate):
+    rows = certificate["instance"]["distances"]
+    i, j = rng.sample(range(len(rows)), 2)
+    old = rows[i][j]
+    rows[i][j] = rng.choice([0, 1]) if old is None else rng.choice([None, old / 2, moved(rng, old)])
+    if rng.random() < 0.5:
+        rows[j][i] = rows[i][j]
+
+
+def a_demand(rng, certificate):
+    move_a_number(rng, certificate["instance"]["demands"])
+
+
+def the_capacity(rng, certificate):
+    instance = certificate["instance"]
+    more = instance["capacity"] + rng.choice(instance["demands"])
+    instance["capacity"] = rng.choice([more, moved(rng, instance["capacity"])])
+
+
+def the_fleet(rng, certificate):
+    rule = rng.choice(["exact", "at-most", "free"])
+    vehicles = None if rule == "free" else rng.randint(0, len(certificate["instance"]["demands"]))
+    certificate["instance"]["fleet"] = {"rule": rule, "vehicles": vehicles}
+
+
+def the_bound(rng, certificate):
+    old = certificate["lower_bound"]
+    old = rng.randint(1, 1000) if old == "infinity" else old
+    higher = [math.nextafter(old, math.inf), old * (1 + 1e-7), old + 1, "infinity"]
+    certificate["lower_bound"] = rng.choice([*higher, moved(rng, old)])
+
+
+def the_scale(rng, certificate):
+    certificate["proof"]["scale"] += rng.choice([-60, -3, -1, 1, 3, 20])
+
+
+def the_plan(rng, certificate):
+    source, goal = rng.choice(certificate["routes"]), rng.choice(certificate["routes"])
+    customer = source.pop(rng.randrange(len(source)))
+    if rng.random() < 0.8:
+        goal.insert(rng.randint(0, len(goal)), customer)
+
+
+def any_place(rng, certificate):
+    """By way of a random descent, so that the long lists do not draw all attention."""
+    holder = certificate
+    while True:
+        key = rng.choice(list(holder) if isinstance(holder, dict) else range(len(holder)))
+        if not (isinstance(holder[key], dict | list) and holder[key]) or rng.random() < 0.15:
+            return holder, key
+        holder = holder[key]
+
+
+def a_type(rng, certificate):
+    holder, key = rng.choice([any_place(rng, certificate), rng.choice(list(places(certificate)))])
+    holder[key] = copy.deepcopy(rng.choice(JUNK))
+
+
+def the_structure(rng, certificate):
+    holder, key = any_place(rng, certificate)
+    if rng.random() < 0.5:
+        del holder[key]
+    elif isinstance(holder, list):
+        holder.insert(key, copy.deepcopy(holder[key]))
+    else:
+        holder[rng.choice(["potentials", "neighbourhood", "more"])] = copy.deepcopy(holder[key])
+
+
+OF_THE_CLAIM = [a_distance, a_demand, the_capacity, the_fleet, the_bound]
+OF_THE_PROOF = [a_dual, a_cut, a_neighbourhood, a_step, a_branch_left_out, a_branch, the_scale]
+KINDS = [*OF_THE_CLAIM, *OF_THE_PROOF, the_plan, a_type, the_structure]
+
+
+def altered(certificate, seed):
+    """Return the name of an alteration, and a copy of the certificate that has suffered it.
+
+    An altered proof of a true claim cannot fool anyone. So half the time the claim is altered as
+    well. The plan is mostly dropped, or its cost alone would give a false claim away.
+    """
+    rng, original = random.Random(seed), json.dumps(certificate)
+    while True:
+        changed, kind = json.loads(original), rng.choice(KINDS)
+        try:
+            if rng.random() < 0.5:
+                rng.choice(OF_THE_CLAIM)(rng, changed)
+            before = json.dumps(changed)
+            kind(rng, changed)
+        except (IndexError, TypeError, ValueError):  # It has no such part, such as a branch.
+            continue
+        if json.dumps(changed) != before:
+            if kind in OF_THE_CLAIM + OF_THE_PROOF and rng.random() < 0.8:
+                changed["routes"] = None
+            return kind.__name__, changed
+
+
+def trial(certificate, seed):
+    """Check one alteration, and fail if it is accepted but false. Returns its name and outcome."""
+    name, changed = altered(certificate, seed)
+    try:
+        verdict = check(changed, LIMITS)
+    except Refusal as refusal:
+        return name, type(refusal).__name__
+    optimum, claim = exhaustive_optimum(changed["instance"]), changed["lower_bound"]
+    claim = math.inf if claim == "infinity" else Fraction(str(claim))
+    assert claim <= optimum, f"seed {seed} ({name}): {claim} passed, but the optimum is {optimum}"
+    assert verdict.cost is None or verdict.cost >= optimum, f"seed {seed} ({name})"
+    assert verdict.status != "optimal" or verdict.cost == optimum, f"seed {seed} ({name})"
+    return name, "accepted"
