@@ -1,19 +1,22 @@
-"""What the constructions share: handing in a plan, or saying that it misses the fleet rule."""
+"""What the constructions share: handing in a plan, or saying why there is none."""
 
-from ..core import Routes, Run
+from ..core import Routes, Run, check
 from ..core.text import count
+from .detours import avoid_walls
+from .stand_in import StandIn
 
 
-def hand_in(run: Run, routes: Routes) -> None:
-    """Offer the routes, unless there are more of them than vehicles."""
-    fleet = run.instance.fleet
-    if len(routes) <= run.instance.route_range[1]:
-        run.offer(routes)
+def hand_in(run: Run, instance: StandIn, routes: Routes) -> None:
+    """Offer the routes, unless there are more of them than vehicles or a closed road stays in."""
+    routes = avoid_walls(instance, routes, lambda: run.interrupted or run.remaining == 0)
+    if len(routes) > instance.route_range[1]:
+        fault = f"needs {count(len(routes), 'route')}, but the fleet rule is {instance.fleet}"
+    elif instance.has_walls and check(instance, routes).cost >= instance.open_below:
+        fault = "found no way round the closed roads"
     else:
-        run.message = (
-            f"The construction needs {count(len(routes), 'route')}, but the fleet rule is {fleet}. "
-            "A search such as ruin-recreate may find a plan."
-        )
+        run.offer(routes)
+        return
+    run.message = f"The construction {fault}. A search such as ruin-recreate may find a plan."
 
 
 def out_of_time(run: Run) -> bool:

@@ -1,6 +1,7 @@
 """The paper's local search (its section 3.2): the tabu search without the tabu list."""
 
 from ..core import Routes, Run
+from .stand_in import StandIn, no_plan_met
 from .tabu import warm_up
 from .tabu.driver import drive, repair, repair_is_due
 from .tabu.plan import routes_of
@@ -23,9 +24,10 @@ def solve(run: Run, settings: object) -> None:
     ----------
     J. R. Jaramillo Posada (2012). Búsqueda tabú para el ruteo de vehículos. Section 3.2.
     """
-    problem, routes = problem_of(run.instance), starting_routes(run)
+    instance = StandIn(run.instance)
+    problem, routes = problem_of(instance), starting_routes(run)
     ceiling = prohibitive_weight(problem)
-    weight = unit_scale(run.instance) * run.instance.load_units.unit
+    weight = unit_scale(instance) * instance.load_units.unit
     while run.best is None:
         search = _descend(run, problem, routes, min(weight, ceiling))
         out_of_budget = run.should_stop() or repair_is_due(run, search)
@@ -34,7 +36,7 @@ def solve(run: Run, settings: object) -> None:
             break
         routes, weight = routes_of(search.plan), weight * WEIGHT_GROWTH
     if run.best is None:
-        run.message = "The descent met no plan within the capacity and the fleet rule."
+        run.message = no_plan_met(run.instance, "descent")
     else:
         _descend(run, problem, run.best.routes, ceiling)
 

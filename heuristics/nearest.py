@@ -4,11 +4,12 @@ import numpy as np
 
 from ..core import Routes, Run
 from .construction import hand_in, out_of_time
+from .stand_in import StandIn
 
 
 def solve(run: Run, settings: object) -> None:
     """Build one route after another. Ties go to the customer with the lowest index."""
-    instance = run.instance
+    instance = StandIn(run.instance)
     demands, capacity, _ = instance.load_units
     fewest_routes = instance.route_range[0]
     waiting = np.arange(1, instance.size)
@@ -27,4 +28,4 @@ def solve(run: Run, settings: object) -> None:
             routes[-1].append(here)
             room -= demands[here]
             waiting = waiting[waiting != here]
-    hand_in(run, routes)
+    hand_in(run, instance, routes)

@@ -54,6 +54,7 @@ def _from_matrix(distances: Floats, count: int) -> Neighbours:
     neighbours = np.empty((size, count), dtype=np.int32)
     for rows in np.array_split(np.arange(size), 1 + size**2 // 250_000):
         apart = np.minimum(distances[rows], distances[:, rows].T)
+        apart[apart == np.inf] = np.finfo(float).max  # Or it would tie with those ruled out below.
         apart[:, 0] = apart[np.arange(len(rows)), rows] = np.inf
         # Ties go to the lower index, so that every processor's sort gives the same lists.
         limit = np.partition(apart, count - 1, axis=1)[:, count - 1, None]

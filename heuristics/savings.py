@@ -17,6 +17,7 @@ from ..core import Instance, Routes, Run
 from ..core.arrays import Ints
 from .construction import hand_in
 from .neighbours import Neighbours, nearest_customers, warm_up
+from .stand_in import StandIn
 
 __all__ = ["savings_routes", "solve", "warm_up"]
 
@@ -28,9 +29,9 @@ PAIRS_PER_BATCH = 4_096
 
 def solve(run: Run, settings: object) -> None:
     """Try every pair of customers, or only near pairs on a large instance."""
-    customers = run.instance.customers
+    instance, customers = StandIn(run.instance), run.instance.customers
     count = customers if customers <= MOST_CUSTOMERS_FOR_ALL_PAIRS else NEIGHBOURS_WHEN_LARGE
-    hand_in(run, savings_routes(run.instance, nearest_customers(run.instance, count)))
+    hand_in(run, instance, savings_routes(instance, nearest_customers(instance, count)))
 
 
 def savings_routes(instance: Instance, neighbours: Neighbours) -> Routes:

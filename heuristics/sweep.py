@@ -11,6 +11,7 @@ import numpy as np
 from ..core import Instance, Routes, Run
 from ..core.arrays import Ints
 from .construction import hand_in, out_of_time
+from .stand_in import StandIn
 
 
 def refusal(instance: Instance) -> str | None:
@@ -21,14 +22,15 @@ def refusal(instance: Instance) -> str | None:
 
 def solve(run: Run, settings: object) -> None:
     """Cluster first, route second."""
+    instance = StandIn(run.instance)
     routes: Routes = []
-    for sector in sectors(run.instance):
+    for sector in sectors(instance):
         routes.append([])
-        for customer in _farthest_first(run.instance, sector):
+        for customer in _farthest_first(instance, sector):
             if out_of_time(run):
                 return
-            _insert_cheapest(run.instance, routes[-1], customer)
-    hand_in(run, routes)
+            _insert_cheapest(instance, routes[-1], customer)
+    hand_in(run, instance, routes)
 
 
 def sectors(instance: Instance) -> Routes:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ...core import Routes, Run
 from ..random_stream import new_stream
+from ..stand_in import StandIn
 from .annealing import anneal
 from .pacing import Pace
 from .plan import read_routes
@@ -17,7 +18,7 @@ END_OF_LENIENCE = 0.6
 
 
 class Outcome(NamedTuple):
-    """The best feasible plan of an annealing."""
+    """The best plan of an annealing within the capacity. It may still use a closed road."""
 
     length: int
     routes: Routes
@@ -26,11 +27,14 @@ class Outcome(NamedTuple):
 class Annealer:
     """Runs one annealing after another. They share a random stream and the price of overload."""
 
-    def __init__(self, run: Run, problem: Problem, settings: Settings, pace: Pace) -> None:
+    def __init__(
+        self, run: Run, instance: StandIn, problem: Problem, settings: Settings, pace: Pace
+    ) -> None:
+        self.instance = instance
         self.run, self.problem, self.settings, self.pace = run, problem, settings, pace
         self._stream, self._rules = new_stream(run.seed), rules_of(settings)
         self._penalty = FIRST_PENALTY * problem.typical_leg / max(1.0, problem.demands[1:].mean())
-        self._shortest = NO_PLAN
+        self._shortest = min(NO_PLAN, instance.open_below * problem.distances.scale)
 
     @property
     def penalty(self) -> float:
@@ -67,5 +71,10 @@ class Annealer:
         iterations = self.pace.batch(share, int(state.current.sizes.max()))
         anneal(problem, state, self._rules, heat * problem.typical_leg, iterations)
         run.iterations = (run.iterations or 0) + iterations
-        if (length := state.totals[0]["best_length"]) < self._shortest:
+        if (length := state.totals[0]["best_length"]) >= self._shortest:
+            return
+        if self.instance.has_walls:  # Only the checker knows what the plan truly costs.
+            self._shortest = length
+            run.offer(read_routes(problem, state.best))
+        else:
             run.note_improvement(length / problem.distances.scale)

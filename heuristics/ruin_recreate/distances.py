@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import Instance
 from ...core.arrays import Floats, Ints
 from ...core.compiled import compiled, inlined
 from ...core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
 from ..neighbours import straight_line_points
+from ..stand_in import StandIn
 
 MOST_NODES_IN_TABLE = 1_200
 LONGEST = 2**40
@@ -38,7 +38,7 @@ class Distances(NamedTuple):
     """Units per unit of the instance's own distances."""
 
 
-def whole_distances(instance: Instance, nodes: Ints, typical_leg: float) -> Distances:
+def whole_distances(instance: StandIn, nodes: Ints, typical_leg: float) -> Distances:
     """Return the distances between ``nodes``, numbered in that order."""
     metric, rounding = _METRICS.index(instance.metric), _ROUNDINGS.index(instance.rounding)
     points = np.zeros((instance.size, 3))
@@ -49,7 +49,8 @@ def whole_distances(instance: Instance, nodes: Ints, typical_leg: float) -> Dist
         no_table = np.empty((0, 0), dtype=np.int64)
         scale = _scale(longest, typical_leg)
         return Distances(no_table, no_table, points, metric, rounding, scale)
-    scale = _scale(instance.distances.max(), typical_leg)
+    longest = instance.distances.max()
+    scale = _scale(longest, longest if instance.has_walls else typical_leg)
     outward = _table(instance.distances, nodes, scale)
     inward = outward if instance.symmetric else _table(instance.distances.T, nodes, scale)
     return Distances(outward, inward, points, metric, rounding, scale)
@@ -58,8 +59,7 @@ def whole_distances(instance: Instance, nodes: Ints, typical_leg: float) -> Dist
 def _scale(longest: float, typical_leg: float) -> float:
     """Return a power of two, which keeps whole distances exact.
 
-    A distance that stands for "forbidden", such as 1e15, is capped rather than left to crowd out
-    the digits of the others.
+    A far outlier is capped rather than left to crowd out the digits of the other distances.
     """
     longest = min(max(longest, typical_leg), LONGEST_IN_TYPICAL_LEGS * typical_leg)
     return LONGEST * 2.0 ** min(900, -math.ceil(math.log2(longest)))

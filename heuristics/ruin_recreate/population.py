@@ -38,7 +38,7 @@ def evolve(annealer: Annealer, start: Routes, known: Outcome | None, size: int) 
         plans = sorted(plans)[: max(2, survivors)]
         host, donor = rng.choice(len(plans), 2, replace=False)
         child = recombine(
-            run.instance, plans[host].routes, plans[donor].routes, annealer.penalty, rng
+            annealer.instance, plans[host].routes, plans[donor].routes, annealer.penalty, rng
         )
         lenience = settings.lenience * (rng.random() < 0.3)
         outcome = annealer.cool(child, settings.warm, until, lenience)

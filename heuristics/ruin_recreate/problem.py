@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...core import Instance, Routes
 from ...core.arrays import Ints
 from ..neighbours import Neighbours
+from ..stand_in import StandIn
 from .distances import Distances, whole_distances
 
 
@@ -31,7 +32,8 @@ class Problem(NamedTuple):
 
 def prepare(instance: Instance, start: Routes, neighbours: Neighbours) -> Problem:
     nodes = np.array([0, *(customer for route in start for customer in route)], dtype=np.int64)
-    typical = typical_leg(instance, start)
+    instance = StandIn(instance)
+    typical = instance.typical_leg(start)
     distances = whole_distances(instance, nodes, typical)
     return Problem(
         nodes=nodes,
@@ -45,15 +47,6 @@ def prepare(instance: Instance, start: Routes, neighbours: Neighbours) -> Proble
         shortcut=_shortcut(instance) * distances.scale,
         typical_leg=typical * distances.scale,
     )
-
-
-def typical_leg(instance: Instance, routes: Routes) -> float:
-    """Return the mean leg of a plan, without letting a few forbidden arcs dominate it."""
-    tour = np.array([0, *(stop for route in routes for stop in (*route, 0))])
-    legs = instance.between(tour[:-1], tour[1:])
-    if not legs.any():
-        return 1.0
-    return float(np.minimum(legs, 100 * np.median(legs[legs > 0])).mean())
 
 
 def _shortcut(instance: Instance) -> float:

@@ -5,6 +5,7 @@ from ...core.packing import search_packing
 from ..fleet_fitting import fit_to_fleet
 from ..neighbours import nearest_customers
 from ..savings import savings_routes
+from ..stand_in import StandIn, no_plan_met
 from .cooling import Annealer
 from .pacing import Pace
 from .population import evolve, population_size
@@ -28,13 +29,13 @@ def solve(run: Run, settings: Settings) -> None:
     J. Christiaens and G. Vanden Berghe (2020). Slack induction by string removals for vehicle
     routing problems. Transportation Science 54(2), 417-433.
     """
-    instance = run.instance
+    instance = StandIn(run.instance)
     run.iterations = 0
     neighbours = nearest_customers(instance, NEIGHBOURS)
     savings = savings_routes(instance, neighbours)
     problem = prepare(instance, savings, neighbours)
     pace = Pace(run, problem, settings, max(map(len, savings)))
-    annealer = Annealer(run, problem, settings, pace)
+    annealer = Annealer(run, instance, problem, settings, pace)
 
     start = fit_to_fleet(instance, run.start or savings)
     per_customer = pace.expected_iterations / instance.customers
@@ -47,20 +48,20 @@ def solve(run: Run, settings: Settings) -> None:
     size = settings.population or population_size(pace.expected_iterations, instance.customers)
     if size > 1:
         evolve(annealer, start, opening, size)
-    elif opening and _beats_savings(run, savings):
+    elif opening and _beats_savings(instance, run.start, savings):
         annealer.cool(opening.routes, warm, until=1.0)
     elif not run.should_stop():
         annealer.cool(opening.routes if opening else start, hot, 1.0, settings.lenience)
     if run.best is None:
-        run.message = "The search met no plan within the capacity and the fleet rule."
+        run.message = no_plan_met(run.instance)
 
 
-def _beats_savings(run: Run, savings: Routes) -> bool:
+def _beats_savings(instance: StandIn, start: Routes | None, savings: Routes) -> bool:
     """Say whether the user's start is worth improving rather than melting."""
-    if run.start is None:
+    if start is None:
         return False
-    verdict = check(run.instance, run.start)
-    return verdict.feasible and verdict.cost < check(run.instance, savings).cost
+    verdict = check(instance, start)
+    return verdict.feasible and verdict.cost < check(instance, savings).cost
 
 
 def _rescue(annealer: Annealer) -> None:

@@ -1,6 +1,7 @@
 """The tabu search of Jaramillo Posada (2012). `reference.py` is the place to start reading."""
 
 from ...core import Instance, Run
+from ..stand_in import StandIn, no_plan_met
 from .driver import drive, repair
 from .problem import problem_of
 from .search import advance
@@ -22,13 +23,14 @@ def solve(run: Run, settings: Settings) -> None:
     ----------
     J. R. Jaramillo Posada (2012). Búsqueda tabú para el ruteo de vehículos. Section 3.
     """
-    rules = rules_of(run.instance, settings)
-    search = new_search(problem_of(run.instance), starting_routes(run), rules.tenure)
+    instance = StandIn(run.instance)
+    rules = rules_of(instance, settings)
+    search = new_search(problem_of(instance), starting_routes(run), rules.tenure)
     drive(run, search, rules)
     if run.best is None:
         repair(run, search, search.status["weight"])
     if run.best is None:
-        run.message = "The search met no plan within the capacity and the fleet rule."
+        run.message = no_plan_met(run.instance)
 
 
 def warm_up() -> None:

@@ -4,8 +4,8 @@ import math
 
 from ...core import Run
 from .pacing import run_in_slices
-from .plan import routes_of, routes_of_tour
-from .problem import prohibitive_weight
+from .plan import Stops, routes_of, routes_of_tour
+from .problem import Problem, prohibitive_weight
 from .search import advance
 from .state import Rules, Search, new_search
 
@@ -17,13 +17,15 @@ REPAIR_ROUNDS = 40
 
 def drive(run: Run, search: Search, rules: Rules) -> None:
     """Search until it finishes, the budget is spent or repair is due. Hand in its best plan."""
-    status = search.status
+    status, noted = search.status, search.problem.open_below
 
     def one_slice(iterations: int) -> int:
+        nonlocal noted
         before = status["iteration"]
         advance(search, rules, iterations)
-        if has_plan(search):
-            run.note_improvement(status["best_cost"])
+        if status["best_cost"] < noted:
+            noted = status["best_cost"]
+            note_best(run, search.problem, noted, search.best_tour)
         return int(status["iteration"] - before)
 
     try:
@@ -32,8 +34,16 @@ def drive(run: Run, search: Search, rules: Rules) -> None:
         hand_in(run, search)
 
 
+def note_best(run: Run, problem: Problem, cost: float, tour: Stops) -> None:
+    """Record a new best plan. Among walls, only the checker knows what it truly costs."""
+    if problem.has_walls:
+        run.offer(routes_of_tour(tour))
+    else:
+        run.note_improvement(cost)
+
+
 def has_plan(search: Search) -> bool:
-    return math.isfinite(search.status["best_cost"])
+    return bool(search.status["best_cost"] < search.problem.open_below)
 
 
 def hand_in(run: Run, search: Search) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core import Instance
 from ...core.arrays import Floats, Ints
+from ..stand_in import StandIn
 
 SET_A_DISTANCE_PER_LOAD = 0.5
 """In Augerat's set A, two places are about 50 apart and a vehicle carries 100."""
@@ -23,9 +24,13 @@ class Problem(NamedTuple):
     most_routes: int
     keeps_routes: bool
     """Whether the fleet rule forbids emptying a route."""
+    has_walls: bool
+    open_below: float
+    """These two are the `StandIn`'s, whose costs the distances are."""
 
 
 def problem_of(instance: Instance) -> Problem:
+    instance = StandIn(instance)
     distances = exactly_summable(instance.distances)
     return Problem(
         distances,
@@ -34,6 +39,8 @@ def problem_of(instance: Instance) -> Problem:
         instance.load_units.capacity,
         instance.route_range[1],
         instance.fleet.rule == "exact",
+        instance.has_walls,
+        instance.open_below,
     )
 
 
@@ -52,9 +59,9 @@ def exactly_summable(distances: Floats) -> Floats:
 
 
 def typical_distance(instance: Instance) -> float:
-    """Return the median distance, which a few forbidden roads do not sway."""
+    """Return the median cost of an ordinary road."""
     sample = instance.distances[:: 1 + instance.size // 100]
-    positive = sample[sample > 0]
+    positive = sample[(sample > 0) & (sample <= StandIn(instance).ordinary)]
     return float(np.median(positive)) if len(positive) else 1.0
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...core import Routes, Run
+from ...core import Routes, Run, check
 from ...core.arrays import Ints
 from ...core.text import plain_number
+from ..stand_in import StandIn
 from . import moves
+from .driver import has_plan
 from .moves import NO_MOVE, RELOCATE, Triple
-from .plan import Plan, routes_of
+from .plan import Plan, routes_of, routes_of_tour
 from .problem import problem_of
 from .search import advance
 from .settings import Settings, rules_of
@@ -40,7 +42,7 @@ class Step:
     """None at the start, and when every move is tabu."""
     routes: Routes
     cost: float
-    """The distance, without the penalty."""
+    """The distance, without the penalty and without any closed road."""
     overload: float
     """The load above capacity, summed over the routes."""
     penalty: float
@@ -59,8 +61,9 @@ class Step:
 def steps_of(run: Run, settings: Settings) -> Iterator[Step]:
     """Yield the start and then each iteration, until the search stops by its own rule."""
     # Only a full scan is sure to meet the best tabu move. It chooses the same moves.
-    rules = rules_of(run.instance, settings)._replace(rescan=True)
-    search = new_search(problem_of(run.instance), starting_routes(run), rules.tenure)
+    instance = StandIn(run.instance)
+    rules = rules_of(instance, settings)._replace(rescan=True)
+    search = new_search(problem_of(instance), starting_routes(run), rules.tenure)
     status = search.status
     status["weight"] = rules.initial_weight
     yield _step(run, search, None, None)
@@ -88,17 +91,21 @@ def _described(plan: Plan, fields: Ints, change: float) -> Move | None:
 
 def _step(run: Run, search: Search, move: Move | None, refused: Move | None) -> Step:
     status, unit = search.status, run.instance.load_units.unit
-    has_best = bool(status["best_cost"] < float("inf"))
+    routes, has_best = [route for route in routes_of(search.plan) if route], has_plan(search)
+    cost, best_cost = status["cost"], status["best_cost"]
+    if search.problem.has_walls:  # The search's own sums hold stand-ins for them.
+        cost = check(run.instance, routes).cost
+        best_cost = check(run.instance, routes_of_tour(search.best_tour)).cost
     return Step(
         iteration=int(status["iteration"]),
         move=move,
-        routes=[route for route in routes_of(search.plan) if route],
-        cost=plain_number(status["cost"]),
+        routes=routes,
+        cost=plain_number(cost),
         overload=plain_number(status["overload"] * unit),
         penalty=float(status["weight"] / unit),
         made_tabu=move.left + move.entered if move else (),
         refused=refused,
         aspiration=move is not None and bool(status["aspired"]),
-        best_cost=plain_number(status["best_cost"]) if has_best else None,
+        best_cost=plain_number(best_cost) if has_best else None,
         new_best=has_best and bool(status["best_iteration"] == status["iteration"]),
     )

@@ -6,6 +6,8 @@ from ...core import Instance, Run, check
 from .. import neighbours
 from ..fleet_fitting import fit_to_fleet
 from ..savings import savings_routes
+from ..stand_in import StandIn, no_plan_met
+from ..tabu.driver import note_best
 from ..tabu.pacing import run_in_slices
 from ..tabu.plan import routes_of_tour
 from ..tabu.problem import problem_of, prohibitive_weight, typical_distance
@@ -30,31 +32,34 @@ def solve(run: Run, settings: Settings) -> None:
     J. R. Jaramillo Posada (2012). Búsqueda tabú para el ruteo de vehículos. Section 5.
     """
     search, rules = prepare(run, settings)
-    status = search.status
+    status, noted = search.status, search.problem.open_below
 
     def one_slice(iterations: int) -> int:
+        nonlocal noted
         before = status["iteration"]
         advance(search, rules, iterations)
-        if status["best_cost"] < math.inf:
-            run.note_improvement(status["best_cost"])
+        if status["best_cost"] < noted:
+            noted = status["best_cost"]
+            note_best(run, search.problem, noted, search.tours[BEST])
         return int(status["iteration"] - before)
 
     try:
         run_in_slices(run, one_slice, done=lambda: False)
     finally:
-        if status["best_cost"] < math.inf:
+        if status["best_cost"] < search.problem.open_below:
             run.offer(routes_of_tour(search.tours[BEST]))
     if run.best is None:
-        run.message = "The search met no plan within the capacity and the fleet rule."
+        run.message = no_plan_met(run.instance)
 
 
 def prepare(run: Run, settings: Settings) -> tuple[Search, Rules]:
     """Set a search at the user's start, or else at the savings plan."""
-    instance, problem = run.instance, problem_of(run.instance)
+    instance = StandIn(run.instance)
+    problem = problem_of(instance)
     count = max(settings.neighbours, settings.shake, NEIGHBOURS_FOR_SAVINGS)
     near = neighbours.nearest_customers(instance, count)
     routes = fit_to_fleet(instance, run.start or savings_routes(instance, near))
-    if check(instance, routes).feasible:
+    if check(run.instance, routes).feasible:
         run.offer(routes)
     search = new_search(problem, near, routes, settings, run.seed)
     weight = search.status["weight"] = 4 * typical_distance(instance) / problem.capacity
@@ -68,6 +73,7 @@ def prepare(run: Run, settings: Settings) -> tuple[Search, Rules]:
         weight_fall=(1 + settings.penalty_step) ** (1 / settings.feasible_share - 1),
         least_weight=weight / 100,
         most_weight=prohibitive_weight(problem),
+        longest_mean_leg=2 * instance.typical_leg(routes) if instance.has_walls else math.inf,
     )
 
 

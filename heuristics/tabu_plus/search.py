@@ -109,6 +109,6 @@ def _tolerance(search: Search, rules: Rules) -> float:
         status.phases, status.cooling_phases = 0, status.cooling_phases * 2
     if status.best_cost == math.inf:
         return 0.0
-    mean_leg = status.best_cost / len(search.neighbours)
+    mean_leg = min(status.best_cost / len(search.neighbours), rules.longest_mean_leg)
     temperature = rules.temperature * mean_leg * COOLING ** (status.phases / status.cooling_phases)
     return -temperature * math.log(1 - uniform(search.stream))

@@ -30,3 +30,5 @@ class Rules(NamedTuple):
     weight_fall: float
     least_weight: float
     most_weight: float
+    longest_mean_leg: float
+    """Keeps a vast cost in the best plan from raising the temperature."""
