@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core import Instance, Routes
 from ..core.arrays import Floats
+from .neighbours import nearest_customers
 
 # These two are multiples of a short road, as `_short_road` finds it.
 LONGEST_ORDINARY = 1e3
@@ -21,6 +22,7 @@ WIDEST_RANGE = 1e9
 LEAST_GAP = 100
 """Costs that lie this many times above the next lower one are of another kind."""
 GAP_KEPT = 1e4
+STOPOVERS = 8
 
 
 class StandIn(Instance):
@@ -39,6 +41,17 @@ class StandIn(Instance):
     @property
     def has_walls(self) -> bool:
         return self.ordinary < math.inf
+
+    def bypassed(self) -> "StandIn":
+        """Return a copy in which a wall costs about as much as the way round it."""
+        both_ways = np.minimum(np.minimum(self.distances, self.distances.T), self.ordinary)
+        nodes, around = np.arange(self.size), both_ways.copy()
+        for stopovers in nearest_customers(self, STOPOVERS).T:
+            np.minimum(around, both_ways[nodes, stopovers, None] + around[stopovers], out=around)
+        other, is_wall = StandIn(self), self.distances > self.ordinary
+        other._matrix = np.where(is_wall, np.minimum(around, around.T), self.distances)
+        other.symmetric = self.symmetric  # A one-way wall stays one, whatever it costs.
+        return other
 
     def typical_leg(self, routes: Routes) -> float:
         """Return the mean leg of a plan, without its walls, and unswayed by a few long legs."""

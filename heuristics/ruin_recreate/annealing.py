@@ -25,7 +25,8 @@ def anneal(
         ruin(problem, state, rules)
         if recreate(problem, state, rules, allowance + _saved_by_ruin(problem, state)):
             _accept(problem, state)
-            if totals.overloaded == 0 and totals.length < totals.best_length:
+            clear_of_walls = totals.length & problem.wall_bits == 0
+            if totals.overloaded == 0 and totals.length < totals.best_length and clear_of_walls:
                 _save_best(state)
         else:
             _undo(state)

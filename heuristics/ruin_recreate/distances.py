@@ -19,6 +19,8 @@ MOST_NODES_IN_TABLE = 1_200
 LONGEST = 2**40
 """No distance is more units than this, which leaves room in 64 bits for sums and a position."""
 LONGEST_IN_TYPICAL_LEGS = 1e7
+HEADROOM = 32
+"""Where there are walls, a toll may make one this many times the longest ordinary road."""
 
 EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEO, GREAT_CIRCLE = range(6)
 _METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle")
@@ -50,7 +52,9 @@ def whole_distances(instance: StandIn, nodes: Ints, typical_leg: float) -> Dista
         scale = _scale(longest, typical_leg)
         return Distances(no_table, no_table, points, metric, rounding, scale)
     longest = instance.distances.max()
-    scale = _scale(longest, longest if instance.has_walls else typical_leg)
+    if instance.has_walls:  # Their range is narrowed already, and none may be capped.
+        longest = typical_leg = max(longest, HEADROOM * instance.ordinary)
+    scale = _scale(longest, typical_leg)
     outward = _table(instance.distances, nodes, scale)
     inward = outward if instance.symmetric else _table(instance.distances.T, nodes, scale)
     return Distances(outward, inward, points, metric, rounding, scale)

@@ -48,7 +48,7 @@ def write_routes(problem: Problem, plan: Plan, routes: Routes) -> None:
     for vehicle, route in enumerate(routes):
         plan.stops[vehicle, 1 : len(route) + 2] = renumbered[[*route, 0]]
         plan.sizes[vehicle] = len(route)
-    _measure_all(problem, plan)
+    measure_all(problem, plan)
 
 
 def read_routes(problem: Problem, plan: Plan) -> Routes:
@@ -58,7 +58,7 @@ def read_routes(problem: Problem, plan: Plan) -> Routes:
 
 
 @compiled
-def _measure_all(problem: Problem, plan: Plan) -> None:
+def measure_all(problem: Problem, plan: Plan) -> None:
     for route in range(len(plan.sizes)):
         measure(problem, plan, route)
 

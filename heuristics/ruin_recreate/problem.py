@@ -28,6 +28,8 @@ class Problem(NamedTuple):
     """The most that a detour through one more stop can shorten a leg."""
     typical_leg: float
     """In the units of ``distances``. Temperatures and the penalty are multiples of it."""
+    wall_bits: int = 0
+    """The bits of a length that count its walls, if these are passed at a toll (`tolls.py`)."""
 
 
 def prepare(instance: Instance, start: Routes, neighbours: Neighbours) -> Problem:

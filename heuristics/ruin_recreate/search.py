@@ -1,24 +1,23 @@
 """The search as a whole: a start, a quick first plan, then one annealing or a population."""
 
+import math
+
 from ...core import Routes, Run, check
 from ...core.packing import search_packing
 from ..fleet_fitting import fit_to_fleet
-from ..neighbours import nearest_customers
-from ..savings import savings_routes
 from ..stand_in import StandIn, no_plan_met
-from .cooling import Annealer
-from .pacing import Pace
+from .cooling import Annealer, Outcome
 from .population import evolve, population_size
-from .problem import prepare
 from .settings import Settings
 
-NEIGHBOURS = 64
 SHARE_OF_OPENING = 0.02
 OPENING_PER_CUSTOMER = 200
 """The most iterations for the opening."""
 FULL_HEAT_PER_CUSTOMER = 2_000
 """With fewer iterations than this, a plan that was melted would not have time to set."""
 SHARE_OF_RESCUE = 0.15
+SHARE_OF_TRIAL = 0.3
+"""For seeking a plan without walls, if the opening met none."""
 
 
 def solve(run: Run, settings: Settings) -> None:
@@ -31,29 +30,49 @@ def solve(run: Run, settings: Settings) -> None:
     """
     instance = StandIn(run.instance)
     run.iterations = 0
-    neighbours = nearest_customers(instance, NEIGHBOURS)
-    savings = savings_routes(instance, neighbours)
-    problem = prepare(instance, savings, neighbours)
-    pace = Pace(run, problem, settings, max(map(len, savings)))
-    annealer = Annealer(run, instance, problem, settings, pace)
+    annealer = Annealer(run, instance, settings, with_tolls=instance.has_walls)
+    start, opening = _open(annealer)
+    if instance.has_walls and not _needs_no_wall(run, instance):
+        opening = annealer.cool(start, settings.hot, annealer.pace.progress() + SHARE_OF_TRIAL)
+        if not _needs_no_wall(run, instance):  # Then tolls hide which walls are the cheapest.
+            annealer = Annealer(run, instance, settings, with_tolls=False)
+            start, opening = _open(annealer)
 
-    start = fit_to_fleet(instance, run.start or savings)
-    per_customer = pace.expected_iterations / instance.customers
-    hot = settings.hot * min(1.0, per_customer / FULL_HEAT_PER_CUSTOMER) ** 0.5
-    warm = min(hot, settings.warm)
-    opening = annealer.cool(start, warm, min(SHARE_OF_OPENING, OPENING_PER_CUSTOMER / per_customer))
-    if opening is None:
-        _rescue(annealer)
-
+    pace, (hot, warm) = annealer.pace, _heats(annealer)
     size = settings.population or population_size(pace.expected_iterations, instance.customers)
     if size > 1:
         evolve(annealer, start, opening, size)
-    elif opening and _beats_savings(instance, run.start, savings):
+    elif opening and _beats_savings(instance, run.start, annealer.savings):
         annealer.cool(opening.routes, warm, until=1.0)
     elif not run.should_stop():
         annealer.cool(opening.routes if opening else start, hot, 1.0, settings.lenience)
     if run.best is None:
         run.message = no_plan_met(run.instance)
+
+
+def _heats(annealer: Annealer) -> tuple[float, float]:
+    """Return the hot and the warm temperature that the budget allows."""
+    per_customer = annealer.pace.expected_iterations / annealer.instance.customers
+    hot = annealer.settings.hot * min(1.0, per_customer / FULL_HEAT_PER_CUSTOMER) ** 0.5
+    return hot, min(hot, annealer.settings.warm)
+
+
+def _open(annealer: Annealer) -> tuple[Routes, Outcome | None]:
+    """Return the start, and what a short, cool annealing makes of it."""
+    start = fit_to_fleet(annealer.instance, annealer.run.start or annealer.savings)
+    per_customer = annealer.pace.expected_iterations / annealer.instance.customers
+    until = min(SHARE_OF_OPENING, OPENING_PER_CUSTOMER / per_customer)
+    opening = annealer.cool(start, _heats(annealer)[1], until)
+    if opening is None and not annealer.tolls:
+        _rescue(annealer)
+    return start, opening
+
+
+def _needs_no_wall(run: Run, instance: StandIn) -> bool:
+    """Say whether the best plan so far costs less than any one wall."""
+    given = run.instance.distances
+    cheapest_wall = given.min(where=given > instance.ordinary, initial=math.inf)
+    return run.best is not None and run.best.cost < cheapest_wall
 
 
 def _beats_savings(instance: StandIn, start: Routes | None, savings: Routes) -> bool:

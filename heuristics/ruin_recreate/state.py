@@ -78,7 +78,8 @@ def new_state(
     totals = state.totals[0]
     totals["length"] = state.current.lengths.sum()
     totals["overloaded"] = (state.current.loads > problem.capacity).sum()
-    totals["best_length"] = NO_PLAN if totals["overloaded"] else totals["length"]
+    faulty = totals["overloaded"] or totals["length"] & problem.wall_bits
+    totals["best_length"] = NO_PLAN if faulty else totals["length"]
     totals["routes"] = len(routes)
     totals["idle"] = len(routes) if len(routes) < vehicles else -1
     totals["penalty"] = penalty

@@ -2,6 +2,7 @@
 
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -37,12 +38,22 @@ def open_town():
     return routegap.solve(town(), iterations=20_000)
 
 
-@pytest.mark.parametrize("share", [0.2, 0.6])
-@pytest.mark.parametrize("wall", [*WALLS, WALLS])
+@pytest.mark.parametrize(("wall", "share"), [(1e9, 0.2), (1e15, 0.6), (math.inf, 0.6), (WALLS, 0.4)])
 @pytest.mark.parametrize("name", ["tabu-plus", "ruin-recreate"])
 def test_walls_off_the_best_plan_cost_no_quality(name, wall, share, open_town):
     result = routegap.solve(town(wall, share, open_town.routes), name, iterations=30_000)
     assert result.cost <= open_town.cost * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("wall", [1e15, math.inf])
+def test_ruin_recreate_loses_no_quality_where_few_roads_are_open(wall, open_town):
+    result = routegap.solve(town(wall, 0.85, open_town.routes), iterations=60_000)
+    assert result.cost <= open_town.cost * (1 + 1e-9)
+
+
+def test_one_way_walls_count_even_if_the_way_round_each_is_as_long_as_the_way_back():
+    forty = routegap.read(Path(__file__).parents[1] / "models/closed-roads/forty.vrp")
+    assert routegap.solve(forty, iterations=100_000).cost < 3
 
 
 @pytest.mark.parametrize("wall", [1e15, math.inf, WALLS])

@@ -8,9 +8,11 @@ from fractions import Fraction
 from importlib.util import find_spec
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import routegap
+from routegap.models.highs import ModelStatus, new_highs
 from routegap.models.simple_bounds import simple_bound
 from support.closed_road_trial import faults_of
 from support.closed_roads import closed_road_case
@@ -67,6 +69,50 @@ def test_lp_bounds_are_safe():
         if optimum is not None:
             for row in routegap.bounds(instance):
                 assert 0 <= row.bound <= optimum * (1 + Fraction(1, 10**12)), (seed, row)
+
+
+@pytest.mark.parametrize("name", ["mtz", "mtz-lifted", "flow", "cuts"])
+def test_a_model_has_no_variable_for_a_closed_road_and_solves_to_the_optimum(name):
+    for seed in range(20):
+        instance, _, optimum = closed_road_case(seed)
+        model = routegap.formulate(instance, name)
+        assert all(instance.distances[arc] < math.inf for arc in model.x)
+        result = model.solve()
+        assert result.status == ("infeasible" if optimum is None else "optimal"), seed
+        assert result.cost == (optimum and pytest.approx(float(optimum), rel=1e-7)), seed
+
+
+def test_a_vast_cost_that_the_lp_does_not_use_leaves_its_bound_as_a_closed_road_does():
+    vast = routegap.read(FILES / "forty.vrp")
+    roads = np.where(vast.distances < 1e15, vast.distances, math.inf)
+    closed = routegap.Instance(distances=roads, demands=vast.demands, capacity=vast.capacity)
+    bounds = [routegap.formulate(instance, "mtz").relax().bound for instance in (vast, closed)]
+    assert bounds[0] == pytest.approx(bounds[1], rel=1e-10)
+
+
+@pytest.mark.parametrize("suffix", [".lp", ".mps"])
+@pytest.mark.parametrize("name", ["mtz-lifted", "flow", "cuts"])
+@pytest.mark.parametrize(
+    ("roads", "optimum"),
+    [
+        ([[0, 4, None], [None, 0, 3], [5, 1, 0]], 12),
+        ([[0, 4, None], [2, 0, None], [5, 1, 0]], None),
+        ([[None] * 3] * 3, None),
+    ],
+)
+def test_models_and_their_files_hold_one_way_roads_and_empty_rows(
+    roads, optimum, name, suffix, tmp_path
+):
+    instance = routegap.Instance(distances=roads, demands=[0, 1, 1], capacity=2)
+    assert routegap.formulate(instance, name).solve().cost == optimum
+    routegap.export(instance, path := tmp_path / f"model{suffix}", name)
+    highs = new_highs()
+    highs.readModel(str(path))
+    highs.run()
+    if optimum is None:
+        assert highs.getModelStatus() == ModelStatus.kInfeasible
+    else:
+        assert highs.getObjectiveValue() == pytest.approx(optimum)
 
 
 def test_forty_is_proven_at_the_cost_of_its_better_plan():
