@@ -46,9 +46,7 @@ class Annealer:
         self.problem, self.pace = problem, Pace(run, problem, settings, max(map(len, self.savings)))
         self._stream, self._rules = new_stream(run.seed), rules_of(settings)
         self._penalty = FIRST_PENALTY * problem.typical_leg / max(1.0, problem.demands[1:].mean())
-        self._shortest = min(
-            NO_PLAN, instance.open_below * problem.distances.scale
-        )
+        self._shortest = min(NO_PLAN, instance.open_below * problem.distances.scale)
 
     @property
     def penalty(self) -> float:

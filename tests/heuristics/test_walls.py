@@ -38,7 +38,9 @@ def open_town():
     return routegap.solve(town(), iterations=20_000)
 
 
-@pytest.mark.parametrize(("wall", "share"), [(1e9, 0.2), (1e15, 0.6), (math.inf, 0.6), (WALLS, 0.4)])
+@pytest.mark.parametrize(
+    ("wall", "share"), [(1e9, 0.2), (1e15, 0.6), (math.inf, 0.6), (WALLS, 0.4)]
+)
 @pytest.mark.parametrize("name", ["tabu-plus", "ruin-recreate"])
 def test_walls_off_the_best_plan_cost_no_quality(name, wall, share, open_town):
     result = routegap.solve(town(wall, share, open_town.routes), name, iterations=30_000)
