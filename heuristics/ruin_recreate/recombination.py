@@ -10,11 +10,10 @@ import numpy as np
 
 from ...core import Instance, Routes
 from ..fleet_fitting import fit_to_fleet
-from ..stand_in import StandIn
 
 
 def recombine(
-    instance: StandIn, host: Routes, donor: Routes, penalty: float, rng: np.random.Generator
+    instance: Instance, host: Routes, donor: Routes, penalty: float, rng: np.random.Generator
 ) -> Routes:
     """Return a plan that obeys the fleet rule but may be overloaded, at ``penalty`` a unit."""
     graft = _routes_of_region(instance, donor, rng)
@@ -30,16 +29,10 @@ def recombine(
     return fit_to_fleet(instance, routes)
 
 
-def _routes_of_region(instance: StandIn, plan: Routes, rng: np.random.Generator) -> Routes:
+def _routes_of_region(instance: Instance, plan: Routes, rng: np.random.Generator) -> Routes:
     """Return copies of the routes nearest to a random customer: at most half of them."""
     apart = instance.between(rng.integers(1, instance.size), np.arange(instance.size))
-
-    def remoteness(route: list[int]) -> float:
-        lengths = apart[route]
-        lengths = lengths[lengths <= instance.ordinary]  # A wall says nothing of where a stop lies.
-        return lengths.mean() if len(lengths) else np.inf
-
-    nearest_first = sorted(plan, key=remoteness)
+    nearest_first = sorted(plan, key=lambda route: apart[route].mean())
     return [list(route) for route in nearest_first[: rng.integers(1, 2 + len(plan) // 2)]]
 
 
