@@ -64,13 +64,17 @@ def _solve_at(scale: CostScale, arcs: list[Arc], run: Run) -> bool:
                 flow[arc] = self.value(used)
             run.offer(tours_of(flow, directed=True)[0])
 
+    def take_bound(bound: float) -> None:
+        # It is a whole number, but CP-SAT's own scaling can add a last bit to it.
+        run.raise_bound(np.rint(bound) * unit)
+
     solver = cp_model.CpSolver()
-    solver.best_bound_callback = lambda bound: run.raise_bound(bound * unit)
+    solver.best_bound_callback = take_bound
     status = _search(solver, model, HandIn(), run)
     if status == cp_model.INFEASIBLE:
         run.declare_infeasible(nothing_fits(instance))
     elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        run.raise_bound(solver.best_objective_bound * unit)
+        take_bound(solver.best_objective_bound)
     elif status != cp_model.UNKNOWN:
         raise MethodError(f"CP-SAT refused the model. {model.validate()[:200]}")
     return bool(status == cp_model.OPTIMAL)

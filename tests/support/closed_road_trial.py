@@ -7,9 +7,13 @@ from .closed_roads import closed_road_case
 from .exact import settle
 
 
+ONCE_FAILED = {1044}  # CP-SAT's bound had a bit too many.
+
+
 def faults_of(name, cases):
     """Return a line for each case that a method gets wrong or fails to settle."""
-    faults = ((seed, _fault(name, closed_road_case(seed))) for seed in range(cases))
+    seeds = sorted(ONCE_FAILED.union(range(cases)))
+    faults = ((seed, _fault(name, closed_road_case(seed))) for seed in seeds)
     return [f"seed {seed}: {fault}" for seed, fault in faults if fault]
 
 
