@@ -6,7 +6,6 @@ from fractions import Fraction
 from .closed_roads import closed_road_case
 from .exact import settle
 
-
 ONCE_FAILED = {1044}  # CP-SAT's bound had a bit too many.
 
 
