@@ -508,7 +508,7 @@ class Store(NamedTuple):
     shelf: Array  # the same labels by node, the cheapest last
     start: Array  # [j]: where its part of the shelf begins
     end: Array  # [j]: and where it ends
-    ceiling: Array  # [j]: a cost from which any new label is dominated
+    ceiling: Array  # [j]: a cost and a load such that a label that reaches both is dominated
     queue: Array  # room for the costs and numbers of the labels on their way to one node
 
 
@@ -614,11 +614,12 @@ def shelve(graph: Graph, store: Store, j: int, new: Array, place: int) -> None:
         store.shelf[place, column] = store.rows[store.made[0], column] = new[column]
     store.end[j] += 1
     store.made[0] += 1
-    if new[MEMORY] == 0:  # Lemma 9 holds against any label that costs this much.
+    if new[MEMORY] == 0:  # Then Lemma 9 holds against any label as heavy that costs this much.
         ceiling = new[COST]
         for word in range(graph.kept.shape[2]):
             ceiling += charge(graph, j, word, ~(TOPS - new[STATE + word]) & TOPS)
-        store.ceiling[j] = min(store.ceiling[j], ceiling)
+        if ceiling < store.ceiling[j, 0]:
+            store.ceiling[j, 0], store.ceiling[j, 1] = ceiling, new[LOAD]
 
 
 def shell_sort(queue: Array, length: int) -> None:
@@ -662,8 +663,9 @@ def grow(
             while k < count and rows[k, LOAD] + demand[j] <= front and waiting < len(queue):
                 if may_go(graph, rows, k, j):
                     i, late = rows[k, NODE], 2 * rows[k, LOAD] + demand[j] > graph.capacity
-                    cost = rows[k, COST] + graph.arc[j, i]
-                    wanted = j > 0 and late == second and cost < store.ceiling[j]
+                    cost, load = rows[k, COST] + graph.arc[j, i], rows[k, LOAD] + demand[j]
+                    hopeful = cost < store.ceiling[j, 0] or load < store.ceiling[j, 1]
+                    wanted = j > 0 and late == second and hopeful
                     if second and (wanted or not used[j, i]):
                         completes = join(graph, ends, rows, k, j, new, gap) < gap
                         used[j, i] |= completes
@@ -845,7 +847,7 @@ class Labelling:
         self.new, self.used = work.table(columns), np.zeros((size, size), np.bool_)
         start = ROOM * np.arange(size + 1, dtype=np.int64)
         rows, shelf = work.table(ROOM * size, columns), work.table(ROOM * size, columns)
-        count, ceiling = work.table(1) + 1, work.table(size) + DEAD  # Row 0 is the empty path.
+        count, ceiling = work.table(1) + 1, work.table(size, 2) + DEAD  # Row 0 is the empty path.
         pulled, queue = work.table(size), work.table(4096, 2)
         self.store = Store(rows, count, pulled, shelf, start, start[:-1].copy(), ceiling, queue)
         self.extend(Ends(rows[:0], 1, start, rows[:0]), 0)

@@ -1,12 +1,13 @@
 """Each kind of step against brute force: the same bound, and just the same arcs or list left."""
 
+import math
 import random
 
 import numpy as np
 import pytest
 
 from routegap.certificates import checker
-from support.naive_certificates import Naive
+from support.naive_certificates import Naive, arcs_of, rank_one_count
 
 
 @pytest.fixture(params=["plain", "compiled"])
@@ -48,7 +49,7 @@ def random_case(rng, spread):
     cuts = [{"kind": "capacity", "customers": some(rng, active)} for _ in range(rng.randint(0, 11))]
     for _ in range(rng.choice([0, 2, 5, 20])):
         customers, denominator = some(rng, active, 1, 4), rng.randint(2, 8)
-        pairs = [rng.sample(active, 2) for _ in range(rng.randint(0, 3))]
+        pairs = [rng.sample(active, 2) for _ in range(rng.randint(0, 9))]
         cuts.append(
             {
                 "kind": "rank-1",
@@ -134,3 +135,45 @@ def test_each_step_gives_just_what_brute_force_gives(mode):
     seeds = range(60) if mode == "plain" else range(60, 260)
     narrowed = [kind for seed in seeds for kind in compare(seed)]
     assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > len(seeds) // 10
+
+
+def check_labels(seed):
+    """Loads differ by so little that labels are made out of their order, and memories are short."""
+    rng, customers = random.Random(seed), list(range(1, 6))
+    instance = {
+        "distances": [[rng.randint(0, 30) for _ in range(6)] for _ in range(6)],
+        "demands": [0, *(10**6 + rng.randrange(1000) for _ in customers)],
+        "capacity": 10**7,
+        "fleet": {"rule": "free", "vehicles": None},
+    }
+    cuts = []
+    for _ in range(rng.choice([0, 3])):
+        memory = {"customers": [], "pairs": [rng.sample(customers, 2) for _ in range(5)]}
+        members = {"customers": rng.sample(customers, 2), "numerators": [2, 1]}
+        cuts.append({"kind": "rank-1", **members, "denominator": 3, "memory": memory})
+    neighbours = [[], *(some(rng, [i for i in customers if i != j], 0, 1) for j in customers)]
+    work, naive = checker.Work(checker.Limits()), Naive(instance, cuts, 61)
+    problem, step = checker.Problem(instance, work), random_step(rng, "routes", naive)
+    rows = checker.read_tables(cuts, [neighbours], problem, work)
+    read, arcs = (
+        checker.read_step(step, problem, rows, [], [neighbours]),
+        problem.rounded(None, 0)[1],
+    )
+    reduced = checker.square(arcs, checker.reduced_arcs(read, arcs, 61, work), 6)
+    forward, backward = (
+        checker.Labelling(checker.graph_of(read, arc.copy(), problem, work), work)
+        for arc in (reduced.T, reduced)
+    )
+    forward.extend(backward.ends(), checker.WIDEST)
+    labels, unit = forward.rows(), math.gcd(*instance["demands"])
+    for path in naive.routes(neighbours):
+        cost = sum(naive.reduced_arc(step, *arc) for arc in arcs_of(path)[:-1])
+        cost += sum(dual * rank_one_count(cuts[index], path) for index, dual in step["cuts"])
+        load = sum(instance["demands"][customer] for customer in path) // unit
+        there = labels[labels[:, checker.NODE] == path[-1]]
+        assert there[there[:, checker.LOAD] <= load, checker.COST].min() <= cost, (seed, path)
+
+
+def test_each_path_has_a_label_as_light_and_as_cheap(mode):
+    for seed in range(12):
+        check_labels(seed + 12 * (mode == "plain"))
