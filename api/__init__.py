@@ -8,21 +8,20 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-__version__ = "0.1.0"
-
 TYPE_CHECKING = False  # As in `typing`, which takes longer to import than all of this file.
 if TYPE_CHECKING:
     from . import plots
-    from .compare.comparing import compare
-    from .compare.exporting import export
-    from .compare.proving import prove
-    from .compare.relaxations import bounds
-    from .compare.reports import Report
-    from .compare.solving import solve
-    from .compare.tracing import trace
+    from .comparison import compare
     from .core import Fleet, InputError, Instance, Result, RoutegapError, check
+    from .core.version import __version__ as __version__
     from .instances import generate, read, read_plan, to_graph, write_plan
+    from .methods.bounds import bounds
+    from .methods.export import export
+    from .methods.prove import prove
+    from .methods.solve import solve
+    from .methods.trace import trace
     from .models.formulations import build as formulate
+    from .reports import Report
 
 __all__ = [
     "Fleet",
@@ -48,16 +47,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    ".compare.comparing": ["compare"],
-    ".compare.exporting": ["export"],
-    ".compare.proving": ["prove"],
-    ".compare.relaxations": ["bounds"],
-    ".compare.reports": ["Report"],
-    ".compare.solving": ["solve"],
-    ".compare.tracing": ["trace"],
+    ".comparison": ["compare"],
     ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "check"],
+    ".core.version": ["__version__"],
     ".instances": ["generate", "read", "read_plan", "to_graph", "write_plan"],
+    ".methods.bounds": ["bounds"],
+    ".methods.export": ["export"],
+    ".methods.prove": ["prove"],
+    ".methods.solve": ["solve"],
+    ".methods.trace": ["trace"],
     ".models.formulations": ["formulate"],
+    ".reports": ["Report"],
 }
 _NAMES_AT_HOME = {"formulate": "build"}
 
@@ -84,7 +84,7 @@ class _Package(ModuleType):
             import_module(".display", __name__).show_in_notebooks()
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *__all__})
+        return sorted({*super().__dir__(), *__all__, "__version__"})
 
 
 sys.modules[__name__].__class__ = _Package

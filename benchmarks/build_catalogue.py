@@ -1,4 +1,4 @@
-"""Rebuild instances/data/public.csv from copies of the public sets.
+"""Rebuild instances/catalogue/data/public.csv from copies of the public sets.
 
     python benchmarks/build_catalogue.py FOLDER [FOLDER ...]
 
@@ -16,9 +16,9 @@ from pathlib import Path
 from routegap.core import Instance, check
 from routegap.core.text import plain_number
 from routegap.instances import read
-from routegap.instances.catalogue import DATA
-from routegap.instances.fingerprints import data_digest
-from routegap.instances.plans import read_stated_plan
+from routegap.instances.catalogue.entries import DATA
+from routegap.instances.catalogue.fingerprints import data_digest
+from routegap.instances.plans.files import read_stated_plan
 
 CITIES = ("Leuven", "Antwerp", "Ghent", "Brussels", "Flanders")
 LOGGI = ("n401-k23", "n501-k24", "n601-k19", "n601-k42", "n901-k42", "n1001-k31")

@@ -1,4 +1,4 @@
-"""Regenerate the bundled instances, prove each, and rewrite instances/data/bundled.csv.
+"""Regenerate the bundled instances, prove each, and rewrite instances/catalogue/data/bundled.csv.
 
     python benchmarks/bundle_instances.py [--time-limit SECONDS] [--again]
 
@@ -20,8 +20,8 @@ from routegap.instances import (
     vrplib_text,
     write_plan,
 )
-from routegap.instances.catalogue import BUNDLED, DATA
-from routegap.instances.fingerprints import data_digest
+from routegap.instances.catalogue.entries import BUNDLED, DATA
+from routegap.instances.catalogue.fingerprints import data_digest
 
 # An instance's seed is its number of nodes, so none was picked for being easy or hard.
 AUGERAT_NODES = (9, 13, 21, 33, 46, 61)
@@ -50,7 +50,7 @@ def proven_optimum(instance: Instance, arguments: argparse.Namespace) -> float |
     plan.unlink(missing_ok=True)
     if arguments.time_limit == 0:
         return None
-    from routegap.compare.proving import prove
+    from routegap.methods.prove import prove
 
     result = prove(instance, time_limit=arguments.time_limit)
     print(result, flush=True)

@@ -13,10 +13,10 @@ import tempfile
 import time
 from pathlib import Path
 
+from routegap.compare.campaign.defaults import make_plan
 from routegap.compare.campaign.environment import describe_environment
 from routegap.compare.campaign.ledger import open_ledger
-from routegap.compare.campaign.methods import Limits
-from routegap.compare.comparing import make_plan
+from routegap.compare.campaign.variants import Limits
 from routegap.instances import read
 
 INSTANCES = ["aug-n21", "aug-n33", "aug-n46", "uch-n26", "uch-n51"]

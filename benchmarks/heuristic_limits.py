@@ -18,8 +18,8 @@ from typing import Any
 from peak_memory import peak_bytes
 
 from routegap import Instance, read, solve
-from routegap.compare.registry import METHODS
-from routegap.compare.running import warm_up
+from routegap.methods.running.registry import METHODS
+from routegap.methods.running.runner import warm_up
 
 LARGE = ["Leuven1", "Ghent1"]
 UNIT_INSTANCES = ["X-n110-k13", "X-n129-k18", "X-n162-k11", "X-n204-k19"]

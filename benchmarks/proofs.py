@@ -48,7 +48,11 @@ def attempt_all(tasks: Iterable[Task]) -> list[Record]:
 
 
 def names_in(sets: str, most_customers: int = 200) -> list[str]:
-    with files("routegap.instances").joinpath("data/public.csv").open(encoding="utf-8") as table:
+    with (
+        files("routegap.instances.catalogue")
+        .joinpath("data/public.csv")
+        .open(encoding="utf-8") as table
+    ):
         rows = [row for row in csv.DictReader(table) if row["set"] in list(sets)]
     rows.sort(key=lambda row: (row["set"], int(row["customers"]), row["name"]))
     return [row["name"] for row in rows if int(row["customers"]) <= most_customers]

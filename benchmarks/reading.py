@@ -23,7 +23,8 @@ import numpy as np
 import vrplib
 
 from routegap import Instance
-from routegap.instances import generate, limits, read, write_vrplib
+from routegap.instances import generate, read, write_vrplib
+from routegap.instances.reading.files import limits
 
 Reading = Callable[[], object]
 

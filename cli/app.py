@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..core import RoutegapError
+from ..core.version import __version__
 from . import (
     bounds_command,
     check_command,

@@ -7,9 +7,9 @@ import typer
 from rich import box
 from rich.table import Table
 
-from ..compare.relaxations import Bound, bounds
 from ..core.feasibility import explain_infeasibility
 from ..core.text import number
+from ..methods.bounds import Bound, bounds
 from .console import FAILED, out, print_json, say
 from .live import waiting
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances

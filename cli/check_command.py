@@ -8,8 +8,8 @@ import typer
 from ..core import Instance, Verdict, check
 from ..core.text import count, number, plain_number
 from ..instances import find_reference
-from ..instances.plan import StatedPlan
-from ..instances.plans import read_stated_plan
+from ..instances.plans.files import read_stated_plan
+from ..instances.plans.stated import StatedPlan
 from .console import FAILED, print_json, say
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances
 from .results import headline

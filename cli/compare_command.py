@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..compare.comparing import DEFAULT_METHODS, DEFAULT_PROVE_LIMIT, make_plan
+from ..compare.campaign.defaults import DEFAULT_METHODS, DEFAULT_PROVE_LIMIT, make_plan
 from ..core.text import count
 from . import console
 from .live import progress_bar
 from .options import JsonFlag, Reader, reads_instances
 
 if TYPE_CHECKING:
+    from ..compare.campaign.agenda import Plan
     from ..compare.campaign.conduct import Outcome
-    from ..compare.campaign.plan import Plan
 
 MOST_READINGS_SHOWN = 5
 AFTER_THE_TOUR = """
@@ -96,7 +96,7 @@ def command(
       routegap compare aug-n33 --methods 'cmd:./mysolver {instance} {solution} {seed}'
     """
     from ..compare.campaign.conduct import Options, conduct
-    from ..compare.campaign.methods import Limits, read_assignments, split_methods
+    from ..compare.campaign.variants import Limits, read_assignments, split_methods
 
     limits = Limits(time_limit, iterations, seconds_per_customer)
     specs = methods and [spec for text in methods for spec in split_methods(text)]
@@ -117,7 +117,7 @@ def command(
 
 
 def _announce(plan: "Plan") -> None:
-    from ..compare.reports.words import listing, one_line
+    from ..core.text import listing, one_line
 
     budgets = [str(variant.limits) for variant in plan.variants.values()]
     shared = budgets[0] if len(set(budgets)) == 1 else ""
@@ -139,7 +139,7 @@ def _show_readings(readings: list[str]) -> None:
 def _present(outcome: "Outcome", out: Path | None, as_json: bool) -> int:
     """Print the results, then the warnings so that they are seen. Return the exit code."""
     from ..compare.campaign.trouble import warn_of_trouble
-    from ..compare.reports import Report
+    from ..reports import Report, write_page
 
     report = Report(outcome.campaign)
     try:
@@ -152,7 +152,7 @@ def _present(outcome: "Outcome", out: Path | None, as_json: bool) -> int:
     finally:  # A closed pipe loses neither the warnings nor the page.
         warn_of_trouble(outcome.campaign, table_in_view=console.out.is_terminal and not as_json)
         if out is not None and not outcome.interrupted:
-            outcome.write_page(out)
+            write_page(outcome, out)
             console.remark(f"The runs are in {out}. Open {out / 'report.html'} for the plots.")
     if outcome.interrupted:
         return console.INTERRUPTED

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..compare.exporting import export
+from ..methods.export import export
 from .console import say
 from .options import InstanceArgument, Reader, reads_instances
 

@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from ..core.text import count
-from ..instances.catalogue import cache_folder
-from ..instances.fetching import FetchError, PublicFile, download, files_of
+from ..instances.catalogue.entries import cache_folder
+from ..instances.catalogue.fetching import FetchError, PublicFile, download, files_of
 from .console import FAILED, err, remark, say
 
 

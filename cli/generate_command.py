@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from ..compare.answer_keys import AnswerKey
-from ..compare.registry import METHODS
 from ..core import Budget, InputError, Instance, Status
-from ..core.files import write_whole
+from ..core.plumbing.files import write_whole
 from ..core.text import count, number
 from ..instances import generate, vrplib_text
-from ..instances.sources import OTHER_SUFFIXES
+from ..instances.plans.answer_key import AnswerKey
+from ..instances.reading.sources import OTHER_SUFFIXES
+from ..methods.running.registry import METHODS
 from .console import FAILED, INTERRUPTED, remark, say
 from .live import live_progress
 
@@ -115,7 +115,7 @@ def _save(instance: Instance, path: Path) -> Instance:
 
 
 def _prove_all(instances: list[Instance], key: AnswerKey, time_limit: float) -> None:
-    from ..compare.proving import prove
+    from ..methods.prove import prove
 
     proven = 0
     for instance in instances:

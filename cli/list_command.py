@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from ..compare.registry import METHODS, find_method
 from ..core import InputError
-from ..core.method import Method
 from ..core.text import number, plain_number
-from ..instances import catalogue
-from ..instances.catalogue import BUNDLED, Entry
+from ..instances.catalogue import entries as catalogue
+from ..instances.catalogue.entries import BUNDLED, Entry
+from ..methods.running.method import Method
+from ..methods.running.registry import METHODS, find_method
 from .console import print_json, remark, say
 from .options import JsonFlag
 

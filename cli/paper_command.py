@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..compare.paper.published import SEEDS, published_rows
 from ..core import InputError
+from ..paper.published import SEEDS, published_rows
 from .console import INTERRUPTED, remark, say
 from .live import progress_bar
 
@@ -50,7 +50,7 @@ def command(
 
 
 def _show_claims(format: str) -> None:
-    from ..compare.paper.claims import check_claims
+    from ..paper.claims import check_claims
 
     table = [["§", "Claim", "The paper", "Computed", "Holds"]]
     table += [[*claim[:4], "yes" if claim.holds else "NO"] for claim in check_claims()]
@@ -65,7 +65,8 @@ def _rerun_table2(
 ) -> None:
     from ..compare.campaign.conduct import Options, conduct
     from ..compare.campaign.trouble import warn_of_trouble
-    from ..compare.paper.rerun import Rerun, plan_of
+    from ..paper.rerun import Rerun, plan_of
+    from ..reports import write_page
 
     rows = published_rows()
     if first is not None and not 1 <= first <= len(rows):
@@ -86,7 +87,7 @@ def _rerun_table2(
     for verdict in rerun.verdicts():
         say(f"- {verdict}")
     warn_of_trouble(outcome.campaign)
-    outcome.write_page(folder)
+    write_page(outcome, folder)
 
 
 def _print_table(table: list[list[str]], format: str, text_columns: int) -> None:

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..compare.proving import DEFAULT_SECONDS, prove
 from ..core import Result, Status, Verdict, check, proof
 from ..core.text import number, plain_number
+from ..methods.prove import DEFAULT_SECONDS, prove
 from . import results
 from .console import print_json, say
 from .live import live_progress

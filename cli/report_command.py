@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..core import InputError
-from ..core.files import ensure_writable
+from ..core.plumbing.files import ensure_writable
 from . import console
 
 
@@ -38,7 +38,7 @@ def command(
       routegap report results --out report.html
       routegap report results --format latex > tables.tex
     """
-    from ..compare.reports import FORMATS, Report, format_of
+    from ..reports import FORMATS, Report, format_of
 
     format = format or (format_of(out) if out else "table")
     if format not in FORMATS:

@@ -44,7 +44,7 @@ def ensure_outputs_writable(instance: Instance, out: Path | None, plot: Path | N
 
         ensure_plan_writable(out, instance)
     if plot:
-        from ..compare.plots import ensure_picture_writable
+        from ..plots import ensure_picture_writable
 
         ensure_picture_writable(plot)
 
@@ -139,7 +139,7 @@ def _save(
         write_plan(out, result.instance, result.routes)
         yield f"Saved the plan in {out}."
     if plot:
-        from ..compare.plots import save_comparison, save_routes
+        from ..plots import save_comparison, save_routes
 
         if beside is None:
             title = f"{result.instance.name}: {result.status} plan by {result.method}"

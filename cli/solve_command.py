@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..compare.solving import DEFAULT_METHOD, solve
+from ..methods.solve import DEFAULT_METHOD, solve
 from . import results
 from .console import print_json
 from .live import live_progress

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..compare.tracing import DEFAULT_STEPS, follow, penalty_scale
 from ..core import Instance, Routes
 from ..core.text import count, number
+from ..methods.trace import DEFAULT_STEPS, follow, penalty_scale
 from . import results
 from .console import remark, say
 from .options import InstanceArgument, Reader, reads_instances
@@ -50,7 +50,7 @@ def command(
     settings = results.parse_settings(assignments)
     arguments = problem, steps, seed, settings, _read_start(start, problem) if start else None
     if plot:  # First, so that a closed pipe cannot lose it. The search repeats itself exactly.
-        from ..compare.plots.files import save_search
+        from ..plots.files import save_search
 
         save_search(plot, [dataclasses.replace(step, routes=[]) for step in follow(*arguments)])
         remark(f"Saved the picture in {plot}.")
@@ -68,8 +68,8 @@ def command(
 
 
 def _read_start(start: str, instance: Instance) -> Routes:
-    from ..compare.paper.claims import EXAMPLE, STATED_PLANS, stated_plan
     from ..instances import read_plan
+    from ..paper.claims import EXAMPLE, STATED_PLANS, stated_plan
 
     if start in STATED_PLANS and instance.name == EXAMPLE and not Path(start).exists():
         return stated_plan(start)

@@ -1,1 +1,1 @@
-"""Running methods and comparing them: the registry, proofs, campaigns, gaps and reports."""
+"""How methods compare: campaigns, the references that gaps are measured to, and statistics."""

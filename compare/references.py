@@ -1,17 +1,24 @@
 """What gaps are measured against: the catalogue, else the prover, else the best plan found."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..core import Instance, Result, Routes, proof
 from ..core.result import Reference
-from ..core.text import count, number, plain_number
+from ..core.text import count, listing, number, plain_number
 
 Record = dict[str, Any]
 
 OPTIMA = ("proven", "published-optimum")
 WEAK_BOUND_PERCENT = 5
+_KIND_NOUNS = {
+    "proven": "optimum",
+    "published-optimum": "optimum",
+    "best-known": "best known",
+    "lower-bound": "lower bound",
+    "best-found": "best found",
+}
 
 
 class Evidence(NamedTuple):
@@ -149,3 +156,10 @@ def _clash(run: Record, reference: Reference) -> str | None:
     if bound is not None and reference.kind != "lower-bound" and is_below(reference.cost, bound):
         return f"has a lower bound of {number(bound)}, ABOVE A KNOWN PLAN of {against}. {advice}"
     return None
+
+
+def reference_noun(kinds: Iterable[str]) -> str:
+    """Return what gaps are measured to, such as "optimum" or "optimum or best known"."""
+    present = set(kinds)
+    nouns = dict.fromkeys(noun for kind, noun in _KIND_NOUNS.items() if kind in present)
+    return listing(list(nouns), last="or") or "reference"

@@ -29,11 +29,6 @@ def mean(values: Sequence[float]) -> float:
     return math.fsum(values) / len(values) if values else math.inf
 
 
-def overran(seconds: float, limit: float | None) -> bool:
-    """Say whether a run passed its time limit by more than a last step and a clock's noise."""
-    return limit is not None and seconds > 1.1 * limit + 0.2
-
-
 def primal_integral(history: GapHistory, horizon: float) -> float:
     """Return the time average of a run's gap over ``horizon`` seconds, capped at 10%.
 

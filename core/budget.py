@@ -33,3 +33,8 @@ class Budget:
         limits = [] if self.seconds is None else [f"{self.seconds:g} s"]
         limits += [] if self.iterations is None else [f"{self.iterations:,} iterations"]
         return " or ".join(limits) or "no limit"
+
+
+def overran(seconds: float, limit: float | None) -> bool:
+    """Say whether a run passed its time limit by more than a last step and a clock's noise."""
+    return limit is not None and seconds > 1.1 * limit + 0.2

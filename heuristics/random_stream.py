@@ -7,7 +7,7 @@ SplitMix64 (Steele, Lea and Flood 2014).
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.compiled import kernel
+from ..core.plumbing.compiled import kernel
 
 Stream = NDArray[np.uint64]
 

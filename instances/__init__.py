@@ -1,13 +1,13 @@
 """Reading, writing, finding and generating instances."""
 
-from .catalogue import find_reference
-from .fingerprints import fingerprint
-from .generator import generate
-from .graphs import to_graph
-from .plans import ensure_plan_writable, read_plan, reference_routes, write_plan
-from .reading import read
-from .sources import expand
-from .vrplib.writer import vrplib_text, write_vrplib
+from .catalogue.entries import find_reference
+from .catalogue.fingerprints import fingerprint
+from .generator.recipe import generate
+from .plans.files import ensure_plan_writable, read_plan, reference_routes, write_plan
+from .reading.formats.graphs import to_graph
+from .reading.reader import read
+from .reading.sources import expand
+from .vrplib_writer import vrplib_text, write_vrplib
 
 __all__ = [
     "ensure_plan_writable",

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Bools, Floats, Ints
-from ..core.compiled import compiled, inlined
 from ..core.loads import LoadUnits
+from ..core.plumbing.compiled import compiled, inlined
 
 LEAST_VIOLATION = 0.01
 # On 500 customers a search takes seconds, so it looks at the clock between batches of walks.

@@ -10,8 +10,8 @@ import numpy as np
 
 from ..core import Instance, Routes, Run
 from ..core.arrays import Bools, Floats, Ints
-from ..core.compiled import compiled
 from ..core.feasibility import nothing_fits
+from ..core.plumbing.compiled import compiled
 from ..core.settings import NoSettings
 
 SETS_BETWEEN_CHECKS = 256

@@ -11,11 +11,11 @@ import typer
 
 import routegap
 from routegap.cli.app import app
-from routegap.compare.registry import METHODS
-from routegap.compare.relaxations import Bound
 from routegap.core import Budget, Progress, Solution, Verdict
 from routegap.core.result import Reference
 from routegap.heuristics.tabu.stepping import Step
+from routegap.methods.bounds import Bound
+from routegap.methods.running.registry import METHODS
 from routegap.models.formulations.model import Model
 from routegap.models.formulations.outcomes import ModelResult, Relaxation
 

@@ -5,7 +5,8 @@ from zipfile import ZipFile
 
 from support.shared import ROOT
 
-FOLDERS = ["api", "certificates", "cli", "compare", "core", "heuristics", "instances", "models"]
+FOLDERS = ["api", "certificates", "cli", "compare", "core", "heuristics", "instances"]
+FOLDERS += ["methods", "models", "paper", "plots", "reports"]
 BUILD = "from setuptools import build_meta; build_meta.build_wheel('dist')"
 
 

@@ -5,20 +5,19 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
 from ...core import Budget, Instance, Result
-from ...core.method import Method
+from ...core.plumbing.keys import key_of
 from ...core.settings import choose_settings
-from ..outside.bundle import module_file, with_local_imports
-from ..outside.solver import OnProgress, Settings, Solver
-from ..outside.watching import file_digest, other_version
-from ..registry import find_method
-from ..upper_bounds import HEURISTIC
+from ...core.version import __version__
+from ...methods.outside.bundle import module_file, with_local_imports
+from ...methods.outside.solver import OnProgress, Settings, Solver
+from ...methods.outside.watching import file_digest, other_version
+from ...methods.running.method import Method
+from ...methods.running.registry import find_method
+from ...methods.running.upper_bounds import HEURISTIC
 from .environment import version_of
-from .keys import key_of
 
 PACKAGE_FOLDER = Path(__file__).parents[2]
-COMPARE_FOLDER = Path(__file__).parents[1]
 
 
 class BuiltIn(Solver):
@@ -54,7 +53,7 @@ class BuiltIn(Solver):
         settings: Settings,
         on_progress: OnProgress = None,
     ) -> Result:
-        from ..solving import run_named
+        from ...methods.solve import run_named
 
         # A worker loads the code from its own disk, and later than the key was made.
         self._ensure_same_source()
@@ -68,16 +67,17 @@ class BuiltIn(Solver):
         if self.name == "bcp":
             modules.append("models.simple_bounds")
         if self.method.requires:
-            modules += ["core.isolation", "core.isolated_child"]
+            modules += ["core.plumbing.isolation", "core.plumbing.isolated_child"]
         starts = [module_file(PACKAGE_FOLDER, name) for name in (*modules, "core.feasibility")]
         files = with_local_imports(PACKAGE_FOLDER, *filter(None, starts))
         return sorted(path.relative_to(PACKAGE_FOLDER).as_posix() for path in files)
 
     def _digest_sources(self) -> str:
         # What runs the method counts too, but not its imports, which reach every reader of files.
-        drivers = ["running.py", *["proving.py", "upper_bounds.py"] * (self.name == "bcp")]
+        drivers = ["running/runner.py"]
+        drivers += ["prove.py", "running/upper_bounds.py"] * (self.name == "bcp")
         paths = [PACKAGE_FOLDER / name for name in self._sources]
-        paths += [COMPARE_FOLDER / name for name in drivers]
+        paths += [PACKAGE_FOLDER / "methods" / name for name in drivers]
         return key_of(self._sources, [file_digest(path) for path in paths])
 
     def _ensure_same_source(self) -> None:

@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ... import __version__
 from ...core import InputError
+from ...core.version import __version__
 from .environment import describe_environment
 from .journal import Record
 from .tasks import Done, Task

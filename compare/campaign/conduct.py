@@ -9,17 +9,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...core import InputError
-from ...core.method import Method
 from ...core.text import count
-from ..proving import BCP_OR_CUTS
+from ...methods.prove import BCP_OR_CUTS
+from ...methods.running.method import Method
+from ...methods.running.runner import warm_up
+from ...methods.running.upper_bounds import HEURISTIC
 from ..references import Evidence, from_catalogue
-from ..running import warm_up
-from ..upper_bounds import HEURISTIC
+from .agenda import Plan
 from .built_in import BuiltIn
 from .environment import usable_cores
 from .ledger import Ledger, open_ledger
 from .local import run_locally
-from .plan import Plan
 from .store import INSTANCES, Campaign, Contents
 from .stored_instances import StoredInstances
 from .tasks import Done, ProofTask, RunTask, Task
@@ -55,13 +55,6 @@ class Outcome(NamedTuple):
     whole_folder: Campaign | None
     """Those and the runs that other commands left in the same folder."""
     interrupted: bool
-
-    def write_page(self, folder: Path | None) -> None:
-        """Write ``report.html``, unless Ctrl-C asked for a quick end."""
-        from ..reports import Report
-
-        if folder is not None and self.whole_folder is not None and not self.interrupted:
-            Report(self.whole_folder).save(folder / "report.html")
 
 
 def conduct(plan: Plan, options: Options) -> Outcome:

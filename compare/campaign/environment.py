@@ -10,9 +10,9 @@ from pathlib import Path
 
 import psutil
 
-from ... import __version__
+from ...core.plumbing.keys import key_of
+from ...core.version import __version__
 from .journal import Record
-from .keys import key_of
 
 PACKAGES = ("numpy", "numba", "scipy", "highspy", "pulp", "networkx", "ortools", "pyvrp", "hygese")
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import InputError
-from ...core.files import write_whole
+from ...core.plumbing.files import write_whole
 
 log = logging.getLogger("routegap")
 

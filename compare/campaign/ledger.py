@@ -10,11 +10,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ...core import InputError
-from ...core.files import write_whole
+from ...core.plumbing.files import write_whole
 from ...core.text import count
 from ..references import Evidence, gap_fields, settle
+from .agenda import Plan
 from .journal import Journal, Record
-from .plan import Plan
 from .store import (
     ENVIRONMENT,
     FORMAT,

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...core import Fleet, InputError, Instance
-from ...core.files import write_whole
+from ...core.plumbing.files import write_whole
+from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
-from .keys import digest, key_of
 
 
 def content_key(instance: Instance) -> str:

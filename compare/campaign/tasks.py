@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...core import Budget, InputError, Instance, Result, Status
-from ..outside.solver import Settings, Solver
+from ...methods.outside.solver import Settings, Solver
 from ..references import Evidence, from_prover
 from .journal import Record
 from .store import Slot
@@ -43,7 +43,7 @@ class ProofTask:
     time_limit: float
 
     def perform(self) -> Record:
-        from ..proving import prove
+        from ...methods.prove import prove
 
         try:
             result = prove(self.instance, time_limit=self.time_limit)

@@ -17,8 +17,8 @@ import threading
 from contextlib import suppress
 
 from ...core import InputError
-from ...core.isolation import ONE_THREAD
-from ...core.processes import APART, end_with_descendants
+from ...core.plumbing.isolation import ONE_THREAD
+from ...core.plumbing.processes import APART, end_with_descendants
 from .journal import Record
 from .tasks import Task
 

@@ -11,7 +11,7 @@ from typing import IO
 
 import psutil
 
-from ...core.processes import bind_descendants, end_descendants
+from ...core.plumbing.processes import bind_descendants, end_descendants
 from .tasks import Task
 
 

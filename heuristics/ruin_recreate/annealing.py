@@ -2,7 +2,7 @@
 
 import math
 
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from ..random_stream import uniform
 from .plan import add, clear, copy_route
 from .problem import Problem

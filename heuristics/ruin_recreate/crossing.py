@@ -2,7 +2,7 @@
 
 from numpy.typing import NDArray
 
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from ..random_stream import below
 from .plan import Plan, measure
 from .problem import Problem

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.compiled import compiled, inlined
 from ...core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
+from ...core.plumbing.compiled import compiled, inlined
 from ..neighbours import straight_line_points
 from ..stand_in import StandIn
 

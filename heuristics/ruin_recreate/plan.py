@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...core import Routes
 from ...core.arrays import Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .distances import distance
 from .problem import Problem
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from ..random_stream import below, uniform
 from .distances import LONGEST, computed_distance, distance
 from .plan import add

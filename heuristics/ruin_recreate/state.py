@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...core import Routes
 from ...core.arrays import Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from ..random_stream import Stream
 from .plan import Plan, RouteSet, empty_plan, empty_set, write_routes
 from .problem import Problem

@@ -5,7 +5,7 @@ customer after the other position. Moves of equal value are ranked in the order 
 """
 
 from ...core.arrays import Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from .plan import Plan
 
 Move = tuple[int, int, int, int, int]

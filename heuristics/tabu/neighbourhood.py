@@ -9,7 +9,7 @@ A move's value is its change in distance plus the weight times its change in ove
 import math
 
 from ...core.arrays import Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from .moves import NO_MOVE, RELOCATE, SWAP, Move, stored_move, triples_entered
 from .plan import excess
 from .state import Record, Search

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...core import Routes
 from ...core.arrays import Floats, Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from .problem import Problem
 
 Stops = NDArray[np.uint16]

@@ -1,6 +1,6 @@
 """The main loop of the paper's search. `reference.py` is the same search in plain Python."""
 
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .moves import NO_MOVE, rearrange, stored_move, triples_entered, triples_left
 from .neighbourhood import choose_move, tabu_until
 from .plan import excess, measure, write_tour

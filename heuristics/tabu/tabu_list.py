@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 
 SUCCESSOR, EXPIRY, OLDER = range(3)
 

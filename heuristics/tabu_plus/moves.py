@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ...core.arrays import Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from ..tabu.plan import excess
 from ..tabu.tabu_list import expiry_of
 from .routes import refresh

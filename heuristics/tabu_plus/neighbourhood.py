@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from .moves import Move, is_tabu, price, price_reversal, stored_move
 from .state import Search
 

@@ -1,6 +1,6 @@
 """Keeping the figures of a route, and the tabu list, in step with its stops."""
 
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from ..tabu.plan import Stops, excess, measure
 from ..tabu.tabu_list import mark
 from .state import Search

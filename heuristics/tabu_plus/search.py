@@ -2,7 +2,7 @@
 
 import math
 
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from ..random_stream import uniform
 from ..tabu.plan import write_tour
 from .moves import make_move, stored_move

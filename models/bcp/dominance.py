@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from .labels import Labels, penalty
 from .network import Prices
 

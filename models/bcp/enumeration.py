@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .labels import Completion, Labels, Paths, best_completion, extend, may_complete, new_paths
 from .network import Prices
 from .problem import Problem

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.compiled import compiled
+from ...core.plumbing.compiled import compiled
 from .labels import (
     Completion,
     Labels,

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .dominance import Rigour, dominated, index_by_load, lower_hopeless_cost, next_hopeful, shelve
 from .labels import (
     Completion,

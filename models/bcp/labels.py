@@ -7,7 +7,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from .network import Prices
 from .routes import Route
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats
-from ...core.compiled import compiled
+from ...core.plumbing.compiled import compiled
 from .labels import Paths, extend, new_paths
 from .network import Prices
 from .pricing import MOST_NEW_ROUTES, NEGATIVE, Priced

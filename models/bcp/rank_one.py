@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .master import Optimum
 from .routes import Tours, to_tours, visit_counts
 from .rows import WHOLE, RankOneRow

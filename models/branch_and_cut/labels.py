@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from ..proofs import Branch, Capacity, Comb
 
 ArcRow = Capacity | Comb | Branch

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from ..proofs import Duals, Problem, Step
 from .labels import Labels, labels_of
 

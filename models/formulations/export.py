@@ -5,10 +5,10 @@ import tempfile
 from pathlib import Path
 
 from ...core import Budget, Instance, Run
-from ...core.files import write_whole
+from ...core.plumbing.files import write_whole
 from . import flow, mtz, mtz_lifted
 from .model import Model
-from .solving import ModelSolver
+from .solver import ModelSolver
 
 log = logging.getLogger("routegap")
 

@@ -13,7 +13,7 @@ from pulp import lpSum
 from ...core import Instance, Run
 from ...core.settings import NoSettings
 from .model import Model, order_empty_customers
-from .solving import ModelSolver
+from .solver import ModelSolver
 
 Cargo = dict[tuple[int, int], pulp.LpVariable]
 

@@ -9,7 +9,7 @@ from pulp import lpSum
 
 from ...core import Budget, InputError, Instance, Run
 from .outcomes import ModelResult, Relaxation
-from .solving import ModelSolver
+from .solver import ModelSolver
 
 # Larger coefficients, times HiGHS's tolerance on integrality, come near a whole unit of load.
 LARGEST_CAPACITY = 100_000

@@ -13,7 +13,7 @@ import pulp
 from ...core import Instance, Run
 from ...core.settings import NoSettings
 from .model import Model, order_empty_customers
-from .solving import ModelSolver
+from .solver import ModelSolver
 
 Loads = dict[int, pulp.LpVariable]
 

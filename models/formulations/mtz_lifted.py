@@ -15,7 +15,7 @@ from ...core import Instance, Routes, Run
 from ...core.settings import NoSettings
 from .model import Model, order_empty_customers
 from .mtz import Loads, load_variables
-from .solving import ModelSolver
+from .solver import ModelSolver
 
 
 def build(instance: Instance, *, exact_loads: bool = False) -> Model:

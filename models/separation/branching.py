@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import compiled
+from ...core.plumbing.compiled import compiled
 from .moving_set import BORDER, LOAD, MovingSet, empty, move, moving_set, rise
 from .support import Support, crossings, support_of
 

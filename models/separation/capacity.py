@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .minimum_cut import tightest_sets
 from .moving_set import (
     BORDER,

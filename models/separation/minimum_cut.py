@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .support import NO_FLOW, Support
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import inlined
+from ...core.plumbing.compiled import inlined
 from .support import NO_FLOW, Support
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 
 NO_FLOW = 1e-7
 

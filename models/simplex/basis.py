@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints
-from ...core.compiled import approximate, compiled, inlined
+from ...core.plumbing.compiled import approximate, compiled, inlined
 
 BASIC, AT_LOWER, AT_UPPER = 0, 1, -1
 PRIMAL_TOLERANCE = 1e-7

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ...core.compiled import approximate, compiled, inlined
+from ...core.plumbing.compiled import approximate, compiled, inlined
 from .basis import (
     AT_LOWER,
     AT_UPPER,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.compiled import compiled, inlined
+from ...core.plumbing.compiled import compiled, inlined
 from .basis import (
     AT_LOWER,
     AT_UPPER,

@@ -64,7 +64,7 @@ def test_names_load_on_first_use_whatever_was_imported_before():
     done = python("""
 import sys, routegap
 assert "numpy" not in sys.modules and set(routegap.__all__) <= set(dir(routegap))
-import routegap.compare.registry
+import routegap.compare.statistics
 from routegap.core import Instance
 assert hasattr(Instance, "_repr_html_") and not hasattr(routegap, "absent")
 from routegap import *

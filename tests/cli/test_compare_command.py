@@ -131,7 +131,7 @@ def test_bad_options_exit_2_with_the_cause(tmp_path, options, cause):
 
 def test_a_script_needs_no_main_guard(tmp_path):
     script = f"""
-        from routegap.compare.comparing import compare
+        from routegap import compare
         print("started")
         def mine(instance): return {ONE_ROUTE_EACH}
         print([run["status"] for run in compare("uch-n11", [mine], prove_limit=0).runs])

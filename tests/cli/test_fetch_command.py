@@ -12,7 +12,8 @@ import pytest
 
 from routegap import read
 from routegap.cli import fetch_command
-from routegap.instances import catalogue, fetching
+from routegap.instances.catalogue import entries as catalogue
+from routegap.instances.catalogue import fetching
 from support.command import in_process
 
 VRP, SOL = "T/Instances/T-n9.vrp", "T/Solutions/T-n9.sol"

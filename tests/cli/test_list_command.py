@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from routegap.compare.registry import METHODS
-from routegap.instances import catalogue
+from routegap.instances.catalogue import entries as catalogue
+from routegap.methods.running.registry import METHODS
 from support.command import in_process
 
 

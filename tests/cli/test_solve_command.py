@@ -6,8 +6,8 @@ import time
 
 import pytest
 
-from routegap.compare.registry import METHODS
-from routegap.compare.running import warm_up
+from routegap.methods.running.registry import METHODS
+from routegap.methods.running.runner import warm_up
 from support.command import COMMAND, in_process
 
 # Announces the first progress, so that the test presses Ctrl-C in the middle of the search.

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from routegap import Fleet, InputError, Instance, check, read, solve
-from routegap.compare.registry import METHODS
 from routegap.core import Budget, Run
 from routegap.heuristics.peers import hgs_cvrp
 from routegap.heuristics.peers.costs import integer_costs, longest_ordinary
 from routegap.heuristics.peers.hgs_log import best_cost_in
 from routegap.heuristics.peers.reporting import Improvements
 from routegap.heuristics.peers.translation import vehicles_to_provide
+from routegap.methods.running.registry import METHODS
 from support.enumeration import optimum_by_enumeration
 
 

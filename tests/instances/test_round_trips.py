@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from routegap import Instance, export, read, read_plan, write_plan
 from routegap.core.metrics import METRICS, ROUNDINGS
-from routegap.instances.vrplib import writer
+from routegap.instances import vrplib_writer as writer
 from support.awkward import awkward_instance
 from support.inputs import assert_same_problem
 

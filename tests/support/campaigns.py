@@ -8,8 +8,8 @@ import numpy as np
 import psutil
 
 from routegap.compare.campaign.conduct import Options, conduct
-from routegap.compare.campaign.methods import Limits
-from routegap.compare.comparing import make_plan
+from routegap.compare.campaign.defaults import make_plan
+from routegap.compare.campaign.variants import Limits
 from routegap.core import Instance
 from routegap.instances import read
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from routegap.compare.registry import METHODS
-from routegap.compare.running import warm_up
 from routegap.core import Budget, Run
+from routegap.methods.running.registry import METHODS
+from routegap.methods.running.runner import warm_up
 
 
 def settle(name, instance, start=None, seconds=120, **settings):

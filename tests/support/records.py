@@ -5,9 +5,9 @@ import numpy as np
 from routegap import Instance
 from routegap.compare.campaign.store import Campaign
 from routegap.compare.references import gap_fields
-from routegap.compare.reports import Report
 from routegap.core import Budget, Result, Status
 from routegap.core.result import Reference
+from routegap.reports import Report
 
 SQUARE = Instance(
     coordinates=[(0, 0), (0, 10), (10, 10), (10, 0), (-10, 0)],

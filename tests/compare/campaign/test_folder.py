@@ -12,11 +12,11 @@ from routegap.compare.campaign.ledger import open_ledger
 from routegap.compare.campaign.store import load_campaign
 from routegap.compare.campaign.stored_instances import StoredInstances, content_key, save_instance
 from routegap.compare.campaign.tasks import Done, ProofTask
-from routegap.compare.plots.layout import layout
 from routegap.compare.references import Evidence
-from routegap.compare.reports import Report
 from routegap.core import Fleet, InputError, Instance, check
-from routegap.core.method import Method
+from routegap.methods.running.method import Method
+from routegap.plots.layout import layout
+from routegap.reports import Report
 from support.campaigns import plan_of, run_campaign, square, stored_runs
 
 SAMPLE = Path(__file__).parent / "format-1"

@@ -6,7 +6,7 @@ import routegap
 from routegap import InputError, Instance
 from routegap.core import Run
 from routegap.models.formulations import FORMULATIONS
-from routegap.models.formulations.solving import ModelSolver
+from routegap.models.formulations.solver import ModelSolver
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
 from support.exact import assert_settled, settle

@@ -1,0 +1,80 @@
+"""`compare`: a campaign is planned, carried out, and handed back as a report."""
+
+import inspect
+import os
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .compare.campaign.conduct import Options, conduct
+from .compare.campaign.defaults import DEFAULT_PROVE_LIMIT, make_plan
+from .compare.campaign.trouble import warn_of_trouble
+from .compare.campaign.variants import Limits, Methods
+from .instances import read
+from .reports import Report, write_page
+
+
+def compare(
+    instances: Any = None,
+    methods: Methods | None = None,
+    *,
+    seeds: int | Iterable[int] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seconds_per_customer: float | None = None,
+    settings: Mapping[str, Any] | None = None,
+    prove_limit: float = DEFAULT_PROVE_LIMIT,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    out: str | os.PathLike[str] | None = None,
+    retry_errors: bool = False,
+    **reading: Any,
+) -> Report:
+    """Run every method on every instance with every seed, and measure the gaps.
+
+    Parameters
+    ----------
+    instances
+        An `Instance`, a name, a set, a file, a folder, or a list of these. By default, a few
+        bundled ones.
+    methods
+        Names (``"tabu"``, ``"tabu[tenure=5|10]"``), functions, ``"file.py:function"``,
+        ``"cmd:..."`` or ``"sol:FOLDER"``. A dict gives each the name that reports show. By
+        default ``mtz-lifted``, ``savings``, ``tabu`` and, on your instances, ``ruin-recreate``.
+    seeds
+        How many, counted from 0, or a list. A deterministic method runs once.
+    time_limit, iterations, seconds_per_customer
+        Each run's budget. With none, each method has its own default.
+    settings
+        Settings for each method that has them. A list of values makes a grid.
+    prove_limit
+        Seconds that the prover may spend on the reference of an instance that the catalogue
+        lacks. With 0, gaps there are to the best plan found.
+    jobs
+        Runs at a time, each on one thread. By default, one per core.
+    scheduler
+        A Dask scheduler's address, a cluster or a client, to run there instead.
+    out
+        A folder that keeps each run as it ends, and gets ``report.html``. Runs that it already
+        holds are not repeated.
+    retry_errors
+        Repeat the stored runs that ended in an error.
+    **reading
+        Options of `read` for instances that are not yet read, such as ``rounding``.
+
+    Returns
+    -------
+    Report
+        After Ctrl-C, of the runs that had finished.
+    """
+    if unknown := reading.keys() - inspect.signature(read).parameters.keys():
+        raise TypeError(f"compare() got an unexpected keyword argument {min(unknown)!r}")
+    limits = Limits(time_limit, iterations, seconds_per_customer)
+    folder = None if out is None else Path(out).expanduser()
+    options = Options(folder, jobs, scheduler, prove_limit, retry_errors)
+    plan = make_plan(instances, methods, seeds, limits, settings or {}, partial(read, **reading))
+    outcome = conduct(plan, options)
+    warn_of_trouble(outcome.campaign)
+    write_page(outcome, folder)
+    return Report(outcome.campaign)

@@ -1,0 +1,148 @@
+"""From cells to conclusions: each method over all instances, and each against each other."""
+
+import math
+from collections import Counter
+from functools import cached_property
+from itertools import combinations
+from statistics import median
+from typing import Any, NamedTuple
+
+from .cells import Case, Cell, Record, finite, group_runs
+from .statistics import SignedRankTest, bootstrap_interval, holm, mean, wilcoxon
+
+SIGNIFICANCE = 0.05
+FEWEST_INSTANCES_TO_TEST = 6
+"""With five, even five wins have a two-sided p-value of 1/16."""
+
+
+class Standing:
+    """One method over all instances, each of which weighs the same however many runs it has."""
+
+    def __init__(self, method: str, cases: list[Case], shared: list[Case]) -> None:
+        self.method = method
+        self.cells = [case.cells[method] for case in cases if method in case.cells]
+        self.scored = [cell for cell in self.cells if not cell.case.infeasible]
+        self.complete = len(self.cells) == len(cases)
+        self.runs = sum(len(cell.runs) for cell in self.cells)
+        self.scored_runs = sum(len(cell.runs) for cell in self.scored)
+        self.failed = sum(cell.failed for cell in self.cells)
+        self.hits = sum(cell.hits for cell in self.cells)
+        self.exact = any(cell.bound is not None for cell in self.cells)
+        self.proofs = [cell for cell in self.cells if cell.statuses["optimal"]]
+        self.best_gap = mean([cell.best_gap for cell in self.scored])
+        self.mean_gap = mean([cell.mean_gap for cell in self.scored])
+        self.worst_gap = mean([cell.worst_gap for cell in self.scored])
+        self.shared_gap = mean([_mean_gap(case.cells.get(method)) for case in shared])
+        self.mean_seconds = mean([cell.mean_seconds for cell in self.cells])
+
+    @property
+    def comparable(self) -> bool:
+        """Whether its mean gap covers every instance and every run."""
+        return self.complete and math.isfinite(self.mean_gap)
+
+    @cached_property
+    def interval(self) -> tuple[float, float] | None:
+        return bootstrap_interval([cell.mean_gap for cell in self.scored])
+
+    @property
+    def primal_integral(self) -> float:
+        return mean([cell.primal_integral for cell in self.scored])
+
+    @property
+    def reached_target(self) -> int:
+        return sum(cell.reached_target for cell in self.scored)
+
+    @property
+    def median_time_to_target(self) -> float:
+        return median([cell.median_time_to_target for cell in self.scored] or [math.inf])
+
+    def to_record(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "instances": len(self.cells),
+            "runs": self.runs,
+            "failed": self.failed,
+            "optimal": sum(cell.statuses["optimal"] for cell in self.cells),
+            "hits": self.hits,
+            "below_optimum": sum(cell.impossible for cell in self.cells),
+            "reference_kinds": dict(Counter(c.case.kind for c in self.cells if c.case.kind)),
+            "best_gap_percent": finite(self.best_gap),
+            "mean_gap_percent": finite(self.mean_gap),
+            "worst_gap_percent": finite(self.worst_gap),
+            "mean_gap_interval": self.interval and list(self.interval),
+            "shared_gap_percent": finite(self.shared_gap),
+            "primal_integral": finite(self.primal_integral),
+            "target_percent": self.cells[0].case.target_percent,
+            "reached_target": self.reached_target,
+            "median_seconds_to_target": finite(self.median_time_to_target),
+            "mean_seconds": finite(self.mean_seconds),
+        }
+
+
+class Duel(NamedTuple):
+    """Two methods, tested on their mean gaps over the instances that both ran on."""
+
+    first: str
+    second: str
+    test: SignedRankTest
+    adjusted_p_value: float
+
+    @property
+    def winner(self) -> str | None:
+        if self.adjusted_p_value >= SIGNIFICANCE:
+            return None
+        return self.first if self.test.first_is_lower else self.second
+
+
+class Analysis:
+    """Everything that a report says, before it is put into words or tables."""
+
+    def __init__(self, runs: list[Record], target_percent: float) -> None:
+        self.runs, self.target_percent = runs, target_percent
+        self.methods = list(dict.fromkeys(run["method"] for run in runs))
+        self.cases = group_runs(runs, self.methods, target_percent)
+        self.cells = [cell for case in self.cases for cell in case.cells.values()]
+        self.scored = [case for case in self.cases if not case.infeasible]
+        self.kinds = Counter(case.kind for case in self.cases if case.kind)
+        self.shared = self._shared_cases()
+        self.standings = [Standing(name, self.cases, self.shared) for name in self.methods]
+        self.ranking = sorted(self.standings, key=_rank)
+
+    def _shared_cases(self) -> list[Case]:
+        """Return the instances with a plan from every run of every method.
+
+        A method that has no such instance at all does not take them away from the others.
+        """
+        working = {cell.method for cell in self.cells if math.isfinite(cell.mean_gap)}
+        return [
+            case
+            for case in self.scored
+            if working and all(math.isfinite(_mean_gap(case.cells.get(m))) for m in working)
+        ]
+
+    @property
+    def uneven(self) -> bool:
+        """Whether failed or missing runs leave only some instances to compare all methods on."""
+        return len(self.methods) > 1 and 0 < len(self.shared) < len(self.scored)
+
+    @cached_property
+    def duels(self) -> list[Duel]:
+        """Every pair of methods, the better ranked first, with Holm's correction over all."""
+        pairs = list(combinations([standing.method for standing in self.ranking], 2))
+        tests = [self._test(first, second) for first, second in pairs]
+        adjusted = holm([test.p_value for test in tests])
+        return [Duel(*pair, test, p) for pair, test, p in zip(pairs, tests, adjusted, strict=True)]
+
+    def _test(self, first: str, second: str) -> SignedRankTest:
+        both = [case.cells for case in self.scored if first in case.cells and second in case.cells]
+        return wilcoxon(*([cells[name].mean_gap for cells in both] for name in (first, second)))
+
+
+def _mean_gap(cell: Cell | None) -> float:
+    return math.inf if cell is None else cell.mean_gap
+
+
+def _rank(standing: Standing) -> tuple[float, ...]:
+    if standing.comparable:
+        return (0, standing.mean_gap)
+    return (1, standing.failed / standing.runs, standing.shared_gap)

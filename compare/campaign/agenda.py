@@ -1,0 +1,115 @@
+"""What a campaign is asked to do: instances × methods × seeds, each run with its key."""
+
+import logging
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, TypeVar
+
+from ...core import InputError, Instance
+from ...core.plumbing.keys import key_of
+from .store import Slot
+from .stored_instances import content_key
+from .tasks import RunTask
+from .variants import Variant
+
+log = logging.getLogger("routegap")
+
+Item = TypeVar("Item")
+Reader = Callable[[Any], Instance]
+
+MOST_SEEDS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    instances: dict[str, Instance]
+    """By instance key."""
+    instance_names: dict[str, str]
+    variants: dict[str, Variant]
+    """By method key."""
+    method_names: dict[str, str]
+    seeds: Sequence[int]
+
+    @classmethod
+    def of(cls, instances: list[Instance], variants: list[Variant], seeds: Sequence[int]) -> "Plan":
+        return cls(
+            *_index((content_key(instance), instance.name, instance) for instance in instances),
+            *_index((variant.key, variant.label, variant) for variant in variants),
+            seeds,
+        )
+
+    def tasks(self) -> Iterator[RunTask]:
+        """Yield every run, a seed at a time so that a campaign cut short is balanced.
+
+        Large instances go first, so that no long run is left to finish alone.
+        """
+        by_size = sorted(self.instances.items(), key=lambda item: -item[1].size)
+        pairs = [
+            (instance_key, instance, method_key, variant, variant.solver.for_instance(instance))
+            for instance_key, instance in by_size
+            for method_key, variant in self.variants.items()
+        ]
+        budgets = [variant.limits.budget(instance) for _, instance, _, variant, _ in pairs]
+        for turn, seed in enumerate(self.seeds):
+            for pair, budget in zip(pairs, budgets, strict=True):
+                instance_key, instance, method_key, variant, solver = pair
+                if solver.seeded or turn == 0:
+                    slot = Slot(instance_key, method_key, seed if solver.seeded else 0)
+                    key = key_of(*slot, solver.identity)
+                    yield RunTask(key, slot, solver, instance, budget, variant.settings)
+
+
+def gather_instances(sources: Any, reader: Reader) -> list[Instance]:
+    """Read instances, names, sets, folders and whatever else `read` takes, or a list of them."""
+    from ...instances import expand
+
+    single = isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable)
+    if single or hasattr(sources, "columns") or hasattr(sources, "edges"):  # A table or a graph.
+        sources = [sources]
+    instances = []
+    for source in sources:
+        if isinstance(source, Instance):
+            instances.append(source)
+        elif isinstance(source, str | os.PathLike):
+            instances += [reader(one) for one in expand([source])]
+        else:
+            instances.append(reader(source))
+    if not instances:
+        raise InputError("No instance was given.")
+    return instances
+
+
+def choose_seeds(seeds: int | Iterable[int]) -> list[int]:
+    """Turn a count into the seeds from 0, or check a list of seeds."""
+    if isinstance(seeds, Integral) and 1 <= int(seeds) <= MOST_SEEDS:
+        return list(range(int(seeds)))
+    listed = list(seeds) if isinstance(seeds, Iterable) else []
+    if not listed or not all(isinstance(seed, Integral) and 0 <= seed < 2**32 for seed in listed):
+        raise InputError(
+            f"Seeds must be a count from 1 to {MOST_SEEDS:,} (or, in Python, a list of whole "
+            f"numbers from 0), not {seeds!r:.60}."
+        )
+    return [int(seed) for seed in dict.fromkeys(listed)]
+
+
+def _index(entries: Iterable[tuple[str, str, Item]]) -> tuple[dict[str, Item], dict[str, str]]:
+    """Return items and unique names by key, from (key, name, item). A repeat is dropped."""
+    items: dict[str, Item] = {}
+    names: dict[str, str] = {}
+    seen, taken = set(), set()
+    for key, name, item in entries:
+        if (key, name) in seen:
+            continue
+        seen.add((key, name))
+        if key in items:
+            log.warning(f"{name} is the same as {names[key]} in all but name. Both are counted.")
+            key = key_of(key, name)
+        unique, copies = name, 1
+        while unique in taken:
+            copies += 1
+            unique = f"{name} ({copies})"
+        taken.add(unique)
+        items[key], names[key] = item, unique
+    return items, names

@@ -1,0 +1,159 @@
+"""Runs grouped by instance (a `Case`) and, within one, by method (a `Cell`).
+
+A figure that a failed run leaves undefined is infinite here, so that no sum or ranking can gain
+from a failure. It becomes a dash or a null only on the way out.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from functools import cached_property
+from statistics import median
+from typing import Any
+
+from ..core.budget import overran
+from ..core.result import Reference
+from .references import OPTIMA, is_below
+from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
+
+Record = dict[str, Any]
+
+FLOOR_KINDS = (*OPTIMA, "lower-bound")
+"""The kinds of reference that no plan can beat."""
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def is_late(run: Record) -> bool:
+    """Say whether a run has a plan, and took clearly longer over it than it was allowed."""
+    return run["cost"] is not None and overran(run["seconds"], run["budget"]["seconds"])
+
+
+class Case:
+    """One instance, with every run on it."""
+
+    def __init__(self, runs: list[Record], methods: list[str], target_percent: float) -> None:
+        first = runs[0]
+        self.runs = runs
+        self.target_percent = target_percent
+        self.key: str = first["instance_key"]
+        self.name: str = first["instance"]
+        self.customers: int = first["customers"]
+        stated = next((run["reference"] for run in runs if run["reference"]), None)
+        self.reference = Reference(stated["cost"], stated["kind"]) if stated else None
+        self.kind = self.reference.kind if self.reference else None
+        planned = [run for run in runs if run["cost"] is not None]
+        self.best_run = min(planned, key=lambda run: run["cost"], default=None)
+        self.infeasible = not planned and any(run["status"] == "infeasible" for run in runs)
+        by_method = _grouped(runs, "method")
+        self.cells = {name: Cell(self, by_method[name]) for name in methods if name in by_method}
+
+    @cached_property
+    def horizon(self) -> float:
+        """The seconds that primal integrals cover: the same for every method, to be fair."""
+        return max(run["budget"]["seconds"] or run["seconds"] for run in self.runs)
+
+    @property
+    def has_plan_without_gap(self) -> bool:
+        """Whether some plan costs more than a reference of zero, of which there is no share."""
+        is_zero = self.reference is not None and self.reference.cost == 0
+        return is_zero and any(run["cost"] for run in self.runs)
+
+    def gap(self, cost: float | None) -> float:
+        """Return a cost's gap in percent, infinite without a plan or a usable reference."""
+        if cost is None or self.reference is None:
+            return math.inf
+        if not is_below(cost, self.reference.cost) and not is_below(self.reference.cost, cost):
+            return 0.0
+        gap = self.reference.gap_percent(cost)
+        return math.inf if gap is None else gap
+
+    def gap_history(self, run: Record) -> list[tuple[float, float]]:
+        """Return the time and gap of each new best plan of a run."""
+        if run["cost"] is None:
+            return []
+        history = run["history"] or [(run["seconds"], run["cost"])]
+        return [(seconds, self.gap(cost)) for seconds, cost in history]
+
+
+class Cell:
+    """The runs of one method on one instance."""
+
+    def __init__(self, case: Case, runs: list[Record]) -> None:
+        self.case, self.runs = case, runs
+        self.method: str = runs[0]["method"]
+        self.statuses = Counter("refused" if run.get("refused") else run["status"] for run in runs)
+        self.errors = self.statuses["error"] + self.statuses["refused"]
+        costs = [math.inf if run["cost"] is None else run["cost"] for run in runs]
+        self.best, self.mean, self.worst = min(costs), mean(costs), max(costs)
+        self.gaps = [case.gap(run["cost"]) for run in runs]
+        self.best_gap, self.worst_gap = min(self.gaps), max(self.gaps)
+        self.mean_gap = mean(self.gaps)
+        # Where there is no plan to find, only a crash is a failure.
+        self.failed = self.errors if case.infeasible else costs.count(math.inf)
+        beaten = sum(gap < 0 for gap in self.gaps)
+        self.impossible = beaten if case.kind in FLOOR_KINDS else 0
+        """How many runs cost less than any plan can."""
+        self.hits = self.gaps.count(0) + beaten - self.impossible
+        bounds = [run["lower_bound"] for run in runs if run["lower_bound"] is not None]
+        self.bound: float | None = max(bounds, default=None)
+        self.timed = all(run["details"].get("timed", True) for run in runs)
+        """Plans read from files took a time that nobody here measured."""
+
+    @property
+    def status(self) -> str:
+        """The runs' common status, or else the one that a reader must know of, with its count."""
+        if len(self.statuses) == 1:
+            return next(iter(self.statuses))
+        by_urgency = ("error", "refused", "unknown", "infeasible", "optimal")
+        shown = next(status for status in by_urgency if self.statuses[status])
+        return f"{shown} {self.statuses[shown]}/{len(self.runs)}"
+
+    @property
+    def mean_seconds(self) -> float:
+        """A crash is quick, so a cell with one has no mean time."""
+        if self.errors or not self.timed:
+            return math.inf
+        return mean([run["seconds"] for run in self.runs])
+
+    @cached_property
+    def _progress(self) -> tuple[list[float], list[float]]:
+        integrals, times = [], []
+        for run in self.runs:
+            history = self.case.gap_history(run)
+            integrals.append(primal_integral(history, self.case.horizon))
+            times.append(time_to_target(history, self.case.target_percent))
+        return integrals, times
+
+    @property
+    def primal_integral(self) -> float:
+        if not self.timed or self.case.infeasible:
+            return math.inf
+        return min(GAP_CAP_PERCENT, mean(self._progress[0]))
+
+    @property
+    def times_to_target(self) -> list[float]:
+        return self._progress[1]
+
+    @property
+    def reached_target(self) -> int:
+        return sum(gap <= self.case.target_percent for gap in self.gaps)
+
+    @property
+    def median_time_to_target(self) -> float:
+        return median(self.times_to_target) if self.timed else math.inf
+
+
+def group_runs(runs: list[Record], methods: list[str], target_percent: float) -> list[Case]:
+    """Return the instances in the order of their first runs."""
+    groups = _grouped(runs, "instance_key").values()
+    return [Case(group, methods, target_percent) for group in groups]
+
+
+def _grouped(runs: Iterable[Record], field: str) -> dict[str, list[Record]]:
+    groups: dict[str, list[Record]] = {}
+    for run in runs:
+        groups.setdefault(run[field], []).append(run)
+    return groups

@@ -1,0 +1,1 @@
+"""What the work needs of the machine: processes, Ctrl-C, files, digests and compilation."""

@@ -1,0 +1,108 @@
+"""The instances that routegap knows: their fleet rules, reference values and checksums."""
+
+import csv
+import os
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from ...core import Fleet, Instance
+from ...core.result import Reference
+from .fingerprints import data_digest
+
+DATA = Path(__file__).parent / "data"
+BUNDLED = "bundled"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the catalogue."""
+
+    set: str
+    name: str
+    customers: int
+    capacity: float
+    fleet: Fleet
+    reference: Reference | None
+    digest: str
+    checksums: dict[str, str]
+    """The SHA-256 of each public file, by its suffix."""
+    unrounded: bool = False
+    """Whether its published costs are unrounded, although its file says EUC_2D."""
+
+    def relative_path(self, suffix: str) -> str:
+        """Return where the ``.vrp`` or the ``.sol`` file lies in CVRPLIB's layout."""
+        return f"{self.set}/{'Instances' if suffix == '.vrp' else 'Solutions'}/{self.name}{suffix}"
+
+    def find_file(self, suffix: str = ".vrp") -> Path | None:
+        """Return the file if it is bundled, in ROUTEGAP_DATA or in the cache."""
+        if self.set == BUNDLED:
+            places = [DATA / BUNDLED / f"{self.name}{suffix}"]
+        else:
+            layouts = self.relative_path(suffix), f"{self.set}/{self.name}{suffix}"
+            places = [folder / layout for folder in public_folders() for layout in layouts]
+        return next((place for place in places if os.path.isfile(place)), None)  # noqa: PTH113
+
+
+def cache_folder() -> Path:
+    """Return the folder that ``fetch`` fills."""
+    from platformdirs import user_cache_path
+
+    return user_cache_path("routegap", appauthor=False) / "cvrplib"
+
+
+def public_folders() -> list[Path]:
+    own = os.environ.get("ROUTEGAP_DATA")
+    return [Path(own).expanduser(), cache_folder()] if own else [cache_folder()]
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    """Return the whole catalogue, bundled instances first."""
+    tables = [(DATA / name).read_text("utf-8") for name in ("bundled.csv", "public.csv")]
+    return tuple(_entry(row) for table in tables for row in csv.DictReader(table.splitlines()))
+
+
+def _entry(row: dict[str, str]) -> Entry:
+    return Entry(
+        set=row["set"],
+        name=row["name"],
+        customers=int(row["customers"]),
+        capacity=float(row["capacity"]),
+        fleet=Fleet(row["fleet"], int(row["vehicles"]) if row["vehicles"] else None),
+        reference=Reference(float(row["cost"]), row["kind"]) if row["cost"] else None,
+        digest=row["digest"],
+        checksums={suffix: row[suffix] for suffix in (".vrp", ".sol") if suffix in row},
+        unrounded=row.get("rounding") == "none",
+    )
+
+
+def set_names() -> list[str]:
+    return list(dict.fromkeys(entry.set for entry in entries()))
+
+
+def entries_of_set(name: str) -> list[Entry]:
+    return [entry for entry in entries() if entry.set.lower() == name.lower()]
+
+
+def entry_named(name: str) -> Entry | None:
+    return next((entry for entry in entries() if entry.name.lower() == name.lower()), None)
+
+
+def entries_like(instance: Instance) -> list[Entry]:
+    """Return the entries with the instance's distances, demands and capacity, under any fleet."""
+    outline = (instance.customers, instance.capacity)
+    candidates = [entry for entry in entries() if (entry.customers, entry.capacity) == outline]
+    digest = data_digest(instance) if candidates else None
+    return [entry for entry in candidates if entry.digest == digest]
+
+
+def find_entry(instance: Instance) -> Entry | None:
+    """Return the entry for this very problem, fleet rule included."""
+    return next((entry for entry in entries_like(instance) if entry.fleet == instance.fleet), None)
+
+
+def find_reference(instance: Instance) -> Reference | None:
+    """Return the optimum or the best known cost of an instance, found by its numbers alone."""
+    entry = find_entry(instance)
+    return None if entry is None else entry.reference

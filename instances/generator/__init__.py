@@ -1,0 +1,1 @@
+"""Random instances, the same on every machine for the same seed."""

@@ -1,0 +1,124 @@
+"""Random instances that are feasible and repeatable."""
+
+import math
+from numbers import Integral, Real
+
+from ...core import Fleet, InputError, Instance, validation
+from ...core.packing import best_fit_decreasing
+from ..reading.files import limits
+from .demands import UCHOA_DEMANDS, draw_demands
+from .dice import Dice
+from .layouts import DEPOTS, LAYOUTS, place_nodes
+
+_SIDES = {"uchoa": 1000, "augerat": 100}
+_AUGERAT_CAPACITY = 100
+
+
+def generate(
+    customers: int,
+    *,
+    seed: int = 0,
+    style: str = "uchoa",
+    depot: str | None = None,
+    layout: str | None = None,
+    demands: str | None = None,
+    route_length: float | None = None,
+    tightness: float | None = None,
+    name: str | None = None,
+) -> Instance:
+    """Make a feasible instance. The same arguments give the same instance everywhere.
+
+    Parameters
+    ----------
+    style
+        ``"uchoa"`` is like set X: a grid of 1000, a free fleet, and each trait that is not given
+        drawn from the seed. ``"augerat"`` is like set A: a grid of 100, scattered customers,
+        capacity 100 and an exact fleet.
+    depot
+        ``"central"``, ``"corner"`` or ``"random"``.
+    layout
+        ``"random"``, ``"clustered"`` or ``"mixed"``.
+    demands
+        A range such as ``"5-10"``, or ``"unit"``, ``"quadrant"``, ``"many-small"``, ``"augerat"``.
+    route_length
+        How many average customers fill a vehicle. It sets the capacity.
+    tightness
+        Total demand as a share of what the fleet carries, from 0.1 to 1. The capacity is adjusted
+        to come as close from below as a greedy packing allows, and the fleet becomes exact.
+
+    References
+    ----------
+    P. Augerat et al. (1995). Computational results with a branch and cut code for the capacitated
+    vehicle routing problem.
+    E. Uchoa et al. (2017). New benchmark instances for the capacitated vehicle routing problem.
+    """
+    _ensure_sensible(customers, seed, route_length, tightness)
+    customers = int(customers)
+    side = _SIDES[validation.choice(style, _SIDES, "style")]
+    # Past the size of the public sets the grid grows, so that the points can stay distinct.
+    side *= 1 + math.isqrt((customers - 1) // 1000)
+    usual_depot, usual_layout, usual_demands, usual_length = _usual_traits(style, seed, customers)
+    depot = validation.choice(depot or usual_depot, DEPOTS, "depot position")
+    layout = validation.choice(layout or usual_layout, LAYOUTS, "layout")
+    demands = demands or usual_demands
+
+    points = place_nodes(Dice(seed, "places"), customers, side, depot, layout)
+    sizes = draw_demands(Dice(seed, "demands"), demands, points[1:], side)
+    capacity = _capacity(sizes, route_length or usual_length)
+    vehicles = len(best_fit_decreasing(sizes, capacity))
+    if tightness is not None:
+        capacity = _tight_capacity(sizes, vehicles, tightness)
+    fleet = Fleet("exact", vehicles) if style == "augerat" or tightness else Fleet()
+    return Instance(
+        name=name or f"{style[:3]}-n{customers + 1}-s{seed}",
+        coordinates=points,
+        demands=[0, *sizes],
+        capacity=capacity,
+        fleet=fleet,
+        rounding="nearest",
+        ids=range(1, customers + 2),
+        reading=f"Generated with seed {seed}: style {style}; depot {depot}; layout {layout}; "
+        f"demands {demands}; capacity {capacity}; {fleet}.",
+    )
+
+
+def _ensure_sensible(
+    customers: int, seed: int, route_length: float | None, tightness: float | None
+) -> None:
+    for what, value, low in (("number of customers", customers, 1), ("seed", seed, 0)):
+        if not isinstance(value, Integral) or int(value) < low:
+            raise InputError(f"The {what} must be a whole number from {low} up, not {value!r}.")
+    limits.ensure_nodes(customers + 1, f"An instance of {customers:,} customers")
+    ranges = (("route length", route_length, 1, limits.NODES), ("tightness", tightness, 0.1, 1))
+    for what, amount, least, most in ranges:
+        if amount is not None and not (isinstance(amount, Real) and least <= float(amount) <= most):
+            raise InputError(f"The {what} must be from {least} to {most:,}, not {amount!r}.")
+
+
+def _usual_traits(style: str, seed: int, customers: int) -> tuple[str, str, str, float | None]:
+    """Return the depot, the layout, the demands and the route length, unless the user sets them."""
+    if style == "augerat":
+        return "random", "random", "augerat", None
+    dice = Dice(seed, "traits")
+    traits = dice.pick(DEPOTS), dice.pick(LAYOUTS), dice.pick(UCHOA_DEMANDS)
+    # A small instance gets shorter routes than set X's, or one vehicle would serve it all.
+    return *traits, min(_triangular(dice.fraction(), 3, 6, 25), max(2, customers / 2.5))
+
+
+def _triangular(fraction: float, low: float, mode: float, high: float) -> float:
+    if fraction * (high - low) < mode - low:
+        return low + math.sqrt(fraction * (high - low) * (mode - low))
+    return high - math.sqrt((1 - fraction) * (high - low) * (high - mode))
+
+
+def _capacity(sizes: list[int], route_length: float | None) -> int:
+    if route_length is None:
+        return max(_AUGERAT_CAPACITY, *sizes)
+    return max(1, math.ceil(route_length * sum(sizes) / len(sizes)), *sizes)
+
+
+def _tight_capacity(sizes: list[int], vehicles: int, tightness: float) -> int:
+    capacity = max(1, math.ceil(sum(sizes) / (vehicles * tightness)), *sizes)
+    while len(best_fit_decreasing(sizes, capacity)) > vehicles:
+        capacity += 1 + capacity // 500
+    return capacity

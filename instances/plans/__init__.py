@@ -1,0 +1,1 @@
+"""Plan files, read and written. ``files.py`` chooses among the ``as_*.py`` formats."""

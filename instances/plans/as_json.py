@@ -1,0 +1,94 @@
+"""A plan as GeoJSON, and reading that or a ``--json`` record back."""
+
+import json
+import math
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from ...core import InputError, Instance, Verdict
+from ...core.text import plain_number
+from ...core.validation import LARGEST_NUMBER
+from ..reading.drafts.labels import Labels
+from .stated import StatedPlan, without_depot_at_ends
+
+
+def plan_geojson(instance: Instance, verdict: Verdict) -> str:
+    """Return a line for each route and a point for each node, as RFC 7946 describes."""
+    assert instance.coordinates is not None
+    points = [[lon - 360 if lon > 180 else lon, lat] for lon, lat in instance.coordinates.tolist()]
+    features = []
+    visits: dict[int, dict[str, Any]] = {0: {"depot": True}}
+    for index, route in enumerate(verdict.routes):
+        facts = {
+            "vehicle": index + 1,
+            "stops": [instance.ids[node] for node in route],
+            "load": plain_number(verdict.loads[index]),
+            "distance": plain_number(verdict.lengths[index]),
+        }
+        features.append(_line_feature([points[node] for node in (0, *route, 0)], facts))
+        visits |= {node: {"vehicle": index + 1, "stop": k} for k, node in enumerate(route, start=1)}
+    for node, visit in visits.items():
+        facts = {"id": instance.ids[node], "demand": plain_number(instance.demands[node])}
+        facts |= {"name": instance.names[node]} if instance.names else {}
+        features.append(_feature("Point", points[node], facts | visit))
+    return (
+        json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+    )
+
+
+def _line_feature(points: list[list[float]], properties: dict[str, Any]) -> dict[str, Any]:
+    pieces = _cut_at_antimeridian(points)
+    if len(pieces) == 1:
+        return _feature("LineString", pieces[0], properties)
+    return _feature("MultiLineString", pieces, properties)
+
+
+def _cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
+    """Uncut, a short leg from 179° east to 179° west would be drawn across the whole map."""
+    pieces = [[points[0]]]
+    for (lon, lat), (next_lon, next_lat) in pairwise(points):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            share = (edge - lon) / ((next_lon + 2 * edge - lon) or 1)
+            crossing = next_lat if share == 1 else lat + share * (next_lat - lat)
+            pieces[-1].append([edge, crossing])
+            pieces.append([[-edge, crossing]])
+        pieces[-1].append([next_lon, next_lat])
+    # A stop on the antimeridian itself can leave a piece without length.
+    return [piece for piece in pieces if any(point != piece[0] for point in piece)] or pieces[:1]
+
+
+def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def parse_plan_json(content: Any, instance: Instance) -> StatedPlan:
+    ids, plan = Labels(instance.ids), StatedPlan([])
+    for position, labels in enumerate(_routes_in(content), start=1):
+        nodes = [ids.find(label) for label in labels]
+        plan.routes.append(without_depot_at_ends([node for node in nodes if node is not None]))
+        plan.faults += [
+            f"Route {position} lists {label!r:.60}, which is no stop's id."
+            for label, node in zip(labels, nodes, strict=True)
+            if node is None
+        ]
+    cost = content.get("cost")
+    if type(cost) in (int, float) and abs(cost) < LARGEST_NUMBER**2:
+        plan.cost = Decimal(repr(cost))
+    return plan
+
+
+def _routes_in(content: Any) -> list[list[Any]]:
+    try:
+        if "features" in content:
+            facts = [feature["properties"] for feature in content["features"]]
+            routes = [each["stops"] for each in facts if "stops" in each]
+        else:
+            routes = content["routes"]
+    except (TypeError, KeyError):
+        routes = None
+    if routes and isinstance(routes, list) and all(isinstance(route, list) for route in routes):
+        return routes
+    raise InputError('There is no route in the file. Expected {"routes": [[id, id], [id]]}.')

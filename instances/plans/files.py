@@ -1,0 +1,121 @@
+"""Plan files: choosing the format, reading and writing."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from ...core import InputError, Instance, Routes, check
+from ...core.plumbing.files import ensure_writable, write_whole
+from ..catalogue.entries import find_entry
+from ..reading.drafts.notices import notice
+from ..reading.drafts.options import ReadOptions
+from ..reading.files.input_file import opened
+from ..reading.files.json_files import load_json, looks_like_json
+from ..reading.formats.number_lists import looks_like_number_list
+from ..reading.formats.plan_marks import looks_like_sol, looks_like_tour
+from ..reading.matrices import from_table
+from ..reading.sources import OTHER_SUFFIXES, VRPLIB_SUFFIXES
+from ..reading.stops import headers
+from ..reading.tables.opening import open_table
+from ..reading.tables.table import Row
+from ..reading.vrplib.reader import looks_like_vrplib
+from . import as_table
+from .as_json import parse_plan_json, plan_geojson
+from .as_sol import parse_sol, sol_text
+from .as_tour import parse_tour
+from .stated import StatedPlan
+
+FilePath = str | os.PathLike[str]
+
+_NOT_FOR_PLANS = VRPLIB_SUFFIXES | OTHER_SUFFIXES - {".csv"} | {".png", ".svg", ".pdf", ".html"}
+
+
+def read_plan(path: FilePath, instance: Instance) -> Routes:
+    """Read routes from a ``.sol`` or ``.tour`` file, a table, GeoJSON or a ``--json`` record.
+
+    They hold indices, with the depot left out. Whether they are feasible is for `check` to say.
+    """
+    plan = read_stated_plan(path, instance)
+    if plan.faults:
+        raise InputError(f"{os.fspath(path)}: {' '.join(plan.faults[:3])}")
+    if plan.cost is not None:
+        verdict = check(instance, plan.routes)
+        if plan.fitting_rounding(instance, verdict):
+            notice(str(plan.cost_fault(instance, verdict)))
+    return plan.routes
+
+
+def read_stated_plan(path: FilePath, instance: Instance) -> StatedPlan:
+    """Read a plan with the cost that it claims, and with unknown ids as faults, not errors."""
+    with opened(Path(path)) as file:
+        if not file.is_workbook:
+            if looks_like_json(file):
+                return parse_plan_json(load_json(file), instance)
+            if looks_like_tour(file.head):
+                return parse_tour(file.blocks(), instance)
+            if looks_like_vrplib(file.head):
+                raise InputError("This is an instance, not a plan.")
+            if looks_like_sol(file.head) or file.path.suffix.lower() == ".sol":
+                file.ensure_few_lines()
+                return parse_sol(file.lines())
+        with open_table(file, as_table.likeness, how_to_choose="a file of its own") as table:
+            return as_table.parse_plan_table(table, instance)
+
+
+def write_plan(path: FilePath, instance: Instance, routes: Iterable[Iterable[int]]) -> None:
+    """Write a plan whole, as ``.csv``, as ``.geojson``, or else as CVRPLIB's ``.sol``."""
+    ensure_plan_writable(path, instance)
+    verdict = check(instance, routes)
+    if not verdict.complete:
+        raise InputError(f"This is not a plan for {instance.name}. {verdict.faults[0]}")
+    suffix = Path(path).suffix.lower()
+    if suffix == ".csv":
+        write_whole(path, as_table.plan_csv(instance, verdict.routes))
+    elif suffix == ".geojson":
+        write_whole(path, plan_geojson(instance, verdict))
+    else:
+        write_whole(path, sol_text(verdict.routes, verdict.cost))
+
+
+def ensure_plan_writable(path: FilePath, instance: Instance) -> None:
+    """Fail now, rather than after a long solve, if `write_plan` would."""
+    target = Path(path)
+    suffix = target.suffix.lower()
+    if suffix in _NOT_FOR_PLANS:
+        raise InputError(f"Cannot write a plan as {suffix}. Use .sol, .csv or .geojson.")
+    if suffix == ".geojson" and (instance.metric != "great-circle" or instance.coordinates is None):
+        raise InputError(
+            "GeoJSON needs latitude and longitude, which this instance lacks. Use .csv."
+        )
+    ensure_writable(target)
+    if target.is_file() and _holds_input(target, instance):
+        raise InputError(f"Cannot write {target}: it holds stops or distances. Use another name.")
+
+
+def _holds_input(target: Path, instance: Instance) -> bool:
+    """Catch ``solve stops.csv --out stops.csv`` before it destroys the stops."""
+
+    def judge(head: list[Row]) -> int:
+        return 2 * as_table.likeness(head) or int(
+            headers.likeness(head, []) > 1 or from_table.likeness(head, instance.size)
+        )
+
+    with suppress(InputError), opened(target) as file:
+        if target.suffix.lower() != ".csv":
+            return looks_like_vrplib(file.head) or looks_like_number_list(file.head, ReadOptions())
+        with open_table(file, judge) as table:
+            return judge(table.head) == 1
+    return False
+
+
+def reference_routes(instance: Instance) -> Routes | None:
+    """Return a bundled or public plan, if there is one that is feasible at the reference cost."""
+    entry = find_entry(instance)
+    if entry is None or entry.reference is None or not (path := entry.find_file(".sol")):
+        return None
+    try:
+        verdict = check(instance, read_plan(path, instance))
+    except InputError:
+        return None
+    return verdict.routes if verdict.feasible and verdict.cost == entry.reference.cost else None

@@ -1,0 +1,1 @@
+"""The draft that every reader returns, and the decisions that readers share on the way to it."""

@@ -1,0 +1,142 @@
+"""The one place where a user's file is opened, measured and decoded."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+from ....core import InputError
+from . import limits
+from .encodings import detect_encoding
+
+_ZIP_MARK = b"PK\x03\x04"
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_BLOCK = 1 << 18
+
+
+class InputFile:
+    """A file that can be read several times, a piece at a time, even if it is a pipe."""
+
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path = path
+        self._chosen_encoding = encoding
+        self._piped = None if path.is_file() else _drain(path)
+        if self._piped is None:
+            _ensure_size(path.stat().st_size)
+
+    def binary(self) -> BinaryIO:
+        return self.path.open("rb") if self._piped is None else io.BytesIO(self._piped)
+
+    def text(self) -> TextIO:
+        """Open as text, with every kind of line ending turned into a newline."""
+        encoding = self.encoding  # It may raise, which must not leave a file open.
+        return io.TextIOWrapper(self.binary(), encoding)
+
+    @cached_property
+    def encoding(self) -> str:
+        with self.binary() as file:
+            return detect_encoding(file, self._chosen_encoding)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about the decoding."""
+        if self.is_workbook or self.encoding.startswith("utf"):
+            return []
+        return [f"text read as {self.encoding}"]
+
+    @cached_property
+    def is_workbook(self) -> bool:
+        with self.binary() as file:
+            return file.read(4) in (_ZIP_MARK, _OLD_EXCEL_MARK)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, from which to tell the format."""
+        with self.text() as file:
+            head = file.read(_BLOCK).lstrip("\ufeff")
+        if "\0" in head.rstrip("\0"):
+            raise InputError(
+                "The file has NUL characters, so it is neither plain text nor a workbook. "
+                "If it is compressed, unpack it."
+            )
+        if not head.strip() and len(head) < _BLOCK:
+            raise InputError("The file is empty.")
+        return head
+
+    def blocks(self) -> Iterator[str]:
+        """Yield the text in pieces that end with a line or, within a huge line, with a word."""
+        with self.text() as file:
+            rest = ""
+            while piece := file.read(_BLOCK):
+                text = rest + piece.replace("\ufeff", "").replace("\x1a", "")
+                end = 1 + text.rfind("\n") or 1 + max(map(text.rfind, " \t,"))
+                if not end and len(text) > limits.LINE_CHARACTERS:
+                    raise _too_long("A word")
+                yield text[:end]
+                rest = text[end:]
+            yield rest
+
+    def lines(self) -> Iterator[str]:
+        with self.text() as file:
+            number = 0
+            while line := file.readline(limits.LINE_CHARACTERS + 1):
+                number += 1
+                if len(line) > limits.LINE_CHARACTERS:
+                    raise _too_long(f"Line {number}")
+                yield line.strip("\ufeff\x1a")
+
+    def ensure_few_lines(self) -> None:
+        """Count the lines in bulk, which is far quicker than taking them one by one."""
+        with self.text() as file:
+            lines = 0
+            while piece := file.read(_BLOCK):
+                if (lines := lines + piece.count("\n")) > limits.TABLE_ROWS:
+                    raise InputError(f"The file is past the limit of {limits.TABLE_ROWS:,} lines.")
+
+
+@contextmanager
+def opened(path: Path, encoding: str | None = None) -> Iterator[InputFile]:
+    with naming(path):
+        if "\0" in str(path):
+            raise FileNotFoundError
+        yield InputFile(path, encoding)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Turn any failure to read a file into an InputError that starts with its path."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except FileNotFoundError:
+        raise InputError(f"{path}: There is no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: Cannot read it: {(error.strerror or '').lower()}.") from None
+    except UnicodeError:
+        raise InputError(
+            f"{path}: The text is damaged, or its encoding is not the one that it seems. "
+            "Save it as UTF-8, or name its encoding with --encoding."
+        ) from None
+    except MemoryError:
+        raise InputError(f"{path}: There is not enough memory to read it.") from None
+
+
+def _drain(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        pieces, size = [], 0
+        while piece := stream.read(_BLOCK):
+            _ensure_size(size := size + len(piece))
+            pieces.append(piece)
+    return b"".join(pieces)
+
+
+def _ensure_size(size: int) -> None:
+    if size > limits.FILE_BYTES:
+        raise InputError(f"The file's size is past the limit of {limits.FILE_BYTES // 10**6} MB.")
+
+
+def _too_long(what: str) -> InputError:
+    return InputError(f"{what} is past the limit of {limits.LINE_CHARACTERS:,} characters.")

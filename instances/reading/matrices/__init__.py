@@ -1,0 +1,1 @@
+"""The distances that ``--matrix`` gives, matched to the stops. Start at ``given.py``."""

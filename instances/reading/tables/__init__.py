@@ -1,0 +1,1 @@
+"""Rows of cells from CSV, TSV, workbooks and data frames, and the numbers written in them."""

@@ -1,1 +1,0 @@
-"""Stops and distances from CSV, TSV, workbooks and data frames."""

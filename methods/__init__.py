@@ -1,0 +1,1 @@
+"""How one method is run: `solve`, `prove`, `trace`, `bounds` and `export`, a file each."""

@@ -1,0 +1,36 @@
+"""Writing an instance, or a formulation of it, for other programs."""
+
+import os
+from pathlib import Path
+
+from ..core import InputError, Instance
+from ..core.plumbing.files import ensure_writable
+from ..models.formulations import ensure_formulation
+from .running.registry import METHODS
+
+
+def export(instance: Instance, path: str | os.PathLike[str], method: str | None = None) -> None:
+    """Write an instance as VRPLIB (``.vrp``), or a formulation of it as ``.lp`` or ``.mps``.
+
+    Parameters
+    ----------
+    method
+        The formulation: ``mtz``, ``mtz-lifted`` (the default), ``flow`` or ``cuts``.
+    """
+    target = Path(path)
+    kind = target.suffix.lower()
+    if kind not in (".vrp", ".lp", ".mps"):
+        raise InputError(f"Cannot tell a format from {target.name}: end it in .vrp, .lp or .mps.")
+    ensure_writable(target)
+    if kind == ".vrp":
+        from ..instances import write_vrplib
+
+        if method is not None:
+            raise InputError("A .vrp file holds no formulation. With --method, write .lp or .mps.")
+        write_vrplib(target, instance)
+    else:
+        from ..models.formulations.export import write_formulation
+
+        name = ensure_formulation(method or "mtz-lifted")
+        METHODS[name].ensure_applicable(instance)
+        write_formulation(target, instance, name)

@@ -1,0 +1,128 @@
+"""A function named as ``path/to/file.py:function`` or ``package.module:function``."""
+
+import ast
+import importlib
+import importlib.util
+import symtable
+import sys
+from collections.abc import Callable
+from functools import reduce
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ...core import InputError
+from ...core.plumbing.keys import digest, key_of
+from .bundle import (
+    MODULE_SUFFIXES,
+    Bundle,
+    is_installed,
+    module_file,
+    read_file,
+    with_local_imports,
+)
+from .calling import Parameters, PythonSolver
+from .watching import other_version
+
+
+class FunctionSolver(PythonSolver):
+    """A function of a module or, where ``module`` ends in ``.py``, of a script."""
+
+    def __init__(self, spec: str, module: str, source: Path, bundle: Bundle | None) -> None:
+        self._module, self._function, self._bundle = module, spec.rpartition(":")[2], bundle
+        self._code = bundle.identity if bundle else _installed_identity(module, source)
+        identity = key_of("function", module, self._function, self._code)
+        super().__init__(spec, identity, _declared_parameters(source, self._function))
+
+    def load_function(self, scratch: Path) -> Callable[..., Any]:
+        # Cached bytecode is judged by the second, and would hide a quick edit.
+        sys.dont_write_bytecode = True
+        root = self._bundle.place(scratch) if self._bundle else None
+        if root:
+            sys.path.insert(0, str(root))
+        elif _installed_identity(self._module, _installed_source(self._module)) != self._code:
+            raise other_version(f"The installed {self._module}")
+        if root and self._module.endswith(".py"):
+            module = _import_script(root / self._module)
+        else:
+            module = importlib.import_module(self._module)
+        function: Any = reduce(getattr, self._function.split("."), module)
+        if callable(warm_up := getattr(module, "warm_up", None)):
+            warm_up()
+        return function
+
+
+def function_solver(spec: str) -> FunctionSolver:
+    where, _, function = spec.rpartition(":")
+    if not _is_dotted_name(function) or not (where.endswith(".py") or _is_dotted_name(where)):
+        raise InputError(
+            f"Cannot read the method {spec!r}. Your own is FILE.py:FUNCTION, MODULE:FUNCTION, "
+            "'cmd:PROGRAM {instance} {solution}' or sol:FOLDER."
+        )
+    if where.endswith(".py"):
+        script = Path(where).expanduser().resolve()
+        if not script.is_file():
+            raise InputError(f"The method {spec} needs the file {where}, which does not exist.")
+        return FunctionSolver(spec, script.name, script, _bundle(script.parent, script))
+    for root in (Path(entry).resolve() for entry in ["", *sys.path]):
+        if (source := module_file(root, where)) and not is_installed(source):
+            return FunctionSolver(spec, where, source, _bundle(root, source))
+    return FunctionSolver(spec, where, _installed_source(where), None)
+
+
+def _is_dotted_name(text: str) -> bool:
+    return all(part.isidentifier() for part in text.split("."))
+
+
+def _bundle(root: Path, source: Path) -> Bundle:
+    return Bundle.of(root, with_local_imports(root, source))
+
+
+def _installed_source(module: str) -> Path:
+    try:
+        found = importlib.util.find_spec(module)
+    except (ImportError, ValueError):
+        found = None
+    if found is None or not found.has_location or found.origin is None:
+        raise InputError(f"There is no module {module}, here or installed. A file needs its .py.")
+    return Path(found.origin)
+
+
+def _installed_identity(module: str, source: Path) -> str:
+    """Digest all the code of the package that holds a module."""
+    depth = module.count(".") + (source.name == "__init__.py")
+    files = sorted(source.parents[depth - 1].rglob("*")) if depth else [source]
+    return key_of(
+        [digest(read_file(path)) for path in files if path.name.endswith(MODULE_SUFFIXES)]
+    )
+
+
+def _declared_parameters(source: Path, function: str) -> Parameters:
+    """Read a function's parameters from its source, and refuse one that is plainly not there."""
+    if source.suffix != ".py":
+        return Parameters()
+    try:
+        tree = ast.parse(read_file(source))
+        bound = symtable.symtable(ast.unparse(tree), source.name, "exec").get_identifiers()
+    except (SyntaxError, ValueError) as error:
+        line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
+        raise InputError(f"{source.name}{line} is not valid Python: {error.args[0]}.") from None
+    defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    if function in defined and not defined[function].decorator_list:
+        arguments = defined[function].args
+        names = [argument.arg for argument in (*arguments.posonlyargs, *arguments.args)][1:]
+        names += [argument.arg for argument in arguments.kwonlyargs]
+        return Parameters(frozenset(names), arguments.kwarg is not None)
+    imports_all = any(isinstance(node, ast.alias) and node.name == "*" for node in ast.walk(tree))
+    if not imports_all and {function.partition(".")[0], "__getattr__"}.isdisjoint(bound):
+        known = f" It has: {', '.join(defined)}." if defined else ""
+        raise InputError(f"{source.name} has no function {function}.{known}")
+    return Parameters()
+
+
+def _import_script(path: Path) -> ModuleType:
+    name = f"user_{path.stem}" if path.stem in sys.modules else path.stem
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = str(path)
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    return module

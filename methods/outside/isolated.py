@@ -1,0 +1,111 @@
+"""Running a user's code in a process of its own. That process loads this module as its method."""
+
+import dataclasses
+import tempfile
+import traceback
+from abc import abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...core import Budget, InputError, Instance, MethodError, Result, Run
+from ...core.budget import overran
+from ...core.plumbing.isolation import solve_isolated
+from ..running.registry import find_method
+from ..running.runner import carry_out, default_budget, new_run
+from .bundle import is_installed
+from .solver import OnProgress, Settings, Solver
+
+Work = Callable[[Run], None]
+
+SECONDS_WITH_ITERATIONS = 60.0
+"""The time limit of a run that was given only iterations. Without one, a hang would never end."""
+
+CANNOT_START = "Could not start"
+
+
+class IsolatedSolver(Solver):
+    """A solver whose crash, hang or output costs only its own run."""
+
+    @abstractmethod
+    def load(self, instance: Instance, settings: Settings, scratch: Path) -> Work:
+        """In the child process, before the clock starts: get ready, and return what is timed."""
+
+    def solve(
+        self,
+        instance: Instance,
+        budget: Budget,
+        seed: int,
+        settings: Settings,
+        on_progress: OnProgress = None,
+    ) -> Result:
+        run = new_run(instance, _with_time_limit(budget, instance), seed, None, on_progress)
+        with tempfile.TemporaryDirectory(prefix="routegap-", ignore_cleanup_errors=True) as scratch:
+            job = _Job(self, run.instance, settings, Path(scratch))
+            result = carry_out(
+                lambda run: solve_isolated(__name__, run, job), run, instance, self.name
+            )
+        if result.message.startswith(CANNOT_START):
+            raise InputError(result.message)
+        message = result.message or _remark_on_time(result, budget)
+        return dataclasses.replace(result, settings=settings, message=message)
+
+
+def _with_time_limit(budget: Budget, instance: Instance) -> Budget:
+    if budget.unlimited:
+        return default_budget(find_method("ruin-recreate"), instance)
+    return Budget(budget.seconds or SECONDS_WITH_ITERATIONS, budget.iterations)
+
+
+def _remark_on_time(result: Result, asked: Budget) -> str:
+    limit = result.budget.seconds or 0
+    if overran(result.seconds, limit):
+        return f"It took {result.seconds:.1f} s, over its time limit of {limit:g} s."
+    if asked.seconds is None and asked.iterations is not None and result.seconds >= limit:
+        return f"It was stopped after {limit:g} s, short of its iterations. Give a time limit."
+    return ""
+
+
+@dataclasses.dataclass
+class _Job:
+    solver: IsolatedSolver
+    instance: Instance
+    settings: Settings
+    scratch: Path
+    work: Work | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # `warm_up` takes no argument, so the job makes itself known as it reaches the child.
+        vars(self).update(state)
+        _arrived.append(self)
+
+
+_arrived: list[_Job] = []
+
+
+def warm_up() -> None:
+    """Import the user's code, which may take long, outside the run's time limit."""
+    job = _arrived.pop()
+    try:
+        job.work = job.solver.load(job.instance, job.settings, job.scratch)
+    except (Exception, SystemExit) as error:
+        raise MethodError(f"{CANNOT_START} {job.solver.name}. {describe(error)}") from None
+
+
+def solve(run: Run, job: _Job) -> None:
+    assert job.work is not None
+    job.work(run)
+
+
+def describe(error: BaseException) -> str:
+    """Return an exception in one line, with the last place in the user's code that it passed."""
+    if isinstance(error, InputError | MethodError):
+        return str(error)
+    frames = [
+        frame
+        for frame in traceback.extract_tb(error.__traceback__)
+        if not is_installed(Path(frame.filename))
+        and not frame.filename.startswith(("<frozen", str(Path(__file__).parent)))
+    ]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {' '.join(str(error).split()):.500}{place}"

@@ -1,0 +1,101 @@
+"""Solutions that already exist: ``sol:FOLDER``, matched by instance name."""
+
+import dataclasses
+import math
+import re
+import tempfile
+from pathlib import Path
+
+from ...core import Budget, InputError, Instance, MethodError, Result, Run
+from ...core.plumbing.keys import digest, key_of
+from ...core.text import number, plain_number
+from ..running.runner import carry_out, new_run
+from .bundle import read_file
+from .solver import OnProgress, Settings, Solver
+
+_STATED_COST = re.compile(rb"^\s*cost\b[ \t:=]*(\d{1,30}(?:\.\d*)?)\s*$", re.I | re.M)
+
+
+class SolutionFolder(Solver):
+    """``NAME.sol`` files in a folder or below it. Those of one name must agree."""
+
+    seeded = False
+
+    def __init__(self, folder: str) -> None:
+        self.name, root = f"sol:{folder}", Path(folder).expanduser()
+        if not folder or not root.is_dir():
+            raise InputError(f"{self.name} needs a folder of .sol files, and that is no folder.")
+        self._paths: dict[str, list[Path]] = {}
+        for path in sorted(filter(Path.is_file, root.rglob("*.[sS][oO][lL]"))):
+            self._paths.setdefault(path.stem, []).append(path)
+        if not self._paths:
+            raise InputError(f"There is no .sol file in {folder}.")
+        self.identity = key_of("solutions", root.as_posix())
+
+    def for_instance(self, instance: Instance) -> Solver:
+        paths = self._paths.get(instance.name, [])
+        contents = {read_file(path) for path in paths}
+        if len(contents) > 1:
+            more = f", and {len(paths) - 4:,} more" * (len(paths) > 4)
+            raise InputError(
+                f"{self.name} has {len(paths):,} files for {instance.name}, and they differ: "
+                f"{', '.join(map(str, paths[:4]))}{more}. Name a folder that holds just one."
+            )
+        return _SolutionFile(self.name, contents.pop() if contents else None)
+
+    def solve(
+        self,
+        instance: Instance,
+        budget: Budget,
+        seed: int,
+        settings: Settings,
+        on_progress: OnProgress = None,
+    ) -> Result:
+        return self.for_instance(instance).solve(instance, budget, seed, settings)
+
+
+class _SolutionFile(Solver):
+    seeded = False
+
+    def __init__(self, name: str, content: bytes | None) -> None:
+        self.name, self._content = name, content
+        self.identity = "missing" if content is None else digest(content)
+
+    def solve(
+        self,
+        instance: Instance,
+        budget: Budget,
+        seed: int,
+        settings: Settings,
+        on_progress: OnProgress = None,
+    ) -> Result:
+        if self._content is None:
+            raise InputError(f"{self.name} has no file {instance.name}.sol.")
+        with tempfile.TemporaryDirectory(prefix="routegap-") as scratch:
+            path = Path(scratch, "plan.sol")
+            path.write_bytes(self._content)
+            run = new_run(instance, Budget(), seed)
+            result = carry_out(lambda run: hand_in_file(path, run), run, instance, self.name)
+        # How long the plan took to find is unknown, and the time to read it would mislead.
+        details = result.details | {"timed": False}
+        return dataclasses.replace(result, seconds=0.0, history=[], details=details)
+
+
+def hand_in_file(path: Path, run: Run) -> None:
+    """Offer a ``.sol`` file's routes. The cost that it states is noted, never believed."""
+    from ...instances import read_plan
+
+    try:
+        routes = read_plan(path, run.instance)
+    except InputError as error:
+        raise MethodError(str(error).replace(str(path), "the solution file")) from None
+    run.offer(routes)
+    found = _STATED_COST.search(path.read_bytes())
+    if found and run.best:
+        stated, decimals = float(found[1]), len(found[1].partition(b".")[2])
+        if not math.isclose(stated, run.best.cost, rel_tol=1e-6, abs_tol=0.51 * 10**-decimals):
+            run.details["stated_cost"] = plain_number(stated)
+            run.message = (
+                f"The file states a cost of {number(stated)}, "
+                f"but its routes cost {number(run.best.cost)}."
+            )

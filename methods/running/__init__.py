@@ -1,0 +1,1 @@
+"""The registry of built-in methods, and the one path that every run takes."""

@@ -1,0 +1,61 @@
+"""Every built-in method, a line each."""
+
+from difflib import get_close_matches
+from functools import partial
+
+from ...core import InputError
+from .method import Method
+
+_construction = partial(
+    Method, kind="construction", seeded=False, takes_start=False, needs_budget=False
+)
+_search = partial(Method, kind="search")
+_exact = partial(Method, kind="exact", seeded=False)
+_peer = partial(Method, kind="peer", takes_start=False)
+
+# fmt: off
+METHODS: dict[str, Method] = {method.name: method for method in [
+    _construction("nearest", "heuristics.nearest", max_customers=30_000,
+                  summary="Nearest neighbour"),
+    _construction("savings", "heuristics.savings", max_customers=30_000,
+                  summary="Clarke and Wright's parallel savings"),
+    _construction("sweep", "heuristics.sweep", max_customers=30_000,
+                  summary="Sweep by angle around the depot"),
+    _search("descent", "heuristics.tabu.descent", max_customers=1_000, needs_budget=False,
+            summary="The paper's local search, without the tabu list"),
+    _search("tabu", "heuristics.tabu", max_customers=1_000, needs_budget=False,
+            summary="The paper's tabu search"),
+    _search("tabu-plus", "heuristics.tabu_plus", max_customers=2_000,
+            summary="Tabu search with more moves, diversification and an adaptive penalty"),
+    _search("ruin-recreate", "heuristics.ruin_recreate", max_customers=30_000,
+            summary="String removal and greedy insertion under annealing"),
+    _exact("mtz", "models.formulations.mtz", max_customers=200,
+           summary="Miller-Tucker-Zemlin formulation"),
+    _exact("mtz-lifted", "models.formulations.mtz_lifted", max_customers=200,
+           summary="The paper's model: Kara, Laporte and Bektaş's lifted MTZ"),
+    _exact("flow", "models.formulations.flow", max_customers=200,
+           summary="Single-commodity flow formulation"),
+    _exact("cuts", "models.branch_and_cut", max_customers=300,
+           summary="Two-index formulation with rounded capacity cuts"),
+    _exact("dp", "models.dp", max_customers=18,
+           summary="Dynamic programming over subsets"),
+    _exact("bcp", "models.bcp", max_customers=500,
+           summary="Branch-cut-and-price"),
+    _exact("cp-sat", "models.cp_sat", max_customers=300, requires="ortools",
+           summary="OR-Tools CP-SAT with a multiple-circuit constraint"),
+    _peer("ortools", "heuristics.peers.ortools_routing", max_customers=3_000, requires="ortools",
+          summary="OR-Tools routing with guided local search"),
+    _peer("pyvrp", "heuristics.peers.pyvrp_search", max_customers=5_000, requires="pyvrp",
+          summary="PyVRP"),
+    _peer("hgs", "heuristics.peers.hgs_cvrp", max_customers=5_000, requires="hygese",
+          summary="HGS-CVRP, through hygese"),
+]}
+# fmt: on
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        close = get_close_matches(name, METHODS, n=1)
+        hint = f"Did you mean {close[0]}?" if close else f"Choose from {', '.join(METHODS)}."
+        raise InputError(f"Unknown method {name!r}. {hint}")
+    return METHODS[name]

@@ -1,0 +1,164 @@
+"""The one path by which a method is run: an instance, a budget and a seed in, a `Result` out."""
+
+import dataclasses
+import logging
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+from ...core import (
+    Budget,
+    InputError,
+    Instance,
+    MethodError,
+    Progress,
+    Result,
+    Routes,
+    Run,
+    Status,
+    check,
+)
+from ...core.feasibility import explain_infeasibility
+from ...core.plumbing.interrupts import stop_on_interrupt
+from ...core.plumbing.isolation import solve_isolated
+from ...core.settings import choose_settings
+from .method import Method
+
+log = logging.getLogger("routegap")
+
+EXACT_SECONDS = 60.0
+_warmed_up: set[str] = set()
+
+
+def default_budget(method: Method, instance: Instance) -> Budget:
+    """Return the budget of a run for which the user gave none."""
+    if method.kind == "exact":
+        return Budget(EXACT_SECONDS)
+    if not method.needs_budget:
+        return Budget()
+    return Budget(min(60, max(1, round(instance.customers / 20))))
+
+
+def warm_up(method: Method) -> None:
+    """Compile a method or load it from the cache, so that no run's clock counts that."""
+    if method.module in _warmed_up or method.requires or not hasattr(method.load(), "warm_up"):
+        return
+    from ...core.plumbing.compiled import announcing_compilation
+
+    notice = f"Compiling {method.name}. This happens once and is not timed."
+    with announcing_compilation(lambda: log.info(notice)):
+        method.load().warm_up()
+    _warmed_up.add(method.module)
+
+
+def run_method(
+    method: Method,
+    instance: Instance,
+    budget: Budget,
+    seed: int = 0,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    start: Iterable[Iterable[int]] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    assistant: tuple[Method, Callable[[Run], None]] | None = None,
+) -> Result:
+    """Run a method of the registry. Bad arguments raise; a failure of the method is a result.
+
+    ``assistant`` is a second method, and a function that puts it to work first, on the same clock.
+    """
+    chosen = choose_settings(method.settings_type, settings or {}, method.name)
+    if start is not None and not method.takes_start:
+        raise InputError(f"{method.name} builds its own plan and takes no start.")
+    method.ensure_applicable(instance)
+    if budget.unlimited:
+        budget = default_budget(method, instance)
+    run = new_run(instance, budget, seed, start, on_progress)
+    if not run.proven_infeasible:
+        warm_up(method)
+        if assistant:
+            warm_up(assistant[0])
+
+    def work(run: Run) -> None:
+        if assistant:
+            assistant[1](run)
+        if method.requires:
+            solve_isolated(f"routegap.{method.module}", run, chosen)
+        else:
+            method.load().solve(run, chosen)
+
+    result = carry_out(work, run, instance, method.name)
+    return dataclasses.replace(result, settings=dataclasses.asdict(chosen))
+
+
+def new_run(
+    instance: Instance,
+    budget: Budget,
+    seed: int,
+    start: Iterable[Iterable[int]] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Run:
+    """Set up a run. It is already settled if the instance is plainly infeasible."""
+    if not isinstance(seed, Integral) or not 0 <= seed < 2**32:
+        raise InputError(f"The seed must be a whole number from 0 to {2**32 - 1}, not {seed!r}.")
+    run = Run(instance.anonymous(), budget, int(seed), _usable(instance, start), on_progress)
+    if reason := explain_infeasibility(instance):
+        run.declare_infeasible(reason)
+    return run
+
+
+def carry_out(work: Callable[[Run], None], run: Run, instance: Instance, name: str) -> Result:
+    """Time ``work``, stop it on Ctrl-C, and turn whatever happens into a result."""
+    run.restart_clock()
+    try:
+        if not run.proven_infeasible:
+            with stop_on_interrupt(run):
+                if run.start is not None and check(run.instance, run.start).feasible:
+                    run.offer(run.start)
+                work(run)
+        status = run.status
+    except InputError:
+        raise
+    except Exception as error:
+        log.debug("%s failed", name, exc_info=True)
+        reason = (
+            str(error) if isinstance(error, MethodError) else f"{type(error).__name__}: {error}"
+        )
+        return Result(
+            instance, name, run.seed, run.budget, Status.ERROR, seconds=run.elapsed, message=reason
+        )
+    return _result_of(run, status, instance, name)
+
+
+def _usable(instance: Instance, start: Iterable[Iterable[int]] | None) -> Routes | None:
+    if start is None:
+        return None
+    verdict = check(instance, start)
+    if not verdict.complete:
+        faults = " ".join(verdict.faults[:5])
+        raise InputError(f"A start plan must visit every customer once. {faults}")
+    return verdict.routes
+
+
+def _result_of(run: Run, status: Status, instance: Instance, name: str) -> Result:
+    history, bound = [], None if status is Status.INFEASIBLE else run.lower_bound
+    if run.best is not None:
+        # An improvement that was noted but never handed in has not been checked.
+        history = [point for point in run.history if point[1] >= run.best.cost * (1 - 1e-9)]
+        history = [*history[:-1], (history[-1][0] if history else run.elapsed, run.best.cost)]
+        bound = bound and min(bound, run.best.cost)
+    return Result(
+        instance,
+        name,
+        run.seed,
+        run.budget,
+        status,
+        solution=run.best,
+        lower_bound=bound,
+        seconds=run.elapsed,
+        iterations=run.iterations,
+        history=history,
+        bound_history=run.bound_history,
+        details=run.details,
+        message=run.message,
+        interrupted=run.interrupted,
+    )

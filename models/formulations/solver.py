@@ -1,0 +1,222 @@
+"""Solving a formulation with HiGHS."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+import pulp
+
+from ...core import Instance, Routes, Run, Status, check
+from ...core.arrays import Floats
+from ...core.feasibility import nothing_fits
+from ...core.plumbing.interrupts import stop_on_interrupt
+from ...core.text import plain_number
+from ..arc_flows import flow_of, tours_of
+from ..cost_scale import CAP_IN_PLANS, CostScale
+from ..highs import ModelStatus, cost_unit
+from ..simple_bounds import cheapest_arrivals, simple_bound
+from .bridge import BOUND_SLACK, COST_BITS, Bridge
+from .outcomes import ModelResult, Relaxation
+
+CUTS_PER_ROUND = 40
+NO_SOLUTION = "HiGHS proved that the model has no solution: the demands do not fit the fleet."
+
+
+class Formulation(Protocol):
+    """What the solver needs of a `model.Model`."""
+
+    instance: Instance
+    problem: pulp.LpProblem
+    x: dict[tuple[int, int], pulp.LpVariable]
+    Q: int
+    directed: bool
+    lazy_capacity: bool
+
+    def add_capacity_cut(self, customers: list[int]) -> None: ...
+
+
+class ModelSolver:
+    """A model inside HiGHS, with the means to read solutions as routes and to cut off bad ones."""
+
+    def __init__(self, model: Formulation, run: Run) -> None:
+        self.model, self.run, self.instance = model, run, model.instance
+        unit = cost_unit(self.instance, run.best.cost if run.best else None, COST_BITS)
+        self.bridge = Bridge(model.problem, unit)
+        self._arcs = tuple(np.array(list(model.x), dtype=np.int64).reshape(-1, 2).T)
+        self._arc_columns = [self.bridge.column[x_ij.name] for x_ij in model.x.values()]
+        self._cut_off: set[frozenset[int]] = set()
+
+    def prove(self) -> None:
+        """Hand the run every plan and bound that HiGHS reaches.
+
+        HiGHS has no lazy constraints. If its optimum has a subtour or an overload, which a
+        complete formulation lets through only by round-off, we add cuts and solve again. So we do
+        on another scale, if its optimum proves nothing because it lies far from the one expected.
+        """
+        run, scale = self.run, self._new_scale(simple_bound(self.instance))
+        while not run.should_stop():
+            self.bridge.prepare_integer(self._start_values())
+            cuts_before = len(self._cut_off)
+            status = self.bridge.solve_integer(run, self._take_solution, run.raise_bound)
+            if status == ModelStatus.kInfeasible:
+                run.declare_infeasible(nothing_fits(self.instance))
+            if run.status in (Status.OPTIMAL, Status.INFEASIBLE) or run.should_stop():
+                break
+            was_cut = len(self._cut_off) > cuts_before
+            if not (was_cut or (run.best and self._rescale(scale, run.best.cost))):
+                break
+        run.details |= self.size()
+
+    def solve_relaxation(self) -> float | None:
+        """Return the LP's optimum: infinite if it is infeasible, None if it was stopped."""
+        scale = self._new_scale(cheapest_arrivals(self.instance))
+        while True:
+            value = self.bridge.solve_relaxation(self.run)
+            if value is None or value == math.inf or not self._refit(scale, self.bridge.values):
+                return value
+
+    def add_cuts_to_relaxation(self) -> float | None:
+        """Solve the LP and add violated capacity cuts until none is found. Return its bound."""
+        bound = None
+        while not self.run.should_stop():
+            if (value := self.solve_relaxation()) is None:
+                break
+            bound = value
+            self.run.raise_bound(bound - BOUND_SLACK * self.bridge.cost_unit)
+            if bound == math.inf or not self._add_cuts(self._violated_sets()):
+                break
+        return bound
+
+    def relaxation(self) -> Relaxation:
+        bound = math.inf
+        with stop_on_interrupt(self.run):
+            bound = self.solve_relaxation() or 0.0
+        if self.run.interrupted:
+            raise KeyboardInterrupt
+        if bound == math.inf:
+            return Relaxation(math.inf)
+        flow = self._flow(self.bridge.values)
+        arcs = {arc: round(float(flow[arc]), 9) for arc in self.model.x if flow[arc] > 1e-7}
+        return Relaxation(bound, arcs, next(iter(self._violated_sets()), None))
+
+    def solve_as_it_stands(self) -> ModelResult:
+        """Solve without the checker, which knows nothing of rows that a user added or left out."""
+        solutions: list[Floats] = []
+        bounds: list[float] = []
+        with stop_on_interrupt(self.run):
+            if self.model.lazy_capacity:
+                self.add_cuts_to_relaxation()
+            scale = self._new_scale(cheapest_arrivals(self.instance))
+            while True:
+                self.bridge.prepare_integer({})
+                solutions.clear()
+                status = self.bridge.solve_integer(self.run, solutions.append, bounds.append)
+                faulty = self._left_to_cuts(solutions[-1]) if solutions else []
+                if faulty:
+                    solutions.clear()
+                if self.run.should_stop():
+                    break
+                if not (
+                    self._add_cuts(faulty) or (solutions and self._refit(scale, solutions[-1]))
+                ):
+                    break
+        if status == ModelStatus.kInfeasible:
+            return ModelResult(Status.INFEASIBLE)
+        bound = max((bound for bound in bounds if math.isfinite(bound)), default=None)
+        if not solutions:
+            return ModelResult(Status.UNKNOWN, lower_bound=bound)
+        cost = self._write_back(solutions[-1])
+        if status == ModelStatus.kOptimal and self._better_scale(solutions[-1]) is None:
+            return ModelResult(Status.OPTIMAL, cost, cost, *self._tours(solutions[-1]))
+        return ModelResult(Status.FEASIBLE, cost, bound, *self._tours(solutions[-1]))
+
+    def size(self) -> dict[str, int]:
+        return {
+            "variables": len(self.bridge.variables),
+            "rows": self.model.problem.numConstraints(),
+        }
+
+    def _new_scale(self, expected: float) -> CostScale:
+        scale = CostScale(self.instance, expected)
+        self.bridge.set_costs(scale.unit(COST_BITS), scale.cap)
+        return scale
+
+    def _rescale(self, scale: CostScale, expected: float) -> bool:
+        if moved := scale.move_to(expected):
+            self.bridge.set_costs(scale.unit(COST_BITS), scale.cap)
+        return moved
+
+    def _refit(self, scale: CostScale, values: Floats) -> bool:
+        """Move the scale if it does not suit a solution, and say whether it moved."""
+        expected = self._better_scale(values)
+        return expected is not None and self._rescale(scale, expected)
+
+    def _better_scale(self, values: Floats) -> float | None:
+        """Return the cost to expect, if a solution uses a capped cost or is lost in the unit."""
+        bridge = self.bridge
+        amounts = np.abs(values[: len(bridge.costs)])
+        used = amounts > 1e-6
+        size = float(np.abs(bridge.costs[used]) @ amounts[used])
+        if (used & bridge.capped).any():
+            return max(size, float(bridge.costs[used].max()) / CAP_IN_PLANS)
+        return size if 0 < size < bridge.cost_unit * 2 ** (COST_BITS - 2) else None
+
+    def _flow(self, values: Floats) -> Floats:
+        flow = np.zeros((self.instance.size, self.instance.size))
+        flow[self._arcs] = values[self._arc_columns]
+        return flow
+
+    def _tours(self, values: Floats) -> tuple[Routes, Routes]:
+        return tours_of(self._flow(values), self.model.directed)
+
+    def _faulty_tours(self, values: Floats) -> Routes:
+        routes, subtours = self._tours(values)
+        units = self.instance.load_units
+        return subtours + [route for route in routes if units.demands[route].sum() > units.capacity]
+
+    def _left_to_cuts(self, values: Floats) -> Routes:
+        """Return the faulty tours that the model's rows are not meant to stop by themselves."""
+        faulty = self._faulty_tours(values)
+        if self.model.lazy_capacity:
+            return faulty
+        routes, _ = self._tours(values)
+        loads_rounded = self.instance.load_units.capacity != self.model.Q
+        return [route for route in routes if loads_rounded and route in faulty]
+
+    def _take_solution(self, values: Floats) -> None:
+        routes, _ = self._tours(values)
+        if check(self.instance, routes).feasible:
+            self.run.offer(routes)
+        else:
+            self._add_cuts(self._faulty_tours(values))
+
+    def _violated_sets(self) -> list[list[int]]:
+        from ..separation import capacity_sets  # Only this needs Numba.
+
+        (tails, heads), units = self._arcs, self.instance.load_units
+        flow = tails, heads, self.bridge.values[self._arc_columns]
+        seed = len(self._cut_off)
+        sets = capacity_sets(
+            self.instance.size, *flow, units.demands, units.capacity, CUTS_PER_ROUND, seed, effort=2
+        )
+        return [np.flatnonzero(members).tolist() for members in sets]
+
+    def _add_cuts(self, sets: list[list[int]]) -> bool:
+        new = [customers for customers in sets if frozenset(customers) not in self._cut_off]
+        for customers in new:
+            self._cut_off.add(frozenset(customers))
+            self.model.add_capacity_cut(customers)
+        return bool(new)
+
+    def _start_values(self) -> dict[str, float]:
+        if self.run.best is None:
+            return {}
+        flow = flow_of(self.run.best.routes, self.instance.size)
+        flow = flow if self.model.directed else flow + flow.T
+        return {x_ij.name: flow[arc] for arc, x_ij in self.model.x.items()}
+
+    def _write_back(self, values: Floats) -> int | float:
+        """Store a solution in PuLP's variables, for ``value()``, and return its objective."""
+        for variable, value in zip(self.bridge.variables, values.tolist(), strict=True):
+            variable.varValue = round(value) if abs(value - round(value)) < 1e-6 else value
+        return plain_number(self.model.problem.objective.value())

@@ -1,0 +1,77 @@
+"""Pictures as files. Nothing here touches pyplot, so no window opens and no figure lingers."""
+
+import io
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..core import InputError, Instance
+from ..core.plumbing.files import ensure_writable, write_whole
+from .canvas import MAP_SIZE
+from .plans import PAIR_SIZE, Plan, plot_comparison, plot_routes
+from .progress import Step, plot_search
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FilePath = str | os.PathLike[str]
+
+# Without a date, the same picture is the same file.
+_METADATA: dict[str, dict[str, Any]] = {
+    "png": {},
+    "svg": {"Date": None, "Creator": None, "Type": None, "Format": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+def ensure_picture_writable(path: FilePath) -> None:
+    """Fail now, rather than after a long solve, if a picture could not be written there."""
+    _format_of(path)
+    ensure_writable(path)
+
+
+def save_routes(path: FilePath, instance: Instance, routes: Plan, title: str | None = None) -> None:
+    figure = new_figure(MAP_SIZE)
+    plot_routes(instance, routes, title=title, ax=figure.subplots())
+    write_whole(path, figure_bytes(figure, _format_of(path)))
+
+
+def save_comparison(
+    path: FilePath, instance: Instance, first: Plan, second: Plan, titles: Sequence[str]
+) -> None:
+    figure = new_figure(PAIR_SIZE)
+    plot_comparison(instance, first, second, titles=titles, ax=figure.subplots(1, 2))
+    write_whole(path, figure_bytes(figure, _format_of(path)))
+
+
+def save_search(path: FilePath, steps: Iterable[Step]) -> None:
+    figure = new_figure((7.5, 4.2))
+    plot_search(steps, ax=figure.subplots())
+    write_whole(path, figure_bytes(figure, _format_of(path)))
+
+
+def new_figure(size: tuple[float, float]) -> "Figure":
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=size, layout="constrained")
+
+
+def figure_bytes(figure: "Figure", format: str) -> bytes:
+    import matplotlib
+
+    content = io.BytesIO()
+    # Journals ask for TrueType fonts in PDF.
+    settings: Any = {"svg.hashsalt": "routegap", "pdf.fonttype": 42}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph .* missing from")
+        figure.savefig(content, format=format, dpi=160, metadata=_METADATA[format])
+    return content.getvalue()
+
+
+def _format_of(path: FilePath) -> str:
+    format = Path(path).suffix.lower().removeprefix(".")
+    if format not in _METADATA:
+        raise InputError(f"Cannot write the picture {path}: end its name in .png, .svg or .pdf.")
+    return format

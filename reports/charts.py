@@ -1,0 +1,96 @@
+"""The page's charts, as images that the page holds within itself."""
+
+import base64
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import matplotlib.style
+
+from .. import plots
+from ..compare.analysis import Analysis
+from ..compare.cells import Cell, Record
+from ..plots.files import figure_bytes, new_figure
+from ..plots.gaps import MOST_BOXES
+from ..plots.standings import MOST_LINES
+from . import words
+
+SIZE = (5.0, 3.5)
+MOST_BOUND_CHARTS = 9
+
+# Text stays text, so that the browser draws any alphabet.
+_STYLE = {"svg.fonttype": "none", "font.size": 10.5, "axes.edgecolor": "#7b8390"}
+
+
+class Chart(NamedTuple):
+    title: str
+    caption: str
+    source: str
+
+
+def overview(analysis: Analysis) -> list[Chart]:
+    """Return the charts that compare methods."""
+    if not analysis.kinds:
+        return []
+    methods = len(analysis.methods)
+    boxes, lines = (
+        f" The best {n} methods are shown." * (methods > n) for n in (MOST_BOXES, MOST_LINES)
+    )
+    height = max(SIZE[1], 0.9 + 0.36 * min(methods, MOST_BOXES))
+    return [
+        Chart(
+            "Distribution of gaps",
+            f"A dot per run. The box spans the middle half; the bar is the median.{boxes}",
+            _image(partial(plots.plot_gaps, analysis), (SIZE[0], height)),
+        ),
+        Chart(
+            "Gap against size",
+            f"The mean gap on each instance. Hollow marks have no optimum to go by.{lines}",
+            _image(partial(plots.plot_gap_by_size, analysis)),
+        ),
+        Chart(
+            "Convergence",
+            "The mean gap over time. Gaps are capped: a run counts as 10% until it has a "
+            f"better plan.{lines}",
+            _image(partial(plots.plot_convergence, analysis)),
+        ),
+        Chart(
+            "Performance profile",
+            f"A curve starts at how often it is fastest and ends at how often it arrives.{lines}",
+            _image(partial(plots.plot_profile, analysis)),
+        ),
+    ]
+
+
+def bounded_cells(analysis: Analysis) -> list[Cell]:
+    return [cell for cell in analysis.cells if cell.runs[0]["bound_history"]]
+
+
+def bounds(analysis: Analysis) -> list[Chart]:
+    """Return the bound against the best plan, for the runs of exact methods that took longest."""
+    cells = bounded_cells(analysis)
+    longest = sorted(cells, key=lambda cell: -cell.runs[0]["seconds"])[:MOST_BOUND_CHARTS]
+    return [
+        Chart(
+            f"{cell.method} on {cell.case.name}",
+            _ending(cell.runs[0]),
+            _image(partial(plots.plot_bounds, cell.runs[0]), (4.5, 3.0)),
+        )
+        for cell in cells
+        if cell in longest
+    ]
+
+
+def _ending(run: Record) -> str:
+    outcome = "Proven optimal" if run["status"] == "optimal" else "No proof"
+    return f"{outcome} after {words.seconds(run['seconds'])} s."
+
+
+def _image(draw: Callable[..., Any], size: tuple[float, float] = SIZE) -> str:
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = new_figure(size)
+        draw(ax=figure.subplots())
+        svg = figure_bytes(figure, "svg").decode()
+    svg = re.sub(r"\s+", " ", svg[svg.index("<svg") :])
+    return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"

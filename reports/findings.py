@@ -1,0 +1,172 @@
+"""What a report says in words: its finding, its alarms and its notes."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from ..compare.analysis import FEWEST_INSTANCES_TO_TEST, Analysis, Standing
+from ..compare.cells import Record, is_late
+from ..compare.references import contradictions, reference_noun, weak_bounds
+from ..core.text import count, listing
+from . import words
+
+MOST_LISTED = 8
+_NO_SHARE = "an instance has no reference above zero"
+
+
+def headline(analysis: Analysis) -> str:
+    """Return the one sentence that a reader should take away."""
+    if not analysis.scored:
+        return "Every instance is infeasible." if analysis.cases else "There are no runs yet."
+    if not any(case.best_run for case in analysis.cases):
+        return "No run found a plan."
+    noun = reference_noun(analysis.kinds)
+    leader, *others = analysis.ranking
+    if not leader.comparable:
+        if not others:
+            return f"{leader.method} has no mean gap: {_shortfall(leader)}."
+        if any(map(_always_has_plan, analysis.ranking)):
+            return f"No method has a mean gap, so none leads: {_NO_SHARE}."
+        return "No method has a plan from every run on every instance, so none leads."
+    gap = words.percent(leader.mean_gap)
+    rivals = [other for other in others if other.comparable]
+    level = [s.method for s in (leader, *rivals) if abs(s.mean_gap - leader.mean_gap) < 1e-10]
+    if len(level) > 1:
+        return f"{listing(level)} tie, with a mean gap to the {noun} of {gap}."
+    if rivals:
+        return (
+            f"{leader.method} has the lowest mean gap to the {noun}: {gap}, "
+            f"against {words.percent(rivals[0].mean_gap)} for {rivals[0].method}."
+        )
+    alone = ", and alone has a plan from every run on every instance" if others else ""
+    if any(map(_always_has_plan, others)):
+        alone = f", and alone has one: {_NO_SHARE}"
+    return f"{leader.method} has a mean gap to the {noun} of {gap}{alone}."
+
+
+def _shortfall(standing: Standing) -> str:
+    if standing.failed:
+        return f"{standing.failed:,} of its {count(standing.runs, 'run')} failed"
+    return _NO_SHARE
+
+
+def _always_has_plan(standing: Standing) -> bool:
+    return standing.complete and not standing.failed
+
+
+def evidence(analysis: Analysis) -> list[str]:
+    """Return the sentences that follow the headline: how sure it is, and what was proven."""
+    provers = [standing for standing in analysis.ranking if standing.exact]
+    return [*_significance(analysis), *map(_proofs, provers[:MOST_LISTED])]
+
+
+def _significance(analysis: Analysis) -> Iterator[str]:
+    if len(analysis.ranking) < 2 or not analysis.ranking[0].comparable:
+        return
+    duel = analysis.duels[0]
+    wins, ties, losses = duel.test.wins, duel.test.ties, duel.test.losses
+    if wins + losses == 0:
+        return
+    score = (
+        f"{duel.first} beats {duel.second} on {count(wins, 'instance')}, "
+        f"ties on {ties:,} and loses on {losses:,}"
+    )
+    p_value = words.p_value(duel.adjusted_p_value).replace("<", "< ")
+    test = f"(Wilcoxon with Holm's correction, p {'' if '<' in p_value else '= '}{p_value})"
+    if wins + losses < FEWEST_INSTANCES_TO_TEST:
+        yield f"{score}: too few differences to rule out chance."
+    elif duel.winner is None:
+        yield f"{score}, which chance could explain {test}."
+    elif duel.winner == duel.first:
+        yield f"{score}, a significant lead {test}."
+    else:
+        yield f"{score}, so by ranks it is {duel.second} that leads {test}."
+
+
+def _proofs(standing: Standing) -> str:
+    if not standing.proofs:
+        return f"{standing.method} proves no optimum in the time it had."
+    tried = count(len(standing.scored), "instance")
+    largest = max(cell.case.customers for cell in standing.proofs)
+    beyond = [cell.case.customers for cell in standing.scored if cell.case.customers > largest]
+    return (
+        f"{standing.method} proves the optimum on {len(standing.proofs):,} of {tried}, "
+        f"with up to {count(largest, 'customer')}"
+        + (f", and on none with {min(beyond):,} or more." if beyond else ".")
+    )
+
+
+def alarms(analysis: Analysis) -> list[str]:
+    """Return the results that cannot all be true. No figure should be cited until they are gone."""
+    return _cut_short(contradictions(analysis.runs))
+
+
+def failures(analysis: Analysis) -> list[str]:
+    """Return a line for each method and cause of failure, the commonest first."""
+    groups: dict[tuple[str, str], list[Record]] = {}
+    for cell in analysis.cells:
+        for run in cell.runs if cell.failed else ():
+            if run["cost"] is None and (run["status"] == "error" or not cell.case.infeasible):
+                cause = re.sub(r"\d+", "", run["message"])
+                groups.setdefault((cell.method, cause), []).append(run)
+    return _cut_short([_failure(runs) for runs in sorted(groups.values(), key=len, reverse=True)])
+
+
+def _failure(runs: list[Record]) -> str:
+    places = listing(list(dict.fromkeys(run["instance"] for run in runs)), most=3)
+    reason = " ".join(runs[0]["message"].split())[:300] or "It ended without a plan."
+    varied = any(run["message"] != runs[0]["message"] for run in runs)
+    return (
+        f"{runs[0]['method']} failed in {count(len(runs), 'run')} on {places}"
+        f"{'. The first' * varied}: {reason}"
+    )
+
+
+def notes(analysis: Analysis) -> list[str]:
+    """Return what a reader must know so as not to misread the tables."""
+    return [*_coverage_notes(analysis), *_cut_short(list(_cell_notes(analysis)))]
+
+
+def _coverage_notes(analysis: Analysis) -> Iterator[str]:
+    if any(standing.failed for standing in analysis.standings):
+        yield "There is no mean over a failed run: leaving it out would flatter the method."
+    if partial := [s.method for s in analysis.standings if not s.complete]:
+        yield f"Not run on every instance, so summarised over fewer: {listing(partial)}."
+    gapless = [case.name for case in analysis.scored if case.has_plan_without_gap]
+    if analysis.uneven:
+        condition = "a gap from every run" if gapless else "no run failed or missing"
+        shared = count(len(analysis.shared), "instance")
+        lost = [s.method for s in analysis.standings if math.isinf(s.shared_gap)]
+        aside = f", {listing(lost)} aside" if lost else ""
+        yield f"Shared is the mean gap on the {shared} with {condition}{aside}."
+    if gapless:
+        yield (
+            "A cost above a reference of 0 has no gap in percent, so its method has no mean gap. "
+            f"Compare the costs on {listing(gapless)}."
+        )
+    yield from weak_bounds(analysis.runs)
+    if infeasible := [case.name for case in analysis.cases if case.infeasible]:
+        yield f"Proven infeasible, so in no gap or hit rate: {listing(infeasible)}."
+
+
+def _cell_notes(analysis: Analysis) -> Iterator[str]:
+    late = Counter(run["method"] for run in analysis.runs if is_late(run))
+    for method, runs in late.items():
+        yield f"{method} went well past its time limit in {count(runs, 'run')}, which flatters it."
+    for cell in analysis.cells:
+        case = cell.case
+        if case.kind == "best-known" and cell.best_gap < 0:
+            yield f"{cell.method} beats the best known on {case.name}: {words.cost(cell.best)}."
+
+
+def references(analysis: Analysis) -> str:
+    """Return the kinds of reference behind a summary's gaps, with their numbers of instances."""
+    kinds = [f"{kind} ({count(number, 'instance')})" for kind, number in analysis.kinds.items()]
+    return f"References: {', '.join(kinds) or 'none'}."
+
+
+def _cut_short(lines: list[str]) -> list[str]:
+    if len(lines) <= MOST_LISTED:
+        return lines
+    return [*lines[:MOST_LISTED], f"... and {len(lines) - MOST_LISTED:,} more like these."]

@@ -1,0 +1,57 @@
+"""How a campaign was run: each method's seeds, budget and settings, and the machines."""
+
+from ..compare.analysis import Analysis, Standing
+from ..compare.cells import Record
+from ..core import Budget
+from . import tables, words
+
+
+def table(analysis: Analysis) -> tables.Table:
+    columns = [
+        tables.METHOD,
+        tables.Column("Seeds", _seeds),
+        tables.Column("Budget", _budgets, numeric=False),
+        tables.Column("Settings", _settings, numeric=False),
+    ]
+    return tables.table_of(columns, analysis.standings)
+
+
+def conditions(machines: list[Record]) -> list[str]:
+    return [
+        "Every plan passed one checker, which recomputed its loads and cost. Times are wall "
+        "times on one thread, with set-up and without one-off compilation.",
+        *map(_machine, machines),
+    ]
+
+
+def _machine(machine: Record) -> str:
+    versions = {"Python": machine.get("python"), "routegap": machine.get("routegap")}
+    versions |= machine.get("packages", {})
+    return (
+        f"Run on {machine.get('processor')} ({machine.get('cores')} cores, "
+        f"{machine.get('memory_gb')} GB), {machine.get('system')}, with "
+        f"{', '.join(f'{name} {version}' for name, version in versions.items())}."
+    )
+
+
+def _budgets(standing: Standing) -> tables.Entry:
+    limits = {
+        (run["budget"]["seconds"], run["budget"]["iterations"])
+        for cell in standing.cells
+        for run in cell.runs
+        if not run.get("refused")
+    }
+    texts = [str(Budget(*pair)) for pair in sorted(limits, key=lambda p: (p[0] or 0, p[1] or 0))]
+    return tables.Entry(f"{texts[0]} to {texts[-1]}" if len(texts) > 2 else ", ".join(texts))
+
+
+def _seeds(standing: Standing) -> tables.Entry:
+    seeds = len({run["seed"] for cell in standing.cells for run in cell.runs})
+    return tables.Entry(str(seeds), seeds)
+
+
+def _settings(standing: Standing) -> tables.Entry:
+    stated = (run["settings"] for cell in standing.cells for run in cell.runs)
+    settings: Record = next(filter(None, stated), {})
+    text = ", ".join(f"{name}={value}" for name, value in settings.items())
+    return tables.Entry(text or words.NOTHING)

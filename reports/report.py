@@ -1,0 +1,148 @@
+"""A campaign's results, ready to be read, saved or analysed further."""
+
+import math
+import os
+from functools import cached_property
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..compare.analysis import Analysis
+from ..core import InputError
+from ..core.plumbing.files import write_whole
+from ..core.text import count
+from . import findings, latex, markdown, spreadsheet
+
+if TYPE_CHECKING:
+    import pandas
+
+    from ..compare.campaign.conduct import Outcome
+    from ..compare.campaign.store import Campaign
+
+FORMATS = ("table", "md", "csv", "latex", "html")
+_SUFFIXES = {".txt": "table", ".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
+
+
+def format_of(path: str | os.PathLike[str]) -> str:
+    """Return the format that a file's name asks for."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in _SUFFIXES:
+        raise InputError(
+            f"Cannot tell a report's format from the name {path}. "
+            f"End it in {', '.join(_SUFFIXES)}, or give the format."
+        )
+    return _SUFFIXES[suffix]
+
+
+class Report:
+    """The runs of a campaign, with their statistics.
+
+    Get one from `routegap.compare` or `Report.load`. The constructor is not public.
+    """
+
+    def __init__(self, campaign: "Campaign", *, target_percent: float = 1.0) -> None:
+        if not isinstance(target_percent, Real) or not 0 <= float(target_percent) < math.inf:
+            raise InputError(f"The target must be a gap from 0 percent up, not {target_percent!r}.")
+        self._campaign: Campaign = campaign
+        self._analysis: Analysis = Analysis(campaign.runs, float(target_percent))
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str], *, target_percent: float = 1.0) -> "Report":
+        """Open a folder that `routegap.compare` wrote, or is still writing.
+
+        Parameters
+        ----------
+        target_percent
+            The gap that a run must reach for its time to target.
+        """
+        from ..compare.campaign.store import load_campaign
+
+        return cls(load_campaign(folder), target_percent=target_percent)
+
+    @property
+    def runs(self) -> list[dict[str, Any]]:
+        """One record per run, as ``runs.jsonl`` holds them."""
+        return self._campaign.runs
+
+    @cached_property
+    def summary(self) -> list[dict[str, Any]]:
+        """One record per method. A figure that a failed run would flatter is None."""
+        return [standing.to_record() for standing in self._analysis.standings]
+
+    @cached_property
+    def comparisons(self) -> list[dict[str, Any]]:
+        """One record per pair of methods: a Wilcoxon test over instances, adjusted by Holm."""
+        return [
+            {
+                "first": duel.first,
+                "second": duel.second,
+                "wins": duel.test.wins,
+                "ties": duel.test.ties,
+                "losses": duel.test.losses,
+                "p_value": duel.test.p_value,
+                "holm_p_value": duel.adjusted_p_value,
+                "better": duel.winner,
+            }
+            for duel in self._analysis.duels
+        ]
+
+    @property
+    def alarms(self) -> list[str]:
+        """Results that cannot all be true, such as a cost below an optimum. Normally empty."""
+        return findings.alarms(self._analysis)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """Return a row per run. A failed run's gap is NaN, which pandas leaves out of a mean."""
+        import pandas
+
+        return pandas.DataFrame(spreadsheet.run_columns(self.runs))
+
+    def render(self, format: str = "table") -> str:
+        """Return the report as ``table``, ``md``, ``csv``, ``latex`` or ``html``."""
+        if format == "html":
+            from . import page
+
+            return page.render(self._analysis, self._campaign)
+        if format == "table":
+            from . import terminal
+
+            return terminal.render(self._analysis)
+        if format == "md":
+            return markdown.render(self._analysis, self._campaign.environment)
+        writers = {"csv": spreadsheet.render, "latex": latex.render}
+        if format not in writers:
+            raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
+        return writers[format](self._analysis)
+
+    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Write the report, by default in the format that the file's name ends in."""
+        write_whole(path, self.render(format or format_of(path)))
+
+    def print(self) -> None:
+        """Print the table, in colour and to the width of a terminal if there is one."""
+        from rich.console import Console
+
+        from . import terminal
+
+        terminal.show(self._analysis, Console())
+
+    def __str__(self) -> str:
+        return self.render().rstrip("\n")
+
+    def __repr__(self) -> str:
+        methods, cases = self._analysis.methods, self._analysis.cases
+        return (
+            f"<Report: {count(len(self.runs), 'run')} of {count(len(methods), 'method')} "
+            f"on {count(len(cases), 'instance')}>"
+        )
+
+    def _repr_html_(self) -> str:
+        from .notebook import report_html
+
+        return report_html(self._analysis)
+
+
+def write_page(outcome: "Outcome", folder: Path | None) -> None:
+    """Write ``report.html`` of all that a folder holds, unless Ctrl-C asked for a quick end."""
+    if folder is not None and outcome.whole_folder is not None and not outcome.interrupted:
+        Report(outcome.whole_folder).save(folder / "report.html")

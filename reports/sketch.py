@@ -1,0 +1,71 @@
+"""Plans as small SVG drawings. A page holds hundreds, which Matplotlib would make slow and huge."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from markupsafe import Markup
+
+from ..core import Instance, Routes
+from ..plots.edges import edges_of
+from ..plots.layout import layout
+from ..plots.style import FAINT, INK, VERMILION, colour
+
+WIDTH, MARGIN = 1000, 35
+MOST_ROUTES_WITH_BOLD_DEPOT_LEGS = 16
+
+
+def _fading(routes: Routes) -> str:
+    """In a large plan, the legs to and from the depot would hide the rest."""
+    return ' opacity=".25"' * (len(routes) > MOST_ROUTES_WITH_BOLD_DEPOT_LEGS)
+
+
+class Sketcher:
+    """Draws plans of one instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        points, self.computed = layout(instance)
+        points = (points - points.min(axis=0)) * [1, -1]
+        extent = np.abs(points).max(axis=0)
+        scale = (WIDTH - 2 * MARGIN) / (extent.max() or 1)
+        self.height = round(extent[1] * scale) + 2 * MARGIN
+        corner = [(WIDTH - extent[0] * scale) / 2, self.height - MARGIN]
+        self.places = [f"{x:.0f} {y:.0f}" for x, y in (points * scale + corner).tolist()]
+        self.stroke = float(np.clip(45 / instance.size**0.5, 1, 6))
+
+    def routes(self, routes: Routes, description: str) -> Markup:
+        """Draw each route in a colour of its own."""
+        shapes = []
+        for place, route in enumerate(routes):
+            ends = self._path([(0, route[0]), (route[-1], 0)])
+            shapes.append(
+                f'<g stroke="{colour(place)}"><path d="{ends}"{_fading(routes)}/>'
+                f'<path d="{self._path([route])}"/></g>'
+            )
+        return self._svg(shapes, description)
+
+    def difference(self, routes: Routes, others: Routes, description: str) -> Markup:
+        """Draw in bold the edges that the other plan lacks."""
+        own, theirs = (edges_of(plan, self.instance.symmetric) for plan in (routes, others))
+        bold = f'stroke="{VERMILION}" stroke-width="{1.6 * self.stroke:.1f}"'
+        shapes = [
+            f'<path stroke="{FAINT}" d="{self._path(own & theirs)}"/>',
+            f'<path {bold} d="{self._path(e for e in own - theirs if 0 in e)}"{_fading(routes)}/>',
+            f'<path {bold} d="{self._path(e for e in own - theirs if 0 not in e)}"/>',
+        ]
+        return self._svg(shapes, description)
+
+    def _path(self, lines: Iterable[Iterable[int]]) -> str:
+        return "".join("M" + " ".join(self.places[node] for node in line) for line in lines)
+
+    def _svg(self, shapes: list[str], description: str) -> Markup:
+        dots = "".join(f"M{place}h0" for place in self.places[1:])
+        drawing = (
+            f'<g fill="none" stroke-width="{self.stroke:.1f}" stroke-linecap="round" '
+            f'stroke-linejoin="round">{"".join(shapes)}'
+            f'<path stroke="{INK}" stroke-width="{2.4 * self.stroke:.1f}" d="{dots}"/></g>'
+            f'<path fill="{INK}" stroke="#fff" stroke-width="4" '
+            f'd="M{self.places[0]}m0-30 28 48h-56z"/>'
+        )
+        frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
+        return frame.format(WIDTH, self.height, description, Markup(drawing))

@@ -1,0 +1,85 @@
+"""The report as plain rows, unrounded: CSV by instance and method, and a table of the runs."""
+
+import csv
+import io
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ..compare.analysis import Analysis
+from ..compare.cells import Cell, Record
+from ..core.text import one_line
+
+COLUMNS: dict[str, Callable[[Cell], Any]] = {
+    "instance": lambda cell: cell.case.name,
+    "customers": lambda cell: cell.case.customers,
+    "fleet": lambda cell: cell.runs[0]["fleet"]["rule"],
+    "vehicles": lambda cell: cell.runs[0]["fleet"]["vehicles"],
+    "rounding": lambda cell: cell.runs[0]["rounding"],
+    "reference": lambda cell: cell.case.reference and cell.case.reference.cost,
+    "reference_kind": lambda cell: cell.case.kind,
+    "method": lambda cell: cell.method,
+    "status": lambda cell: cell.status,
+    "runs": lambda cell: len(cell.runs),
+    "failed": lambda cell: cell.failed,
+    "hits": lambda cell: cell.hits,
+    "below_optimum": lambda cell: cell.impossible,
+    "best_cost": lambda cell: cell.best,
+    "mean_cost": lambda cell: cell.mean,
+    "worst_cost": lambda cell: cell.worst,
+    "lower_bound": lambda cell: cell.bound,
+    "best_gap_percent": lambda cell: cell.best_gap,
+    "mean_gap_percent": lambda cell: cell.mean_gap,
+    "worst_gap_percent": lambda cell: cell.worst_gap,
+    "primal_integral": lambda cell: cell.primal_integral,
+    "target_percent": lambda cell: cell.case.target_percent,
+    "reached_target": lambda cell: cell.reached_target,
+    "median_seconds_to_target": lambda cell: cell.median_time_to_target,
+    "mean_seconds": lambda cell: cell.mean_seconds,
+}
+
+RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
+    "instance": lambda run: run["instance"],
+    "customers": lambda run: run["customers"],
+    "method": lambda run: run["method"],
+    "seed": lambda run: run["seed"],
+    "status": lambda run: run["status"],
+    "cost": lambda run: _or_nan(run["cost"]),
+    "lower_bound": lambda run: _or_nan(run["lower_bound"]),
+    "reference": lambda run: run["reference"]["cost"] if run["reference"] else math.nan,
+    "reference_kind": lambda run: run["reference"] and run["reference"]["kind"],
+    "gap_percent": lambda run: _or_nan(run["gap_percent"]),
+    "seconds": lambda run: run["seconds"],
+    "iterations": lambda run: _or_nan(run["iterations"]),
+    "message": lambda run: run["message"],
+}
+
+
+def render(analysis: Analysis) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    writer.writerows([_field(value(cell)) for value in COLUMNS.values()] for cell in analysis.cells)
+    return text.getvalue()
+
+
+def _field(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:.15g}" if math.isfinite(value) else None
+    if isinstance(value, str):
+        # A spreadsheet would run such a name as a formula. The apostrophe marks it as text.
+        is_formula = value.lstrip().startswith(("=", "+", "-", "@"))
+        return "'" * is_formula + one_line(value)
+    return value
+
+
+def run_columns(runs: list[Record]) -> dict[str, list[Any]]:
+    """Return a column for each field of a run, and one for each setting of any method."""
+    columns = {name: [value(run) for run in runs] for name, value in RUN_COLUMNS.items()}
+    for setting in dict.fromkeys(name for run in runs for name in run["settings"]):
+        columns[f"settings.{setting}"] = [run["settings"].get(setting) for run in runs]
+    return columns
+
+
+def _or_nan(value: float | None) -> float:
+    return math.nan if value is None else value

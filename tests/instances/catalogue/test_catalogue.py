@@ -1,0 +1,115 @@
+import dataclasses
+
+import pytest
+
+from routegap import Fleet, Instance, check, export, read
+from routegap.instances import expand, find_reference, fingerprint, reference_routes
+from routegap.instances.catalogue import entries as catalogue
+from routegap.instances.catalogue.fingerprints import data_digest
+from support.inputs import INPUTS, refusal, sample_text, saved
+
+BUNDLED = catalogue.entries_of_set("bundled")
+
+
+@pytest.fixture(autouse=True)
+def empty_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(catalogue, "cache_folder", lambda: tmp_path / "cache")
+
+
+def rebuilt(instance, **changes):
+    parts = {key: getattr(instance, key) for key in ("distances", "demands", "capacity", "fleet")}
+    return Instance(**parts | changes)
+
+
+@pytest.mark.parametrize("entry", BUNDLED, ids=lambda entry: entry.name)
+def test_a_bundled_instance_has_a_proven_optimum_and_a_plan_at_that_cost(entry):
+    instance = read(entry.name)
+    assert find_reference(instance) == entry.reference
+    assert entry.reference.kind == "proven"
+    assert check(instance, reference_routes(instance)).solution.cost == entry.reference.cost
+
+
+def test_the_papers_example_has_exactly_two_routes_and_costs_436():
+    example = read("jaramillo-11")
+    assert (example.fleet, find_reference(example).cost) == (Fleet("exact", 2), 436)
+
+
+def test_a_reference_follows_the_numbers_whatever_the_name_or_the_form(tmp_path):
+    instance = read("aug-n13")
+    export(rebuilt(instance, name="mine"), tmp_path / "mine.vrp")
+    assert fingerprint(read(tmp_path / "mine.vrp")) == fingerprint(instance)
+    assert find_reference(read(tmp_path / "mine.vrp")) == find_reference(instance)
+
+
+def test_any_change_to_the_problem_loses_the_reference():
+    instance = read("aug-n13")
+    distances, demands = instance.distances.copy(), instance.demands.copy()
+    distances[3, 4] += 1
+    demands[5] += 1
+    changes = {"distances": distances, "demands": demands, "capacity": 101, "fleet": Fleet()}
+    for part, value in changes.items():
+        other = rebuilt(instance, name=instance.name, **{part: value})
+        assert fingerprint(other) != fingerprint(instance)
+        assert find_reference(other) is None
+    assert find_reference(read("aug-n13", rounding="none")) is None
+
+
+def test_a_file_does_not_inherit_from_its_name(tmp_path):
+    impostor = read(saved(tmp_path, "A-n32-k5.vrp", sample_text("plain.vrp")))
+    assert (impostor.fleet, find_reference(impostor)) == (Fleet(), None)
+
+
+def test_an_absent_instance_says_how_to_get_it():
+    assert refusal(read, "A-n32-k5").endswith("routegap fetch A")
+    assert "Did you mean jaramillo-11?" in refusal(read, "jaramilo11")
+    assert "not one instance" in refusal(read, "A")
+
+
+def test_sets_and_folders_expand_in_order_without_repeats(tmp_path):
+    assert expand(["bundled", "aug-n9"]) == [entry.name for entry in BUNDLED]
+    for name in ("n10.vrp", "n9.vrp", ".hidden.vrp", "notes.txt"):
+        saved(tmp_path, name, sample_text("plain.vrp"))
+    assert [path.name for path in expand(tmp_path)] == ["n9.vrp", "n10.vrp"]
+
+
+@pytest.fixture
+def publish(monkeypatch):
+    """Make a catalogue in which the numbers of plain.vrp stand under the given names."""
+
+    def entry(name, rounding, fleet):
+        instance = read(INPUTS / "plain.vrp", rounding=rounding)
+        facts = {"customers": 9, "capacity": 18, "digest": data_digest(instance), "fleet": fleet}
+        return dataclasses.replace(BUNDLED[0], name=name, unrounded=rounding == "none", **facts)
+
+    known = [entry("Exact", "none", Fleet()), entry("Twin", "nearest", Fleet("exact", 4))]
+
+    def only(*names):
+        for module in ("catalogue.entries", "reading.vrplib.conventions"):
+            chosen = [each for each in known if each.name in names]
+            monkeypatch.setattr(f"routegap.instances.{module}.entries", chosen.copy)
+
+    return only
+
+
+def test_a_file_that_is_published_unrounded_is_read_so_with_a_notice(publish, tmp_path, caplog):
+    publish("Exact")
+    instance = read(INPUTS / "plain.vrp")
+    assert (instance.rounding, catalogue.find_entry(instance).name) == ("none", "Exact")
+    assert "--rounding nearest" in caplog.text
+    rounded = read(INPUTS / "plain.vrp", rounding="nearest")
+    assert find_reference(rounded) is None
+    export(rounded, tmp_path / "rounded.vrp")
+    assert fingerprint(read(tmp_path / "rounded.vrp")) == fingerprint(rounded)
+
+
+def test_the_name_decides_between_a_rounded_and_an_unrounded_twin(publish, tmp_path):
+    publish("Exact", "Twin")
+
+    def called(name, **options):
+        return read(saved(tmp_path, f"{name}.vrp", sample_text("plain.vrp")), **options)
+
+    assert (called("exact").rounding, called("exact").fleet) == ("none", Fleet())
+    assert (called("twin").rounding, called("twin").fleet) == ("nearest", Fleet("exact", 4))
+    assert called("twin", rounding="none").fleet == Fleet("exact", 4)
+    assert called("other").rounding == "nearest"
+    assert "with --rounding none it is Exact" in called("other").reading
