@@ -1,0 +1,115 @@
+import json
+import os
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import routegap
+from routegap.certificates import checker
+from routegap.core import Budget, Run
+from routegap.models import branch_and_cut
+from routegap.models.branch_and_cut import node_solver
+from routegap.models.branch_and_cut.labels import Flow, activities, coefficients, labels_of
+from routegap.models.branch_and_cut.safe_bound import price
+from routegap.models.proofs import Branch, Capacity, Comb, Duals, Node
+from routegap.models.proofs.scales import problems
+from support.awkward import awkward_instance
+from support.closed_roads import closed_road_case
+from support.exact import assert_settled, settle
+
+CASES = int(os.environ.get("ROUTEGAP_CUTS_CASES", "40"))
+
+
+def certified(instance, start=None, threads=1):
+    branch_and_cut.warm_up()
+    run = Run(instance, Budget(120))
+    run.certifying, run.threads = True, threads
+    if start is not None:
+        run.offer(start)
+    branch_and_cut.solve(run, None)
+    verdict = checker.check(json.loads(run.proof.to_json()))
+    assert verdict.status.startswith(run.status), run.message
+    return run
+
+
+def random_rows(rng, problem):
+    def some():
+        return np.array([False, True, *(rng.random(problem.size - 2) < rng.random())])
+
+    order, handle = rng.permutation(problem.size), np.zeros(problem.size, bool)
+    teeth = [np.isin(range(problem.size), part) for part in np.split(order[:9], 3)]
+    for tooth in teeth:
+        handle[np.flatnonzero(tooth)[-1]] = True
+    comb = Comb.of(handle, teeth, problem.units)
+    return [Capacity.of(some(), problem.units), comb, Branch(some(), 1, -1), Branch(some(), 1, 1)]
+
+
+def crossed(row, tail, head):
+    sets = [row.handle, *row.teeth] if isinstance(row, Comb) else [row.members]
+    return sum(int(members[tail] != members[head]) for members in sets)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_coefficients_reduced_costs_and_the_bound_follow_their_definitions(seed):
+    rng, problem = np.random.default_rng(seed), next(problems(Run(awkward_instance(seed, 10))))
+    rows, (tails, heads) = random_rows(rng, problem), np.indices((11, 11)).reshape(2, -1)
+    table = np.array([[crossed(row, i, j) for row in rows] for i, j in np.ndindex(11, 11)])
+    labels, weights = labels_of(rows, 11), rng.random(121)
+    assert (coefficients(labels, tails, heads) == table).all()
+    assert activities(labels, Flow(tails, heads, weights)) == pytest.approx(weights @ table, 1e-5)
+
+    duals = Duals.of(problem, 300 * rng.random(11), rows, 50 * rng.random(4))
+    potentials = problem.whole(50 * rng.random(11))
+    live = problem.arcs & (weights < 0.8).reshape(11, 11)
+    reduced = problem.costs - (duals.visits + potentials)[:, None] - (duals.visits - potentials)
+    reduced -= (table @ (duals.weights * [row.sign for row in rows])).reshape(11, 11)
+    saved = np.minimum(0, reduced) * live
+    saved[1:, 1:] = np.minimum(saved, saved.T)[1:, 1:]
+    bound = duals.value + saved[0].sum() + saved[:, 0].sum()
+    bound += sum(saved[pair] for pair in combinations(range(1, 11), 2))
+    problem.cutoff = bound + int(np.median((reduced - saved)[live]))
+    priced = price(problem, live, duals, potentials, None)
+    assert (priced.reduced_costs == reduced)[live].all()
+    assert priced.step.bound == bound
+    assert (priced.survivors == live & (bound - saved + reduced < problem.cutoff)).all()
+
+
+def test_awkward_instances_are_certified_from_no_plan_and_agree_with_dp():
+    branched = 0
+    for seed in range(CASES):
+        instance = awkward_instance(seed, 8 + seed % 6)
+        run, judge = certified(instance), settle("dp", instance)
+        assert_settled(run, judge.best and judge.best.cost, seed)
+        branched += run.iterations > 1
+    assert branched >= CASES / 8
+
+
+def test_closed_roads_are_certified_from_absurd_plans():
+    for instance, start, optimum in map(closed_road_case, range(CASES)):
+        assert_settled(certified(instance, start), optimum and float(optimum))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_tree_with_a_narrow_core_and_a_small_pool_is_certified(threads, monkeypatch):
+    monkeypatch.setattr(node_solver, "COLUMNS_PER_NODE", 1)
+    monkeypatch.setattr(node_solver, "POOL_PLACES", 20)
+    instance = routegap.generate(26, seed=600, route_length=7)
+    run = certified(instance, threads=threads)
+    assert run.iterations > 4
+    assert run.status == "optimal"
+
+
+def test_the_root_gives_binding_cuts_and_keeps_the_arcs_of_a_better_plan():
+    instance = routegap.generate(30, seed=606, route_length=15)
+    optimum, problem = settle("cuts", instance).best, next(problems(Run(instance)))
+    problem.cutoff = int(optimum.cost + 1) << problem.scale
+    hasty, node = Node(problem, None), Node(problem, None)
+    branch_and_cut.solve_root(hasty, 1)
+    root = branch_and_cut.solve_root(node)
+    assert 0 < hasty.bound < node.bound
+    assert 0.9 * optimum.cost < problem.true_bound(node.bound) <= optimum.cost
+    assert root.cuts
+    assert set(root.cuts) <= set(root.duals.rows)
+    assert root.live.sum() < problem.arcs.sum()
+    assert all(root.live[[0, *route], [*route, 0]].all() for route in optimum.routes)
