@@ -11,9 +11,12 @@ routing problem.
 from ...core import Budget, Instance, Run
 from ...core.settings import NoSettings
 from .. import separation, simplex
-from ..proofs import search
+from ..proofs import Node, search
+from ..proofs.scales import problems
 from .node_solver import NodeSolver
-from .root import Root, solve_root
+from .pool import Pool
+from .root import Root, cut_at_root, solve_root
+from .rough_root import cut_roughly
 
 __all__ = ["Root", "solve", "solve_root", "warm_up"]
 
@@ -28,6 +31,8 @@ def warm_up() -> None:
     separation.warm_up()
     simplex.warm_up()
     distances = [[0, 2, 2], [2, 0, 1], [2, 1, 0]]
-    solve(
-        Run(Instance(distances=distances, demands=[0, 1, 1], capacity=1), Budget(600)), NoSettings()
-    )
+    instance = Instance(distances=distances, demands=[0, 1, 1], capacity=2)
+    for root in (cut_roughly, cut_at_root):
+        problem = next(problems(Run(instance, Budget(600))))
+        lp, _ = root(Node(problem, None), 0)
+    Pool(3, 1).violated(lp.flow(), 1)

@@ -38,7 +38,7 @@ def tighten(lp: Relaxation, pool: Pool | None, effort: Effort) -> Priced:
         values.append(lp.program.objective)
         tired = lp.program.pivots > effort.most_pivots
         if solved and not tired:
-            whole = is_whole(flow := lp.flow)
+            whole = is_whole(flow := lp.flow())
             if whole or not _is_slow(values, problem, effort):
                 cuts = _violated_cuts(lp, flow, pool, effort, seed=len(values))
             if whole and not cuts:
@@ -68,24 +68,24 @@ def _is_slow(values: list[float], problem: Problem, effort: Effort) -> bool:
     return values[-1] - values[-1 - effort.patience] <= effort.slow * gap
 
 
+def new_cuts(lp: Relaxation, flow: Flow, limit: int, effort: int, seed: int) -> list[Capacity]:
+    problem, earlier = lp.problem, sets_of(lp.labels[lp.binding])
+    demands, capacity = problem.demands, problem.capacity
+    sets = capacity_sets(problem.size, *flow, demands, capacity, limit, seed, earlier, effort)
+    least = 2 * np.maximum(1, -(-(sets @ demands) // capacity))
+    return list(map(Capacity, map(np.ndarray.copy, sets), least.tolist()))
+
+
 def _violated_cuts(
     lp: Relaxation, flow: Flow, pool: Pool | None, effort: Effort, seed: int
 ) -> list[ArcRow]:
-    problem, limit = lp.problem, effort.cuts_per_round
+    limit = effort.cuts_per_round
     cuts = pool.violated(flow, limit) if pool else []
     if len(cuts) >= limit // 4:
         return cuts
-    demands, capacity, earlier = problem.demands, problem.capacity, sets_of(lp.labels[lp.binding])
-    sets = capacity_sets(
-        problem.size, *flow, demands, capacity, limit, seed, earlier, effort.search
-    )
-    needed = np.maximum(1, -(-(sets @ demands) // capacity)).tolist()
     known = {cut.members.tobytes() for cut in cuts if isinstance(cut, Capacity)}
-    return cuts + [
-        Capacity(members.copy(), 2 * vehicles)
-        for members, vehicles in zip(sets, needed, strict=True)
-        if members.tobytes() not in known
-    ]
+    found = new_cuts(lp, flow, limit, effort.search, seed)
+    return cuts + [cut for cut in found if cut.members.tobytes() not in known]
 
 
 def _offer(problem: Problem, flow: Flow) -> None:

@@ -33,7 +33,7 @@ class NodeSolver:
             priced = tighten(lp, self.pool, IN_THE_TREE)
         if node.closed:
             return []
-        flow, binding = lp.flow, lp.binding
+        flow, binding = lp.flow(), lp.binding
         self.pool.remember(list(compress(lp.rows, binding.tolist())), lp.labels[binding])
         lp.narrow(priced)
         lp.choose_core(priced, COLUMNS_PER_NODE * lp.first_row)

@@ -6,7 +6,7 @@ and then cuts and branches. With two-way costs a column is an edge, from the low
 
 from collections.abc import Sequence
 from itertools import compress
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from ...core.arrays import Bools, Floats, Ints
 from ..arc_flows import flow_of
 from ..proofs import Branch, Duals, Node, Problem, Stuck
 from ..simplex import LinearProgram, Outcome
+from .first_order import FirstOrderProgram
 from .labels import ArcRow, Flow, Labels, coefficients, labels_of
 from .safe_bound import Priced, price
 
@@ -22,6 +23,8 @@ NEAREST = 5
 NO_FLOW = 1e-7
 # An arc joins the core if its reduced cost in the LP's unit is below minus this.
 WORTH_JOINING = 2e-7
+
+Program = TypeVar("Program", LinearProgram, FirstOrderProgram)
 
 
 class Snapshot(NamedTuple):
@@ -33,9 +36,10 @@ class Snapshot(NamedTuple):
     basis: NDArray[np.int8]
 
 
-class Relaxation:
-    def __init__(self, node: Node, program: LinearProgram) -> None:
-        self.node, self.problem, self.program = node, node.problem, program
+class Relaxation(Generic[Program]):
+    def __init__(self, node: Node, program: Program) -> None:
+        self.node, self.problem = node, node.problem
+        self.program: Program = program
         problem, size = self.problem, self.problem.size
         self.live: Bools = problem.arcs
         self.tails, self.heads = np.zeros((2, 0), np.int64)
@@ -51,22 +55,21 @@ class Relaxation:
         program.add_rows(np.zeros((0, self.first_row), np.int16), lower, upper)
 
     def start_afresh(self) -> None:
-        self.add_columns(*np.nonzero(self._as_columns(_first_core(self.problem) & self.live)))
+        self.add_columns(*np.nonzero(self.as_columns(first_core(self.problem) & self.live)))
 
-    def start_from(self, snapshot: Snapshot) -> None:
+    def start_from(self: "Relaxation[LinearProgram]", snapshot: Snapshot) -> None:
         size = self.problem.size
         self.live = np.unpackbits(snapshot.live, count=size**2).view(np.bool_).reshape(size, size)
         self.add_rows([*snapshot.rows, self.node.branches[-1]])
         self.add_columns(*snapshot.ends.astype(np.int64))
         self.program.start_from(snapshot.basis, self.first_row + len(snapshot.rows))
 
-    def snapshot(self) -> Snapshot:
+    def snapshot(self: "Relaxation[LinearProgram]") -> Snapshot:
         ends = np.array([self.tails, self.heads], np.int16)
         return Snapshot(np.packbits(self.live), ends, self.rows, self.program.basis)
 
-    @property
-    def flow(self) -> Flow:
-        used = np.flatnonzero(self.program.values > NO_FLOW)
+    def flow(self, least: float = NO_FLOW) -> Flow:
+        used = np.flatnonzero(self.program.values > least)
         return Flow(self.tails[used], self.heads[used], self.program.values[used])
 
     @property
@@ -102,7 +105,7 @@ class Relaxation:
     def take_in_arcs(self, priced: Priced) -> bool:
         """Add the arcs outside the core with the lowest reduced costs, if any are negative."""
         size, costs = self.problem.size, priced.reduced_costs
-        wanted = self._as_columns(self.live & (costs < -WORTH_JOINING * self.problem.lp_unit))
+        wanted = self.as_columns(self.live & (costs < -WORTH_JOINING * self.problem.lp_unit))
         wanted[self.tails, self.heads] = False
         arcs = np.flatnonzero(wanted)
         if len(arcs) > size:
@@ -111,14 +114,19 @@ class Relaxation:
             self.add_columns(*np.divmod(arcs, size))
         return len(arcs) > 0
 
-    def choose_core(self, priced: Priced, width: int) -> None:
-        """Keep the columns in use, and about ``width`` live arcs of low reduced cost in all."""
+    def choose_core(self, priced: Priced, width: int, spare: Bools | None = None) -> None:
+        """Keep the columns in use, and about ``width`` live arcs of low reduced cost in all.
+
+        Columns that are ``spare`` stay besides.
+        """
         size, costs = self.problem.size, priced.reduced_costs.ravel()
-        arcs = np.flatnonzero(self._as_columns(self.live))
+        arcs = np.flatnonzero(self.as_columns(self.live))
         if len(arcs) > width:
             arcs = arcs[np.argpartition(costs[arcs], width)[:width]]
         wanted = np.zeros((size, size), np.bool_)
         wanted.ravel()[arcs] = True
+        if spare is not None:
+            wanted |= spare
         keep = self.program.basic_columns | (self.program.values > NO_FLOW)
         keep |= wanted[self.tails, self.heads]
         wanted[self.tails, self.heads] = False
@@ -160,11 +168,11 @@ class Relaxation:
         self.rows = list(compress(self.rows, keep.tolist()))
         self.labels, self.signs, self.idle = self.labels[keep], self.signs[keep], self.idle[keep]
 
-    def _as_columns(self, arcs: Bools) -> Bools:
+    def as_columns(self, arcs: Bools) -> Bools:
         return np.triu(arcs) if self.problem.symmetric else arcs
 
 
-def _first_core(problem: Problem) -> Bools:
+def first_core(problem: Problem) -> Bools:
     """Return each node's cheapest arcs out and in, the depot's arcs and those of the best plan."""
     costs, nodes = np.where(problem.arcs, problem.costs, problem.ceiling), np.arange(problem.size)
     core = np.zeros_like(problem.arcs)

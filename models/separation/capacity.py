@@ -39,6 +39,7 @@ LEAST_VIOLATION = 0.02
 SETS_PER_WALK = 6
 # A walk ends where x(S) exceeds 2 q(S) / Q by this much. A violated set does by less than 2.
 HOPELESS = 5.0
+MOST_GROWN, MOST_EARLIER = 50, 200
 GROW, SHRINK, WANDER = range(3)
 
 
@@ -78,10 +79,11 @@ def capacity_sets(
     """
     support = support_of(tails, heads, weights, demands[:size], capacity, shrunk=True)
     count = len(support.degrees)
-    singles = np.eye(count, dtype=np.bool_)[1:]
+    singles = _sample(np.eye(count, dtype=np.bool_)[1:], MOST_GROWN, seed)
     near = np.zeros((0 if earlier is None else len(earlier), count), np.bool_)
     if earlier is not None:
         near[:, support.groups] = earlier
+    near = _sample(near, MOST_EARLIER, seed)
     batches = [(singles, GROW), (_components(support), SHRINK), (near, WANDER)]
     sets, violations = _walk_from(support, batches, 8, seed)
     chosen = _unlike(sets, violations, limit)
@@ -93,6 +95,12 @@ def capacity_sets(
         sets, violations = np.concatenate([sets, more]), np.concatenate([violations, by])
         chosen = _unlike(sets, violations, limit)
     return np.ascontiguousarray(sets[chosen][:, support.groups])
+
+
+def _sample(sets: Bools, limit: int, seed: int) -> Bools:
+    if len(sets) <= limit:
+        return sets
+    return sets[np.random.default_rng(seed).permutation(len(sets))[:limit]]
 
 
 def _walk_from(

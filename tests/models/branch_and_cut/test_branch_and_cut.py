@@ -9,7 +9,7 @@ import routegap
 from routegap.certificates import checker
 from routegap.core import Budget, Run
 from routegap.models import branch_and_cut
-from routegap.models.branch_and_cut import node_solver
+from routegap.models.branch_and_cut import node_solver, root
 from routegap.models.branch_and_cut.labels import Flow, activities, coefficients, labels_of
 from routegap.models.branch_and_cut.safe_bound import price
 from routegap.models.proofs import Branch, Capacity, Comb, Duals, Node
@@ -94,22 +94,36 @@ def test_closed_roads_are_certified_from_absurd_plans():
 def test_a_tree_with_a_narrow_core_and_a_small_pool_is_certified(threads, monkeypatch):
     monkeypatch.setattr(node_solver, "COLUMNS_PER_NODE", 1)
     monkeypatch.setattr(node_solver, "POOL_PLACES", 20)
-    instance = routegap.generate(26, seed=600, route_length=7)
+    instance = routegap.generate(25, seed=608, route_length=8)
     run = certified(instance, threads=threads)
     assert run.iterations > 4
     assert run.status == "optimal"
 
 
-def test_the_root_gives_binding_cuts_and_keeps_the_arcs_of_a_better_plan():
-    instance = routegap.generate(30, seed=606, route_length=15)
+def test_the_rough_root_comes_close_to_the_exact_one_and_is_certified(monkeypatch):
+    for seed in range(CASES // 4):
+        instance, bounds = awkward_instance(seed, 12), []
+        for large in (100, 0):
+            monkeypatch.setattr(root, "LARGE", large)
+            problem = next(problems(Run(instance)))
+            branch_and_cut.solve_root(node := Node(problem, None), 1_000)
+            bounds.append(node.bound)
+        if certified(instance).status == "optimal" and bounds[0] < problem.cutoff:
+            assert bounds[1] == pytest.approx(bounds[0], rel=0.01), seed
+
+
+@pytest.mark.parametrize("large", [0, 100])
+def test_the_root_gives_binding_cuts_and_keeps_the_arcs_of_a_better_plan(large, monkeypatch):
+    monkeypatch.setattr(root, "LARGE", large)
+    instance = routegap.generate(30, seed=600, route_length=12)
     optimum, problem = settle("cuts", instance).best, next(problems(Run(instance)))
     problem.cutoff = int(optimum.cost + 1) << problem.scale
     hasty, node = Node(problem, None), Node(problem, None)
     branch_and_cut.solve_root(hasty, 1)
-    root = branch_and_cut.solve_root(node)
+    solved = branch_and_cut.solve_root(node)
     assert 0 < hasty.bound < node.bound
     assert 0.9 * optimum.cost < problem.true_bound(node.bound) <= optimum.cost
-    assert root.cuts
-    assert set(root.cuts) <= set(root.duals.rows)
-    assert root.live.sum() < problem.arcs.sum()
-    assert all(root.live[[0, *route], [*route, 0]].all() for route in optimum.routes)
+    assert solved.cuts
+    assert set(solved.cuts) <= set(solved.duals.rows)
+    assert solved.live.sum() < problem.arcs.sum()
+    assert all(solved.live[[0, *route], [*route, 0]].all() for route in optimum.routes)
