@@ -6,7 +6,7 @@ A customer has two arcs, so that is where just two of its arcs have a reduced co
 import numpy as np
 
 from ...core.arrays import Bools, Ints
-from ...core.compiled import compiled
+from ...core.plumbing.compiled import compiled
 from ..proofs import Duals, Problem
 from ..proofs.problem import LARGEST_DUAL
 

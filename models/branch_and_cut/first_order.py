@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from ...core.arrays import Bools, Floats
-from ...core.compiled import approximate, compiled
+from ...core.plumbing.compiled import approximate, compiled
 from ..simplex import Outcome
 
 Singles = NDArray[np.float32]
