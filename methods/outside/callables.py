@@ -19,6 +19,26 @@ from ...core.plumbing.keys import digest, key_of
 from .bundle import is_installed
 from .calling import Parameters, PythonSolver
 
+# A pickle names the module of each of our functions that the user's code refers to. Identities
+# use the names that those modules had in release 0.1, so that stored runs stay current.
+_NAMES_IN_IDENTITIES = {
+    "routegap.comparison": "routegap.compare.comparing",
+    "routegap.instances.generator.recipe": "routegap.instances.generator",
+    "routegap.instances.plans.files": "routegap.instances.plans",
+    "routegap.instances.reading.formats.graphs": "routegap.instances.graphs",
+    "routegap.instances.reading.reader": "routegap.instances.reading",
+    "routegap.methods.bounds": "routegap.compare.relaxations",
+    "routegap.methods.export": "routegap.compare.exporting",
+    "routegap.methods.outside.callables": "routegap.compare.outside.callables",
+    "routegap.methods.prove": "routegap.compare.proving",
+    "routegap.methods.solve": "routegap.compare.solving",
+    "routegap.methods.trace": "routegap.compare.tracing",
+    "routegap.reports.report": "routegap.compare.reports.report",
+} | {
+    f"routegap.plots.{name}": f"routegap.compare.plots.{name}"
+    for name in ("gaps", "plans", "progress", "relaxation", "speed")
+}
+
 
 class CallableSolver(PythonSolver):
     """Its identity covers its code and the values, closed over or global, that the code uses."""
@@ -108,7 +128,7 @@ class _IdentityPickler(_Pickler):
         if isinstance(value, set | frozenset):
             return key_of(sorted(_identity(member) for member in value))
         if type(value) is str:  # Equal strings are pickled otherwise if they are one object.
-            return ascii(value)
+            return ascii(_NAMES_IN_IDENTITIES.get(value, value))
         return None
 
     def reducer_override(self, value: Any) -> Any:

@@ -1,5 +1,6 @@
 import functools
 import os
+import random
 import shlex
 import subprocess
 import sys
@@ -10,9 +11,11 @@ import numpy as np
 import psutil
 import pytest
 
+import routegap
 from routegap.core import Budget, InputError, Instance
 from routegap.core.plumbing import isolation
 from routegap.methods.outside import find_outside, is_outside, run_outside
+from routegap.methods.outside.callables import _identity
 from support.campaigns import ONE_ROUTE_EACH, is_gone, square, wait_until, write_solver
 
 LONG = Budget(100)
@@ -188,6 +191,15 @@ def test_a_notebook_function_keeps_its_identity_from_session_to_session():
         for session in (1, 2)
     )
     assert first == second
+
+
+def test_a_function_that_uses_ours_keeps_the_identity_that_release_0_1_gave_it():
+    ours = "bounds check compare export formulate generate prove read read_plan solve to_graph "
+    ours += "trace write_plan Fleet Instance Report Result"
+    pictures = "plot_gaps plot_routes plot_search plot_relaxation plot_profile"
+    used = [getattr(routegap, name) for name in ours.split()]
+    used += [getattr(routegap.plots, name) for name in pictures.split()]
+    assert _identity([*used, random.shuffle]) == "281e7d08e43d2fde8652"
 
 
 def test_a_command_gets_a_nameless_file_and_words_that_no_shell_has_read(tmp_path):
