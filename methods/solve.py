@@ -4,29 +4,29 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from ..core import Budget, InputError, Instance, Progress, Result
+from .outside import find_outside, is_outside
 from .prove import prove_with, with_reference
 from .running.registry import find_method
 from .running.runner import run_method
+from .running.solver import Request
 
 DEFAULT_METHOD = "ruin-recreate"
 
 
-def run_named(
-    name: str,
-    instance: Instance,
-    budget: Budget,
-    seed: int = 0,
-    settings: Mapping[str, Any] | None = None,
-    *,
-    start: Iterable[Iterable[int]] | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-) -> Result:
+def run_named(name: str, request: Request, start: Iterable[Iterable[int]] | None = None) -> Result:
     """Run a built-in method. Only ``bcp``, which is built around one, is given an upper bound."""
+    instance, budget, seed, settings, on_progress = request
     run = prove_with if name == "bcp" else run_method
     method = find_method(name)
     return run(
         method, instance, budget, seed, settings=settings, start=start, on_progress=on_progress
     )
+
+
+def run_outside(spec: str | Callable[..., Any], request: Request) -> Result:
+    """Run a user's solver once. One that cannot start raises; one that fails gives a result."""
+    solver = find_outside(spec).for_instance(request.instance)
+    return solver.solve(request._replace(settings=solver.choose(request.settings)))
 
 
 def solve(
@@ -59,15 +59,11 @@ def solve(
     on_progress
         Called several times a second with the time, best cost and bound so far.
     """
-    from .outside import is_outside, run_outside
-
-    budget = Budget(time_limit, iterations)
+    request = Request(
+        instance, Budget(time_limit, iterations), seed, dict(settings or {}), on_progress
+    )
     if isinstance(method, str) and not is_outside(method):
-        result = run_named(
-            method, instance, budget, seed, settings, start=start, on_progress=on_progress
-        )
-    elif start is not None:
+        return with_reference(run_named(method, request, start))
+    if start is not None:
         raise InputError("A solver of your own takes no start.")
-    else:
-        result = run_outside(method, instance, budget, seed, settings, on_progress)
-    return with_reference(result)
+    return with_reference(run_outside(method, request))

@@ -5,16 +5,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...core import Budget, Instance, Result
+from ...core import Result
 from ...core.plumbing.keys import key_of
 from ...core.settings import choose_settings
 from ...core.version import __version__
 from ...methods.outside.bundle import module_file, with_local_imports
-from ...methods.outside.solver import OnProgress, Settings, Solver
 from ...methods.outside.watching import file_digest, other_version
 from ...methods.running.method import Method
 from ...methods.running.registry import find_method
+from ...methods.running.solver import Request, Settings, Solver
 from ...methods.running.upper_bounds import HEURISTIC
+from ...methods.solve import run_named
 from .environment import version_of
 
 PACKAGE_FOLDER = Path(__file__).parents[2]
@@ -45,19 +46,10 @@ class BuiltIn(Solver):
         chosen = choose_settings(self.method.settings_type, values, self.name)
         return {key: getattr(chosen, key) for key in (key.replace("-", "_") for key in values)}
 
-    def solve(
-        self,
-        instance: Instance,
-        budget: Budget,
-        seed: int,
-        settings: Settings,
-        on_progress: OnProgress = None,
-    ) -> Result:
-        from ...methods.solve import run_named
-
+    def solve(self, request: Request) -> Result:
         # A worker loads the code from its own disk, and later than the key was made.
         self._ensure_same_source()
-        result = run_named(self.name, instance, budget, seed, settings)
+        result = run_named(self.name, request)
         self._ensure_same_source()
         return result
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...core import Budget, InputError, Instance, Result, Status
-from ...methods.outside.solver import Settings, Solver
+from ...methods.prove import prove
+from ...methods.running.solver import Request, Settings, Solver
 from ..references import Evidence, from_prover
 from .journal import Record
 from .store import Slot
@@ -20,8 +21,9 @@ class RunTask:
     settings: Settings
 
     def perform(self) -> Record:
+        request = Request(self.instance, self.budget, self.slot.seed, self.settings)
         try:
-            result = self.solver.solve(self.instance, self.budget, self.slot.seed, self.settings)
+            result = self.solver.solve(request)
         except InputError as refusal:
             return self.failure(str(refusal), refused=True)
         return self._record(result, refused=False)
@@ -43,8 +45,6 @@ class ProofTask:
     time_limit: float
 
     def perform(self) -> Record:
-        from ...methods.prove import prove
-
         try:
             result = prove(self.instance, time_limit=self.time_limit)
         except InputError:  # Too large for every exact method. More time will not change that.

@@ -11,7 +11,7 @@ from typing import Any
 from ...core import Budget, InputError, Instance
 from ...core.plumbing.keys import key_of
 from ...methods.outside import find_outside, is_outside
-from ...methods.outside.solver import Settings, Solver
+from ...methods.running.solver import Settings, Solver
 from .built_in import BuiltIn
 
 MethodSpec = str | Callable[..., Any]

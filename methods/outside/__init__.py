@@ -4,13 +4,11 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ...core import Budget, InputError, Instance, Progress, Result
+from ..running.solver import Solver
 from .callables import CallableSolver
 from .command import CommandSolver
 from .functions import function_solver
 from .solutions import SolutionFolder
-from .solver import Solver
-
-__all__ = ["Solver", "find_outside", "is_outside", "run_outside"]
 
 
 def is_outside(spec: object) -> bool:
@@ -32,16 +30,3 @@ def find_outside(spec: str | Callable[..., Any]) -> Solver:
     if spec.endswith(".py"):
         raise InputError(f"Name the function too, as in {spec}:solve.")
     return function_solver(spec)
-
-
-def run_outside(
-    spec_or_callable: str | Callable[..., Any],
-    instance: Instance,
-    budget: Budget,
-    seed: int,
-    settings: Mapping[str, Any] | None = None,
-    on_progress: Callable[[Progress], None] | None = None,
-) -> Result:
-    """Run a user's solver once. One that cannot start raises; one that fails gives a result."""
-    solver = find_outside(spec_or_callable).for_instance(instance)
-    return solver.solve(instance, budget, seed, solver.choose(settings or {}), on_progress)

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ...core import InputError, Instance, MethodError, Run
+from ..running.solver import Settings
 from .isolated import IsolatedSolver, Work, describe
-from .solver import Settings
 
 
 @dataclass(frozen=True)

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...core import Budget, InputError, Instance, MethodError, Result, Run
+from ...core import InputError, Instance, MethodError, Result, Run
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
+from ..running.solver import Request, Settings
 from .bundle import Bundle, read_file, with_local_imports
 from .isolated import CANNOT_START, IsolatedSolver, Work
 from .solutions import hand_in_file
-from .solver import OnProgress, Settings
 from .watching import file_digest, other_version
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -48,20 +48,13 @@ class CommandSolver(IsolatedSolver):
         bundled = {root / name: digest(content) for name, content in self._bundle.files.items()}
         self._installed, self._bundled = _without_outputs(installed), _without_outputs(bundled)
 
-    def solve(
-        self,
-        instance: Instance,
-        budget: Budget,
-        seed: int,
-        settings: Settings,
-        on_progress: OnProgress = None,
-    ) -> Result:
+    def solve(self, request: Request) -> Result:
         """Do one run, with the very files that the identity covers or not at all."""
         self._ensure_same_installed()
         in_place = not _changed(self._bundled)
-        result = super().solve(instance, budget, seed, settings, on_progress)
+        result = super().solve(request)
         if in_place and _changed(self._bundled) and not result.interrupted:
-            result = super().solve(instance, budget, seed, settings, on_progress)  # From a copy.
+            result = super().solve(request)  # From a copy.
         self._ensure_same_installed()
         return result
 

@@ -13,8 +13,8 @@ from ...core.budget import overran
 from ...core.plumbing.isolation import solve_isolated
 from ..running.registry import find_method
 from ..running.runner import carry_out, default_budget, new_run
+from ..running.solver import Request, Settings, Solver
 from .bundle import is_installed
-from .solver import OnProgress, Settings, Solver
 
 Work = Callable[[Run], None]
 
@@ -31,14 +31,8 @@ class IsolatedSolver(Solver):
     def load(self, instance: Instance, settings: Settings, scratch: Path) -> Work:
         """In the child process, before the clock starts: get ready, and return what is timed."""
 
-    def solve(
-        self,
-        instance: Instance,
-        budget: Budget,
-        seed: int,
-        settings: Settings,
-        on_progress: OnProgress = None,
-    ) -> Result:
+    def solve(self, request: Request) -> Result:
+        instance, budget, seed, settings, on_progress = request
         run = new_run(instance, _with_time_limit(budget, instance), seed, None, on_progress)
         with tempfile.TemporaryDirectory(prefix="routegap-", ignore_cleanup_errors=True) as scratch:
             job = _Job(self, run.instance, settings, Path(scratch))

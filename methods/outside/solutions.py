@@ -10,8 +10,8 @@ from ...core import Budget, InputError, Instance, MethodError, Result, Run
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import number, plain_number
 from ..running.runner import carry_out, new_run
+from ..running.solver import Request, Solver
 from .bundle import read_file
-from .solver import OnProgress, Settings, Solver
 
 _STATED_COST = re.compile(rb"^\s*cost\b[ \t:=]*(\d{1,30}(?:\.\d*)?)\s*$", re.I | re.M)
 
@@ -43,15 +43,8 @@ class SolutionFolder(Solver):
             )
         return _SolutionFile(self.name, contents.pop() if contents else None)
 
-    def solve(
-        self,
-        instance: Instance,
-        budget: Budget,
-        seed: int,
-        settings: Settings,
-        on_progress: OnProgress = None,
-    ) -> Result:
-        return self.for_instance(instance).solve(instance, budget, seed, settings)
+    def solve(self, request: Request) -> Result:
+        return self.for_instance(request.instance).solve(request)
 
 
 class _SolutionFile(Solver):
@@ -61,20 +54,14 @@ class _SolutionFile(Solver):
         self.name, self._content = name, content
         self.identity = "missing" if content is None else digest(content)
 
-    def solve(
-        self,
-        instance: Instance,
-        budget: Budget,
-        seed: int,
-        settings: Settings,
-        on_progress: OnProgress = None,
-    ) -> Result:
+    def solve(self, request: Request) -> Result:
+        instance = request.instance
         if self._content is None:
             raise InputError(f"{self.name} has no file {instance.name}.sol.")
         with tempfile.TemporaryDirectory(prefix="routegap-") as scratch:
             path = Path(scratch, "plan.sol")
             path.write_bytes(self._content)
-            run = new_run(instance, Budget(), seed)
+            run = new_run(instance, Budget(), request.seed)
             result = carry_out(lambda run: hand_in_file(path, run), run, instance, self.name)
         # How long the plan took to find is unknown, and the time to read it would mislead.
         details = result.details | {"timed": False}

@@ -152,7 +152,7 @@ def test_the_tour_needs_no_prover_and_limits_the_mip():
 def test_a_built_in_method_that_is_edited_meanwhile_does_not_run_under_its_old_key(
     tmp_path, monkeypatch
 ):
-    for folder in ("core", "heuristics"):
+    for folder in ("core", "heuristics", "methods"):
         skipped = shutil.ignore_patterns("__pycache__")
         shutil.copytree(built_in.PACKAGE_FOLDER / folder, tmp_path / folder, ignore=skipped)
     monkeypatch.setattr(built_in, "PACKAGE_FOLDER", tmp_path)

@@ -14,8 +14,10 @@ import pytest
 import routegap
 from routegap.core import Budget, InputError, Instance
 from routegap.core.plumbing import isolation
-from routegap.methods.outside import find_outside, is_outside, run_outside
+from routegap.methods.outside import find_outside, is_outside
 from routegap.methods.outside.callables import _identity
+from routegap.methods.running.solver import Request
+from routegap.methods.solve import run_outside
 from support.campaigns import ONE_ROUTE_EACH, is_gone, square, wait_until, write_solver
 
 LONG = Budget(100)
@@ -28,7 +30,9 @@ def in_a_folder(tmp_path, monkeypatch):
 
 
 def outcome(tmp_path, source, budget=LONG, **settings):
-    return run_outside(write_solver(tmp_path / "mine.py", source), square(), budget, 7, settings)
+    return run_outside(
+        write_solver(tmp_path / "mine.py", source), Request(square(), budget, 7, settings)
+    )
 
 
 def test_registry_names_are_not_outside():
@@ -125,7 +129,7 @@ def test_a_solver_that_cannot_start_is_bad_input(tmp_path, spec, cause):
     write_solver(tmp_path / "mine.py", "import no_such_library\ndef solve(instance): pass")
     write_solver(tmp_path / "broken.py", "def solve(:")
     with pytest.raises(InputError, match=cause):
-        run_outside(spec, square(), LONG, 0)
+        run_outside(spec, Request(square(), LONG, 0, {}))
 
 
 def test_only_a_solver_that_takes_a_seed_is_run_per_seed(tmp_path):
@@ -146,14 +150,14 @@ def test_a_snapshot_covers_imported_files_and_runs_without_them(tmp_path, spec):
     write_solver(helper, "def solve(instance): return [[1, 3], [2, 4]]")
     assert find_outside(spec).identity != solver.identity
     (tmp_path / "pack").rename(tmp_path / "elsewhere")
-    assert solver.solve(square(), LONG, 0, {}).cost == 68
+    assert solver.solve(Request(square(), LONG, 0, {})).cost == 68
 
 
 def test_a_closure_runs_and_is_known_by_its_values():
     def returning(plan):
         return lambda instance: plan
 
-    assert run_outside(returning([[1, 2], [3, 4]]), square(), LONG, 0).cost == 68
+    assert run_outside(returning([[1, 2], [3, 4]]), Request(square(), LONG, 0, {})).cost == 68
     first, same, other = (find_outside(returning(plan)).identity for plan in ([1], [1], [2]))
     assert first == same != other
 
@@ -167,7 +171,7 @@ def test_generators_imported_by_name_are_seeded_too():
         raise ValueError(random(), rand())
 
     draws = (Random(7).random(), np.random.RandomState(7).rand())
-    assert str(draws) in run_outside(drawing, square(), LONG, 7).message
+    assert str(draws) in run_outside(drawing, Request(square(), LONG, 7, {})).message
 
 
 def test_a_partial_is_named_after_its_function():
@@ -217,7 +221,7 @@ def test_a_command_gets_a_nameless_file_and_words_that_no_shell_has_read(tmp_pat
     solver = find_outside(spec)
     write_solver(tmp_path / "program.py", "raise SystemExit('edited meanwhile')")
     assert find_outside(spec).identity != solver.identity
-    result = solver.solve(square(), LONG, 7, {"width": 3})
+    result = solver.solve(Request(square(), LONG, 7, {"width": 3}))
     assert (result.cost, result.message) == (68, "")
 
 
@@ -230,26 +234,28 @@ def test_a_command_gets_a_nameless_file_and_words_that_no_shell_has_read(tmp_pat
     ],
 )
 def test_a_command_that_fails_gives_an_error_with_the_reason(script, reason):
-    result = run_outside(f"cmd:{PYTHON} -c {shlex.quote(script)} {{solution}}", square(), LONG, 0)
+    result = run_outside(
+        f"cmd:{PYTHON} -c {shlex.quote(script)} {{solution}}", Request(square(), LONG, 0, {})
+    )
     assert result.status == "error"
     assert reason in result.message
 
 
 def test_a_solution_file_is_measured_not_believed(tmp_path):
     write_solver(tmp_path / "deep" / "square.sol", "Route #1: 1 2\nRoute #2: 3 4\nCost: 60\n")
-    result = run_outside("sol:.", square(), LONG, 0)
+    result = run_outside("sol:.", Request(square(), LONG, 0, {}))
     assert (result.cost, result.details["stated_cost"]) == (68, 60)
     with pytest.raises(InputError, match=r"no file round\.sol"):
-        run_outside("sol:.", square("round"), LONG, 0)
+        run_outside("sol:.", Request(square("round"), LONG, 0, {}))
 
 
 def test_solution_files_of_one_name_must_agree(tmp_path):
     for folder in ("monday", "tuesday/late"):
         write_solver(tmp_path / folder / "square.sol", "Route #1: 1 2\nRoute #2: 3 4\n")
-    assert run_outside("sol:.", square(), LONG, 0).cost == 68
+    assert run_outside("sol:.", Request(square(), LONG, 0, {})).cost == 68
     write_solver(tmp_path / "square.sol", "Route #1: 1 3\nRoute #2: 2 4\n")
     with pytest.raises(InputError, match=r"3 files for square, and they differ: monday"):
-        run_outside("sol:.", square(), LONG, 0)
+        run_outside("sol:.", Request(square(), LONG, 0, {}))
 
 
 WRITE_PLAN = "import sys; open(sys.argv[1], 'w').write('Route #1: 1 2\\nRoute #2: 3 4')\n"
@@ -260,17 +266,20 @@ def test_a_program_that_is_rebuilt_where_it_cannot_be_copied_is_refused(tmp_path
     program.write_text(f"{WRITE_PLAN}open(sys.argv[2], 'a').write('ran')")
     log.touch()
     solver = find_outside(f"cmd:{PYTHON} '{program}' {{solution}} '{log}'")
-    assert solver.solve(square(), LONG, 0, {}).cost == 68
+    assert solver.solve(Request(square(), LONG, 0, {})).cost == 68
     program.write_text(WRITE_PLAN)
     with pytest.raises(InputError, match=r"program\.py is not as it was"):
-        solver.solve(square(), LONG, 0, {})
+        solver.solve(Request(square(), LONG, 0, {}))
 
 
 def test_a_run_during_which_its_program_is_rebuilt_is_done_again_from_the_copy(tmp_path):
     program = tmp_path / "program.py"
     rebuild = f"open({str(program)!r}, 'w').write('new')\nassert open(__file__).read() != 'new'\n"
     program.write_text(rebuild + WRITE_PLAN)
-    assert run_outside(f"cmd:{PYTHON} program.py {{solution}}", square(), LONG, 0).cost == 68
+    assert (
+        run_outside(f"cmd:{PYTHON} program.py {{solution}}", Request(square(), LONG, 0, {})).cost
+        == 68
+    )
 
 
 def test_what_a_command_starts_ends_with_its_run_even_in_another_session(tmp_path):
@@ -281,7 +290,7 @@ def test_what_a_command_starts_ends_with_its_run_even_in_another_session(tmp_pat
         time.sleep(60)
     """
     write_solver(tmp_path / "program.py", source)
-    run_outside(f"cmd:{PYTHON} program.py {{solution}}", square(), Budget(0.1), 0)
+    run_outside(f"cmd:{PYTHON} program.py {{solution}}", Request(square(), Budget(0.1), 0, {}))
     with suppress(psutil.NoSuchProcess):
         child = psutil.Process(int((tmp_path / "child").read_text()))
         wait_until(lambda: is_gone(child), seconds=10)
@@ -295,5 +304,5 @@ def test_a_command_reads_a_closed_road_as_a_number_that_no_plan_reaches(tmp_path
         f"{WRITE_PLAN}import shutil; shutil.copy(sys.argv[2], '.')"
     )
     spec = f"cmd:{PYTHON} program.py {{solution}} {{instance}}"
-    assert run_outside(spec, instance, LONG, 0).cost == 68
+    assert run_outside(spec, Request(instance, LONG, 0, {})).cost == 68
     assert "10 0 14 201 14" in (tmp_path / "instance.vrp").read_text()

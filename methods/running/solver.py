@@ -1,16 +1,25 @@
-"""The one shape in which a campaign sees every method."""
+"""The one shape in which a campaign sees every method, be it built in or a user's own."""
 
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...core import Budget, InputError, Instance, Progress, Result
 
 Settings = dict[str, Any]
-OnProgress = Callable[[Progress], None] | None
 
 GIVEN_BY_THE_RUN = frozenset(["instance", "solution", "seed", "time_limit", "iterations"])
+
+
+class Request(NamedTuple):
+    """The run that a solver is asked for."""
+
+    instance: Instance
+    budget: Budget
+    seed: int
+    settings: Settings
+    on_progress: Callable[[Progress], None] | None = None
 
 
 class Solver(ABC):
@@ -23,14 +32,7 @@ class Solver(ABC):
     """Whether another seed can give another answer."""
 
     @abstractmethod
-    def solve(
-        self,
-        instance: Instance,
-        budget: Budget,
-        seed: int,
-        settings: Settings,
-        on_progress: OnProgress = None,
-    ) -> Result:
+    def solve(self, request: Request) -> Result:
         """Do one run. Raise `InputError` if it cannot begin, for a reason that may pass."""
 
     def takes(self, setting: str) -> bool:
