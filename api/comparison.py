@@ -7,8 +7,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from .compare.campaign.agenda import make_agenda
 from .compare.campaign.conduct import Options, conduct
-from .compare.campaign.defaults import DEFAULT_PROVE_LIMIT, make_plan
+from .compare.campaign.defaults import DEFAULT_PROVE_LIMIT
 from .compare.campaign.trouble import warn_of_trouble
 from .compare.campaign.variants import Limits, Methods
 from .instances import read
@@ -73,8 +74,10 @@ def compare(
     limits = Limits(time_limit, iterations, seconds_per_customer)
     folder = None if out is None else Path(out).expanduser()
     options = Options(folder, jobs, scheduler, prove_limit, retry_errors)
-    plan = make_plan(instances, methods, seeds, limits, settings or {}, partial(read, **reading))
-    outcome = conduct(plan, options)
+    agenda = make_agenda(
+        instances, methods, seeds, limits, settings or {}, partial(read, **reading)
+    )
+    outcome = conduct(agenda, options)
     warn_of_trouble(outcome.campaign)
     write_page(outcome, folder)
     return Report(outcome.campaign)

@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from routegap.compare.campaign.defaults import make_plan
+from routegap.compare.campaign.agenda import make_agenda
 from routegap.compare.campaign.environment import describe_environment
 from routegap.compare.campaign.ledger import open_ledger
 from routegap.compare.campaign.variants import Limits
@@ -87,10 +87,10 @@ def seeds_for(runs: int) -> int:
 
 def fill(out: Path, runs: int, samples: list[dict]) -> None:
     """Make a finished campaign out of copies of real records, which takes less time than runs."""
-    plan = make_plan(INSTANCES, METHODS, seeds_for(runs), Limits(None, ITERATIONS), {}, read)
+    agenda = make_agenda(INSTANCES, METHODS, seeds_for(runs), Limits(None, ITERATIONS), {}, read)
     real = {(run["instance_key"], run["method_key"], run["seed"]): run for run in samples}
-    with open_ledger(out, plan), (out / "runs.jsonl").open("w") as file:
-        for task in plan.tasks():
+    with open_ledger(out, agenda), (out / "runs.jsonl").open("w") as file:
+        for task in agenda.tasks():
             sample = real[task.slot._replace(seed=task.slot.seed % seeds_for(len(samples)))]
             print(json.dumps(sample | {"key": task.key, "seed": task.slot.seed}), file=file)
 

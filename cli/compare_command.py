@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..compare.campaign.defaults import DEFAULT_METHODS, DEFAULT_PROVE_LIMIT, make_plan
-from ..core.text import count
+from ..compare.campaign.defaults import DEFAULT_METHODS, DEFAULT_PROVE_LIMIT
+from ..core.text import count, listing, one_line
 from . import console
 from .live import progress_bar
 from .options import JsonFlag, Reader, reads_instances
 
 if TYPE_CHECKING:
-    from ..compare.campaign.agenda import Plan
+    from ..compare.campaign.agenda import Agenda
     from ..compare.campaign.conduct import Outcome
 
 MOST_READINGS_SHOWN = 5
@@ -95,6 +95,7 @@ def command(
       routegap compare aug-n33 --methods tabu --set tenure=1,5,10 --seeds 5
       routegap compare aug-n33 --methods 'cmd:./mysolver {instance} {solution} {seed}'
     """
+    from ..compare.campaign.agenda import make_agenda
     from ..compare.campaign.conduct import Options, conduct
     from ..compare.campaign.variants import Limits, read_assignments, split_methods
 
@@ -103,30 +104,30 @@ def command(
     grid = read_assignments(settings or [], ",")
     with progress_bar() as show:
         options = Options(out, jobs, scheduler, prove_limit, retry_errors, show)
-        plan = make_plan(
+        agenda = make_agenda(
             instances or None, specs, seeds, limits, grid, lambda one: reader(one, quiet=True)
         )
         if instances:
-            _show_readings([instance.reading for instance in plan.instances.values()])
-        _announce(plan)
-        outcome = conduct(plan, options)
+            _show_readings([instance.reading for instance in agenda.instances.values()])
+        _announce(agenda)
+        outcome = conduct(agenda, options)
     code = _present(outcome, out, as_json)
     if not (code or instances or methods or out or as_json):
         console.remark(AFTER_THE_TOUR)
     raise typer.Exit(code)
 
 
-def _announce(plan: "Plan") -> None:
-    from ..core.text import listing, one_line
-
-    budgets = [str(variant.limits) for variant in plan.variants.values()]
+def _announce(agenda: "Agenda") -> None:
+    budgets = [str(variant.limits) for variant in agenda.variants.values()]
     shared = budgets[0] if len(set(budgets)) == 1 else ""
     methods = [
         one_line(name) + f" ({budget})" * (budget != shared)
-        for name, budget in zip(plan.method_names.values(), budgets, strict=True)
+        for name, budget in zip(agenda.method_names.values(), budgets, strict=True)
     ]
     each = f", with {shared} a run" if shared else ""
-    console.remark(f"Running {listing(methods)} on {count(len(plan.instances), 'instance')}{each}.")
+    console.remark(
+        f"Running {listing(methods)} on {count(len(agenda.instances), 'instance')}{each}."
+    )
 
 
 def _show_readings(readings: list[str]) -> None:

@@ -65,17 +65,17 @@ def _rerun_table2(
 ) -> None:
     from ..compare.campaign.conduct import Options, conduct
     from ..compare.campaign.trouble import warn_of_trouble
-    from ..paper.rerun import Rerun, plan_of
+    from ..paper.rerun import Rerun, agenda_of
     from ..reports import write_page
 
     rows = published_rows()
     if first is not None and not 1 <= first <= len(rows):
         raise InputError(f"--first must be from 1 to {len(rows)}, not {first}.")
     rows = rows[:first]
-    plan = plan_of(rows, seeds)
+    agenda = agenda_of(rows, seeds)
     remark(f"Runs are kept in {folder}. After Ctrl-C, the same command goes on from there.")
     with progress_bar() as show:
-        outcome = conduct(plan, Options(folder, jobs, on_progress=show))
+        outcome = conduct(agenda, Options(folder, jobs, on_progress=show))
     if outcome.interrupted:
         raise typer.Exit(INTERRUPTED)
     rerun = Rerun(rows, outcome.campaign.runs)

@@ -4,25 +4,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import fmean
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..compare.campaign.defaults import make_plan
+from ..compare.campaign.agenda import Agenda, make_agenda
+from ..compare.campaign.variants import Limits
 from ..core.text import number
 from ..instances import read
 from .published import HITS, INCREMENTS, SEEDS, Cell, Row, published_rows
-
-if TYPE_CHECKING:
-    from ..compare.campaign.agenda import Plan
 
 Table = list[list[str]]
 """Rows of cells, the headings first."""
 
 
-def plan_of(rows: list[Row], seeds: int) -> "Plan":
-    from ..compare.campaign.variants import Limits
-
+def agenda_of(rows: list[Row], seeds: int) -> Agenda:
     grid = {"penalty_increment": list(INCREMENTS)}
-    return make_plan([row.instance for row in rows], ["tabu"], seeds, Limits(), grid, read)
+    return make_agenda([row.instance for row in rows], ["tabu"], seeds, Limits(), grid, read)
 
 
 @dataclass(frozen=True)
@@ -37,7 +33,7 @@ class Standing:
 
 
 class Rerun:
-    """The runs of `plan_of`, against the same rows of the paper."""
+    """The runs of `agenda_of`, against the same rows of the paper."""
 
     def __init__(self, rows: list[Row], runs: Iterable[Mapping[str, Any]]) -> None:
         self._rows = rows

@@ -1,18 +1,20 @@
 """What a campaign is asked to do: instances × methods × seeds, each run with its key."""
 
+import dataclasses
 import logging
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, TypeVar
 
 from ...core import InputError, Instance
 from ...core.plumbing.keys import key_of
+from .defaults import DEFAULT_METHODS, MIP_SECONDS, TOUR_INSTANCES, TOUR_METHODS, TOUR_SEEDS
 from .store import Slot
 from .stored_instances import content_key
 from .tasks import RunTask
-from .variants import Variant
+from .variants import Limits, Methods, Variant, choose_variants
 
 log = logging.getLogger("routegap")
 
@@ -23,7 +25,7 @@ MOST_SEEDS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Plan:
+class Agenda:
     instances: dict[str, Instance]
     """By instance key."""
     instance_names: dict[str, str]
@@ -33,7 +35,9 @@ class Plan:
     seeds: Sequence[int]
 
     @classmethod
-    def of(cls, instances: list[Instance], variants: list[Variant], seeds: Sequence[int]) -> "Plan":
+    def of(
+        cls, instances: list[Instance], variants: list[Variant], seeds: Sequence[int]
+    ) -> "Agenda":
         return cls(
             *_index((content_key(instance), instance.name, instance) for instance in instances),
             *_index((variant.key, variant.label, variant) for variant in variants),
@@ -59,6 +63,30 @@ class Plan:
                     slot = Slot(instance_key, method_key, seed if solver.seeded else 0)
                     key = key_of(*slot, solver.identity)
                     yield RunTask(key, slot, solver, instance, budget, variant.settings)
+
+
+def make_agenda(
+    instances: Any,
+    methods: Methods | None,
+    seeds: int | Iterable[int] | None,
+    limits: Limits,
+    settings: Mapping[str, Any],
+    reader: Reader,
+) -> Agenda:
+    """Fill in the defaults and check every argument, before any run starts."""
+    tour = instances is None and methods is None
+    chosen_seeds = choose_seeds((TOUR_SEEDS if tour else 1) if seeds is None else seeds)
+    usual = TOUR_METHODS if tour else DEFAULT_METHODS
+    variants = choose_variants(usual if methods is None else methods, settings, limits)
+    if methods is None and limits.seconds is None and limits.seconds_per_customer is None:
+        variants = [
+            dataclasses.replace(variant, limits=Limits(MIP_SECONDS))
+            if variant.solver.name == "mtz-lifted"
+            else variant
+            for variant in variants
+        ]
+    sources = TOUR_INSTANCES if instances is None else instances
+    return Agenda.of(gather_instances(sources, reader), variants, chosen_seeds)
 
 
 def gather_instances(sources: Any, reader: Reader) -> list[Instance]:

@@ -15,7 +15,7 @@ from ...methods.running.method import Method
 from ...methods.running.runner import warm_up
 from ...methods.running.upper_bounds import HEURISTIC
 from ..references import Evidence, from_catalogue
-from .agenda import Plan
+from .agenda import Agenda
 from .built_in import BuiltIn
 from .environment import usable_cores
 from .ledger import Ledger, open_ledger
@@ -51,27 +51,27 @@ class Options:
 
 class Outcome(NamedTuple):
     campaign: Campaign
-    """The runs that the plan asked for, old and new."""
+    """The runs that the agenda asked for, old and new."""
     whole_folder: Campaign | None
     """Those and the runs that other commands left in the same folder."""
     interrupted: bool
 
 
-def conduct(plan: Plan, options: Options) -> Outcome:
+def conduct(agenda: Agenda, options: Options) -> Outcome:
     """Do the runs that the folder lacks. Ctrl-C ends this early, with what has finished."""
-    planned = list(plan.tasks())
-    with open_ledger(options.out, plan) as ledger:
+    planned = list(agenda.tasks())
+    with open_ledger(options.out, agenda) as ledger:
         missing = [task for task in planned if _is_missing(task, ledger, options)]
         if len(missing) < len(planned):
             log.info(f"{len(planned) - len(missing):,} of {count(len(planned), 'run')} are stored.")
         interrupted = False
         try:
-            _carry_out([*_find_references(plan, ledger, options), *missing], ledger, options)
+            _carry_out([*_find_references(agenda, ledger, options), *missing], ledger, options)
         except KeyboardInterrupt:
             interrupted = True
         ledger.settle()
     contents, whole_folder = ledger.contents, None
-    campaign = _asked_for(plan, planned, contents)
+    campaign = _asked_for(agenda, planned, contents)
     if options.out is not None:
         stored = StoredInstances(options.out / INSTANCES, contents.instance_names)
         whole_folder = contents.campaign(stored)
@@ -88,10 +88,10 @@ def _is_missing(task: RunTask, ledger: Ledger, options: Options) -> bool:
     return options.retry_errors and stored["status"] == "error"
 
 
-def _find_references(plan: Plan, ledger: Ledger, options: Options) -> list[ProofTask]:
+def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[ProofTask]:
     """Store what the catalogue knows, and return the proofs that are still worth trying."""
     proofs, runs = [], ledger.contents.current_runs()
-    for key, instance in plan.instances.items():
+    for key, instance in agenda.instances.items():
         stored = ledger.contents.evidence.get(key, Evidence())
         if stored.kind == "lower-bound":
             ledger.add_evidence(key, stored._replace(set_aside=options.prove_limit == 0))
@@ -175,10 +175,10 @@ def _keep(done: Done, ledger: Ledger) -> None:
         ledger.add_evidence(task.instance_key, found)
 
 
-def _asked_for(plan: Plan, planned: list[RunTask], contents: Contents) -> Campaign:
-    """Return the plan's part of the folder, in the plan's order."""
-    whole, keys = contents.campaign(plan.instances), {task.key for task in planned}
-    places = {key: place for place, key in enumerate([*plan.instances, *plan.variants])}
+def _asked_for(agenda: Agenda, planned: list[RunTask], contents: Contents) -> Campaign:
+    """Return the agenda's part of the folder, in the agenda's order."""
+    whole, keys = contents.campaign(agenda.instances), {task.key for task in planned}
+    places = {key: place for place, key in enumerate([*agenda.instances, *agenda.variants])}
     runs = [run for run in whole.runs if run["key"] in keys]
     runs.sort(key=lambda run: (places[run["instance_key"]], places[run["method_key"]]))
     return dataclasses.replace(whole, runs=runs)

@@ -13,7 +13,7 @@ from ...core import InputError
 from ...core.plumbing.files import write_whole
 from ...core.text import count
 from ..references import Evidence, gap_fields, settle
-from .agenda import Plan
+from .agenda import Agenda
 from .journal import Journal, Record
 from .store import (
     ENVIRONMENT,
@@ -86,17 +86,17 @@ class Ledger:
 
 
 @contextmanager
-def open_ledger(folder: Path | None, plan: Plan) -> Iterator[Ledger]:
+def open_ledger(folder: Path | None, agenda: Agenda) -> Iterator[Ledger]:
     """Lock a folder, read what it holds, and make the plan's instances and methods current."""
     if folder is None:
-        yield Ledger(Contents(plan.instance_names, plan.method_names), {})
+        yield Ledger(Contents(agenda.instance_names, agenda.method_names), {})
         return
     with ExitStack() as stack:
         stack.enter_context(_locked(folder))
         contents = read_contents(folder)
-        for key, instance in plan.instances.items():
+        for key, instance in agenda.instances.items():
             save_instance(folder / INSTANCES, key, instance)
-        _update_index(folder, contents, plan)
+        _update_index(folder, contents, agenda)
         journals = {}
         for name in (RUNS, REFERENCES, ENVIRONMENT):
             journals[name] = Journal(folder / name)
@@ -128,21 +128,21 @@ def _locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
-def _update_index(folder: Path, contents: Contents, plan: Plan) -> None:
-    instances = _merged(contents.instance_names, plan.instance_names)
-    methods = _merged(contents.method_names, plan.method_names)
+def _update_index(folder: Path, contents: Contents, agenda: Agenda) -> None:
+    instances = _merged(contents.instance_names, agenda.instance_names)
+    methods = _merged(contents.method_names, agenda.method_names)
     if (instances, methods) != (contents.instance_names, contents.method_names):
         index = {"format": FORMAT, "instances": instances, "methods": methods}
         write_whole(folder / INDEX, json.dumps(index, indent=1) + "\n")
-        _warn_of_hidden_runs(contents, instances, methods, plan)
+        _warn_of_hidden_runs(contents, instances, methods, agenda)
         contents.instance_names, contents.method_names = instances, methods
 
 
 def _warn_of_hidden_runs(
-    contents: Contents, instances: dict[str, str], methods: dict[str, str], plan: Plan
+    contents: Contents, instances: dict[str, str], methods: dict[str, str], agenda: Agenda
 ) -> None:
     """Say which runs drop out of the folder's reports, since their name passes to other runs."""
-    budgets = {plan.method_names[key]: variant.limits for key, variant in plan.variants.items()}
+    budgets = {agenda.method_names[key]: variant.limits for key, variant in agenda.variants.items()}
     hidden: Counter[tuple[str, str]] = Counter()
     for key, runs in contents.current_runs().items():
         for run in runs:

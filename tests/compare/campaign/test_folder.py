@@ -17,7 +17,7 @@ from routegap.core import Fleet, InputError, Instance, check
 from routegap.methods.running.method import Method
 from routegap.plots.layout import layout
 from routegap.reports import Report
-from support.campaigns import plan_of, run_campaign, square, stored_runs
+from support.campaigns import agenda_of, run_campaign, square, stored_runs
 
 SAMPLE = Path(__file__).parent / "format-1"
 FEW = {"iterations": 5}
@@ -163,7 +163,7 @@ def test_a_catalogued_instance_needs_no_proof(performed):
 
 
 def test_two_campaigns_cannot_share_a_folder(tmp_path):
-    with open_ledger(tmp_path, plan_of(square(), "savings")):
+    with open_ledger(tmp_path, agenda_of(square(), "savings")):
         index = (tmp_path / "campaign.json").read_bytes()
         with pytest.raises(InputError, match="Another campaign is running"):
             run_campaign(square(), "nearest", out=tmp_path)
