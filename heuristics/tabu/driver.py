@@ -1,11 +1,12 @@
 """Running the compiled search within a run's budget."""
 
 import math
+from functools import partial
 
 from ...core import Run
-from .pacing import run_in_slices
-from .plan import Stops, routes_of, routes_of_tour
-from .problem import Problem, prohibitive_weight
+from .pacing import drive_search
+from .plan import routes_of, routes_of_tour
+from .problem import prohibitive_weight
 from .search import advance
 from .state import Rules, Search, new_search
 
@@ -17,38 +18,17 @@ REPAIR_ROUNDS = 40
 
 def drive(run: Run, search: Search, rules: Rules) -> None:
     """Search until it finishes, the budget is spent or repair is due. Hand in its best plan."""
-    status, noted = search.status, search.problem.open_below
-
-    def one_slice(iterations: int) -> int:
-        nonlocal noted
-        before = status["iteration"]
-        advance(search, rules, iterations)
-        if status["best_cost"] < noted:
-            noted = status["best_cost"]
-            note_best(run, search.problem, noted, search.best_tour)
-        return int(status["iteration"] - before)
-
-    try:
-        run_in_slices(run, one_slice, lambda: status["finished"] or repair_is_due(run, search))
-    finally:
-        hand_in(run, search)
-
-
-def note_best(run: Run, problem: Problem, cost: float, tour: Stops) -> None:
-    """Record a new best plan. Among walls, only the checker knows what it truly costs."""
-    if problem.has_walls:
-        run.offer(routes_of_tour(tour))
-    else:
-        run.note_improvement(cost)
+    drive_search(
+        run,
+        search,
+        search.best_tour,
+        partial(advance, search, rules),
+        done=lambda: search.status["finished"] or repair_is_due(run, search),
+    )
 
 
 def has_plan(search: Search) -> bool:
     return bool(search.status["best_cost"] < search.problem.open_below)
-
-
-def hand_in(run: Run, search: Search) -> None:
-    if has_plan(search):
-        run.offer(routes_of_tour(search.best_tour))
 
 
 def repair_is_due(run: Run, search: Search) -> bool:
@@ -76,4 +56,5 @@ def repair(run: Run, stuck: Search, weight: float) -> None:
             weight = min(2 * weight, ceiling)
         advance(search, Rules(5 * nodes, weight, 0.0, patience=nodes**2), 1)
     run.details["repaired"] = True
-    hand_in(run, search)
+    if has_plan(search):
+        run.offer(routes_of_tour(search.best_tour))

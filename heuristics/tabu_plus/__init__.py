@@ -1,14 +1,14 @@
 """The tabu search that the paper's conclusion asks for. `search.py` has the main loop."""
 
 import math
+from functools import partial
 
 from ...core import Instance, Run, check
 from .. import neighbours
 from ..fleet_fitting import fit_to_fleet
 from ..savings import savings_routes
 from ..stand_in import StandIn, no_plan_met
-from ..tabu.driver import note_best
-from ..tabu.pacing import run_in_slices
+from ..tabu.pacing import drive_search
 from ..tabu.plan import routes_of_tour
 from ..tabu.problem import problem_of, prohibitive_weight, typical_distance
 from .search import advance
@@ -32,22 +32,7 @@ def solve(run: Run, settings: Settings) -> None:
     J. R. Jaramillo Posada (2012). Búsqueda tabú para el ruteo de vehículos. Section 5.
     """
     search, rules = prepare(run, settings)
-    status, noted = search.status, search.problem.open_below
-
-    def one_slice(iterations: int) -> int:
-        nonlocal noted
-        before = status["iteration"]
-        advance(search, rules, iterations)
-        if status["best_cost"] < noted:
-            noted = status["best_cost"]
-            note_best(run, search.problem, noted, search.tours[BEST])
-        return int(status["iteration"] - before)
-
-    try:
-        run_in_slices(run, one_slice, done=lambda: False)
-    finally:
-        if status["best_cost"] < search.problem.open_below:
-            run.offer(routes_of_tour(search.tours[BEST]))
+    drive_search(run, search, search.tours[BEST], partial(advance, search, rules))
     if run.best is None:
         run.message = no_plan_met(run.instance)
 
