@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..core import Instance, Verdict, check
+from ..core.result import reference_record
 from ..core.text import count, number, plain_number
 from ..instances import find_reference
 from ..instances.plans.files import read_stated_plan
@@ -63,7 +64,7 @@ def _record(instance: Instance, plan: StatedPlan, verdict: Verdict) -> dict[str,
         "stated_cost": None if plan.cost is None else plain_number(float(plan.cost)),
         "routes": [[instance.ids[stop] for stop in route] for route in verdict.routes],
         "loads": [plain_number(load) for load in verdict.loads],
-        "reference": reference and {"cost": plain_number(reference.cost), "kind": reference.kind},
+        "reference": reference_record(reference),
         "gap_percent": None if gap is None else round(gap, 6) + 0.0,
         **instance.describe(),
     }

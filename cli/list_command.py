@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..core import InputError
+from ..core.result import reference_record
 from ..core.text import number, plain_number
 from ..instances.catalogue import entries as catalogue
 from ..instances.catalogue.entries import BUNDLED, Entry
@@ -112,7 +113,7 @@ def _entry_record(entry: Entry) -> dict[str, Any]:
         "customers": entry.customers,
         "capacity": plain_number(entry.capacity),
         "fleet": dataclasses.asdict(entry.fleet),
-        "reference": reference and {"cost": plain_number(reference.cost), "kind": reference.kind},
+        "reference": reference_record(reference),
         "unrounded": entry.unrounded,
         "available": entry.find_file() is not None,
     }

@@ -7,6 +7,7 @@ import typer
 
 from ..core import Result, Status, Verdict, check, proof
 from ..core.text import number, plain_number
+from ..instances import read_plan
 from ..methods.prove import DEFAULT_SECONDS, prove
 from . import results
 from .console import print_json, say
@@ -44,8 +45,6 @@ def command(
       routegap prove aug-n46
       routegap prove stops.csv --capacity 18 --solution plan.csv --plot difference.png
     """
-    from ..instances import read_plan
-
     problem = reader(instance)
     results.ensure_outputs_writable(problem, out, plot)
     given = check(problem, read_plan(solution, problem)) if solution else None

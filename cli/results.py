@@ -11,6 +11,7 @@ import typer
 from ..core import InputError, Instance, Result, RoutegapError, Routes, Status
 from ..core.proof import DECIMAL_TOLERANCE, to_the_unit
 from ..core.text import count, number
+from ..instances import ensure_plan_writable, write_plan
 from .console import FAILED, INTERRUPTED, remark, say
 
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of the random choices.")]
@@ -40,11 +41,9 @@ def parse_settings(assignments: list[str] | None) -> dict[str, str]:
 
 def ensure_outputs_writable(instance: Instance, out: Path | None, plot: Path | None) -> None:
     if out:
-        from ..instances import ensure_plan_writable
-
         ensure_plan_writable(out, instance)
     if plot:
-        from ..plots import ensure_picture_writable
+        from ..plots.files import ensure_picture_writable
 
         ensure_picture_writable(plot)
 
@@ -134,12 +133,10 @@ def _save(
             yield "There is no plan, so nothing was saved."
         return
     if out:
-        from ..instances import write_plan
-
         write_plan(out, result.instance, result.routes)
         yield f"Saved the plan in {out}."
     if plot:
-        from ..plots import save_comparison, save_routes
+        from ..plots.files import save_comparison, save_routes
 
         if beside is None:
             title = f"{result.instance.name}: {result.status} plan by {result.method}"

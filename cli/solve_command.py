@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..instances import read_plan
 from ..methods.solve import DEFAULT_METHOD, solve
 from . import results
 from .console import print_json
@@ -45,8 +46,6 @@ def command(
       routegap solve jaramillo-11 --method tabu --set tenure=10 --plot routes.png
       routegap solve stops.csv --capacity 18 --time-limit 5 --out plan.csv
     """
-    from ..instances import read_plan
-
     problem = reader(instance)
     results.ensure_outputs_writable(problem, out, plot)
     with live_progress() as on_progress:

@@ -9,6 +9,7 @@ import typer
 
 from ..core import Instance, Routes
 from ..core.text import count, number
+from ..instances import read_plan
 from ..methods.trace import DEFAULT_STEPS, follow, penalty_scale
 from . import results
 from .console import remark, say
@@ -68,7 +69,6 @@ def command(
 
 
 def _read_start(start: str, instance: Instance) -> Routes:
-    from ..instances import read_plan
     from ..paper.claims import EXAMPLE, STATED_PLANS, stated_plan
 
     if start in STATED_PLANS and instance.name == EXAMPLE and not Path(start).exists():

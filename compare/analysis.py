@@ -7,7 +7,8 @@ from itertools import combinations
 from statistics import median
 from typing import Any, NamedTuple
 
-from .cells import Case, Cell, Record, finite, group_runs
+from .cells import Case, Cell, finite, group_runs
+from .references import Record
 from .statistics import SignedRankTest, bootstrap_interval, holm, mean, wilcoxon
 
 SIGNIFICANCE = 0.05

@@ -9,14 +9,11 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 from statistics import median
-from typing import Any
 
 from ..core.budget import overran
 from ..core.result import Reference
-from .references import OPTIMA, is_below
+from .references import OPTIMA, Record, is_below
 from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
-
-Record = dict[str, Any]
 
 FLOOR_KINDS = (*OPTIMA, "lower-bound")
 """The kinds of reference that no plan can beat."""

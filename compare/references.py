@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ..core import Instance, Result, Routes, proof
-from ..core.result import Reference
+from ..core.result import Reference, reference_record
 from ..core.text import count, listing, number, plain_number
 
 Record = dict[str, Any]
@@ -89,7 +89,7 @@ def gap_fields(cost: float | None, reference: Reference | None) -> Record:
     """Return the fields of a run's record that depend on the reference."""
     fields: Record = {"reference": None, "gap_percent": None, "below_optimum": False}
     if reference is not None:
-        fields["reference"] = {"cost": plain_number(reference.cost), "kind": reference.kind}
+        fields["reference"] = reference_record(reference)
     if reference is not None and cost is not None:
         gap = reference.gap_percent(cost)
         fields["gap_percent"] = None if gap is None else round(gap, 6) + 0.0

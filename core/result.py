@@ -48,6 +48,12 @@ class Reference:
         return 100 * (cost - self.cost) / self.cost
 
 
+def reference_record(reference: Reference | None) -> dict[str, Any] | None:
+    if reference is None:
+        return None
+    return {"cost": plain_number(reference.cost), "kind": reference.kind}
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """The outcome of one run of one method."""
@@ -109,8 +115,7 @@ class Result:
             "routes": self.route_ids,
             "route_names": names and [[names[stop] for stop in route] for route in self.routes],
             "loads": [plain_number(load) for load in solution.loads] if solution else [],
-            "reference": reference
-            and {"cost": plain_number(reference.cost), "kind": reference.kind},
+            "reference": reference_record(reference),
             "gap_percent": None if self.gap_percent is None else round(self.gap_percent, 6) + 0.0,
             **self.instance.describe(),
             "budget": {"seconds": self.budget.seconds, "iterations": self.budget.iterations},

@@ -8,8 +8,7 @@ from typing import Any
 from ..core import Budget, InputError, Instance, Run
 from ..core.feasibility import explain_infeasibility
 from ..core.plumbing.interrupts import stop_on_interrupt
-from ..core.result import Reference
-from ..core.text import plain_number
+from ..core.result import Reference, reference_record
 from ..models.formulations import FORMULATIONS, build
 from .prove import prove
 from .running.registry import METHODS
@@ -40,7 +39,6 @@ class Bound:
         return None if gap is None else round(-gap, 6) + 0.0
 
     def to_record(self) -> dict[str, Any]:
-        reference = self.reference
         return {
             "formulation": self.formulation,
             "variables": self.variables,
@@ -48,8 +46,7 @@ class Bound:
             "bound": None if self.bound in (None, math.inf) else self.bound,
             "infeasible": self.bound == math.inf,
             "seconds": round(self.seconds, 4),
-            "reference": reference
-            and {"cost": plain_number(reference.cost), "kind": reference.kind},
+            "reference": reference_record(self.reference),
             "gap_percent": self.gap_percent,
         }
 

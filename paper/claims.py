@@ -8,6 +8,7 @@ import numpy as np
 from ..core import Budget, Instance, MethodError, Routes, Status, check
 from ..core.text import count, number
 from ..instances import read
+from ..methods.running.solver import Request
 from ..methods.solve import run_named
 from ..methods.trace import trace
 from ..models.formulations import build
@@ -62,7 +63,7 @@ def _model_as_printed(example: Instance) -> Claim:
 
 
 def _optimum(instance: Instance, subject: str, method: str) -> Claim:
-    result = run_named(method, instance, Budget())
+    result = run_named(method, Request(instance, Budget(), 0, {}))
     if result.interrupted:
         raise KeyboardInterrupt
     cost = round(_proven(result.status, result.cost), 2)

@@ -1,9 +1,5 @@
 """Pictures of plans, searches and reports. Each draws on ``ax``, or on a new figure without."""
 
-from .files import ensure_picture_writable as ensure_picture_writable
-from .files import save_comparison as save_comparison
-from .files import save_routes as save_routes
-from .files import save_search as save_search
 from .gaps import plot_gap_by_size, plot_gaps
 from .plans import plot_comparison, plot_routes
 from .progress import plot_bounds, plot_search

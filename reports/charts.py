@@ -10,7 +10,8 @@ import matplotlib.style
 
 from .. import plots
 from ..compare.analysis import Analysis
-from ..compare.cells import Cell, Record
+from ..compare.cells import Cell
+from ..compare.references import Record
 from ..plots.files import figure_bytes, new_figure
 from ..plots.gaps import MOST_BOXES
 from ..plots.standings import MOST_LINES

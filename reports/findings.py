@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..compare.analysis import FEWEST_INSTANCES_TO_TEST, Analysis, Standing
-from ..compare.cells import Record, is_late
-from ..compare.references import contradictions, reference_noun, weak_bounds
+from ..compare.cells import is_late
+from ..compare.references import Record, contradictions, reference_noun, weak_bounds
 from ..core.text import count, listing
 from . import words
 

@@ -1,16 +1,14 @@
 """The page's drawings of each instance's best plan beside its reference."""
 
 import logging
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..compare.analysis import Analysis
+from ..compare.campaign.store import Campaign
 from ..compare.cells import Case
 from ..core import InputError, Instance, Routes, check
 from . import words
 from .sketch import Sketcher
-
-if TYPE_CHECKING:
-    from ..compare.campaign.store import Campaign
 
 log = logging.getLogger("routegap")
 
@@ -30,7 +28,7 @@ class Exhibit(NamedTuple):
     computed_layout: bool
 
 
-def exhibits(analysis: Analysis, campaign: "Campaign") -> list[Exhibit]:
+def exhibits(analysis: Analysis, campaign: Campaign) -> list[Exhibit]:
     shown = []
     for case in _chosen([case for case in analysis.cases if case.best_run]):
         try:

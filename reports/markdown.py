@@ -4,7 +4,7 @@ import html
 import re
 
 from ..compare.analysis import Analysis
-from ..compare.cells import Record
+from ..compare.references import Record
 from ..core.text import one_line
 from . import findings, protocol, tables
 from .tables import Table

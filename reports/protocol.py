@@ -1,7 +1,7 @@
 """How a campaign was run: each method's seeds, budget and settings, and the machines."""
 
 from ..compare.analysis import Analysis, Standing
-from ..compare.cells import Record
+from ..compare.references import Record
 from ..core import Budget
 from . import tables, words
 

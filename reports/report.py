@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..compare.analysis import Analysis
+from ..compare.campaign.store import Campaign, load_campaign
 from ..core import InputError
 from ..core.plumbing.files import write_whole
 from ..core.text import count
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
     import pandas
 
     from ..compare.campaign.conduct import Outcome
-    from ..compare.campaign.store import Campaign
 
 FORMATS = ("table", "md", "csv", "latex", "html")
 _SUFFIXES = {".txt": "table", ".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
@@ -40,7 +40,7 @@ class Report:
     Get one from `routegap.compare` or `Report.load`. The constructor is not public.
     """
 
-    def __init__(self, campaign: "Campaign", *, target_percent: float = 1.0) -> None:
+    def __init__(self, campaign: Campaign, *, target_percent: float = 1.0) -> None:
         if not isinstance(target_percent, Real) or not 0 <= float(target_percent) < math.inf:
             raise InputError(f"The target must be a gap from 0 percent up, not {target_percent!r}.")
         self._campaign: Campaign = campaign
@@ -55,8 +55,6 @@ class Report:
         target_percent
             The gap that a run must reach for its time to target.
         """
-        from ..compare.campaign.store import load_campaign
-
         return cls(load_campaign(folder), target_percent=target_percent)
 
     @property

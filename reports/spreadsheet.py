@@ -7,7 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ..compare.analysis import Analysis
-from ..compare.cells import Cell, Record
+from ..compare.cells import Cell
+from ..compare.references import Record
 from ..core.text import one_line
 
 COLUMNS: dict[str, Callable[[Cell], Any]] = {

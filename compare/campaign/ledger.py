@@ -87,7 +87,7 @@ class Ledger:
 
 @contextmanager
 def open_ledger(folder: Path | None, agenda: Agenda) -> Iterator[Ledger]:
-    """Lock a folder, read what it holds, and make the plan's instances and methods current."""
+    """Lock a folder, read what it holds, and make the agenda's instances and methods current."""
     if folder is None:
         yield Ledger(Contents(agenda.instance_names, agenda.method_names), {})
         return

@@ -9,7 +9,6 @@ from ..fleet_fitting import fit_to_fleet
 from ..savings import savings_routes
 from ..stand_in import StandIn, no_plan_met
 from ..tabu.pacing import drive_search
-from ..tabu.plan import routes_of_tour
 from ..tabu.problem import problem_of, prohibitive_weight, typical_distance
 from .search import advance
 from .settings import Rules, Settings

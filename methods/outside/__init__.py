@@ -1,9 +1,9 @@
 """Anyone's solver: a Python function, a command, or a folder of solutions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
-from ...core import Budget, InputError, Instance, Progress, Result
+from ...core import InputError
 from ..running.solver import Solver
 from .callables import CallableSolver
 from .command import CommandSolver

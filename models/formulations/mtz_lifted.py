@@ -11,7 +11,7 @@ constraints for the capacitated vehicle routing problem.
 
 from pulp import lpSum
 
-from ...core import Instance, Routes, Run
+from ...core import Instance, Run
 from ...core.settings import NoSettings
 from .model import Model, order_empty_customers
 from .mtz import Loads, load_variables
@@ -65,9 +65,3 @@ def load_leaves_room_for_successor(model: Model, u: Loads) -> None:
 
 def solve(run: Run, settings: NoSettings) -> None:
     ModelSolver(build(run.instance), run).prove()
-
-
-def solve_as_printed(instance: Instance) -> tuple[float | None, Routes, Routes]:
-    """Return the cost, routes and subtours of the optimum of the model as the paper prints it."""
-    result = build_as_printed(instance).solve()
-    return result.cost, result.routes, result.subtours

@@ -19,7 +19,6 @@ from .bridge import BOUND_SLACK, COST_BITS, Bridge
 from .outcomes import ModelResult, Relaxation
 
 CUTS_PER_ROUND = 40
-NO_SOLUTION = "HiGHS proved that the model has no solution: the demands do not fit the fleet."
 
 
 class Formulation(Protocol):

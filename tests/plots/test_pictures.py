@@ -6,7 +6,7 @@ import pytest
 
 from routegap import InputError, Instance, Result, check, plots
 from routegap.core import Budget, Status
-from routegap.plots.files import figure_bytes, new_figure
+from routegap.plots.files import ensure_picture_writable, figure_bytes, new_figure, save_routes
 from routegap.plots.layout import LAYOUT_NOTE, layout
 from routegap.reports.notebook import instance_html, result_html
 from support.awkward import awkward_instance
@@ -168,14 +168,14 @@ def test_dollars_and_underscores_in_a_methods_name_stay_text(plot, ax):
     ("suffix", "start"), [("png", b"\x89PNG"), ("SVG", b"<?xml"), ("pdf", b"%PDF")]
 )
 def test_each_picture_format(suffix, start, tmp_path):
-    plots.save_routes(tmp_path / f"plan.{suffix}", SQUARE, PLAN, title="$\\oops{$")
+    save_routes(tmp_path / f"plan.{suffix}", SQUARE, PLAN, title="$\\oops{$")
     assert (tmp_path / f"plan.{suffix}").read_bytes().startswith(start)
 
 
 @pytest.mark.parametrize(("name", "cause"), [("a.gif", r"\.png"), ("no/a.png", "folder")])
 def test_a_bad_picture_path_fails_before_the_work(name, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
-        plots.ensure_picture_writable(tmp_path / name)
+        ensure_picture_writable(tmp_path / name)
 
 
 def test_notebook_cards_keep_names_as_text():
