@@ -1,19 +1,15 @@
 """Solutions that already exist: ``sol:FOLDER``, matched by instance name."""
 
 import dataclasses
-import math
-import re
 import tempfile
 from pathlib import Path
 
-from ...core import Budget, InputError, Instance, MethodError, Result, Run
+from ...core import Budget, InputError, Instance, MethodError, Result, Run, check
 from ...core.plumbing.keys import digest, key_of
-from ...core.text import number, plain_number
+from ...core.text import plain_number
 from ..running.runner import carry_out, new_run
 from ..running.solver import Request, Solver
 from .bundle import read_file
-
-_STATED_COST = re.compile(rb"^\s*cost\b[ \t:=]*(\d{1,30}(?:\.\d*)?)\s*$", re.I | re.M)
 
 
 class SolutionFolder(Solver):
@@ -70,19 +66,14 @@ class _SolutionFile(Solver):
 
 def hand_in_file(path: Path, run: Run) -> None:
     """Offer a ``.sol`` file's routes. The cost that it states is noted, never believed."""
-    from ...instances import read_plan
+    from ...instances.plans.files import read_stated_plan
 
     try:
-        routes = read_plan(path, run.instance)
+        plan = read_stated_plan(path, run.instance)
     except InputError as error:
         raise MethodError(str(error).replace(str(path), "the solution file")) from None
-    run.offer(routes)
-    found = _STATED_COST.search(path.read_bytes())
-    if found and run.best:
-        stated, decimals = float(found[1]), len(found[1].partition(b".")[2])
-        if not math.isclose(stated, run.best.cost, rel_tol=1e-6, abs_tol=0.51 * 10**-decimals):
-            run.details["stated_cost"] = plain_number(stated)
-            run.message = (
-                f"The file states a cost of {number(stated)}, "
-                f"but its routes cost {number(run.best.cost)}."
-            )
+    if plan.faults:
+        raise MethodError(f"the solution file: {' '.join(plan.faults[:3])}")
+    run.offer(plan.routes)
+    if fault := plan.cost_fault(run.instance, check(run.instance, plan.routes)):
+        run.details["stated_cost"], run.message = plain_number(float(plan.cost or 0)), fault

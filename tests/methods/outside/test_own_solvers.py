@@ -249,6 +249,13 @@ def test_a_solution_file_is_measured_not_believed(tmp_path):
         run_outside("sol:.", Request(square("round"), LONG, 0, {}))
 
 
+def test_a_record_names_the_rounding_under_which_a_stated_cost_is_right(tmp_path):
+    write_solver(tmp_path / "square.sol", "Route #1: 1 2\nRoute #2: 3 4\nCost 68.28\n")
+    result = run_outside("sol:.", Request(square(), LONG, 0, {}))
+    assert (result.cost, result.details["stated_cost"]) == (68, 68.28)
+    assert result.message.endswith("The stated cost is right with --rounding none.")
+
+
 def test_solution_files_of_one_name_must_agree(tmp_path):
     for folder in ("monday", "tuesday/late"):
         write_solver(tmp_path / folder / "square.sol", "Route #1: 1 2\nRoute #2: 3 4\n")
