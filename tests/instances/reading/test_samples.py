@@ -53,8 +53,6 @@ TABLE_RESAVINGS = {
 
 @pytest.mark.parametrize(("folder", "row"), EXPECTED)
 def test_prove_gives_the_expected_answer(folder, row, monkeypatch):
-    if row["file"] == "closed-roads.json":
-        pytest.skip("ruin-recreate crashes on a closed road")
     monkeypatch.chdir(folder)
     expected = row["cost_or_message_words"]
     done = in_process("prove", row["file"], *row["options"].split(), "--json")
