@@ -6,6 +6,7 @@
 import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from difflib import get_close_matches
 from os.path import exists, isdir
 from pathlib import Path
@@ -14,9 +15,14 @@ from typing import Any
 from ...core import InputError
 from ..catalogue import entries as catalogue
 from ..catalogue.entries import Entry
+from .drafts.options import ReadOptions
+from .files.input_file import opened
+from .formats.number_lists import looks_like_number_list
+from .vrplib.reader import looks_like_vrplib
 
 VRPLIB_SUFFIXES = {".vrp", ".acvrp", ".cvrp"}
 OTHER_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".json"}
+_FIRST_KEY = re.compile(r"\s*+(NAME|COMMENT|TYPE|DIMENSION)\s*+:", re.I)
 
 
 def locate(source: str | os.PathLike[str]) -> Path:
@@ -64,16 +70,25 @@ def _members(text: str) -> list[str | Path]:
 
 
 def _files_in(folder: Path) -> list[Path]:
-    """Return a folder's VRPLIB files, at any depth, or else its own tables and JSON files."""
-    for pattern, suffixes in (("**/*", VRPLIB_SUFFIXES), ("*", OTHER_SUFFIXES)):
+    """Return a folder's VRPLIB files, at any depth, or else its own files in other formats."""
+    for pattern, suffixes in (("**/*", VRPLIB_SUFFIXES), ("*", {*OTHER_SUFFIXES, ".txt"})):
         files = [
             path
             for path in folder.glob(pattern)
             if path.suffix.lower() in suffixes and path.is_file() and not _is_hidden(path, folder)
+            if path.suffix.lower() != ".txt" or _starts_as_an_instance(path)
         ]
         if files:
             return sorted(files, key=_natural_order)
     return []
+
+
+def _starts_as_an_instance(path: Path) -> bool:
+    """Tell VRPLIB and lists of numbers from the notes, logs and plans that lie beside them."""
+    with suppress(InputError), opened(path) as file:
+        is_vrplib = bool(_FIRST_KEY.match(file.head)) and looks_like_vrplib(file.head)
+        return is_vrplib or looks_like_number_list(file.head, ReadOptions())
+    return False
 
 
 def _is_hidden(path: Path, folder: Path) -> bool:

@@ -72,6 +72,27 @@ def test_sets_and_folders_expand_in_order_without_repeats(tmp_path):
     assert [path.name for path in expand(tmp_path)] == ["n9.vrp", "n10.vrp"]
 
 
+def test_a_folder_gives_the_text_files_that_start_as_instances_and_no_others(tmp_path):
+    instances = {
+        "course.txt": "3 2 10\n0 0 0\n4 1 0\n5 0 1\n",
+        "or-library.TXT": "2 10 999999 0\n0 0\n1 0 4\n0 1 5\n",
+        "vrplib.txt": sample_text("plain.vrp"),
+    }
+    others = {
+        "README.txt": "Each file has a\nNODE_COORD_SECTION and a\nDEMAND_SECTION.\n",
+        "about.txt": "Name: my instances\n",
+        "empty.txt": "",
+        "binary.txt": "\0\1\2",
+        "plan.txt": "Route #1: 1 2\nCost 3\n",
+        "answer.txt": "3.41 0\n0 1 2 0\n",
+        "matrix.txt": "0 1 1\n1 0 2\n1 2 0\n",
+    }
+    for name, text in (instances | others).items():
+        saved(tmp_path, name, text)
+    assert [path.name for path in expand(tmp_path)] == list(instances)
+    assert [read(path).customers for path in expand(tmp_path)] == [2, 2, 9]
+
+
 @pytest.fixture
 def publish(monkeypatch):
     """Make a catalogue in which the numbers of plain.vrp stand under the given names."""
