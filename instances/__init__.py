@@ -1,4 +1,4 @@
-"""Reading, writing, finding and generating instances."""
+"""Where a problem comes from: a file, the catalogue or the generator. Plan files are here too."""
 
 from .catalogue.entries import find_reference
 from .catalogue.fingerprints import fingerprint

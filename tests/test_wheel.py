@@ -5,8 +5,7 @@ from zipfile import ZipFile
 
 from support.shared import ROOT
 
-FOLDERS = ["api", "certificates", "cli", "compare", "core", "heuristics", "instances"]
-FOLDERS += ["methods", "models", "paper", "plots", "reports"]
+FOLDERS = [path.parent.name for path in ROOT.glob("*/__init__.py")]
 BUILD = "from setuptools import build_meta; build_meta.build_wheel('dist')"
 
 

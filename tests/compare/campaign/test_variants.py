@@ -133,7 +133,7 @@ def test_an_edit_of_a_built_in_method_makes_only_its_own_runs_stale(tmp_path, mo
         monkeypatch.setattr(built_in, "PACKAGE_FOLDER", root)
         return {name: built_in.BuiltIn(name).identity for name in ("tabu", "ruin-recreate", "bcp")}
 
-    for folder in ("core", "heuristics", "models"):
+    for folder in ("core", "heuristics", "methods", "models"):
         skipped = shutil.ignore_patterns("__pycache__")
         shutil.copytree(built_in.PACKAGE_FOLDER / folder, tmp_path / folder, ignore=skipped)
     with (tmp_path / "heuristics/ruin_recreate/ruin.py").open("a") as source:
