@@ -46,6 +46,13 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
                 assert done.returncode == int(code or 0), f"routegap {line}\n{done.stderr}"
 
 
+def test_the_files_that_the_architecture_names_exist():
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    named = re.findall(r"^\| `([\w/]+(?:/|\.py))` \|", text, re.MULTILINE)
+    assert len(named) > 30
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
 def anchors_of(page):
     headings = re.findall(r"^#+ (.*)$", page.read_text(encoding="utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
