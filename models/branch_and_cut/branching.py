@@ -14,8 +14,8 @@ from .labels import Flow, coefficients
 from .relaxation import Relaxation
 
 CANDIDATES_OF_EACH_KIND = 12
-MOST_PROBES = 10
-PIVOTS_PER_PROBE = 25
+MOST_PROBES = 8
+PIVOTS_PER_PROBE = 80
 
 
 class Brancher:

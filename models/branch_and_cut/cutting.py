@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arc_flows import tours_of
-from ..proofs import Capacity, Problem, Stuck
-from ..separation import capacity_sets
+from ..proofs import Capacity, Comb, Problem, Stuck
+from ..separation import capacity_sets, comb_sets
 from .labels import ArcRow, Flow, sets_of
 from .pool import Pool
 from .relaxation import Relaxation
 from .safe_bound import Priced
 
 FRACTIONAL = 1e-6
+COMB_WHEN = 0.5
+MOST_COMBS = 8
 
 
 class Effort(NamedTuple):
@@ -85,7 +87,12 @@ def _violated_cuts(
         return cuts
     known = {cut.members.tobytes() for cut in cuts if isinstance(cut, Capacity)}
     found = new_cuts(lp, flow, limit, effort.search, seed)
-    return cuts + [cut for cut in found if cut.members.tobytes() not in known]
+    cuts += [cut for cut in found if cut.members.tobytes() not in known]
+    if len(cuts) < limit * COMB_WHEN:
+        problem = lp.problem
+        combs = comb_sets(*flow, problem.demands, problem.capacity, MOST_COMBS)
+        cuts += [Comb.of(handle, teeth, problem.units) for handle, teeth in combs]
+    return cuts
 
 
 def _offer(problem: Problem, flow: Flow) -> None:
