@@ -151,7 +151,7 @@ def invert(columns: Columns, basis: Basis, wanted: Ints) -> None:
         basis.side[basis.basic[position]] = BASIC
 
 
-@compiled
+@inlined
 def refresh_duals(columns: Columns, basis: Basis, costs: Floats) -> float:
     """Work out the reduced costs afresh, and return by how much a first attempt was off.
 
@@ -174,7 +174,7 @@ def refresh_duals(columns: Columns, basis: Basis, costs: Floats) -> float:
     return error
 
 
-@compiled
+@inlined
 def refresh_values(columns: Columns, basis: Basis) -> float:
     """Work out the values afresh, and return by how much a first attempt was off."""
     misfit, change, error = basis.work[ROW], basis.work[COLUMN], 0.0
@@ -196,3 +196,35 @@ def refresh_values(columns: Columns, basis: Basis) -> float:
         for position, variable in enumerate(basis.basic):
             basis.values[variable] -= change[position]
     return error
+
+
+@compiled
+def refresh(columns: Columns, basis: Basis, costs: Floats) -> tuple[float, float, bool, bool]:
+    """Return the drift, the objective, and whether values and duals are each feasible.
+
+    If neither is, variables go to their other bound where that mends all the duals.
+    """
+    error = refresh_duals(columns, basis, costs) / 1e3
+    wrong, boxed, feasible = False, True, True
+    for variable in range(len(costs)):
+        if _is_worth_entering(basis, variable):
+            wrong, boxed = True, boxed and basis.upper[variable] < np.inf
+    for _ in range(2):
+        error, feasible = max(error, refresh_values(columns, basis)), True
+        for variable in basis.basic:
+            value = basis.values[variable]
+            excess = max(basis.lower[variable] - value, value - basis.upper[variable])
+            feasible &= excess <= PRIMAL_TOLERANCE
+        if feasible or not (wrong and boxed):
+            break
+        wrong = False
+        for variable in range(len(costs)):
+            if _is_worth_entering(basis, variable):
+                basis.side[variable] = -basis.side[variable]
+    return error, dot(costs, basis.values), feasible, not wrong
+
+
+@inlined
+def _is_worth_entering(basis: Basis, variable: int) -> bool:
+    slope = basis.side[variable] * basis.reduced_costs[variable]
+    return slope < -DUAL_TOLERANCE and basis.lower[variable] < basis.upper[variable]

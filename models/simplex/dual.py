@@ -90,6 +90,38 @@ def dual_simplex(
     return TIRED, gain, task.most_pivots
 
 
+@compiled
+def try_rows(
+    columns: Columns,
+    start: Basis,
+    basis: Basis,
+    task: Task,
+    lower: Floats,
+    enough: float,
+    gains: Floats,
+) -> int:
+    """Give each of the last rows its lower bound in turn, from ``start``. Return the pivots."""
+    total, first = 0, len(start.basic) - len(lower)
+    for index in range(len(lower)):
+        _copy(start.lower, basis.lower)
+        _copy(start.side, basis.side)
+        _copy(start.values, basis.values)
+        _copy(start.reduced_costs, basis.reduced_costs)
+        _copy(start.basic, basis.basic)
+        for row in range(len(start.basic)):
+            _copy(start.inverse[row], basis.inverse[row])
+        basis.lower[first + index] = lower[index]
+        ending, gain, pivots = dual_simplex(columns, basis, task, enough)
+        gains[index], total = enough if ending == UNBOUNDED else min(gain, enough), total + pivots
+    return total
+
+
+@inlined
+def _copy(source: np.ndarray, target: np.ndarray) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
+
+
 @approximate
 def _weigh_rows(basis: Basis) -> None:
     weights = basis.work[WEIGHTS]

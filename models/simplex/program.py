@@ -10,19 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 from ...core.arrays import Bools, Floats, Ints
 from .basis import (
     AT_LOWER,
-    AT_UPPER,
     BASIC,
-    DUAL_TOLERANCE,
-    PRIMAL_TOLERANCE,
     ROW,
     Basis,
     Columns,
     fill_columns,
     invert,
-    refresh_duals,
-    refresh_values,
+    refresh,
 )
-from .dual import ENOUGH, TIRED, UNBOUNDED, Task, dual_simplex
+from .dual import ENOUGH, UNBOUNDED, Task, dual_simplex, try_rows
 from .primal import primal_simplex
 
 Table = NDArray[np.int16]
@@ -75,8 +71,8 @@ class LinearProgram:
         return self._side.copy()
 
     def start_from(self, basis: NDArray[np.int8], rows: int) -> None:
-        """Take the ``basis`` of an LP with these columns and the first so many of these rows."""
-        slack = np.full(self.rows - rows, BASIC, dtype=np.int8)
+        """Take the ``basis`` of an LP like this one, but for some rows that follow ``rows``."""
+        slack = np.full(len(self._side) - len(basis), BASIC, dtype=np.int8)
         self._side, self._inverse = np.concatenate([basis[:rows], slack, basis[rows:]]), None
 
     def copy(self, *, light: bool = False) -> "LinearProgram":
@@ -114,6 +110,19 @@ class LinearProgram:
             for old, new in zip(self._by_variable, (0, lower, upper, BASIC), strict=True)
         )
         self.table, self._columns = np.hstack([self.table, table], dtype=np.int16), None
+
+    def replace_rows(self, rows: Ints, table: Table, lower: Floats) -> None:
+        """Put new rows in the place of slack ones, which is cheaper than dropping and adding."""
+        if self._inverse is not None:
+            weights, columns = np.zeros((self.rows, len(rows))), self._basic >= self.rows
+            weights[columns] = table[self._basic[columns] - self.rows]
+            lines = self._inverse @ weights
+            lines[rows, np.arange(len(rows))] = -1
+            self._inverse[:, self._inverse[rows].argmin(axis=1)] = lines
+        self._lower = _changed(self._lower, rows, lower)
+        self._upper = _changed(self._upper, rows, np.inf)
+        self.table, self._columns = self.table.copy(), None
+        self.table[:, rows] = table
 
     def keep_columns(self, keep: Bools) -> None:
         if not keep.all():
@@ -160,19 +169,14 @@ class LinearProgram:
 
     def probe(self, table: Table, lower: Floats, most_pivots: int, enough: float) -> Floats:
         """Estimate what each of some rows would add to the optimum, up to ``enough``."""
-        trial = self.copy()
+        trial = copy(self)  # Adding rows gives it arrays of its own.
         trial.add_rows(table, -np.inf)
         columns, start = trial._start()
         trial._refresh(columns, start, np.zeros(0))
         task = trial._task(start, SHIFT, everyone=False)._replace(most_pivots=most_pivots)
-        gains = np.empty(len(lower))
-        for index, bound in enumerate(lower):
-            self.check_budget()
-            basis = Basis._make(map(np.copy, start))
-            basis.lower[self.rows + index] = bound
-            ending, gain, pivots = dual_simplex(columns, basis, task, float(enough))
-            gains[index] = enough if ending == UNBOUNDED else min(gain, enough)
-            self.pivots += pivots + (ending == TIRED)
+        basis, gains = Basis._make(array.copy() for array in start), np.empty(len(lower))
+        self.check_budget()
+        self.pivots += try_rows(columns, start, basis, task, lower * 1.0, float(enough), gains)
         return gains
 
     @property
@@ -217,26 +221,12 @@ class LinearProgram:
 
     def _refresh(self, columns: Columns, basis: Basis, lengths: Floats) -> tuple[bool, bool]:
         """Undo all shifts and drift. Return whether values and duals are each feasible."""
-        side, movable = basis.side, self._lower < self._upper
-        for last_try in (False, True):
-            error = refresh_duals(columns, basis, self._costs) / 1e3
-            error += refresh_values(columns, basis)
-            if error < LARGEST_ERROR or last_try:
-                break
+        error, self.objective, feasible, priced_out = refresh(columns, basis, self._costs)
+        if not error < LARGEST_ERROR:
             self._invert(columns, basis)
             lengths[:] = 0
-        wrong = movable & (side * basis.reduced_costs < -DUAL_TOLERANCE)
-        feasible = self._is_feasible(basis)
-        if not feasible and wrong.any() and np.isfinite(self._upper[wrong]).all():
-            side[wrong] = np.where(side[wrong] == AT_LOWER, AT_UPPER, AT_LOWER)
-            refresh_values(columns, basis)
-            feasible, wrong[:] = self._is_feasible(basis), False
-        self.objective = float(self._costs @ basis.values)
-        return feasible, not wrong.any()
-
-    def _is_feasible(self, basis: Basis) -> bool:
-        excess = np.maximum(self._lower - basis.values, basis.values - self._upper)
-        return bool(excess.max() <= PRIMAL_TOLERANCE)
+            _, self.objective, feasible, priced_out = refresh(columns, basis, self._costs)
+        return feasible, priced_out
 
     def _task(self, basis: Basis, shift: float, everyone: bool) -> Task:
         """Only the most promising variables take part, which keeps pivots cheap."""
@@ -286,3 +276,4 @@ def warm_up() -> None:
     for cost in (2.0, 1.0):
         program.add_columns(np.ones((1, 1), dtype=np.int16), np.array([cost]))
         program.solve(9)
+    program.probe(np.ones((2, 1), dtype=np.int16), np.ones(1), 1, 9)

@@ -85,3 +85,27 @@ def test_a_probe_gives_what_each_row_would_add_and_changes_nothing():
     assert max(expected) > 1
     assert gains == pytest.approx(expected, abs=1e-2)
     assert twins.assert_agree() == before
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_rows_put_in_the_place_of_slack_ones_give_the_optimum_of_a_fresh_lp(seed):
+    rng = np.random.default_rng(seed)
+    table, costs = rng.integers(0, 3, (30, 20)).astype(np.int16), 1 + 99 * rng.random(30)
+    lower = rng.integers(1, 9, 20).astype(float)
+
+    def solved():
+        program = LinearProgram()
+        program.add_rows(table[:0], lower)
+        program.add_columns(table, costs, 1)
+        assert program.solve(1e9) is Outcome.OPTIMAL
+        return program
+
+    program = solved()
+    slack, before = np.flatnonzero(program.slack_rows)[::-2], program.objective
+    table[:, slack], lower[slack] = rng.integers(0, 3, (30, len(slack))), 10
+    program.replace_rows(slack, table[:, slack], lower[slack])
+    assert program._inverse.T @ np.vstack([-np.eye(20), table])[program._basic].T == pytest.approx(
+        np.eye(20), abs=1e-9
+    )
+    program.solve(1e9)
+    assert before < program.objective == pytest.approx(solved().objective)
