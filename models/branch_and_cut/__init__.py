@@ -35,4 +35,4 @@ def warm_up() -> None:
     for root in (cut_roughly, cut_at_root):
         problem = next(problems(Run(instance, Budget(600))))
         lp, _ = root(Node(problem, None), 0)
-    Pool(3, 1).violated(lp.flow(), 1)
+    Pool(3, 1).violated(lp.flow, 1)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arc_flows import tours_of
-from ..proofs import Capacity, Comb, Problem, Stuck
+from ..proofs import Capacity, Problem, Stuck
 from ..separation import capacity_sets, comb_sets
-from .labels import ArcRow, Flow, sets_of
+from ..simplex import LinearProgram
+from .labels import ArcRow, Flow, LabelledComb, sets_of
 from .pool import Pool
 from .relaxation import Relaxation
 from .safe_bound import Priced
@@ -28,7 +29,7 @@ class Effort(NamedTuple):
     most_pivots: float = np.inf
 
 
-def tighten(lp: Relaxation, pool: Pool | None, effort: Effort) -> Priced:
+def tighten(lp: Relaxation[LinearProgram], pool: Pool | None, effort: Effort) -> Priced:
     """Cut until the node closes, or the LP's bound all but stands still. Return the last step.
 
     If the node is left open, the LP is solved, and no arc outside its core would lower it.
@@ -40,7 +41,7 @@ def tighten(lp: Relaxation, pool: Pool | None, effort: Effort) -> Priced:
         values.append(lp.program.objective)
         tired = lp.program.pivots > effort.most_pivots
         if solved and not tired:
-            whole = is_whole(flow := lp.flow())
+            whole = is_whole(flow := lp.flow)
             if whole or not _is_slow(values, problem, effort):
                 cuts = _violated_cuts(lp, flow, pool, effort, seed=len(values))
             if whole and not cuts:
@@ -55,8 +56,7 @@ def tighten(lp: Relaxation, pool: Pool | None, effort: Effort) -> Priced:
                     raise Stuck("Round-off in an LP left the proof incomplete.")
                 return priced
         if cuts:
-            lp.drop_idle_cuts(patience=1)
-            lp.add_rows(cuts)
+            lp.swap_in(cuts)
 
 
 def is_whole(flow: Flow) -> bool:
@@ -91,7 +91,7 @@ def _violated_cuts(
     if len(cuts) < limit * COMB_WHEN:
         problem = lp.problem
         combs = comb_sets(*flow, problem.demands, problem.capacity, MOST_COMBS)
-        cuts += [Comb.of(handle, teeth, problem.units) for handle, teeth in combs]
+        cuts += [LabelledComb.of(handle, teeth, problem.units) for handle, teeth in combs]
     return cuts
 
 

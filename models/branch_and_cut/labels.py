@@ -5,16 +5,17 @@ give the number of its tooth, from 1. So an arc's coefficient follows from the l
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Floats, Ints
+from ...core.loads import LoadUnits
 from ...core.plumbing.compiled import compiled, inlined
 from ..proofs import Branch, Capacity, Comb
 
-ArcRow = Capacity | Comb | Branch
 Labels = NDArray[np.int8]
 """By row, then by node."""
 
@@ -27,14 +28,22 @@ class Flow(NamedTuple):
     weights: Floats
 
 
+@dataclass(eq=False, slots=True)
+class LabelledComb(Comb):
+    labels: Labels
+
+    @staticmethod
+    def of(handle: Bools, teeth: list[Bools], units: LoadUnits) -> "LabelledComb":
+        labels = (handle + 2 * np.arange(1, len(teeth) + 1) @ np.array(teeth)).astype(np.int8)
+        return LabelledComb(handle, teeth, Comb.of(handle, teeth, units).least, labels)
+
+
+ArcRow = Capacity | LabelledComb | Branch
+
+
 def labels_of(rows: Sequence[ArcRow], size: int) -> Labels:
-    labels = np.empty((len(rows), size), np.int8)
-    for line, row in zip(labels, rows, strict=True):
-        if isinstance(row, Comb):
-            line[:] = row.handle + 2 * np.arange(1, len(row.teeth) + 1) @ np.array(row.teeth)
-        else:
-            line[:] = row.members
-    return labels
+    lines = [row.labels if isinstance(row, LabelledComb) else row.members for row in rows]
+    return np.array(lines, np.int8).reshape(-1, size)
 
 
 def coefficients(labels: Labels, tails: Ints, heads: Ints) -> NDArray[np.int16]:
@@ -56,8 +65,11 @@ def sets_of(labels: Labels) -> Bools:
 
 
 @inlined
-def _coefficient(one: int, other: int) -> int:
-    return ((one ^ other) & 1) + ((one ^ other) > 1) * ((one > 1) + (other > 1))
+def _coefficient(one: np.int8, other: np.int8) -> np.int8:
+    # In bytes throughout, so that many go into one instruction.
+    apart, two = np.int8(one ^ other), np.int8(2)
+    teeth = np.int8(np.int8(one >= two) + np.int8(other >= two))
+    return np.int8(np.int8(apart & 1) + (teeth if apart >= two else np.int8(0)))
 
 
 @compiled

@@ -10,8 +10,9 @@ from .pool import Pool
 from .relaxation import Relaxation
 from .root import cut_at_root
 
-POOL_PLACES = 2_000
+POOL_PLACES = 1_000
 COLUMNS_PER_NODE = 4
+SPARE_CUTS = 30
 IN_THE_TREE = Effort(cuts_per_round=20, search=0, patience=2, slow=0.05, pricing_period=1_000)
 
 
@@ -33,11 +34,11 @@ class NodeSolver:
             priced = tighten(lp, self.pool, IN_THE_TREE)
         if node.closed:
             return []
-        flow, binding = lp.flow(), lp.binding
+        flow, binding = lp.flow, lp.binding
         self.pool.remember(list(compress(lp.rows, binding.tolist())), lp.labels[binding])
         lp.narrow(priced)
         lp.choose_core(priced, COLUMNS_PER_NODE * lp.first_row)
-        lp.drop_idle_cuts(patience=0)
+        lp.drop_slack_cuts(SPARE_CUTS)
         if (branch := self.brancher.choose(lp, flow)) is None:
             raise Stuck("Round-off in an LP left the proof incomplete.")
         return node.split(*branch, [lp.snapshot()] * 2)

@@ -1,7 +1,7 @@
 """The LP of a node, on a core of the live arcs. The others join when their reduced cost says so.
 
 Its rows are x({i}) for each node; with one-way costs, each customer's flow out less its flow in;
-and then cuts and branches. With two-way costs a column is an edge, from the lower node.
+then the node's branches; and then cuts. With two-way costs a column is an edge, lower end first.
 """
 
 from collections.abc import Sequence
@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Floats, Ints
 from ..arc_flows import flow_of
-from ..proofs import Branch, Duals, Node, Problem, Stuck
+from ..proofs import Duals, Node, Problem, Stuck
 from ..simplex import LinearProgram, Outcome
 from .first_order import FirstOrderProgram
-from .labels import ArcRow, Flow, Labels, coefficients, labels_of
+from .labels import ArcRow, Flow, Labels, activities, coefficients, labels_of
 from .safe_bound import Priced, price
 
 NEAREST = 5
@@ -32,7 +32,7 @@ class Snapshot(NamedTuple):
 
     live: NDArray[np.uint8]
     ends: NDArray[np.int16]
-    rows: list[ArcRow]
+    cuts: list[ArcRow]
     basis: NDArray[np.int8]
 
 
@@ -46,8 +46,8 @@ class Relaxation(Generic[Program]):
         self.rows: list[ArcRow] = []
         self.labels: Labels = np.zeros((0, size), np.int8)
         self.signs = np.zeros(0, np.int16)
-        self.idle = np.zeros(0, np.int64)
-        """For how many calls of `drop_idle_cuts` each row has been slack."""
+        self.flow = Flow(self.tails, self.heads, np.zeros(0))
+        """That of the last solve."""
         self.first_row = size if problem.symmetric else 2 * size - 1
         lower, upper = np.zeros((2, self.first_row))
         lower[:size] = upper[:size] = 2
@@ -60,27 +60,26 @@ class Relaxation(Generic[Program]):
     def start_from(self: "Relaxation[LinearProgram]", snapshot: Snapshot) -> None:
         size = self.problem.size
         self.live = np.unpackbits(snapshot.live, count=size**2).view(np.bool_).reshape(size, size)
-        self.add_rows([*snapshot.rows, self.node.branches[-1]])
+        self.add_rows([*self.node.branches, *snapshot.cuts])
         self.add_columns(*snapshot.ends.astype(np.int64))
-        self.program.start_from(snapshot.basis, self.first_row + len(snapshot.rows))
+        self.program.start_from(snapshot.basis, self.first_row + len(self.node.branches) - 1)
 
     def snapshot(self: "Relaxation[LinearProgram]") -> Snapshot:
         ends = np.array([self.tails, self.heads], np.int16)
-        return Snapshot(np.packbits(self.live), ends, self.rows, self.program.basis)
-
-    def flow(self, least: float = NO_FLOW) -> Flow:
-        used = np.flatnonzero(self.program.values > least)
-        return Flow(self.tails[used], self.heads[used], self.program.values[used])
+        cuts = self.rows[len(self.node.branches) :]
+        return Snapshot(np.packbits(self.live), ends, cuts, self.program.basis)
 
     @property
     def binding(self) -> Bools:
         return ~self.program.slack_rows[self.first_row :]
 
-    def solve(self) -> bool:
+    def solve(self, least_flow: float = NO_FLOW) -> bool:
         """Solve on the core. Return False if the LP's bound passed the cutoff on the way."""
         outcome = self.program.solve(self.problem.lp_cutoff * (1 + 1e-8) + 1e-5)
         if outcome is Outcome.FAILED:
             raise Stuck("An LP could not be solved, so the proof is incomplete.")
+        used = np.flatnonzero(self.program.values > least_flow)
+        self.flow = Flow(self.tails[used], self.heads[used], self.program.values[used])
         return outcome is Outcome.OPTIMAL
 
     def price(self) -> Priced:
@@ -156,17 +155,35 @@ class Relaxation(Generic[Program]):
         self.rows = [*self.rows, *rows]
         self.labels = np.concatenate([self.labels, labels])
         self.signs = np.concatenate([self.signs, signs])
-        self.idle = np.concatenate([self.idle, np.zeros(len(rows), np.int64)])
 
-    def drop_idle_cuts(self, patience: int) -> None:
-        """Drop the cuts that were slack at this call, and at ``patience`` calls before it."""
-        self.idle = np.where(self.binding, 0, self.idle + 1)
-        keep = self.idle <= patience
-        for place in np.flatnonzero(~keep).tolist():
-            keep[place] = isinstance(self.rows[place], Branch)
-        self.program.keep_rows(np.concatenate([np.ones(self.first_row, np.bool_), keep]))
-        self.rows = list(compress(self.rows, keep.tolist()))
-        self.labels, self.signs, self.idle = self.labels[keep], self.signs[keep], self.idle[keep]
+    def swap_in(self: "Relaxation[LinearProgram]", cuts: Sequence[ArcRow]) -> None:
+        """Let new cuts take the places of the slackest, as far as those go."""
+        places = self._slack_cuts()[: len(cuts)]
+        if len(places) < len(cuts):
+            self.add_rows(cuts[len(places) :])
+        if cuts := cuts[: len(places)]:
+            self.labels[places] = labels = labels_of(cuts, self.problem.size)
+            for place, cut in zip(places.tolist(), cuts, strict=True):
+                self.rows[place] = cut
+            table, least = coefficients(labels, self.tails, self.heads), [c.least for c in cuts]
+            self.program.replace_rows(self.first_row + places, table, np.array(least))
+
+    def drop_slack_cuts(self, spare: int = 0) -> None:
+        """Keep only so many, the least slack."""
+        slack, keep = self._slack_cuts(), np.ones(self.program.rows, np.bool_)
+        if len(slack) > spare:
+            keep[self.first_row + slack[: len(slack) - spare]] = False
+            self.program.keep_rows(keep)
+            keep = keep[self.first_row :]
+            self.rows = list(compress(self.rows, keep.tolist()))
+            self.labels, self.signs = self.labels[keep], self.signs[keep]
+
+    def _slack_cuts(self) -> Ints:
+        """Return their places, the slackest first."""
+        places = np.flatnonzero(~self.binding)
+        places = places[places >= len(self.node.branches)]
+        least = [self.rows[place].least for place in places.tolist()]
+        return places[np.argsort(least - activities(self.labels[places], self.flow), kind="stable")]
 
     def as_columns(self, arcs: Bools) -> Bools:
         return np.triu(arcs) if self.problem.symmetric else arcs

@@ -35,9 +35,9 @@ def cut_roughly(node: Node, most_pivots: float) -> tuple[Relaxation, Priced]:
     while True:
         for number in islice(rounds, ROUNDS_PER_PRICING):
             program.steps = FIRST_STEPS + number // 2
-            lp.solve()
-            cuts = new_cuts(lp, lp.flow(LEAST_FLOW), problem.size // 4, effort=0, seed=number)
-            lp.drop_idle_cuts(patience=0)
+            lp.solve(LEAST_FLOW)
+            cuts = new_cuts(lp, lp.flow, problem.size // 4, effort=0, seed=number)
+            lp.drop_slack_cuts()
             lp.add_rows(cuts)
         rough = lp.price()
         duals = ascended(problem, lp.live, rough.step.duals, rough.reduced_costs)

@@ -97,7 +97,7 @@ def _smooth(support: Support, moving: MovingSet) -> None:
 
 @inlined
 def _add_teeth(support: Support, moving: MovingSet, ends: Ints, combs: Combs, index: int) -> None:
-    """Take each tooth that adds to the violation. Then make the right side odd, at the least loss."""
+    """Take each tooth that adds to the violation. Then make the right side odd, at least loss."""
     handle, teeth = combs.handles[index], combs.teeth[index]
     count, odd, spare, loss = 0, False, 0, np.inf
     for edge in range(len(ends)):

@@ -10,7 +10,13 @@ from routegap.certificates import checker
 from routegap.core import Budget, Run
 from routegap.models import branch_and_cut
 from routegap.models.branch_and_cut import node_solver, root
-from routegap.models.branch_and_cut.labels import Flow, activities, coefficients, labels_of
+from routegap.models.branch_and_cut.labels import (
+    Flow,
+    LabelledComb,
+    activities,
+    coefficients,
+    labels_of,
+)
 from routegap.models.branch_and_cut.safe_bound import price
 from routegap.models.proofs import Branch, Capacity, Comb, Duals, Node
 from routegap.models.proofs.scales import problems
@@ -41,7 +47,7 @@ def random_rows(rng, problem):
     teeth = [np.isin(range(problem.size), part) for part in np.split(order[:9], 3)]
     for tooth in teeth:
         handle[np.flatnonzero(tooth)[-1]] = True
-    comb = Comb.of(handle, teeth, problem.units)
+    comb = LabelledComb.of(handle, teeth, problem.units)
     return [Capacity.of(some(), problem.units), comb, Branch(some(), 1, -1), Branch(some(), 1, 1)]
 
 

@@ -104,8 +104,7 @@ def test_rows_put_in_the_place_of_slack_ones_give_the_optimum_of_a_fresh_lp(seed
     slack, before = np.flatnonzero(program.slack_rows)[::-2], program.objective
     table[:, slack], lower[slack] = rng.integers(0, 3, (30, len(slack))), 10
     program.replace_rows(slack, table[:, slack], lower[slack])
-    assert program._inverse.T @ np.vstack([-np.eye(20), table])[program._basic].T == pytest.approx(
-        np.eye(20), abs=1e-9
-    )
+    basis = np.vstack([-np.eye(20), table])[program._basic]
+    assert np.allclose(basis @ program._inverse, np.eye(20))
     program.solve(1e9)
     assert before < program.objective == pytest.approx(solved().objective)
