@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .methods.prove import prove
     from .methods.solve import solve
     from .methods.trace import trace
+    from .methods.verify import verify
     from .models.formulations import build as formulate
     from .reports import Report
 
@@ -43,6 +44,7 @@ __all__ = [
     "solve",
     "to_graph",
     "trace",
+    "verify",
     "write_plan",
 ]
 
@@ -56,6 +58,7 @@ _HOMES = {
     ".methods.prove": ["prove"],
     ".methods.solve": ["solve"],
     ".methods.trace": ["trace"],
+    ".methods.verify": ["verify"],
     ".models.formulations": ["formulate"],
     ".reports": ["Report"],
 }

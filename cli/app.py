@@ -24,6 +24,7 @@ from . import (
     report_command,
     solve_command,
     trace_command,
+    verify_command,
 )
 from .console import BAD_INPUT, INTERRUPTED, remark, show_library_notices
 from .streams import guarded_output, guarded_remarks
@@ -31,6 +32,7 @@ from .streams import guarded_output, guarded_remarks
 COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve_command.command,
     "prove": prove_command.command,
+    "verify": verify_command.command,
     "check": check_command.command,
     "bounds": bounds_command.command,
     "compare": compare_command.command,

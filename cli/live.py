@@ -1,4 +1,4 @@
-"""Progress on a terminal: a line for one run, a bar for a campaign."""
+"""Progress on a terminal: a line for one run, a bar for a campaign or a check."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -48,7 +48,7 @@ def _line(progress: Progress) -> Table:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    """Yield what a campaign should call with its runs done and planned, or None."""
+    """Yield what to call with the parts that are done and their total, or None."""
     if not err.is_terminal:
         yield None
         return

@@ -1,16 +1,17 @@
 """``routegap prove``."""
 
+import os
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ..core import Result, Status, Verdict, check, proof
+from ..core import InputError, Result, Status, Verdict, check, proof
 from ..core.text import number, plain_number
 from ..instances import read_plan
 from ..methods.prove import DEFAULT_SECONDS, prove
 from . import results
-from .console import print_json, say
+from .console import BAD_INPUT, print_json, remark, say
 from .live import live_progress
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances
 
@@ -32,6 +33,15 @@ def command(
     assignments: results.SetOption = None,
     out: results.OutOption = None,
     plot: results.PlotOption = None,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Save a proof for verify to check, as .json or .json.gz."
+        ),
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="For bcp and cuts. Default: the cores, up to 8.")
+    ] = None,
     as_json: JsonFlag = False,
     *,
     reader: Reader,
@@ -42,11 +52,13 @@ def command(
 
     \b
     Examples:
-      routegap prove aug-n46
+      routegap prove aug-n46 --certificate proof.json.gz
       routegap prove stops.csv --capacity 18 --solution plan.csv --plot difference.png
     """
     problem = reader(instance)
     results.ensure_outputs_writable(problem, out, plot)
+    if certificate:
+        _ensure_apart(certificate, instance, reader.options.get("matrix"), solution, out, plot)
     given = check(problem, read_plan(solution, problem)) if solution else None
     with live_progress() as on_progress:
         result = prove(
@@ -57,11 +69,24 @@ def command(
             seed=seed,
             settings=results.parse_settings(assignments),
             on_progress=on_progress,
+            certificate=certificate,
+            threads=threads,
         )
     beaten = given is not None and given.feasible and _is_optimal(given, result) is False
     with results.saved_first(result, out, plot, beside=given.routes if given and beaten else None):
         _print(result, given, as_json)
+    if "certificate_error" in result.details and not result.interrupted:
+        raise typer.Exit(BAD_INPUT)
+    if certificate and result.status is Status.ERROR:
+        remark("The method failed, so there is no certificate.")
+    elif certificate and "certificate_error" not in result.details:
+        remark(f"Saved the certificate in {certificate}.")
     results.finish(result, failed=given is not None and not given.feasible)
+
+
+def _ensure_apart(certificate: Path, *others: str | Path | None) -> None:
+    if os.path.realpath(certificate) in map(os.path.realpath, filter(None, others)):
+        raise InputError(f"This command already uses {certificate}. Give the certificate its own.")
 
 
 def _print(result: Result, given: Verdict | None, as_json: bool) -> None:

@@ -1,10 +1,16 @@
 """Proofs: a heuristic finds the upper bound, and an exact method closes the gap."""
 
 import dataclasses
+import logging
+import os
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 from ..core import Budget, InputError, Instance, Progress, Result, Run, Status, check
+from ..core.plumbing.files import ensure_writable
+from ..core.plumbing.processes import usable_cores
 from ..core.result import Reference
 from ..models.simple_bounds import simple_bound
 from .running.method import Method
@@ -12,7 +18,13 @@ from .running.registry import METHODS, find_method
 from .running.runner import run_method
 from .running.upper_bounds import HEURISTIC, UpperBounds
 
+log = logging.getLogger("routegap")
+
 DEFAULT_SECONDS = 300.0
+MOST_THREADS_UNASKED = 8  # Each holds an LP and labels of its own, and few trees feed more.
+MOST_THREADS = 256
+TREE_SEARCHES = ("bcp", "cuts")
+"""The methods that write certificates and use threads."""
 BCP_OR_CUTS = dataclasses.replace(METHODS["bcp"], module="methods.running.default_prover")
 
 
@@ -25,6 +37,8 @@ def prove(
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    certificate: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
 ) -> Result:
     """Find an optimal plan and prove it, or else return the best plan with a valid lower bound.
 
@@ -40,6 +54,12 @@ def prove(
         Settings of the exact method.
     on_progress
         Called several times a second with the time, best cost and bound so far.
+    certificate
+        A file for a proof that `verify` checks, gzipped if its name ends in ``.gz``. After a
+        time-out or Ctrl-C it holds the bound reached. Should writing fail after the run, the
+        result is still returned, with the cause in ``details["certificate_error"]``.
+    threads
+        For ``bcp`` and ``cuts``. By default one for each core that this process may use, up to 8.
     """
     if solution is not None:
         verdict = check(instance, solution)
@@ -51,12 +71,45 @@ def prove(
         exact = ", ".join(name for name, other in METHODS.items() if other.kind == "exact")
         raise InputError(f"{chosen.name} is a heuristic and proves nothing. Choose from {exact}.")
     budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit)
+    threads = _threads_for(chosen, threads)
     result = prove_with(
-        chosen, instance, budget, seed, settings=settings, start=solution, on_progress=on_progress
+        chosen,
+        instance,
+        budget,
+        seed,
+        settings=settings,
+        start=solution,
+        on_progress=on_progress,
+        threads=threads,
+        certificate=None if certificate is None else _certificate_path(chosen, certificate),
     )
+    result.details["threads"] = threads
+    if "certificate_error" in result.details:
+        log.warning(result.details["certificate_error"])
     used = result.details.pop("method", result.method)
     settings = result.settings if used == result.method else {}
     return with_reference(dataclasses.replace(result, method=used, settings=settings))
+
+
+def _threads_for(method: Method, asked: int | None) -> int:
+    if asked is None:
+        # A campaign sets this for its workers, whose solvers may call `prove` themselves.
+        stated = os.environ.get("ROUTEGAP_THREADS", "")
+        asked = int(stated) if stated.isdecimal() else min(usable_cores(), MOST_THREADS_UNASKED)
+    if not isinstance(asked, Integral) or not 1 <= asked <= MOST_THREADS:
+        raise InputError(f"Threads must be a whole number from 1 to {MOST_THREADS}, not {asked!r}.")
+    return int(asked) if method.name in TREE_SEARCHES else 1
+
+
+def _certificate_path(method: Method, certificate: str | os.PathLike[str]) -> Path:
+    if method.name not in TREE_SEARCHES:
+        raise InputError(
+            f"{method.name} writes no certificate. Choose {' or '.join(TREE_SEARCHES)}, "
+            "or name no method."
+        )
+    path = Path(certificate).expanduser()
+    ensure_writable(path)
+    return path
 
 
 def prove_with(
@@ -65,7 +118,8 @@ def prove_with(
     """Run an exact method with a heuristic at its side, both within the one budget."""
 
     def prepare(run: Run) -> None:
-        run.raise_bound(simple_bound(run.instance))
+        if not run.certifying:  # No certificate holds this bound.
+            run.raise_bound(simple_bound(run.instance))
         upper_bounds = UpperBounds(run)
         upper_bounds.search_first()
         run.seek_better_plan = upper_bounds.search_again

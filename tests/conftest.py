@@ -12,6 +12,7 @@ def no_user_data(monkeypatch):
     """Keep the developer's own data folder and mirror out of every test."""
     monkeypatch.delenv("ROUTEGAP_DATA", raising=False)
     monkeypatch.delenv("ROUTEGAP_MIRROR", raising=False)
+    monkeypatch.delenv("ROUTEGAP_THREADS", raising=False)
     monkeypatch.setenv("MPLBACKEND", "Agg")
 
 

@@ -16,12 +16,13 @@ from routegap.core.result import Reference
 from routegap.heuristics.tabu.stepping import Step
 from routegap.methods.bounds import Bound
 from routegap.methods.running.registry import METHODS
+from routegap.methods.verify import Verification
 from routegap.models.formulations.model import Model
 from routegap.models.formulations.outcomes import ModelResult, Relaxation
 
 RECORD = Path(__file__).with_name("public_api.txt")
 RETURNED = [Bound, Budget, Model, ModelResult, Progress, Reference, Relaxation, Solution, Step]
-RETURNED += [Verdict]
+RETURNED += [Verdict, Verification]
 INTERNAL = {"anonymous", "load_units", "route_range", "whole_distances"}
 
 

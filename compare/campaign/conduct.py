@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...core import InputError
+from ...core.plumbing.processes import usable_cores
 from ...core.text import count
 from ...methods.prove import BCP_OR_CUTS
 from ...methods.running.method import Method
@@ -17,7 +18,6 @@ from ...methods.running.upper_bounds import HEURISTIC
 from ..references import Evidence, from_catalogue
 from .agenda import Agenda
 from .built_in import BuiltIn
-from .environment import usable_cores
 from .ledger import Ledger, open_ledger
 from .local import run_locally
 from .store import INSTANCES, Campaign, Contents

@@ -1,7 +1,6 @@
 """The hardware and the versions that a run's time and result depend on."""
 
 import importlib.metadata
-import os
 import platform
 import subprocess
 from contextlib import suppress
@@ -11,6 +10,7 @@ from pathlib import Path
 import psutil
 
 from ...core.plumbing.keys import key_of
+from ...core.plumbing.processes import usable_cores
 from ...core.version import __version__
 from .journal import Record
 
@@ -30,15 +30,6 @@ def describe_environment() -> Record:
         "packages": {name: version for name in PACKAGES if (version := version_of(name))},
     }
     return {"key": key_of(facts), **facts}
-
-
-def usable_cores() -> int:
-    """Count the cores that this process may use, which a scheduler or a container can limit."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        cores = min(cores or 1, int(quota) // int(period))
-    return max(1, cores or 1)
 
 
 def version_of(package: str) -> str | None:

@@ -46,7 +46,7 @@ class ProofTask:
 
     def perform(self) -> Record:
         try:
-            result = prove(self.instance, time_limit=self.time_limit)
+            result = prove(self.instance, time_limit=self.time_limit, threads=1)
         except InputError:  # Too large for every exact method. More time will not change that.
             return Evidence("prover", time_limit=self.time_limit)._asdict()
         if result.status is Status.ERROR or result.interrupted:

@@ -25,7 +25,14 @@ from .processes import end_with_descendants
 SECONDS_TO_START = 120
 SECONDS_TO_OBEY_INTERRUPT = 1.0
 ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1"
+    [
+        "ROUTEGAP_THREADS",
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "NUMBA_NUM_THREADS",
+    ],
+    "1",
 )
 
 

@@ -1,4 +1,4 @@
-"""Ending a child process together with all that it started, on every system."""
+"""Counting the cores, and ending a child with all that it started, on every system."""
 
 import ctypes
 import os
@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -14,6 +15,15 @@ import psutil
 APART: dict[str, Any] = {"start_new_session": True}
 if sys.platform == "win32":
     APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
+
+def usable_cores() -> int:
+    """Count the cores that this process may use, which a scheduler or a container can limit."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores or 1, int(quota) // int(period))
+    return max(1, cores or 1)
 
 
 def end_with_descendants(child: subprocess.Popen[bytes]) -> None:

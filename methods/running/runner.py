@@ -4,6 +4,7 @@ import dataclasses
 import logging
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
+from pathlib import Path
 from typing import Any
 
 from ...core import (
@@ -22,6 +23,7 @@ from ...core.feasibility import explain_infeasibility
 from ...core.plumbing.interrupts import stop_on_interrupt
 from ...core.plumbing.isolation import solve_isolated
 from ...core.settings import choose_settings
+from . import certifying
 from .method import Method
 
 log = logging.getLogger("routegap")
@@ -61,6 +63,8 @@ def run_method(
     start: Iterable[Iterable[int]] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     assistant: tuple[Method, Callable[[Run], None]] | None = None,
+    threads: int = 1,
+    certificate: Path | None = None,
 ) -> Result:
     """Run a method of the registry. Bad arguments raise; a failure of the method is a result.
 
@@ -73,12 +77,22 @@ def run_method(
     if budget.unlimited:
         budget = default_budget(method, instance)
     run = new_run(instance, budget, seed, start, on_progress)
-    if not run.proven_infeasible:
-        warm_up(method)
-        if assistant:
-            warm_up(assistant[0])
+    run.threads, run.certifying, reason = threads, certificate is not None, None
+    if run.certifying and run.proven_infeasible:  # A checker takes no explanation for a proof.
+        reason, run.proven_infeasible, run.message, assistant = run.message, False, "", None
+    try:
+        if not run.proven_infeasible:
+            warm_up(method)
+            if assistant:
+                warm_up(assistant[0])
+    except KeyboardInterrupt:
+        if not run.certifying:
+            raise
+        run.interrupted = True
 
     def work(run: Run) -> None:
+        if run.interrupted:
+            return
         if assistant:
             assistant[1](run)
         if method.requires:
@@ -86,7 +100,13 @@ def run_method(
         else:
             method.load().solve(run, chosen)
 
-    result = carry_out(work, run, instance, method.name)
+    def conclude(run: Run) -> None:
+        if run.certifying:
+            certifying.conclude(run, reason)
+
+    result = carry_out(work, run, instance, method.name, conclude)
+    if certificate is not None and result.status is not Status.ERROR:
+        result.details.update(certifying.save(run, certificate))
     return dataclasses.replace(result, settings=dataclasses.asdict(chosen))
 
 
@@ -106,8 +126,14 @@ def new_run(
     return run
 
 
-def carry_out(work: Callable[[Run], None], run: Run, instance: Instance, name: str) -> Result:
-    """Time ``work``, stop it on Ctrl-C, and turn whatever happens into a result."""
+def carry_out(
+    work: Callable[[Run], None],
+    run: Run,
+    instance: Instance,
+    name: str,
+    conclude: Callable[[Run], None] = lambda run: None,
+) -> Result:
+    """Time ``work``, stop it on Ctrl-C, ``conclude`` even then, and make a result of it all."""
     run.restart_clock()
     try:
         if not run.proven_infeasible:
@@ -115,6 +141,7 @@ def carry_out(work: Callable[[Run], None], run: Run, instance: Instance, name: s
                 if run.start is not None and check(run.instance, run.start).feasible:
                     run.offer(run.start)
                 work(run)
+        conclude(run)
         status = run.status
     except InputError:
         raise
