@@ -26,6 +26,7 @@ def compare(
     seconds_per_customer: float | None = None,
     settings: Mapping[str, Any] | None = None,
     prove_limit: float = DEFAULT_PROVE_LIMIT,
+    certify: bool = False,
     jobs: int | None = None,
     scheduler: Any = None,
     out: str | os.PathLike[str] | None = None,
@@ -52,6 +53,9 @@ def compare(
     prove_limit
         Seconds that the prover may spend on the reference of an instance that the catalogue
         lacks. With 0, gaps there are to the best plan found.
+    certify
+        Keep a checked certificate in ``out`` for each reference that the prover reaches. It then
+        tries the catalogue's optima too.
     jobs
         Runs at a time, each on one thread. By default, one per core.
     scheduler
@@ -73,7 +77,7 @@ def compare(
         raise TypeError(f"compare() got an unexpected keyword argument {min(unknown)!r}")
     limits = Limits(time_limit, iterations, seconds_per_customer)
     folder = None if out is None else Path(out).expanduser()
-    options = Options(folder, jobs, scheduler, prove_limit, retry_errors)
+    options = Options(folder, jobs, scheduler, prove_limit, retry_errors, certify=certify)
     agenda = make_agenda(
         instances, methods, seeds, limits, settings or {}, partial(read, **reading)
     )

@@ -69,6 +69,10 @@ def command(
             f"are to the best plan found. Default: {DEFAULT_PROVE_LIMIT:g}.",
         ),
     ] = DEFAULT_PROVE_LIMIT,
+    certify: Annotated[
+        bool,
+        typer.Option("--certify", help="Keep a checked certificate of each reference in --out."),
+    ] = False,
     jobs: Annotated[int | None, _option("N", "Runs at a time. Default: one per core.")] = None,
     scheduler: Annotated[
         str | None, _option("ADDRESS", "Run on this Dask cluster, on a network that you trust.")
@@ -103,7 +107,7 @@ def command(
     specs = methods and [spec for text in methods for spec in split_methods(text)]
     grid = read_assignments(settings or [], ",")
     with progress_bar() as show:
-        options = Options(out, jobs, scheduler, prove_limit, retry_errors, show)
+        options = Options(out, jobs, scheduler, prove_limit, retry_errors, show, certify)
         agenda = make_agenda(
             instances or None, specs, seeds, limits, grid, lambda one: reader(one, quiet=True)
         )

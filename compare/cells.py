@@ -12,11 +12,8 @@ from statistics import median
 
 from ..core.budget import overran
 from ..core.result import Reference
-from .references import OPTIMA, Record, is_below
+from .references import FLOOR_KINDS, Record, is_below
 from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
-
-FLOOR_KINDS = (*OPTIMA, "lower-bound")
-"""The kinds of reference that no plan can beat."""
 
 
 def finite(value: float) -> float | None:
@@ -41,6 +38,8 @@ class Case:
         stated = next((run["reference"] for run in runs if run["reference"]), None)
         self.reference = Reference(stated["cost"], stated["kind"]) if stated else None
         self.kind = self.reference.kind if self.reference else None
+        self.certificate: str | None = first.get("reference_certificate")
+        """Where the campaign's folder holds a certificate of the reference, if it does."""
         planned = [run for run in runs if run["cost"] is not None]
         self.best_run = min(planned, key=lambda run: run["cost"], default=None)
         self.infeasible = not planned and any(run["status"] == "infeasible" for run in runs)

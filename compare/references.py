@@ -11,6 +11,8 @@ from ..core.text import count, listing, number, plain_number
 Record = dict[str, Any]
 
 OPTIMA = ("proven", "published-optimum")
+FLOOR_KINDS = (*OPTIMA, "lower-bound")
+"""The kinds of reference that no plan can beat."""
 WEAK_BOUND_PERCENT = 5
 _KIND_NOUNS = {
     "proven": "optimum",
@@ -93,7 +95,7 @@ def gap_fields(cost: float | None, reference: Reference | None) -> Record:
     if reference is not None and cost is not None:
         gap = reference.gap_percent(cost)
         fields["gap_percent"] = None if gap is None else round(gap, 6) + 0.0
-        is_floor = reference.kind in (*OPTIMA, "lower-bound")
+        is_floor = reference.kind in FLOOR_KINDS
         fields["below_optimum"] = is_floor and is_below(cost, reference.cost)
     return fields
 

@@ -146,6 +146,8 @@ def _coverage_notes(analysis: Analysis) -> Iterator[str]:
             f"Compare the costs on {listing(gapless)}."
         )
     yield from weak_bounds(analysis.runs)
+    if certified := sum(case.certificate is not None for case in analysis.cases):
+        yield f"Certified, for {count(certified, 'reference')}: {words.CERTIFIED}."
     if infeasible := [case.name for case in analysis.cases if case.infeasible]:
         yield f"Proven infeasible, so in no gap or hit rate: {listing(infeasible)}."
 

@@ -58,7 +58,7 @@ def _exhibit(case: Case, instance: Instance, reference_routes: Routes | None) ->
     sketcher, gap = Sketcher(instance), case.gap(run["cost"])
     caption = f"{run['method']}: {words.cost(run['cost'])}"
     if reference is not None:
-        caption += f", gap {words.percent(gap)} ({reference.kind})"
+        caption += f", gap {words.percent(gap)} ({words.kind(case)})"
     if reference is None or reference_routes is None or check(instance, reference_routes).faults:
         return Exhibit(
             case, [Drawing(sketcher.routes(routes, caption), caption)], sketcher.computed

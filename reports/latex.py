@@ -131,7 +131,7 @@ def _entries(group: _Group, key: str) -> list[str]:
 def _reference(case: Case) -> str:
     if case.reference is None:
         return "infeasible" if case.infeasible else "--"
-    mark = KIND_MARKS.get(case.reference.kind, "?")
+    mark = KIND_MARKS.get(case.reference.kind, "?") + "c" * bool(case.certificate)
     return rf"{words.cost(case.reference.cost)}\makebox[.6em][l]{{$^{{\mathrm{{{mark}}}}}$}}"
 
 
@@ -141,6 +141,8 @@ def _legend(analysis: Analysis) -> str:
         for kind, meaning in words.KIND_MEANINGS.items()
         if kind in analysis.kinds
     ]
+    if any(case.certificate for case in analysis.cases):
+        kinds.append(rf"$^{{\mathrm{{c}}}}$\,certified: {words.CERTIFIED}.")
     proven = any(standing.proofs for standing in analysis.standings)
     marks = ["Bold: reaches the reference.", *[r"$^*$\,Proven optimal by this method."] * proven]
     return " ".join([*kinds, *marks])

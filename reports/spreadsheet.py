@@ -37,6 +37,7 @@ COLUMNS: dict[str, Callable[[Cell], Any]] = {
     "reached_target": lambda cell: cell.reached_target,
     "median_seconds_to_target": lambda cell: cell.median_time_to_target,
     "mean_seconds": lambda cell: cell.mean_seconds,
+    "reference_certificate": lambda cell: cell.case.certificate,
 }
 
 RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
@@ -53,6 +54,7 @@ RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
     "seconds": lambda run: run["seconds"],
     "iterations": lambda run: _or_nan(run["iterations"]),
     "message": lambda run: run["message"],
+    "reference_certificate": lambda run: run.get("reference_certificate"),
 }
 
 

@@ -92,7 +92,7 @@ _RESULT_COLUMNS = {
         METHOD,
         Column("Mean gap", _mean_gap),
         Column("Reference", lambda cell: _cost(cell.case.reference and cell.case.reference.cost)),
-        Column("Kind", lambda cell: _name(cell.case.kind or words.NOTHING), numeric=False),
+        Column("Kind", lambda cell: _name(words.kind(cell.case)), numeric=False),
         Column("Status", _status, numeric=False),
         Column("Best", lambda cell: _cost(cell.best)),
         Column("Mean", _mean_cost),

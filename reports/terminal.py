@@ -67,7 +67,7 @@ def _results(analysis: Analysis, width: int, rule: str) -> Iterator[Line]:
 def _heading(case: Case, width: int) -> Iterator[Line]:
     if case.reference:
         noun = "reference" if width > NARROW else "ref."
-        reference = f"{noun} {words.cost(case.reference.cost)} ({case.reference.kind})"
+        reference = f"{noun} {words.cost(case.reference.cost)} ({words.kind(case)})"
     else:
         reference = "infeasible" if case.infeasible else "no reference"
     title = [Segment(one_line(case.name), BOLD), Segment(f": {reference}")]

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ..compare.cells import Case
 from ..core import Fleet
 from ..core.text import count, number
 
@@ -15,6 +16,12 @@ KIND_MEANINGS = {
     "lower-bound": "a bound on the optimum, so the true gap may be smaller",
     "best-found": "the best plan of these runs, so the true gap may be larger",
 }
+CERTIFIED = "the campaign's folder holds a proof that passed routegap verify"
+
+
+def kind(case: Case) -> str:
+    """Return the kind of an instance's reference, marked if it has a certificate."""
+    return (case.kind or NOTHING) + ", certified" * bool(case.certificate)
 
 
 def cost(value: float | None) -> str:

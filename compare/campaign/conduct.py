@@ -1,5 +1,6 @@
 """A campaign from start to end: see what is missing, hand it out, keep what comes back."""
 
+import base64
 import dataclasses
 import logging
 from collections.abc import Callable, Sequence
@@ -15,9 +16,11 @@ from ...methods.prove import BCP_OR_CUTS
 from ...methods.running.method import Method
 from ...methods.running.runner import warm_up
 from ...methods.running.upper_bounds import HEURISTIC
-from ..references import Evidence, from_catalogue
+from ..references import OPTIMA, Evidence, from_catalogue
 from .agenda import Agenda
 from .built_in import BuiltIn
+from .certificates import Receipt
+from .journal import Record
 from .ledger import Ledger, open_ledger
 from .local import run_locally
 from .store import INSTANCES, Campaign, Contents
@@ -38,6 +41,7 @@ class Options:
     retry_errors: bool = False
     on_progress: Callable[[int, int], None] | None = None
     """Called with the tasks done and their total."""
+    certify: bool = False
 
     def __post_init__(self) -> None:
         jobs, limit = self.jobs, self.prove_limit
@@ -47,6 +51,10 @@ class Options:
             raise InputError("A cluster runs one job per worker thread: leave out --jobs.")
         if not isinstance(limit, Real) or not 0 <= limit < float("inf"):
             raise InputError(f"The prover's limit must be seconds, or 0 for none, not {limit!r}.")
+        if self.certify and self.out is None:
+            raise InputError("Certificates are kept in the campaign's folder: give --out DIR.")
+        if self.certify and limit == 0:
+            raise InputError("--certify needs the prover, which --prove-limit 0 turns off.")
 
 
 class Outcome(NamedTuple):
@@ -98,13 +106,21 @@ def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[P
         if known := from_catalogue(instance):
             kept = stored.routes if stored.cost == known.cost else None
             ledger.add_evidence(key, known._replace(routes=known.routes or kept))
-        elif stored.worth_proving(options.prove_limit) and not any(
-            run["status"] in ("optimal", "infeasible") for run in runs.get(key, [])
-        ):
-            proofs.append(ProofTask(key, instance, float(options.prove_limit)))
+        if options.certify:
+            receipt = ledger.contents.receipts.get(key)
+            wanted = known is None or known.kind in OPTIMA
+            wanted &= receipt is None or receipt.worth_proving(options.prove_limit)
+        else:
+            wanted = known is None and stored.worth_proving(options.prove_limit)
+            wanted &= all(
+                run["status"] not in ("optimal", "infeasible") for run in runs.get(key, [])
+            )
+        if wanted:
+            proofs.append(ProofTask(key, instance, float(options.prove_limit), options.certify))
     if proofs:
+        lacking = "certificate of the optimum" if options.certify else "known optimum"
         log.info(
-            f"No known optimum for {count(len(proofs), 'instance')}: the prover gets up to "
+            f"No {lacking} for {count(len(proofs), 'instance')}: the prover gets up to "
             f"{options.prove_limit:g} s each (--prove-limit)."
         )
     return proofs
@@ -168,11 +184,25 @@ def _keep(done: Done, ledger: Ledger) -> None:
     elif "failure" in record:
         log.warning(f"The prover failed on {task.instance.name}: {record['failure']}")
     else:
-        found = Evidence(**record)
-        earlier = ledger.contents.evidence.get(task.instance_key, Evidence())
-        if found.kind != "proven" and (earlier.cost or 0) > (found.cost or 0):
-            found = earlier._replace(time_limit=found.time_limit)
-        ledger.add_evidence(task.instance_key, found)
+        _keep_proof(task, record, ledger)
+
+
+def _keep_proof(task: ProofTask, record: Record, ledger: Ledger) -> None:
+    key, found = task.instance_key, Evidence(*(record[name] for name in Evidence._fields))
+    earlier = ledger.contents.evidence.get(key, Evidence())
+    if found.kind != "proven" and (earlier.cost or 0) > (found.cost or 0):
+        found = earlier._replace(time_limit=max(found.time_limit, earlier.time_limit))
+    if earlier.kind not in OPTIMA:
+        ledger.add_evidence(key, found)
+    trouble = record.get("uncertified")
+    if "certificate" in record:
+        data, receipt = base64.b64decode(record["certificate"]), Receipt(*record["receipt"])
+        try:
+            ledger.add_certificate(key, data, receipt)
+        except InputError as error:
+            trouble = str(error)
+    if trouble:
+        log.warning(f"{task.instance.name} has no new certificate. {trouble}")
 
 
 def _asked_for(agenda: Agenda, planned: list[RunTask], contents: Contents) -> Campaign:

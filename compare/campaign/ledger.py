@@ -14,6 +14,7 @@ from ...core.plumbing.files import write_whole
 from ...core.text import count
 from ..references import Evidence, gap_fields, settle
 from .agenda import Agenda
+from .certificates import Receipt, read_receipts, save_certificate
 from .journal import Journal, Record
 from .store import (
     ENVIRONMENT,
@@ -41,8 +42,10 @@ _METHOD_CHANGED = (
 class Ledger:
     """The only writer of a campaign's folder."""
 
-    def __init__(self, contents: Contents, journals: dict[str, Journal]) -> None:
-        self.contents, self._journals = contents, journals
+    def __init__(
+        self, contents: Contents, journals: dict[str, Journal], folder: Path | None = None
+    ) -> None:
+        self.contents, self._journals, self._folder = contents, journals, folder
         self._best: dict[str, Record] = {}
         for runs in contents.current_runs().values():
             for run in runs:
@@ -68,6 +71,11 @@ class Ledger:
         if evidence != self.contents.evidence.get(instance_key):
             self._append(REFERENCES, {"instance_key": instance_key, **evidence._asdict()})
             self.contents.evidence[instance_key] = evidence
+
+    def add_certificate(self, instance_key: str, data: bytes, receipt: Receipt) -> None:
+        assert self._folder is not None
+        kept = save_certificate(self._folder, instance_key, data, receipt)
+        self.contents.receipts[instance_key] = kept
 
     def settle(self) -> None:
         """Give every run its final reference, in ``runs.jsonl`` too. No run can follow."""
@@ -97,11 +105,13 @@ def open_ledger(folder: Path | None, agenda: Agenda) -> Iterator[Ledger]:
         for key, instance in agenda.instances.items():
             save_instance(folder / INSTANCES, key, instance)
         _update_index(folder, contents, agenda)
+        returning = agenda.instances.keys() - contents.receipts.keys()
+        contents.receipts |= read_receipts(folder, returning)
         journals = {}
         for name in (RUNS, REFERENCES, ENVIRONMENT):
             journals[name] = Journal(folder / name)
             stack.callback(journals[name].close)
-        yield Ledger(contents, journals)
+        yield Ledger(contents, journals, folder)
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from typing import NamedTuple
 from ...core import InputError, Instance, Routes
 from ...core.text import count
 from ..references import Evidence, gap_fields, settle
+from .certificates import Receipt, certificate_name, read_receipts
 from .journal import Record, read_journal
 from .stored_instances import StoredInstances
 
@@ -72,6 +73,7 @@ class Contents:
     lines: dict[Slot, int] = field(default_factory=dict)
     """Where each run stands in ``runs.jsonl``."""
     evidence: dict[str, Evidence] = field(default_factory=dict)
+    receipts: dict[str, Receipt] = field(default_factory=dict)
     environments: dict[str, Record] = field(default_factory=dict)
 
     def current_runs(self) -> dict[str, list[Record]]:
@@ -92,10 +94,13 @@ class Contents:
         revised = {}
         for key, runs in self.current_runs().items():
             reference = settle(self.evidence.get(key, Evidence()), runs)
+            certified = key in self.receipts and self.receipts[key].supports(reference)
             for run in runs:
                 fields = gap_fields(run["cost"], reference)
                 fields["instance"] = self.instance_names[key]
                 fields["method"] = self.method_names[run["method_key"]]
+                if certified or "reference_certificate" in run:
+                    fields["reference_certificate"] = certificate_name(key) if certified else None
                 if not fields.items() <= run.items():
                     run.update(fields)
                     revised[self.lines.get(Slot.of(run), 0)] = run
@@ -156,6 +161,7 @@ def read_contents(folder: Path) -> Contents:
     for _, entry in read_journal(folder / REFERENCES):
         known = {name: entry[name] for name in Evidence._fields if name in entry}
         contents.evidence[entry.get("instance_key", "")] = Evidence(**known)
+    contents.receipts = read_receipts(folder, contents.instance_names)
     for _, machine in read_journal(folder / ENVIRONMENT):
         contents.environments[machine.get("key", "")] = machine
     return contents

@@ -1,14 +1,22 @@
 """The two kinds of work that a campaign hands out. Each holds all it needs and returns JSON."""
 
+import base64
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from ...core import Budget, InputError, Instance, Result, Status
 from ...methods.prove import prove
 from ...methods.running.solver import Request, Settings, Solver
+from ...methods.verify import verify
 from ..references import Evidence, from_prover
+from .certificates import Receipt
 from .journal import Record
 from .store import Slot
+
+# A check may take this long, to compile, and so many times what the prover was allowed.
+CHECK_SECONDS, CHECK_FACTOR = 300, 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,20 +46,41 @@ class RunTask:
 
 @dataclass(frozen=True, slots=True)
 class ProofTask:
-    """An attempt at the reference of an instance that the catalogue does not have."""
+    """An attempt at the reference of an instance, or at a certificate for it."""
 
     instance_key: str
     instance: Instance
     time_limit: float
+    certify: bool = False
 
     def perform(self) -> Record:
+        if not self.certify:
+            return self._prove(None)
+        with tempfile.TemporaryDirectory() as scratch:
+            return self._prove(Path(scratch, "certificate.json.gz"))
+
+    def _prove(self, file: Path | None) -> Record:
         try:
-            result = prove(self.instance, time_limit=self.time_limit, threads=1)
+            result = prove(self.instance, time_limit=self.time_limit, threads=1, certificate=file)
         except InputError:  # Too large for every exact method. More time will not change that.
             return Evidence("prover", time_limit=self.time_limit)._asdict()
         if result.status is Status.ERROR or result.interrupted:
             return self.failure(result.message or "It was interrupted.")
-        return from_prover(result, self.time_limit)._asdict()
+        record = from_prover(result, self.time_limit)._asdict()
+        return record if file is None else record | self._checked(file)
+
+    def _checked(self, file: Path) -> Record:
+        """The worker may be another machine, so the certificate travels in the record."""
+        seconds = CHECK_SECONDS + round(CHECK_FACTOR * self.time_limit)
+        try:
+            verification = verify(self.instance, file, limits={"seconds": seconds})
+        except InputError as error:
+            return {"uncertified": str(error)}
+        if not verification:
+            return self.failure(f"Its certificate was refused. {verification.sentence}")
+        bound = verification.to_record()["lower_bound"]
+        receipt = Receipt(verification.status, bound, self.time_limit)
+        return {"receipt": receipt, "certificate": base64.b64encode(file.read_bytes()).decode()}
 
     def failure(self, reason: str, refused: bool = False) -> Record:
         return {"failure": reason}

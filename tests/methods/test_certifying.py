@@ -12,10 +12,10 @@ from routegap.methods.running import runner
 
 each_method = pytest.mark.parametrize("method", [None, "bcp", "cuts"])
 POINTS = [[0, 0], [3, 4], [-5, 2], [8, -1]]
-ROADS = [[0, 1.1, 2, None], [1, 0, 0.3, 4], [2, 1, 0, 1e23], [3, None, 2.5, 0]]
+ROADS = [[0, 1.1, 2, None], [1, 0, 0.3, 4], [2, 1, 0, 1e15], [3, None, 2.5, 0]]
 FACTS = {"distances": ROADS, "demands": [0, 0.1, 0.1 + 0.2, 1 / 3], "capacity": 0.7}
 UNPACKABLE = Instance(
-    coordinates=POINTS, demands=[0, 6, 6, 6], capacity=10, fleet=Fleet("at-most", 2)
+    coordinates=POINTS, demands=[0, 6, 7, 6], capacity=10, fleet=Fleet("at-most", 2)
 )
 
 
