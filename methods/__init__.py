@@ -1,1 +1,1 @@
-"""How one method is run: `solve`, `prove`, `trace`, `bounds` and `export`, a file each."""
+"""How one method is run: a file each for `solve`, `prove`, `verify` and their like."""

@@ -27,6 +27,7 @@ LAYERS = [
 LEVELS = {folder: level for level, layer in enumerate(LAYERS) for folder in layer}
 SOURCES = [path.relative_to(ROOT) for top in LEVELS for path in (ROOT / top).rglob("*.py")]
 FOLDERS = sorted({path.parent for path in SOURCES})
+MOST_FILES = 22
 
 
 def file_of(name):
@@ -98,3 +99,12 @@ def test_a_cycle_is_found():
 def test_each_folder_says_what_it_is_for():
     sources = {folder: (ROOT / folder / "__init__.py").read_text("utf-8") for folder in FOLDERS}
     assert [folder for folder in FOLDERS if not ast.get_docstring(ast.parse(sources[folder]))] == []
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=Path.as_posix)
+def test_no_folder_is_crowded(folder):
+    """``cli`` alone may be, since it has a file for each command."""
+    files = sum(path.parent == folder for path in SOURCES)
+    if folder == Path("models/bcp") and files > MOST_FILES:
+        pytest.xfail("Its pricing and its cuts have no sub-folders yet.")
+    assert files <= MOST_FILES or folder == Path("cli")
