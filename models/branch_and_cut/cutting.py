@@ -14,7 +14,6 @@ from .relaxation import Relaxation
 from .safe_bound import Priced
 
 FRACTIONAL = 1e-6
-COMB_WHEN = 0.5
 MOST_COMBS = 8
 
 
@@ -88,7 +87,7 @@ def _violated_cuts(
     known = {cut.members.tobytes() for cut in cuts if isinstance(cut, Capacity)}
     found = new_cuts(lp, flow, limit, effort.search, seed)
     cuts += [cut for cut in found if cut.members.tobytes() not in known]
-    if len(cuts) < limit * COMB_WHEN:
+    if len(cuts) < limit // 2:
         problem = lp.problem
         combs = comb_sets(*flow, problem.demands, problem.capacity, MOST_COMBS)
         cuts += [LabelledComb.of(handle, teeth, problem.units) for handle, teeth in combs]

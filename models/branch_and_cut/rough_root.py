@@ -48,7 +48,9 @@ def cut_roughly(node: Node, most_pivots: float) -> tuple[Relaxation, Priced]:
         work, bound = program.work + OVERHEAD * problem.size * number, best.step.bound
         history.append((work, bound))
         before = max((then for spent, then in history if spent <= work * 2 / 3), default=0)
-        slow = len(history) > 6 and bound - before <= SLOW * abs(bound)
+        # Early on the bound may stand still only because the duals lag behind.
+        settled = bound >= 0.99 * program.objective * problem.lp_unit
+        slow = len(history) > (6 if settled else 40) and bound - before <= SLOW * abs(bound)
         if node.closed or slow or work > WORK_PER_PIVOT * most_pivots:
             return lp, best
         lp.choose_core(priced, COLUMNS_PER_NODE * lp.first_row, spare)

@@ -113,7 +113,7 @@ def _grow_all(support: Support, moving: MovingSet, sets: Bools, promise: Floats)
         for _ in range(MOST_GROWTH):
             move(support, moving, added)
             share = moving.totals[LOAD] / support.capacity
-            merit = (0.9 - abs(moving.crossing[0] - 3)) * (0.1 + share)
+            merit = (0.9 - abs(moving.crossing[0] - 3)) * (1 + share)
             if share <= 1 and merit > promise[seed]:
                 promise[seed] = merit
                 for node in range(len(sets)):

@@ -3,7 +3,15 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from routegap.models.separation import branching_sets, capacity_sets, clusters_of, crossings
+from routegap.core.loads import LoadUnits
+from routegap.models.proofs import Comb
+from routegap.models.separation import (
+    branching_sets,
+    capacity_sets,
+    clusters_of,
+    comb_sets,
+    crossings,
+)
 from routegap.models.separation.capacity import LEAST_VIOLATION
 from routegap.models.separation.minimum_cut import tightest_sets
 from routegap.models.separation.support import support_of
@@ -79,3 +87,22 @@ def test_there_is_a_set_to_branch_on_whenever_an_edge_is_fractional(parts):
         assert (np.abs(halves - np.rint(halves)) > 1e-7).all()
         assert (len(sets) > 0) == (np.abs(every - np.rint(every)).max() > 1e-6)
         assert not sets[:, 0].any()
+
+
+def comb_violations(flow, demands):
+    found = comb_sets(*flow, demands, CAPACITY, limit=9)
+    combs = [Comb.of(*sets, LoadUnits(demands, CAPACITY, 1)) for sets in found]
+    return [c.least - crossings(np.array([c.handle, *c.teeth]), *flow).sum() for c in combs]
+
+
+def test_two_half_triangles_joined_by_three_paths_violate_a_comb():
+    halves = [(1, 2), (2, 3), (1, 3), (4, 5), (5, 6), (4, 6)]
+    wholes = [(1, 4), (2, 5), (3, 7), (7, 0), (0, 6)]
+    flow = *np.array(halves + wholes).T, np.repeat([0.5, 1], [6, 5])
+    assert comb_violations(flow, np.array([0, *[1] * 7])) == [1]
+
+
+def test_only_well_formed_and_violated_combs_are_returned():
+    amounts = [amount for seed in range(200) for amount in comb_violations(*mixed_flow(seed, 3))]
+    assert len(amounts) > 20
+    assert min(amounts) > 0.04
