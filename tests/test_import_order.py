@@ -105,6 +105,4 @@ def test_each_folder_says_what_it_is_for():
 def test_no_folder_is_crowded(folder):
     """``cli`` alone may be, since it has a file for each command."""
     files = sum(path.parent == folder for path in SOURCES)
-    if folder == Path("models/bcp") and files > MOST_FILES:
-        pytest.xfail("Its pricing and its cuts have no sub-folders yet.")
     assert files <= MOST_FILES or folder == Path("cli")

@@ -39,7 +39,7 @@ METHODS: dict[str, Method] = {method.name: method for method in [
            summary="Two-index formulation with rounded capacity cuts"),
     _exact("dp", "models.dp", max_customers=18,
            summary="Dynamic programming over subsets"),
-    _exact("bcp", "models.bcp", max_customers=500,
+    _exact("bcp", "models.bcp", max_customers=1_000,
            summary="Branch-cut-and-price"),
     _exact("cp-sat", "models.cp_sat", max_customers=300, requires="ortools",
            summary="OR-Tools CP-SAT with a multiple-circuit constraint"),

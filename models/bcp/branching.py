@@ -1,23 +1,95 @@
-"""Strong branching: try each candidate on the master, and take the one that raises both sides."""
+"""Strong branching in phases: sets are ranked by history, then by the LP, then with pricing."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..branching_candidates import best_candidate
-from .master import Master, Optimum
-from .rows import ArcRow
+from ...core.arrays import Bools, Floats
+from ..proofs import Branch
+from ..separation import branching_sets
+from .context import Context
+from .master.counting import RowBlock
+from .master.program import Optimum
+from .pricing.prices import TooManyLabels
+from .quick_pricing import FINE, QuickPricing, Stage
+from .rank_one.search import Support
+from .state import State
 
-CANDIDATES_OF_EACH_KIND = 5
+FRACTIONAL = 1e-5
+SETS_REMEMBERED = 200
+PIVOTS_PER_PROBE = 40
+ROUNDS_PER_TRIAL = 4
 
 
-def choose_branches(master: Master, optimum: Optimum) -> list[ArcRow]:
-    """Return the two rows to branch on, the more promising first. The flow must be fractional."""
-    problem, flow = master.problem, optimum.flow(master.problem.size)
-    rows = []
-    for weights in problem.candidates.counts(flow, CANDIDATES_OF_EACH_KIND):
-        count = float((weights * flow).sum())
-        rows += [ArcRow(weights, upper=math.floor(count)), ArcRow(weights, lower=math.ceil(count))]
-    gains = np.reshape(master.probe(rows), (-1, 2)) - optimum.value
-    best = best_candidate(gains, problem.cutoff - optimum.value)
-    return [rows[2 * best + side] for side in np.argsort(gains[best])]
+class Side(NamedTuple):
+    row: Branch
+    state: State
+    gain: float
+
+
+def candidates(context: Context, state: State, optimum: Optimum, each: int) -> list[Branch]:
+    """Return the "at most" side of branches that would cut off the solution."""
+    problem = context.problem
+    shape = problem.demands, problem.capacity, context.apart, context.clusters
+    sets = list(branching_sets(problem.size, *optimum.support, *shape, each))
+    if state.pool is not None:
+        sets = _pairs(context, optimum, each) + sets
+    fresh, history = len(sets), context.gains.copy()
+    best = sorted(history, key=lambda key: -history[key].prod())[:SETS_REMEMBERED]
+    sets += [np.frombuffer(key, dtype=bool) for key in best]
+    rows = [Branch(members, 0, 1) for members in sets]
+    block = RowBlock(rows, problem.size, state.master.listed_at)
+    counts = optimum.amounts @ block.coefficients(optimum.tours)
+    fractionality = np.abs(counts - np.rint(counts))
+    chosen = np.flatnonzero(fractionality[:fresh] > FRACTIONAL).tolist()
+    chosen += (fresh + np.flatnonzero(fractionality[fresh:] > 0.2))[:each].tolist()
+    unique = {sets[index].tobytes(): index for index in chosen}
+    return [Branch(sets[index], int(counts[index]), -1) for index in unique.values()]
+
+
+def _pairs(context: Context, optimum: Optimum, limit: int) -> list[Bools]:
+    """Two customers are on one route or on two (Ryan and Foster 1981)."""
+    size = context.problem.size
+    together = np.triu(Support.of(optimum, size).together, 1)
+    promise = (together * (1 - together)).ravel()
+    best = np.argsort(-promise * (1 + context.apart.ravel()) ** 0.2)[:limit]
+    return [np.isin(range(size), divmod(pair, size)) for pair in best if promise[pair] > FRACTIONAL]
+
+
+def choose_sides(
+    context: Context, state: State, optimum: Optimum, lows: list[Branch], finalists: int
+) -> list[Side]:
+    """Return the two sides of the branch with the largest product of gains."""
+    problem = context.problem
+    pairs = [(low, Branch(low.members, low.at_most, 1)) for low in lows]
+    gap = max(1e-6, problem.lp_cutoff - optimum.value)
+    ranked = np.argsort(-_probe(context, state, pairs, gap).prod(axis=1), kind="stable")[:finalists]
+
+    def try_side(row: Branch) -> Side:
+        trial, value = state.copy(), optimum.value
+        trial.master.add_rows([row])
+        if len(ranked) > 1:
+            try:
+                value = QuickPricing(context, trial).estimate([Stage(FINE, 0.03)], ROUNDS_PER_TRIAL)
+            except TooManyLabels:
+                value = optimum.value
+        return Side(row, trial, min(max(value - optimum.value, 1e-3 * gap), 1.2 * gap))
+
+    sides = problem.crew.share(try_side, [row for index in ranked for row in pairs[index]])
+    best = int(np.reshape([side.gain for side in sides], (-1, 2)).prod(axis=1).argmax())
+    return sides[2 * best : 2 * best + 2]
+
+
+def _probe(
+    context: Context, state: State, pairs: list[tuple[Branch, Branch]], gap: float
+) -> Floats:
+    """Estimate each side's gain on the routes that the master has, and remember it."""
+    crew = context.problem.crew
+    shares = np.array_split(np.arange(len(pairs)), min(len(pairs), 1 + crew.idle))
+    parts = [[row for index in share for row in pairs[index]] for share in shares]
+    probes = crew.share(lambda rows: state.master.probe(rows, PIVOTS_PER_PROBE, 1.5 * gap), parts)
+    gains = np.concatenate(probes).reshape(-1, 2).clip(1e-3 * gap)
+    for (low, _), gain in zip(pairs, gains, strict=True):
+        key = low.members.tobytes()
+        context.gains[key] = (context.gains.get(key, gain) + gain) / 2
+    return gains

@@ -1,116 +1,86 @@
-"""Column generation: solve a node's LP over all routes, and take a bound that is safe."""
+"""Column generation: solve a node's LP over all routes, and take a bound that is exact."""
 
-import math
-from collections.abc import Callable
 from typing import NamedTuple
 
-from .dominance import Rigour
-from .labelling import EndlessCycle, TooManyLabels
-from .master import Master, Optimum
-from .network import MOST_NEIGHBOURS, Network, Prices
-from .node import Node
-from .pool import price_pool
-from .pricing import Priced, Pricer
-from .rows import Duals
-from .smoothing import Centre
+from ...core.arrays import Floats, Ints
+from ..proofs import Duals, Node, Problem, Step
+from .context import Context
+from .master.program import Optimum
+from .pricing.pool import scan
+from .pricing.pricer import Priced
+from .pricing.prices import Prices, TooManyLabels
+from .quick_pricing import FINE, QuickPricing, Stage, gap_of
+from .state import State
 
 # Pricing stops once more of it could close no more than this share of the gap.
-CLOSE_ENOUGH = 0.02
-DEAREST_ARTIFICIAL = 1e13
-
-
-class Stuck(Exception):
-    """The node cannot be solved. It keeps the bound that it has."""
+CLOSE_ENOUGH = 0.05
+# After so many exact pricings in a row that found routes, the box and smoothing get another turn.
+EXACT_IN_A_ROW = 3
 
 
 class Converged(NamedTuple):
     optimum: Optimum
-    prices: Prices
-    bound: float
-    """The bound that these prices give, which the node's own may exceed."""
+    step: Step
+    prices: Prices | None
+    """Before a list, what the step labelled with."""
+    pool_costs: Ints | None
+    """Under a list, the reduced costs of its routes."""
 
 
-class ColumnGeneration:
-    def __init__(self, node: Node, pricer: Pricer, on_bound: Callable[[], None]) -> None:
-        self.node, self.pricer, self.problem = node, pricer, pricer.problem
-        self.on_bound = on_bound
-        self.master = Master(self.problem, node.snapshot)
-        if node.decision is not None:
-            self.master.add_rows([node.decision])
+def converge(context: Context, node: Node, close_enough: float = CLOSE_ENOUGH) -> Converged:
+    """Add routes until the bound is as good as the LP's value, or reaches the cutoff.
 
-    def converge(self, close_enough: float = CLOSE_ENOUGH, patience: float = math.inf) -> Converged:
-        """Add routes until the bound is as good as the LP's value, or reaches the cutoff.
+    The LP's own value is never used as a bound. Whatever the duals, a plan of k routes costs at
+    least their objective plus k times the least reduced cost, which exact pricing gives. So errors
+    of the LP solver can weaken the bound, but cannot make it false.
+    """
+    problem, state, misses = context.problem, node.state, 0
+    optimum = QuickPricing(context, state).settle(close_enough / 2)
+    while True:
+        gap = gap_of(problem, optimum.value)
+        loss = max(close_enough * gap * (state.pool is None), -0.9 * gap)
+        duals = state.master.proof_duals(_lowered(problem, optimum.duals, loss))
+        priced, converged = _price_exactly(context, state, optimum, duals)
+        if priced.exact:
+            node.record(converged.step)
+        if node.closed or not state.master.add_routes(priced.tours, optimum.duals):
+            if not priced.exact and not node.closed:
+                raise TooManyLabels
+            return converged
+        quick, misses = QuickPricing(context, state), misses + 1
+        if state.pool is not None or misses % EXACT_IN_A_ROW == 0:
+            quick.estimate([Stage(FINE, close_enough / 2)])
+        optimum = quick.solve()
 
-        The LP's own value is never used as a bound. Whatever the duals, a plan of k routes costs
-        at least their objective plus k times the least reduced cost, which exact pricing gives.
-        So errors of the LP solver can weaken the bound, but cannot make it false.
 
-        It gives up early once exact pricing has made more than ``patience`` labels in all.
-        """
-        master, problem = self.master, self.problem
-        while True:
-            optimum = self.price_quickly()
-            duals = master.duals(optimum.row_duals)
-            priced = self._price(duals, Rigour.EXACT)
-            bound = duals.value + problem.most_routes_under_cutoff * priced.least
-            self.node.bound = max(self.node.bound, bound)
-            self.on_bound()
-            converged = Converged(optimum, self.node.network.prices(problem, duals), bound)
-            patience -= self.pricer.exact_labels
-            if self.node.bound >= problem.cutoff or patience < 0:
-                return converged
-            close = optimum.value - bound < close_enough * self._gap(optimum)
-            if not close and master.add_routes(priced.routes):
-                continue
-            if optimum.artificial < 1e-7:
-                return converged
-            if master.artificial_cost > DEAREST_ARTIFICIAL:
-                raise Stuck("The LP lost its precision.")
-            master.raise_artificial_cost()
+def _lowered(problem: Problem, duals: Floats, loss: float) -> Floats:
+    """Give up a little of the duals' worth, so that no route is left just below zero.
 
-    def use_network(self, network: Network) -> None:
-        self.node.network = network
-        self.master.keep_routes(network.admits(self.master.routes))
+    The bound pays for such a route as many times as the fleet rule allows routes.
+    """
+    loads, duals = problem.demands[1:] + 1e-3, duals.copy()
+    duals[: len(loads)] -= loss * (0.5 * loads / loads.sum() + 0.5 / len(loads))
+    return duals
 
-    def _gap(self, optimum: Optimum) -> float:
-        """Without a good plan, the gap says little, so it counts as 2% at most."""
-        return min(self.problem.cutoff - optimum.value, 0.02 * optimum.value)
 
-    def price_quickly(self, close_enough: float = 0) -> Optimum:
-        """Add what heuristic pricing finds, until it seems that little or nothing is left."""
-        master, centre = self.master, Centre(self.node.duals, self.master.rows)
-        while True:
-            optimum = master.solve()
-            if optimum.amounts.min(initial=1) > 1 - 1e-6:
-                self.problem.offer_if_feasible([list(route) for route in optimum.routes])
-            if self.node.pool is not None:
-                return optimum
-            self.node.duals = master.known_duals(optimum.row_duals)
-            if close_enough and optimum.value - centre.bound < close_enough * self._gap(optimum):
-                return optimum
-            vehicles = max(optimum.amounts.sum(), self.problem.fewest_routes)
-            for row_duals in centre.towards(optimum.row_duals):
-                duals = master.duals(row_duals)
-                try:
-                    priced = self._price(duals, Rigour.COST)
-                except TooManyLabels:
-                    return optimum
-                centre.consider(row_duals, duals.value + vehicles * priced.least)
-                if master.add_routes(priced.routes):
-                    break
-            else:
-                return optimum
-
-    def _price(self, duals: Duals, rigour: Rigour) -> Priced:
-        node = self.node
-        while True:
-            prices = node.network.prices(self.problem, duals)
-            if node.pool is not None:
-                return price_pool(node.pool, prices)
-            try:
-                return self.pricer.price(prices, rigour)
-            except EndlessCycle as cycle:
-                network = node.network.without_cycles([cycle.route], MOST_NEIGHBOURS)
-                if network is None:
-                    raise TooManyLabels from None
-                node.network = network
+def _price_exactly(
+    context: Context, state: State, optimum: Optimum, duals: Duals
+) -> tuple[Priced, Converged]:
+    problem, master, prices, costs = context.problem, state.master, None, None
+    charges = master.block.counters, *master.charges(duals)
+    if state.pool is not None:
+        costs = scan(problem, state.pool, *charges)
+        priced = Priced.of_list(state.pool, costs)
+    else:
+        prices = Prices.of(problem, state.network, *charges)
+        priced, state.labels = context.pricer.price(prices), context.pricer.labels
+        if priced.cycling and (network := state.network.without_cycles(priced.tours)):
+            state.network = network
+            return _price_exactly(context, state, optimum, duals)
+        if not priced.exact and not priced.cycling:
+            raise TooManyLabels
+    bound = duals.value + problem.most_routes * priced.least
+    if state.pool is not None:
+        return priced, Converged(optimum, Step("scan", duals, bound), None, costs)
+    step = Step("routes", duals, bound, neighbourhoods=state.network.remembers)
+    return priced, Converged(optimum, step, prices, None)

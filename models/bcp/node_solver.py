@@ -1,134 +1,156 @@
 """Solving one node: price, shrink, cut, and branch when cuts no longer pay."""
 
 import logging
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import replace
 
-from .branching import choose_branches
-from .capacity_cuts import settle_whole_flow
-from .column_generation import ColumnGeneration, Converged, Stuck
-from .cutting import SLOW_ROUNDS_ALLOWED, add_capacity_cuts, add_one_round, is_slow
-from .labelling import TooManyLabels
-from .node import Node
-from .pricing import Pricer
-from .shrinking import RETRY_AT, shrink, try_for_pool
+import numpy as np
+
+from ..proofs import Node, RankOne, Stuck
+from .branching import candidates, choose_sides
+from .column_generation import CLOSE_ENOUGH, Converged, converge
+from .context import Context
+from .cut_rounds import capacity_cuts, rank_one_cuts
+from .master.counting import Row
+from .pricing.prices import TooManyLabels
+from .quick_pricing import QuickPricing, gap_of
+from .shrinking import shrink
+from .state import State
+from .whole_solutions import offer_plan
 
 log = logging.getLogger("routegap.bcp")
 
-# Capacity cuts make pricing easier, so the root works only this hard on a bound without them.
-LABELS_BEFORE_CUTS = 80_000
+# A round that closes less than this share of the gap is slow. A few slow rounds end the cutting.
+SLOW_ROUND = 0.06
+SLOW_ROUND_UNDER_LIST = 0.1
+SLOW_ROUNDS_ALLOWED = 2
+# Between rounds of capacity cuts, the LP is solved only to within this share of the gap.
+ROUGHLY = 0.1
+# Below this many labels to a customer, neighbourhoods grow. Above the second, cutting stops.
+EASY_PRICING = 30
+HARD_PRICING = 1_500
+CANDIDATES_AT_ROOT = 10
+CANDIDATES = 4
+FINALISTS = 3
 
 
 class NodeSolver:
-    def __init__(self, node: Node, pricer: Pricer, on_bound: Callable[[], None]) -> None:
-        self.node, self.pricer, self.problem = node, pricer, pricer.problem
-        self.settings = self.problem.settings
-        self.columns = ColumnGeneration(node, pricer, on_bound)
-        self.master = self.columns.master
+    def __init__(self, context: Context, node: Node) -> None:
+        self.context, self.problem, self.settings = context, context.problem, context.settings
+        self.node = node
+        self.state: State = node.state
         self._pricing_overflowed = False
-
-    @property
-    def closed(self) -> bool:
-        return self.node.bound >= self.problem.cutoff
-
-    @property
-    def _pricing_is_hard(self) -> bool:
-        return self._pricing_overflowed or self.pricer.exact_labels > self.settings.max_labels / 5
 
     def solve(self) -> list[Node]:
         """Return the node's children, or none if it holds no better plan."""
-        if self.node.depth == 0:
-            with suppress(TooManyLabels):  # Capacity cuts may yet make pricing easier.
-                self.columns.converge(patience=LABELS_BEFORE_CUTS)
-            self._record("columns")
-        if self.closed:
-            return []
-        add_capacity_cuts(self.columns)
-        state = self._converge()
-        self._record("capacity cuts")
-        state = self._cut_while_it_pays(state)
-        if not self.closed and self._enumerate_at_length(state):
-            self._cut_while_it_pays(self._converge())
-        self._record("subset-row cuts")
-        return [] if self.closed else self._branch()
+        if not self.node.branches and self.settings.capacity_cuts:
+            self._add_capacity_cuts()
+        converged = self._converge()
+        self._note("capacity cuts")
+        self._cut_while_it_pays(converged)
+        self._note("subset-row cuts")
+        return [] if self.node.closed else self._branch()
 
-    def _cut_while_it_pays(self, state: Converged) -> Converged:
-        node, slow_rounds = self.node, 0
-        while not self.closed and slow_rounds < SLOW_ROUNDS_ALLOWED:
-            self.problem.run.seek_better_plan()
-            if self.closed:
-                break
-            before, pool = state.bound, node.pool
-            self.master.tidy()
-            shrink(self.columns, state)
-            newly_enumerated = pool is None and node.pool is not None
-            cut = add_one_round(self.columns, state.optimum, spare_pricing=self._pricing_is_hard)
-            if not cut and not newly_enumerated:
-                break
-            state = self._converge()
-            slow = is_slow(self.problem, before, state.bound)
-            slow_rounds = 0 if newly_enumerated else slow_rounds + slow
-        return state
+    def _is_slow(self, before: float, after: float) -> bool:
+        share = SLOW_ROUND if self.state.pool is None else SLOW_ROUND_UNDER_LIST
+        return after - before < share * gap_of(self.problem, before)
 
-    def _converge(self) -> Converged:
-        """If pricing overflows, drop the newer half of the subset-row cuts and try again."""
+    def _add_capacity_cuts(self) -> None:
+        """Between these rounds no bound is needed, so heuristic pricing is enough."""
+        context, state, slow_rounds = self.context, self.state, 0
+        optimum = QuickPricing(context, state).settle(ROUGHLY)
+        while slow_rounds < SLOW_ROUNDS_ALLOWED and optimum.value < self.problem.lp_cutoff:
+            if not (cuts := capacity_cuts(context, state.master, optimum, effort=2)):
+                return
+            state.master.drop_slack_cuts()
+            state.master.add_rows(cuts)
+            before, optimum = optimum.value, QuickPricing(context, state).settle(ROUGHLY)
+            slow_rounds += self._is_slow(before, optimum.value)
+
+    def _cut_while_it_pays(self, converged: Converged) -> None:
+        node, state, rounds, slow_rounds = self.node, self.state, 0, 0
+        while not node.closed:
+            self.problem.seek_better_plan()
+            if node.closed:
+                return
+            tired, unlisted = slow_rounds >= SLOW_ROUNDS_ALLOWED, state.pool is None
+            shrink(self.context, node, converged, last_chance=tired)
+            if unlisted and state.pool is not None:
+                slow_rounds = -1
+            elif tired or not self._add_cuts(converged, larger=rounds > 1 or bool(node.branches)):
+                return
+            before, converged, rounds = converged.optimum.value, self._converge(), rounds + 1
+            slow_rounds += self._is_slow(before, converged.optimum.value)
+
+    def _add_cuts(self, converged: Converged, *, larger: bool) -> bool:
+        """Cut off a solution in every way that pricing can afford. Return whether one was found."""
+        context, state, master = self.context, self.state, self.state.master
+        optimum, labels = converged.optimum, state.labels / self.problem.size
+        master.drop_slack_cuts()
+        cuts: list[Row] = []
+        if self.settings.capacity_cuts:
+            cuts += capacity_cuts(context, master, optimum, effort=1)
+        hard = labels > HARD_PRICING or state.labels > self.settings.max_labels / 3
+        if state.pool is not None or not (hard or self._pricing_overflowed):
+            cuts += rank_one_cuts(context, master, optimum, larger=larger)
+        master.add_rows(cuts)
+        if state.pool is None and labels < EASY_PRICING:
+            network = state.network.without_cycles(optimum.tours, self.settings.max_neighbours)
+            if network is not None:
+                state.use_network(network, surcharge=gap_of(self.problem, optimum.value) / 3)
+                return True
+        return bool(cuts)
+
+    def _converge(self, close_enough: float = CLOSE_ENOUGH) -> Converged:
+        """If pricing overflows, drop the newer half of the rank-1 cuts and try again."""
         while True:
             try:
-                state = self.columns.converge()
+                converged = converge(self.context, self.node, close_enough)
             except TooManyLabels:
-                if not (cuts := self.master.subset_rows):
+                master = self.state.master
+                cuts = np.flatnonzero([isinstance(row, RankOne) for row in master.rows])
+                if not len(cuts):
                     raise Stuck("Pricing needs more labels than max_labels allows.") from None
-                self.master.keep_rows(lambda row: row not in cuts[len(cuts) // 2 :])
+                master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) // 2 :]))
                 self._pricing_overflowed = True
             else:
-                self._log(state)
-                return state
-
-    def _enumerate_at_length(self, state: Converged) -> bool:
-        """Before branching, try for a pool with all the room allowed. Return whether it fit."""
-        node, gap = self.node, self.problem.cutoff - state.bound
-        if node.pool is not None or gap > RETRY_AT * node.gap_too_wide:
-            return False
-        node.gap_too_wide = gap
-        try_for_pool(self.columns, self._converge(), self.settings.max_paths)
-        return node.pool is not None
+                self._log(converged)
+                return converged
 
     def _branch(self) -> list[Node]:
-        problem, node = self.problem, self.node
-        while True:
-            state = self._converge()
-            flow = state.optimum.flow(problem.size)
-            if self.closed:
-                return []
-            if not problem.candidates.is_whole(flow):
-                break
-            cutoff = problem.cutoff
-            cuts = settle_whole_flow(problem, flow)
-            if not cuts and problem.cutoff == cutoff:
+        context, node, state = self.context, self.node, self.state
+        optimum, listed, idle_rounds = state.master.solve(), state.pool is not None, 0
+        each = (
+            CANDIDATES if listed else max(CANDIDATES, CANDIDATES_AT_ROOT - 2 * len(node.branches))
+        )
+        while not (lows := candidates(context, state, optimum, each)):
+            better = offer_plan(self.problem, optimum, listed=listed)
+            cuts = [] if listed else capacity_cuts(context, state.master, optimum, effort=0)
+            idle_rounds = 0 if better or cuts else idle_rounds + 1
+            if idle_rounds > 3:
                 raise Stuck("The LP lost its precision.")
-            self.master.add_rows(cuts)
-        self.master.tidy()
-        decisions = choose_branches(self.master, self.master.solve())
-        snapshot = self.master.snapshot()
-        return [
-            replace(node, snapshot=snapshot, decision=decision, depth=node.depth + 1)
-            for decision in decisions
-        ]
+            state.master.add_rows(cuts)
+            state.master.keep_routes(state.network.admits(state.master.tours))
+            optimum = self._converge(close_enough=0).optimum
+            if node.closed:
+                return []
+        state.master.drop_dear_routes()
+        state.master.drop_slack_cuts()
+        sides = choose_sides(context, state, optimum, lows, 1 if listed else FINALISTS)
+        log.debug("Branching on %d customers", sides[0].row.members.sum())
+        return node.split_by([(side.row, side.state.copy(light=True)) for side in sides])
 
-    def _record(self, stage: str) -> None:
-        if self.node.depth == 0:
-            bound = min(self.node.bound, self.problem.cutoff) * self.problem.unit
-            self.problem.run.details.setdefault("root_bounds", {})[stage] = round(bound, 4)
+    def _note(self, stage: str) -> None:
+        if not self.node.branches:
+            bound = self.problem.true_bound(min(self.node.bound, self.problem.cutoff))
+            self.problem.run.details.setdefault("root_bounds", {})[stage] = round(float(bound), 4)
 
-    def _log(self, state: Converged) -> None:
-        node, problem = self.node, self.problem
+    def _log(self, converged: Converged) -> None:
+        state, problem, master = self.state, self.problem, self.state.master
         log.debug(
-            "%6.2f s  depth %d  bound %.2f of %.2f  %d columns  %d rows (%d subset)  %s",
-            *(problem.run.elapsed, node.depth),
-            *(state.bound * problem.unit, problem.cutoff * problem.unit),
-            *(len(self.master.routes), len(self.master.rows), len(self.master.subset_rows)),
-            f"{node.network.arcs.sum()} arcs  {self.pricer.exact_labels} labels"
-            if node.pool is None
-            else f"pool of {len(node.pool)}",
+            "%6.2f s  depth %d  bound %.2f of %.2f  %d columns  %d rows (%d rank-1)  %s",
+            *(problem.run.elapsed, len(self.node.branches)),
+            *(converged.step.bound / 2**problem.scale, problem.cutoff / 2**problem.scale),
+            *(len(master.tours), len(master.rows), len(master.block.counters.denominators)),
+            f"{np.count_nonzero(state.network.arcs)} arcs  {state.labels} labels"
+            if state.pool is None
+            else f"pool of {len(state.pool)}",
         )

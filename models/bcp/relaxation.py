@@ -4,12 +4,13 @@ import math
 from contextlib import suppress
 
 from ...core import Routes, Run
-from .column_generation import ColumnGeneration, Stuck
-from .labelling import TooManyLabels
-from .network import MOST_NEIGHBOURS
-from .node import root_node
-from .pricing import Pricer
-from .problem import OutOfBudget, Problem
+from ..proofs import Node, OutOfBudget, Problem, Stuck
+from ..proofs.scales import problems
+from .column_generation import converge
+from .context import Context
+from .master.tours import are_elementary
+from .pricing.prices import TooManyLabels
+from .root import first_state
 from .settings import Settings
 
 
@@ -26,18 +27,20 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
     Neighbourhoods grow until no route in the solution has a cycle. The value over ng-routes is
     then the value over elementary ones.
     """
-    problem = _WithoutPlans(run, Settings())
-    node = root_node(problem)
-    columns = ColumnGeneration(node, Pricer(problem), on_bound=lambda: None)
+    columns = 0
     with suppress(OutOfBudget, TooManyLabels, Stuck):
-        while True:
-            state = columns.converge(close_enough=0)
-            if node.bound >= problem.cutoff:  # With no plan given, no plan costs this much.
-                return math.inf, len(columns.master.routes)
-            routes = state.optimum.routes
-            if all(len(set(route)) == len(route) for route in routes):
-                return state.bound * problem.unit, len(columns.master.routes)
-            if (network := node.network.without_cycles(routes, MOST_NEIGHBOURS)) is None:
-                break
-            columns.use_network(network)
-    return None, len(columns.master.routes)
+        for problem in problems(run, _WithoutPlans):
+            context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
+            state = node.state = first_state(context, node)
+            while not node.closed:
+                tours = converge(context, node, close_enough=0).optimum.tours
+                columns = len(state.master.tours)
+                if not node.closed and are_elementary(tours).all():
+                    return math.ldexp(node.bound, -problem.scale), columns
+                state.network = state.network.without_cycles(tours) or state.network
+                admitted = state.network.admits(state.master.tours)
+                if admitted.all() and not node.closed:
+                    raise Stuck
+                state.master.keep_routes(admitted)
+        return math.inf, columns
+    return None, columns

@@ -2,42 +2,63 @@
 
 import numpy as np
 
-from .column_generation import ColumnGeneration, Converged
-from .elimination import eliminate_arcs
-from .enumeration import enumerate_routes
-from .labelling import EndlessCycle, TooManyLabels
-from .pool import reduced_costs
-from .routes import to_tours
+from ...core.arrays import Ints
+from ..proofs import Duals, Node, Problem
+from .column_generation import Converged
+from .context import Context
+from .master.tours import are_elementary
+from .pricing.enumeration import Ground, enumerate_routes
+from .pricing.pool import scan
+from .pricing.prices import TooManyLabels
+from .state import State
 
-# Elimination and enumeration are tried again once the gap has shrunk to this share.
-RETRY_AT = 0.8
-# Added to the gap, so that round-off in a reduced cost cannot lose a route.
-GAP_MARGIN = 1e-6
-
-
-def shrink(columns: ColumnGeneration, state: Converged) -> None:
-    node, master = columns.node, columns.master
-    gap = columns.problem.cutoff - state.bound + GAP_MARGIN
-    if node.pool is not None:
-        node.pool = node.pool[reduced_costs(node.pool, state.prices) < gap]
-        master.keep_routes(reduced_costs(to_tours(master.routes), state.prices) < gap)
-    elif gap < RETRY_AT * node.gap_at_elimination:
-        # The easier pricing is, the less time a failing enumeration is worth.
-        try_for_pool(columns, state, 40_000 + 6 * columns.pricer.exact_labels)
+# Elimination is tried again once the gap has shrunk to this share, or the second before a branch.
+RETRY_AT = 0.75
+LAST_RETRY_AT = 0.9
+# A gap above this share of the bound rules out next to nothing.
+HOPELESS_GAP = 0.25
+# The easier pricing is, the less a list is worth.
+SMALLEST_LIMIT = 40_000
+ROUTES_PER_LABEL = 20
 
 
-def try_for_pool(columns: ColumnGeneration, state: Converged, most_paths: int) -> None:
+def shrink(context: Context, node: Node, converged: Converged, *, last_chance: bool) -> None:
+    state, step = node.state, converged.step
+    gap = context.problem.cutoff - step.bound
+    if converged.pool_costs is not None:
+        node.record(step, narrows=True)
+        _keep_within(context.problem, state, step.duals, converged.pool_costs, gap)
+    elif gap < min(
+        (LAST_RETRY_AT if last_chance else RETRY_AT) * state.gap_at_elimination,
+        HOPELESS_GAP * step.bound,
+    ):
+        _eliminate_and_list(context, node, converged, gap)
+
+
+def _eliminate_and_list(context: Context, node: Node, converged: Converged, gap: int) -> None:
     """Eliminate arcs, then list the routes that are left if they are few enough."""
-    problem, node, master = columns.problem, columns.node, columns.master
-    if problem.run.best is None or node.bound >= problem.cutoff:
-        return
-    gap = node.gap_at_elimination = problem.cutoff - state.bound + GAP_MARGIN
+    problem, state, step, prices = context.problem, node.state, converged.step, converged.prices
+    assert prices is not None
+    state.gap_at_elimination = gap
     try:
-        whole = columns.pricer.label_whole(state.prices, gap)
-    except (TooManyLabels, EndlessCycle):
+        arcs, whole = context.pricer.useful_arcs(prices, gap)
+    except TooManyLabels:
         return
-    columns.use_network(eliminate_arcs(problem, node.network, state.prices, whole, gap))
-    limit = min(most_paths, problem.settings.max_paths)
-    node.pool = enumerate_routes(problem, state.prices, whole.backward, gap, limit)
-    if node.pool is not None:
-        master.keep_routes(np.array([len(set(r)) == len(r) for r in master.routes], bool))
+    limit = min(context.settings.max_paths, SMALLEST_LIMIT + ROUTES_PER_LABEL * state.labels)
+    ground = Ground(arcs, state.network.remembers, node.branches)
+    state.pool = enumerate_routes(problem, prices, ground, whole, gap, limit)
+    node.record(step if state.pool is None else step._replace(kind="list"), narrows=True)
+    state.use_network(state.network._replace(arcs=arcs), surcharge=gap / problem.lp_unit / 3)
+    if state.pool is not None:
+        master = state.master.under_list(node.branches, are_elementary(state.master.tours))
+        costs = scan(problem, state.pool, master.block.counters, *master.charges(step.duals))
+        state.master = master
+        _keep_within(problem, state, step.duals, costs, gap)
+
+
+def _keep_within(problem: Problem, state: State, duals: Duals, costs: Ints, gap: int) -> None:
+    assert state.pool is not None
+    master, within = state.master, np.flatnonzero(costs < gap)
+    state.pool = state.pool[within[np.argsort(costs[within])]]
+    costs = scan(problem, master.tours, master.block.counters, *master.charges(duals))
+    master.keep_routes(costs < gap)

@@ -86,10 +86,15 @@ class Node:
 
     def split(self, members: Bools, at_most: int, states: Sequence[Any]) -> list["Node"]:
         """Return the plans that enter a set at most so often, and those that enter it more."""
-        children = []
-        for sign, state in zip((-1, 1), states, strict=True):
-            branches = (*self.branches, Branch(members, at_most, sign))
-            children.append(Node(self.problem, state, self.on_bound, branches, self.bound))
+        rows = Branch(members, at_most, -1), Branch(members, at_most, 1)
+        return self.split_by(list(zip(rows, states, strict=True)))
+
+    def split_by(self, sides: list[tuple[Branch, Any]]) -> list["Node"]:
+        """The same, from the two rows of a branch, each with its child's state."""
+        children = [
+            Node(self.problem, state, self.on_bound, (*self.branches, row), self.bound)
+            for row, state in sides
+        ]
         if self.problem.run.certifying:
             self.children = children
         return children

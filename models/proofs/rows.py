@@ -64,7 +64,7 @@ class RankOne:
     numerators: tuple[int, ...]
     denominator: int
     memory: NDArray[np.int16]
-    """Pairs of customers, a line each, besides the pairs of the cut's own."""
+    """Pairs of customers, a line each with the lower first. All pairs of its own are among them."""
     sign: ClassVar[int] = -1
 
     @property

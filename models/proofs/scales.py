@@ -17,7 +17,7 @@ HEADROOM = 256
 MOST_DECIMALS = 6
 
 
-def problems(run: Run) -> Iterator[Problem]:
+def problems(run: Run, kind: type[Problem] = Problem) -> Iterator[Problem]:
     """Yield the problem under ever higher ceilings. Each must be settled before the next."""
     instance, grain = run.instance, grain_of(run.instance)
     distances = instance.distances + np.diag(np.full(instance.size, np.inf))
@@ -31,7 +31,7 @@ def problems(run: Run) -> Iterator[Problem]:
         wanted = above_any_plan if run.best is None else 1.01 * max(run.best.cost, lengths[0])
         ceiling = min(wanted, HEADROOM * estimate)
         typical = ceiling if run.best and ceiling == wanted else min(ceiling, 4 * estimate)
-        problem = Problem(run, max(typical / 4, min(estimate, ceiling)), ceiling, grain)
+        problem = kind(run, max(typical / 4, min(estimate, ceiling)), ceiling, grain)
         yield problem
         if problem.cutoff < problem.ceiling or ceiling >= above_any_plan:
             return

@@ -17,6 +17,7 @@ PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 1e-7
 SMALLEST_PIVOT = 1e-7
 ROUND_OFF = 1e-11
+ONE = np.uint64(1)
 
 
 class Columns(NamedTuple):
@@ -75,12 +76,16 @@ def clear(vector: Floats) -> None:
         vector[index] = 0
 
 
-@approximate
+@inlined
 def times_column(vector: Floats, columns: Columns, variable: int) -> float:
-    total = 0.0
-    for entry in range(columns.starts[variable], columns.starts[variable + 1]):
-        total += vector[columns.rows[entry]] * columns.values[entry]
-    return total
+    """Two sums run side by side, so that neither waits for its last addition."""
+    rows, values, even, odd = columns.rows, columns.values, 0.0, 0.0
+    entry, end = np.uint64(columns.starts[variable]), np.uint64(columns.starts[variable + 1])
+    while entry + ONE < end:
+        even += vector[rows[entry]] * values[entry]
+        odd += vector[rows[entry + ONE]] * values[entry + ONE]
+        entry += ONE + ONE
+    return even + odd + (vector[rows[entry]] * values[entry] if entry < end else 0.0)
 
 
 @inlined

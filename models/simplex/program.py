@@ -59,6 +59,10 @@ class LinearProgram:
         return self.table.shape[1]
 
     @property
+    def costs(self) -> Floats:
+        return self._costs[self.rows :]
+
+    @property
     def slack_rows(self) -> Bools:
         return self._side[: self.rows] == BASIC
 
@@ -82,6 +86,9 @@ class LinearProgram:
         other._inverse = None if light or self._inverse is None else self._inverse.copy()
         other._columns = None if light else self._columns
         return other
+
+    def start_afresh(self) -> None:
+        self.start_from(np.full(len(self.table), AT_LOWER, dtype=np.int8), 0)
 
     def add_columns(self, table: Table, costs: Floats, limits: ArrayLike = np.inf) -> None:
         """``table`` has a line for each new column."""
@@ -231,7 +238,7 @@ class LinearProgram:
     def _task(self, basis: Basis, shift: float, everyone: bool) -> Task:
         """Only the most promising variables take part, which keeps pivots cheap."""
         candidates: Ints = np.flatnonzero(self._lower < self._upper)
-        width = 100 + 3 * self.rows
+        width = 100 + 2 * self.rows
         if len(candidates) > width and not everyone:
             slopes = (basis.side * basis.reduced_costs)[candidates]
             slopes[(basis.side[candidates] == BASIC) | (candidates < self.rows)] = -np.inf

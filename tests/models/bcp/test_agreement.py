@@ -26,8 +26,6 @@ def poor_plan(optimal):
 def test_bcp_agrees_from_a_poor_plan_or_none_and_under_tiny_caps(case):
     customers = 12 + case * 5 % 14
     instance = awkward_instance(1000 + case, customers)
-    if np.count_nonzero(instance.demands == 0) > 12:
-        pytest.skip("bcp is slow where most customers have no demand; prove takes cuts there")
     judge = settle("dp" if customers <= 18 else "cuts", instance, seconds=20)
     if judge.status not in ("optimal", "infeasible"):
         pytest.skip("cuts could not settle this case")

@@ -1,120 +1,151 @@
-"""Labelling, arc elimination and enumeration against a list of every route, priced naively."""
+"""Counting, labelling, arc elimination and listing against every route, priced naively."""
 
-from itertools import pairwise, permutations
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 import pytest
 
 from routegap.core import Run
-from routegap.models.bcp.dominance import Rigour
-from routegap.models.bcp.elimination import eliminate_arcs
-from routegap.models.bcp.enumeration import enumerate_routes
-from routegap.models.bcp.network import Network
-from routegap.models.bcp.pool import reduced_costs
-from routegap.models.bcp.pricing import Pricer
-from routegap.models.bcp.problem import Problem
-from routegap.models.bcp.routes import to_routes, to_tours
-from routegap.models.bcp.rows import Duals, RowBlock, SubsetRow
-from routegap.models.bcp.settings import Settings
+from routegap.models.bcp.master.counting import RowBlock
+from routegap.models.bcp.master.tours import to_routes, to_tours
+from routegap.models.bcp.pricing.enumeration import Ground, enumerate_routes
+from routegap.models.bcp.pricing.network import Network
+from routegap.models.bcp.pricing.pool import scan
+from routegap.models.bcp.pricing.pricer import Effort, Graph, Pricer
+from routegap.models.bcp.pricing.prices import Prices
+from routegap.models.bcp.rank_one.search import FAMILIES
+from routegap.models.proofs import Branch, Capacity, RankOne
+from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
 
 CUSTOMERS = 6
+SIZE = CUSTOMERS + 1
 
 
-def pairs_of_visits(cut, route):
-    pairs, waiting = 0, False
-    for stop in route:
-        waiting = waiting and cut.memory[stop]
-        if cut.members[stop]:
-            pairs, waiting = pairs + waiting, not waiting
-    return pairs
+def count(row, route, listed=False):
+    if not isinstance(row, RankOne):
+        entries = sum(row.members[j] and not row.members[i] for i, j in pairwise((0, *route)))
+        return min(entries, 1) if listed and isinstance(row, Capacity) else entries
+    shares, wholes, total = dict(zip(row.customers, row.numerators, strict=True)), 0, 0
+    for arc in pairwise((0, *route)):
+        total = total if listed or sorted(arc) in row.memory.tolist() else 0
+        more, total = divmod(total + shares.get(arc[1], 0), row.denominator)
+        wholes += more
+    return wholes
 
 
 class Case:
     """Random duals on an awkward instance. Full neighbourhoods make every ng-route elementary."""
 
-    def __init__(self, seed):
-        rng, size = np.random.default_rng(seed), CUSTOMERS + 1
-        self.problem = problem = Problem(
-            Run(awkward_instance(seed, CUSTOMERS)), Settings(max_labels=5000)
-        )
-        scale = np.median(problem.costs) + 1
-        prizes = np.append(0, rng.uniform(0, 2 * scale, CUSTOMERS))
-        # More than 64 cuts take a second word of bits.
-        self.cuts = [self._cut(rng, size) for _ in range(rng.choice([0, 3, 70]))]
-        penalties = rng.uniform(0, 2 * scale / (1 + len(self.cuts)), len(self.cuts))
-        arc_costs, no_shares = problem.costs - (prizes[:, None] + prizes) / 2, np.empty((size, 0))
-        self.duals = Duals(
-            0, arc_costs, self.cuts, penalties, no_shares.astype(np.int16), np.empty(0)
-        )
-        self.network = Network.complete(problem)
-        self.prices = self.network.prices(problem, self.duals)
-        self.costs = {
-            route: self._reduced_cost(route)
-            for stops in range(1, size)
-            for route in permutations(range(1, size), stops)
-            if problem.demands[list(route)].sum() <= problem.capacity
-        }
-        # Just above the cheapest few, and clear of any tie.
-        self.gap = np.quantile(list(self.costs.values()), 0.1) + 1e-3 * scale
+    def __init__(self, seed, neighbours=CUSTOMERS):
+        rng, instance = np.random.default_rng(seed), awkward_instance(seed, CUSTOMERS)
+        self.problem = problem = next(problems(Run(instance)))
+        sets = [np.append(False, rng.random(CUSTOMERS) < 0.5) for _ in range(3)]
+        self.branches = (Branch(sets[0], 1, -1), Branch(sets[1], 1, 1))
+        # Thirty cuts take a second word of bits.
+        cuts = [self._cut(rng) for _ in range(rng.choice([0, 3, 30]))]
+        self.rows = [*cuts[:1], *self.branches, Capacity(sets[2], 2), *cuts[1:]]
+        scale = int(np.median(problem.costs)) + 100
+        self.visits = rng.integers(0, scale, SIZE)
+        self.weights = rng.integers(0, 1 + scale // (1 + len(cuts) // 4) // 3, len(self.rows))
+        self.network = Network.of_nearest(problem.arcs, problem.costs, neighbours)
+        self.block, self.pricer = RowBlock(self.rows, SIZE, None), Pricer(problem, 50_000)
+        charges = self.block.charges(self.weights)
+        self.prices = Prices.of(problem, self.network, self.block.counters, self.visits, charges)
+        self.costs = {route: self.reduced_cost(route) for route in self._routes(())}
+        self.gap = int(np.quantile([0, *self.costs.values()], 0.1)) + 1
+
+    def _routes(self, path, memory=frozenset()):
+        problem, tail = self.problem, path[-1] if path else 0
+        if problem.arcs[tail, 0]:
+            yield path
+        for head in set(np.flatnonzero(problem.arcs[tail]).tolist()) - memory - {0}:
+            if problem.demands[[*path, head]].sum() <= problem.capacity:
+                kept = {stop for stop in memory if self.network.remembers[head, stop]}
+                yield from self._routes((*path, head), kept | {head})
 
     @staticmethod
-    def _cut(rng, size):
-        members = np.isin(range(size), rng.choice(range(1, size), 3, replace=False))
-        return SubsetRow(members, members | np.append(False, rng.random(size - 1) < 0.5))
-
-    def _reduced_cost(self, route):
-        pairs = [pairs_of_visits(cut, route) for cut in self.cuts]
-        legs = sum(self.duals.arc_costs[arc] for arc in pairwise((0, *route, 0)))
-        return legs + np.dot(pairs, self.duals.penalties)
+    def _cut(rng):
+        whole, *shares = FAMILIES[rng.integers(len(FAMILIES))].tolist()
+        shares = tuple(share for share in shares if share)
+        members = tuple(1 + rng.permutation(CUSTOMERS)[: len(shares)])
+        pairs = combinations(range(1, SIZE), 2)
+        memory = [pair for pair in pairs if set(pair) <= set(members) or rng.random() < 0.4]
+        return RankOne(members, shares, whole, np.array(memory, np.int16).reshape(-1, 2))
 
     def length(self, route):
-        return sum(self.problem.costs[arc] for arc in pairwise((0, *route, 0)))
+        return sum(int(self.problem.costs[arc]) for arc in pairwise((0, *route, 0)))
+
+    def reduced_cost(self, route, listed=False):
+        cost = self.length(route) - 2 * int(self.visits[[0, *route]].sum())
+        for row, weight in zip(self.rows, self.weights.tolist(), strict=True):
+            crossings = 1 if isinstance(row, RankOne) else 2
+            cost -= weight * row.sign * crossings * int(count(row, route, listed))
+        return cost
+
+    def key(self, route):
+        return frozenset(route), *(count(branch, route) for branch in self.branches)
+
+    def listed(self, gap, limit):
+        arcs, whole = self.pricer.useful_arcs(self.prices, gap)
+        ground = Ground(arcs, self.network.remembers, self.branches)
+        return enumerate_routes(self.problem, self.prices, ground, whole, gap, limit)
 
 
-@pytest.fixture(scope="module", params=range(24))
+@pytest.fixture(scope="module", params=range(32))
 def case(request):
-    return Case(request.param)
+    """One case in three has routes with cycles, where every demand ends them soon."""
+    units = awkward_instance(request.param, CUSTOMERS).load_units
+    short = 6 * units.demands[1:].min() > units.capacity
+    return Case(request.param, 2 if short and request.param % 3 else CUSTOMERS)
 
 
 def test_exact_pricing_finds_the_least_reduced_cost(case):
-    priced = Pricer(case.problem).price(case.prices, Rigour.EXACT)
-    assert priced.least == pytest.approx(min(0, *case.costs.values()))
-    assert all(case.costs[route] < 0 for route in priced.routes)
+    priced = case.pricer.price(case.prices)
+    assert (priced.exact, priced.least) == (True, min([0, *case.costs.values()]))
+    assert all(case.costs[tuple(route)] < 0 for route in to_routes(priced.tours))
 
 
-def test_the_pool_and_the_master_count_subset_rows_as_the_definition_does(case):
+def test_a_guess_finds_only_true_routes_and_never_claims_to_be_exact(case):
+    graph = Graph.of(case.problem.arcs, case.problem.symmetric)
+    priced = case.pricer.guess(case.prices, graph, Effort(6, 2, 0.2, 3))
+    costs = [case.costs[tuple(route)] for route in to_routes(priced.tours)]
+    assert (priced.exact, priced.least) == (False, min([0, *costs]))
+
+
+def test_the_master_and_the_scan_count_as_the_definitions_do(case):
     routes = list(case.costs)[::7]
-    tours = to_tours(routes)
-    assert reduced_costs(tours, case.prices) == pytest.approx([case.costs[r] for r in routes])
-    expected = [[pairs_of_visits(cut, route) for cut in case.cuts] for route in routes]
-    assert RowBlock(case.cuts, CUSTOMERS + 1).coefficients(tours).tolist() == expected
+    expected = [[row.sign * count(row, route) for row in case.rows] for route in routes]
+    assert case.block.coefficients(to_tours(routes)).tolist() == expected
+    block = RowBlock(case.rows, SIZE, case.branches)
+    duals = block.counters, case.visits, block.charges(case.weights)
+    costs = scan(case.problem, to_tours(routes), *duals)
+    assert costs.tolist() == [case.reduced_cost(route, listed=True) for route in routes]
+
+
+def test_the_network_admits_exactly_its_routes(case):
+    routes = [*permutations(range(1, SIZE), 2), (1, 2, 1), (3, 4, 5, 3), (6, 1, 6)]
+    routes = [r for r in routes if case.problem.demands[list(r)].sum() <= case.problem.capacity]
+    assert case.network.admits(to_tours(routes)).tolist() == [r in case.costs for r in routes]
 
 
 def test_elimination_keeps_exactly_the_arcs_of_routes_within_the_gap(case):
-    whole = Pricer(case.problem).label_whole(case.prices, case.gap)
-    kept = eliminate_arcs(case.problem, case.network, case.prices, whole, case.gap).arcs
+    kept, _ = case.pricer.useful_arcs(case.prices, case.gap)
     within = [route for route, cost in case.costs.items() if cost < case.gap]
     needed = {arc for route in within for arc in pairwise((0, *route, 0))}
     assert {tuple(arc) for arc in np.argwhere(kept).tolist()} == needed
 
 
-def test_enumeration_lists_each_set_whose_shortest_route_is_within_the_gap(case):
-    back = Pricer(case.problem).label_whole(case.prices, case.gap).backward
-    pool = to_routes(enumerate_routes(case.problem, case.prices, back, case.gap, 5000))
-    listed = {frozenset(route): case.length(route) for route in pool}
-    assert len(listed) == len(pool)
-    assert all(case.costs[route] < case.gap for route in pool)
-    orders = {}
-    for route in case.costs:
-        orders.setdefault(frozenset(route), []).append(route)
-    for customers, routes in orders.items():
-        least = min(map(case.length, routes))
-        shortest = [route for route in routes if case.length(route) <= least + 1e-9]
-        if all(case.costs[route] < case.gap for route in shortest):
-            assert listed[customers] == pytest.approx(least)
+def test_the_list_has_the_shortest_route_of_each_key_within_the_gap(case):
+    pool = to_routes(case.listed(case.gap, 20_000))
+    assert len({case.key(route) for route in pool}) == len(pool)
+    expected = {}
+    for route in sorted(case.costs, key=case.length, reverse=True):
+        if len(set(route)) == len(route) and case.reduced_cost(route, listed=True) < case.gap:
+            expected[case.key(route)] = case.length(route)
+    within = [route for route in pool if case.reduced_cost(route, listed=True) < case.gap]
+    assert {case.key(route): case.length(route) for route in within} == expected
 
 
-def test_enumeration_without_room_gives_no_pool_rather_than_a_short_one(case):
-    back = Pricer(case.problem).label_whole(case.prices, 1e15).backward
-    assert enumerate_routes(case.problem, case.prices, back, 1e15, 3) is None
+def test_enumeration_without_room_gives_no_list_rather_than_a_short_one(case):
+    assert case.listed(2**55, 3) is None or len(case.costs) <= 3

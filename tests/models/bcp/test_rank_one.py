@@ -1,15 +1,19 @@
+from itertools import combinations
+
 import numpy as np
 import pytest
 
-from routegap.core import Instance, Run
-from routegap.models.bcp.master import Optimum
-from routegap.models.bcp.network import Network
-from routegap.models.bcp.pool import reduced_costs
-from routegap.models.bcp.problem import Problem
-from routegap.models.bcp.rank_one import separate_rank_one
-from routegap.models.bcp.routes import to_tours
-from routegap.models.bcp.rows import Duals, RowBlock
-from routegap.models.bcp.settings import Settings
+from routegap.models.bcp.master.counting import RowBlock
+from routegap.models.bcp.master.program import Optimum
+from routegap.models.bcp.master.tours import to_tours
+from routegap.models.bcp.rank_one.memories import choose_cuts
+from routegap.models.bcp.rank_one.search import (
+    LEAST_VIOLATION,
+    Support,
+    violated_larger,
+    violated_singles,
+    violated_triples,
+)
 
 # Five routes in a ring, each used half: no three customers show that this is no plan.
 RING = [(1, 2), (2, 3), (3, 4), (4, 5), (5, 1)]
@@ -25,23 +29,43 @@ def partitions(customers):
             yield [*rest[:place], (customers[0], *route), *rest[place + 1 :]]
 
 
-@pytest.fixture(scope="module")
-def block():
-    halves = Optimum(0, 0, RING, np.full(5, 0.5), np.empty(0))
-    return RowBlock(separate_rank_one(halves, 6, np.random.default_rng(0), limit=9), 6)
+def support_of(routes, amounts, size):
+    return Support.of(Optimum(0, to_tours(routes), np.array(amounts), np.empty(0), False), size)
 
 
-def test_the_cuts_cut_off_the_ring_and_no_plan(block):
-    assert len(block.upper) > 0
-    assert (block.coefficients(to_tours(RING)).sum(axis=0) / 2 > block.upper).all()
+def larger(support):
+    size = len(support.visits)
+    everyone = np.tile(np.arange(1, size), (size, 1))
+    return violated_larger(support, everyone, np.random.default_rng(0))
+
+
+def test_the_cuts_cut_off_the_ring_and_no_plan():
+    support = support_of(RING, [0.5] * 5, 6)
+    assert not len(violated_triples(support).violations)
+    cuts = choose_cuts(support, larger(support), [], 9, listed=True)
+    block = RowBlock(cuts, 6, ())
+    assert cuts
+    assert (block.coefficients(to_tours(RING)).sum(axis=0) / 2 < block.least).all()
     for plan in partitions([1, 2, 3, 4, 5]):
-        assert (block.coefficients(to_tours(plan)).sum(axis=0) <= block.upper).all()
+        assert (block.coefficients(to_tours(plan)).sum(axis=0) >= block.least).all()
 
 
-def test_the_pool_charges_what_the_master_counts(block):
-    instance = Instance(demands=[0, 1, 1, 1, 1, 1], capacity=5, distances=np.zeros((6, 6)))
-    problem, penalties = Problem(Run(instance), Settings()), 1.0 + np.arange(len(block.upper))
-    duals = Duals(0, problem.costs, [], np.empty(0), block.shares, penalties)
-    tours = to_tours([route for plan in partitions([1, 2, 3, 4, 5]) for route in plan])
-    charged = reduced_costs(tours, Network.complete(problem).prices(problem, duals))
-    assert charged == pytest.approx(block.coefficients(tours) @ penalties)
+@pytest.mark.parametrize("seed", range(5))
+def test_every_violated_triple_is_found_and_a_memory_keeps_each_violation(seed):
+    rng = np.random.default_rng(seed)
+    routes = [tuple(1 + rng.permutation(12)[:5]) for _ in range(14)]
+    amounts = rng.uniform(0.1, 0.3, 14)
+    sides = {
+        triple: amounts @ [len(set(triple) & set(route)) // 2 for route in routes]
+        for triple in combinations(range(1, 13), 3)
+        if all(any(set(pair) <= set(route) for route in routes) for pair in combinations(triple, 2))
+    }
+    found = violated_triples(support_of(routes, amounts, 13)).members[:, :3].tolist()
+    assert set(map(tuple, found)) == {t for t in sides if sides[t] > 1 + LEAST_VIOLATION}
+    support = support_of([*routes, (1, 2, 3, 1)], [*amounts, 0.5], 13)
+    for search in (violated_singles, violated_triples, larger):
+        cuts = choose_cuts(support, search(support), [], 20, listed=False)
+        limited, full = (RowBlock(cuts, 13, at).coefficients(support.tours) for at in (None, ()))
+        assert np.array_equal(limited, full)
+        assert cuts
+        assert (support.amounts @ limited < [cut.least for cut in cuts]).all()

@@ -1,0 +1,38 @@
+"""What all nodes of one search share."""
+
+import threading
+from functools import cached_property
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints
+from ..proofs import Problem
+from ..separation import clusters_of
+from ..separation.branching import Clusters
+from .pricing.pricer import Pricer
+from .settings import Settings
+
+
+class Context:
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+        self.apart: Floats = (problem.costs + problem.costs.T) / (2 * problem.lp_unit)
+        self.gains: dict[bytes, Floats] = {}
+        """By set, what branching on it was lately found to gain on each side."""
+        self._own = threading.local()
+
+    @property
+    def pricer(self) -> Pricer:
+        """Each thread has its own."""
+        if not hasattr(self._own, "pricer"):
+            self._own.pricer = Pricer(self.problem, self.settings.max_labels)
+        return self._own.pricer
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """By node, the customers from the nearest on."""
+        return 1 + np.argsort(self.apart[:, 1:], axis=1, kind="stable")[:, :100]
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        return clusters_of(self.apart)

@@ -1,0 +1,63 @@
+"""Routes as the master's columns."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....core import Routes
+from ....core.arrays import Bools, Ints
+
+Tours = NDArray[np.int16]
+"""Many routes, a row each: the depot, the customers, then the depot to the end of the row.
+
+An ng-route may visit a customer more than once.
+"""
+
+
+def to_tours(routes: Sequence[Sequence[int]]) -> Tours:
+    tours = np.zeros((len(routes), 2 + max(map(len, routes), default=0)), dtype=np.int16)
+    for row, route in zip(tours, routes, strict=True):
+        row[1 : 1 + len(route)] = route
+    return tours
+
+
+def to_routes(tours: Tours) -> Routes:
+    return [[stop for stop in row if stop] for row in tours.tolist()]
+
+
+def stacked(*parts: Tours) -> Tours:
+    """Return the parts one under another, no wider than they need."""
+    width = 2 + max(np.count_nonzero(part.any(axis=0)) for part in parts)
+    tours, first = np.zeros((sum(map(len, parts)), width), dtype=np.int16), 0
+    for part in parts:
+        tours[first : first + len(part), : part.shape[1]] = part[:, :width]
+        first += len(part)
+    return tours
+
+
+def along(values: NDArray, tours: Tours) -> NDArray:
+    """Look up each arc of each tour in a matrix. The padding counts as the arc from 0 to 0."""
+    return values[tours[:, :-1], tours[:, 1:]]
+
+
+def are_elementary(tours: Tours) -> Bools:
+    ordered = np.sort(tours, axis=1)
+    return ~((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] > 0)).any(axis=1)
+
+
+def visit_counts(tours: Tours, size: int) -> Ints:
+    """Return how often each route (row) visits each node (column), the depot left at zero."""
+    cells = (size * np.arange(len(tours))[:, None] + tours).ravel()
+    counts = np.bincount(cells, minlength=size * len(tours)).reshape(len(tours), size)
+    counts[:, 0] = 0
+    return counts
+
+
+def cycles(route: list[int]) -> Iterator[tuple[int, list[int]]]:
+    """Yield each customer that the route returns to, with the stops in between."""
+    last_seen: dict[int, int] = {}
+    for position, stop in enumerate(route):
+        if stop in last_seen:
+            yield stop, route[last_seen[stop] + 1 : position]
+        last_seen[stop] = position

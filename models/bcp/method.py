@@ -1,0 +1,47 @@
+"""``bcp`` as a method of the registry."""
+
+import numpy as np
+
+from ...core import Budget, Instance, Run
+from .. import branch_and_cut
+from ..proofs import Node, Problem, search
+from ..proofs.scales import problems
+from .column_generation import converge
+from .context import Context
+from .master.program import Optimum
+from .master.tours import to_tours
+from .node_solver import NodeSolver
+from .rank_one.memories import choose_cuts
+from .rank_one.search import Support, violated_larger, violated_triples
+from .root import first_state
+from .settings import Settings
+from .shrinking import shrink
+
+
+def solve(run: Run, settings: Settings) -> None:
+    contexts: dict[Problem, Context] = {}
+
+    def solve_node(node: Node) -> list[Node]:
+        if node.state is None:
+            contexts[node.problem] = Context(node.problem, settings)
+            node.state = first_state(contexts[node.problem], node)
+        return [] if node.closed else NodeSolver(contexts[node.problem], node).solve()
+
+    search(run, solve_node, settings.max_open_nodes)
+
+
+def warm_up() -> None:
+    """Call each compiled function once, so that Numba compiles it or loads it from its cache."""
+    branch_and_cut.warm_up()
+    instance = Instance(demands=[0, 1, 1], capacity=2, distances=np.ones((3, 3)))
+    problem = next(problems(Run(instance, Budget(600))))
+    context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
+    node.state = first_state(context, node)
+    converged = converge(context, node)
+    problem.cutoff = converged.step.bound + 1
+    shrink(context, node, converged, last_chance=True)
+    ring = to_tours([(stop, stop % 5 + 1) for stop in range(1, 6)])
+    support = Support.of(Optimum(0, ring, np.full(5, 0.5), np.empty(0), False), 6)
+    violated_triples(support)
+    found = violated_larger(support, np.tile(np.arange(1, 6), (6, 1)), np.random.default_rng(0))
+    choose_cuts(support, found, [], 1, listed=False)

@@ -1,0 +1,1 @@
+"""Rank-1 cuts: finding violated ones, and giving each a memory."""
