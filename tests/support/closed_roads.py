@@ -41,7 +41,7 @@ def closed_road_case(seed):
     vehicles = max(1, math.ceil(demands.sum() / capacity)) + int(rng.choice([0, 0, 1]))
     fleet = [Fleet(), Fleet("at-most", vehicles), Fleet("exact", vehicles)][seed % 3]
     instance = Instance(distances=distances, demands=demands, capacity=capacity, fleet=fleet)
-    start = _poor_plan(rng, instance) if rng.random() < 0.7 else None
+    start = poor_plan(rng, instance) if rng.random() < 0.7 else None
     return Case(instance, start, exact_optimum(instance))
 
 
@@ -57,7 +57,9 @@ def _ordinary_roads(rng, size):
     return 1e-6 + straight * detours * 10.0 ** rng.integers(-6, 4)
 
 
-def _poor_plan(rng, instance):
+def poor_plan(seed, instance):
+    """``seed`` may be a generator, which is then used as it is."""
+    rng = np.random.default_rng(seed)
     fewest, most = instance.route_range
     for _ in range(20 if fewest <= most else 0):
         order = 1 + rng.permutation(instance.customers)

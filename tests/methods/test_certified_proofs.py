@@ -1,0 +1,86 @@
+"""The provers' certificates pass and are true on awkward instances, and altered ones fool nobody.
+
+``ROUTEGAP_CERTIFIED_CASES`` and ``ROUTEGAP_ALTERATIONS`` set the counts. A case's id is its seed.
+"""
+
+import json
+import math
+import os
+import random
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+
+import routegap
+from routegap.core import Budget
+from routegap.methods.running.registry import METHODS
+from routegap.methods.running.runner import run_method
+from support.alterations import exhaustive_optimum, trial
+from support.awkward import awkward_instance
+from support.closed_roads import closed_road_case, poor_plan
+
+CASES = int(os.environ.get("ROUTEGAP_CERTIFIED_CASES", "60"))
+ALTERATIONS = int(os.environ.get("ROUTEGAP_ALTERATIONS", "400"))
+ALTERATIONS_OF_ONE = 50
+CAPS = {
+    "max_paths": [0, 0, 0, 20, 300, 100_000],
+    "max_subset_rows": [0, 0, 2, 50],
+    "capacity_cuts": [False, False, True],
+    "neighbours": [1, 2, 8],
+}
+
+
+def certify(seed, file, sizes):
+    """Run a prover with no heuristic beside it. Return its result, and whether it was cut short."""
+    rng = random.Random(seed)
+    if rng.random() < 0.25:
+        instance = closed_road_case(seed).instance
+    else:
+        instance = awkward_instance(seed, rng.choice(sizes))
+    name = rng.choice(["bcp", "bcp", "cuts"])
+    caps = {key: rng.choice(values) for key, values in CAPS.items()} if name == "bcp" else {}
+    nodes = rng.choice([None, None, None, None, None, 1, 2, 5])
+    result = run_method(
+        METHODS[name],
+        instance,
+        Budget(120, nodes),
+        settings=caps,
+        start=poor_plan(seed, instance) if rng.random() < 0.5 else None,
+        threads=rng.choice([1, 2]),
+        certificate=file,
+    )
+    assert result.status != "error", result.message
+    return result, nodes is not None
+
+
+@pytest.mark.parametrize("seed", range(CASES))
+def test_a_certificate_passes_and_agrees_with_the_exhaustive_optimum(
+    seed, tmp_path, record_property
+):
+    file = tmp_path / "proof.json"
+    result, cut_short = certify(seed, file, sizes=[*range(1, 15), *range(6, 12)])
+    verification, content = routegap.verify(result.instance, file), json.loads(file.read_text())
+    assert verification, verification.sentence
+    record_property("case", [result.method, verification.status, len(content["proof"]["tree"])])
+
+    optimum = exhaustive_optimum(content["instance"])
+    assert (result.status == "infeasible") == (verification.status == "infeasible")
+    if result.status == "infeasible":
+        assert optimum == math.inf
+        return
+    assert verification.lower_bound <= optimum
+    assert result.lower_bound == pytest.approx(verification.lower_bound, rel=1e-12, abs=0)
+    assert result.status == "optimal" or cut_short, result.message
+    if result.status == "optimal":
+        assert verification.status.startswith("optimal")
+        assert optimum <= verification.cost <= optimum * (1 + Fraction(1, 10**7))
+
+
+@pytest.mark.parametrize("seed", range(math.ceil(ALTERATIONS / ALTERATIONS_OF_ONE)))
+def test_no_altered_certificate_that_passes_claims_too_much(seed, tmp_path, record_property):
+    certify(seed, file := tmp_path / "proof.json", sizes=range(4, 9))
+    content, first = json.loads(file.read_text()), seed * ALTERATIONS_OF_ONE
+    outcomes = Counter(trial(content, first + k)[1] for k in range(ALTERATIONS_OF_ONE))
+    record_property("outcomes", dict(outcomes))
+    assert outcomes["accepted"] < ALTERATIONS_OF_ONE
