@@ -26,15 +26,19 @@ class Brancher:
         """By set, what each side gained per unit by which it moved x(S)."""
 
     def choose(self, lp: Relaxation, flow: Flow) -> tuple[Bools, int] | None:
-        """Return the set S and the k of x(S) <= 2k, or None if nothing is fractional."""
+        """Return the set S and the k of x(S) <= 2k, or None if no branch is left to make."""
         problem, program = self.problem, lp.program
         loads = problem.demands, problem.capacity
         sets = branching_sets(
             problem.size, *flow, *loads, self.apart, self.clusters, CANDIDATES_OF_EACH_KIND
         )
-        if not len(sets):
-            return None
         halves = crossings(sets, *flow) / 2
+        # The flow of an LP without a solution may violate a branch that has been made.
+        made = {(branch.members.tobytes(), branch.at_most) for branch in lp.node.branches}
+        fresh = [(s.tobytes(), int(half)) not in made for s, half in zip(sets, halves, strict=True)]
+        if not any(fresh):
+            return _any_new_edge(flow, problem.size, made)
+        sets, halves = sets[fresh], halves[fresh]
         at_most = np.floor(halves)
         moves = np.column_stack([halves - at_most, at_most + 1 - halves])
         keys, gap = [members.tobytes() for members in sets], problem.lp_cutoff - program.objective
@@ -54,6 +58,15 @@ class Brancher:
             self.pseudo_costs[keys[index]] = (self.pseudo_costs.get(keys[index], rates) + rates) / 2
         best = tried[_scores(probed, gap).argmax()]
         return sets[best].copy(), int(at_most[best])
+
+
+def _any_new_edge(flow: Flow, size: int, made: set[tuple[bytes, int]]) -> tuple[Bools, int] | None:
+    """The last resort, where round-off leaves a node open though nothing is fractional."""
+    for tail, head in zip(flow.tails, flow.heads, strict=True):
+        members = np.isin(range(size), (tail, head))
+        if not members[0] and (members.tobytes(), 1) not in made:
+            return members, 1
+    return None
 
 
 def _scores(gains: Floats, gap: float) -> Floats:

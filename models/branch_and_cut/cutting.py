@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arc_flows import tours_of
-from ..proofs import Capacity, Problem, Stuck
+from ..proofs import Capacity, Problem
 from ..separation import capacity_sets, comb_sets
 from ..simplex import LinearProgram
 from .labels import ArcRow, Flow, LabelledComb, sets_of
@@ -31,15 +31,17 @@ class Effort(NamedTuple):
 def tighten(lp: Relaxation[LinearProgram], pool: Pool | None, effort: Effort) -> Priced:
     """Cut until the node closes, or the LP's bound all but stands still. Return the last step.
 
-    If the node is left open, the LP is solved, and no arc outside its core would lower it.
+    An LP that barely lacks a solution may show so only by duals too large to hold. Its node is
+    left open like any other, and branching settles it.
     """
     node, problem = lp.node, lp.problem
     values: list[float] = []
     while True:
-        solved, cuts = lp.solve(), []
+        lp.solve()
+        cuts: list[ArcRow] = []
         values.append(lp.program.objective)
         tired = lp.program.pivots > effort.most_pivots
-        if solved and not tired:
+        if lp.solved and not tired:
             whole = is_whole(flow := lp.flow)
             if whole or not _is_slow(values, problem, effort):
                 cuts = _violated_cuts(lp, flow, pool, effort, seed=len(values))
@@ -51,8 +53,6 @@ def tighten(lp: Relaxation[LinearProgram], pool: Pool | None, effort: Effort) ->
             if node.closed or tired:
                 return priced
             if not (lp.take_in_arcs(priced) or cuts):
-                if not solved:
-                    raise Stuck("Round-off in an LP left the proof incomplete.")
                 return priced
         if cuts:
             lp.swap_in(cuts)

@@ -33,7 +33,8 @@ class Snapshot(NamedTuple):
     live: NDArray[np.uint8]
     ends: NDArray[np.int16]
     cuts: list[ArcRow]
-    basis: NDArray[np.int8]
+    basis: NDArray[np.int8] | None
+    """None if the LP had no solution: that basis would lead to the same duals again."""
 
 
 class Relaxation(Generic[Program]):
@@ -48,6 +49,7 @@ class Relaxation(Generic[Program]):
         self.signs = np.zeros(0, np.int16)
         self.flow = Flow(self.tails, self.heads, np.zeros(0))
         """That of the last solve."""
+        self.solved = False
         self.first_row = size if problem.symmetric else 2 * size - 1
         lower, upper = np.zeros((2, self.first_row))
         lower[:size] = upper[:size] = 2
@@ -62,25 +64,28 @@ class Relaxation(Generic[Program]):
         self.live = np.unpackbits(snapshot.live, count=size**2).view(np.bool_).reshape(size, size)
         self.add_rows([*self.node.branches, *snapshot.cuts])
         self.add_columns(*snapshot.ends.astype(np.int64))
-        self.program.start_from(snapshot.basis, self.first_row + len(self.node.branches) - 1)
+        if snapshot.basis is not None:
+            self.program.start_from(snapshot.basis, self.first_row + len(self.node.branches) - 1)
 
     def snapshot(self: "Relaxation[LinearProgram]") -> Snapshot:
         ends = np.array([self.tails, self.heads], np.int16)
         cuts = self.rows[len(self.node.branches) :]
-        return Snapshot(np.packbits(self.live), ends, cuts, self.program.basis)
+        return Snapshot(
+            np.packbits(self.live), ends, cuts, self.program.basis if self.solved else None
+        )
 
     @property
     def binding(self) -> Bools:
         return ~self.program.slack_rows[self.first_row :]
 
-    def solve(self, least_flow: float = NO_FLOW) -> bool:
-        """Solve on the core. Return False if the LP's bound passed the cutoff on the way."""
+    def solve(self, least_flow: float = NO_FLOW) -> None:
+        """Solve on the core. It is left unsolved if its bound passes the cutoff on the way."""
         outcome = self.program.solve(self.problem.lp_cutoff * (1 + 1e-8) + 1e-5)
         if outcome is Outcome.FAILED:
             raise Stuck("An LP could not be solved, so the proof is incomplete.")
         used = np.flatnonzero(self.program.values > least_flow)
         self.flow = Flow(self.tails[used], self.heads[used], self.program.values[used])
-        return outcome is Outcome.OPTIMAL
+        self.solved = outcome is Outcome.OPTIMAL
 
     def price(self) -> Priced:
         """Work out the true bound of the LP's duals, over all the live arcs."""

@@ -18,6 +18,6 @@ __all__ = ["branching_sets", "capacity_sets", "clusters_of", "comb_sets", "cross
 def warm_up() -> None:
     tails, heads, weights = np.array([0, 0, 1]), np.array([1, 2, 2]), np.array([1.5, 1.5, 0.5])
     demands, apart = np.array([0, 1, 1]), np.ones((3, 3))
-    capacity_sets(3, tails, heads, weights, demands, 1, limit=1, seed=0)
+    capacity_sets(3, tails, heads, weights, demands, 1, limit=100, seed=0)
     comb_sets(tails, heads, weights, demands, 1, limit=1)
     branching_sets(3, tails, heads, weights, demands, 1, apart, clusters_of(apart), each=1)
