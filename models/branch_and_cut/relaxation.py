@@ -57,7 +57,8 @@ class Relaxation(Generic[Program]):
         program.add_rows(np.zeros((0, self.first_row), np.int16), lower, upper)
 
     def start_afresh(self) -> None:
-        self.add_columns(*np.nonzero(self.as_columns(first_core(self.problem) & self.live)))
+        core = self.as_columns(first_core(self.problem) & self.live)
+        self.add_columns(*np.divmod(np.flatnonzero(core), self.problem.size))
 
     def start_from(self: "Relaxation[LinearProgram]", snapshot: Snapshot) -> None:
         size = self.problem.size
