@@ -1,6 +1,7 @@
 """One run of a method: what the method is given, and where it hands in what it finds."""
 
 import math
+import threading
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from time import perf_counter
@@ -16,6 +17,7 @@ from .solution import Routes, Solution
 from .text import number
 
 SECONDS_BETWEEN_PROGRESS = 0.1
+_OFFERS = threading.Lock()
 
 
 class Progress(NamedTuple):
@@ -41,8 +43,11 @@ class Run:
     start: Routes | None = None
     """A plan to begin from. It visits everyone once, but may break the capacity or the fleet."""
     on_progress: Callable[[Progress], None] | None = None
-    seek_better_plan: Callable[[], None] = lambda: None
-    """An exact method calls this when a better plan would help it. A heuristic may then run."""
+    seek_better_plan: Callable[[Callable[[], Routes], bool], None] = lambda draw, idle: None
+    """An exact method calls this when a better plan would help it. A heuristic may then run.
+
+    It passes a function that draws routes from its LP, if it can, and whether the thread is idle.
+    """
     threads: int = 1
     certifying: bool = False
     """Whether the method is to leave a `proof`, whose ``to_json()`` is a certificate."""
@@ -95,10 +100,11 @@ class Run:
         if verdict.faults:
             more = f" ({len(verdict.faults) - 3} more faults)" if len(verdict.faults) > 3 else ""
             raise MethodError(f"Bad plan: {' '.join(verdict.faults[:3])}{more}")
-        if self.best is not None and verdict.cost >= self.best.cost:
-            return False
-        self.best = verdict.solution
-        self.note_improvement(verdict.cost)
+        with _OFFERS:
+            if self.best is not None and verdict.cost >= self.best.cost:
+                return False
+            self.best = verdict.solution
+            self.note_improvement(verdict.cost)
         return True
 
     def note_improvement(self, cost: float) -> None:

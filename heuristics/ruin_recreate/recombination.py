@@ -24,6 +24,11 @@ def recombine(
     remains = [[stop for stop in route if stop not in grafted] for route in most_covered_first]
     routes = graft + [route for route in remains[len(graft) :] if route]
     homeless = [customer for route in remains[: len(graft)] for customer in route]
+    return completed(instance, routes, homeless, penalty)
+
+
+def completed(instance: Instance, routes: Routes, homeless: list[int], penalty: float) -> Routes:
+    """Insert customers, the heaviest first, where distance and overload cost least."""
     for customer in sorted(homeless, key=lambda customer: -instance.demands[customer]):
         _insert_cheapest(instance, routes, customer, penalty)
     return fit_to_fleet(instance, routes)

@@ -1,13 +1,20 @@
 """The heuristic that works for an exact method: the better its plan, the less there is to prove."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
-from ...core import Budget, Run, Status
+from ...core import Budget, Routes, Run, Status
 from .registry import METHODS
 
 HEURISTIC = METHODS["ruin-recreate"]
 SHARE_OF_TIME = 0.15
-SHARE_OF_LIMIT_AT_FIRST = 0.25
+SHARE_OF_LIMIT_AT_FIRST = 0.15
+FIRST_ITERATIONS = 12
+"""For each pair of customers."""
+MOST_ITERATIONS = 3_000_000
+# A search from an LP's routes is short, and too cool to melt them.
+ITERATIONS_PER_CUSTOMER = 200
+HEAT = 0.2
 
 
 @dataclass
@@ -26,32 +33,55 @@ class _Errand(Run):
 
 
 class UpperBounds:
-    """A short search at first, so that easy proofs stay quick, and longer ones as time passes."""
+    """A short search at first, so that easy proofs stay quick, and more as time passes.
+
+    An LP's routes often show a layout that annealing misses. So most searches start from those.
+    """
 
     def __init__(self, run: Run) -> None:
         self.run, self._searches, self._seconds_spent, self._last_seconds = run, 0, 0.0, 0.0
 
     def search_first(self) -> None:
         run = self.run
-        iterations = 2_000 + 40 * run.instance.customers**2
+        iterations = 2_000 + FIRST_ITERATIONS * run.instance.customers**2
         limit = run.budget.seconds and SHARE_OF_LIMIT_AT_FIRST * run.budget.seconds
-        self._search(Budget(limit, iterations))
+        self._search(Budget(limit, min(iterations, MOST_ITERATIONS)))
 
-    def search_again(self) -> None:
-        """Search if the heuristic is owed enough time for a longer search than its last."""
+    def search_again(self, draw_routes: Callable[[], Routes], idle: bool) -> None:
+        """Search while the heuristic is owed time, or once if the thread would only wait."""
         run = self.run
-        owed = SHARE_OF_TIME * run.elapsed - self._seconds_spent
-        repeatable = run.budget.iterations is not None  # Then the clock must not steer.
-        due = owed > max(0.2, 1.3 * self._last_seconds) and run.remaining > owed
-        if due and not repeatable and run.status is not Status.OPTIMAL:
-            self._search(Budget(owed))
+        if run.budget.iterations is not None:  # The run must be repeatable, so no clock may steer.
+            return
+        while run.status is not Status.OPTIMAL and not run.should_stop():
+            owed = SHARE_OF_TIME * run.elapsed - self._seconds_spent
+            if (owed > 0 or idle) and (routes := draw_routes()):
+                iterations = ITERATIONS_PER_CUSTOMER * run.instance.customers
+                self._search(Budget(iterations=iterations), self._completed(routes))
+            elif max(0.2, 1.3 * self._last_seconds) < owed < run.remaining:
+                self._last_seconds = owed
+                self._search(Budget(owed))
+            if owed <= 0 or idle or not routes:
+                return
 
-    def _search(self, budget: Budget) -> None:
-        run = self.run
-        errand = _Errand(run.instance, budget, (run.seed + self._searches) % 2**32, parent=run)
-        HEURISTIC.load().solve(errand, HEURISTIC.settings_type())
+    def _completed(self, routes: Routes) -> Routes:
+        from ...heuristics.ruin_recreate.recombination import completed
+        from ...heuristics.stand_in import StandIn
+
+        instance = self.run.instance
+        homeless = sorted(set(range(1, instance.size)).difference(*routes))
+        per_unit = (self.run.lower_bound or 0) / max(1, instance.load_units.demands.sum())
+        return completed(StandIn(instance), routes, homeless, 2 * per_unit)
+
+    def _search(self, budget: Budget, start: Routes | None = None) -> None:
+        run, seed = self.run, (self.run.seed + self._searches) % 2**32
+        errand, settings = (
+            _Errand(run.instance, budget, seed, start, parent=run),
+            HEURISTIC.settings_type(),
+        )
+        HEURISTIC.load().solve(
+            errand, replace(settings, hot=HEAT, lenience=0.0) if start else settings
+        )
         if errand.best is not None:
             run.offer(errand.best.routes)
         self._searches += 1
-        self._last_seconds = errand.elapsed
         self._seconds_spent += errand.elapsed

@@ -30,8 +30,8 @@ class Side(NamedTuple):
 def candidates(context: Context, state: State, optimum: Optimum, each: int) -> list[Branch]:
     """Return the "at most" side of branches that would cut off the solution."""
     problem = context.problem
-    shape = problem.demands, problem.capacity, context.apart, context.clusters
-    sets = list(branching_sets(problem.size, *optimum.support, *shape, each))
+    flow = problem.size, *optimum.support, problem.demands, problem.capacity
+    sets = list(branching_sets(*flow, context.apart, context.clusters, each))
     if state.pool is not None:
         sets = _pairs(context, optimum, each) + sets
     fresh, history = len(sets), context.gains.copy()
@@ -70,7 +70,9 @@ def choose_sides(
         trial.master.add_rows([row])
         if len(ranked) > 1:
             try:
-                value = QuickPricing(context, trial).estimate([Stage(FINE, 0.03)], ROUNDS_PER_TRIAL)
+                value = QuickPricing(context, trial).estimate(
+                    [Stage(FINE[0], 0.03)], ROUNDS_PER_TRIAL
+                )
             except TooManyLabels:
                 value = optimum.value
         return Side(row, trial, min(max(value - optimum.value, 1e-3 * gap), 1.2 * gap))

@@ -16,6 +16,7 @@ from .state import State
 CLOSE_ENOUGH = 0.05
 # After so many exact pricings in a row that found routes, the box and smoothing get another turn.
 EXACT_IN_A_ROW = 3
+MUCH = 0.3
 
 
 class Converged(NamedTuple):
@@ -35,7 +36,7 @@ def converge(context: Context, node: Node, close_enough: float = CLOSE_ENOUGH) -
     of the LP solver can weaken the bound, but cannot make it false.
     """
     problem, state, misses = context.problem, node.state, 0
-    optimum = QuickPricing(context, state).settle(close_enough / 2)
+    optimum = state.master.solve()
     while True:
         gap = gap_of(problem, optimum.value)
         loss = max(close_enough * gap * (state.pool is None), -0.9 * gap)
@@ -48,8 +49,11 @@ def converge(context: Context, node: Node, close_enough: float = CLOSE_ENOUGH) -
                 raise TooManyLabels
             return converged
         quick, misses = QuickPricing(context, state), misses + 1
-        if state.pool is not None or misses % EXACT_IN_A_ROW == 0:
-            quick.estimate([Stage(FINE, close_enough / 2)])
+        missed = -priced.least * problem.fewest_routes / problem.lp_unit > MUCH * abs(gap)
+        if missed and misses > 1:
+            state.care = min(state.care + 1, len(FINE) - 1)
+        if state.pool is not None or missed or misses % EXACT_IN_A_ROW == 0:
+            quick.estimate([Stage(FINE[state.care], close_enough / 2)])
         optimum = quick.solve()
 
 

@@ -19,6 +19,7 @@ class Context:
         self.apart: Floats = (problem.costs + problem.costs.T) / (2 * problem.lp_unit)
         self.gains: dict[bytes, Floats] = {}
         """By set, what branching on it was lately found to gain on each side."""
+        self.rng = np.random.default_rng(0)
         self._own = threading.local()
 
     @property

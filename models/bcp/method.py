@@ -11,6 +11,7 @@ from .context import Context
 from .master.program import Optimum
 from .master.tours import to_tours
 from .node_solver import NodeSolver
+from .quick_pricing import QuickPricing
 from .rank_one.memories import choose_cuts
 from .rank_one.search import Support, violated_larger, violated_triples
 from .root import first_state
@@ -37,6 +38,7 @@ def warm_up() -> None:
     problem = next(problems(Run(instance, Budget(600))))
     context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
     node.state = first_state(context, node)
+    QuickPricing(context, node.state).settle(0.1)
     converged = converge(context, node)
     problem.cutoff = converged.step.bound + 1
     shrink(context, node, converged, last_chance=True)

@@ -1,6 +1,9 @@
 """Solving one node: price, shrink, cut, and branch when cuts no longer pay."""
 
 import logging
+import math
+from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -10,11 +13,12 @@ from .column_generation import CLOSE_ENOUGH, Converged, converge
 from .context import Context
 from .cut_rounds import capacity_cuts, rank_one_cuts
 from .master.counting import Row
+from .master.program import Optimum
 from .pricing.prices import TooManyLabels
 from .quick_pricing import QuickPricing, gap_of
-from .shrinking import shrink
+from .shrinking import is_due, shrink
 from .state import State
-from .whole_solutions import offer_plan
+from .whole_solutions import offer_plan, rounded
 
 log = logging.getLogger("routegap.bcp")
 
@@ -27,6 +31,7 @@ ROUGHLY = 0.1
 # Below this many labels to a customer, neighbourhoods grow. Above the second, cutting stops.
 EASY_PRICING = 30
 HARD_PRICING = 1_500
+LARGER_FROM = 2
 CANDIDATES_AT_ROOT = 10
 CANDIDATES = 4
 FINALISTS = 3
@@ -43,15 +48,13 @@ class NodeSolver:
         """Return the node's children, or none if it holds no better plan."""
         if not self.node.branches and self.settings.capacity_cuts:
             self._add_capacity_cuts()
-        converged = self._converge()
-        self._note("capacity cuts")
-        self._cut_while_it_pays(converged)
+        self._cut_while_it_pays()
         self._note("subset-row cuts")
         return [] if self.node.closed else self._branch()
 
     def _is_slow(self, before: float, after: float) -> bool:
         share = SLOW_ROUND if self.state.pool is None else SLOW_ROUND_UNDER_LIST
-        return after - before < share * gap_of(self.problem, before)
+        return after - before < share * gap_of(self.problem, after)
 
     def _add_capacity_cuts(self) -> None:
         """Between these rounds no bound is needed, so heuristic pricing is enough."""
@@ -65,25 +68,35 @@ class NodeSolver:
             before, optimum = optimum.value, QuickPricing(context, state).settle(ROUGHLY)
             slow_rounds += self._is_slow(before, optimum.value)
 
-    def _cut_while_it_pays(self, converged: Converged) -> None:
-        node, state, rounds, slow_rounds = self.node, self.state, 0, 0
-        while not node.closed:
+    def _cut_while_it_pays(self) -> None:
+        """Exact pricing is spent only where its bound could close or shrink the node."""
+        context, node, state = self.context, self.node, self.state
+        before, slow_rounds = -math.inf, 0
+        for rounds in count():
+            optimum, unlisted = QuickPricing(context, state).settle(ROUGHLY), state.pool is None
+            self.problem.draw_routes = partial(rounded, optimum, context.rng)
             self.problem.seek_better_plan()
-            if node.closed:
-                return
-            tired, unlisted = slow_rounds >= SLOW_ROUNDS_ALLOWED, state.pool is None
-            shrink(self.context, node, converged, last_chance=tired)
+            tired = slow_rounds + self._is_slow(before, optimum.value) >= SLOW_ROUNDS_ALLOWED
+            if tired or not unlisted or is_due(self.problem, state, optimum.value):
+                converged = self._converge()
+                if not rounds:
+                    self._note("capacity cuts")
+                if node.closed:
+                    return
+                shrink(context, node, converged, last_chance=tired)
+                optimum = converged.optimum
+            slow_rounds, before = slow_rounds + self._is_slow(before, optimum.value), optimum.value
             if unlisted and state.pool is not None:
-                slow_rounds = -1
-            elif tired or not self._add_cuts(converged, larger=rounds > 1 or bool(node.branches)):
+                before, slow_rounds = -math.inf, 0
+            elif slow_rounds >= SLOW_ROUNDS_ALLOWED:
                 return
-            before, converged, rounds = converged.optimum.value, self._converge(), rounds + 1
-            slow_rounds += self._is_slow(before, converged.optimum.value)
+            elif not self._add_cuts(optimum, larger=rounds >= LARGER_FROM or bool(node.branches)):
+                slow_rounds = SLOW_ROUNDS_ALLOWED
 
-    def _add_cuts(self, converged: Converged, *, larger: bool) -> bool:
+    def _add_cuts(self, optimum: Optimum, *, larger: bool) -> bool:
         """Cut off a solution in every way that pricing can afford. Return whether one was found."""
         context, state, master = self.context, self.state, self.state.master
-        optimum, labels = converged.optimum, state.labels / self.problem.size
+        labels = state.labels / self.problem.size
         master.drop_slack_cuts()
         cuts: list[Row] = []
         if self.settings.capacity_cuts:

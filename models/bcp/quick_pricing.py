@@ -15,7 +15,12 @@ from .stabilisation import Centre, KnownDuals
 from .state import State
 
 ROUGH = Effort(arcs=12, width=5, load_slack=0.03, lead_factor=3)
-FINE = Effort(arcs=40, width=300, load_slack=0.03, lead_factor=2)
+# A node goes on to the next of these whenever exact pricing finds much that it missed.
+FINE = (
+    Effort(arcs=30, width=200, load_slack=0.02, lead_factor=2),
+    Effort(arcs=60, width=1_000, load_slack=0.005, lead_factor=1),
+    Effort(arcs=1_000, width=10_000, load_slack=0, lead_factor=1),
+)
 # Rough pricing stops once more of it could close no more than this share of the gap.
 ROUGH_ENOUGH = 0.5
 BOX_ENOUGH = 0.2
@@ -44,7 +49,7 @@ class QuickPricing:
 
     def settle(self, close_enough: float) -> Optimum:
         """Add routes until it seems that no more than this share of the gap is left to close."""
-        stages = [Stage(ROUGH, ROUGH_ENOUGH), Stage(FINE, close_enough)]
+        stages = [Stage(ROUGH, ROUGH_ENOUGH), Stage(FINE[self.state.care], close_enough)]
         self.estimate(stages[: 1 + (close_enough < ROUGH_ENOUGH)])
         return self.solve()
 

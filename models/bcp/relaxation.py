@@ -10,6 +10,7 @@ from .column_generation import converge
 from .context import Context
 from .master.tours import are_elementary
 from .pricing.prices import TooManyLabels
+from .quick_pricing import QuickPricing
 from .root import first_state
 from .settings import Settings
 
@@ -33,6 +34,7 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
             context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
             state = node.state = first_state(context, node)
             while not node.closed:
+                QuickPricing(context, state).settle(0.01)
                 tours = converge(context, node, close_enough=0).optimum.tours
                 columns = len(state.master.tours)
                 if not node.closed and are_elementary(tours).all():

@@ -25,7 +25,7 @@ def first_state(context: Context, root: Node) -> State:
         fleet = max(0, visits[0]), max(0, -visits[0])
         centre = KnownDuals(
             np.append(visits[1:], fleet), dict(zip(duals.rows, weights, strict=True))
-        )  # type: ignore[arg-type]
+        )
     network = Network.of_nearest(arcs, problem.costs, context.settings.neighbours)
     tours = to_tours([[customer] for customer in range(1, problem.size)])
     master.add_routes(tours[network.admits(tours)])

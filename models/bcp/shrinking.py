@@ -15,11 +15,17 @@ from .state import State
 # Elimination is tried again once the gap has shrunk to this share, or the second before a branch.
 RETRY_AT = 0.75
 LAST_RETRY_AT = 0.9
+# It waits longer after an elimination that left this share of the arcs.
+FEW_GONE = 0.85
 # A gap above this share of the bound rules out next to nothing.
 HOPELESS_GAP = 0.25
 # The easier pricing is, the less a list is worth.
 SMALLEST_LIMIT = 40_000
 ROUTES_PER_LABEL = 20
+
+
+def is_due(problem: Problem, state: State, lp_value: float) -> bool:
+    return problem.cutoff - lp_value * problem.lp_unit < 0.9 * RETRY_AT * state.gap_at_elimination
 
 
 def shrink(context: Context, node: Node, converged: Converged, *, last_chance: bool) -> None:
@@ -47,6 +53,8 @@ def _eliminate_and_list(context: Context, node: Node, converged: Converged, gap:
     limit = min(context.settings.max_paths, SMALLEST_LIMIT + ROUTES_PER_LABEL * state.labels)
     ground = Ground(arcs, state.network.remembers, node.branches)
     state.pool = enumerate_routes(problem, prices, ground, whole, gap, limit)
+    if np.count_nonzero(arcs) > FEW_GONE * np.count_nonzero(state.network.arcs):
+        state.gap_at_elimination *= LAST_RETRY_AT
     node.record(step if state.pool is None else step._replace(kind="list"), narrows=True)
     state.use_network(state.network._replace(arcs=arcs), surcharge=gap / problem.lp_unit / 3)
     if state.pool is not None:

@@ -6,13 +6,13 @@ and Blankenship 1975), and pricing looks first between them and the centre (Went
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Floats
-from .master.counting import Row
+from ..proofs import Row
 
 WEIGHTS_OF_CENTRE = (0.7, 0.0)
 
@@ -25,13 +25,13 @@ class KnownDuals(NamedTuple):
     rows: dict[Row, float]
 
     @staticmethod
-    def of(duals: Floats, rows: list[Row]) -> "KnownDuals":
+    def of(duals: Floats, rows: Sequence[Row]) -> "KnownDuals":
         fixed, others = np.split(duals, [len(duals) - len(rows)])
         return KnownDuals(fixed, dict(zip(rows, others.tolist(), strict=True)))
 
 
 class Centre:
-    def __init__(self, known: KnownDuals, rows: list[Row]) -> None:
+    def __init__(self, known: KnownDuals, rows: Sequence[Row]) -> None:
         self.duals = np.append(known.fixed, [known.rows.get(row, 0) for row in rows])
         self.bound = -math.inf
         """Only an estimate, as heuristic pricing gave it."""

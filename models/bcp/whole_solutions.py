@@ -1,15 +1,31 @@
-"""A solution of the master that gives nothing to branch on is a plan, or breaks a capacity cut."""
+"""From a solution of the master to a plan."""
 
 import numpy as np
 
+from ...core import Routes
 from ..arc_flows import tours_of
 from ..proofs import Problem
 from .master.program import Optimum
-from .master.tours import along, to_routes, to_tours
+from .master.tours import along, to_routes, to_tours, visit_counts
+
+
+def rounded(optimum: Optimum, rng: np.random.Generator) -> Routes:
+    """Draw about as many routes as the solution has, favouring those that it uses most.
+
+    No customer is on two of them, but some are on none.
+    """
+    visits = visit_counts(optimum.tours, 1 + int(optimum.tours.max(initial=0))) > 0
+    routes, free = list[list[int]](), visits.any(axis=0)
+    favour = optimum.amounts * rng.uniform(0.3, 1, len(visits))
+    while free.any() and len(routes) < optimum.amounts.sum() - 0.3:
+        best = int((favour * ((visits & free).sum(axis=1) / visits.sum(axis=1)) ** 6).argmax())
+        routes.append([stop for stop in dict.fromkeys(optimum.tours[best].tolist()) if free[stop]])
+        free &= ~visits[best]
+    return routes
 
 
 def offer_plan(problem: Problem, optimum: Optimum, *, listed: bool) -> bool:
-    """Return whether the solution gave a better plan."""
+    """Offer a solution that gives nothing to branch on. Return whether it was a better plan."""
     if listed:  # It may use several orders of one set of customers.
         costs, routes = along(problem.costs, optimum.tours).sum(axis=1), to_routes(optimum.tours)
         shortest = {frozenset(routes[index]): routes[index] for index in np.argsort(-costs)}

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -44,6 +45,8 @@ class Problem:
         self.lp_unit = 2.0 ** (math.frexp(estimate)[1] + self.scale - LP_BITS)
         """So many units are a cost of 1 in an LP."""
         self.crew = Crew(run.threads)
+        self.draw_routes: Callable[[], Routes] = list
+        """Draws routes from the latest LP solution, for the heuristic to start from."""
         self._lock = threading.Lock()
         self.note_best_plan()
 
@@ -84,21 +87,20 @@ class Problem:
             cutoff = math.floor((cost - self.grain) * units) + 1
             if not proof.to_the_unit(best.cost, self.run.instance.whole_distances):
                 cutoff = min(cutoff, math.ceil(enough * units))
-        self.cutoff = min(self.cutoff, cutoff)
+        with self._lock:
+            self.cutoff = min(self.cutoff, cutoff)
 
     def offer_if_feasible(self, routes: Routes) -> bool:
         """Return whether the routes are a plan, and a better one."""
-        with self._lock:
-            better = check(self.run.instance, routes).feasible and self.run.offer(routes)
-            self.note_best_plan()
+        better = check(self.run.instance, routes).feasible and self.run.offer(routes)
+        self.note_best_plan()
         return better
 
-    def seek_better_plan(self) -> None:
+    def seek_better_plan(self, *, idle: bool = False) -> None:
         """Let the heuristic have its share of the time."""
         if self.crew.leading:
-            self.run.seek_better_plan()
-            with self._lock:
-                self.note_best_plan()
+            self.run.seek_better_plan(self.draw_routes, idle)
+            self.note_best_plan()
 
     def check_budget(self) -> None:
         run = self.run

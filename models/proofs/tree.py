@@ -97,14 +97,17 @@ class Tree:
                 if not self._waiting and not self._busy:
                     return None
                 self.problem.check_budget()
-                if self._waiting:
+                # The leader leaves the root to a helper, and seeks plans meanwhile.
+                spare = crew.leading and crew.threads > 1 and not self.problem.run.iterations
+                if self._waiting and not spare:
                     self._unfinished.append(self._take())
                     self._busy += 1
                     return self._unfinished[-1]
                 crew.idle += 1
                 crew.rest()
                 crew.idle -= 1
-            crew.help()
+            if not crew.help() and not self._waiting:
+                self.problem.seek_better_plan(idle=True)
 
     def _take(self) -> Node:
         """While there is no plan under the ceiling, go depth first to find one."""

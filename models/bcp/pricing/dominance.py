@@ -2,6 +2,7 @@
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import inlined
@@ -76,7 +77,7 @@ def worst_cost(prices: Prices, node: int, label: Ints) -> int:
 
 
 @inlined
-def sort_by_load(batch: Ints, order: Ints) -> None:
+def sort_by_load(batch: Ints, order: NDArray[np.uint32]) -> None:
     """Shell's sort, which needs no memory."""
     gap = 1
     while gap < len(order) // 3:
@@ -92,7 +93,7 @@ def sort_by_load(batch: Ints, order: Ints) -> None:
 
 
 @inlined
-def shelve(labels: Labels, node: int, cheapest_first: Ints) -> None:
+def shelve(labels: Labels, node: int, cheapest_first: NDArray[np.uint32]) -> None:
     """Merge new labels in. Heavier ones tend to be cheaper, so few of the old have to move."""
     batch, shelf, old = labels.batch, labels.shelves[node], labels.counts[node] - 1
     place = old + len(cheapest_first)

@@ -275,7 +275,7 @@ def _tours(forward: Ints, firsts: Ints, backward: Ints, seconds: Ints) -> Tours:
 
 
 def _stops(lines: Ints, numbers: Ints) -> Tours:
-    ends, before = lines[:, END].astype(np.int16), lines[:, ORIGIN].astype(np.int32)
+    ends, before = lines[:, END].astype(np.int16), lines[:, ORIGIN].copy()
     stops = [ends[numbers]]
     while (numbers := before[numbers]).any():
         stops.append(ends[numbers])

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
@@ -39,12 +40,12 @@ class Arcs(NamedTuple):
     """The arcs into each node."""
 
     starts: Ints
-    tails: Ints
+    tails: NDArray[np.uint32]
 
     @staticmethod
     def of(usable: np.ndarray) -> "Arcs":
         heads, tails = np.nonzero(usable.T)
-        return Arcs(np.searchsorted(heads, np.arange(len(usable) + 1)), np.ascontiguousarray(tails))
+        return Arcs(np.searchsorted(heads, np.arange(len(usable) + 1)), tails.astype(np.uint32))
 
 
 class Rules(NamedTuple):
@@ -80,7 +81,7 @@ def label(
     """Fill ``labels``, or larger arrays in their place. They are complete only with `DONE`."""
     hopeless = np.zeros((len(labels.counts), 2), dtype=np.int64)
     hopeless[:, COST], labels.counts[1:] = LARGEST_COST, 0
-    front = Front(np.zeros_like(arcs.tails), hopeless, np.zeros(4, dtype=np.int64))
+    front = Front(np.zeros(len(arcs.tails), dtype=np.int64), hopeless, np.zeros(4, dtype=np.int64))
     while (state := _advance(prices, arcs, labels, back or labels, rules, front)) in (
         PAUSED,
         CRAMPED,
@@ -145,7 +146,7 @@ def _gather(
     rival_cost, rival_load, count, waiting, work = hopeless_cost, 0 + hopeless_load, 0, False, 0
     room = min(len(labels.order) - 1, labels.made.shape[1] - labels.counts[head])
     for arc in range(np.uint64(arcs.starts[head]), np.uint64(arcs.starts[head + 1])):
-        tail, number = np.uint64(arcs.tails[arc]), front.next_label[arc]
+        tail, number = arcs.tails[arc], front.next_label[arc]
         made, end, arc_cost = labels.made[tail], labels.counts[tail], prices.arc_costs[tail, head]
         while number < end:
             source = made[np.uint64(number)]
@@ -168,7 +169,7 @@ def _gather(
                 if best_completion(prices, new, head, back, rules.ceiling, True)[1] < 0:
                     continue
             extend(prices, source, tail, head, new)
-            new[ORIGIN], work = arcs.tails[arc] << 32 | number - 1, work + 1
+            new[ORIGIN], work = np.int64(tail) << 32 | number - 1, work + 1
             if abs(new[COST]) >= LARGEST_COST:
                 return -1, False
             if is_dominated(prices, labels, head, count):

@@ -41,11 +41,13 @@ class Labels(NamedTuple):
 def new_labels(size: int, capacity: int, room: int) -> Labels:
     shape = (size, room, WIDTH)
     shift = (capacity // LOAD_STEPS).bit_length()
-    tables = [np.zeros((size, 1 + (capacity >> shift)), kind) for kind in (np.int32, np.int64)]
+    steps = (size, 1 + (capacity >> shift))
     labels = Labels(
         np.ones(size, np.int64),
-        *np.empty((2, *shape), np.int64),
-        *tables,
+        np.empty(shape, np.int64),
+        np.empty(shape, np.int64),
+        np.zeros(steps, np.int32),
+        np.zeros(steps, np.int64),
         shift,
         np.empty((BATCH, WIDTH), np.int64),
         np.arange(BATCH, dtype=np.uint32),
