@@ -54,6 +54,18 @@ def certify(seed, file, sizes):
     return result, nodes is not None
 
 
+def optimum_between(instance, content):
+    """Fractions are too slow past nine customers. ``dp`` tries every set too, but adds doubles."""
+    if instance.customers <= 9:
+        return (exhaustive_optimum(content["instance"]),) * 2
+    result = routegap.solve(instance, "dp")
+    if result.status == "infeasible":
+        return math.inf, math.inf
+    assert result.status == "optimal"
+    error = 0 if instance.whole_distances else Fraction(1, 10**14)
+    return Fraction(result.cost) * (1 - error), Fraction(result.cost) * (1 + error)
+
+
 @pytest.mark.parametrize("seed", range(CASES))
 def test_a_certificate_passes_and_agrees_with_the_exhaustive_optimum(
     seed, tmp_path, record_property
@@ -64,17 +76,17 @@ def test_a_certificate_passes_and_agrees_with_the_exhaustive_optimum(
     assert verification, verification.sentence
     record_property("case", [result.method, verification.status, len(content["proof"]["tree"])])
 
-    optimum = exhaustive_optimum(content["instance"])
+    least, most = optimum_between(result.instance, content)
     assert (result.status == "infeasible") == (verification.status == "infeasible")
     if result.status == "infeasible":
-        assert optimum == math.inf
+        assert least == math.inf
         return
-    assert verification.lower_bound <= optimum
+    assert verification.lower_bound <= most
     assert result.lower_bound == pytest.approx(verification.lower_bound, rel=1e-12, abs=0)
     assert result.status == "optimal" or cut_short, result.message
     if result.status == "optimal":
         assert verification.status.startswith("optimal")
-        assert optimum <= verification.cost <= optimum * (1 + Fraction(1, 10**7))
+        assert least <= verification.cost <= most * (1 + Fraction(1, 10**7))
 
 
 @pytest.mark.parametrize("seed", range(math.ceil(ALTERATIONS / ALTERATIONS_OF_ONE)))
