@@ -1,57 +1,56 @@
 """What ``prove`` runs when no method is named: ``bcp``, or ``cuts`` where that suits better."""
 
-import numpy as np
-
-from ...core import Instance, Run, Status
+from ...core import Run, Status
 from ...core.settings import NoSettings
 from ...models import bcp
 from ...models import branch_and_cut as cuts
 from ...models.bcp import Settings
-from ...models.proofs import Node, Stuck, search
-from .registry import METHODS
+from ...models.proofs import Node, OutOfBudget, search
 
 # With this many customers to a route, pricing is slow, and capacity cuts alone may be strong.
-LONG_ROUTES = 16
-PIVOTS_TO_TRY_CUTS = 20_000
-STRONG_GAP = 0.008
-# Capacity does not stop a path from circling among customers that take no room.
-MANY_WITHOUT_DEMAND = 12
+LONG_ROUTES = 11
+MOST_CUSTOMERS_FOR_TRIAL = 200
+WIDEST_ROOT_GAP = 0.028
+# Pairs of a number of nodes, and the share of the root's gap that they must have closed.
+MILESTONES = ((20, 0.25), (63, 0.42), (250, 0.58), (1_000, 0.72), (3_000, 0.84))
 
 
 def warm_up() -> None:
     bcp.warm_up()
-    cuts.warm_up()
 
 
 def solve(run: Run, settings: Settings) -> None:
     """Leave the name of the method that ran last in ``run.details["method"]``."""
-    cuts_apply = run.instance.customers <= METHODS["cuts"].max_customers
-    if not (cuts_apply and _suits_cuts(run)):
-        run.details["method"] = "bcp"
+    customers = run.instance.customers
+    if LONG_ROUTES * run.instance.route_range[0] <= customers <= MOST_CUSTOMERS_FOR_TRIAL:
+        _turn_to(run, "cuts")
+        search(run, _Trial(), cuts.MOST_OPEN_NODES)
+    if "method" not in run.details or _may_go_on(run):
+        _turn_to(run, "bcp")
         bcp.solve(run, settings)
-    # bcp ends early, unsettled, only at one of its caps on memory.
-    settled = run.status in (Status.OPTIMAL, Status.INFEASIBLE)
-    if "method" not in run.details or (cuts_apply and not settled and not run.should_stop()):
-        run.details["method"], run.message = "cuts", ""
-        if not settled:
-            cuts.solve(run, NoSettings())
+    if _may_go_on(run):  # bcp has met one of its caps on memory.
+        _turn_to(run, "cuts")
+        cuts.solve(run, NoSettings())
 
 
-def _suits_cuts(run: Run) -> bool:
-    if _customers_without_demand(run.instance) >= max(MANY_WITHOUT_DEMAND, run.instance.size / 2):
-        return True
-    if run.instance.customers <= LONG_ROUTES * run.instance.route_range[0] or run.best is None:
-        return False
-    search(run, _root_alone, most_open_nodes=1)
-    return (run.lower_bound or 0) >= (1 - STRONG_GAP) * run.best.cost
+def _turn_to(run: Run, method: str) -> None:
+    run.details["method"], run.message = method, ""
 
 
-def _root_alone(node: Node) -> list[Node]:
-    cuts.solve_root(node, PIVOTS_TO_TRY_CUTS)
-    if not node.closed:
-        raise Stuck
-    return []
+def _may_go_on(run: Run) -> bool:
+    return run.status not in (Status.OPTIMAL, Status.INFEASIBLE) and not run.should_stop()
 
 
-def _customers_without_demand(instance: Instance) -> int:
-    return int(np.count_nonzero(instance.demands[1:] == 0))
+class _Trial(cuts.NodeSolver):
+    """Branch and cut, for as long as it closes the gap fast enough to promise a proof."""
+
+    def __call__(self, node: Node) -> list[Node]:
+        problem = node.problem
+        if node.branches:
+            gap, nodes = problem.cutoff - self.root.bound, problem.run.iterations or 0
+            due = max((share for count, share in MILESTONES if nodes >= count), default=0)
+            if gap > WIDEST_ROOT_GAP * problem.cutoff or node.bound - self.root.bound < due * gap:
+                raise OutOfBudget
+        else:
+            self.root = node
+        return super().__call__(node)

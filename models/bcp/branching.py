@@ -7,11 +7,11 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ..proofs import Branch
 from ..separation import branching_sets
+from .column_generation import ColumnGeneration
 from .context import Context
 from .master.counting import RowBlock
 from .master.program import Optimum
 from .pricing.prices import TooManyLabels
-from .quick_pricing import FINE, QuickPricing, Stage
 from .rank_one.search import Support
 from .state import State
 
@@ -70,9 +70,7 @@ def choose_sides(
         trial.master.add_rows([row])
         if len(ranked) > 1:
             try:
-                value = QuickPricing(context, trial).estimate(
-                    [Stage(FINE[0], 0.03)], ROUNDS_PER_TRIAL
-                )
+                value = ColumnGeneration(context, trial).estimate(0.03, ROUNDS_PER_TRIAL).value
             except TooManyLabels:
                 value = optimum.value
         return Side(row, trial, min(max(value - optimum.value, 1e-3 * gap), 1.2 * gap))

@@ -1,26 +1,39 @@
-"""Column generation: solve a node's LP over all routes, and take a bound that is exact."""
+"""Column generation: solve a node's LP over all routes, by heuristic or by exact pricing.
 
+The LP's own value is never used as a bound. Whatever the duals, a plan of k routes costs at least
+their objective plus k times the least reduced cost, which exact pricing gives. So errors of the LP
+solver can weaken a bound, but cannot make it false.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from ...core.arrays import Floats, Ints
-from ..proofs import Duals, Node, Problem, Step
+from ..proofs import Node, Problem, Step
 from .context import Context
 from .master.program import Optimum
+from .master.tours import to_routes
 from .pricing.pool import scan
-from .pricing.pricer import Priced
+from .pricing.pricer import Effort, Graph, Priced, cheapest_arcs
 from .pricing.prices import Prices, TooManyLabels
-from .quick_pricing import FINE, QuickPricing, Stage, gap_of
+from .stabilisation import Centre, KnownDuals
 from .state import State
 
-# Pricing stops once more of it could close no more than this share of the gap.
-CLOSE_ENOUGH = 0.05
-# After so many exact pricings in a row that found routes, the box and smoothing get another turn.
-EXACT_IN_A_ROW = 3
-MUCH = 0.3
+ROUGH = Effort(arcs=12, width=5, load_slack=0.03, lead_factor=3)
+FINE = Effort(arcs=15, width=300, load_slack=0.015, lead_factor=1)
+# Pricing stops once more of it could close no more than such a share of the gap.
+ROUGH_ENOUGH = 0.5
+BOX_ENOUGH = 0.2
+CLOSE_ENOUGH = 0.08
+# How far above the centre a dual may be at first, as a share of a customer's mean dual.
+BOX = 0.1
+ROUNDS_PER_GRAPH = 8
+FRONT_OF_POOL = 3_000
 
 
-class Converged(NamedTuple):
-    optimum: Optimum
+class Proven(NamedTuple):
     step: Step
     prices: Prices | None
     """Before a list, what the step labelled with."""
@@ -28,63 +41,173 @@ class Converged(NamedTuple):
     """Under a list, the reduced costs of its routes."""
 
 
-def converge(context: Context, node: Node, close_enough: float = CLOSE_ENOUGH) -> Converged:
-    """Add routes until the bound is as good as the LP's value, or reaches the cutoff.
+def gap_of(problem: Problem, value: float) -> float:
+    """Without a good plan, the gap says little, so it counts as 2% at most."""
+    return min(problem.lp_cutoff - value, 0.02 * abs(value))
 
-    The LP's own value is never used as a bound. Whatever the duals, a plan of k routes costs at
-    least their objective plus k times the least reduced cost, which exact pricing gives. So errors
-    of the LP solver can weaken the bound, but cannot make it false.
-    """
-    problem, state, misses = context.problem, node.state, 0
-    optimum = state.master.solve()
-    while True:
-        gap = gap_of(problem, optimum.value)
-        loss = max(close_enough * gap * (state.pool is None), -0.9 * gap)
-        duals = state.master.proof_duals(_lowered(problem, optimum.duals, loss))
-        priced, converged = _price_exactly(context, state, optimum, duals)
-        if priced.exact:
-            node.record(converged.step)
-        if node.closed or not state.master.add_routes(priced.tours, optimum.duals):
-            if not priced.exact and not node.closed:
+
+class ColumnGeneration:
+    """For a master whose rows stay as they are meanwhile."""
+
+    def __init__(self, context: Context, state: State) -> None:
+        self.context, self.problem, self.state = context, context.problem, state
+        self.master, self.centre = state.master, Centre(state.centre, state.master.rows)
+        self.box = BOX * self.problem.lp_cutoff / self.problem.size
+        self._graph: Graph | None = None
+
+    def estimate(self, close_enough: float, most_rounds: float = math.inf) -> Optimum:
+        """Add routes until it seems that no more than this share of the gap is left to close."""
+        if self.state.pool is not None:
+            return self._scan_front()
+        with self._boxed():
+            if not self.state.labels:
+                self._guess(ROUGH, ROUGH_ENOUGH, most_rounds)
+            return self._guess(FINE, close_enough, most_rounds)
+
+    def prove(self, node: Node, close_enough: float = CLOSE_ENOUGH) -> tuple[Optimum, Proven]:
+        """Add routes until the bound is about as good as the LP's value, or closes the node."""
+        if self.state.pool is not None:
+            while True:
+                optimum = self._scan_front()
+                priced, proven = self._price_exactly(node, optimum.duals, 0, optimum.value)
+                if node.closed or not self.master.add_routes(priced.tours, optimum.duals):
+                    return optimum, proven
+        with self._boxed():
+            return self._prove_by_labelling(node, close_enough)
+
+    def _prove_by_labelling(self, node: Node, close_enough: float) -> tuple[Optimum, Proven]:
+        best: Proven | None = None
+        while True:
+            optimum = self._guess(FINE, close_enough / 2, math.inf, anew=best is None)
+            points = [self.centre.duals] if best is None else []
+            for duals in [*points, *self.centre.towards(optimum.duals)]:
+                priced, proven = self._price_exactly(node, duals, close_enough / 2, optimum.value)
+                if best is None or proven.step.bound > best.step.bound:
+                    best = proven
+                shortfall = optimum.value - best.step.bound / self.problem.lp_unit
+                if node.closed or shortfall <= close_enough * gap_of(self.problem, optimum.value):
+                    return optimum, best
+                if duals is self.centre.duals:  # The heuristic thought too well of it.
+                    self.centre.bound = -math.inf
+                self.centre.consider(duals, self._worth(duals, priced))
+                if self.master.add_routes(priced.tours, optimum.duals):
+                    break
+            else:
+                assert best is not None
+                if not optimum.boxed_in:
+                    return optimum, best
+                self.box *= 2
+
+    def _guess(
+        self, effort: Effort, close_enough: float, most_rounds: float, anew: bool = True
+    ) -> Optimum:
+        master, centre, rounds = self.master, self.centre, 0
+        if anew:
+            self._graph, centre.bound = None, -math.inf
+            self._price_quickly(centre.duals, centre.duals, effort)
+        while True:
+            master.set_box(centre.duals + self.box)
+            optimum, rounds = self._solve(), rounds + 1
+            gap = gap_of(self.problem, (optimum.value + min(optimum.value, centre.bound)) / 2)
+            enough = max(close_enough, BOX_ENOUGH * optimum.boxed_in) * gap
+            if rounds >= most_rounds or (gap < 0 and centre.bound > self.problem.lp_cutoff):
+                return optimum
+            if rounds % ROUNDS_PER_GRAPH == 0:
+                self._graph = None
+            if optimum.value - centre.bound > enough and any(
+                self._price_quickly(duals, optimum.duals, effort)
+                for duals in centre.towards(optimum.duals)
+            ):
+                continue
+            if not optimum.boxed_in:
+                return optimum
+            self.box *= 2
+            if effort is ROUGH:
+                return optimum
+
+    @contextmanager
+    def _boxed(self) -> Iterator[None]:
+        self.master.open_box()
+        try:
+            yield
+        finally:
+            self.master.close_box()
+            self.state.centre = KnownDuals.of(self.centre.duals, self.master.rows)
+
+    def _solve(self) -> Optimum:
+        optimum = self.master.solve()
+        if optimum.value < self.problem.lp_cutoff and optimum.amounts.min(initial=1) > 1 - 1e-6:
+            self.problem.offer_if_feasible(to_routes(optimum.tours))
+        self.master.drop_dear_routes(spare=1.5)
+        return optimum
+
+    def _worth(self, duals: Floats, priced: Priced) -> float:
+        """Estimate the bound that these duals give a plan with the fewest routes."""
+        shortfall = self.problem.fewest_routes * priced.least / self.problem.lp_unit
+        return self.master.worth(duals) + shortfall
+
+    def _price_quickly(self, duals: Floats, lp_duals: Floats, effort: Effort) -> bool:
+        """Return whether this found a route that the LP wants."""
+        problem, master, state = self.problem, self.master, self.state
+        prices = Prices.of(problem, state.network, master.block.counters, *master.charges(duals))
+        if self._graph is None:
+            arcs = cheapest_arcs(prices.arc_costs, effort.arcs)
+            arcs[master.tours[:, :-1], master.tours[:, 1:]] = True
+            arcs |= arcs.T if problem.symmetric else False
+            self._graph = Graph.of(arcs & state.network.arcs, problem.symmetric)
+        priced = self.context.pricer.guess(prices, self._graph, effort)
+        if self._forbid_cycles(priced):
+            return self._price_quickly(duals, lp_duals, effort)
+        self.centre.consider(duals, self._worth(duals, priced))
+        return master.add_routes(priced.tours, lp_duals) > 0
+
+    def _price_exactly(
+        self, node: Node, lp_duals: Floats, loss: float, lp_value: float
+    ) -> tuple[Priced, Proven]:
+        """Give up a share of the gap, so that no route is left just below zero.
+
+        The bound would pay for such a route as many times as the fleet rule allows routes.
+        """
+        problem, master, state, pricer = self.problem, self.master, self.state, self.context.pricer
+        loss = max(
+            loss * gap_of(problem, lp_value), 0.9 * (master.worth(lp_duals) - problem.lp_cutoff)
+        )
+        loads, lowered = problem.demands[1:] + 1e-3, lp_duals.copy()
+        lowered[: len(loads)] -= loss * (0.5 * loads / loads.sum() + 0.5 / len(loads))
+        duals = master.proof_duals(lowered)
+        charges = master.block.counters, *master.charges(duals)
+        if state.pool is not None:
+            costs = scan(problem, state.pool, *charges)
+            priced, proven = (
+                Priced.of_list(state.pool, costs),
+                Proven(Step("scan", duals, 0), None, costs),
+            )
+        else:
+            while self._forbid_cycles(
+                priced := pricer.price(prices := Prices.of(problem, state.network, *charges))
+            ):
+                pass
+            if not priced.exact:
                 raise TooManyLabels
-            return converged
-        quick, misses = QuickPricing(context, state), misses + 1
-        missed = -priced.least * problem.fewest_routes / problem.lp_unit > MUCH * abs(gap)
-        if missed and misses > 1:
-            state.care = min(state.care + 1, len(FINE) - 1)
-        if state.pool is not None or missed or misses % EXACT_IN_A_ROW == 0:
-            quick.estimate([Stage(FINE[state.care], close_enough / 2)])
-        optimum = quick.solve()
+            state.labels, self._graph = pricer.labels, None
+            proven = Proven(Step("routes", duals, 0, None, state.network.remembers), prices, None)
+        step = proven.step._replace(bound=duals.value + problem.most_routes * priced.least)
+        node.record(step)
+        return priced, proven._replace(step=step)
 
+    def _forbid_cycles(self, priced: Priced) -> bool:
+        """Where capacity does not stop a path from circling, larger neighbourhoods must."""
+        network = self.state.network.without_cycles(priced.tours) if priced.cycling else None
+        self.state.network = network or self.state.network
+        return network is not None
 
-def _lowered(problem: Problem, duals: Floats, loss: float) -> Floats:
-    """Give up a little of the duals' worth, so that no route is left just below zero.
-
-    The bound pays for such a route as many times as the fleet rule allows routes.
-    """
-    loads, duals = problem.demands[1:] + 1e-3, duals.copy()
-    duals[: len(loads)] -= loss * (0.5 * loads / loads.sum() + 0.5 / len(loads))
-    return duals
-
-
-def _price_exactly(
-    context: Context, state: State, optimum: Optimum, duals: Duals
-) -> tuple[Priced, Converged]:
-    problem, master, prices, costs = context.problem, state.master, None, None
-    charges = master.block.counters, *master.charges(duals)
-    if state.pool is not None:
-        costs = scan(problem, state.pool, *charges)
-        priced = Priced.of_list(state.pool, costs)
-    else:
-        prices = Prices.of(problem, state.network, *charges)
-        priced, state.labels = context.pricer.price(prices), context.pricer.labels
-        if priced.cycling and (network := state.network.without_cycles(priced.tours)):
-            state.network = network
-            return _price_exactly(context, state, optimum, duals)
-        if not priced.exact and not priced.cycling:
-            raise TooManyLabels
-    bound = duals.value + problem.most_routes * priced.least
-    if state.pool is not None:
-        return priced, Converged(optimum, Step("scan", duals, bound), None, costs)
-    step = Step("routes", duals, bound, neighbourhoods=state.network.remembers)
-    return priced, Converged(optimum, step, prices, None)
+    def _scan_front(self) -> Optimum:
+        assert self.state.pool is not None
+        master, front = self.master, self.state.pool[:FRONT_OF_POOL]
+        while True:
+            optimum = self._solve()
+            if len(front) == len(self.state.pool):  # The exact scan costs no more.
+                return optimum
+            costs = scan(self.problem, front, master.block.counters, *master.charges(optimum.duals))
+            if not master.add_routes(Priced.of_list(front, costs).tours, optimum.duals):
+                return optimum

@@ -6,12 +6,11 @@ from ...core import Budget, Instance, Run
 from .. import branch_and_cut
 from ..proofs import Node, Problem, search
 from ..proofs.scales import problems
-from .column_generation import converge
+from .column_generation import ColumnGeneration
 from .context import Context
 from .master.program import Optimum
 from .master.tours import to_tours
 from .node_solver import NodeSolver
-from .quick_pricing import QuickPricing
 from .rank_one.memories import choose_cuts
 from .rank_one.search import Support, violated_larger, violated_triples
 from .root import first_state
@@ -38,10 +37,9 @@ def warm_up() -> None:
     problem = next(problems(Run(instance, Budget(600))))
     context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
     node.state = first_state(context, node)
-    QuickPricing(context, node.state).settle(0.1)
-    converged = converge(context, node)
-    problem.cutoff = converged.step.bound + 1
-    shrink(context, node, converged, last_chance=True)
+    _, proven = ColumnGeneration(context, node.state).prove(node)
+    problem.cutoff = proven.step.bound + 1
+    shrink(context, node, proven, last_chance=True)
     ring = to_tours([(stop, stop % 5 + 1) for stop in range(1, 6)])
     support = Support.of(Optimum(0, ring, np.full(5, 0.5), np.empty(0), False), 6)
     violated_triples(support)

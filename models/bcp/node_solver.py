@@ -2,32 +2,34 @@
 
 import logging
 import math
+from collections.abc import Callable
 from functools import partial
 from itertools import count
+from typing import TypeVar
 
 import numpy as np
 
 from ..proofs import Node, RankOne, Stuck
 from .branching import candidates, choose_sides
-from .column_generation import CLOSE_ENOUGH, Converged, converge
+from .column_generation import CLOSE_ENOUGH, ColumnGeneration, Proven, gap_of
 from .context import Context
 from .cut_rounds import capacity_cuts, rank_one_cuts
 from .master.counting import Row
 from .master.program import Optimum
 from .pricing.prices import TooManyLabels
-from .quick_pricing import QuickPricing, gap_of
 from .shrinking import is_due, shrink
 from .state import State
 from .whole_solutions import offer_plan, rounded
 
 log = logging.getLogger("routegap.bcp")
+Outcome = TypeVar("Outcome")
 
 # A round that closes less than this share of the gap is slow. A few slow rounds end the cutting.
 SLOW_ROUND = 0.06
 SLOW_ROUND_UNDER_LIST = 0.1
 SLOW_ROUNDS_ALLOWED = 2
-# Between rounds of capacity cuts, the LP is solved only to within this share of the gap.
-ROUGHLY = 0.1
+# Between rounds of cuts, the LP is solved only to within this share of the gap.
+ROUGHLY = 0.25
 # Below this many labels to a customer, neighbourhoods grow. Above the second, cutting stops.
 EASY_PRICING = 30
 HARD_PRICING = 1_500
@@ -59,13 +61,13 @@ class NodeSolver:
     def _add_capacity_cuts(self) -> None:
         """Between these rounds no bound is needed, so heuristic pricing is enough."""
         context, state, slow_rounds = self.context, self.state, 0
-        optimum = QuickPricing(context, state).settle(ROUGHLY)
+        optimum = self._estimate()
         while slow_rounds < SLOW_ROUNDS_ALLOWED and optimum.value < self.problem.lp_cutoff:
             if not (cuts := capacity_cuts(context, state.master, optimum, effort=2)):
                 return
             state.master.drop_slack_cuts()
             state.master.add_rows(cuts)
-            before, optimum = optimum.value, QuickPricing(context, state).settle(ROUGHLY)
+            before, optimum = optimum.value, self._estimate()
             slow_rounds += self._is_slow(before, optimum.value)
 
     def _cut_while_it_pays(self) -> None:
@@ -73,18 +75,17 @@ class NodeSolver:
         context, node, state = self.context, self.node, self.state
         before, slow_rounds = -math.inf, 0
         for rounds in count():
-            optimum, unlisted = QuickPricing(context, state).settle(ROUGHLY), state.pool is None
+            optimum, unlisted = self._estimate(), state.pool is None
             self.problem.draw_routes = partial(rounded, optimum, context.rng)
             self.problem.seek_better_plan()
             tired = slow_rounds + self._is_slow(before, optimum.value) >= SLOW_ROUNDS_ALLOWED
             if tired or not unlisted or is_due(self.problem, state, optimum.value):
-                converged = self._converge()
+                optimum, proven = self._prove()
                 if not rounds:
                     self._note("capacity cuts")
                 if node.closed:
                     return
-                shrink(context, node, converged, last_chance=tired)
-                optimum = converged.optimum
+                shrink(context, node, proven, last_chance=tired)
             slow_rounds, before = slow_rounds + self._is_slow(before, optimum.value), optimum.value
             if unlisted and state.pool is not None:
                 before, slow_rounds = -math.inf, 0
@@ -112,11 +113,19 @@ class NodeSolver:
                 return True
         return bool(cuts)
 
-    def _converge(self, close_enough: float = CLOSE_ENOUGH) -> Converged:
+    def _estimate(self) -> Optimum:
+        return self._with_room(lambda columns: columns.estimate(ROUGHLY))
+
+    def _prove(self, close_enough: float = CLOSE_ENOUGH) -> tuple[Optimum, Proven]:
+        optimum, proven = self._with_room(lambda columns: columns.prove(self.node, close_enough))
+        self._log(proven)
+        return optimum, proven
+
+    def _with_room(self, price: Callable[[ColumnGeneration], Outcome]) -> Outcome:
         """If pricing overflows, drop the newer half of the rank-1 cuts and try again."""
         while True:
             try:
-                converged = converge(self.context, self.node, close_enough)
+                return price(ColumnGeneration(self.context, self.state))
             except TooManyLabels:
                 master = self.state.master
                 cuts = np.flatnonzero([isinstance(row, RankOne) for row in master.rows])
@@ -124,9 +133,6 @@ class NodeSolver:
                     raise Stuck("Pricing needs more labels than max_labels allows.") from None
                 master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) // 2 :]))
                 self._pricing_overflowed = True
-            else:
-                self._log(converged)
-                return converged
 
     def _branch(self) -> list[Node]:
         context, node, state = self.context, self.node, self.state
@@ -142,7 +148,7 @@ class NodeSolver:
                 raise Stuck("The LP lost its precision.")
             state.master.add_rows(cuts)
             state.master.keep_routes(state.network.admits(state.master.tours))
-            optimum = self._converge(close_enough=0).optimum
+            optimum = self._prove(close_enough=0)[0]
             if node.closed:
                 return []
         state.master.drop_dear_routes()
@@ -156,12 +162,12 @@ class NodeSolver:
             bound = self.problem.true_bound(min(self.node.bound, self.problem.cutoff))
             self.problem.run.details.setdefault("root_bounds", {})[stage] = round(float(bound), 4)
 
-    def _log(self, converged: Converged) -> None:
+    def _log(self, proven: Proven) -> None:
         state, problem, master = self.state, self.problem, self.state.master
         log.debug(
             "%6.2f s  depth %d  bound %.2f of %.2f  %d columns  %d rows (%d rank-1)  %s",
             *(problem.run.elapsed, len(self.node.branches)),
-            *(converged.step.bound / 2**problem.scale, problem.cutoff / 2**problem.scale),
+            *(proven.step.bound / 2**problem.scale, problem.cutoff / 2**problem.scale),
             *(len(master.tours), len(master.rows), len(master.block.counters.denominators)),
             f"{np.count_nonzero(state.network.arcs)} arcs  {state.labels} labels"
             if state.pool is None

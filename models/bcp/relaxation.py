@@ -6,11 +6,10 @@ from contextlib import suppress
 from ...core import Routes, Run
 from ..proofs import Node, OutOfBudget, Problem, Stuck
 from ..proofs.scales import problems
-from .column_generation import converge
+from .column_generation import ColumnGeneration
 from .context import Context
 from .master.tours import are_elementary
 from .pricing.prices import TooManyLabels
-from .quick_pricing import QuickPricing
 from .root import first_state
 from .settings import Settings
 
@@ -34,8 +33,7 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
             context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
             state = node.state = first_state(context, node)
             while not node.closed:
-                QuickPricing(context, state).settle(0.01)
-                tours = converge(context, node, close_enough=0).optimum.tours
+                tours = ColumnGeneration(context, state).prove(node, close_enough=0)[0].tours
                 columns = len(state.master.tours)
                 if not node.closed and are_elementary(tours).all():
                     return math.ldexp(node.bound, -problem.scale), columns

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import Ints
 from ..proofs import Duals, Node, Problem
-from .column_generation import Converged
+from .column_generation import Proven
 from .context import Context
 from .master.tours import are_elementary
 from .pricing.enumeration import Ground, enumerate_routes
@@ -28,30 +28,31 @@ def is_due(problem: Problem, state: State, lp_value: float) -> bool:
     return problem.cutoff - lp_value * problem.lp_unit < 0.9 * RETRY_AT * state.gap_at_elimination
 
 
-def shrink(context: Context, node: Node, converged: Converged, *, last_chance: bool) -> None:
-    state, step = node.state, converged.step
+def shrink(context: Context, node: Node, proven: Proven, *, last_chance: bool) -> None:
+    state, step = node.state, proven.step
     gap = context.problem.cutoff - step.bound
-    if converged.pool_costs is not None:
+    if proven.pool_costs is not None:
         node.record(step, narrows=True)
-        _keep_within(context.problem, state, step.duals, converged.pool_costs, gap)
+        _keep_within(context.problem, state, step.duals, proven.pool_costs, gap)
     elif gap < min(
         (LAST_RETRY_AT if last_chance else RETRY_AT) * state.gap_at_elimination,
         HOPELESS_GAP * step.bound,
     ):
-        _eliminate_and_list(context, node, converged, gap)
+        _eliminate_and_list(context, node, proven, gap)
 
 
-def _eliminate_and_list(context: Context, node: Node, converged: Converged, gap: int) -> None:
+def _eliminate_and_list(context: Context, node: Node, proven: Proven, gap: int) -> None:
     """Eliminate arcs, then list the routes that are left if they are few enough."""
-    problem, state, step, prices = context.problem, node.state, converged.step, converged.prices
+    problem, state, step, prices = context.problem, node.state, proven.step, proven.prices
     assert prices is not None
+    assert step.neighbourhoods is not None
     state.gap_at_elimination = gap
     try:
         arcs, whole = context.pricer.useful_arcs(prices, gap)
     except TooManyLabels:
         return
     limit = min(context.settings.max_paths, SMALLEST_LIMIT + ROUTES_PER_LABEL * state.labels)
-    ground = Ground(arcs, state.network.remembers, node.branches)
+    ground = Ground(arcs, step.neighbourhoods, node.branches)
     state.pool = enumerate_routes(problem, prices, ground, whole, gap, limit)
     if np.count_nonzero(arcs) > FEW_GONE * np.count_nonzero(state.network.arcs):
         state.gap_at_elimination *= LAST_RETRY_AT

@@ -17,8 +17,6 @@ class State:
     pool: Tours | None = None
     """Once they are listed, all routes that a better plan may use, the most promising first."""
     gap_at_elimination: float = math.inf
-    care: int = 0
-    """Which of the finer efforts of heuristic pricing has proved to be needed."""
     labels: int = 0
     """How many the last exact pricing took."""
 

@@ -15,7 +15,7 @@ def rounded(optimum: Optimum, rng: np.random.Generator) -> Routes:
     No customer is on two of them, but some are on none.
     """
     visits = visit_counts(optimum.tours, 1 + int(optimum.tours.max(initial=0))) > 0
-    routes, free = list[list[int]](), visits.any(axis=0)
+    routes, free = list[list[int]](), np.asarray(visits.any(axis=0))
     favour = optimum.amounts * rng.uniform(0.3, 1, len(visits))
     while free.any() and len(routes) < optimum.amounts.sum() - 0.3:
         best = int((favour * ((visits & free).sum(axis=1) / visits.sum(axis=1)) ** 6).argmax())

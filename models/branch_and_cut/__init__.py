@@ -18,7 +18,7 @@ from .pool import Pool
 from .root import Root, cut_at_root, solve_root
 from .rough_root import cut_roughly
 
-__all__ = ["Root", "solve", "solve_root", "warm_up"]
+__all__ = ["NodeSolver", "Root", "solve", "solve_root", "warm_up"]
 
 MOST_OPEN_NODES = 100_000
 

@@ -15,7 +15,7 @@ from ...core.plumbing.compiled import approximate, compiled, inlined
 BASIC, AT_LOWER, AT_UPPER = 0, 1, -1
 PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 1e-7
-SMALLEST_PIVOT = 1e-7
+SMALLEST_PIVOT = 1e-6
 ROUND_OFF = 1e-11
 ONE = np.uint64(1)
 

@@ -82,7 +82,7 @@ def _leaving(basis: Basis, direction: int) -> tuple[int, float]:
         room = value - basis.lower[variable] if rate > 0 else basis.upper[variable] - value
         rooms[position] = max(0.0, room)
         if abs(rate) > SMALLEST_PIVOT:
-            longest = min(longest, (rooms[position] + PRIMAL_TOLERANCE / 100) / abs(rate))
+            longest = min(longest, (rooms[position] + PRIMAL_TOLERANCE / 2) / abs(rate))
     best, best_rate = -1, SMALLEST_PIVOT
     for position in range(len(rooms)):
         rate = abs(basis.work[COLUMN, position])
@@ -98,8 +98,12 @@ def _pivot(
     """Update the inverse, the reduced costs and the lengths of the edges."""
     column, product = basis.work[COLUMN], basis.work[PRODUCT]
     read_row(basis, position)
+    for other, variable in enumerate(basis.basic):
+        if variable < len(column):  # A slack row's line of the inverse has a single entry.
+            product[variable] = -column[other]
     for row in range(len(column)):
-        product[row] = dot(basis.inverse[row], column)
+        if basis.side[row] != BASIC:
+            product[row] = dot(basis.inverse[row], column)
         update_inverse_line(basis, row, position)
     slope, length = basis.reduced_costs[entering], 1 + dot(column, column)
     for variable in task.candidates:

@@ -238,7 +238,7 @@ class LinearProgram:
     def _task(self, basis: Basis, shift: float, everyone: bool) -> Task:
         """Only the most promising variables take part, which keeps pivots cheap."""
         candidates: Ints = np.flatnonzero(self._lower < self._upper)
-        width = 100 + 2 * self.rows
+        width = 100 + 3 * self.rows // 2
         if len(candidates) > width and not everyone:
             slopes = (basis.side * basis.reduced_costs)[candidates]
             slopes[(basis.side[candidates] == BASIC) | (candidates < self.rows)] = -np.inf

@@ -24,6 +24,7 @@ from .tours import Tours, along, stacked, visit_counts
 
 ARTIFICIAL_COST = 1.2
 ROUTES_KEPT = 600
+WILD_DUAL = 100
 LEAST_AMOUNT = 1e-6
 
 
@@ -128,7 +129,8 @@ class Master:
         return other
 
     def solve(self) -> Optimum:
-        if self.lp.solve(np.inf) is not Outcome.OPTIMAL:
+        solved = self.lp.solve(np.inf) is Outcome.OPTIMAL
+        if not solved or np.abs(self.lp.duals).max() > WILD_DUAL * self.lp.costs[0]:
             self.lp.start_afresh()  # Numerical trouble usually goes away with the basis.
             if self.lp.solve(np.inf) is not Outcome.OPTIMAL:
                 raise Stuck("The LP lost its precision.")
