@@ -44,7 +44,7 @@ class Crew:
             return False
         try:
             future.set_result(function(item))
-        except Exception as error:
+        except BaseException as error:  # Even after Ctrl-C, the part's owner needs an answer.
             future.set_exception(error)
         return True
 

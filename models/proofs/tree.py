@@ -37,6 +37,11 @@ def search(run: Run, solve: Solver, most_open_nodes: int) -> None:
 
 
 class Tree:
+    """A second Ctrl-C can break in between any two statements, and the bound is still reported.
+
+    So a node always enters its next place before it leaves the last.
+    """
+
     def __init__(self, problem: Problem, solve: Solver, most_open_nodes: int) -> None:
         self.problem, self.solve, self.most_open_nodes = problem, solve, most_open_nodes
         self.root = Node(problem, None, self.report_bound)
@@ -100,9 +105,8 @@ class Tree:
                 # The leader leaves the root to a helper, and seeks plans meanwhile.
                 spare = crew.leading and crew.threads > 1 and not self.problem.run.iterations
                 if self._waiting and not spare:
-                    self._unfinished.append(self._take())
                     self._busy += 1
-                    return self._unfinished[-1]
+                    return self._take()
                 crew.idle += 1
                 crew.rest()
                 crew.idle -= 1
@@ -112,20 +116,23 @@ class Tree:
     def _take(self) -> Node:
         """While there is no plan under the ceiling, go depth first to find one."""
         if self.problem.cutoff < self.problem.ceiling:
+            self._unfinished.append(self._waiting[0][2])
             return heapq.heappop(self._waiting)[2]
         newest = min(self._waiting, key=lambda entry: entry[1])
-        self._waiting.remove(newest)
-        heapq.heapify(self._waiting)
+        self._unfinished.append(newest[2])
+        others = [entry for entry in self._waiting if entry is not newest]
+        heapq.heapify(others)
+        self._waiting = others
         return newest[2]
 
     def _finish(self, node: Node, children: list[Node] | None) -> None:
         with self.problem.crew.news:
             node.state = None
             if children is not None:
-                self._unfinished.remove(node)
                 for child in reversed(children):
                     if not child.closed:
                         self._add(child)
+                self._unfinished.remove(node)
             self._busy -= 1
             self.problem.run.iterations = (self.problem.run.iterations or 0) + 1
             self.report_bound()
