@@ -6,6 +6,7 @@ from ...core import Budget, Instance, Run
 from .. import branch_and_cut
 from ..proofs import Node, Problem, search
 from ..proofs.scales import problems
+from .ascent.proximal import ProximalMaster
 from .column_generation import ColumnGeneration
 from .context import Context
 from .master.program import Optimum
@@ -40,6 +41,7 @@ def warm_up() -> None:
     _, proven = ColumnGeneration(context, node.state).prove(node)
     problem.cutoff = proven.step.bound + 1
     shrink(context, node, proven, last_chance=True)
+    ProximalMaster(problem, np.zeros(4)).step(1, np.arange(0))
     ring = to_tours([(stop, stop % 5 + 1) for stop in range(1, 6)])
     support = Support.of(Optimum(0, ring, np.full(5, 0.5), np.empty(0), False), 6)
     violated_triples(support)

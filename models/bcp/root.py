@@ -4,6 +4,7 @@ import numpy as np
 
 from ..branch_and_cut import solve_root
 from ..proofs import Node
+from .ascent.climb import Climb
 from .context import Context
 from .master.program import Master
 from .master.tours import to_tours
@@ -12,10 +13,15 @@ from .stabilisation import KnownDuals
 from .state import State
 
 PIVOTS_PER_CUSTOMER = 20
+# Beyond this many nodes the root starts with an ascent, and beyond the second it relies on that.
+LARGE, HUGE = 200, 400
+PIVOTS_BEFORE_ASCENT = 1
 
 
 def first_state(context: Context, root: Node) -> State:
     """The LP on arcs gives a bound at once. Its cuts and duals are a good start for routes."""
+    if context.problem.size > LARGE and context.settings.capacity_cuts:
+        return _after_ascent(context, root)
     problem, master = context.problem, Master(context.problem)
     arcs, centre = problem.arcs, _guessed_duals(context)
     if context.settings.capacity_cuts:
@@ -30,6 +36,18 @@ def first_state(context: Context, root: Node) -> State:
     tours = to_tours([[customer] for customer in range(1, problem.size)])
     master.add_routes(tours[network.admits(tours)])
     return State(master, network, centre)
+
+
+def _after_ascent(context: Context, root: Node) -> State:
+    """Here the duals of the LP on arcs are a worse start than a guess, as they rest on its cuts."""
+    problem = context.problem
+    arcs = solve_root(root, PIVOTS_BEFORE_ASCENT * problem.size).live
+    # A closed road makes for a wild guess, from which short strides would never come back.
+    most = 2 * root.bound / problem.lp_unit
+    duals = _guessed_duals(context).fixed.clip(max=most / problem.fewest_routes)
+    climb = Climb(context, root, arcs, duals * min(1, most / max(1, duals.sum())))
+    climb.run(slow=0.002 if problem.size > HUGE else 0.03)
+    return climb.state()
 
 
 def _guessed_duals(context: Context) -> KnownDuals:

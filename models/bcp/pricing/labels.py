@@ -3,6 +3,7 @@
 A label is eight whole numbers, one line of the processor's cache.
 """
 
+import mmap
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,9 @@ def new_labels(size: int, capacity: int, room: int) -> Labels:
 
 def roomier(labels: Labels) -> Labels:
     size, room, _ = labels.made.shape
-    made, shelves = np.empty((2, size, 2 * room, WIDTH), dtype=np.int64)
+    # Most of it stays unused. NumPy would ask for huge pages, and so take up all of it.
+    memory = mmap.mmap(-1, 4 * labels.made.nbytes, access=mmap.ACCESS_COPY)
+    made, shelves = np.frombuffer(memory, np.int64).reshape(2, size, 2 * room, WIDTH)
     for node, count in enumerate(labels.counts):
         made[node, :count], shelves[node, :count] = (
             labels.made[node, :count],

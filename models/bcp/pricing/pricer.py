@@ -64,6 +64,8 @@ class Pricer:
         self.problem, self.most_labels = problem, most_labels
         self.labels = 0
         """How many the last exact pricing took."""
+        self.latest: Labelled | None = None
+        """The labels of the last pricing."""
         self._stores: dict[str, Labels] = {}
         self._halves: tuple[Prices, Labelled] | None = None
         demands = np.sort(problem.demands[1:])
@@ -83,6 +85,7 @@ class Pricer:
     def _price(self, prices: Prices, graph: Graph, width: int) -> tuple[Priced, Labelled]:
         self._halves = None
         halves, state = self._label("half", prices, graph, self._rules(width))
+        self.latest = halves
         joins = join(prices, halves, graph.joins, 0, self.problem.check_budget, any_will_do=False)
         negative = np.flatnonzero(joins.forward >= 0)
         # Equal costs all but always mean one route, found at two of its arcs.
