@@ -1,130 +1,129 @@
-"""How far the exact methods reach. Run as ``python benchmarks/proofs.py [PART ...]``.
+"""How far the exact methods reach. Run as ``python benchmarks/proofs.py [PART ...]``."""
 
-Each proof runs in a new process, two at a time, with the search for its upper bound on the clock.
-The public sets come from ROUTEGAP_DATA. A bound above a known cost stops the benchmark.
-"""
-
-import csv
-import statistics
+import os
+import random
+import subprocess
 import sys
-from collections.abc import Iterable
-from concurrent.futures import ProcessPoolExecutor
-from importlib.resources import files
-from typing import Any
+from statistics import geometric_mean, mean, median
 
-from peak_memory import peak_bytes
-
-import routegap
+from proof_runs import Record, Task, attempt, in_parallel, names_in, outcome, print_table, warm_up
 
 LADDER = ["mtz", "mtz-lifted", "flow", "cuts", "dp", "cp-sat", "bcp"]
 SIZES = ["aug-n9", "aug-n13", "aug-n21", "aug-n33", "aug-n46", "aug-n61"]
-
-Record = dict[str, Any]
-Task = tuple[str | int, str | None, float]
-"""A catalogue name or the seed of 100 generated customers, a method and a time limit."""
-
-
-def attempt(task: Task) -> Record:
-    source, method, limit = task
-    instance = routegap.read(source) if isinstance(source, str) else generated(source)
-    try:
-        record = routegap.prove(instance, method, time_limit=limit).to_record()
-    except routegap.InputError:
-        return {"status": "refused"}
-    known = record["reference"] and record["reference"]["cost"]
-    if record["status"] == "error" or record["lower_bound"] > known:
-        raise SystemExit(f"{source}: {record['message'] or 'the bound is above a known cost'}")
-    print(source, record["method"], record["status"], record["seconds"], file=sys.stderr)
-    return record | {"megabytes": peak_bytes() // 2**20}
+# XML100's classes of customers to a route, and how many instances we draw from each.
+ROUTE_LENGTHS = {(3, 5): 9, (5, 8): 9, (8, 12): 9, (12.6, 16): 5, (16, 25): 4, (25, 40): 4}
+LARGE = ["X-n303-k21", "X-n351-k40", "X-n401-k29", "X-n459-k26", "X-n491-k59"]
+LARGE += ["X-n573-k30", "X-n655-k131", "X-n783-k48", "X-n895-k37", "X-n1001-k43"]
+BASELINE = """
+import sys, routegap
+routegap.prove(routegap.read("aug-n9"))
+print(sum(routegap.prove(routegap.read(name), time_limit=120).seconds for name in sys.argv[1:]))
+"""
 
 
-def generated(seed: int) -> routegap.Instance:
-    return routegap.generate(100, seed=seed)
+def generated() -> list[tuple[int, float]]:
+    dice = random.Random(1)
+    lengths = [dice.uniform(*span) for span, count in ROUTE_LENGTHS.items() for _ in range(count)]
+    return [(seed, round(length, 1)) for seed, length in enumerate(lengths, start=1)]
 
 
-def attempt_all(tasks: Iterable[Task]) -> list[Record]:
-    with ProcessPoolExecutor(2, max_tasks_per_child=1) as pool:
-        return list(pool.map(attempt, tasks))
-
-
-def names_in(sets: str, most_customers: int = 200) -> list[str]:
-    with (
-        files("routegap.instances.catalogue")
-        .joinpath("data/public.csv")
-        .open(encoding="utf-8") as table
-    ):
-        rows = [row for row in csv.DictReader(table) if row["set"] in list(sets)]
-    rows.sort(key=lambda row: (row["set"], int(row["customers"]), row["name"]))
-    return [row["name"] for row in rows if int(row["customers"]) <= most_customers]
-
-
-def outcome(record: Record) -> str:
-    if record["status"] == "optimal":
-        return f"{record['seconds']:.{1 if record['seconds'] >= 1 else 2}f} s"
-    if record["status"] == "refused":
-        return "too large"
-    return f"gap {100 * (record['cost'] / record['lower_bound'] - 1):.2f}%"
-
-
-def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:
-    for row in [header, ["---", *["--:"] * (len(header) - 1)], *rows]:
-        print("|", " | ".join(map(str, row)), "|")
-    print(flush=True)
+def proven(records: list[Record]) -> str:
+    return f"{sum(record['status'] == 'optimal' for record in records)} of {len(records)}"
 
 
 def print_each(records: list[Record]) -> None:
-    header = ["Instance", "Routes", "Method", "Cost", "Bound", "Proof", "Peak MB"]
     keys = "method", "cost", "lower_bound"
-    rows = [
-        [r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r), r["megabytes"]]
-        for r in records
-    ]
-    print_table(header, rows)
+    rows = [[r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r)] for r in records]
+    print_table(["Instance", "Routes", "Method", "Cost", "Bound", "Proof"], rows)
+    print(f"Proven: {proven(records)}. Peak: {max(r['megabytes'] for r in records)} MB.\n")
+
+
+def at_baseline(names: list[str]) -> Record:
+    command = [os.environ["ROUTEGAP_BASELINE"], "-c", BASELINE, *names]
+    return {"seconds": float(subprocess.check_output(command))}
 
 
 def classic() -> None:
-    records = attempt_all((name, None, 120) for name in names_in("ABEP"))
-    rows = []
+    """ROUTEGAP_BASELINE may name the Python of another routegap, to be timed as well."""
+    names = names_in("ABEP")
+    tasks = [Task(name, 120, certify=certify) for name in names for certify in (False, True)]
+    records = in_parallel(attempt, tasks)
+    plain, certified, rows = records[::2], records[1::2], []
     for letter in "ABEP":
-        members = [record for record in records if record["instance"][0] == letter]
+        members = [record for record in plain if record["instance"][0] == letter]
         seconds = [record["seconds"] for record in members]
         slowest = max(members, key=lambda record: record["seconds"])
-        proven = sum(record["status"] == "optimal" for record in members)
-        times = f"{sum(seconds):.0f} s", f"{statistics.median(seconds):.1f} s"
-        worst = f"{slowest['instance']}, {outcome(slowest)}"
-        rows.append([letter, f"{proven} of {len(members)}", *times, worst])
+        times = f"{sum(seconds):.0f} s", f"{median(seconds):.2f} s"
+        rows.append([letter, proven(members), *times, f"{slowest['instance']}, {outcome(slowest)}"])
     print_table(["Set", "Proven", "Together", "Median", "Slowest"], rows)
-    print_each([record for record in records if record["seconds"] > 10])
+    measures = {
+        "Writing, over the proof's time": [r["wall"] / r["seconds"] - 1 for r in certified],
+        "Checking, over the proof's time": [r["checking"] / r["seconds"] for r in certified],
+        "Kilobytes, gzipped": [r["kilobytes"] for r in certified],
+    }
+    rows = [
+        [what, f"{median(values):.2f}", f"{max(values):.2f}", names[values.index(max(values))]]
+        for what, values in measures.items()
+    ]
+    print_table(["Certificates", "Median", "Worst", "On"], rows)
+    without, with_them = (sum(record["wall"] for record in side) for side in (plain, certified))
+    print(f"{without:.1f} s without, and {with_them:.1f} s with. Certified: {proven(certified)}.")
+    if "ROUTEGAP_BASELINE" in os.environ:
+        halves = in_parallel(at_baseline, [names[::2], names[1::2]])
+        theirs, ours = (sum(record["seconds"] for record in side) for side in (halves, plain))
+        print(f"{ours:.1f} s against the baseline's {theirs:.1f} s: {ours / theirs:.2f}\n")
+
+
+def hundred() -> None:
+    print_each(in_parallel(attempt, [Task(source, 60, certify=True) for source in generated()[::-1]]))
 
 
 def harder() -> None:
-    print_each(attempt_all((name, None, 120) for name in names_in("FM") + names_in("X", 150)))
+    names = names_in("FM") + names_in("X", 150)
+    print_each(in_parallel(attempt, [Task(name, 120, certify=True) for name in names]))
 
 
-def uchoa() -> None:
-    print_each(attempt_all((seed, None, 60) for seed in range(1, 21)))
+def x200() -> None:
+    print_each(in_parallel(attempt, [Task(name, 300) for name in names_in("X", 200)]))
 
 
-def cp_sat() -> None:
-    names = names_in("A")[:6]
-    records = attempt_all((name, method, 120) for name in names for method in ("bcp", "cp-sat"))
-    ours, theirs = records[::2], records[1::2]
-    totals = [sum(min(120, record["seconds"]) for record in side) for side in (ours, theirs)]
-    rows = [*zip(names, map(outcome, ours), map(outcome, theirs), strict=True)]
-    print_table(["Instance", "bcp", "cp-sat"], [*rows, ["All", *(f"{t:.1f} s" for t in totals)]])
-    print(f"Ratio: {totals[1] / totals[0]:.0f}\n")
+def large() -> None:
+    records = in_parallel(attempt, [Task(name, 120) for name in LARGE])
+
+    def below(record: Record, seconds: float) -> float:
+        bound = max(bound for when, bound in [(0, 0), *record["bound_history"]] if when <= seconds)
+        return 100 * (1 - bound / record["reference"]["cost"])
+
+    gaps = [[below(record, seconds) for seconds in (30, 60, 121)] for record in records]
+    gaps.append([mean(column) for column in zip(*gaps, strict=True)])
+    named = zip([*LARGE, "Mean"], gaps, strict=True)
+    rows = [[name, *(f"{gap:.1f}%" for gap in row)] for name, row in named]
+    print_table(["Instance", "30 s", "60 s", "120 s"], rows)
+    print(f"Peak: {max(record['megabytes'] for record in records)} MB.\n")
+
+
+def threads() -> None:
+    """On the instances named in ROUTEGAP_THREADED: those of the other parts that take over 10 s."""
+    names = os.environ.get("ROUTEGAP_THREADED", "M-n151-k12").split()
+    ones = in_parallel(attempt, [Task(name, 120) for name in names])
+    twos = in_parallel(attempt, [Task(name, 120, threads=2) for name in names], jobs=1)
+    ratios = [one["seconds"] / two["seconds"] for one, two in zip(ones, twos, strict=True)]
+    columns = names, map(outcome, ones), map(outcome, twos), (f"{ratio:.2f}" for ratio in ratios)
+    print_table(["Instance", "One thread", "Two", "Ratio"], zip(*columns, strict=True))
+    print(f"Geometric mean: {geometric_mean(ratios):.2f}\n")
 
 
 def ladder() -> None:
-    records = iter(attempt_all((name, method, 10) for method in LADDER for name in SIZES))
+    tasks = [Task(name, 10, method) for method in LADDER for name in SIZES]
+    records = iter(in_parallel(attempt, tasks))
     rows = [[method, *(outcome(next(records)) for _ in SIZES)] for method in LADDER]
     print_table(["Method", *SIZES], rows)
 
 
-PARTS = {"classic": classic, "uchoa": uchoa, "harder": harder, "cp-sat": cp_sat, "ladder": ladder}
+PARTS = {part.__name__: part for part in (classic, hundred, harder, x200, large, threads, ladder)}
 
 if __name__ == "__main__":
-    routegap.prove(routegap.read("aug-n9"))  # Compiles, so that no proof's memory counts that.
+    warm_up()
     for part in sys.argv[1:] or PARTS:
         print(f"## {part}\n")
         PARTS[part]()

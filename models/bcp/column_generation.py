@@ -197,7 +197,8 @@ class ColumnGeneration:
 
     def _forbid_cycles(self, priced: Priced) -> bool:
         """Where capacity does not stop a path from circling, larger neighbourhoods must."""
-        network = self.state.network.without_cycles(priced.tours) if priced.cycling else None
+        self.problem.check_budget()
+        network = self.state.network.without_cycles(priced.tours[:5]) if priced.cycling else None
         self.state.network = network or self.state.network
         return network is not None
 

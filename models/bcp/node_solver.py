@@ -28,6 +28,8 @@ Outcome = TypeVar("Outcome")
 SLOW_ROUND = 0.06
 SLOW_ROUND_UNDER_LIST = 0.1
 SLOW_ROUNDS_ALLOWED = 2
+# A wider gap is more likely the plan's fault than the bound's.
+WIDEST_GAP = 0.008
 # Between rounds of cuts, the LP is solved only to within this share of the gap.
 ROUGHLY = 0.25
 # Below this many labels to a customer, neighbourhoods grow. Above the second, cutting stops.
@@ -56,7 +58,7 @@ class NodeSolver:
 
     def _is_slow(self, before: float, after: float) -> bool:
         share = SLOW_ROUND if self.state.pool is None else SLOW_ROUND_UNDER_LIST
-        return after - before < share * gap_of(self.problem, after)
+        return after - before < share * min(gap_of(self.problem, after), WIDEST_GAP * after)
 
     def _add_capacity_cuts(self) -> None:
         """Between these rounds no bound is needed, so heuristic pricing is enough."""
@@ -78,7 +80,8 @@ class NodeSolver:
             optimum, unlisted = self._estimate(), state.pool is None
             self.problem.draw_routes = partial(rounded, optimum, context.rng)
             self.problem.seek_better_plan()
-            tired = slow_rounds + self._is_slow(before, optimum.value) >= SLOW_ROUNDS_ALLOWED
+            slow_rounds += self._is_slow(before, optimum.value)
+            before, tired = optimum.value, slow_rounds >= SLOW_ROUNDS_ALLOWED
             if tired or not unlisted or is_due(self.problem, state, optimum.value):
                 optimum, proven = self._prove()
                 if not rounds:
@@ -86,10 +89,9 @@ class NodeSolver:
                 if node.closed:
                     return
                 shrink(context, node, proven, last_chance=tired)
-            slow_rounds, before = slow_rounds + self._is_slow(before, optimum.value), optimum.value
             if unlisted and state.pool is not None:
                 before, slow_rounds = -math.inf, 0
-            elif slow_rounds >= SLOW_ROUNDS_ALLOWED:
+            elif tired:
                 return
             elif not self._add_cuts(optimum, larger=rounds >= LARGER_FROM or bool(node.branches)):
                 slow_rounds = SLOW_ROUNDS_ALLOWED

@@ -68,7 +68,7 @@ def _join(
             if not may_complete(back, head, prices.capacity, allowance):
                 break
             if may_complete(back, head, prices.capacity - label[LOAD], allowance):
-                work += 1
+                work += 1 + (back.counts[head] >> 6)
                 arrive(prices, label, tail, head, kept)
                 ceiling, way_home = best_completion(prices, kept, head, back, ceiling, any_will_do)
                 if way_home >= 0:

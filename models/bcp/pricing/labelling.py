@@ -67,7 +67,7 @@ class Front(NamedTuple):
     totals: Ints
 
 
-STEP, LABELS, WORK, ROOM = range(4)
+STEP, HEAD, BUSY, LABELS, WORK, ROOM = range(6)
 
 
 def label(
@@ -81,7 +81,7 @@ def label(
     """Fill ``labels``, or larger arrays in their place. They are complete only with `DONE`."""
     hopeless = np.zeros((len(labels.counts), 2), dtype=np.int64)
     hopeless[:, COST], labels.counts[1:] = LARGEST_COST, 0
-    front = Front(np.zeros(len(arcs.tails), dtype=np.int64), hopeless, np.zeros(4, dtype=np.int64))
+    front = Front(np.zeros(len(arcs.tails), dtype=np.int64), hopeless, np.zeros(6, dtype=np.int64))
     while (state := _advance(prices, arcs, labels, back or labels, rules, front)) in (
         PAUSED,
         CRAMPED,
@@ -107,24 +107,19 @@ def _advance(
         if totals[WORK] > WORK_BETWEEN_PAUSES:
             return PAUSED
         if totals[ROOM] > labels.made.shape[1]:
-            state = (
-                CRAMPED
-                if len(labels.counts) * totals[ROOM] < 20 * rules.most_labels + 10**6
-                else FULL
-            )
+            state = CRAMPED if size * totals[ROOM] < 20 * rules.most_labels + 10**6 else FULL
             break
-        totals[STEP] += 1
-        waiting, before = False, totals[LABELS]
-        for head in range(1, size):
-            count, more = _gather(prices, arcs, labels, back, rules, front, head)
-            waiting |= more
-            if count < 0 or (count > 0 and not _store(prices, labels, rules, front, head, count)):
-                state = FULL
-                break
-        if not waiting and totals[LABELS] == before:
+        if totals[HEAD] == 0:
+            totals[STEP], totals[HEAD], totals[BUSY] = totals[STEP] + 1, 1, False
+        head = totals[HEAD]
+        count, waiting = _gather(prices, arcs, labels, back, rules, front, head)
+        totals[HEAD], totals[BUSY] = (head + 1) % size, totals[BUSY] | waiting | (count > 0)
+        if count < 0 or (count > 0 and not _store(prices, labels, rules, front, head, count)):
+            state = FULL
+        elif totals[HEAD] == 0 and not totals[BUSY]:
             break
         # No route has this many stops, so a path is circling among customers of tiny demand.
-        if totals[STEP] > 2 * size + prices.capacity // rules.load_step:
+        elif totals[STEP] > 2 * size + prices.capacity // rules.load_step:
             state = CYCLING
     index_by_load(labels)
     return state
@@ -183,6 +178,7 @@ def _gather(
                 rival_cost, rival_load = worst_cost(prices, head, new), load
         front.next_label[arc] = number
     front.hopeless[head, COST], front.hopeless[head, LOAD] = rival_cost, rival_load + demand
+    work *= 1 + (labels.counts[head] + count >> 8)
     front.totals[WORK] += work + (arcs.starts[head + 1] - arcs.starts[head] >> 3)
     return count, waiting
 

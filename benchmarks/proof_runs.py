@@ -1,0 +1,91 @@
+"""Running proofs for the benchmarks, two at a time, and printing them.
+
+The search for an upper bound is on the clock. The public sets come from ROUTEGAP_DATA. A bound
+above a known cost, or a certificate that fails, stops the benchmark.
+"""
+
+import csv
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
+from importlib.resources import files
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+from peak_memory import peak_bytes
+
+import routegap
+
+Record = dict[str, Any]
+
+
+class Task(NamedTuple):
+    source: str | tuple[int, float]
+    """A catalogue name, or the seed and the route length of 100 generated customers."""
+    limit: float
+    method: str | None = None
+    certify: bool = False
+    threads: int = 1
+
+
+def instance_of(source: str | tuple[int, float]) -> routegap.Instance:
+    if isinstance(source, str):
+        return routegap.read(source)
+    return routegap.generate(100, seed=source[0], route_length=source[1])
+
+
+def attempt(task: Task) -> Record:
+    instance = instance_of(task.source)
+    with tempfile.TemporaryDirectory() as folder:
+        path, began = Path(folder, "proof.json.gz") if task.certify else None, perf_counter()
+        try:
+            result = routegap.prove(
+                instance, task.method, time_limit=task.limit, certificate=path, threads=task.threads
+            )
+        except routegap.InputError:
+            return {"status": "refused"}
+        record = result.to_record() | {"wall": perf_counter() - began}
+        known = record["reference"] and record["reference"]["cost"]
+        if record["status"] == "error" or record["lower_bound"] > known:
+            raise SystemExit(f"{task.source}: {record['message'] or 'the bound is too high'}")
+        record["megabytes"] = peak_bytes() // 2**20
+        if path is not None:
+            began = perf_counter()
+            if routegap.verify(instance, path).lower_bound < record["lower_bound"]:
+                raise SystemExit(f"{task.source}: the certificate proves less than was reported")
+            record |= {"checking": perf_counter() - began, "kilobytes": path.stat().st_size / 1000}
+    print(task.source, len(result.routes), result.method, outcome(record), file=sys.stderr)
+    return record
+
+
+def warm_up() -> None:
+    """Compile or load the prover and the checker, so that no task's clock counts that."""
+    attempt(Task("aug-n46", 60, certify=True))
+
+
+def in_parallel(work: Callable[[Any], Record], tasks: Iterable[Any], jobs: int = 2) -> list[Record]:
+    with ProcessPoolExecutor(jobs, initializer=warm_up) as pool:
+        return list(pool.map(work, tasks))
+
+
+def names_in(sets: str, most_customers: int = 200) -> list[str]:
+    table = files("routegap.instances.catalogue").joinpath("data/public.csv")
+    rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
+    chosen = [(row["set"], int(row["customers"]), row["name"]) for row in rows]
+    return [name for of, size, name in sorted(chosen) if of in [*sets] and size <= most_customers]
+
+
+def outcome(record: Record) -> str:
+    if record["status"] == "optimal":
+        return f"{record['seconds']:.{1 if record['seconds'] >= 1 else 2}f} s"
+    if record["status"] == "refused":
+        return "too large"
+    return f"gap {100 * (record['cost'] / record['lower_bound'] - 1):.2f}%"
+
+
+def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:
+    for row in [header, ["---", *["--:"] * (len(header) - 1)], *rows]:
+        print("|", " | ".join(map(str, row)), "|")
+    print(flush=True)
