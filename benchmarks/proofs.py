@@ -33,7 +33,9 @@ def proven(records: list[Record]) -> str:
 
 def print_each(records: list[Record]) -> None:
     keys = "method", "cost", "lower_bound"
-    rows = [[r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r)] for r in records]
+    rows = [
+        [r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r)] for r in records
+    ]
     print_table(["Instance", "Routes", "Method", "Cost", "Bound", "Proof"], rows)
     print(f"Proven: {proven(records)}. Peak: {max(r['megabytes'] for r in records)} MB.\n")
 
@@ -75,7 +77,9 @@ def classic() -> None:
 
 
 def hundred() -> None:
-    print_each(in_parallel(attempt, [Task(source, 60, certify=True) for source in generated()[::-1]]))
+    print_each(
+        in_parallel(attempt, [Task(source, 60, certify=True) for source in generated()[::-1]])
+    )
 
 
 def harder() -> None:

@@ -58,7 +58,10 @@ def race(name: str) -> Record:
 
 if __name__ == "__main__":
     races = in_parallel(race, names_in("ABEP")[1::3])
-    times = [[race["name"], *(race[who] and f"{race[who]:.2f}" for who in ("ours", "theirs"))] for race in races]
+    times = [
+        [race["name"], *(race[who] and f"{race[who]:.2f}" for who in ("ours", "theirs"))]
+        for race in races
+    ]
     print_table(["Instance", "routegap", "VRPSolverEasy"], times)
     ratios = [race["theirs"] / race["ours"] for race in races if race["theirs"]]
     print(f"Both prove {len(ratios)} of {len(races)}. Geometric mean: {geometric_mean(ratios):.1f}")

@@ -25,7 +25,7 @@ log = logging.getLogger("routegap.bcp")
 Outcome = TypeVar("Outcome")
 
 # A round that closes less than this share of the gap is slow. A few slow rounds end the cutting.
-SLOW_ROUND = 0.06
+SLOW_ROUND = 0.1
 SLOW_ROUND_UNDER_LIST = 0.1
 SLOW_ROUNDS_ALLOWED = 2
 # A wider gap is more likely the plan's fault than the bound's.
@@ -34,7 +34,7 @@ WIDEST_GAP = 0.008
 ROUGHLY = 0.25
 # Below this many labels to a customer, neighbourhoods grow. Above the second, cutting stops.
 EASY_PRICING = 30
-HARD_PRICING = 1_500
+HARD_PRICING = 350
 LARGER_FROM = 2
 CANDIDATES_AT_ROOT = 10
 CANDIDATES = 4
