@@ -2,7 +2,7 @@
 
 This file is the whole checker. It believes nothing in the certificate, and computes with whole
 numbers only. It needs NumPy; with Numba it is much faster. The format, and the lemmas that the
-functions name, are in routegap's docs/certificates.md.
+functions name, are in routegap's docs/certificates.md. Start at ``check``, then ``follow``.
 
 Exit code 0: the claim is proven. 1: a step is false. 2: no certificate, or one beyond the limits.
 """
@@ -10,11 +10,8 @@ Exit code 0: the claim is proven. 1: a step is false. 2: no certificate, or one 
 import argparse
 import contextlib
 import dataclasses
-import decimal
 import functools
 import gzip
-import hashlib
-import itertools
 import json
 import math
 import os
@@ -23,17 +20,20 @@ import sys
 import time
 import zlib
 from collections.abc import Callable, Iterator
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 Array = np.ndarray
+SOURCE = Path(__file__).read_bytes()  # Now, as the file may change while the program runs.
 BIG = 2**61  # Whatever goes into an array is smaller, so three such numbers add up in 64 bits.
-DEAD = 2**62  # In place of the cost of an arc that is not live, or of a label that is not there.
+DEAD = 2**62  # In place of the cost of an arc that is not live.
 WIDEST = 2**63 - 1
+BITS_OF_BYTE = np.arange(256, dtype=np.int64) >> np.arange(8)[:, None] & 1
 
 
 class Refusal(Exception):
@@ -97,7 +97,7 @@ class Work:
         self.limits, self.progress = limits, progress
         self.began = self.reported = time.monotonic()
         self.done = self.total = 0
-        self.patience = 0.5  # Seconds of plain Python, after which Numba is worth its loading.
+        self.large = False  # Is Numba worth its loading at once?
 
     def tick(self) -> None:
         now = time.monotonic()
@@ -106,19 +106,17 @@ class Work:
             self.reported = now
             self.progress(self.done, self.total)
 
-    def table(self, *shape: int) -> Array:
+    def table(self, *shape: int, fill: Callable = np.zeros) -> Array:
         self.limits.hold("memory", 8 * math.prod(shape) // 10**6)
-        return np.zeros(shape, np.int64)
+        return fill(shape, np.int64)
 
-    def run(self, loop: Callable, *arguments: Any) -> Any:
-        """Let a loop do some of its work. Its last argument says how much."""
+    def fast(self) -> dict[Callable, Callable]:
+        worth = self.large or compiled.cache_info().currsize or time.monotonic() > self.began + 0.5
+        return compiled() if worth else {}
+
+    def run(self, loop: Callable, *arguments: Any) -> int:
         self.tick()
-        if (self.patience <= 0 or compiled.cache_info().currsize) and compiled():
-            return compiled()[loop](*arguments, 5_000_000)
-        began = time.monotonic()
-        result = loop(*arguments, 20_000)
-        self.patience -= time.monotonic() - began
-        return result
+        return self.fast().get(loop, loop)(*arguments)
 
 
 # Reading: nothing here is mathematics.
@@ -136,15 +134,20 @@ def read(source: Any, limits: Limits) -> Any:
         expect(len(found := dict(pairs)) == len(pairs), "an object has a key twice")
         return found
 
-    def constant(name: str) -> None:
+    def nan(name: str) -> None:
         raise NoCertificate(f"{name} is not a number")
 
     try:
         if isinstance(source, str | os.PathLike):
             with Path(source).open("rb") as file:
-                text = read_bytes(file, limits)
+                limits.hold("megabytes", os.fstat(file.fileno()).st_size / 10**6)
+                stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+                text = bytearray()
+                while piece := stream.read(10**6):
+                    text += piece
+                    limits.hold("megabytes", len(text) / 10**6)
         else:
-            text = json.dumps(source).encode()
+            text = bytearray(json.dumps(source).encode())
         zeros = text.translate(bytes.maketrans(b"123456789", b"0" * 9))
         if limits.digits < len(text) and b"0" * (limits.digits + 1) in zeros:
             limits.hold("digits", limits.digits + 1)
@@ -153,26 +156,12 @@ def read(source: Any, limits: Limits) -> Any:
         limits.hold("nesting", np.frombuffer(brackets, np.int8).cumsum(dtype="i4").max(initial=0))
         weight = 5 * len(brackets) + 4 * text.count(b",") + 10 * sum(map(text.count, b".eE"))
         limits.hold("memory", weight // 10**5)  # As Python objects, at a rough count.
-        return json.loads(
-            text.decode("utf-8-sig"),
-            parse_float=exact,
-            parse_constant=constant,
-            object_pairs_hook=unique,
-        )
+        decoder = json.JSONDecoder(parse_float=exact, object_pairs_hook=unique, parse_constant=nan)
+        return decoder.decode(text.decode("utf-8-sig"))
     except (OSError, EOFError, zlib.error) as error:
         raise NoCertificate(f"the file cannot be read ({error})") from None
     except (ValueError, TypeError, ArithmeticError, RecursionError) as error:
         raise NoCertificate(f"it is not JSON ({error})") from None
-
-
-def read_bytes(file: Any, limits: Limits) -> bytes:
-    stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-    limits.hold("megabytes", -(-os.fstat(file.fileno()).st_size // 10**6))
-    pieces = []
-    while piece := stream.read(10**6):
-        pieces.append(piece)
-        limits.hold("megabytes", len(pieces))
-    return b"".join(pieces)
 
 
 def expect(condition: Any, complaint: str) -> None:
@@ -239,6 +228,12 @@ def divisor(ratios: list[tuple[int, int]]) -> Fraction:
 # The problem in whole numbers, and the rows that every plan satisfies.
 
 
+class Arcs(NamedTuple):
+    tail: Array
+    head: Array
+    cost: Array
+
+
 class Problem:
     """The instance, with loads in whole units (Lemma 1)."""
 
@@ -247,6 +242,7 @@ class Problem:
         self.distances, demands, capacity, fleet = fields(instance, "instance", keys)
         self.size = size = len(items(demands, "demands"))
         work.limits.hold("customers", size - 1)
+        work.large = size > 16
         ratios = amounts(demands, "demands")
         expect(size > 1 and demands[0] == 0, "demands must be 0 for the depot, then one or more")
         unit, capacity = divisor(ratios), Fraction(*amounts([capacity], "capacity")[0])
@@ -283,11 +279,10 @@ class Problem:
             raise NoCertificate(f"{name} must be distinct nodes from {first} to {self.size - 1}")
         return nodes
 
-    def marks(self, nodes: set[int]) -> bytes:
-        marks = bytearray(self.size)
-        for node in nodes:
-            marks[node] = 1
-        return bytes(marks)
+    def marks(self, nodes: set[int]) -> Array:
+        marks = np.zeros(self.size, np.bool_)
+        marks[list(nodes)] = True
+        return marks
 
     def cost_of(self, routes: Any) -> Fraction:
         """The exact cost of a plan, which must obey the instance."""
@@ -304,11 +299,8 @@ class Problem:
         require(self.fewest <= len(routes) <= self.most, "its number of routes breaks the rule")
         return cost
 
-    def rounded(self, claim: Fraction | None, scale: int) -> tuple[int, Array]:
-        """Lemma 2: the target, and the live arcs at the root.
-
-        Arcs come in pairs. A column holds i < j, the cost from i to j, and the cost back.
-        """
+    def rounded(self, claim: Fraction | None, scale: int) -> tuple[int, Arcs]:
+        """Lemma 2: the target, and the live arcs at the root."""
         up, down = max(scale, 0), max(-scale, 0)
         costs = [(above << up) // (below << down) for above, below in self.lengths]
         if claim is None:
@@ -317,22 +309,11 @@ class Problem:
             grain = divisor(self.lengths)
             target = (math.ceil(claim / grain) - 1) * grain * 2**up // 2**down + 1
         fits(max(target, self.capacity))
-        cost = np.full((self.size, self.size), DEAD, np.int64)
-        cost.flat[self.open] = [each if each < target else DEAD for each in costs]
+        tail, head = np.divmod(np.array(self.open, np.int64), self.size)
+        arcs = Arcs(tail, head, np.array([min(each, target) for each in costs], np.int64))
         demand = np.array(self.demand, np.int64)
-        cost[demand[:, None] + demand > self.capacity] = DEAD
-        return target, paired(cost)
-
-
-def paired(cost: Array) -> Array:
-    low, high = np.nonzero(np.triu(np.minimum(cost, cost.T) < DEAD))
-    return np.array([low, high, cost[low, high], cost[high, low]], np.int64)
-
-
-def square(arcs: Array, values: Array, size: int) -> Array:
-    matrix = np.full((size, size), DEAD, np.int64)
-    matrix[arcs[0], arcs[1]], matrix[arcs[1], arcs[0]] = np.where(arcs[2:] < DEAD, values, DEAD)
-    return matrix
+        light = demand[tail] + demand[head] <= self.capacity
+        return target, only(arcs, light & (arcs.cost < target))
 
 
 class Row(NamedTuple):
@@ -341,9 +322,10 @@ class Row(NamedTuple):
     kind: str
     sign: int
     side: int
-    sets: tuple[bytes, ...] = ()  # a byte for each node: 1 if it is in the set
-    numerators: Any = None  # by customer
+    sets: tuple[Array, ...] = ()  # [node]: is it in the set?
     denominator: int = 1
+    customers: Any = None
+    numerators: Any = None
     memory: Any = None  # the customers between whom all arcs are remembered
     pairs: Any = None
 
@@ -368,20 +350,16 @@ def cut_row(cut: Any, problem: Problem) -> Row:
     expect(kind == "rank-1", "its kind must be capacity, comb or rank-1")
     keys = "kind customers numerators denominator memory"
     _, customers, numerators, denominator, memory = fields(cut, "it", keys)
-    members, (others, pairs) = problem.nodes(customers, "customers"), memory_of(memory, problem)
-    whole(denominator, "the denominator", 2, 8)
-    for numerator in items(numerators, "numerators", len(members)):
-        whole(numerator, "a numerator", 1, denominator - 1)
-    side, shares = sum(numerators) // denominator, dict(zip(customers, numerators, strict=True))
-    return Row("rank-1", -1, -side, (), shares, denominator, sorted(members | others), pairs)
-
-
-def memory_of(memory: Any, problem: Problem) -> tuple[set[int], Array]:
-    customers, pairs = fields(memory, "its memory", "customers pairs")
+    others, pairs = fields(memory, "its memory", "customers pairs")
+    held = problem.nodes(customers, "customers") | problem.nodes(others, "memory", empty=True)
     for pair in items(pairs, "pairs"):
         i, j = wholes(pair, "a pair", 2)
         expect(i != j and 0 < i < problem.size > j > 0, "a pair must be two customers")
-    return problem.nodes(customers, "memory", empty=True), np.array(pairs, np.int64).reshape(-1, 2)
+    whole(denominator, "the denominator", 2, 8)
+    for numerator in items(numerators, "numerators", len(customers)):
+        whole(numerator, "a numerator", 1, denominator - 1)
+    arrays = (np.array(each, np.int64) for each in (customers, numerators, list(held), pairs))
+    return Row("rank-1", -1, -(sum(numerators) // denominator), (), denominator, *arrays)
 
 
 class Step(NamedTuple):
@@ -410,79 +388,72 @@ def read_step(
     _, visits, pairs, duals, *_ = fields(step, "it", keys)
     wholes(visits, "visits", problem.size)
     above = list(zip(branches, wholes(duals, "branches", len(branches)), strict=True))
-    in_twos = set(map(type, items(pairs, "cuts"))) <= {list} and set(map(len, pairs)) <= {2}
+    in_twos = all(type(pair) is list and len(pair) == 2 for pair in items(pairs, "cuts"))
     expect(in_twos, "each of its cuts must be an index and a dual")
-    flat = wholes(list(itertools.chain.from_iterable(pairs)), "its cuts")
-    known = min(flat[::2], default=0) >= 0 and max(flat[::2], default=-1) < len(cuts)
+    flat = wholes([number for pair in pairs for number in pair], "its cuts")
+    known = all(0 <= index < len(cuts) for index in flat[::2])
     expect(known, "each of its cuts must have an index of the table")
     require(min(flat[1::2] + duals, default=0) >= 0, "a cut or a branch has a negative dual")
     used = [(cuts[index], dual) for index, dual in pairs if dual]
     barred = {"arcs": "rank-1", "list": "comb", "scan": "comb"}.get(step["kind"])
     require(barred not in {row.kind for row, _ in used}, f"{kind} cannot use a {barred} cut")
-    value = 2 * sum(visits[1:]) + 2 * visits[0] * (
-        problem.fewest if visits[0] > 0 else problem.most
-    )
+    routes = problem.fewest if visits[0] > 0 else problem.most
+    value = 2 * sum(visits[1:]) + 2 * visits[0] * routes
     value += sum(dual * row.side for row, dual in used + above)
     return Step(step["kind"], value, visits, potentials, used, above, neighbours)
 
 
-BITS_OF_BYTE = np.arange(256, dtype=np.int64) >> np.arange(8)[:, None] & 1
-
-
-def as_matrix(sets: list[bytes], size: int, work: Work) -> Array:
-    work.limits.hold("memory", len(sets) * size // 10**6)
-    return np.frombuffer(b"".join(sets), np.uint8).reshape(-1, size)
-
-
-def reduced_arcs(step: Step, arcs: Array, target: int, work: Work) -> Array:
-    """Lemma 6: the reduced costs of each pair of arcs, which mean nothing for a dead one."""
+def reduced_arcs(step: Step, arcs: Arcs, target: int, work: Work) -> Array:
+    """Lemma 6: the reduced cost of each live arc."""
     rows = step.cuts + [(row, dual) for row, dual in step.branches if dual]
     sets = [marks for row, _ in rows for marks in row.sets]
     duals = [row.sign * dual for row, dual in rows for _ in row.sets]
-    largest = max(map(abs, step.visits)) + max(map(abs, step.potentials))
     counts = sum(dual for row, dual in rows if row.kind == "rank-1")
+    largest = max(map(abs, step.visits)) + max(map(abs, step.potentials))
     fits(target + 2 * largest + sum(map(abs, duals)) + counts)
-    low, high = arcs[:2]
     visits, potentials = np.array([step.visits, step.potentials], np.int64)
-    paid = visits[low] + visits[high]
+    reduced = arcs.cost - (visits + potentials)[arcs.tail] - (visits - potentials)[arcs.head]
     # Eight sets at a time: a node's byte says which hold it, so an arc crosses those that differ.
-    inside = np.packbits(as_matrix(sets, len(visits), work), axis=0, bitorder="little")
-    eights = np.array(duals + [0] * (-len(duals) % 8), np.int64).reshape(-1, 8)
-    work.limits.hold("memory", len(eights) * 2048 // 10**6)
-    for byte, sums in zip(inside, eights @ BITS_OF_BYTE, strict=True):
+    for first in range(0, len(sets), 8):
         work.tick()
-        paid += sums.take(byte.take(low) ^ byte.take(high))
-    rise = potentials[high] - potentials[low]
-    return arcs[2:] - np.array([paid - rise, paid + rise])
+        eight = slice(first, first + 8)
+        byte = np.packbits(sets[eight], axis=0, bitorder="little")[0]
+        paid = np.array(duals[eight], np.int64) @ BITS_OF_BYTE[: len(duals[eight])]
+        reduced -= paid.take(byte.take(arcs.tail) ^ byte.take(arcs.head))
+    return reduced
 
 
-def by_arcs(step: Step, arcs: Array, target: int, work: Work) -> tuple[int, Array]:
+def by_arcs(step: Step, arcs: Arcs, target: int, work: Work) -> tuple[int, Arcs]:
     """Lemma 7: the bound from arcs alone, and the arcs that stay."""
-    live = arcs[2:] < DEAD
-    reduced = np.where(live, reduced_arcs(step, arcs, target, work), 0)
-    gain, at_depot = np.minimum(reduced, 0), arcs[0] == 0
-    gain = np.where(at_depot, gain, np.minimum(*gain))
-    gains = np.concatenate([gain[0], gain[1, at_depot]])
-    bound = step.value + sum(gains[gains < 0].tolist())
-    if bound >= target:
-        return bound, arcs
-    live &= reduced - gain < min(target - bound, WIDEST)
-    narrowed = np.concatenate([arcs[:2], np.where(live, arcs[2:], DEAD)])
-    return bound, narrowed.compress(live[0] | live[1], axis=1)
+    reduced, size = reduced_arcs(step, arcs, target, work), len(step.visits)
+    turned = (arcs.tail > arcs.head) & (arcs.head > 0)
+    pair = np.where(turned, arcs.head * size + arcs.tail, arcs.tail * size + arcs.head)
+    gain = np.zeros(size * size, np.int64)
+    np.minimum.at(gain, pair, reduced)
+    bound = step.value + sum(gain[gain < 0].tolist())
+    return bound, only(arcs, reduced - gain[pair] < gap_of(bound, target))
 
 
-# Labelling. These loops run as they stand or compiled, and allocate nothing.
+def gap_of(bound: int, target: int) -> int:
+    """The target less the bound, as far as 64 bits can tell."""
+    return max(0, min(target - bound, WIDEST))
+
+
+def only(table: Any, staying: Array) -> Any:
+    return type(table)(*(part.compress(staying, axis=0) for part in table))
+
+
+# Labels. The loops run as they stand or compiled, and allocate nothing.
 #
-# A label is a row of numbers that stands for a path from the depot. MEMORY has a bit for each
-# neighbour of its last node. From STATE on, each word holds 15 rank-1 remainders of four bits.
-# The top one of the four is spare, so one addition or subtraction compares all 15.
-# A lone bit b is looked up at b % 67, which differs for all the bits of a word.
+# A label is a row of numbers that stands for a path from the depot. From STATE on, it has words
+# of 15 rank-1 remainders, four bits each. The top bit of the four is spare, so one addition or
+# subtraction compares all 15. Then come words of memory, with a bit for each customer.
 
-NODE, LOAD, COST, MEMORY, STATE = range(5)
+NODE, LOAD, COST, OLDER, FLOOR, STATE = range(6)
+# A kept label names the one before it at its node, and the least cost of it and all those before.
+# A new one has in their place the label that it lengthens, and its cheapest join.
+PARENT, JOINED = OLDER, FLOOR
 TOPS = 0x888_8888_8888_8888
-ROOM = 64  # for labels at each node, to begin with
-SET_BITS = 62  # customers to a word, in the set of a path's customers
-PLACES = np.array([2**bit % 67 for bit in range(SET_BITS)])
 
 
 class Graph(NamedTuple):
@@ -491,330 +462,186 @@ class Graph(NamedTuple):
     arc: Array  # [j, i]: the reduced cost from i to j
     demand: Array
     capacity: int
-    bit: Array  # [j, i]: the bit of i in a memory at j, or 0 if it is no neighbour
-    neighbour: Array  # [j, bit % 67]: the other way round
+    near: Array  # [j, word]: the bits of N(j)
     kept: Array  # [j, i, word]: ones over the remainders that the arc remembers
     numerators: Array  # [j, word]
     denominators: Array  # [j, word]
-    duals: Array  # [j, word, top bit % 67]
-
-
-class Store(NamedTuple):
-    """The labels of one direction."""
-
-    rows: Array  # in order of making, which is nearly that of load
-    made: Array  # [0]: how many there are
-    pulled: Array  # [j]: how many of them have been tried on the way to j
-    shelf: Array  # the same labels by node, the cheapest last
-    start: Array  # [j]: where its part of the shelf begins
-    end: Array  # [j]: and where it ends
-    ceiling: Array  # [j]: a cost and a load such that a label that reaches both is dominated
-    queue: Array  # room for the costs and numbers of the labels on their way to one node
+    duals: Array  # [j, word, top bit % 67], which differs for all the bits of a word
 
 
 class Ends(NamedTuple):
-    """The labels of the other direction, by node, then by band of load, then by cost."""
+    """The labels of the other direction, by node and then by load, with FLOOR in that order."""
 
     rows: Array
-    width: int  # of a band
-    start: Array  # [j * bands + band]
-    floor: Array  # [j, band]: the least cost in this band and the lighter ones
-
-
-def may_go(graph: Graph, rows: Array, k: int, j: int) -> bool:
-    i = rows[k, NODE]
-    if graph.arc[j, i] == DEAD or rows[k, MEMORY] & graph.bit[i, j]:
-        return False
-    return rows[k, LOAD] + graph.demand[j] <= graph.capacity
-
-
-def cross(graph: Graph, rows: Array, k: int, j: int, new: Array) -> None:
-    """Make ``new`` of label k and the arc to j, without the visit to j."""
-    i, rest = rows[k, NODE], rows[k, MEMORY]
-    memory = graph.bit[j, i]
-    while rest:
-        memory |= graph.bit[j, graph.neighbour[i, (rest & -rest) % 67]]
-        rest &= rest - 1
-    new[NODE], new[LOAD], new[MEMORY] = j, rows[k, LOAD], memory
-    new[COST] = rows[k, COST] + graph.arc[j, i]
-    for word in range(graph.kept.shape[2]):
-        new[STATE + word] = rows[k, STATE + word] & graph.kept[j, i, word]
+    load: Array
+    start: Array  # [j]: where those at j begin
 
 
 def charge(graph: Graph, j: int, word: int, tops: int) -> int:
     """The sum of the duals of the rank-1 cuts whose top bits are set."""
-    total = 0
+    total, tops = 0, tops & TOPS
     while tops:
         total += graph.duals[j, word, (tops & -tops) % 67]
         tops &= tops - 1
     return total
 
 
-def visit(graph: Graph, j: int, new: Array) -> None:
-    """Add the visit to j. A remainder that reaches its denominator costs the cut's dual."""
-    new[LOAD] += graph.demand[j]
-    for word in range(graph.kept.shape[2]):
-        state = new[STATE + word] + graph.numerators[j, word]
+def lengthen(graph: Graph, old: Array, j: int, new: Array) -> None:
+    """Add the arc to j and the visit. A remainder that reaches its denominator costs the dual."""
+    i, memory = old[NODE], STATE + graph.kept.shape[2]
+    new[NODE], new[LOAD], new[COST] = j, old[LOAD] + graph.demand[j], old[COST] + graph.arc[j, i]
+    for word in range(memory - STATE):
+        state = (old[STATE + word] & graph.kept[j, i, word]) + graph.numerators[j, word]
         full = (state + TOPS - graph.denominators[j, word]) & TOPS
         new[STATE + word] = state - (graph.denominators[j, word] & (full >> 3) * 15)
         new[COST] += charge(graph, j, word, full)
+    for word in range(len(old) - memory):
+        new[memory + word] = old[memory + word] & graph.near[j, word]
+    new[memory + j // 62] |= int(j > 0) << j % 62
 
 
-def join(graph: Graph, ends: Ends, rows: Array, k: int, j: int, new: Array, limit: int) -> int:
-    """Lemma 10: the cost, below the limit, of a route of label k and an end at j; or the limit."""
-    cost, room = rows[k, COST] + graph.arc[j, rows[k, NODE]], graph.capacity - rows[k, LOAD]
-    bands, band = ends.floor.shape[1], room // ends.width
-    if cost + ends.floor[j, band] >= limit:
-        return limit
-    cross(graph, rows, k, j, new)
-    while band >= 0 and cost + ends.floor[j, band] < limit:
-        for end in range(ends.start[j * bands + band], ends.start[j * bands + band + 1]):
-            total = cost + ends.rows[end, COST]
-            if total >= limit:
-                break
-            if ends.rows[end, LOAD] > room or ends.rows[end, MEMORY] & new[MEMORY]:
-                continue
-            for word in range(graph.kept.shape[2]):
-                state = new[STATE + word] + ends.rows[end, STATE + word]
-                total += charge(graph, j, word, (state + TOPS - graph.denominators[j, word]) & TOPS)
-                if total >= limit:
-                    break
-            if total < limit:
-                return total
-        band -= 1
-    return limit
+def dominates(graph: Graph, old: Array, new: Array) -> bool:
+    """Lemma 9, for two labels at one node."""
+    lead, memory = new[COST] - old[COST], STATE + graph.kept.shape[2]
+    if lead < 0 or old[LOAD] > new[LOAD]:
+        return False
+    for column in range(memory, len(old)):
+        if old[column] & ~new[column]:
+            return False
+    for column in range(STATE, memory):
+        lead -= charge(graph, new[NODE], column - STATE, ~((new[column] | TOPS) - old[column]))
+        if lead < 0:
+            return False
+    return True
 
 
-def place_for(graph: Graph, store: Store, j: int, new: Array) -> int:
-    """Lemma 9: -1 if a label at j dominates the new one, or else its place on the shelf."""
-    shelf, place = store.shelf, store.end[j]
-    first, cost, load, forgotten = store.start[j], new[COST], new[LOAD], ~new[MEMORY]
-    while place > first and shelf[place - 1, COST] <= cost:
-        place -= 1
-        if shelf[place, MEMORY] & forgotten or shelf[place, LOAD] > load:
-            continue
-        lead = cost - shelf[place, COST]
-        for word in range(graph.kept.shape[2]):
-            ahead = ~((new[STATE + word] | TOPS) - shelf[place, STATE + word]) & TOPS
-            while ahead and lead >= 0:
-                lead -= graph.duals[j, word, (ahead & -ahead) % 67]
-                ahead &= ahead - 1
-            if lead < 0:
-                break
-        if lead >= 0:
-            return -1
-    return place
+def join(graph: Graph, old: Array, j: int, ends: Ends, limit: int) -> int:
+    """Lemma 10: the cost of a route of this label, the arc to j and an end; or the limit.
+
+    Below a limit of 0 it finds the cheapest. Below a gap, which is positive, any will do.
+    """
+    i, memory, first, k = old[NODE], STATE + graph.kept.shape[2], ends.start[j], ends.start[j + 1]
+    cost, least = old[COST] + graph.arc[j, i], limit
+    if k > first and cost + ends.rows[k - 1, FLOOR] < least:  # Then pass over those too heavy.
+        k = first + np.searchsorted(ends.load[first:k], graph.capacity - old[LOAD] + 1)
+    while k > first and cost + ends.rows[k - 1, FLOOR] < least and (limit == 0 or least == limit):
+        k -= 1
+        total = cost + ends.rows[k, COST]
+        for column in range(memory, len(old)):
+            if total < least and old[column] & ends.rows[k, column]:
+                total = least
+        for word in range(memory - STATE):
+            if total < least:
+                state = (old[STATE + word] & graph.kept[j, i, word]) + ends.rows[k, STATE + word]
+                total += charge(graph, j, word, state + TOPS - graph.denominators[j, word])
+        least = min(least, total)
+    return least
 
 
-def shelve(graph: Graph, store: Store, j: int, new: Array, place: int) -> None:
-    for row in range(store.end[j], place, -1):
-        for column in range(len(new)):
-            store.shelf[row, column] = store.shelf[row - 1, column]
-    for column in range(len(new)):
-        store.shelf[place, column] = store.rows[store.made[0], column] = new[column]
-    store.end[j] += 1
-    store.made[0] += 1
-    if new[MEMORY] == 0:  # Then Lemma 9 holds against any label as heavy that costs this much.
-        ceiling = new[COST]
-        for word in range(graph.kept.shape[2]):
-            ceiling += charge(graph, j, word, ~(TOPS - new[STATE + word]) & TOPS)
-        if ceiling < store.ceiling[j, 0]:
-            store.ceiling[j, 0], store.ceiling[j, 1] = ceiling, new[LOAD]
-
-
-def shell_sort(queue: Array, length: int) -> None:
-    stride = length
-    while stride > 1:
-        stride = stride // 3 + 1
-        for last in range(stride, length):
-            cost, label, place = queue[last, 0], queue[last, 1], last
-            while place >= stride and queue[place - stride, 0] > cost:
-                queue[place, 0], queue[place, 1] = (
-                    queue[place - stride, 0],
-                    queue[place - stride, 1],
-                )
-                place -= stride
-            queue[place, 0], queue[place, 1] = cost, label
-
-
-FINISHED, OVERFLOW = -1, -2
-
-
-def grow(
-    graph: Graph, store: Store, ends: Ends, gap: int, used: Array, new: Array, fuel: int
+def advance(
+    graph: Graph, rows: Array, tried: Array, front: int, ends: Ends, limit: int, new: Array
 ) -> int:
-    """Lemmas 11 and 12: make the labels of the first half or, given ``ends``, of the second.
+    """Lengthen labels by one arc, in each way that may be kept. Returns how many are ``new``.
 
-    The second half keeps only paths that can end below the gap, and marks their arcs as ``used``.
-    Returns FINISHED, OVERFLOW, or the room that it needs to go on. Light and cheap labels come
-    first, which saves work but proves nothing.
+    Without ends, that is within the first half (Lemma 11). With ends, the label must join one below
+    the limit (Lemma 12). ``tried[j]`` counts the labels that are done for j. The rest wait for
+    another call if they would weigh more than ``front``, or if ``new`` might be full.
     """
-    rows, demand, queue, second = store.rows, graph.demand, store.queue, len(ends.rows) > 0
-    while True:
-        front = DEAD
-        for j in range(len(demand)):
-            if store.pulled[j] < store.made[0]:
-                front = min(front, rows[store.pulled[j], LOAD] + demand[j] + graph.capacity // 512)
-        if front == DEAD:
-            return FINISHED
-        for j in range(len(demand)):
-            k, count, waiting = store.pulled[j], store.made[0], 0
-            effort = 8 + (store.end[j] - store.start[j]) // 64
-            while k < count and rows[k, LOAD] + demand[j] <= front and waiting < len(queue):
-                if may_go(graph, rows, k, j):
-                    i, late = rows[k, NODE], 2 * rows[k, LOAD] + demand[j] > graph.capacity
-                    cost, load = rows[k, COST] + graph.arc[j, i], rows[k, LOAD] + demand[j]
-                    hopeful = cost < store.ceiling[j, 0] or load < store.ceiling[j, 1]
-                    wanted = j > 0 and late == second and hopeful
-                    if second and (wanted or not used[j, i]):
-                        completes = join(graph, ends, rows, k, j, new, gap) < gap
-                        used[j, i] |= completes
-                        wanted &= completes
-                    if wanted:
-                        queue[waiting, 0], queue[waiting, 1] = cost, k
-                        waiting += 1
-                    fuel -= effort
-                k += 1
-                if fuel < 0:
-                    break
-            if waiting > min(len(rows) - count, store.start[j + 1] - store.end[j]):
-                return waiting
-            store.pulled[j] = k
-            shell_sort(queue, waiting)
-            for turn in range(waiting):
-                cross(graph, rows, queue[turn, 1], j, new)
-                visit(graph, j, new)
-                place = place_for(graph, store, j, new)
-                if place >= 0:
-                    if abs(new[COST]) >= BIG:
-                        return OVERFLOW
-                    shelve(graph, store, j, new, place)
-            if fuel < 0:
-                return 0
-        fuel -= len(demand)
-
-
-def cheapest(
-    graph: Graph, rows: Array, ends: Ends, k: int, least: int, new: Array, fuel: int
-) -> tuple[int, int]:
-    """Lemma 11: lower ``least`` by the routes that leave the first half after labels k and on."""
-    size = len(graph.demand)
-    stop = min(len(rows), k + 1 + fuel // (8 * size + len(ends.rows) // 64))
-    for j in range(size):
-        for label in range(k, stop):
-            late = 2 * rows[label, LOAD] + graph.demand[j] > graph.capacity
-            while (late or j == 0) and may_go(graph, rows, label, j):
-                found = join(graph, ends, rows, label, j, new, least)
-                if found == least:
-                    break
-                least = found
-    return stop, least
-
-
-class Roads(NamedTuple):
-    """What a listed path needs beyond a label."""
-
-    first: Array  # [i]: where the arcs from i begin
-    head: Array  # [arc]
-    cost: Array  # [arc]: not reduced
-    inside: Array  # [branch, node]
-
-
-def lengthen(
-    graph: Graph,
-    ends: Ends,
-    roads: Roads,
-    gap: int,
-    paths: Array,
-    k: int,
-    longer: Array,
-    new: Array,
-    fuel: int,
-) -> tuple[int, int]:
-    """Lemma 13: add a node to paths k and on, wherever the route can still end below the gap.
-
-    A path is a label, then its cost, its crossings for each branch, and its set of customers.
-    Returns the next path to do, and how many it has put in ``longer``.
-    """
-    spent = STATE + graph.kept.shape[2]
-    members, count = spent + 1 + len(roads.inside), 0
-    while k < len(paths) and fuel > 0 and count + len(graph.demand) <= len(longer):
-        i = paths[k, NODE]
-        for arc in range(roads.first[i], roads.first[i + 1]):
-            j = roads.head[arc]
-            word, bit = members + j // SET_BITS, 1 << j % SET_BITS
-            fuel -= 8 + len(ends.rows) // len(graph.demand) // 64
-            if paths[k, word] & bit or not may_go(graph, paths, k, j):
+    made, memory = 0, STATE + graph.kept.shape[2]
+    for j, demand in enumerate(graph.demand):
+        k, stop = tried[j], min(len(rows), tried[j] + len(new) // len(tried))
+        while k < stop and rows[k, LOAD] + demand <= front:
+            old, k = rows[k], k + 1
+            if graph.arc[j, old[NODE]] == DEAD or old[memory + j // 62] >> j % 62 & 1:
                 continue
-            if join(graph, ends, paths, k, j, new, gap) < gap:
-                visit(graph, j, new)
-                for column in range(paths.shape[1]):
-                    longer[count, column] = new[column] if column < spent else paths[k, column]
-                longer[count, spent] += roads.cost[arc]
-                for branch in range(len(roads.inside)):
-                    if roads.inside[branch, i] != roads.inside[branch, j]:
-                        longer[count, spent + 1 + branch] += 1
-                if j > 0:
-                    longer[count, word] |= bit
-                count += 1
-        k += 1
-    return k, count
+            if len(ends.rows):  # An end holds the demand of j, so this checks the capacity too.
+                new[made, JOINED] = join(graph, old, j, ends, limit)
+                wanted = new[made, JOINED] < limit
+            else:
+                wanted = 2 * old[LOAD] + demand <= graph.capacity
+            if wanted:
+                lengthen(graph, old, j, new[made])
+                new[made, PARENT], made = k - 1, made + 1
+        tried[j] = k
+    return made
 
 
-class Tallies(NamedTuple):
-    """Rows that depend only on a route's customers. Each keeps a tally, and pays when it fills."""
-
-    customer: Array  # [word, bit % 67]
-    visits: Array
-    first: Array  # [customer]: where its shares begin
-    row: Array  # [share]
-    share: Array  # [share]
-    full: Array  # [row]
-    drop: Array  # [row]: what is taken off a full tally
-    price: Array  # [row]
-    tally: Array  # [row]
-
-
-def add_tallies(rows: Tallies, sets: Array, reduced: Array, k: int, fuel: int) -> int:
-    """Lemma 14: add what its customers bring to the reduced costs of entries k and on."""
-    stop = min(len(sets), k + 1 + 8 * fuel // (len(rows.share) + len(rows.visits)))
-    for entry in range(k, stop):
-        total = reduced[entry]
-        for row in range(len(rows.tally)):
-            rows.tally[row] = 0
-        for word in range(sets.shape[1]):
-            rest = sets[entry, word]
-            while rest:
-                customer = rows.customer[word, (rest & -rest) % 67]
-                rest &= rest - 1
-                total -= 2 * rows.visits[customer]
-                for share in range(rows.first[customer], rows.first[customer + 1]):
-                    row = rows.row[share]
-                    tally = rows.tally[row] + rows.share[share]
-                    fills = tally >= rows.full[row]
-                    rows.tally[row] = tally - fills * rows.drop[row]
-                    total += fills * rows.price[row]
-        reduced[entry] = total
-    return stop
+def sift(graph: Graph, new: Array, rows: Array, count: int, newest: Array) -> int:
+    """Add to the first ``count`` rows each new label at a customer that none of them dominates."""
+    for label in new:
+        k = last = newest[label[NODE]]
+        while k and rows[k, FLOOR] <= label[COST] and not dominates(graph, rows[k], label):
+            k = rows[k, OLDER]
+        if label[NODE] and not (k and dominates(graph, rows[k], label)):
+            label[OLDER] = last
+            label[FLOOR] = min(label[COST], rows[last, FLOOR]) if last else label[COST]
+            for column in range(len(label)):
+                rows[count, column] = label[column]
+            newest[label[NODE]], count = count, count + 1
+    return count
 
 
-# The steps that price routes.
+class Labels:
+    """The labels of one direction. The first is the empty path."""
+
+    def __init__(self, graph: Graph, work: Work):
+        self.graph, self.work, self.size = graph, work, len(graph.demand)
+        self.rows = self.room = work.table(1, STATE + graph.kept.shape[2] + graph.near.shape[1])
+        self.newest = work.table(self.size)
+        self.used = np.zeros((self.size, self.size), np.bool_)  # [i, j]
+
+    def onward(self, ends: Ends, limit: int, stride: int = BIG) -> Iterator[Array]:
+        """Yield, in batches, what ``advance`` makes of all rows, also those added meanwhile."""
+        tried, front = self.work.table(self.size), 0
+        while (behind := tried < len(self.rows)).any():
+            lightest = (self.rows[tried[behind], LOAD] + self.graph.demand[behind]).min()
+            front = max(front, int(lightest) + stride)
+            # A label may meet all others and all ends. Take few enough to keep an eye on the clock.
+            count = (10**9 if self.work.fast() else 10**4) // (len(self.rows) + len(ends.rows))
+            count = min(count, 2**16 // self.size, len(self.rows)) + 1
+            new = self.work.table(count * self.size, self.rows.shape[1], fill=np.empty)
+            made = self.work.run(advance, self.graph, self.rows, tried, front, ends, limit, new)
+            yield new[:made]
+
+    def grow(self, ends: Ends | None = None, gap: int = 0) -> "Labels":
+        """Lemma 11: make the first half. Given ends, Lemma 12: go on, and mark the arcs used.
+
+        Light and cheap labels come first, which saves work but proves nothing.
+        """
+        halves = Ends(self.rows[:0], self.newest, self.newest) if ends is None else ends
+        for new in self.onward(halves, gap, self.graph.capacity // 32):
+            if ends is not None:
+                self.used[self.rows[new[:, PARENT], NODE], new[:, NODE]] = True
+            if (count := len(self.rows)) + len(new) > len(self.room):
+                self.room = self.work.table(2 * count + len(new), new.shape[1])
+                self.room[:count] = self.rows
+            new = new.take(new[:, COST].argsort(), axis=0)
+            made = self.work.run(sift, self.graph, new, self.room, count, self.newest)
+            self.rows = self.room[:made]
+            fits(np.abs(self.rows[count:, COST]).max(initial=0))
+            self.work.limits.hold("labels", made)
+        return self
+
+    def ends(self) -> Ends:
+        rows = self.rows[np.lexsort((self.rows[:, LOAD], self.rows[:, NODE]))]
+        start = np.searchsorted(rows[:, NODE], np.arange(self.size + 1))
+        for part in np.split(rows, start[1:-1]):
+            part[:, FLOOR] = np.minimum.accumulate(part[:, COST])
+        return Ends(rows, rows[:, LOAD].copy(), start)
 
 
 def graph_of(step: Step, arc: Array, problem: Problem, work: Work) -> Graph:
     """Lay out the memories. Rank-1 cuts that have no node in common share their four bits."""
-    size = problem.size
-    bit, neighbour = work.table(size, size), work.table(size, 67)
-    node = np.repeat(np.arange(size), [len(near) for near in step.neighbours])
-    rank = np.arange(len(node), dtype=np.int64) - np.searchsorted(node, node)
-    near = np.array([i for near in step.neighbours for i in near], np.int64)
-    bit[node, near], neighbour[node, PLACES[rank]] = 1 << rank, near
+    size, placed = problem.size, []
+    near = work.table(size, size // 62 + 1)
+    for j, neighbours in enumerate(step.neighbours):
+        for i in neighbours:
+            near[j, i // 62] |= 1 << i % 62
     taken: list[set[int]] = []
-    placed = []
     for row, dual in step.cuts:
         if row.kind == "rank-1":
             work.tick()
-            nodes = {*row.memory, *row.pairs.ravel().tolist()}
+            nodes = {*row.memory.tolist(), *row.pairs.ravel().tolist()}
             slot = next((s for s, held in enumerate(taken) if held.isdisjoint(nodes)), len(taken))
             if slot == len(taken):
                 taken.append(set())
@@ -825,67 +652,42 @@ def graph_of(step: Step, arc: Array, problem: Problem, work: Work) -> Graph:
     numerators, denominators = work.table(size, words), work.table(size, words) + TOPS
     for row, dual, holders, word, shift in placed:
         work.tick()
-        memory = np.array(row.memory)
-        kept[memory[:, None], memory, word] |= 15 << shift
-        kept[row.pairs, row.pairs[:, ::-1], word] |= 15 << shift
-        for customer, numerator in row.numerators.items():
-            numerators[customer, word] += numerator << shift
+        kept[row.memory[:, None], row.memory, word] |= 15 << shift
+        kept[row.pairs, row.pairs[..., ::-1], word] |= 15 << shift
+        numerators[row.customers, word] += row.numerators << shift
         denominators[holders, word] -= (8 - row.denominator) << shift
         duals[holders, word, (8 << shift) % 67] = dual
     demand = np.array(problem.demand, np.int64)
-    return Graph(
-        arc, demand, problem.capacity, bit, neighbour, kept, numerators, denominators, duals
-    )
+    return Graph(arc, demand, problem.capacity, near, kept, numerators, denominators, duals)
 
 
-class Labelling:
-    """The labels of one direction: at first, those of the first half (Lemma 11)."""
+def by_routes(step: Step, arcs: Arcs, problem: Problem, target: int, work: Work) -> tuple[int, Any]:
+    """Lemma 8: the bound from ng-routes, and the arcs that stay or the list."""
+    reduced = np.full((problem.size, problem.size), DEAD, np.int64)
+    reduced[arcs.tail, arcs.head] = reduced_arcs(step, arcs, target, work)
+    graph = graph_of(step, reduced.T.copy(), problem, work)
+    forward = backward = Labels(graph, work).grow()
+    if not np.array_equal(reduced, reduced.T):
+        backward = Labels(graph._replace(arc=reduced), work).grow()
+    ends = backward.ends()
+    least = min(new[:, JOINED].min(initial=0) for new in forward.onward(ends, 0))
+    bound = step.value + problem.most * int(least)
+    if not (gap := gap_of(bound, target)):
+        return bound, arcs
+    if backward is not forward:
+        backward.grow(forward.ends(), gap)
+    forward.grow(ends, gap)
+    staying = forward.used | backward.used.T
+    arcs = only(arcs, staying[arcs.tail, arcs.head])
+    if step.kind == "routes":
+        return bound, arcs
+    # A path that repeats no customer is a label that forgets none.
+    graph = graph._replace(arc=np.where(staying.T, graph.arc, DEAD).copy(), near=graph.near | -1)
+    listed = list_routes(step, Labels(graph, work), backward.ends(), arcs, gap, work)
+    return bound, only(listed, reduced_entries(step, listed, work) < gap)
 
-    def __init__(self, graph: Graph, work: Work):
-        self.graph, self.work = graph, work
-        size, columns = len(graph.demand), STATE + graph.kept.shape[2]
-        self.new, self.used = work.table(columns), np.zeros((size, size), np.bool_)
-        start = ROOM * np.arange(size + 1, dtype=np.int64)
-        rows, shelf = work.table(ROOM * size, columns), work.table(ROOM * size, columns)
-        count, ceiling = work.table(1) + 1, work.table(size, 2) + DEAD  # Row 0 is the empty path.
-        pulled, queue = work.table(size), work.table(4096, 2)
-        self.store = Store(rows, count, pulled, shelf, start, start[:-1].copy(), ceiling, queue)
-        self.extend(Ends(rows[:0], 1, start, rows[:0]), 0)
 
-    def rows(self) -> Array:
-        return self.store.rows[: self.store.made[0]]
-
-    def extend(self, ends: Ends, gap: int) -> None:
-        self.store.pulled[:] = 0
-        need = 0
-        while need != FINISHED:
-            need = self.work.run(grow, self.graph, self.store, ends, gap, self.used, self.new)
-            fits(BIG if need == OVERFLOW else 0)
-            self.work.limits.hold("labels", len(self.rows()))
-            if need > 0:
-                self.make_room(int(need))
-
-    def make_room(self, need: int) -> None:
-        old, count = self.store, len(self.rows())
-        sizes = old.end - old.start[:-1]
-        start = np.append(0, np.cumsum(2 * sizes + count // len(sizes) + need))
-        rows = self.work.table(2 * count + need, len(self.new))
-        shelf = self.work.table(int(start[-1]), len(self.new))
-        rows[:count] = self.rows()
-        for j, size in enumerate(sizes):
-            shelf[start[j] : start[j] + size] = old.shelf[old.start[j] : old.end[j]]
-        self.store = old._replace(rows=rows, shelf=shelf, start=start, end=start[:-1] + sizes)
-
-    def ends(self) -> Ends:
-        rows, size = self.rows(), len(self.graph.demand)
-        bands = min(64, 1 + len(rows) // size)
-        width = self.graph.capacity // bands + 1
-        cell = rows[:, NODE] * bands + rows[:, LOAD] // width
-        order = np.lexsort((rows[:, COST], cell))
-        rows, start = rows[order], np.searchsorted(cell[order], np.arange(size * bands + 1))
-        filled, floor = start[:-1] < start[1:], np.full(size * bands, DEAD, np.int64)
-        floor[filled] = rows[start[:-1][filled], COST]
-        return Ends(rows, width, start, np.minimum.accumulate(floor.reshape(size, bands), axis=1))
+# Lists.
 
 
 class Listed(NamedTuple):
@@ -893,101 +695,62 @@ class Listed(NamedTuple):
 
     costs: Array
     crossings: Array  # [entry, branch], for the branches above the step that made the list
-    sets: Array  # [entry, word]
+    sets: Array  # [entry, word]: a bit for each customer
 
 
-def by_routes(
-    step: Step, arcs: Array, problem: Problem, target: int, work: Work
-) -> tuple[int, Array | Listed]:
-    """Lemma 8: the bound from ng-routes, and the arcs that stay or the list."""
-    if problem.size > 16:
-        work.patience = 0
-    reduced = square(arcs, reduced_arcs(step, arcs, target, work), problem.size)
-    graph = graph_of(step, reduced.T.copy(), problem, work)
-    forward = backward = Labelling(graph, work)
-    if not np.array_equal(reduced, graph.arc):
-        backward = Labelling(graph._replace(arc=reduced), work)
-    ends, k, least = backward.ends(), 0, 0
-    while k < len(forward.rows()):
-        k, least = work.run(cheapest, graph, forward.rows(), ends, k, least, forward.new)
-    bound = step.value + problem.most * int(least)
-    if bound >= target:
-        return bound, arcs
-    gap = min(target - bound, WIDEST)
-    if backward is not forward:
-        backward.extend(forward.ends(), gap)
-    forward.extend(ends, gap)
-    cost = np.where(forward.used.T | backward.used, square(arcs, arcs[2:], problem.size), DEAD)
-    if step.kind == "routes":
-        return bound, paired(cost)
-    listed = list_routes(step, graph, backward.ends(), cost, gap, work)
-    return bound, only(listed, reduced_entries(step, listed, work) < gap)
-
-
-def list_routes(step: Step, graph: Graph, ends: Ends, cost: Array, gap: int, work: Work) -> Listed:
+def list_routes(step: Step, paths: Labels, ends: Ends, arcs: Arcs, gap: int, work: Work) -> Listed:
     """Lemma 13: the cheapest route of each signature that may be below the gap, shortest first."""
-    size, (tail, head) = len(cost), np.nonzero(cost < DEAD)
-    fits(size * int(cost[tail, head].max(initial=0)))
-    inside = as_matrix([row.sets[0] for row, _ in step.branches], size, work).copy()
-    roads = Roads(np.searchsorted(tail, np.arange(size + 1)), head.copy(), cost[tail, head], inside)
-    spent = STATE + graph.kept.shape[2]
-    members = spent + 1 + len(inside)
-    columns = members + -(-size // SET_BITS)
-    paths, longer, new = work.table(1, columns), work.table(ROOM * size, columns), work.table(spent)
-    routes: list[Array] = []
-    made = 0
-    while len(paths):
-        pieces, k, held = [], 0, sum(map(len, routes))
-        while k < len(paths):
-            k, count = work.run(lengthen, graph, ends, roads, gap, paths, k, longer, new)
-            pieces.append(longer[:count].copy())
-            work.limits.hold("paths", made := made + count)
-            work.limits.hold("memory", 8 * columns * (held := held + count) // 10**6)
-        paths = np.concatenate(pieces)
-        fits(int(np.abs(paths[:, COST]).max(initial=0)))
-        keys = [paths[:, NODE], *paths.T[spent + 1 :]]
-        order = np.lexsort([paths[:, spent], *keys])
-        first = np.arange(len(paths)) == 0
+    fits(paths.size * int(arcs.cost.max(initial=0)))
+    cost, inside = work.table(paths.size, paths.size), work.table(paths.size, len(step.branches))
+    cost[arcs.tail, arcs.head] = arcs.cost
+    for depth, (row, _) in enumerate(step.branches):
+        inside[:, depth] = row.sets[0]
+    sums = work.table(1, 1 + len(step.branches))  # of each path: its cost, and its crossings
+    routes: list[Listed] = []
+    made, memory, width = 0, STATE + paths.graph.kept.shape[2], paths.rows.nbytes + sums.nbytes
+    while len(paths.rows):
+        batches, held = [], sum(len(each.costs) for each in routes)
+        for new in paths.onward(ends, gap):
+            batches.append(new.copy())
+            work.limits.hold("paths", made := made + len(new))
+            work.limits.hold("memory", (held := held + len(new)) * width // 10**6)
+        new = np.concatenate(batches)
+        fits(np.abs(new[:, COST]).max(initial=0))
+        i, j = paths.rows[new[:, PARENT], NODE], new[:, NODE]
+        sums = sums[new[:, PARENT]] + np.column_stack([cost[i, j], inside[i] ^ inside[j]])
+        keys = [*new.T[memory:], *sums.T[1:], j]
+        order = np.lexsort([sums[:, 0], *keys])
+        cheapest = np.arange(len(new)) == 0
         for key in keys:
-            first[1:] |= np.diff(key[order]) != 0
-        order = order[first]
-        home = paths[order, NODE] == 0
-        routes.append(paths[order[home], spent:])
-        paths = paths[order[~home]]
-    costs, crossings, sets = np.split(np.concatenate(routes), [1, 1 + len(inside)], axis=1)
-    return Listed(costs[:, 0], crossings, sets.copy())
-
-
-def only(listed: Listed, staying: Array) -> Listed:
-    return Listed(*(part.compress(staying, axis=0) for part in listed))
+            cheapest[1:] |= np.diff(key[order]) != 0
+        home, away = order[cheapest & (j[order] == 0)], order[cheapest & (j[order] > 0)]
+        routes.append(Listed(sums[home, 0], sums[home, 1:], new[home, memory:]))
+        paths.rows, sums = new.take(away, axis=0), sums.take(away, axis=0)
+    return Listed(*map(np.concatenate, zip(*routes, strict=True)))
 
 
 def reduced_entries(step: Step, listed: Listed, work: Work) -> Array:
     """Lemma 14: the listed reduced cost of each entry."""
-    size, before = len(step.visits), listed.crossings.shape[1]
+    before = listed.crossings.shape[1]
     rows = [(row, dual) for row, dual in step.cuts + step.branches[before:] if dual]
     duals = [row.sign * dual for row, dual in step.branches[:before]]
     largest = int(listed.costs.max(initial=0)) + 2 * sum(map(abs, step.visits))
     largest += sum(map(abs, duals)) * int(listed.crossings.max(initial=1))
-    fits(largest + sum(dual * len(row.numerators or (1, 1)) for row, dual in rows), WIDEST)
-    shares = as_matrix([row.sets[0] if row.sets else bytes(size) for row, _ in rows], size, work)
-    shares, (full, drop, price, tally) = shares.copy(), work.table(4, len(rows))
-    for number, (row, dual) in enumerate(rows):
-        if row.kind == "rank-1":
-            shares[number, list(row.numerators)] = list(row.numerators.values())
-            full[number], drop[number], price[number] = row.denominator, row.denominator, dual
-        else:  # The first visit pays, and its tally then drops too far to fill again.
-            full[number], drop[number], price[number] = 1, size, -2 * row.sign * dual
-    nodes, customer = np.arange(size), work.table(listed.sets.shape[1], 67)
-    customer[nodes // SET_BITS, PLACES[nodes % SET_BITS]] = nodes
-    holder, index = np.nonzero(shares.T)
-    first, visits = np.searchsorted(holder, np.arange(size + 1)), np.array(step.visits, np.int64)
-    share = shares[index, holder].astype(np.int64)
-    tallies = Tallies(customer, visits, first, index.copy(), share, full, drop, price, tally)
+    largest += sum(dual * (2 if row.sets else len(row.customers)) for row, dual in rows)
+    fits(largest, WIDEST)
     reduced = listed.costs - 2 * step.visits[0] - listed.crossings @ np.array(duals, np.int64)
-    k = 0
-    while k < len(reduced):
-        k = work.run(add_tallies, tallies, listed.sets, reduced, k)
+    for first in range(0, len(reduced), 20_000):
+        part, words = reduced[first : first + 20_000], listed.sets[first : first + 20_000].T.copy()
+        visits = np.array([(words[i // 62] & 1 << i % 62) > 0 for i in range(len(step.visits))])
+        for dual, visited in zip(step.visits, visits, strict=True):
+            part -= visited * np.int64(2 * dual)
+        for row, dual in rows:
+            work.tick()
+            if row.sets:
+                part -= visits[row.sets[0]].any(axis=0) * np.int64(2 * row.sign * dual)
+            else:
+                shares = visits[row.customers] * row.numerators.astype(np.int8)[:, None]
+                part += shares.sum(axis=0, dtype=np.int64) // row.denominator * dual
     return reduced
 
 
@@ -995,9 +758,7 @@ def by_scan(step: Step, listed: Listed, most: int, target: int, work: Work) -> t
     """Lemma 14: the bound from a list, and the entries that stay."""
     reduced = reduced_entries(step, listed, work)
     bound = step.value + most * int(reduced.min(initial=0))
-    if bound >= target:
-        return bound, listed
-    return bound, only(listed, reduced < min(target - bound, WIDEST))
+    return bound, only(listed, reduced < gap_of(bound, target))
 
 
 # The tree, and the claim.
@@ -1076,7 +837,7 @@ def follow(proof: Any, problem: Problem, claim: Fraction | None, work: Work) -> 
 def written(number: Fraction) -> str:
     """A sum of decimals, in full."""
     digits = number.numerator.bit_length() + number.denominator.bit_length()
-    return format(decimal.Context(prec=digits).divide(number.numerator, number.denominator), "f")
+    return format(Context(prec=digits).divide(number.numerator, number.denominator), "f")
 
 
 def conclusion(claim: Fraction | None, cost: Fraction | None) -> tuple[str, str]:
@@ -1135,73 +896,59 @@ def check(
 # Speed: none of this changes a result.
 
 
-class CodeCache:
-    """Machine code on disk, in the user's own folder, sealed with all that it was made from.
+class CodeCache(NamedTuple):
+    """Sealed machine code on disk. Numba's own cache goes by dates, and would run damaged code."""
 
-    Numba's own cache goes by a file's date, and would run damaged code.
-    """
+    made_from: tuple
+    cache_path: None = None  # Numba's statistics ask for it.
 
-    cache_path = None  # Numba's statistics ask for it.
-
-    def __init__(self, name: str, source: bytes):
-        self.name, self.source = name, source
-
-    def place(self, signature: Any, context: Any) -> tuple[Path, bytes]:
-        made_from = (self.name, __name__, sys.version, signature, context.codegen().magic_tuple())
-        key = hashlib.sha256(self.source + repr(made_from).encode())
+    def place(self, signature: Any, context: Any) -> Path:
+        key = repr((SOURCE, self.made_from, signature, context.codegen().magic_tuple()))
         folder = Path(os.environ.get("XDG_CACHE_HOME", ""))
         folder = folder if folder.is_absolute() else Path.home() / ".cache"
-        return folder / "routegap-checker" / key.hexdigest(), key.digest()
+        return folder / "routegap-checker" / sha256(key.encode()).hexdigest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         from numba.core.compiler import CompileResult
 
         with contextlib.suppress(Exception):
-            path, key = self.place(signature, context)
-            stored = path.read_bytes()
-            if stored[:32] == hashlib.sha256(key + stored[32:]).digest():
+            stored = (path := self.place(signature, context)).read_bytes()
+            if stored[:32] == sha256(path.name.encode() + stored[32:]).digest():
                 return CompileResult._rebuild(context, *pickle.loads(stored[32:]))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         with contextlib.suppress(Exception):
-            path, key = self.place(signature, result.target_context)
+            path = self.place(signature, result.target_context)
             code = pickle.dumps(result._reduce())
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            path.write_bytes(hashlib.sha256(key + code).digest() + code)
-
-
-SOURCE = Path(__file__).read_bytes()  # Now, as the file may change while the program runs.
+            path.write_bytes(sha256(path.name.encode() + code).digest() + code)
 
 
 @functools.cache
-def compiled() -> dict[Callable, Callable]:
+def compiled() -> dict[Callable, Any]:
     """The loops as Numba compiles them at their first call. Empty without Numba."""
     try:
-        import numba
-        from numba.extending import register_jitable
+        import numba.extending
     except ImportError:
         return {}
     options = {"_nrt": False, "error_model": "numpy"}  # They allocate nothing: count no references.
-    for part in (may_go, cross, charge, visit, join, place_for, shelve, shell_sort):
-        register_jitable(forceinline=True, **options)(part)
-    loops: dict[Callable, Any] = {}
-    for loop in (grow, cheapest, lengthen, add_tallies):
-        loops[loop] = numba.njit(nogil=True, **options)(loop)
-        source = SOURCE + f"{numba.__version__} {np.__version__}".encode()
-        loops[loop]._cache = CodeCache(loop.__name__, source)
+    for part in (charge, lengthen, dominates, join):
+        numba.extending.register_jitable(forceinline=True, **options)(part)
+    loops: dict = {loop: numba.njit(nogil=True, **options)(loop) for loop in (advance, sift)}
+    versions = __name__, sys.version, numba.__version__, np.__version__
+    for loop, machine in loops.items():
+        machine._cache = CodeCache((loop.__name__, versions))
     return loops
 
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", help="the certificate: JSON, or gzipped JSON")
-    for limit in dataclasses.fields(Limits):
-        meaning = f"at most N {limit.metadata['meaning']} (default: {limit.default:,})"
-        flag = f"--max-{limit.name}"
-        parser.add_argument(
-            flag, dest=limit.name, type=int, default=limit.default, metavar="N", help=meaning
-        )
+    for name, limit in Limits.__dataclass_fields__.items():
+        words = f"at most N {limit.metadata['meaning']} (default: {limit.default:,})"
+        flag, default = f"--max-{name}", limit.default
+        parser.add_argument(flag, dest=name, type=int, default=default, metavar="N", help=words)
     options = vars(parser.parse_args(arguments))
     sys.set_int_max_str_digits(0)  # --max-digits takes the place of Python's own limit.
     try:

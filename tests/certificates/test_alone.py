@@ -13,14 +13,12 @@ import pytest
 from routegap.certificates import checker
 from support.tiny_certificates import examples, node, step, triangle
 
-# Uses the quickest loop to compile, and says whether its code came from the cache.
-SCAN = """
-import checker, numpy as np
-loop = checker.compiled()[checker.add_tallies]
-step = checker.Step("scan", 0, [0, 3], [], [], [], [])
-listed = checker.Listed(np.array([10]), np.zeros((1, 0), np.int64), np.array([[2]]))
-reduced = checker.reduced_entries(step, listed, checker.Work(checker.Limits()))
-print(reduced[0], "loaded" if loop.stats.cache_hits else "compiled")
+# Compiles a small function in place of a loop, and says whether its code came from the cache.
+GAP = """
+import checker
+checker.sift = checker.gap_of
+loop = checker.compiled()[checker.sift]
+print(loop(3, 7), "loaded" if loop.stats.cache_hits else "compiled")
 """
 
 
@@ -88,7 +86,7 @@ def test_a_tiny_certificate_does_not_load_numba(folder):
 
 def test_the_cache_follows_the_source_and_survives_damage(folder):
     def run(cache="cache"):
-        done = python(folder, "-c", SCAN, XDG_CACHE_HOME=str(folder / cache))
+        done = python(folder, "-c", GAP, XDG_CACHE_HOME=str(folder / cache))
         assert done.stderr == ""
         return done.stdout.strip()
 
@@ -101,7 +99,7 @@ def test_the_cache_follows_the_source_and_survives_damage(folder):
     assert stored.read_bytes() != code
 
     source, before = folder / "checker.py", (folder / "checker.py").stat()
-    source.write_bytes(checker.SOURCE.replace(b"total -= 2 * rows", b"total -= 3 * rows"))
+    source.write_bytes(checker.SOURCE.replace(b"min(target - bound", b"min(target % bound"))
     os.utime(source, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert run() == "1 compiled"
     assert run(cache="checker.py") == "1 compiled"  # No folder can be made there.

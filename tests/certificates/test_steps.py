@@ -12,12 +12,9 @@ from support.naive_certificates import Naive, arcs_of, rank_one_count
 
 @pytest.fixture(params=["plain", "compiled"])
 def mode(request, monkeypatch):
-    """Run the loops in one way only, and with little fuel or room, so that they must resume."""
-    monkeypatch.setattr(checker, "ROOM", 2)
-    loops = checker.compiled() if request.param == "compiled" else None
-    monkeypatch.setattr(
-        checker.Work, "run", lambda _, loop, *rest: (loops[loop] if loops else loop)(*rest, 300)
-    )
+    """Run the loops in one way only. Plain, they take small batches, so that they must resume."""
+    loops = checker.compiled() if request.param == "compiled" else {}
+    monkeypatch.setattr(checker.Work, "fast", lambda _: loops)
     return request.param
 
 
@@ -92,8 +89,7 @@ def random_step(rng, kind, naive):
 
 def as_dict(left, size):
     if not isinstance(left, checker.Listed):
-        matrix = checker.square(left, left[2:], size)
-        return {(i, j): matrix[i, j] for i, j in np.argwhere(matrix < checker.DEAD).tolist()}
+        return {(i, j): cost for i, j, cost in np.transpose(left).tolist()}
     entries = {
         (frozenset(i for i in range(size) if words[i // 62] >> i % 62 & 1), tuple(counts)): cost
         for cost, counts, words in zip(*(part.tolist() for part in left), strict=True)
@@ -159,13 +155,14 @@ def check_labels(seed):
         checker.read_step(step, problem, rows, [], [neighbours]),
         problem.rounded(None, 0)[1],
     )
-    reduced = checker.square(arcs, checker.reduced_arcs(read, arcs, 61, work), 6)
+    reduced = np.full((6, 6), checker.DEAD)
+    reduced[arcs.tail, arcs.head] = checker.reduced_arcs(read, arcs, 61, work)
     forward, backward = (
-        checker.Labelling(checker.graph_of(read, arc.copy(), problem, work), work)
+        checker.Labels(checker.graph_of(read, arc.copy(), problem, work), work).grow()
         for arc in (reduced.T, reduced)
     )
-    forward.extend(backward.ends(), checker.WIDEST)
-    labels, unit = forward.rows(), math.gcd(*instance["demands"])
+    labels = forward.grow(backward.ends(), checker.WIDEST).rows
+    unit = math.gcd(*instance["demands"])
     for path in naive.routes(neighbours):
         cost = sum(naive.reduced_arc(step, *arc) for arc in arcs_of(path)[:-1])
         cost += sum(dual * rank_one_count(cuts[index], path) for index, dual in step["cuts"])
