@@ -8,8 +8,8 @@ from collections import Counter
 import pytest
 
 from routegap.certificates import checker
-from support.alterations import KINDS, altered, exhaustive_optimum, trial
-from support.naive_certificates import arcs_of
+from support.alterations import KINDS, LIMITS, altered, exhaustive_optimum, trial
+from support.naive_certificates import arcs_of, proves
 from support.tiny_certificates import examples
 
 
@@ -22,6 +22,23 @@ def test_what_passes_is_true():
     names, outcomes = zip(*trials(2000), strict=True)
     assert set(names) == {kind.__name__ for kind in KINDS}
     assert min(Counter(outcomes)[each] for each in ("accepted", "FalseStep", "NoCertificate")) > 200
+
+
+def test_a_checker_by_brute_force_accepts_just_the_same():
+    outcomes = Counter()
+    for seed, original in zip(range(600), itertools.cycle(examples().values())):
+        name, certificate = altered(original, seed)
+        try:
+            accepted = bool(checker.check(certificate, LIMITS))
+        except checker.FalseStep:
+            accepted = False
+        except checker.Refusal:
+            continue
+        if 0 in certificate["instance"]["demands"][1:]:
+            continue  # There may be no end of routes to write out.
+        assert proves(certificate) == accepted, (seed, name)
+        outcomes[accepted] += 1
+    assert min(outcomes[True], outcomes[False]) > 100
 
 
 @pytest.mark.parametrize("fault", ["believes any leaf", "asks one route too many"])

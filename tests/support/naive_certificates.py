@@ -1,5 +1,6 @@
 """The certificate format by brute force: every route is written out, and nothing is clever."""
 
+import copy
 import itertools
 import math
 from fractions import Fraction
@@ -146,3 +147,76 @@ class Naive:
             if bound + self.reduced_entry(step, key, cost) < self.target
         }
         return bound
+
+
+def common_divisor(numbers):
+    below = math.lcm(*(number.denominator for number in numbers))
+    return Fraction(math.gcd(*(int(number * below) for number in numbers)), below) or Fraction(1)
+
+
+def is_comb(cut, nodes):
+    handle, teeth = set(cut["handle"]), [set(tooth) for tooth in cut["teeth"]]
+    disjoint = not any(a & b for a, b in itertools.combinations(teeth, 2))
+    return disjoint and all(t & handle and t - handle and t != nodes for t in teeth)
+
+
+def proves(certificate):
+    """Does a well-formed certificate prove its claim, by the manual?"""
+    instance, plan, proof = (certificate[key] for key in ("instance", "routes", "proof"))
+    demands, capacity = list(map(exact, instance["demands"])), exact(instance["capacity"])
+    nodes, fleet = range(len(demands)), instance["fleet"]
+    given = {(i, j): instance["distances"][i][j] for i, j in itertools.permutations(nodes, 2)}
+    roads = {arc: exact(length) for arc, length in given.items() if length is not None}
+    claim = certificate["lower_bound"]
+    claim = math.inf if claim == "infinity" else exact(claim)
+    counts = [k for k in nodes[1:] if fleet["rule"] == "free" or k <= fleet["vehicles"]]
+    counts = [k for k in counts if fleet["rule"] != "exact" or k == fleet["vehicles"]]
+    if plan is not None and not (
+        sorted(itertools.chain(*plan)) == list(nodes[1:])
+        and len(plan) in counts
+        and all(sum(demands[i] for i in route) <= capacity for route in plan)
+        and all(arc in roads for route in plan for arc in arcs_of(route))
+        and sum(roads[arc] for route in plan for arc in arcs_of(route)) >= claim
+    ):
+        return False
+    unit = common_divisor(demands)
+    loads = {"demands": [demand // unit for demand in demands], "capacity": capacity // unit}
+    fleet_fits = any(sum(loads["demands"]) <= k * loads["capacity"] for k in counts)
+    if claim <= 0 or max(demands) > capacity or not fleet_fits:
+        return True
+    scale, grain = Fraction(2) ** proof["scale"], common_divisor(roads.values())
+    costs = {arc: math.floor(length * scale) for arc, length in roads.items()}
+    if claim == math.inf:
+        target = 2 * nodes[-1] * max(costs.values(), default=0) + 1
+    else:
+        target = math.floor((math.ceil(claim / grain) - 1) * grain * scale) + 1
+    if not all(is_comb(cut, set(nodes)) for cut in proof["cuts"] if cut["kind"] == "comb"):
+        return False
+    rounded = instance | loads | {"distances": [[costs.get((i, j)) for j in nodes] for i in nodes]}
+    return closes(Naive(rounded, proof["cuts"], target), iter(proof["tree"]), proof)
+
+
+def closes(naive, tree, proof, closed=False):
+    """Are all leaves of the next subtree closed?"""
+    if (node := next(tree, None)) is None:
+        return False
+    for step in node["steps"]:
+        barred = {"arcs": "rank-1", "list": "comb", "scan": "comb"}.get(step["kind"])
+        if any(dual < 0 or (dual and naive.cuts[k]["kind"] == barred) for k, dual in step["cuts"]):
+            return False
+        if min([0, *step["branches"]]) < 0:
+            return False
+        if not closed:
+            if (step["kind"] == "scan") == (naive.listed is None):
+                return False
+            near = "neighbourhood" in step and proof["neighbourhoods"][step["neighbourhood"]]
+            used = step | {"cuts": [pair for pair in step["cuts"] if pair[1]]}
+            closed = naive.take(used, near) >= naive.target
+    if (branch := node["branch"]) is None:
+        return closed
+    for sign, side in [(-1, -2 * branch["at_most"]), (1, 2 * branch["at_most"] + 2)]:
+        child = copy.copy(naive)
+        child.branches = [*naive.branches, (branch["customers"], sign, side)]
+        if not closes(child, tree, proof, closed):
+            return False
+    return True
