@@ -9,7 +9,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from ....core.arrays import Bools, Floats
+from ....core.arrays import Bools, Floats, Ints
 from ...proofs import Capacity, Duals, Node, Step
 from ...separation import capacity_sets
 from ..context import Context
@@ -31,7 +31,7 @@ FINE = Effort(arcs=12, width=10_000, load_slack=0, lead_factor=1)
 FIRST_ROUNDS, MOST_ROUNDS = 20, 100
 ROUNDS_PER_GRAPH, ROUNDS_PER_CUT = 3, 5
 # The first stride is a customer's mean dual. It has halved after so many rounds.
-HALF_LIFE = 30
+HALF_LIFE = 200
 FOLLOWING = 0.3
 # Before an exact pricing come up to so many fine ones, with strides of this share.
 MOST_FINE_ROUNDS, SHORT = 8, 0.03
@@ -39,6 +39,8 @@ MOST_FINE_ROUNDS, SHORT = 8, 0.03
 MARGIN, AFFORDABLE = 1.5, 0.1
 EXACT_TRIES = 3
 FIRST_NEIGHBOURS, GROWTH = 5, 3
+# If pricing overflows, it retreats to the neighbourhoods that last served, and then to these.
+SMALLER_NEIGHBOURHOODS = (1, 3)
 # Neighbourhoods may grow while exact pricing takes under this share of the labels allowed, and
 # under so many at any one customer.
 ROOM_TO_GROW, CROWDED = 0.3, 4_000
@@ -61,21 +63,24 @@ class Climb:
     def run(self, slow: float) -> None:
         """Go on until a stage closes less than that share of the gap."""
         problem, settings = self.problem, self.context.settings
-        rounds, before, safe = FIRST_ROUNDS, -np.inf, None
+        rounds, before, efforts = FIRST_ROUNDS, -np.inf, [MEDIUM]
+        smaller = [min(size, settings.neighbours) for size in SMALLER_NEIGHBOURHOODS]
+        retreats = [Network.of_nearest(self.network.arcs, problem.costs, size) for size in smaller]
         self._ascend([ROUGH], FIRST_ROUNDS)
         while not self.node.closed:
-            self._ascend([MEDIUM] if safe is None else [FINE, MEDIUM, MEDIUM], rounds)
+            self._ascend(efforts, rounds)
             try:
                 value = max(self._prove(), self.node.bound)
             except TooManyLabels:
-                if self._most_neighbours == 0:
+                if not retreats:
                     return
                 self._most_neighbours = 0
-                self._use(safe or Network.of_nearest(self.network.arcs, problem.costs, 2))
+                self._use(retreats.pop())
                 continue
             if value - before <= slow * self._gap(value):
                 return
-            rounds, before, safe = min(MOST_ROUNDS, rounds + 10), value, self.network
+            rounds, before, efforts = min(MOST_ROUNDS, rounds + 10), value, [FINE, MEDIUM, MEDIUM]
+            retreats[len(smaller) :] = [self.network]
             if self._most_neighbours and self._has_room():
                 self._most_neighbours = min(self._most_neighbours + GROWTH, settings.max_neighbours)
 
@@ -127,10 +132,15 @@ class Climb:
         self._use(self.network.without_cycles(much_used, self._most_neighbours))
 
     def _has_room(self) -> bool:
-        pricer = self.context.pricer
-        assert pricer.latest is not None
-        counts = pricer.latest.forward.counts
-        return counts.sum() < ROOM_TO_GROW * pricer.most_labels and counts.max() < CROWDED
+        room = ROOM_TO_GROW * self.context.pricer.most_labels
+        return self._labels.sum() < room and self._labels.max() < CROWDED
+
+    @property
+    def _labels(self) -> Ints:
+        """By node, how many the last pricing took."""
+        latest = self.context.pricer.latest
+        assert latest is not None
+        return latest.forward.counts
 
     def _prices(self, duals: Floats | Duals) -> Prices:
         master = self.master
@@ -170,6 +180,8 @@ class Climb:
         for rounds in range(1, MOST_FINE_ROUNDS + 1):
             value = self._step(SHORT).value * problem.lp_unit
             least = self._guess(FINE, new_graph=True).least
+            if self._labels.sum() > 0.9 * self.context.pricer.most_labels:
+                raise TooManyLabels  # Exact pricing would take much longer to find that out.
             if rounds > 1 and -MARGIN * problem.fewest_routes * least < AFFORDABLE * self._gap(
                 value
             ):
