@@ -44,6 +44,8 @@ def _may_go_on(run: Run) -> bool:
 class _Trial(cuts.NodeSolver):
     """Branch and cut, for as long as it closes the gap fast enough to promise a proof."""
 
+    root: Node
+
     def __call__(self, node: Node) -> list[Node]:
         problem = node.problem
         if node.branches:

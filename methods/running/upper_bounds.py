@@ -9,12 +9,12 @@ from .registry import METHODS
 HEURISTIC = METHODS["ruin-recreate"]
 SHARE_OF_TIME = 0.15
 SHARE_OF_LIMIT_AT_FIRST = 0.15
-FIRST_ITERATIONS = 12
+FIRST_ITERATIONS = 20
 """For each pair of customers."""
 MOST_ITERATIONS = 3_000_000
 # A search from an LP's routes is short, and too cool to melt them.
 ITERATIONS_PER_CUSTOMER = 200
-HEAT = 0.2
+HEATS = (0.2, 0.5)
 
 
 @dataclass
@@ -46,6 +46,7 @@ class UpperBounds:
         iterations = 2_000 + FIRST_ITERATIONS * run.instance.customers**2
         limit = run.budget.seconds and SHARE_OF_LIMIT_AT_FIRST * run.budget.seconds
         self._search(Budget(limit, min(iterations, MOST_ITERATIONS)))
+        self._seconds_spent /= 2  # Or a quick proof would never hear of the LP's routes.
 
     def search_again(self, draw_routes: Callable[[], Routes], idle: bool) -> None:
         """Search while the heuristic is owed time, or once if the thread would only wait."""
@@ -73,14 +74,13 @@ class UpperBounds:
         return completed(StandIn(instance), routes, homeless, 2 * per_unit)
 
     def _search(self, budget: Budget, start: Routes | None = None) -> None:
-        run, seed = self.run, (self.run.seed + self._searches) % 2**32
-        errand, settings = (
-            _Errand(run.instance, budget, seed, start, parent=run),
-            HEURISTIC.settings_type(),
+        run, settings = self.run, HEURISTIC.settings_type()
+        if start:
+            settings = replace(settings, hot=HEATS[self._searches % 2], lenience=0.0)
+        errand = _Errand(
+            run.instance, budget, (run.seed + self._searches) % 2**32, start, parent=run
         )
-        HEURISTIC.load().solve(
-            errand, replace(settings, hot=HEAT, lenience=0.0) if start else settings
-        )
+        HEURISTIC.load().solve(errand, settings)
         if errand.best is not None:
             run.offer(errand.best.routes)
         self._searches += 1

@@ -42,8 +42,8 @@ class Proven(NamedTuple):
 
 
 def gap_of(problem: Problem, value: float) -> float:
-    """Without a good plan, the gap says little, so it counts as 2% at most."""
-    return min(problem.lp_cutoff - value, 0.02 * abs(value))
+    """Without a good plan the gap says little, and a list closes a tiny one sooner than pricing."""
+    return min(max(problem.lp_cutoff - value, 0.002 * abs(value)), 0.02 * abs(value))
 
 
 class ColumnGeneration:
@@ -110,7 +110,7 @@ class ColumnGeneration:
             optimum, rounds = self._solve(), rounds + 1
             gap = gap_of(self.problem, (optimum.value + min(optimum.value, centre.bound)) / 2)
             enough = max(close_enough, BOX_ENOUGH * optimum.boxed_in) * gap
-            if rounds >= most_rounds or (gap < 0 and centre.bound > self.problem.lp_cutoff):
+            if rounds >= most_rounds or centre.bound > self.problem.lp_cutoff:
                 return optimum
             if rounds % ROUNDS_PER_GRAPH == 0:
                 self._graph = None

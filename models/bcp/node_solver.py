@@ -58,7 +58,7 @@ class NodeSolver:
 
     def _is_slow(self, before: float, after: float) -> bool:
         share = SLOW_ROUND if self.state.pool is None else SLOW_ROUND_UNDER_LIST
-        gap = min(gap_of(self.problem, after), WIDEST_GAP * after)
+        gap = min(self.problem.lp_cutoff - after, WIDEST_GAP * after)
         return after - before < max(1e-6, share * gap)
 
     def _add_capacity_cuts(self) -> None:

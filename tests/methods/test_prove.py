@@ -1,9 +1,11 @@
 import pytest
 
 import routegap
-from routegap.core import Budget
+from routegap.core import Budget, Run
+from routegap.methods.running import default_prover
 from routegap.methods.running.registry import METHODS
 from routegap.methods.running.runner import run_method
+from routegap.methods.running.upper_bounds import UpperBounds
 
 QUICK = ["jaramillo-11", "aug-n9", "aug-n13", "aug-n21", "aug-n33", "aug-n46"]
 QUICK += ["uch-n11", "uch-n16", "uch-n26", "uch-n51"]
@@ -46,5 +48,27 @@ def test_long_routes_go_to_cuts_and_the_result_says_so():
 
 
 def test_cuts_takes_over_when_bcp_is_out_of_room():
-    result = routegap.prove(routegap.read("aug-n13"), settings={"max_labels": 10})
+    result = routegap.prove(routegap.read("aug-n33"), settings={"max_labels": 10})
     assert (result.status, result.method, result.message) == ("optimal", "cuts", "")
+
+
+def test_a_trial_of_cuts_that_does_not_promise_a_proof_gives_way_to_bcp(monkeypatch):
+    monkeypatch.setattr(default_prover, "LONG_ROUTES", 1)
+    monkeypatch.setattr(default_prover, "MILESTONES", ((1, 2.0),))
+    result = routegap.prove(routegap.read("aug-n46"))
+    assert (result.status, result.method, result.message) == ("optimal", "bcp", "")
+    assert "variables" in result.details  # The root of cuts has left this.
+
+
+def test_mostly_zero_demands_need_no_other_method():
+    base = routegap.generate(30, seed=5)
+    demands = [5 if stop % 6 == 1 else 0 for stop in range(base.size)]
+    instance = routegap.Instance(distances=base.distances, demands=demands, capacity=10)
+    by_routes, by_arcs = (routegap.prove(instance, method) for method in ("bcp", "cuts"))
+    assert (by_routes.status, by_routes.cost) == ("optimal", by_arcs.cost)
+
+
+def test_a_search_from_the_lp_begins_with_every_customer_once():
+    run = Run(routegap.read("aug-n13"), Budget(60))
+    UpperBounds(run).search_again(lambda: [[1, 2, 3], [7]], idle=True)
+    assert routegap.check(run.instance, run.best.routes).feasible
