@@ -9,6 +9,8 @@ from ...models.proofs import Node, OutOfBudget, search
 
 # With this many customers to a route, pricing is slow, and capacity cuts alone may be strong.
 LONG_ROUTES = 11
+TOO_LONG_TO_PRICE = 35
+NODES_TO_FIND_A_PLAN = 250
 MOST_CUSTOMERS_FOR_TRIAL = 200
 WIDEST_ROOT_GAP = 0.028
 # Pairs of a number of nodes, and the share of the root's gap that they must have closed.
@@ -48,11 +50,16 @@ class _Trial(cuts.NodeSolver):
 
     def __call__(self, node: Node) -> list[Node]:
         problem = node.problem
-        if node.branches:
-            gap, nodes = problem.cutoff - self.root.bound, problem.run.iterations or 0
-            due = max((share for count, share in MILESTONES if nodes >= count), default=0)
-            if gap > WIDEST_ROOT_GAP * problem.cutoff or node.bound - self.root.bound < due * gap:
-                raise OutOfBudget
-        else:
+        if not node.branches:
             self.root = node
+        elif problem.size <= TOO_LONG_TO_PRICE * problem.fewest_routes and self._lags(node):
+            raise OutOfBudget
         return super().__call__(node)
+
+    def _lags(self, node: Node) -> bool:
+        problem, nodes = node.problem, node.problem.run.iterations or 0
+        if problem.cutoff == problem.ceiling:  # Without a plan, there is no gap to judge by.
+            return nodes > NODES_TO_FIND_A_PLAN
+        gap = problem.cutoff - self.root.bound
+        due = max((share for count, share in MILESTONES if nodes >= count), default=0)
+        return gap > WIDEST_ROOT_GAP * problem.cutoff or node.bound - self.root.bound < due * gap

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..branch_and_cut import solve_root
 from ..proofs import Node
-from .ascent.climb import Climb
+from .climb import Climb
 from .context import Context
 from .master.program import Master
 from .master.tours import to_tours

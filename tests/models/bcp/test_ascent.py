@@ -8,8 +8,8 @@ from routegap.certificates import checker
 from routegap.core import Budget, Run
 from routegap.models import bcp
 from routegap.models.bcp import root
-from routegap.models.bcp.ascent.climb import Climb
 from routegap.models.bcp.ascent.proximal import ProximalMaster
+from routegap.models.bcp.climb import Climb
 from routegap.models.bcp.context import Context
 from routegap.models.bcp.master.program import Master
 from routegap.models.bcp.master.tours import to_tours

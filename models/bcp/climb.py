@@ -9,19 +9,19 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from ....core.arrays import Bools, Floats, Ints
-from ...proofs import Capacity, Duals, Node, Step
-from ...separation import capacity_sets
-from ..context import Context
-from ..master.program import Master, Optimum
-from ..master.tours import to_tours
-from ..pricing.network import Network
-from ..pricing.pricer import Effort, Graph, Priced, cheapest_arcs
-from ..pricing.prices import Prices, TooManyLabels
-from ..stabilisation import KnownDuals
-from ..state import State
-from .promising_arcs import promising_arcs
-from .proximal import ProximalMaster
+from ...core.arrays import Bools, Floats, Ints
+from ..proofs import Capacity, Duals, Node, Step
+from ..separation import capacity_sets
+from .ascent.promising_arcs import promising_arcs
+from .ascent.proximal import ProximalMaster
+from .context import Context
+from .master.program import Master, Optimum
+from .master.tours import to_tours
+from .pricing.network import Network
+from .pricing.pricer import Effort, Graph, Priced, cheapest_arcs
+from .pricing.prices import Prices, TooManyLabels
+from .stabilisation import KnownDuals
+from .state import State
 
 log = logging.getLogger("routegap.bcp")
 
