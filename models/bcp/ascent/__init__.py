@@ -1,1 +1,1 @@
-"""The root of a large instance, whose master is too slow for the simplex method."""
+"""The parts with which `climb` raises the root of a large instance, without the simplex method."""
