@@ -12,8 +12,8 @@ TYPE_CHECKING = False  # As in `typing`, which takes longer to import than all o
 if TYPE_CHECKING:
     from . import plots
     from .comparison import compare
-    from .core import Fleet, InputError, Instance, Result, RoutegapError, check
-    from .core.version import __version__ as __version__
+    from .core import Fleet, InputError, Instance, Result, RoutegapError, VehicleType, check
+    from .core.plumbing.version import __version__ as __version__
     from .instances import generate, read, read_plan, to_graph, write_plan
     from .methods.bounds import bounds
     from .methods.export import export
@@ -31,6 +31,7 @@ __all__ = [
     "Report",
     "Result",
     "RoutegapError",
+    "VehicleType",
     "bounds",
     "check",
     "compare",
@@ -50,8 +51,8 @@ __all__ = [
 
 _HOMES = {
     ".comparison": ["compare"],
-    ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "check"],
-    ".core.version": ["__version__"],
+    ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "VehicleType", "check"],
+    ".core.plumbing.version": ["__version__"],
     ".instances": ["generate", "read", "read_plan", "to_graph", "write_plan"],
     ".methods.bounds": ["bounds"],
     ".methods.export": ["export"],

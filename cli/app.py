@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..core import RoutegapError
-from ..core.version import __version__
+from ..core.plumbing.version import __version__
 from . import (
     bounds_command,
     check_command,

@@ -6,8 +6,10 @@ from .errors import InputError, MethodError, RoutegapError
 from .fleet import Fleet
 from .instance import Instance
 from .result import Result, Status
+from .rules import Rule
 from .run import Progress, Run
 from .solution import Routes, Solution
+from .vehicles import VehicleType
 
 __all__ = [
     "Budget",
@@ -19,9 +21,11 @@ __all__ = [
     "Result",
     "RoutegapError",
     "Routes",
+    "Rule",
     "Run",
     "Solution",
     "Status",
+    "VehicleType",
     "Verdict",
     "check",
 ]

@@ -2,14 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from numbers import Integral
 
 import numpy as np
 
+from .errors import InputError
 from .instance import Instance
+from .route_faults import legs_of, load_of, route_faults
 from .solution import Routes, Solution
 from .text import count
 
@@ -27,6 +29,9 @@ class Verdict:
     faults: list[str]
     complete: bool
     """Whether the plan visits each customer once and nothing else, whatever it carries."""
+    vehicle_types: list[int] | None = None
+    """Each route's place in ``instance.vehicle_types``, where there are several."""
+    fixed_cost: float = 0.0
 
     @property
     def feasible(self) -> bool:
@@ -34,38 +39,44 @@ class Verdict:
 
     @property
     def solution(self) -> Solution | None:
-        return None if self.faults else Solution(self.routes, self.cost, self.loads, self.lengths)
+        if self.faults:
+            return None
+        return Solution(
+            self.routes, self.cost, self.loads, self.lengths, self.vehicle_types, self.fixed_cost
+        )
 
 
-def check(instance: Instance, routes: Iterable[Iterable[int]]) -> Verdict:
+def check(
+    instance: Instance, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
+) -> Verdict:
     """Recompute a plan's loads and cost, and list all of its faults.
 
     Parameters
     ----------
     routes
-        Each route's customers by index, with the depot (0) left out. Empty routes are ignored.
+        Each route's customers by index, with the depot left out. Empty routes are ignored.
+    vehicle_types
+        For each route, an index into ``instance.vehicle_types``. By default the cheapest feasible
+        assignment.
     """
     numbered, faults = _customers_only(instance, routes)
     plan = list(numbered.values())
     faults += _visit_faults(instance, plan)
     complete = not faults
-    loads = [float(f"{math.fsum(instance.demands[route]):.15g}") for route in plan]
-    units = instance.load_units
-    for (position, route), load in zip(numbered.items(), loads, strict=True):
-        if units.demands[route].sum() > units.capacity:
-            faults.append(
-                f"Route {position} carries {load:.12g}, "
-                f"over the capacity of {instance.capacity:.12g}."
-            )
-    fewest, most = instance.fleet.route_range(instance.customers)
-    if instance.fleet.vehicles is not None and not fewest <= len(plan) <= most:
-        faults.append(
-            f"The plan has {count(len(plan), 'route')}, but the fleet rule is {instance.fleet}."
-        )
-    if instance.has_closed_roads:
-        faults += _road_faults(instance, numbered)
-    cost, lengths = _measure(instance, plan)
-    return Verdict(plan, cost, loads, lengths, faults, complete)
+    if vehicle_types is None:
+        types = _cheapest_assignment(instance, plan)
+    else:
+        types = _stated_types(instance, list(vehicle_types), list(numbered))
+    several = len(instance.vehicle_types) > 1
+    for (position, route), kind in zip(numbered.items(), types, strict=True):
+        driver = f" ({instance.vehicle_label(kind)})" if several else ""
+        faults += [f"Route {position}{driver} {end}" for end in route_faults(instance, route, kind)]
+    faults += _fleet_faults(instance, types)
+    loads = [load_of(instance, route) for route in plan]
+    cost, fixed_cost, lengths = _measure(instance, plan, types)
+    return Verdict(
+        plan, cost, loads, lengths, faults, complete, types if several else None, fixed_cost
+    )
 
 
 def _customers_only(
@@ -74,7 +85,7 @@ def _customers_only(
     """Return the non-empty routes by their place in the plan, and a fault per stray stop."""
     if isinstance(routes, str | bytes | dict) or not isinstance(routes, Iterable):
         return {}, [f"A plan must be a list of routes, not {type(routes).__name__}."]
-    numbered, faults, size = {}, [], instance.size
+    numbered, faults, depots, size = {}, [], instance.depots, instance.size
     for position, route in enumerate(routes, start=1):
         if isinstance(route, str | bytes | dict) or not isinstance(route, Iterable):
             faults.append(f"Route {position} must be a list of customers, not {route!r:.40}.")
@@ -82,14 +93,14 @@ def _customers_only(
         stops = []
         for stop in route:
             whole = type(stop) is int or (isinstance(stop, Integral) and type(stop) is not bool)
-            if whole and 0 < stop < size:
+            if whole and depots <= stop < size:
                 stops.append(int(stop))
-            elif whole and stop == 0:
+            elif whole and 0 <= stop < depots:
                 faults.append(f"Route {position} lists the depot, which routes leave out.")
             else:
                 faults.append(
                     f"Route {position} lists {int(stop) if whole else stop!r:.40}, "
-                    f"but customers are numbered 1 to {instance.customers}."
+                    f"but customers are numbered {depots} to {size - 1}."
                 )
         if stops:
             numbered[position] = stops
@@ -101,25 +112,70 @@ def _visit_faults(instance: Instance, plan: Routes) -> list[str]:
     return [
         f"Customer {instance.label(customer)} is "
         + (f"visited {visits[customer]} times." if visits[customer] else "not visited.")
-        for customer in range(1, instance.size)
+        for customer in instance.customer_nodes
         if visits[customer] != 1
     ]
 
 
-def _road_faults(instance: Instance, numbered: dict[int, list[int]]) -> list[str]:
-    return [
-        f"Route {position} goes from {instance.label(tail)} to {instance.label(head)}, "
-        "but that road is closed."
-        for position, route in numbered.items()
-        for tail, head in pairwise([0, *route, 0])
-        if instance.distances[tail, head] == math.inf
-    ]
+def _cheapest_assignment(instance: Instance, plan: Routes) -> list[int]:
+    """Return a vehicle type for each route: the cheapest choice, or else one with few faults."""
+    types = instance.vehicle_types
+    if len(types) == 1 or not plan:
+        return [0] * len(plan)
+    from scipy.optimize import linear_sum_assignment
+
+    costs, faults = np.zeros((2, len(plan), len(types)))
+    for row, route in enumerate(plan):
+        for column, vehicle in enumerate(types):
+            length = math.fsum(legs_of(instance, route, column))
+            costs[row, column] = vehicle.fixed_cost + vehicle.distance_cost * length
+            faults[row, column] = sum(1 for _ in route_faults(instance, route, column))
+    counts = np.minimum(instance.of_each_type("count"), len(plan)).astype(int)
+    vehicles = np.repeat(np.arange(len(types)), counts)
+    # Faults go first. They are not added to the costs of a feasible plan, which they would blur.
+    scores = faults + costs / (1 + costs.sum())
+    chosen = scores.argmin(axis=1)  # For the routes that are left without a vehicle.
+    rows, columns = linear_sum_assignment(scores[:, vehicles])
+    if not faults[rows, vehicles[columns]].any():
+        rows, columns = linear_sum_assignment(np.where(faults > 0, np.inf, costs)[:, vehicles])
+    chosen[rows] = vehicles[columns]
+    return chosen.tolist()
 
 
-def _measure(instance: Instance, plan: Routes) -> tuple[float, list[float]]:
-    """Return the plan's cost and each route's. Exact sums make both independent of order."""
-    tour = np.array([0, *(stop for route in plan for stop in (*route, 0))])
-    distances = instance.between(tour[:-1], tour[1:])
-    legs = np.where(distances < np.inf, distances, 0.0).tolist()
-    depot_visits = np.flatnonzero(tour == 0).tolist()
-    return math.fsum(legs), [math.fsum(legs[first:last]) for first, last in pairwise(depot_visits)]
+def _stated_types(instance: Instance, stated: list[int], positions: list[int]) -> list[int]:
+    known = len(instance.vehicle_types)
+    usable = all(isinstance(kind, Integral) and 0 <= int(kind) < known for kind in stated)
+    if not usable or len(stated) < max(positions, default=0):
+        raise InputError(
+            f"Each route needs a vehicle type, a number from 0 to {known - 1}. "
+            f"The types given are {stated!r:.60}."
+        )
+    return [int(stated[position - 1]) for position in positions]
+
+
+def _fleet_faults(instance: Instance, types: list[int]) -> Iterator[str]:
+    fewest, most = instance.fleet.route_range(instance.customers)
+    if instance.fleet.vehicles is not None and not fewest <= len(types) <= most:
+        yield f"The plan has {count(len(types), 'route')}, but the fleet rule is {instance.fleet}."
+    for kind, used in sorted(Counter(types).items()):
+        if used > (available := instance.vehicle_types[kind].count or used):
+            yield (
+                f"The plan has {used:,} routes for {instance.vehicle_label(kind)}, "
+                f"which has only {count(available, 'vehicle')}."
+            )
+
+
+def _measure(
+    instance: Instance, plan: Routes, types: list[int]
+) -> tuple[float, float, list[float]]:
+    """Return the cost, its fixed part and each route's length. Exact sums make order irrelevant."""
+    vehicles = [instance.vehicle_types[kind] for kind in types]
+    pairs = list(zip(plan, vehicles, strict=True))
+    tails = [stop for route, vehicle in pairs for stop in (vehicle.depot, *route)]
+    heads = [stop for route, vehicle in pairs for stop in (*route, vehicle.depot)]
+    distances = instance.between(tails, heads)
+    legs, sizes = np.where(distances < np.inf, distances, 0.0), [len(route) + 1 for route in plan]
+    costs = legs * np.repeat([vehicle.distance_cost for vehicle in vehicles], sizes)
+    fixed, ends = [vehicle.fixed_cost for vehicle in vehicles], pairwise([0, *accumulate(sizes)])
+    lengths = [math.fsum(legs[first:last].tolist()) for first, last in ends]
+    return math.fsum([*fixed, *costs.tolist()]), math.fsum(fixed), lengths

@@ -1,22 +1,30 @@
 """A capacitated vehicle routing problem."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
+from dataclasses import asdict, replace
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import validation
-from .arrays import Floats, read_only
+from .arrays import Floats, Ints, read_only, to_floats
 from .errors import InputError
 from .fleet import Fleet
-from .loads import LoadUnits, to_load_units
-from .metrics import METRICS, ROUNDINGS
+from .loads import LoadUnits, to_load_units, whole_capacities
+from .metrics import METRICS, ROUNDINGS, WHOLE_ROUNDINGS
+from .rules import Rule, named
 from .text import count, number, plain_number
+from .ticks import Ticks, ticks_for
+from .timing import Timing, checked_timing
+from .vehicles import VehicleType, fold
 
 NodeId = int | str
+
+MOST_NODES_FOR_OPEN_ROUTES = 10_000
 
 
 class Instance:
@@ -27,7 +35,7 @@ class Instance:
     demands
         One demand per node, 0 for the depot. Decimals and zeros are allowed.
     capacity
-        What one vehicle carries.
+        What one vehicle carries. With ``vehicle_types`` it is left out, and reads as the largest.
     distances
         A square matrix, row = from and column = to. It need not be symmetric or obey the triangle
         inequality. Its diagonal is ignored. ``inf``, None and the largest int64 each mark a closed
@@ -40,20 +48,43 @@ class Instance:
         How coordinates give distances: ``euclidean``, ``manhattan``, ``maximum``,
         ``great-circle`` (longitude, latitude), or TSPLIB's ``att`` and ``geo``.
     rounding
-        ``none``, ``nearest``, ``floor`` or ``ceiling``, applied to each distance.
+        ``none``, ``nearest``, ``floor``, ``ceiling`` or ``dimacs`` (cut to one decimal), applied
+        to each distance.
     name
         For reports. No solver sees it.
     ids, names
         The user's own id and name of each node. Ids default to the indices.
     reading
         One line on how the instance's file was read.
+    time_windows
+        An opening and a closing time for each node, between which service must start. A vehicle
+        may wait. A depot's window bounds departure and return. ``inf`` or None never closes.
+    service_times
+        One number for all customers, or one per node. A depot's is the time to load.
+    durations, speed
+        A matrix of travel times, or else distance an hour, which makes times minutes. With
+        neither, travel time equals distance.
+    clock
+        ``24h`` or ``12h`` shows times, which are then minutes after midnight, as a clock does.
+    max_distance, max_duration, max_stops
+        Limits on each route. Duration counts travel, service and waiting, with the departure put
+        off as far as helps.
+    fixed_cost
+        What each route costs besides its distance.
+    vehicle_types
+        The vehicles, if they differ. Equal ones fold into one type.
+    depots
+        How many of the first nodes are depots. By default, up to the last that has a vehicle.
+        Without ``vehicle_types``, each has as many vehicles as it takes.
+    open_routes
+        Whether a route ends at its last stop. The way back then has no length and takes no time.
     """
 
     def __init__(
         self,
         *,
         demands: ArrayLike,
-        capacity: float,
+        capacity: float | None = None,
         distances: ArrayLike | None = None,
         coordinates: ArrayLike | None = None,
         fleet: Fleet | None = None,
@@ -63,6 +94,18 @@ class Instance:
         ids: Sequence[NodeId] | None = None,
         names: Sequence[str] | None = None,
         reading: str = "",
+        time_windows: ArrayLike | None = None,
+        service_times: ArrayLike | None = None,
+        durations: ArrayLike | None = None,
+        speed: float | None = None,
+        clock: str | None = None,
+        max_distance: float | None = None,
+        max_duration: float | None = None,
+        max_stops: int | None = None,
+        fixed_cost: float = 0.0,
+        vehicle_types: Sequence[VehicleType] | None = None,
+        depots: int | None = None,
+        open_routes: bool = False,
     ) -> None:
         if distances is None and coordinates is None:
             raise InputError("An instance needs distances or coordinates.")
@@ -71,8 +114,18 @@ class Instance:
         self.fleet = validation.fleet(fleet)
         self.metric = validation.choice(metric, METRICS, "metric")
         self.rounding = validation.choice(rounding, ROUNDINGS, "rounding")
-        self.capacity = validation.capacity(capacity)
-        self.demands, self.ids = validation.demands_and_ids(demands, ids)
+        limits = VehicleType(
+            1, max_distance=max_distance, max_duration=max_duration, max_stops=max_stops
+        )
+        given = _vehicles(
+            capacity, fixed_cost, vehicle_types, depots, to_floats(demands, "demands").size
+        )
+        self.vehicle_types, self.given_types = fold(given, limits)
+        """``given_types`` says into which type each one that was given has been folded."""
+        self.depots: int = depots or 1 + max(vehicle.depot for vehicle in self.vehicle_types)
+        self.capacity = max(vehicle.capacity for vehicle in self.vehicle_types)
+        self._count_single_type_as_fleet()
+        self.demands, self.ids = validation.demands_and_ids(demands, ids, self.depots)
         self.names = validation.names(names, self.ids)
         self.coordinates: Floats | None = None
         self._matrix: Floats | None = None
@@ -82,16 +135,82 @@ class Instance:
         """Whether costs come from a given matrix rather than from the coordinates."""
         if distances is not None:
             self._matrix = read_only(ROUNDINGS[rounding](validation.distances(distances, self.ids)))
+        self.timing: Timing | None = None
+        times = time_windows, service_times, durations, speed, clock
+        limited = any(vehicle.max_duration for vehicle in self.vehicle_types)
+        if limited or any(part is not None for part in times):
+            self.timing = checked_timing(self.ids, self.depots, *times)
+        self.open_routes = bool(open_routes)
+        self._settle_roads()
+        if self.timing:
+            _ = self.time_ticks  # Which refuses times that it cannot count.
+        if Rule.DISTANCE in self.rules:
+            _ = self.length_ticks
+
+    def _count_single_type_as_fleet(self) -> None:
+        """Equal vehicles are the plain problem, which every method must recognise."""
+        if len(self.vehicle_types) > 1 or (available := self.vehicle_types[0].count) is None:
+            return
+        if self.fleet.rule == "exact" and (self.fleet.vehicles or 0) > available:
+            raise InputError(
+                f"The fleet rule is {self.fleet}, but the only type has "
+                f"{count(available, 'vehicle')}."
+            )
+        if self.fleet.rule != "exact":
+            self.fleet = Fleet("at-most", min(available, self.fleet.vehicles or available))
+        self.vehicle_types = (replace(self.vehicle_types[0], count=None),)
+
+    def _settle_roads(self) -> None:
+        """Write into the distances the free way home, and the roads that take for ever."""
+        durations = self.timing.durations if self.timing else None
+        if not self.open_routes and (durations is None or durations.max() < np.inf):
+            return
+        if not self.explicit and self.size > MOST_NODES_FOR_OPEN_ROUTES:
+            raise InputError(
+                f"Open routes need the whole matrix, so at most {MOST_NODES_FOR_OPEN_ROUTES:,} "
+                f"nodes. This instance has {self.size:,}."
+            )
+        matrix = self.distances.copy()
+        if durations is not None:
+            matrix[durations == np.inf] = np.inf
+        if self.open_routes:
+            matrix[:, : self.depots] = 0
+        self._matrix, self.explicit = read_only(matrix), True
 
     @property
     def size(self) -> int:
-        """The number of nodes, depot included."""
+        """The number of nodes, depots included."""
         return len(self.demands)
 
     @property
     def customers(self) -> int:
         """The number of customers."""
-        return self.size - 1
+        return self.size - self.depots
+
+    @property
+    def customer_nodes(self) -> range:
+        return range(self.depots, self.size)
+
+    @cached_property
+    def rules(self) -> frozenset[Rule]:
+        """The rules beyond capacity. Service times alone limit nothing, and are none."""
+        types = self.vehicle_types
+        present = {
+            Rule.WINDOWS: self.timing is not None and self.timing.has_windows,
+            Rule.DURATION: any(vehicle.max_duration for vehicle in types),
+            Rule.DISTANCE: any(vehicle.max_distance for vehicle in types),
+            Rule.STOPS: any(vehicle.max_stops for vehicle in types),
+            Rule.VEHICLE_COSTS: any(each.fixed_cost or each.distance_cost != 1 for each in types),
+            Rule.TYPES: len(types) > len({vehicle.depot for vehicle in types})
+            or len({replace(each, count=None, depot=0, name="") for each in types}) > 1,
+            Rule.DEPOTS: self.depots > 1,
+        }
+        return frozenset(rule for rule, has in present.items() if has)
+
+    def of_each_type(self, field: str) -> Floats:
+        """Return a number of each vehicle type, with ``inf`` for one that is not limited."""
+        values = (getattr(vehicle, field) for vehicle in self.vehicle_types)
+        return np.array([np.inf if value is None else value for value in values], dtype=float)
 
     @property
     def distances(self) -> Floats:
@@ -113,6 +232,16 @@ class Instance:
         lengths = METRICS[self.metric](self.coordinates[tails], self.coordinates[heads])
         return np.where(tails == heads, 0.0, ROUNDINGS[self.rounding](lengths))
 
+    def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
+        """Return how long the roads between nodes take, as `between` returns their lengths."""
+        timing = self.timing
+        if timing is not None and timing.durations is not None:
+            tails, heads = np.asarray(origins, dtype=int), np.asarray(destinations, dtype=int)
+            free = self.open_routes & (heads < self.depots)
+            return np.where(free, 0.0, timing.durations[tails, heads])
+        lengths = self.between(origins, destinations)
+        return 60 * lengths / timing.speed if timing and timing.speed else lengths
+
     @cached_property
     def symmetric(self) -> bool:
         return not self.explicit or bool(np.array_equal(self.distances, self.distances.T))
@@ -124,8 +253,10 @@ class Instance:
 
     @cached_property
     def whole_distances(self) -> bool:
-        """Whether each open road, and so each plan, is known to cost an integer."""
-        if self.rounding != "none":
+        """Whether each open road and vehicle, and so each plan, is known to cost an integer."""
+        if any(each.fixed_cost % 1 or each.distance_cost % 1 for each in self.vehicle_types):
+            return False
+        if self.rounding in WHOLE_ROUNDINGS:
             return True
         return self.explicit and bool(np.all(self.distances == np.floor(self.distances)))
 
@@ -134,10 +265,44 @@ class Instance:
         """Demands and capacity as whole numbers. These decide what fits."""
         return to_load_units(self.demands, self.capacity)
 
+    @cached_property
+    def whole_capacities(self) -> Ints:
+        """Each vehicle type's capacity in the `load_units`."""
+        capacities = self.of_each_type("capacity")
+        return read_only(whole_capacities(self.demands, capacities, self.load_units))
+
+    @cached_property
+    def time_ticks(self) -> Ticks:
+        """The whole unit of time, which decides what is late."""
+        assert self.timing is not None
+        timing, latest_opening = self.timing, self.timing.opens.max()
+        limits = np.append(timing.closes, latest_opening + self.of_each_type("max_duration"))
+        reach = latest_opening + timing.service.sum() + self._longest_route(self.travel_times)
+        legs = self.travel_times(0, np.arange(self.size))
+        samples = np.append(legs, timing.service)
+        return ticks_for(limits, latest_opening + reach, samples, "times", latest_opening)
+
+    @cached_property
+    def length_ticks(self) -> Ticks:
+        """The whole unit of distance, which decides what is too far."""
+        limits, legs = self.of_each_type("max_distance"), self.between(0, np.arange(self.size))
+        return ticks_for(limits, self._longest_route(self.between), legs, "limits on distance")
+
+    def _longest_route(self, measure: Callable[[ArrayLike, ArrayLike], Floats]) -> float:
+        """Return a sum that no route's legs exceed, without a matrix where none was given."""
+        nodes = np.arange(self.size)
+        if self.explicit or (self.timing and self.timing.durations is not None):
+            legs = measure(nodes[:, None], nodes)
+            return 1.01 * float(np.where(legs < np.inf, legs, 0).max(axis=1).sum())
+        # No road is much longer than the way through node 0, but rounding can add to it.
+        pace = 60 / self.timing.speed if self.timing and self.timing.speed else 1
+        return 1.01 * self.size * (2 * float(measure(0, nodes).max()) + 3 * max(1, pace))
+
     @property
     def route_range(self) -> tuple[int, int]:
         """The fewest and the most routes that the fleet rule and the total demand allow."""
         fewest, most = self.fleet.route_range(self.customers)
+        most = int(min(most, self.of_each_type("count").sum()))
         return max(fewest, self.load_units.vehicles_needed(self.load_units.demands.sum())), most
 
     def label(self, node: int) -> str:
@@ -145,6 +310,12 @@ class Instance:
         if self.names and self.names[node] not in ("", str(self.ids[node])):
             return f"{self.ids[node]} ({self.names[node]})"
         return str(self.ids[node])
+
+    def vehicle_label(self, vehicle_type: int) -> str:
+        """Return how messages call a vehicle type: "van" or "type 2", with its depot."""
+        vehicle = self.vehicle_types[vehicle_type]
+        name = vehicle.name or f"type {vehicle_type + 1}"
+        return f"{name} from {self.label(vehicle.depot)}" if self.depots > 1 else name
 
     def with_fleet(self, fleet: Fleet) -> "Instance":
         """Return the same problem under another fleet rule."""
@@ -160,12 +331,22 @@ class Instance:
 
     def describe(self) -> dict[str, Any]:
         """Return the facts that a cost means nothing without, as JSON values."""
-        return {
+        facts: dict[str, Any] = {
             "customers": self.customers,
             "capacity": plain_number(self.capacity),
             "fleet": {"rule": self.fleet.rule, "vehicles": self.fleet.vehicles},
             "rounding": self.rounding,
         }
+        if self.open_routes:
+            facts["open_routes"] = True
+        if self.rules:
+            facts["rules"] = [rule.name.lower() for rule in Rule if rule in self.rules]
+            facts["vehicle_types"] = [
+                {key: plain_number(x) if isinstance(x, float) else x for key, x in fields.items()}
+                | {"depot": self.ids[fields["depot"]]}
+                for fields in map(asdict, self.vehicle_types)
+            ]
+        return facts
 
     def __getstate__(self) -> dict[str, Any]:
         # A matrix that can be rebuilt is not worth sending to another process.
@@ -184,5 +365,38 @@ class Instance:
     def __repr__(self) -> str:
         return (
             f"<Instance {self.name}: {count(self.customers, 'customer')}, "
-            f"capacity {number(self.capacity)}, {self.fleet}, rounding {self.rounding}>"
+            f"capacity {number(self.capacity)}, {self.fleet}, rounding {self.rounding}"
+            f"{f', with {named(self.rules)}' if self.rules else ''}>"
         )
+
+
+def _vehicles(
+    capacity: float | None,
+    fixed_cost: float,
+    types: Sequence[VehicleType] | None,
+    depots: int | None,
+    size: int,
+) -> list[VehicleType]:
+    """Return the types that were given, or one for each depot."""
+    if depots is not None and not (isinstance(depots, Integral) and 1 <= depots <= size):
+        raise InputError(f"The number of depots must be from 1 to {size - 1}, not {depots!r}.")
+    if types is None:
+        if capacity is None:
+            raise InputError("An instance needs a capacity or vehicle types.")
+        homes = range(depots or 1)
+        return [VehicleType(capacity, depot=home, fixed_cost=fixed_cost) for home in homes]
+    if capacity is not None or fixed_cost:
+        raise InputError("With vehicle types, the capacity and the fixed cost belong to each type.")
+    given = list(types) if isinstance(types, Iterable) else [types]
+    for vehicle in given:
+        if not isinstance(vehicle, VehicleType):
+            raise InputError(
+                "Each vehicle type must be a VehicleType, such as VehicleType(capacity=9, "
+                f"count=3), not {vehicle!r:.60}."
+            )
+        if depots is not None and vehicle.depot >= depots:
+            raise InputError(
+                f"A vehicle is kept at node {vehicle.depot}, but only nodes below {depots} "
+                "are depots."
+            )
+    return given

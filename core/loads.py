@@ -50,6 +50,17 @@ def to_load_units(demands: Floats, capacity: float) -> LoadUnits:
     return LoadUnits(read_only(whole_demands), whole_capacity, float(step * divisor))
 
 
+def whole_capacities(demands: Floats, capacities: Floats, units: LoadUnits) -> Ints:
+    """Return several capacities in the ``units`` that the largest of them gave."""
+    fitting = np.flatnonzero((units.demands > 0) & (units.demands <= units.capacity))
+    if not len(fitting):
+        return np.full(len(capacities), units.capacity)
+    step = _step(demands, capacities.max())
+    divisor = _whole_steps(demands[fitting[0]], step) // int(units.demands[fitting[0]])
+    rooms = [_whole_steps(capacity, step) // divisor for capacity in capacities]
+    return np.array([min(room, units.capacity) for room in rooms], dtype=np.int64)
+
+
 def counted_loads(demands: Floats, capacity: float) -> tuple[list[Fraction], Fraction]:
     """Return demands and capacity exactly as they count: without the digits that are dropped."""
     step = _step(demands, capacity)

@@ -66,5 +66,8 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "nearest": lambda lengths: np.floor(lengths + 0.5),
     "floor": np.floor,
     "ceiling": np.ceil,
+    # One decimal, cut off, as for Solomon's instances. The nudge keeps 0.3 from becoming 0.2.
+    "dimacs": lambda lengths: np.floor(lengths * 10 * (1 + 2**-51)) / 10,
     "none": lambda lengths: lengths,
 }
+WHOLE_ROUNDINGS = ("nearest", "floor", "ceiling")

@@ -94,9 +94,11 @@ class Run:
         counted_out = limit is not None and (self.iterations or 0) >= limit
         return self.interrupted or counted_out or self.remaining == 0
 
-    def offer(self, routes: Iterable[Iterable[int]]) -> bool:
+    def offer(
+        self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
+    ) -> bool:
         """Hand in a plan, and learn whether it is the best so far. A bad one ends the run."""
-        verdict = check(self.instance, routes)
+        verdict = check(self.instance, routes, vehicle_types)
         if verdict.faults:
             more = f" ({len(verdict.faults) - 3} more faults)" if len(verdict.faults) > 3 else ""
             raise MethodError(f"Bad plan: {' '.join(verdict.faults[:3])}{more}")

@@ -14,3 +14,11 @@ class Solution:
     cost: float
     loads: list[float]
     lengths: list[float]
+    vehicle_types: list[int] | None = None
+    """Each route's place in ``instance.vehicle_types``, where there are several."""
+    fixed_cost: float = 0.0
+    """The part of the cost that is for the vehicles used. The rest is for distance."""
+
+    def type_of(self, route: int) -> int:
+        """Return the vehicle type of the route at an index."""
+        return self.vehicle_types[route] if self.vehicle_types else 0

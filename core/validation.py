@@ -38,16 +38,41 @@ def capacity(value: float) -> float:
     return float(amount)
 
 
-def demands_and_ids(values: ArrayLike, ids: Sequence[int | str] | None) -> tuple[Floats, Ids]:
-    amounts = to_floats(values, "demands")
-    if amounts.ndim != 1 or len(amounts) < 2:
-        raise InputError("The demands must list the depot and at least one customer.")
-    known = _ids(range(len(amounts)) if ids is None else ids, len(amounts))
-    if place := _first_unusable(amounts, lowest=0):
-        raise InputError(f"The demand of node {known[place[0]]} {_fault(amounts[place])}.")
-    if amounts[0] != 0:
-        raise InputError(f"The depot (node {known[0]}) must have demand 0, not {amounts[0]:g}.")
-    return read_only(amounts + 0.0), known
+def amount(value: float, what: str) -> float:
+    given = to_floats(value, what)
+    if given.ndim != 0 or not 0 <= given <= LARGEST_NUMBER:
+        raise InputError(f"The {what} must be one number from 0 to 1e15, not {value}.")
+    return float(given) + 0.0
+
+
+def limit(value: float | None, what: str) -> float | None:
+    """Return None for no limit, which ``inf`` and the largest int64 also mean."""
+    if value is None or to_floats(value, what).tolist() in (np.inf, _INT64_MAX):
+        return None
+    if amount(value, what) == 0:
+        raise InputError(f"The {what} must be above zero.")
+    return amount(value, what)
+
+
+def amounts(values: Floats, ids: Ids, what: str) -> None:
+    if place := _first_unusable(values, lowest=0):
+        raise InputError(f"The {what} of node {ids[place[0]]} {_fault(values[place])}.")
+
+
+def demands_and_ids(
+    values: ArrayLike, ids: Sequence[int | str] | None, depots: int = 1
+) -> tuple[Floats, Ids]:
+    demands = to_floats(values, "demands")
+    if demands.ndim != 1 or len(demands) <= depots:
+        first = "the depot" if depots == 1 else f"the {depots} depots"
+        raise InputError(f"The demands must list {first} and at least one customer.")
+    known = _ids(range(len(demands)) if ids is None else ids, len(demands))
+    amounts(demands, known, "demand")
+    for node in np.flatnonzero(demands[:depots])[:1]:
+        raise InputError(
+            f"The depot (node {known[node]}) must have demand 0, not {demands[node]:g}."
+        )
+    return read_only(demands + 0.0), known
 
 
 def names(values: Sequence[str] | None, ids: Ids) -> tuple[str, ...] | None:
@@ -75,19 +100,19 @@ def coordinates(values: ArrayLike, ids: Ids, metric: str) -> Floats:
     return read_only(points)
 
 
-def distances(values: ArrayLike, ids: Ids) -> Floats:
-    matrix = to_floats(values, "distances")
+def distances(values: ArrayLike, ids: Ids, what: str = "distance") -> Floats:
+    matrix = to_floats(values, f"{what}s")
     if matrix.shape != (len(ids), len(ids)):
         raise InputError(
-            f"The distances must be a {len(ids)} × {len(ids)} matrix, one row and column for "
+            f"The {what}s must be a {len(ids)} × {len(ids)} matrix, one row and column for "
             f"each demand, not the shape {matrix.shape}."
         )
     np.fill_diagonal(matrix, 0)
-    closed = _closed_roads(values, matrix)
+    closed = endless(values, matrix)
     matrix[closed] = 0
     if place := _first_unusable(matrix, lowest=0):
         raise InputError(
-            f"The distance from node {ids[place[0]]} to node {ids[place[1]]} "
+            f"The {what} from node {ids[place[0]]} to node {ids[place[1]]} "
             f"{_fault(matrix[place])}."
             + ("" if matrix[place] < 0 else " For a closed road, write inf.")
         )
@@ -95,7 +120,8 @@ def distances(values: ArrayLike, ids: Ids) -> Floats:
     return matrix
 
 
-def _closed_roads(values: ArrayLike, matrix: Floats) -> Bools:
+def endless(values: ArrayLike, matrix: Floats) -> Bools:
+    """Say where the values, of which ``matrix`` is the copy in floats, stand for infinity."""
     closed = (matrix == np.inf) | (matrix == _INT64_MAX)
     if (missing := np.isnan(matrix)).any():
         # None became NaN on its way into the matrix. A NaN that was given stays a fault.

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..core import InputError, Instance
 from ..core.plumbing.files import ensure_writable
 from ..models.formulations import ensure_formulation
-from .running.registry import METHODS
+from .running.registry import METHODS, ensure_applicable
 
 
 def export(instance: Instance, path: str | os.PathLike[str], method: str | None = None) -> None:
@@ -32,5 +32,5 @@ def export(instance: Instance, path: str | os.PathLike[str], method: str | None 
         from ..models.formulations.export import write_formulation
 
         name = ensure_formulation(method or "mtz-lifted")
-        METHODS[name].ensure_applicable(instance)
+        ensure_applicable(METHODS[name], instance)
         write_formulation(target, instance, name)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core import Budget, InputError, Instance
 from ..core.settings import choose_settings
-from .running.registry import find_method
+from .running.registry import ensure_applicable, find_method
 from .running.runner import new_run, warm_up
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def follow(
         raise InputError(f"The number of steps must be a whole number from 0 up, not {steps!r}.")
     method = find_method("tabu")
     chosen = choose_settings(method.settings_type, settings or {}, method.name)
-    method.ensure_applicable(instance)
+    ensure_applicable(method, instance)
     run = new_run(instance, Budget(), seed, start)
     if run.proven_infeasible:
         raise InputError(f"There is no plan to search for. {run.message}")

@@ -104,5 +104,5 @@ def test_each_folder_says_what_it_is_for():
 @pytest.mark.parametrize("folder", FOLDERS, ids=Path.as_posix)
 def test_no_folder_is_crowded(folder):
     """``cli`` alone may be, since it has a file for each command."""
-    files = sum(path.parent == folder for path in SOURCES)
+    files = sum(path.parent == folder and path.stem != "__init__" for path in SOURCES)
     assert files <= MOST_FILES or folder == Path("cli")

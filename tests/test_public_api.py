@@ -23,7 +23,10 @@ from routegap.models.formulations.outcomes import ModelResult, Relaxation
 RECORD = Path(__file__).with_name("public_api.txt")
 RETURNED = [Bound, Budget, Model, ModelResult, Progress, Reference, Relaxation, Solution, Step]
 RETURNED += [Verdict, Verification]
+BUILT = [routegap.Fleet, routegap.Instance, routegap.VehicleType]
 INTERNAL = {"anonymous", "load_units", "route_range", "whole_distances"}
+INTERNAL |= {"customer_nodes", "length_ticks", "limited_by", "of_each_type", "time_ticks"}
+INTERNAL |= {"type_of", "vehicle_label", "whole_capacities"}
 
 
 def signature(function):
@@ -45,7 +48,7 @@ def python_names():
     for module in (routegap, routegap.plots):
         for name in module.__all__:
             value = getattr(module, name)
-            called = inspect.isfunction(value) or value in (routegap.Instance, routegap.Fleet)
+            called = inspect.isfunction(value) or value in BUILT
             yield f"{module.__name__}.{name}{signature(value) if called else ''}"
             if inspect.isclass(value):
                 yield from members(value)

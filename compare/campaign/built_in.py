@@ -7,8 +7,8 @@ from typing import Any
 
 from ...core import Result
 from ...core.plumbing.keys import key_of
+from ...core.plumbing.version import __version__
 from ...core.settings import choose_settings
-from ...core.version import __version__
 from ...methods.outside.bundle import module_file, with_local_imports
 from ...methods.outside.watching import file_digest, other_version
 from ...methods.running.method import Method

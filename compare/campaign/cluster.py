@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...core import InputError
-from ...core.version import __version__
+from ...core.plumbing.version import __version__
 from .environment import describe_environment
 from .journal import Record
 from .tasks import Done, Task

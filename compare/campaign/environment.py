@@ -11,7 +11,7 @@ import psutil
 
 from ...core.plumbing.keys import key_of
 from ...core.plumbing.processes import usable_cores
-from ...core.version import __version__
+from ...core.plumbing.version import __version__
 from .journal import Record
 
 PACKAGES = ("numpy", "numba", "scipy", "highspy", "pulp", "networkx", "ortools", "pyvrp", "hygese")

@@ -28,8 +28,10 @@ class ReportingRun(Run):
         self.channel.write(json.dumps([kind, value]) + "\n")
         self.channel.flush()
 
-    def offer(self, routes: Iterable[Iterable[int]]) -> bool:
-        improved = super().offer(routes)
+    def offer(
+        self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
+    ) -> bool:
+        improved = super().offer(routes, vehicle_types)
         if improved and self.best is not None:
             self.tell("plan", self.best.routes)
         return improved

@@ -24,8 +24,8 @@ HEADROOM = 32
 
 EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEO, GREAT_CIRCLE = range(6)
 _METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle")
-NONE, NEAREST, FLOOR, CEILING = range(4)
-_ROUNDINGS = ("none", "nearest", "floor", "ceiling")
+NONE, NEAREST, FLOOR, CEILING, DIMACS = range(5)
+_ROUNDINGS = ("none", "nearest", "floor", "ceiling", "dimacs")
 
 
 class Distances(NamedTuple):
@@ -100,6 +100,8 @@ def computed_distance(distances: Distances, origin: int, destination: int) -> in
         length = np.floor(length)
     elif distances.rounding == CEILING:
         length = np.ceil(length)
+    elif distances.rounding == DIMACS:
+        length = np.floor(length * 10 * (1 + 2**-51)) / 10
     return int(min(length * distances.scale + 0.5, float(LONGEST)))
 
 

@@ -3,7 +3,7 @@
 import math
 
 from ...core import Routes, Run, check
-from ...core.packing import search_packing
+from ...core.feasibility.packing import search_packing
 from ..fleet_fitting import fit_to_fleet
 from ..stand_in import StandIn, no_plan_met
 from .cooling import Annealer, Outcome

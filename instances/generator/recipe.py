@@ -4,7 +4,7 @@ import math
 from numbers import Integral, Real
 
 from ...core import Fleet, InputError, Instance, validation
-from ...core.packing import best_fit_decreasing
+from ...core.feasibility.packing import best_fit_decreasing
 from ..reading.files import limits
 from .demands import UCHOA_DEMANDS, draw_demands
 from .dice import Dice

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.instance import Instance
+from ...core.rules import Rule
 from ...core.settings import NoSettings
 
 
@@ -34,6 +35,8 @@ class Method:
     """Whether it could run for hours if it were given no limit."""
     requires: str | None = None
     """A package of the ``peers`` extra. Such a method runs in a process of its own."""
+    honours: frozenset[Rule] = frozenset()
+    """The rules beyond capacity that it keeps to. It is never given an instance with another."""
 
     def load(self) -> ModuleType:
         return import_module(f"routegap.{self.module}")
@@ -46,8 +49,8 @@ class Method:
     def installed(self) -> bool:
         return self.requires is None or find_spec(self.requires) is not None
 
-    def ensure_applicable(self, instance: Instance) -> None:
-        """Refuse, before any work is done, an instance that the method cannot take."""
+    def ensure_able(self, instance: Instance) -> None:
+        """Refuse an instance that is too large, or that the method's own ``refusal`` names."""
         if not self.installed:
             raise InputError(
                 f"{self.name} needs the package {self.requires}, which is not installed. "

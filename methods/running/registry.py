@@ -3,7 +3,9 @@
 from difflib import get_close_matches
 from functools import partial
 
-from ...core import InputError
+from ...core import InputError, Instance
+from ...core.rules import named
+from ...core.text import listing
 from .method import Method
 
 _construction = partial(
@@ -51,6 +53,21 @@ METHODS: dict[str, Method] = {method.name: method for method in [
           summary="HGS-CVRP, through hygese"),
 ]}
 # fmt: on
+
+
+def honouring(instance: Instance) -> list[str]:
+    """Return the names of the methods that honour all of an instance's rules."""
+    return [name for name, method in METHODS.items() if instance.rules <= method.honours]
+
+
+def ensure_applicable(method: Method, instance: Instance) -> None:
+    """Refuse, before any work is done, an instance that the method cannot take."""
+    if broken := instance.rules - method.honours:
+        raise InputError(
+            f"{method.name} cannot honour {named(broken, 'or')}, which this instance has. "
+            f"Choose {listing(honouring(instance), len(METHODS), 'or')}."
+        )
+    method.ensure_able(instance)
 
 
 def find_method(name: str) -> Method:

@@ -25,6 +25,7 @@ from ...core.plumbing.isolation import solve_isolated
 from ...core.settings import choose_settings
 from . import certifying
 from .method import Method
+from .registry import ensure_applicable
 
 log = logging.getLogger("routegap")
 
@@ -73,7 +74,7 @@ def run_method(
     chosen = choose_settings(method.settings_type, settings or {}, method.name)
     if start is not None and not method.takes_start:
         raise InputError(f"{method.name} builds its own plan and takes no start.")
-    method.ensure_applicable(instance)
+    ensure_applicable(method, instance)
     if budget.unlimited:
         budget = default_budget(method, instance)
     run = new_run(instance, budget, seed, start, on_progress)

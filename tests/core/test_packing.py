@@ -1,6 +1,6 @@
 import random
 
-from routegap.core.packing import fewest_bins, search_packing
+from routegap.core.feasibility.packing import fewest_bins, search_packing
 
 
 def fits_by_trial(sizes, rooms):

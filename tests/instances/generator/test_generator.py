@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from routegap import check, generate, read
-from routegap.core.packing import pack
+from routegap.core.feasibility.packing import pack
 from routegap.instances import fingerprint
 from routegap.instances.generator.demands import UCHOA_DEMANDS
 from routegap.instances.generator.layouts import LAYOUTS

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from .arrays import Bools
-from .instance import Instance
+from ..arrays import Bools
+from ..instance import Instance
+from ..text import count
 from .packing import best_fit_decreasing, fewest_bins, search_packing
-from .text import count
 
 # This runs before every solve, so its search is kept short.
 _STEPS = 20_000
@@ -20,6 +20,8 @@ _FLEET_SIZES_TRIED = 4
 
 def explain_infeasibility(instance: Instance) -> str | None:
     """Return a proven reason why no plan exists, or None if none is found quickly."""
+    if instance.depots > 1 or len(instance.vehicle_types) > 1:
+        return None
     return (
         _cut_off_stops(instance)
         or _oversize_demands(instance)

@@ -1,0 +1,71 @@
+"""What is wrong with one route when a vehicle of one type drives it."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from .instance import Instance
+from .rules import Rule
+from .schedule import schedule
+from .text import count
+
+
+def load_of(instance: Instance, route: list[int]) -> float:
+    return float(f"{math.fsum(instance.demands[route]):.15g}")
+
+
+def legs_of(instance: Instance, route: list[int], vehicle_type: int) -> list[float]:
+    """Return the distances along a route. A closed road is a fault, and adds nothing."""
+    depot = instance.vehicle_types[vehicle_type].depot
+    legs = instance.between([depot, *route], [*route, depot]).tolist()
+    return [leg for leg in legs if leg < math.inf]
+
+
+def route_faults(instance: Instance, route: list[int], vehicle_type: int) -> Iterator[str]:
+    """Yield the end of a sentence that begins "Route 3" for each rule that the route breaks."""
+    vehicle = instance.vehicle_types[vehicle_type]
+    if instance.load_units.demands[route].sum() > instance.whole_capacities[vehicle_type]:
+        yield (
+            f"carries {load_of(instance, route):.12g}, "
+            f"over the capacity of {vehicle.capacity:.12g}."
+        )
+    if instance.has_closed_roads:
+        for tail, head in pairwise([vehicle.depot, *route, vehicle.depot]):
+            if instance.distances[tail, head] == math.inf:
+                yield (
+                    f"goes from {instance.label(tail)} to {instance.label(head)}, "
+                    "but that road is closed."
+                )
+    if vehicle.max_stops is not None and len(route) > vehicle.max_stops:
+        yield f"has {count(len(route), 'stop')}, over the limit of {vehicle.max_stops:,}."
+    if vehicle.max_distance is not None:
+        legs, ticks = legs_of(instance, route, vehicle_type), instance.length_ticks
+        if math.fsum(ticks.floats(legs)) > ticks.floats(vehicle.max_distance):
+            yield (
+                f"covers {math.fsum(legs):.12g}, "
+                f"over the limit of {vehicle.max_distance:.12g} on distance."
+            )
+    if instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+        yield from _time_faults(instance, route, vehicle_type)
+
+
+def _time_faults(instance: Instance, route: list[int], vehicle_type: int) -> Iterator[str]:
+    timing, times = instance.timing, schedule(instance, route, vehicle_type)
+    assert timing is not None
+    for visit in times.visits:
+        if visit.late:
+            verb = "is back at" if visit.node < instance.depots else "reaches"
+            arrives, closes = (
+                timing.moment(time, seconds=visit.late < 1)
+                for time in (visit.start, timing.closes[visit.node])
+            )
+            yield (
+                f"{verb} {instance.label(visit.node)} at {arrives}, "
+                f"{timing.span(visit.late)} late: it closes at {closes}."
+            )
+    if times.overtime:
+        limit = instance.vehicle_types[vehicle_type].max_duration or 0
+        yield (
+            f"takes {timing.span(times.duration)}, {timing.span(times.overtime)} "
+            f"over the limit of {timing.span(limit)} on duration."
+        )

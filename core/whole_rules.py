@@ -1,0 +1,67 @@
+"""The rules beyond capacity in whole numbers: the one form in which solvers read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Floats, Ints
+from .instance import Instance
+from .rules import Rule
+from .ticks import NEVER
+
+
+class WholeRules(NamedTuple):
+    """Admits exactly the routes that the checker does. A limit that is absent is `NEVER`.
+
+    A route of type k starts at ``depot[k]`` at a time within that node's window. Each further
+    start is ``max(start + steps[i, j], opens[j])``, at most ``closes[j]``, the return included.
+    """
+
+    opens: Ints
+    closes: Ints
+    steps: Ints
+    """Service at the tail and then travel. 0 × 0 where time limits nothing."""
+    lengths: Ints
+    """Distances. 0 × 0 where they limit nothing."""
+    depot: Ints
+    """This and the rest have an entry for each vehicle type."""
+    vehicles: Ints
+    """At most the number of customers."""
+    capacity: Ints
+    """In the instance's ``load_units``."""
+    max_duration: Ints
+    max_length: Ints
+    max_stops: Ints
+    fixed_cost: Floats
+    distance_cost: Floats
+
+
+def whole_rules(instance: Instance) -> WholeRules:
+    types, nodes = instance.vehicle_types, np.arange(instance.size)
+    opens, closes = np.zeros_like(nodes), np.full_like(nodes, NEVER)
+    steps = lengths = np.zeros((0, 0), dtype=np.int64)
+    max_duration = max_length = np.full(len(types), NEVER)
+    if instance.timing and instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+        ticks, timing = instance.time_ticks, instance.timing
+        opens, closes = ticks.whole(timing.opens), ticks.limits(timing.closes)
+        steps = ticks.whole(instance.travel_times(nodes[:, None], nodes))
+        steps = np.minimum(steps + ticks.whole(timing.service)[:, None], ticks.horizon + 1)
+        max_duration = ticks.limits(instance.of_each_type("max_duration"))
+    if Rule.DISTANCE in instance.rules:
+        lengths = instance.length_ticks.whole(instance.distances)
+        max_length = instance.length_ticks.limits(instance.of_each_type("max_distance"))
+    most_stops = instance.of_each_type("max_stops")
+    return WholeRules(
+        opens,
+        closes,
+        steps,
+        lengths,
+        instance.of_each_type("depot").astype(np.int64),
+        np.minimum(instance.of_each_type("count"), instance.customers).astype(np.int64),
+        instance.whole_capacities.copy(),
+        max_duration,
+        max_length,
+        np.where(most_stops < instance.customers, most_stops, NEVER).astype(np.int64),
+        instance.of_each_type("fixed_cost"),
+        instance.of_each_type("distance_cost"),
+    )
