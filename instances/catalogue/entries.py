@@ -90,7 +90,7 @@ def entry_named(name: str) -> Entry | None:
 
 
 def entries_like(instance: Instance) -> list[Entry]:
-    """Return the entries with the instance's distances, demands and capacity, under any fleet."""
+    """Return the entries with the instance's numbers and rules, under any fleet rule."""
     outline = (instance.customers, instance.capacity)
     candidates = [entry for entry in entries() if (entry.customers, entry.capacity) == outline]
     digest = data_digest(instance) if candidates else None

@@ -1,11 +1,14 @@
 """Telling problems apart by their numbers. Names, ids and file formats play no part."""
 
 import hashlib
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import Instance
+from ...core.rules import Rule
+from ...core.vehicles import LIMITS
 
 # Up to this size the distances themselves count, so a matrix matches the coordinates that it came
 # from. Above it, coordinates stand in for them: 30,000 nodes would make a matrix of 7 GB.
@@ -13,7 +16,7 @@ _LARGEST_BY_DISTANCES = 1_001
 
 
 def fingerprint(instance: Instance) -> str:
-    """Return a digest of the distances, the demands, the capacity and the fleet rule."""
+    """Return a digest of the distances, the demands, the capacity, the fleet and other rules."""
     fleet = instance.fleet
     identity = f"{data_digest(instance)} {fleet.rule} {fleet.vehicles}"
     return hashlib.sha256(identity.encode()).hexdigest()[:32]
@@ -22,14 +25,43 @@ def fingerprint(instance: Instance) -> str:
 def data_digest(instance: Instance) -> str:
     """Return a digest that leaves out the fleet rule, which public files do not state."""
     digest = hashlib.sha256(_bytes([instance.size, instance.capacity]) + _bytes(instance.demands))
+    for part in _distances(instance):  # Open routes show here, as a free way back.
+        digest.update(part)
+    if instance.rules:
+        digest.update(_vehicles(instance))
+    if instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+        for part in _times(instance):
+            digest.update(part)
+    return digest.hexdigest()[:32]
+
+
+def _distances(instance: Instance) -> Iterator[bytes]:
     if instance.explicit or instance.size <= _LARGEST_BY_DISTANCES:
-        for row in instance.distances:
-            digest.update(_bytes(row))
+        yield from map(_bytes, instance.distances)
     else:
         assert instance.coordinates is not None
-        digest.update(f"{instance.metric} {instance.rounding}".encode())
-        digest.update(_bytes(instance.coordinates))
-    return digest.hexdigest()[:32]
+        yield f"{instance.metric} {instance.rounding}".encode()
+        yield _bytes(instance.coordinates)
+
+
+def _vehicles(instance: Instance) -> bytes:
+    """The order of the types does not count, nor do vehicles beyond one for each customer."""
+    fields = ("depot", "capacity", "fixed_cost", "distance_cost", *LIMITS)
+    counts = np.minimum(instance.of_each_type("count"), instance.customers)
+    types = np.column_stack([*map(instance.of_each_type, fields), counts])
+    return f"{instance.depots} depots, {len(types)} types".encode() + _bytes(sorted(types.tolist()))
+
+
+def _times(instance: Instance) -> Iterator[bytes]:
+    timing, nodes = instance.timing, np.arange(instance.size)
+    assert timing is not None
+    yield _bytes([timing.opens, timing.closes, timing.service])
+    if timing.durations is None and (timing.speed is None or instance.size > _LARGEST_BY_DISTANCES):
+        yield _bytes([timing.speed] if timing.speed else [])
+        return
+    times = instance.travel_times(nodes[:, None], nodes)
+    if not np.array_equal(times, instance.distances):
+        yield _bytes(times)
 
 
 def _bytes(values: ArrayLike) -> bytes:

@@ -2,7 +2,7 @@ import dataclasses
 
 import pytest
 
-from routegap import Fleet, Instance, check, export, read
+from routegap import Fleet, Instance, VehicleType, check, export, read
 from routegap.instances import expand, find_reference, fingerprint, reference_routes
 from routegap.instances.catalogue import entries as catalogue
 from routegap.instances.catalogue.fingerprints import data_digest
@@ -52,6 +52,50 @@ def test_any_change_to_the_problem_loses_the_reference():
         assert fingerprint(other) != fingerprint(instance)
         assert find_reference(other) is None
     assert find_reference(read("aug-n13", rounding="none")) is None
+
+
+def test_each_rule_and_each_of_its_numbers_makes_another_problem():
+    plain = read("uch-n11")
+    windows, van = [(0, 9000)] * plain.size, VehicleType(plain.capacity, 9)
+    timed = {"time_windows": windows}
+    small_vans = [
+        dataclasses.replace(van, **{"capacity": 20} | change)
+        for change in ({}, {"count": 2}, {"distance_cost": 2}, {"capacity": 21}, {"max_stops": 2})
+    ]
+    changes = [
+        {"open_routes": True},
+        timed,
+        {"time_windows": [(1, 9000), *windows[1:]]},
+        {"time_windows": [*windows[1:], (0, 8000)]},
+        *(timed | {"service_times": time} for time in (1, 2)),
+        *(timed | {"speed": speed} for speed in (30, 40)),
+        timed | {"durations": plain.distances + 1},
+        *(
+            {limit: value}
+            for limit in ("max_distance", "max_duration", "max_stops", "fixed_cost")
+            for value in (3000, 3001)
+        ),
+        {"max_duration": 3000, "service_times": 1},
+        *({"capacity": None, "vehicle_types": [van, small]} for small in small_vans),
+    ]
+    others = [rebuilt(plain, **change) for change in changes]
+    assert len({fingerprint(each) for each in [plain, *others]}) == 1 + len(others)
+    assert not any(catalogue.entries_like(each) for each in others)
+    idle = {"demands": [0, 0, *plain.demands[2:]]}
+    assert fingerprint(rebuilt(plain, **idle)) != fingerprint(rebuilt(plain, **idle, depots=2))
+
+
+def test_what_changes_no_plan_changes_no_fingerprint():
+    plain = read("uch-n11")
+    assert find_reference(rebuilt(plain, service_times=5, speed=30, clock="24h")).cost == 3840
+    van, lorry = VehicleType(20, name="van"), VehicleType(40, 2)
+    equals = [
+        [{"vehicle_types": types, "capacity": None} for types in ([van, lorry], [lorry, van])],
+        [{"max_duration": 5000, "durations": times} for times in (None, plain.distances)],
+        [{"max_duration": 9, "speed": 30}, {"max_duration": 9, "durations": 2 * plain.distances}],
+    ]
+    for one, other in equals:
+        assert fingerprint(rebuilt(plain, **one)) == fingerprint(rebuilt(plain, **other))
 
 
 def test_a_file_does_not_inherit_from_its_name(tmp_path):
