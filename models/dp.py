@@ -2,6 +2,7 @@
 
 First the shortest route through every set that fits in a vehicle (Held and Karp 1962), in
 O(2ⁿ n²). Then the cheapest way to split every set into k such routes, in O(3ⁿ k).
+Rules beyond capacity are left to `dp_with_rules`.
 """
 
 from collections.abc import Iterator
@@ -12,12 +13,40 @@ from ..core import Instance, Routes, Run
 from ..core.arrays import Bools, Floats, Ints
 from ..core.feasibility import nothing_fits
 from ..core.plumbing.compiled import compiled
+from ..core.rules import named
 from ..core.settings import NoSettings
+from . import dp_with_rules
 
 SETS_BETWEEN_CHECKS = 256
 
 
+def refusal(instance: Instance) -> str | None:
+    if instance.rules and instance.customers > dp_with_rules.MOST_CUSTOMERS:
+        return (
+            f"With {named(instance.rules)}, dp takes at most {dp_with_rules.MOST_CUSTOMERS} "
+            f"customers, and this instance has {instance.customers:,}."
+        )
+    return None
+
+
 def solve(run: Run, settings: NoSettings) -> None:
+    if run.instance.rules:
+        _solve_with_rules(run)
+    else:
+        _solve_plain(run)
+
+
+def _solve_with_rules(run: Run) -> None:
+    if (plan := dp_with_rules.best_plan(run)) is None:
+        return
+    if plan.cost == np.inf:
+        run.declare_infeasible(nothing_fits(run.instance))
+        return
+    run.offer(plan.routes, plan.vehicle_types)
+    run.raise_bound(_less_round_off(plan.cost, run.instance))
+
+
+def _solve_plain(run: Run) -> None:
     instance = run.instance
     distances = instance.distances.copy()
     fewest, most = instance.route_range

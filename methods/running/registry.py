@@ -4,7 +4,7 @@ from difflib import get_close_matches
 from functools import partial
 
 from ...core import InputError, Instance
-from ...core.rules import named
+from ...core.rules import ALL_RULES, named
 from ...core.text import listing
 from .method import Method
 
@@ -39,7 +39,7 @@ METHODS: dict[str, Method] = {method.name: method for method in [
            summary="Single-commodity flow formulation"),
     _exact("cuts", "models.branch_and_cut", max_customers=300,
            summary="Two-index formulation with rounded capacity cuts"),
-    _exact("dp", "models.dp", max_customers=18,
+    _exact("dp", "models.dp", max_customers=18, honours=ALL_RULES,
            summary="Dynamic programming over subsets"),
     _exact("bcp", "models.bcp", max_customers=1_000,
            summary="Branch-cut-and-price"),
