@@ -27,8 +27,12 @@ class Entry:
     digest: str
     checksums: dict[str, str]
     """The SHA-256 of each public file, by its suffix."""
-    unrounded: bool = False
-    """Whether its published costs are unrounded, although its file says EUC_2D."""
+    rounding: str | None = None
+    """The rounding of its published costs, if that is not what its file says."""
+
+    @property
+    def unrounded(self) -> bool:
+        return self.rounding == "none"
 
     def relative_path(self, suffix: str) -> str:
         """Return where the ``.vrp`` or the ``.sol`` file lies in CVRPLIB's layout."""
@@ -73,7 +77,7 @@ def _entry(row: dict[str, str]) -> Entry:
         reference=Reference(float(row["cost"]), row["kind"]) if row["cost"] else None,
         digest=row["digest"],
         checksums={suffix: row[suffix] for suffix in (".vrp", ".sol") if suffix in row},
-        unrounded=row.get("rounding") == "none",
+        rounding=row.get("rounding") or None,
     )
 
 

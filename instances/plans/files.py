@@ -9,11 +9,10 @@ from ...core import InputError, Instance, Routes, check
 from ...core.plumbing.files import ensure_writable, write_whole
 from ..catalogue.entries import find_entry
 from ..reading.drafts.notices import notice
-from ..reading.drafts.options import ReadOptions
 from ..reading.files.input_file import opened
 from ..reading.files.json_files import load_json, looks_like_json
-from ..reading.formats.number_lists import looks_like_number_list
 from ..reading.formats.plan_marks import looks_like_sol, looks_like_tour
+from ..reading.formats.recognition import looks_like_benchmark_text
 from ..reading.matrices import from_table
 from ..reading.sources import OTHER_SUFFIXES, VRPLIB_SUFFIXES
 from ..reading.stops import headers
@@ -103,7 +102,7 @@ def _holds_input(target: Path, instance: Instance) -> bool:
 
     with suppress(InputError), opened(target) as file:
         if target.suffix.lower() != ".csv":
-            return looks_like_vrplib(file.head) or looks_like_number_list(file.head, ReadOptions())
+            return looks_like_vrplib(file.head) or looks_like_benchmark_text(file.head)
         with open_table(file, judge) as table:
             return judge(table.head) == 1
     return False

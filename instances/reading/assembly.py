@@ -3,12 +3,14 @@
 import numpy as np
 
 from ...core import Fleet, InputError, Instance
-from ...core.text import count, number
+from ...core.text import count
 from ..catalogue.entries import Entry, entries_like
+from .drafts.building import build
 from .drafts.draft import Draft
-from .drafts.labels import find_depot, some
+from .drafts.labels import some
 from .drafts.notices import notice
 from .drafts.options import ReadOptions
+from .drafts.rule_phrases import rule_phrases, vehicle_phrases
 
 
 def assemble(draft: Draft, name: str, options: ReadOptions) -> Instance:
@@ -17,32 +19,44 @@ def assemble(draft: Draft, name: str, options: ReadOptions) -> Instance:
             "--depot-at is for a table or JSON whose stops have coordinates. "
             "To choose another of this instance's nodes, give --depot ID."
         )
-    instance = draft.build(name, options.capacity, options.rounding)
-    entry = _recognise(draft, instance, options) if draft.fleet is None else None
-    default = entry.fleet if entry else draft.fleet or Fleet()
-    instance.fleet = options.fleet_instead_of(default)
-    origin = f" (the rule of {entry.name})" if entry and instance.fleet == default else ""
+    instance, entry = _with_fleet(draft, name, options)
+    origin = f" (the rule of {entry.name})" if entry and instance.fleet == entry.fleet else ""
+    counted = instance.fleet == Fleet() and any(each.count for each in instance.vehicle_types)
     facts = [
         *draft.notes,
         count(instance.customers, "customer"),
-        f"depot {instance.label(0)}",
-        f"capacity {number(instance.capacity)}",
-        f"{instance.fleet}{origin}",
+        *vehicle_phrases(instance),
+        *([] if counted else [f"{instance.fleet}{origin}"]),
+        *rule_phrases(instance),
         f"rounding {instance.rounding}",
     ]
     instance.reading = " ".join(f"Read {name}: {'; '.join(facts)}.".split())
     if options.rounding is None:
         _warn_of_coarse_rounding(instance)
-    if draft.doubts_idle_stops and len(idle := np.flatnonzero(instance.demands == 0)) > 1:
-        labels = some([instance.label(node) for node in idle[1:]], 20)
+    idle = np.flatnonzero(instance.demands == 0)[instance.depots :]
+    if draft.doubts_idle_stops and len(idle):
+        labels = some([instance.label(node) for node in idle], 20)
         notice(f"These stops order nothing, and are visited all the same: {labels}.")
     return instance
+
+
+def _with_fleet(draft: Draft, name: str, options: ReadOptions) -> tuple[Instance, Entry | None]:
+    """Return the instance under its fleet rule, and the catalogue's entry if that has one."""
+    if options.vehicle_types is not None:
+        # Both are the user's own words, so --vehicles does not lift the types' counts.
+        draft.fleet = options.fleet_instead_of(draft.fleet or Fleet())
+        return build(draft, name, options), None
+    instance = build(draft, name, options)
+    unstated = draft.fleet is None and draft.vehicles is None
+    entry = _recognise(draft, instance, options) if unstated else None
+    instance.fleet = options.fleet_instead_of(entry.fleet if entry else instance.fleet)
+    return instance, entry
 
 
 def _warn_of_coarse_rounding(instance: Instance) -> None:
     """EUC_2D on a unit square, or on degrees, turns nearly every distance into 0 or 1."""
     points = instance.coordinates
-    if points is None or instance.explicit or instance.rounding == "none":
+    if points is None or instance.explicit or instance.rounding in ("none", "dimacs"):
         return
     if instance.metric != "geo" and (points % 1).any() and np.ptp(points, axis=0).max() < 5:
         notice(
@@ -57,26 +71,9 @@ def _recognise(draft: Draft, instance: Instance, options: ReadOptions) -> Entry 
     matches = entries_like(instance)
     if len(matches) == 1:
         return matches[0]
-    if not matches and draft.capacity and (options.capacity or options.rounding):
+    varied = (options.capacity or options.rounding) and not options.adds_rules
+    if not matches and draft.capacity and varied:
         # A public file keeps its rule when the user tries it with another capacity or rounding.
-        matches = entries_like(draft.build(instance.name, None, None))
+        matches = entries_like(build(draft, instance.name, ReadOptions()))
     named = (entry for title in titles for entry in matches if entry.name.lower() == title)
     return next(named, None)
-
-
-def draft_of(instance: Instance, options: ReadOptions) -> Draft:
-    """Take an instance apart, so that options can be applied to it."""
-    depot = 0 if options.depot is None else find_depot(options.depot, instance.ids, instance.names)
-    return Draft(
-        ids=list(instance.ids),
-        demands=instance.demands,
-        depot=depot,
-        notes=[],
-        capacity=instance.capacity,
-        names=list(instance.names) if instance.names else None,
-        coordinates=instance.coordinates,
-        distances=instance.distances if instance.explicit else None,
-        metric=instance.metric,
-        rounding=instance.rounding,
-        fleet=instance.fleet,
-    )

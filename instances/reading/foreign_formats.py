@@ -52,17 +52,6 @@ _JSON = {
     ("plan", "fleet"): "the 'pragmatic'",
     ("origin", "deliveries", "vehicle_capacity"): "LoggiBUD's",
 }
-_SOLOMON = re.compile(r"^[ \t]*+CUST\.? ?NO\b.{0,80}READY[ _]TIME", re.I | re.M)
-# By the first number of the file.
-_CORDEAU_PROBLEMS = {
-    "1": "visits over several days",
-    "2": "several depots",
-    "3": "vehicles that only some customers admit",
-    "4": "time windows",
-    "5": "time windows and visits over several days",
-    "6": "time windows and several depots",
-    "7": "time windows and vehicles that only some customers admit",
-}
 
 
 def refuse_foreign_file(file: InputFile, options: ReadOptions) -> None:
@@ -74,7 +63,7 @@ def refuse_foreign_file(file: InputFile, options: ReadOptions) -> None:
     # With --columns, the user says that this is a table, and which of its columns count.
     if not file.is_workbook and not options.columns:
         _refuse_text(file.head)
-        _refuse_numbers(opening_numbers(file.head, 50))
+        _refuse_numbers(opening_numbers(file.head, 3))
 
 
 def refuse_foreign_json(content: Any) -> None:
@@ -87,8 +76,6 @@ def refuse_foreign_json(content: Any) -> None:
 def _refuse_text(head: str) -> None:
     if looks_like_tour(head):
         raise InputError("This is a tour, so a plan and not an instance. Give the instance first.")
-    if _SOLOMON.search(head):
-        raise refusal("This file, in Solomon's format,", "time windows")
     for mark, (name, advice) in _TEXT.items():
         if re.search(mark, head, re.S | re.M):
             raise _not_read(name, advice)
@@ -97,12 +84,8 @@ def _refuse_text(head: str) -> None:
 def _refuse_numbers(rows: list[list[str]]) -> None:
     """Tell formats of bare numbers by how many each line has."""
     widths = "".join(str(min(len(row), 9)) for row in rows)
-    if re.match("42+[5-9]", widths):
-        if problem := _CORDEAU_PROBLEMS.get(rows[0][0]):
-            raise refusal("This file, in Cordeau's format,", problem)
-        raise _not_read("in Cordeau's format", _AS_TABLE)
     if re.match("[23]99", widths) and len(rows[1]) == 9:
-        raise refusal("This file, in Li and Lim's format,", "pickups and time windows")
+        raise refusal("This file, in Li and Lim's format,", "pickups")
 
 
 def _not_read(name: str, advice: str) -> InputError:

@@ -7,17 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Fleet, InputError, Instance
-from .assembly import assemble, draft_of
+from .assembly import assemble
+from .drafts.building import draft_of
 from .drafts.draft import Draft
 from .drafts.options import Columns, ReadOptions
 from .files import limits
 from .files.input_file import InputFile, naming, opened
 from .files.json_files import load_json, looks_like_json
 from .foreign_formats import refuse_foreign_file, refuse_foreign_json
+from .formats.cordeau import looks_like_cordeau, read_cordeau
 from .formats.data_model import read_data_model
 from .formats.graphs import is_graph, read_graph
 from .formats.number_lists import looks_like_number_list, read_number_list
 from .formats.plan_marks import looks_like_sol
+from .formats.solomon import looks_like_solomon, read_solomon
 from .matrices.given import add_matrix
 from .sources import VRPLIB_SUFFIXES, locate
 from .stops.reader import read_stops, read_stops_file
@@ -128,6 +131,10 @@ def _draft_of_file(file: InputFile, options: ReadOptions) -> Draft:
         return read_vrplib(file, options)
     if looks_like_sol(file.head):
         raise InputError("This is a solution, not an instance. Give the instance first.")
+    if looks_like_solomon(file.head, options):
+        return read_solomon(file, options)
+    if looks_like_cordeau(file.head, options):
+        return read_cordeau(file, options)
     if looks_like_number_list(file.head, options):
         return read_number_list(file, options)
     if file.path.suffix.lower() in VRPLIB_SUFFIXES:

@@ -15,9 +15,8 @@ from typing import Any
 from ...core import InputError
 from ..catalogue import entries as catalogue
 from ..catalogue.entries import Entry
-from .drafts.options import ReadOptions
 from .files.input_file import opened
-from .formats.number_lists import looks_like_number_list
+from .formats.recognition import looks_like_benchmark_text
 from .vrplib.reader import looks_like_vrplib
 
 VRPLIB_SUFFIXES = {".vrp", ".acvrp", ".cvrp"}
@@ -87,7 +86,7 @@ def _starts_as_an_instance(path: Path) -> bool:
     """Tell VRPLIB and lists of numbers from the notes, logs and plans that lie beside them."""
     with suppress(InputError), opened(path) as file:
         is_vrplib = bool(_FIRST_KEY.match(file.head)) and looks_like_vrplib(file.head)
-        return is_vrplib or looks_like_number_list(file.head, ReadOptions())
+        return is_vrplib or looks_like_benchmark_text(file.head)
     return False
 
 

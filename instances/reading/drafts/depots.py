@@ -1,15 +1,38 @@
-"""A depot that the source does not list, and depots that are not the chosen one."""
+"""The depots that the options choose or add, and those that are left out."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from ....core import InputError
 from ....core.instance import NodeId
 from .draft import Draft
-from .labels import Labels, some, to_ids
+from .labels import Labels, find_depot, some, to_ids
 from .notices import notice
 from .options import ReadOptions
+
+
+def choose_depots(draft: Draft, options: ReadOptions) -> None:
+    """Apply ``--depot`` to a draft that has its source's depots. Vehicles stay with theirs."""
+    found = (find_depot(each, draft.ids, draft.names) for each in options.depots)
+    if not (chosen := list(dict.fromkeys(found))):
+        return
+    listed = draft.depots
+    draft.depot, *draft.more_depots = chosen
+    if len(listed) > 1:
+        leave_out_spare_depots(draft, listed)
+    if draft.vehicles is None:
+        return
+    if len(listed) == len(chosen) == 1:
+        draft.vehicles = [replace(vehicle, depot=draft.depot) for vehicle in draft.vehicles]
+    draft.vehicles = [vehicle for vehicle in draft.vehicles if vehicle.depot in chosen]
+    idle = set(chosen) - {vehicle.depot for vehicle in draft.vehicles}
+    if idle and options.vehicle_types is None:
+        raise InputError(
+            f"No vehicle is kept at {draft.label(min(idle))}, given by --depot. "
+            "Say which are with --vehicle-types FILE."
+        )
 
 
 def is_unlisted(draft: Draft, options: ReadOptions) -> bool:
@@ -79,7 +102,7 @@ def _point(draft: Draft, options: ReadOptions) -> list[float] | None:
 
 def leave_out_spare_depots(draft: Draft, depots: Iterable[int]) -> None:
     """One that orders goods is a customer all the same."""
-    others = sorted(set(depots) - {draft.depot})
+    others = sorted(set(depots) - set(draft.depots))
     served = [draft.label(stop) for stop in others if draft.demands[stop] > 0]
     spare = [stop for stop in others if not draft.demands[stop] > 0]
     draft.left_out.update(spare)

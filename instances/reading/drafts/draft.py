@@ -1,10 +1,11 @@
 """What a reader found, still in the file's own order and before the user's options."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from ....core import Fleet, InputError, Instance
+from ....core import Fleet, VehicleType
 from ....core.arrays import Floats
 from ....core.instance import NodeId
 
@@ -44,6 +45,24 @@ class Draft:
     """Whether the depot comes from the options, the source having no row for it."""
     doubts_idle_stops: bool = False
     """Whether a stop that orders nothing may be there by mistake, as in a list of orders."""
+    more_depots: list[int] = field(default_factory=list)
+    windows: Floats | None = None
+    service: Floats | float | None = None
+    """One time for each node, or one for all customers."""
+    durations: Floats | None = None
+    speed: float | None = None
+    clock: str | None = None
+    limits: dict[str, Any] = field(default_factory=dict)
+    """Limits on every route, as keywords of `Instance`."""
+    travel_and_service: float | None = None
+    """The classic limit on a route, which adds service to distance and leaves waiting out."""
+    vehicles: list[VehicleType] | None = None
+    """Their depots are positions in this draft."""
+    open_routes: bool = False
+
+    @property
+    def depots(self) -> list[int]:
+        return [self.depot, *self.more_depots]
 
     def label(self, node: int) -> str:
         return (self.names[node] if self.names else "") or str(self.ids[node])
@@ -51,25 +70,3 @@ class Draft:
     def could_share_a_place(self, first: int, second: int) -> bool:
         points = self.coordinates
         return points is None or first == second or np.array_equal(points[first], points[second])
-
-    def build(self, name: str, capacity: float | None, rounding: str | None) -> Instance:
-        """Return the instance, with the depot first and the customers in their own order."""
-        capacity = self.capacity if capacity is None else capacity
-        if capacity is None:
-            raise InputError("The capacity of a vehicle is not stated. Give it with --capacity Q.")
-        skipped = {self.depot, *self.left_out}
-        order = [self.depot, *(node for node in range(len(self.ids)) if node not in skipped)]
-        distances = self.distances
-        if distances is not None and skipped != {0}:
-            distances = distances[np.ix_(order, order)]
-        return Instance(
-            name=name,
-            demands=self.demands[order],
-            capacity=capacity,
-            distances=distances,
-            coordinates=None if self.coordinates is None else self.coordinates[order],
-            metric=self.metric,
-            rounding=rounding or self.rounding,
-            ids=[self.ids[node] for node in order],
-            names=self.names and [self.names[node] for node in order],
-        )

@@ -6,9 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ....core import Fleet, InputError, validation
+from ....core import Fleet, InputError, VehicleType, validation
 from ....core.fleet import RULES
 from ....core.metrics import ROUNDINGS
+from ....core.vehicles import LIMITS
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
@@ -30,6 +31,15 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     depot_at: str | Sequence[float] | None = None
+    speed: float | None = None
+    durations: Any = None
+    service_time: float | None = None
+    max_distance: float | None = None
+    max_duration: float | None = None
+    max_stops: int | None = None
+    vehicle_types: Any = None
+    fixed_cost: float | None = None
+    open_routes: bool | None = None
 
     def __post_init__(self) -> None:
         if self.vehicles is not None:
@@ -48,6 +58,29 @@ class ReadOptions:
             validation.choice(self.decimal, DECIMAL_MARKS, "decimal mark")
         if self.depot_at is not None:
             _point(self.depot_at)
+        if self.speed is not None and self.durations is not None:
+            raise InputError("Give --speed or --durations, not both.")
+        if self.service_time is not None:
+            validation.amount(self.service_time, "service time")
+        VehicleType(1, fixed_cost=self.fixed_cost or 0, **self.limits)
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        """The limits on a route that were given. ``inf`` lifts the source's."""
+        given = {key: getattr(self, key) for key in LIMITS}
+        return {key: value for key, value in given.items() if value is not None}
+
+    @property
+    def adds_rules(self) -> bool:
+        others = self.speed, self.durations, self.service_time, self.vehicle_types, self.fixed_cost
+        return bool(self.limits or self.open_routes) or any(each is not None for each in others)
+
+    @property
+    def depots(self) -> list[Any]:
+        """The depots that were named. Only a list names several: a graph's node may be a tuple."""
+        if isinstance(self.depot, list):
+            return self.depot
+        return [] if self.depot is None else [self.depot]
 
     @property
     def depot_point(self) -> tuple[float, float] | None:

@@ -20,10 +20,9 @@ from ....core import Fleet, InputError
 from ....core.arrays import Floats
 from ....core.metrics import euclidean
 from ....core.text import count, number
+from ..drafts.depots import choose_depots
 from ..drafts.draft import Draft
-from ..drafts.labels import find_depot
 from ..drafts.options import ReadOptions
-from ..drafts.unmodelled import refusal
 from ..files import limits
 from ..files.input_file import InputFile
 from ..vrplib.values import is_number, to_number, to_whole
@@ -39,7 +38,7 @@ class Line(NamedTuple):
 def opening_numbers(head: str, most: int) -> list[list[str]]:
     """Return the words of the first lines, for as long as they are all numbers."""
     rows = []
-    for _, words in islice(_lines(head.split("\n")), most):
+    for _, words in islice(numbered_lines(head.split("\n")), most):
         if not all(map(is_number, words)):
             break
         rows.append(words)
@@ -59,11 +58,10 @@ def looks_like_number_list(head: str, options: ReadOptions) -> bool:
 
 def read_number_list(file: InputFile, options: ReadOptions) -> Draft:
     file.ensure_few_lines()
-    lines = _lines(file.lines())
+    lines = numbered_lines(file.lines())
     first = next(lines)
     draft = (_course if len(first.words) == 3 else _or_library)(first, lines, options)
-    if options.depot is not None:
-        draft.depot = find_depot(options.depot, draft.ids)
+    choose_depots(draft, options)
     return draft
 
 
@@ -86,18 +84,18 @@ def _course(first: Line, lines: Iterator[Line], _: ReadOptions) -> Draft:
 def _or_library(first: Line, lines: Iterator[Line], options: ReadOptions) -> Draft:
     customers = to_whole(first.words[0], f"Line {first.number}: the number of customers")
     line = next(lines)
-    depot = _values(Line(line.number, line.words[:2]), ("x", "y"))
+    depot = line_values(Line(line.number, line.words[:2]), ("x", "y"))
     rows = _rows(lines, ("x", "y", "demand"), first, customers, count(customers, "customer"))
     rows = np.vstack([[*depot, 0], rows])
     capacity = _capacity(first, 1)
     draft = _draft(rows[:, :2], rows[:, 2], capacity, "OR-Library's format")
-    limit, drop = _values(Line(first.number, first.words[2:]), ("route limit", "drop time"))
-    rules = f"route limit {number(limit)} and drop time {number(drop)}"
-    if limit not in _NO_LIMIT:
-        longest = _longest_route(rows[:, :2], rows[:, 2], options.capacity or capacity, drop)
-        if options.matrix is not None or longest > limit:
-            kinds = "a limit on route length" + (", with service times" if drop else "")
-            raise refusal(f"Line {first.number}, in OR-Library's format ({rules}),", kinds)
+    limit, drop = line_values(Line(first.number, first.words[2:]), ("route limit", "drop time"))
+    limited = limit not in _NO_LIMIT
+    longest = _longest_route(rows[:, :2], rows[:, 2], options.capacity or capacity, drop)
+    if options.adds_rules or (limited and (options.matrix is not None or longest > limit)):
+        draft.travel_and_service, draft.service = limit if limited else None, drop or None
+    elif limited:
+        rules = f"route limit {number(limit)} and drop time {number(drop)}"
         draft.notes.append(f"{rules} left out, since no route can reach that limit")
     elif drop:
         draft.notes.append(f"drop time {number(drop)} left out, since routes have no limit")
@@ -130,7 +128,7 @@ def _rows(
     lines: Iterator[Line], columns: Sequence[str], first: Line, expected: int, promise: str
 ) -> Floats:
     limits.ensure_nodes(expected, f"Line {first.number}: {promise}")
-    rows = [_values(line, columns) for line in islice(lines, expected)]
+    rows = [line_values(line, columns) for line in islice(lines, expected)]
     surplus = next(lines, None)
     if surplus or len(rows) < expected:
         found = f"line {surplus.number} holds more" if surplus else f"the file has {len(rows):,}"
@@ -140,7 +138,7 @@ def _rows(
     return np.array(rows)
 
 
-def _values(line: Line, columns: Sequence[str]) -> list[float]:
+def line_values(line: Line, columns: Sequence[str]) -> list[float]:
     if len(line.words) != len(columns):
         found = " ".join(line.words[:9])
         raise InputError(f"Line {line.number} must hold {', '.join(columns)}, not {found!r:.60}.")
@@ -152,7 +150,7 @@ def _values(line: Line, columns: Sequence[str]) -> list[float]:
     return values
 
 
-def _lines(texts: Iterable[str]) -> Iterator[Line]:
+def numbered_lines(texts: Iterable[str]) -> Iterator[Line]:
     for position, text in enumerate(texts, start=1):
         words = text.partition("#")[0].replace("\x1a", "").split()
         if words and words != ["EOF"]:

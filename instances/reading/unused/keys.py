@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..drafts.unmodelled import constraint_in
+from ..drafts.unmodelled import constraint_in, rule_in
 from ..files import limits
 from . import words
 from .columns import Column, Stops, refuse_rules, rules_among
@@ -76,7 +76,8 @@ def _flattened(values: Any, depth: int = 0) -> Iterator[Any]:
 def _rule_in(key: str, leaves: list[Any], has_keys: bool, stops: Stops) -> str | None:
     if not (leaves or has_keys):
         return None
-    if known := constraint_in(words.plain(key).replace(" ", "_")):
+    keyword = words.plain(key).replace(" ", "_")
+    if known := constraint_in(keyword) or rule_in(keyword):
         return known
     figures = [leaf for leaf in leaves if isinstance(leaf, Real)]
     if len(figures) == stops.size**2 and _TRAVEL_TIMES.fullmatch(words.plain(key)):

@@ -7,23 +7,45 @@ from difflib import get_close_matches
 
 from ....core import Fleet, InputError
 from ....core.fleet import RULES
-from ..drafts.unmodelled import constraint_in, refusal
+from ..drafts.unmodelled import constraint_in, refusal, rule_in
 from ..files import limits
 from .scanning import Entry, Section
 from .values import to_number, to_whole
 
-# FLEET, METRIC and ROUNDING are routegap's own, for what the format cannot otherwise say.
+# Each key that holds for all vehicles, with the field of `VehicleType` that it fills. Followed by
+# _SECTION, it has a row for each vehicle.
+VEHICLE_KEYS = {
+    "CAPACITY": "capacity",
+    "VEHICLES_DEPOT": "depot",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
+    "VEHICLES_MAX_DISTANCE": "max_distance",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_MAX_STOPS": "max_stops",
+}
+# FLEET, METRIC, ROUNDING, CLOCK, VEHICLES_MAX_STOPS and EDGE_DURATION_SECTION are routegap's own,
+# for what the format cannot otherwise say.
 _KEYS = {"NAME", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "FLEET", "METRIC", "ROUNDING"}
-_KEYS |= {"EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
+_KEYS |= {
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+    "DISTANCE",
+    "SERVICE_TIME",
+    "CLOCK",
+    *VEHICLE_KEYS,
+}
 _SECTIONS = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "EDGE_WEIGHT_SECTION"}
-_SECTIONS |= {"DEMAND_SECTION", "DEPOT_SECTION", "NODE_NAME_SECTION"}
+_SECTIONS |= {"DEMAND_SECTION", "DEPOT_SECTION", "NODE_NAME_SECTION", "EDGE_DURATION_SECTION"}
+_SECTIONS |= {"TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"}
+_SECTIONS |= {f"{key}_SECTION" for key in VEHICLE_KEYS}
 _NAME_SECTIONS = re.compile(r"(NODE_)?(NAME|LABEL)S?_SECTION")
 _SYNONYMS = dict.fromkeys(("NUM_VEHICLES", "MAX_VEHICLES", "TRUCKS", "NO_OF_TRUCKS"), "VEHICLES")
 _REMARKS = re.compile(
     r"COMMENTS?|(NODE_COORD|DISPLAY_DATA)_TYPE|AUTHORS?|SOURCE|DATE|DESCRIPTION|CREAT\w+"
     r"|BEST_KNOWN\w*|BKS|OPTIM\w+|\w+_UNITS?(_OF_MEASUREMENT)?"
 )
-_CVRP_TYPES = ("CVRP", "ACVRP", "VRP")
+# Asymmetric, capacitated, distance-limited, open, multi-depot, heterogeneous, with time windows.
+_TYPES = re.compile(r"((?:MD|HF|[ACDOH]){0,6})VRP[-_]?(TW)?")
 
 
 @dataclass
@@ -56,6 +78,12 @@ class Contents:
             raise InputError(f"{entry} must be above zero, not {entry.value}.")
         return capacity
 
+    def variants(self) -> set[str]:
+        """Return the parts of the TYPE, such as MD and TW of MDVRPTW."""
+        entry = self.entries.get("TYPE")
+        found = _TYPES.fullmatch(_kind(entry)) if entry else None
+        return set(re.findall("MD|HF|TW|.", found[1] + (found[2] or ""))) if found else set()
+
     def fleet(self) -> Fleet | None:
         rule, vehicles = self.choice("FLEET", RULES), self.whole("VEHICLES")
         if vehicles is not None and vehicles < 1:
@@ -82,10 +110,10 @@ def is_keyword(word: str, section: Section) -> bool:
     Among named nodes, one may be called Source or Pickup. Were that a key after all, the other
     sections would lack its node, and the file would be refused for that.
     """
-    if word in _KEYS or word in _SYNONYMS or word in ("COMMENT", "DISTANCE", "SERVICE_TIME"):
+    if word in _KEYS or word in _SYNONYMS or word == "COMMENT":
         return True
     numbered = not section.named_rows and any(section.rows())
-    return numbered and bool(_REMARKS.fullmatch(word) or constraint_in(word))
+    return numbered and bool(_REMARKS.fullmatch(word) or constraint_in(word) or rule_in(word))
 
 
 def _add_section(contents: Contents, section: Section) -> None:
@@ -109,28 +137,35 @@ def _add_entry(contents: Contents, entry: Entry) -> None:
     if earlier.value.upper() != entry.value.upper():
         raise InputError(f"{entry} is repeated from line {earlier.line}, with another value.")
     if key == "TYPE":
-        _ensure_cvrp(entry)
+        _ensure_known_type(entry)
     _ensure_within_limits(contents)
 
 
-def _ensure_cvrp(entry: Entry) -> None:
-    kind = re.split(r"[\s(]", entry.value.upper())[0]
+def _kind(entry: Entry) -> str:
+    return re.split(r"[\s(]", entry.value.upper())[0]
+
+
+def _ensure_known_type(entry: Entry) -> None:
+    kind = _kind(entry)
     if constraint := constraint_in(kind):
         raise refusal(f"{entry} {kind:.40}", constraint)
-    if kind in ("TSP", "ATSP"):
+    if kind in ("TSP", "ATSP", "TSPTW"):
         raise InputError(
             f"{entry} is {kind}: a travelling salesman problem in TSPLIB's format, but routegap "
-            "solves CVRP and ACVRP. State TYPE : CVRP, with a CAPACITY and a DEMAND_SECTION."
+            "routes vehicles. State TYPE : CVRP, with a CAPACITY and a DEMAND_SECTION."
         )
-    if kind not in _CVRP_TYPES:
-        raise InputError(f"{entry} is {entry.value!r:.40}, but routegap solves CVRP and ACVRP.")
+    if not _TYPES.fullmatch(kind):
+        raise InputError(
+            f"{entry} is {entry.value!r:.40}, but routegap solves CVRP, ACVRP, DCVRP, OVRP, "
+            "VRPTW, HFVRP, MDVRP and their mixtures."
+        )
 
 
 def _ensure_within_limits(contents: Contents) -> None:
     if (size := contents.whole("DIMENSION")) is not None:
         what = f"{contents.entries['DIMENSION']} {size:,}"
         limits.ensure_nodes(size, what)
-        if "EDGE_WEIGHT_SECTION" in contents.sections:
+        if contents.sections.keys() & {"EDGE_WEIGHT_SECTION", "EDGE_DURATION_SECTION"}:
             limits.ensure_matrix_nodes(size, what)
 
 
@@ -144,6 +179,9 @@ def _unknown(part: Entry | Section, known: Collection[str]) -> InputError:
         return refusal(str(part), constraint)
     close = get_close_matches(part.key[:60], sorted(known), n=1, cutoff=0.75)
     advice = f"Did you mean {close[0]}?" if close else "If it is a remark, start its line with #."
+    if not close and (rule := rule_in(part.key)):
+        keys = [key for key in sorted(_KEYS | _SECTIONS) if rule_in(key) == rule]
+        advice = f"For {rule}, we read {', '.join(keys)}."
     return InputError(f"{part} is not a keyword that we know, so it may be a constraint. {advice}")
 
 

@@ -11,10 +11,11 @@ from ....core import InputError
 from ....core.arrays import Floats
 from ....core.instance import NodeId
 from ..drafts.labels import Labels, some
-from ..drafts.unmodelled import refusal
 from ..files import limits
 from .scanning import Section
-from .values import is_name, is_number, to_number, to_whole
+from .values import is_name, is_number, to_limit, to_number, to_whole
+
+CLOSING = "closing time"
 
 
 class NodeRows(NamedTuple):
@@ -50,7 +51,9 @@ def read_rows(section: Section, columns: Sequence[str]) -> NodeRows:
             )
         rows.lines[node] = line
         rows.values[node] = [
-            to_number(word, f"Line {line}: the {column} of node {some([node])}")
+            (to_limit if column == CLOSING else to_number)(
+                word, f"Line {line}: the {column} of node {some([node])}"
+            )
             for column, word in zip(columns, numbers, strict=True)
         ]
         if name:
@@ -117,8 +120,8 @@ def node_names(tables: Sequence[NodeRows], ids: Sequence[NodeId]) -> list[str] |
     return [names.get(node, "") for node in ids] if names else None
 
 
-def listed_depot(section: Section, ids: Sequence[NodeId], names: list[str] | None) -> int | None:
-    """Return the position of the depot that the section lists, or None if it lists none."""
+def listed_depots(section: Section, ids: Sequence[NodeId], names: list[str] | None) -> list[int]:
+    """Return the positions of the depots that the section lists."""
     depots: dict[NodeId, int] = {}
     for line, words in section.rows():
         one_name = [words[:-1] if words[-1] == "-1" else words]
@@ -126,15 +129,13 @@ def listed_depot(section: Section, ids: Sequence[NodeId], names: list[str] | Non
             depots.setdefault(_node_id(label, f"Line {line}: the depot"), line)
         limits.ensure_nodes(len(depots), f"The length of {section.key}")
     depots.pop(-1, None)
-    if len(depots) > 1:
-        raise refusal(
-            f"{section} lists {len(depots)} depots ({some(list(depots))}) and so", "several depots"
-        )
+    finders = Labels(ids), Labels(names or ())
+    positions = []
     for depot, line in depots.items():
-        for labels in (ids, names or ()):
-            if (position := Labels(labels).find(depot)) is not None:
-                return position
-        raise InputError(
-            f"Line {line}: the depot is node {some([depot])}, but there is no such node."
-        )
-    return None
+        found = [position for each in finders if (position := each.find(depot)) is not None]
+        if not found:
+            raise InputError(
+                f"Line {line}: the depot is node {some([depot])}, but there is no such node."
+            )
+        positions.append(found[0])
+    return list(dict.fromkeys(positions))

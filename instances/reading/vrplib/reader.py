@@ -1,6 +1,7 @@
 """From a VRPLIB or TSPLIB file to a draft."""
 
 import re
+from itertools import islice
 
 import numpy as np
 
@@ -8,16 +9,19 @@ from ....core import InputError
 from ....core.arrays import Floats
 from ....core.instance import NodeId
 from ....core.metrics import METRICS, ROUNDINGS
+from ..drafts.depots import choose_depots
 from ..drafts.draft import Draft
-from ..drafts.labels import find_depot
+from ..drafts.labels import some
 from ..drafts.options import ReadOptions
+from ..drafts.unmodelled import refusal
 from ..files import limits
 from ..files.input_file import InputFile
 from .conventions import follow_publication
 from .header import Contents, gather, is_keyword
 from .metrics import WEIGHT_TYPES
-from .nodes import NodeRows, listed_depot, node_ids, node_names, read_rows
-from .scanning import scan
+from .nodes import NodeRows, listed_depots, node_ids, node_names, read_rows
+from .rules import add_rules
+from .scanning import Section, scan
 from .values import is_number
 from .weights import LAYOUTS, read_weights
 
@@ -36,6 +40,7 @@ def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
             "a travelling salesman problem (TSP) has no demands."
         )
     kind = _weight_type(contents)
+    _ensure_one_load(contents.sections["DEMAND_SECTION"])
     demand_rows = read_rows(contents.sections["DEMAND_SECTION"], ["demand"])
     point_rows = _point_rows(contents, kind)
     name_rows = (
@@ -47,10 +52,12 @@ def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
         raise InputError("An instance needs a depot and at least one customer.")
     demands = _demands(demand_rows, ids)
     names = node_names(tables, ids)
+    depots = _depots(contents, ids, names, demands, options)
     draft = Draft(
         ids=list(ids),
         demands=demands,
-        depot=_depot(contents, ids, names, demands, options),
+        depot=depots[0],
+        more_depots=depots[1:],
         names=names,
         notes=[f"VRPLIB {kind}"],
         capacity=contents.capacity(),
@@ -58,8 +65,9 @@ def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
         fleet=contents.fleet(),
         titles=[contents.entries["NAME"].value] if "NAME" in contents.entries else [],
     )
-    if kind == "EXPLICIT":
+    if kind == "EXPLICIT" or "EDGE_DURATION_SECTION" in contents.sections:
         _ensure_one_order(tables, ids)
+    if kind == "EXPLICIT":
         _add_matrix(draft, contents, ids)
     elif kind != "SPECIAL":
         draft.metric, draft.rounding, _ = WEIGHT_TYPES[kind]
@@ -67,6 +75,8 @@ def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
         draft.notes.append("no DEPOT_SECTION")
     draft.metric = contents.choice("METRIC", METRICS) or draft.metric
     draft.rounding = contents.choice("ROUNDING", ROUNDINGS) or draft.rounding
+    add_rules(draft, contents, options)
+    choose_depots(draft, options)
     if kind == "EUC_2D" and contents.entries.keys().isdisjoint({"METRIC", "ROUNDING"}):
         follow_publication(draft, file.path, options)
     return draft
@@ -104,6 +114,12 @@ def _point_rows(contents: Contents, kind: str) -> NodeRows | None:
     return read_rows(section, "xyz" if has_height else "xy")
 
 
+def _ensure_one_load(section: Section) -> None:
+    rows = [words for _, words in islice(section.rows(), 3)]
+    if len(rows) > 1 and all(len(words) > 2 and all(map(is_number, words)) for words in rows):
+        raise refusal(f"{section} has several demands in a row, and so", "several kinds of load")
+
+
 def _demands(rows: NodeRows, ids: list[NodeId]) -> Floats:
     # Unless each row has its own, a word beside a demand may be a unit or a rule.
     if 0 < len(set(rows.names.values())) < len(rows.values):
@@ -122,23 +138,27 @@ def _demands(rows: NodeRows, ids: list[NodeId]) -> Floats:
     return demands
 
 
-def _depot(
+def _depots(
     contents: Contents,
     ids: list[NodeId],
     names: list[str] | None,
     demands: Floats,
     options: ReadOptions,
-) -> int:
+) -> list[int]:
     section = contents.sections.get("DEPOT_SECTION")
-    listed = None if section is None else listed_depot(section, ids, names)
-    if options.depot is not None:
-        return find_depot(options.depot, ids, names)
-    if listed is None and demands[0] != 0:
+    listed = [] if section is None else listed_depots(section, ids, names)
+    ordering = [ids[depot] for depot in listed if demands[depot] > 0]
+    if len(listed) > 1 and ordering and not options.depots:
+        raise InputError(
+            f"{section} lists {len(listed)} depots, but several depots cannot be meant: "
+            f"node {some(ordering)} has a demand. Correct it, or give the depot with --depot ID."
+        )
+    if not listed and not options.depots and demands[0] != 0:
         raise InputError(
             f"No DEPOT_SECTION names the depot, and the first node, {ids[0]}, has a demand. "
             "Give the depot with --depot ID."
         )
-    return listed or 0
+    return listed or [0]
 
 
 def _ensure_one_order(tables: list[NodeRows], ids: list[NodeId]) -> None:

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from ....core import InputError
 from ..files import limits
-from .values import is_number
+from .values import is_endless, is_number
 
 # A line that starts with a word or a comment sign. "inf" and "nan" are numbers, if bad ones.
 _WORDY_LINE = re.compile(r"\n[^\S\n]*+(?!(?:inf|infinity|nan)\b)((?:[^\W\d]|#|//).*)", re.I)
 _KEY_AND_VALUE = re.compile(r"([^:=]*)[:=](.*)|(\S+)(.*)")
-_NODE_SECTIONS = ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION")
+_NODE_SECTIONS = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION"}
+_NODE_SECTIONS |= {"TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"}
 
 
 class Entry(NamedTuple):
@@ -95,7 +96,7 @@ def _is_named_row(text: str, section: Section, is_keyword: KeywordTest) -> bool:
         return False
     if section.key == "DEPOT_SECTION":
         return not any("-1" in piece.split() for _, piece in section.pieces[-2:])
-    return is_number(content.split()[-1])
+    return is_number(last := content.split()[-1]) or is_endless(last)
 
 
 def _stretches(blocks: Iterable[str]) -> Iterator[tuple[int, str, bool]]:

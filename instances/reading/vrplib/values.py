@@ -33,6 +33,15 @@ def to_number(word: str, where: str) -> float:
     return value
 
 
+def to_limit(word: str, where: str) -> float:
+    """Read a number that may be endless, as ``inf`` and the largest int64 are."""
+    return math.inf if is_endless(word) else to_number(word, where)
+
+
+def is_endless(word: str) -> bool:
+    return word.lower() in ("inf", "infinity", "∞", str(2**63 - 1))
+
+
 def to_whole(word: str, where: str) -> int:
     value = to_number(word, where)
     if not value.is_integer():

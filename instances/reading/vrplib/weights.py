@@ -29,7 +29,9 @@ _INT64_MAX = float(np.iinfo(np.int64).max)
 _CLOSING = "For a closed road, write inf."
 
 
-def read_weights(section: Section, layout: str | None, ids: Sequence[NodeId]) -> Floats:
+def read_weights(
+    section: Section, layout: str | None, ids: Sequence[NodeId], what: str = "distance"
+) -> Floats:
     """Return the full matrix. Only a full one can do without a layout: triangles look alike."""
     size = len(ids)
     cells = _cells(layout or "FULL_MATRIX", size)
@@ -38,7 +40,8 @@ def read_weights(section: Section, layout: str | None, ids: Sequence[NodeId]) ->
         found = f"more than {size * size:,}" if len(weights) > size * size else f"{len(weights):,}"
         raise InputError(
             f"{section} has {found} numbers, but {layout or 'FULL_MATRIX'} with DIMENSION "
-            f"{size:,} needs {needed:,}. Check the numbers and EDGE_WEIGHT_FORMAT."
+            f"{size:,} needs {needed:,}. Check the numbers"
+            f"{' and EDGE_WEIGHT_FORMAT' if what == 'distance' else ''}."
         )
     if layout in _TRIANGLES:
         matrix = np.zeros((size, size))
@@ -51,7 +54,7 @@ def read_weights(section: Section, layout: str | None, ids: Sequence[NodeId]) ->
     if (unusable := ~usable & cells).any():
         row, column = divmod(int(unusable.argmax()), size)
         line, word = _locate(section, int(unusable[cells].argmax()))
-        where = f"Line {line}: the distance from node {ids[row]} to node {ids[column]}"
+        where = f"Line {line}: the {what} from node {ids[row]} to node {ids[column]}"
         raise InputError(f"{where} is {_fault(matrix[row, column], word)}. {_CLOSING}")
     return matrix
 

@@ -144,7 +144,9 @@ def publish(monkeypatch):
     def entry(name, rounding, fleet):
         instance = read(INPUTS / "plain.vrp", rounding=rounding)
         facts = {"customers": 9, "capacity": 18, "digest": data_digest(instance), "fleet": fleet}
-        return dataclasses.replace(BUNDLED[0], name=name, unrounded=rounding == "none", **facts)
+        return dataclasses.replace(
+            BUNDLED[0], name=name, rounding="none" if rounding == "none" else None, **facts
+        )
 
     known = [entry("Exact", "none", Fleet()), entry("Twin", "nearest", Fleet("exact", 4))]
 

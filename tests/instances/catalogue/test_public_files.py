@@ -132,8 +132,5 @@ def test_a_matrix_gives_the_costs_and_coordinates_draw():
 
 
 @needs_formats
-@pytest.mark.parametrize(
-    ("name", "cause"), [("gil262", "several depots"), ("CMT6", "route length")]
-)
-def test_other_problems_are_refused(name, cause):
-    assert cause in refusal(read, FORMATS / f"{name}.vrp")
+def test_a_list_of_depots_that_order_goods_is_refused():
+    assert "several depots" in refusal(read, FORMATS / "gil262.vrp")

@@ -46,11 +46,14 @@ def test_a_limit_that_cannot_bind_is_left_out_and_said_to_be(read_text, rules):
 @pytest.mark.parametrize(
     ("rules", "options"), [("150 0", {}), ("300 80", {}), ("300 0", {"capacity": 15})]
 )
-def test_a_limit_that_may_bind_is_refused(read_text, rules, options):
-    message = refusal(read_text, OR_LIBRARY.replace("999999 0", rules), **options)
-    assert "OR-Library" in message
-    assert "route length" in message
-    assert ("service times" in message) == (rules == "300 80")
+def test_a_limit_that_may_bind_counts_travel_and_service(read_text, rules, options):
+    instance = read_text(OR_LIBRARY.replace("999999 0", rules), **options)
+    limit, drop = map(float, rules.split())
+    (vehicle,) = instance.vehicle_types
+    assert (vehicle.max_distance, vehicle.max_duration) == (
+        (None, limit) if drop else (limit, None)
+    )
+    assert not drop or instance.timing.service.tolist() == [0, drop, drop, drop]
 
 
 @pytest.mark.parametrize(
@@ -72,9 +75,7 @@ def test_a_fault_among_bare_numbers_is_named(read_text, text, words):
 
 
 FOREIGN = {
-    "Solomon": "C1\nVEHICLE\nNUMBER CAPACITY\n2 9\nCUST NO. XCOORD. YCOORD. DEMAND READY TIME\n",
-    "Cordeau's format, asks for several depots": "2 1 1 2\n0 8\n0 8\n1 3 5 0 7 1 2 1 2\n",
-    "Cordeau's format, asks for time windows": "4 1 1 1\n0 8\n0 0 0 0 0 0 0 0 99\n",
+    "Cordeau's format, asks for visits over several days": "1 1 1 1\n0 8\n1 3 5 0 7 1 2 1 2\n",
     "Li and Lim": "2\t20\t1\n0 4 5 0 0 99 0 0 0\n1 4 6 -3 9 19 9 2 0\n",
     "(.npy)": stored(np.save),
     "(.npz)": stored(np.savez_compressed),

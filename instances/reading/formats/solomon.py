@@ -1,0 +1,90 @@
+"""Solomon's text format: a title, the vehicles, and a row of seven numbers for each node.
+
+Distances and travel times are cut to one decimal, as for all its proven optima.
+
+References
+----------
+M. M. Solomon (1987). Algorithms for the vehicle routing and scheduling problems with time window
+constraints. Operations Research 35(2).
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from ....core import Fleet, InputError
+from ..drafts.depots import choose_depots
+from ..drafts.draft import Draft
+from ..drafts.options import ReadOptions
+from ..files import limits
+from ..files.input_file import InputFile
+from ..vrplib.values import is_number, to_number, to_whole
+from .number_lists import Line, line_values, numbered_lines
+
+_COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
+_TITLES = ("CUST", "NO", "XCOORD", "YCOORD", "DEMAND", "READY", "TIME", "DUE", "DATE", "SERVICE")
+_HEADER = re.compile(r"^[ \t]*+" + r"[ \t._,;]*+".join(_TITLES) + r"[ \t_]*+TIME\W*?$", re.I | re.M)
+
+
+def looks_like_solomon(head: str, options: ReadOptions) -> bool:
+    """With ``--columns``, the user says that this is a table, and which of its columns count."""
+    return not options.columns and bool(_HEADER.search(head))
+
+
+def read_solomon(file: InputFile, options: ReadOptions) -> Draft:
+    file.ensure_few_lines()
+    lines = numbered_lines(file.lines())
+    above, header = _preamble(lines)
+    if marks := re.findall("[,;]", " ".join(header.words)):
+        lines = (Line(at, " ".join(words).replace(marks[0], " ").split()) for at, words in lines)
+    rows = list(islice(lines, limits.NODES + 1))
+    limits.ensure_nodes(len(rows), "The list of customers")
+    if len(rows) < 2:
+        raise InputError("An instance needs a depot and at least one customer.")
+    table = np.array([line_values(row, _COLUMNS) for row in rows])
+    draft = Draft(
+        ids=[to_whole(row.words[0], f"Line {row.number}: the number") for row in rows],
+        demands=table[:, 3],
+        depot=0,
+        notes=["Solomon's format"],
+        coordinates=table[:, 1:3],
+        rounding="dimacs",
+        windows=table[:, 4:6],
+        service=table[:, 6],
+    )
+    _add_vehicles(draft, above)
+    choose_depots(draft, options)
+    return draft
+
+
+def _preamble(lines: Iterator[Line]) -> tuple[list[Line], Line]:
+    above: list[Line] = []
+    for line in lines:
+        if _HEADER.match(" ".join(line.words)):
+            return above, line
+        above.append(line)
+    raise InputError("The line that starts with CUST NO. must name Solomon's seven columns.")
+
+
+def _add_vehicles(draft: Draft, above: list[Line]) -> None:
+    """Read NUMBER and CAPACITY, whether their values stand below them or beside them."""
+    words = [(line.number, word.strip(":,;").upper()) for line in above for word in line.words]
+    keys = [word for _, word in words if word in ("NUMBER", "CAPACITY")]
+    start = next((at for at, (_, word) in enumerate(words) if word in keys), len(words))
+    values = [(line, word) for line, word in words[start:] if is_number(word)]
+    strays = [word for _, word in words[start:] if not is_number(word) and word not in keys]
+    if len(values) != len(keys) or set(strays) - {"VEHICLE", "CUSTOMER", "CUSTOMERS", ""}:
+        raise InputError(
+            f"Line {words[start][0]}: in Solomon's format, only the vehicles' NUMBER and CAPACITY, "
+            "each with one value, stand above the customers."
+        )
+    for key, (line, word) in zip(keys, values, strict=True):
+        where = f"Line {line}: the vehicles' {key}"
+        if to_number(word, where) <= 0:
+            raise InputError(f"{where} must be above zero, not {word:.40}.")
+        if key == "NUMBER":
+            draft.fleet = Fleet("at-most", to_whole(word, where))
+        else:
+            draft.capacity = to_number(word, where)
