@@ -68,6 +68,12 @@ def counted_loads(demands: Floats, capacity: float) -> tuple[list[Fraction], Fra
     return counted[:-1], counted[-1]
 
 
+def counted_capacities(demands: Floats, capacities: Floats) -> list[Fraction]:
+    """Return several capacities as they count, which the largest of them decides."""
+    step = _step(demands, capacities.max())
+    return [_whole_steps(capacity, step) * step for capacity in capacities]
+
+
 def _step(demands: Floats, capacity: float) -> Fraction:
     full_load = min(capacity, math.fsum(np.minimum(demands, capacity))) or capacity
     return Fraction(10) ** (Decimal(full_load).adjusted() + 1 - SIGNIFICANT_DIGITS)

@@ -1,7 +1,6 @@
 """Writing a search tree as a certificate, in the format of docs/certificates.md."""
 
 import json
-import math
 from collections.abc import Iterator
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
@@ -9,12 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core import Instance
-from ...core.loads import counted_loads
 from .nodes import Node, Step
 from .rows import Branch, Row
-
-FORMAT = 1
+from .statement import statement
 
 
 class Proof:
@@ -28,12 +24,8 @@ class Proof:
         """Return the certificate, with the run's best plan."""
         run = self.root.problem.run
         claim = '"infinity"' if run.proven_infeasible else _decimal(self.lower_bound)
-        return (
-            f'{{"format":{FORMAT},"lower_bound":{claim},\n'
-            f'"routes":{_json(run.best and run.best.routes)},\n'
-            f'"instance":{_instance(run.instance)},\n'
-            f'"proof":{_json(_Writer(self.bound).describe(self.root))}}}\n'
-        )
+        proof = _json(_Writer(self.bound).describe(self.root))
+        return f'{{{statement(run, claim)},\n"proof":{proof}}}\n'
 
 
 class _Writer:
@@ -86,19 +78,6 @@ class _Writer:
                 self.neighbourhoods[key] = len(self.neighbourhoods), lists
             described["neighbourhood"] = self.neighbourhoods[key][0]
         return described
-
-
-def _instance(instance: Instance) -> str:
-    distances = [
-        [None if cost == math.inf else int(cost) if cost.is_integer() else cost for cost in line]
-        for line in instance.distances.tolist()
-    ]
-    demands, capacity = counted_loads(instance.demands, instance.capacity)
-    fleet = {"rule": instance.fleet.rule, "vehicles": instance.fleet.vehicles}
-    return (
-        f'{{"capacity":{_decimal(capacity)},"fleet":{_json(fleet)},'
-        f'"demands":[{",".join(map(_decimal, demands))}],"distances":{_json(distances)}}}'
-    )
 
 
 def _decimal(value: Fraction) -> str:

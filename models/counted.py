@@ -1,0 +1,72 @@
+"""An instance in exact decimals, just as the plan checker counts it: the form in certificates."""
+
+import math
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.instance import Instance
+from ..core.loads import counted_capacities, counted_loads
+from ..core.rules import Rule
+from ..core.ticks import Ticks
+
+_EVERY_DIGIT = Context(prec=400)
+
+
+def counted_instance(instance: Instance) -> dict[str, Any]:
+    """Return the ``instance`` of format 2. A float stands for its shortest decimal."""
+    types, nodes = instance.vehicle_types, np.arange(instance.size)
+    capacities = counted_capacities(instance.demands, instance.of_each_type("capacity"))
+    times = lengths = None
+    if instance.timing and instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+        timing, travel = instance.timing, instance.travel_times(nodes[:, None], nodes)
+        parts = {"opens": timing.opens, "closes": timing.closes, "service": timing.service}
+        parts["travel"] = np.where(instance.distances < np.inf, travel, np.inf)
+        times = {key: _cut(values, instance.time_ticks) for key, values in parts.items()}
+    if Rule.DISTANCE in instance.rules:
+        lengths = _cut(instance.distances, instance.length_ticks)
+    return {
+        "fleet": {"rule": instance.fleet.rule, "vehicles": instance.fleet.vehicles},
+        "depots": int(instance.depots),
+        "types": [
+            {
+                "depot": each.depot,
+                "count": each.count,
+                "capacity": _decimal(capacity),
+                "fixed_cost": _shortest(each.fixed_cost),
+                "distance_cost": _shortest(each.distance_cost),
+                "max_stops": each.max_stops,
+                "max_distance": each.max_distance
+                and _cut(each.max_distance, instance.length_ticks),
+                "max_duration": each.max_duration and _cut(each.max_duration, instance.time_ticks),
+            }
+            for each, capacity in zip(types, capacities, strict=True)
+        ],
+        "demands": list(map(_decimal, counted_loads(instance.demands, instance.capacity)[0])),
+        "distances": [list(map(_shortest, line)) for line in instance.distances.tolist()],
+        "lengths": lengths,
+        "times": times,
+    }
+
+
+def _shortest(value: float) -> int | float | None:
+    return None if value == math.inf else int(value) if value.is_integer() else value
+
+
+def _decimal(value: Fraction) -> Decimal:
+    return _EVERY_DIGIT.divide(value.numerator, value.denominator)
+
+
+def _cut(values: ArrayLike, ticks: Ticks) -> Any:
+    """Drop the digits below a tick, from a number or from nested lists. ``inf`` becomes None."""
+    per_unit = Decimal(10**ticks.digits)
+
+    def exact(whole: Any) -> Any:
+        if isinstance(whole, list):
+            return list(map(exact, whole))
+        return None if whole == math.inf else _EVERY_DIGIT.divide(int(whole), per_unit)
+
+    return exact(ticks.floats(values).tolist())

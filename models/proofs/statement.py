@@ -1,0 +1,36 @@
+"""What a certificate is about: its format, the plan and the instance. See docs/certificates.md."""
+
+import json
+from decimal import Decimal
+from typing import Any
+
+from ...core import Run
+from ..counted import counted_instance
+
+
+def statement(run: Run, claim: str) -> str:
+    """Return a certificate's members other than ``proof``. ``claim`` is its bound, as JSON."""
+    instance, best = run.instance, run.best
+    stated, drivers = counted_instance(instance), ""
+    routes = best and [[node - instance.depots + 1 for node in route] for route in best.routes]
+    if instance.rules:
+        types = best and [best.type_of(route) for route in range(len(best.routes))]
+        drivers = f'"route_types":{_json(types)},\n'
+    else:
+        plain = {key: stated[key] for key in ("fleet", "demands", "distances")}
+        stated = {"capacity": stated["types"][0]["capacity"]} | plain
+    return (
+        f'"format":{2 if instance.rules else 1},"lower_bound":{claim},\n'
+        f'"routes":{_json(routes)},\n{drivers}"instance":{_json(stated)}'
+    )
+
+
+def _json(value: Any) -> str:
+    """Write decimals with every digit, which `json` cannot."""
+    if isinstance(value, Decimal):
+        return str(value)
+    if isinstance(value, dict):
+        return "{" + ",".join(f'"{key}":{_json(each)}' for key, each in value.items()) + "}"
+    if isinstance(value, list) and not set(map(type, value)) <= {int, float, type(None)}:
+        return f"[{','.join(map(_json, value))}]"
+    return json.dumps(value, separators=(",", ":"))
