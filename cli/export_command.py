@@ -17,7 +17,9 @@ def command(
     method: Annotated[
         str | None,
         typer.Option(
-            metavar="M", help="For .lp and .mps: mtz, mtz-lifted (the default), flow or cuts."
+            metavar="M",
+            help="For .lp and .mps: mtz, mtz-lifted (the default), flow, cuts or mtz-time (the "
+            "default with time windows or route limits).",
         ),
     ] = None,
     *,

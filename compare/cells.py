@@ -12,6 +12,7 @@ from statistics import median
 
 from ..core.budget import overran
 from ..core.result import Reference
+from .own_bounds import has_own_bound
 from .references import FLOOR_KINDS, Record, is_below
 from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
 
@@ -95,6 +96,8 @@ class Cell:
         self.hits = self.gaps.count(0) + beaten - self.impossible
         bounds = [run["lower_bound"] for run in runs if run["lower_bound"] is not None]
         self.bound: float | None = max(bounds, default=None)
+        self.own_bound = any(map(has_own_bound, runs))
+        """Whether the bound, and any proof, rest on the rows of a user's formulation."""
         self.timed = all(run["details"].get("timed", True) for run in runs)
         """Plans read from files took a time that nobody here measured."""
 
@@ -102,7 +105,8 @@ class Cell:
     def status(self) -> str:
         """The runs' common status, or else the one that a reader must know of, with its count."""
         if len(self.statuses) == 1:
-            return next(iter(self.statuses))
+            (status,) = self.statuses
+            return f"{status} (own bound)" if self.own_bound and self.bound is not None else status
         by_urgency = ("error", "refused", "unknown", "infeasible", "optimal")
         shown = next(status for status in by_urgency if self.statuses[status])
         return f"{shown} {self.statuses[shown]}/{len(self.runs)}"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from ..core import Instance, Result, Routes, proof
 from ..core.result import Reference, reference_record
 from ..core.text import count, listing, number, plain_number
+from .own_bounds import faults_of_formulations, has_own_bound
 
 Record = dict[str, Any]
 
@@ -73,11 +74,12 @@ def settle(evidence: Evidence, runs: Sequence[Record]) -> Reference | None:
     """Return the strongest reference that the evidence and an instance's runs support."""
     if evidence.kind in OPTIMA:
         return evidence.reference
-    if proven := [run["cost"] for run in runs if run["status"] == "optimal"]:
+    trusted = [run for run in runs if not has_own_bound(run)]
+    if proven := [run["cost"] for run in trusted if run["status"] == "optimal"]:
         return Reference(min(proven), "proven")
     best = min((run["cost"] for run in runs if run["cost"] is not None), default=None)
     if evidence.kind == "lower-bound" and not evidence.set_aside:
-        bound = max(evidence.cost or 0, *(run.get("lower_bound") or 0 for run in runs), 0)
+        bound = max(evidence.cost or 0, *(run.get("lower_bound") or 0 for run in trusted), 0)
         meets = best is not None and proof.proves(bound, best, evidence.whole_distances)
         if best is not None and meets and not is_below(best, bound):
             return Reference(best, "proven")
@@ -127,7 +129,10 @@ def weak_bounds(runs: Sequence[Record]) -> list[str]:
 
 def contradictions(runs: Sequence[Record]) -> list[str]:
     """Describe, once per instance and method, each result that cannot stand with its reference."""
-    found: dict[tuple[str, str], str] = {}
+    found = {
+        (run["method"], run["instance"]): f"has a FALSE BOUND. {fault}"
+        for run, fault in faults_of_formulations(runs)
+    }
     with_plan = {run["instance"] for run in runs if _shows_a_plan(run)}
     for run in runs:
         place = run["method"], run["instance"]

@@ -1,18 +1,30 @@
 """Each formulation's LP bound, side by side."""
 
+import logging
 import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
 from typing import Any
 
-from ..core import Budget, InputError, Instance, Run
+from ..core import Budget, InputError, Instance, Run, Status
 from ..core.feasibility import explain_infeasibility
 from ..core.plumbing.interrupts import stop_on_interrupt
 from ..core.result import Reference, reference_record
-from ..models.formulations import FORMULATIONS, build
+from ..core.rules import named
+from ..models.formulations import FORMULATIONS, WITH_RULES, build
+from .outside import find_outside, is_outside
+from .outside.calling import PythonSolver
+from .outside.formulation import fault_of
 from .prove import prove
+from .running.method import Method
 from .running.registry import METHODS
 from .running.runner import warm_up
+from .running.solver import Request
+
+log = logging.getLogger("routegap")
+
+Formulation = str | Callable[..., Any]
 
 SET_PARTITIONING = "set-partitioning"
 
@@ -29,11 +41,15 @@ class Bound:
     """None if the time ran out, and infinite if even the LP is infeasible."""
     seconds: float
     reference: Reference | None
+    own: bool = False
+    """Whether it is a user's, whose bound holds only if its rows cut off no plan."""
+    fault: str = ""
+    """What is wrong with a user's formulation: it failed, or its bound lies above a plan."""
 
     @property
     def gap_percent(self) -> float | None:
         """How far the bound lies below the reference."""
-        if self.bound is None or self.reference is None:
+        if self.bound is None or self.bound == math.inf or self.reference is None:
             return None
         gap = self.reference.gap_percent(self.bound)
         return None if gap is None else round(-gap, 6) + 0.0
@@ -48,27 +64,40 @@ class Bound:
             "seconds": round(self.seconds, 4),
             "reference": reference_record(self.reference),
             "gap_percent": self.gap_percent,
+            "own": self.own,
+            "fault": self.fault,
         }
 
 
-def bounds(instance: Instance, *, time_limit: float = 30) -> list[Bound]:
+def bounds(
+    instance: Instance,
+    *,
+    time_limit: float = 30,
+    methods: Formulation | Iterable[Formulation] | Mapping[str, Formulation] = (),
+) -> list[Bound]:
     """Solve the LP relaxation of each formulation, from the weakest to the strongest.
+
+    Those that cannot honour the instance's rules are left out, with a notice.
 
     Parameters
     ----------
     time_limit
         Seconds for each formulation, and for finding the optimum if the catalogue lacks it.
+    methods
+        Formulations of your own, whose rows come last: functions that return a model, or
+        ``"file.py:function"``. A dict gives each a name.
     """
-    budget = Budget(time_limit)
+    budget, own = Budget(time_limit), _own_formulations(methods)
     most = min(METHODS[name].max_customers for name in FORMULATIONS)
     if instance.customers > most:
         raise InputError(f"bounds takes at most {most} customers, not {instance.customers:,}.")
     if reason := explain_infeasibility(instance):
         raise InputError(f"The instance is infeasible, so there is nothing to bound. {reason}")
-    warm_up(METHODS["bcp"])
-    warm_up(METHODS["cuts"])
-    reference, rows = _best_plan(instance, time_limit), []
-    for name in (*FORMULATIONS, SET_PARTITIONING):
+    names = _honouring(instance)
+    for name in {"cuts", SET_PARTITIONING}.intersection(names):
+        warm_up(_method_of(name))
+    reference, rows = best_plan(instance, time_limit), []
+    for name in names:
         run = Run(instance.anonymous(), budget)
         with stop_on_interrupt(run):
             variables, row_count, bound = _relax(name, run)
@@ -76,7 +105,54 @@ def bounds(instance: Instance, *, time_limit: float = 30) -> list[Bound]:
             raise KeyboardInterrupt
         bound = bound and _to_ten_digits(bound)
         rows.append(Bound(name, variables, row_count, bound, run.elapsed, reference))
-    return rows
+    request = Request(instance, budget, 0, {})
+    return rows + [_relax_own(name, solver, request, reference) for name, solver in own]
+
+
+def _method_of(formulation: str) -> Method:
+    return METHODS["bcp" if formulation == SET_PARTITIONING else formulation]
+
+
+def _honouring(instance: Instance) -> list[str]:
+    """Without rules, ``mtz-time`` is ``mtz`` again."""
+    names = [*FORMULATIONS, *[WITH_RULES] * bool(instance.rules), SET_PARTITIONING]
+    unable = [name for name in names if not instance.rules <= _method_of(name).honours]
+    broken = named(instance.rules - frozenset.intersection(*(_method_of(n).honours for n in names)))
+    if unable == names:
+        raise InputError(f"No formulation honours {broken}, which this instance has.")
+    if unable:
+        log.info(f"Left out, since they cannot honour {broken}: {', '.join(unable)}.")
+    return [name for name in names if name not in unable]
+
+
+def _own_formulations(methods: Any) -> list[tuple[str, PythonSolver]]:
+    if isinstance(methods, str) or not isinstance(methods, Iterable):
+        methods = [methods]
+    labelled = methods.items() if isinstance(methods, Mapping) else (("", one) for one in methods)
+    found = []
+    for label, spec in labelled:
+        solver = find_outside(spec) if is_outside(spec) else None
+        if not isinstance(solver, PythonSolver):
+            raise InputError(
+                f"bounds adds a function that returns a model, as FILE.py:FUNCTION, not {spec!r}."
+            )
+        solver.relaxing = True
+        found.append((str(label) or solver.name, solver))
+    return found
+
+
+def _relax_own(
+    name: str, solver: PythonSolver, request: Request, reference: Reference | None
+) -> Bound:
+    result = solver.solve(request)
+    if result.interrupted:
+        raise KeyboardInterrupt
+    facts = result.details
+    bound = facts.get("lp_bound") and _to_ten_digits(facts["lp_bound"])
+    fault = fault_of(bound, reference.cost if reference else None)
+    fault = result.message if result.status is Status.ERROR else fault
+    size = facts.get("variables", 0), facts.get("rows", 0)
+    return Bound(name, *size, bound, result.seconds, reference, True, fault)
 
 
 def _to_ten_digits(bound: float) -> float:
@@ -92,16 +168,18 @@ def _relax(name: str, run: Run) -> tuple[int, int, float | None]:
         bound, columns = set_partitioning_bound(run)
         return columns, run.instance.customers + 1, bound
     solver = ModelSolver(build(run.instance, name), run)
-    lazy = solver.model.lazy_capacity
-    bound = solver.add_cuts_to_relaxation() if lazy else solver.solve_relaxation()
+    bound = solver.lp_bound()
     return solver.size()["variables"], solver.size()["rows"], bound
 
 
-def _best_plan(instance: Instance, time_limit: float) -> Reference | None:
+def best_plan(instance: Instance, time_limit: float) -> Reference | None:
+    """Return the catalogue's value, or else the cost that the prover reaches in time."""
     from ..instances import find_reference
 
     if reference := find_reference(instance):
         return reference
+    if not time_limit or not instance.rules <= METHODS["bcp"].honours:
+        return None
     result = prove(instance, time_limit=time_limit)
     if result.interrupted:
         raise KeyboardInterrupt

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..core import InputError, Instance
 from ..core.plumbing.files import ensure_writable
-from ..models.formulations import ensure_formulation
+from ..models.formulations import WITH_RULES, ensure_formulation
 from .running.registry import METHODS, ensure_applicable
 
 
@@ -15,7 +15,8 @@ def export(instance: Instance, path: str | os.PathLike[str], method: str | None 
     Parameters
     ----------
     method
-        The formulation: ``mtz``, ``mtz-lifted`` (the default), ``flow`` or ``cuts``.
+        The formulation: ``mtz``, ``mtz-lifted``, ``flow``, ``cuts`` or ``mtz-time``. The default
+        is ``mtz-lifted``, or ``mtz-time`` for an instance with rules beyond capacity.
     """
     target = Path(path)
     kind = target.suffix.lower()
@@ -31,6 +32,7 @@ def export(instance: Instance, path: str | os.PathLike[str], method: str | None 
     else:
         from ..models.formulations.export import write_formulation
 
-        name = ensure_formulation(method or "mtz-lifted")
+        usual = WITH_RULES if instance.rules else "mtz-lifted"
+        name = ensure_formulation(method or usual, instance)
         ensure_applicable(METHODS[name], instance)
         write_formulation(target, instance, name)

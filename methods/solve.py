@@ -1,16 +1,22 @@
 """Running one method, by name, on one instance."""
 
+import dataclasses
+import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from ..core import Budget, InputError, Instance, Progress, Result
+from .bounds import best_plan
 from .outside import find_outside, is_outside
+from .outside.formulation import OWN_BOUND, held_against
 from .prove import prove_with, with_reference
 from .running.registry import find_method
 from .running.runner import run_method
 from .running.solver import Request
 
 DEFAULT_METHOD = "ruin-recreate"
+SECONDS_TO_TEST_A_BOUND = 10.0
 
 
 def run_named(name: str, request: Request, start: Iterable[Iterable[int]] | None = None) -> Result:
@@ -48,7 +54,7 @@ def solve(
     ----------
     method
         A built-in method's name, or a solver of your own: a function, ``"file.py:function"``,
-        ``"cmd:..."`` or ``"sol:FOLDER"``.
+        ``"cmd:..."`` or ``"sol:FOLDER"``. A function may return a model from `formulate`.
     time_limit, iterations
         The budget. With neither, one is chosen to suit the method and the size. The same seed and
         iterations give the same routes.
@@ -66,4 +72,15 @@ def solve(
         return with_reference(run_named(method, request, start))
     if start is not None:
         raise InputError("A solver of your own takes no start.")
-    return with_reference(run_outside(method, request))
+    result = run_outside(method, request)
+    return _with_bound_tested(result) if result.details.get(OWN_BOUND) else with_reference(result)
+
+
+def _with_bound_tested(result: Result) -> Result:
+    """Give a user's formulation a reference that owes nothing to it, and test its bound on that."""
+    reference = None
+    with suppress(KeyboardInterrupt):
+        seconds = min(result.budget.seconds or math.inf, SECONDS_TO_TEST_A_BOUND)
+        reference = best_plan(result.instance, 0 if result.interrupted else seconds)
+    tested = held_against(result, reference.cost if reference else None)
+    return dataclasses.replace(tested, reference=reference)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from ...core import InputError, Instance
 from ...core.plumbing.keys import key_of
-from .defaults import DEFAULT_METHODS, MIP_SECONDS, TOUR_INSTANCES, TOUR_METHODS, TOUR_SEEDS
+from .defaults import MIP_SECONDS, MIPS, TOUR_INSTANCES, TOUR_METHODS, TOUR_SEEDS, default_methods
 from .store import Slot
 from .stored_instances import content_key
 from .tasks import RunTask
@@ -76,17 +76,19 @@ def make_agenda(
     """Fill in the defaults and check every argument, before any run starts."""
     tour = instances is None and methods is None
     chosen_seeds = choose_seeds((TOUR_SEEDS if tour else 1) if seeds is None else seeds)
-    usual = TOUR_METHODS if tour else DEFAULT_METHODS
-    variants = choose_variants(usual if methods is None else methods, settings, limits)
+    variants = None if methods is None else choose_variants(methods, settings, limits)
+    gathered = gather_instances(TOUR_INSTANCES if instances is None else instances, reader)
+    if variants is None:
+        usual = TOUR_METHODS if tour else default_methods(gathered)
+        variants = choose_variants(usual, settings, limits)
     if methods is None and limits.seconds is None and limits.seconds_per_customer is None:
         variants = [
             dataclasses.replace(variant, limits=Limits(MIP_SECONDS))
-            if variant.solver.name == "mtz-lifted"
+            if variant.solver.name in MIPS
             else variant
             for variant in variants
         ]
-    sources = TOUR_INSTANCES if instances is None else instances
-    return Agenda.of(gather_instances(sources, reader), variants, chosen_seeds)
+    return Agenda.of(gathered, variants, chosen_seeds)
 
 
 def gather_instances(sources: Any, reader: Reader) -> list[Instance]:

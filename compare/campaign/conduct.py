@@ -16,6 +16,7 @@ from ...methods.prove import BCP_OR_CUTS
 from ...methods.running.method import Method
 from ...methods.running.runner import warm_up
 from ...methods.running.upper_bounds import HEURISTIC
+from ..own_bounds import has_own_bound
 from ..references import OPTIMA, Evidence, from_catalogue
 from .agenda import Agenda
 from .built_in import BuiltIn
@@ -113,7 +114,8 @@ def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[P
         else:
             wanted = known is None and stored.worth_proving(options.prove_limit)
             wanted &= all(
-                run["status"] not in ("optimal", "infeasible") for run in runs.get(key, [])
+                run["status"] not in ("optimal", "infeasible") or has_own_bound(run)
+                for run in runs.get(key, [])
             )
         if wanted:
             proofs.append(ProofTask(key, instance, float(options.prove_limit), options.certify))
@@ -174,7 +176,8 @@ def _methods_of(task: Task) -> list[Method]:
         methods = task.solver.methods_run
     else:
         return []
-    return methods if task.instance.customers <= methods[0].max_customers else []
+    fits = task.instance.customers <= methods[0].max_customers
+    return methods if fits and task.instance.rules <= methods[0].honours else []
 
 
 def _keep(done: Done, ledger: Ledger) -> None:

@@ -12,15 +12,16 @@ from filelock import FileLock, Timeout
 from ...core import InputError
 from ...core.plumbing.files import write_whole
 from ...core.text import count
+from ..own_bounds import has_own_bound
 from ..references import Evidence, gap_fields, settle
 from .agenda import Agenda
 from .certificates import Receipt, read_receipts, save_certificate
 from .journal import Journal, Record
 from .store import (
     ENVIRONMENT,
-    FORMAT,
     INDEX,
     INSTANCES,
+    LATER_FORMAT,
     REFERENCES,
     RUNS,
     Contents,
@@ -59,6 +60,9 @@ class Ledger:
         if environment["key"] not in contents.environments:
             self._append(ENVIRONMENT, environment)
             contents.environments[environment["key"]] = environment
+        if self._folder and has_own_bound(run) and contents.format != LATER_FORMAT:
+            contents.format = LATER_FORMAT
+            _write_index(self._folder, contents)
         evidence = contents.evidence.get(slot.instance_key, Evidence())
         run |= gap_fields(run["cost"], settle(evidence, [run, self._note_if_best(run)]))
         run["instance"] = contents.instance_names[slot.instance_key]
@@ -142,10 +146,16 @@ def _update_index(folder: Path, contents: Contents, agenda: Agenda) -> None:
     instances = _merged(contents.instance_names, agenda.instance_names)
     methods = _merged(contents.method_names, agenda.method_names)
     if (instances, methods) != (contents.instance_names, contents.method_names):
-        index = {"format": FORMAT, "instances": instances, "methods": methods}
-        write_whole(folder / INDEX, json.dumps(index, indent=1) + "\n")
         _warn_of_hidden_runs(contents, instances, methods, agenda)
         contents.instance_names, contents.method_names = instances, methods
+        if any(instance.rules for instance in agenda.instances.values()):
+            contents.format = LATER_FORMAT
+        _write_index(folder, contents)
+
+
+def _write_index(folder: Path, contents: Contents) -> None:
+    names = {"instances": contents.instance_names, "methods": contents.method_names}
+    write_whole(folder / INDEX, json.dumps({"format": contents.format, **names}, indent=1) + "\n")
 
 
 def _warn_of_hidden_runs(
@@ -177,7 +187,7 @@ def _merged(old: dict[str, str], new: dict[str, str]) -> dict[str, str]:
 
 
 def _rank(run: Record) -> tuple[float, bool]:
-    return run["cost"], run["status"] != "optimal"
+    return run["cost"], run["status"] != "optimal" or has_own_bound(run)
 
 
 def _repeats_refusal(run: Record, stored: Record | None) -> bool:

@@ -1,4 +1,4 @@
-"""What a campaign's folder holds (format 1, see docs/campaign-format.md), and how it is read."""
+"""What a campaign's folder holds (see docs/campaign-format.md), and how it is read."""
 
 import gc
 import json
@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from ...core import InputError, Instance, Routes
 from ...core.text import count
+from ..own_bounds import faults_of_formulations
 from ..references import Evidence, gap_fields, settle
 from .certificates import Receipt, certificate_name, read_receipts
 from .journal import Record, read_journal
@@ -22,6 +23,8 @@ from .stored_instances import StoredInstances
 log = logging.getLogger("routegap")
 
 FORMAT = 1
+LATER_FORMAT = 2
+"""Of a folder that a reader of format 1 would misread: it has rules, or users' own bounds."""
 INDEX = "campaign.json"
 RUNS = "runs.jsonl"
 REFERENCES = "references.jsonl"
@@ -69,6 +72,7 @@ class Contents:
     instance_names: dict[str, str] = field(default_factory=dict)
     """The name of each current instance by key. Runs under other keys are stale."""
     method_names: dict[str, str] = field(default_factory=dict)
+    format: int = FORMAT
     runs: dict[Slot, Record] = field(default_factory=dict)
     lines: dict[Slot, int] = field(default_factory=dict)
     """Where each run stands in ``runs.jsonl``."""
@@ -103,6 +107,10 @@ class Contents:
                     fields["reference_certificate"] = certificate_name(key) if certified else None
                 if not fields.items() <= run.items():
                     run.update(fields)
+                    revised[self.lines.get(Slot.of(run), 0)] = run
+            for run, _ in faults_of_formulations(runs):
+                if run["status"] == "optimal":
+                    run["status"] = "feasible"
                     revised[self.lines.get(Slot.of(run), 0)] = run
         return revised
 
@@ -167,7 +175,7 @@ def read_contents(folder: Path) -> Contents:
     return contents
 
 
-def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str]]:
+def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str], int]:
     try:
         index = json.loads(path.read_bytes())
         _ensure_known_format(index["format"], path)
@@ -175,7 +183,7 @@ def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str]]:
         if not all(re.fullmatch(r"[0-9a-f]+", key) for key in instances):
             raise ValueError("an instance's key is not hexadecimal")
     except FileNotFoundError:
-        return {}, {}
+        return {}, {}, FORMAT
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
@@ -183,12 +191,12 @@ def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str]]:
             f"{path} is not a campaign's index ({type(error).__name__}: {error}). If it was one, "
             "delete it and run the campaign's command again, which keeps the finished runs."
         ) from None
-    return instances, methods
+    return instances, methods, index["format"]
 
 
 def _ensure_known_format(found: object, path: Path) -> None:
-    if found != FORMAT:
+    if found not in (FORMAT, LATER_FORMAT):
         raise InputError(
-            f"{path} has format {found!r}, and this routegap reads format {FORMAT}. "
-            "A later release may open it."
+            f"{path} has format {found!r}, and this routegap reads formats up to "
+            f"{LATER_FORMAT}. A later release may open it."
         )

@@ -3,32 +3,36 @@
 import io
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...core import Fleet, InputError, Instance
+from ...core import Fleet, InputError, Instance, VehicleType
+from ...core.arrays import Floats
 from ...core.plumbing.files import write_whole
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
+from ...methods.outside.rules import rule_keywords
 
 
 def content_key(instance: Instance) -> str:
     """Return a key for everything in an instance but its name."""
-    matrix = None
-    if instance.explicit:
-        matrix = digest(np.ascontiguousarray(instance.distances, dtype="<f8").data)
-    return key_of(_content(instance), matrix)
+    digests = {
+        name: digest(np.ascontiguousarray(matrix, dtype="<f8").data)
+        for name, matrix in _matrices(instance).items()
+    }
+    return key_of(_content(instance), digests.pop("distances", None), *digests.values())
 
 
 def save_instance(folder: Path, key: str, instance: Instance) -> None:
-    """Write ``KEY.json``, after ``KEY.npz`` if costs come from a matrix."""
+    """Write ``KEY.json``, after ``KEY.npz`` if costs or travel times come from a matrix."""
     if (folder / f"{key}.json").exists():
         return
-    if instance.explicit:
+    if matrices := _matrices(instance):
         packed = io.BytesIO()
-        np.savez_compressed(packed, distances=instance.distances)
+        np.savez_compressed(packed, **matrices)  # type: ignore[arg-type]
         write_whole(folder / f"{key}.npz", packed.getvalue())
     write_whole(folder / f"{key}.json", json.dumps(_content(instance)) + "\n")
 
@@ -55,9 +59,32 @@ class StoredInstances(Mapping[str, Instance]):
         return len(self._names)
 
 
+def _matrices(instance: Instance) -> dict[str, Floats]:
+    matrices = {"distances": instance.distances} if instance.explicit else {}
+    if instance.timing and instance.timing.durations is not None:
+        matrices["durations"] = instance.timing.durations
+    return matrices
+
+
+def _rules(instance: Instance) -> dict[str, Any]:
+    """With rules there is no ``capacity``, so no reader can take the instance for a plain one."""
+    rules = rule_keywords(instance)
+    if instance.rules:
+        rules["vehicle_types"] = [asdict(vehicle) for vehicle in instance.vehicle_types]
+        rules["depots"] = int(instance.depots)
+    else:
+        rules["capacity"] = plain_number(instance.capacity)
+    if timing := instance.timing:
+        windows = rules["time_windows"]
+        rules["time_windows"] = np.where(windows < np.inf, windows, None).tolist()
+        rules["service_times"] = timing.service.tolist()
+        rules["durations"] = timing.durations is not None
+    return rules
+
+
 def _content(instance: Instance) -> dict[str, Any]:
     return {
-        "capacity": plain_number(instance.capacity),
+        **_rules(instance),
         "fleet": {"rule": instance.fleet.rule, "vehicles": instance.fleet.vehicles},
         "metric": instance.metric,
         "rounding": instance.rounding,
@@ -70,14 +97,20 @@ def _content(instance: Instance) -> dict[str, Any]:
 
 
 def _load(path: Path, name: str) -> Instance:
-    plain = ("capacity", "metric", "rounding", "ids", "names", "demands", "coordinates")
+    always = ("metric", "rounding", "ids", "names", "demands", "coordinates")
+    times = ("time_windows", "service_times", "speed", "clock")
+    optional = ("capacity", "depots", "open_routes", *times)
     try:
         content = json.loads(path.read_bytes())
+        types = content.get("vehicle_types")
         return Instance(
             name=name,
             fleet=Fleet(**content["fleet"]),
-            distances=_load_matrix(path.with_suffix(".npz")) if content["matrix"] else None,
-            **{field: content[field] for field in plain},
+            distances=_load_matrix(path, "distances") if content["matrix"] else None,
+            durations=_load_matrix(path, "durations") if content.get("durations") else None,
+            vehicle_types=types and [VehicleType(**fields) for fields in types],
+            **{field: content[field] for field in always},
+            **{field: content[field] for field in optional if field in content},
         )
     except Exception as error:  # A damaged archive can raise nearly anything.
         raise InputError(
@@ -86,6 +119,6 @@ def _load(path: Path, name: str) -> Instance:
         ) from None
 
 
-def _load_matrix(path: Path) -> np.ndarray:
-    with np.load(path, allow_pickle=False) as packed:
-        return packed["distances"]
+def _load_matrix(path: Path, name: str) -> np.ndarray:
+    with np.load(path.with_suffix(".npz"), allow_pickle=False) as packed:
+        return packed[name]

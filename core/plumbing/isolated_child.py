@@ -1,5 +1,6 @@
 """The child's side of `isolation`: run one method and report back."""
 
+import ctypes
 import json
 import os
 import pickle
@@ -23,8 +24,25 @@ class ReportingRun(Run):
     """A run that also tells the parent what it is handed."""
 
     channel: Any
+    _told: object = None
 
     def tell(self, kind: str, value: Any = None) -> None:
+        self._tell_state()
+        self._send(kind, value)
+
+    def _tell_state(self) -> None:
+        """Send the budget and the details as they change, so that a kill does not lose them."""
+        if (self.budget, self.details) != self._told:
+            self._told = self.budget, dict(self.details)
+            self._send("state", [self.budget.seconds, self.budget.iterations, self.details])
+
+    def should_stop(self) -> bool:
+        self._tell_state()
+        return super().should_stop()
+
+    def _send(self, kind: str, value: Any) -> None:
+        if kind in ("finished", "failed") and sys.platform != "win32":
+            ctypes.CDLL(None).fflush(None)  # What C code has printed would end with the process.
         self.channel.write(json.dumps([kind, value]) + "\n")
         self.channel.flush()
 
@@ -33,7 +51,7 @@ class ReportingRun(Run):
     ) -> bool:
         improved = super().offer(routes, vehicle_types)
         if improved and self.best is not None:
-            self.tell("plan", self.best.routes)
+            self.tell("plan", [self.best.routes, self.best.vehicle_types])
         return improved
 
     def note_improvement(self, cost: float) -> None:

@@ -14,9 +14,10 @@ import subprocess
 import sys
 import tempfile
 import threading
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import IO, Any
 
+from ..budget import Budget
 from ..errors import MethodError
 from ..result import History
 from ..run import Run
@@ -36,16 +37,17 @@ ONE_THREAD = dict.fromkeys(
 )
 
 
-def solve_isolated(module: str, run: Run, settings: Any) -> None:
+def solve_isolated(module: str, run: Run, settings: Any, log: IO[bytes] | None = None) -> None:
     """Call ``solve(run, settings)`` of the named module in a child process.
 
-    The time that the child takes to start, import and warm up is not counted.
+    The time that the child takes to start, import and warm up is not counted. What it prints
+    goes to ``log``, a file that is open to read and to append.
     """
     spent = run.elapsed
     start = run.start if run.best is None else run.best.routes
-    with tempfile.TemporaryFile() as printed:
+    with nullcontext(log) if log else tempfile.TemporaryFile() as printed:
         child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "routegap.core.plumbing.isolated_child"],
+            [sys.executable, "-P", "-u", "-m", "routegap.core.plumbing.isolated_child"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=printed,
@@ -97,6 +99,10 @@ def _relay(child: subprocess.Popen[bytes], run: Run, spent: float) -> bool:
         if kind == "started" and not told_to_stop:
             run.restart_clock(spent)
             started, deadline = True, spent + run.remaining + overtime_allowed(run.remaining)
+        elif kind == "state":
+            run.budget, run.details = Budget(*value[:2]), run.details | value[2]
+            if started and not told_to_stop and (limit := run.budget.seconds):
+                deadline = max(deadline, limit + overtime_allowed(limit - spent))
         elif kind == "finished":
             run.iterations, run.details, run.message, history = value
             _adopt_history(run, earlier, history)
@@ -115,7 +121,7 @@ def _relay(child: subprocess.Popen[bytes], run: Run, spent: float) -> bool:
 
 def _hand_in(run: Run, kind: str, value: Any) -> None:
     if kind == "plan":
-        run.offer(value)
+        run.offer(*value)
     elif kind == "improvement":
         run.note_improvement(value)
     elif kind == "bound":

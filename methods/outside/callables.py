@@ -18,6 +18,7 @@ from ...core import InputError
 from ...core.plumbing.keys import digest, key_of
 from .bundle import is_installed
 from .calling import Parameters, PythonSolver
+from .formulation import import_if_needed
 
 # A pickle names the module of each of our functions that the user's code refers to. Identities
 # use the names that those modules had in release 0.1, so that stored runs stay current.
@@ -61,6 +62,7 @@ class CallableSolver(PythonSolver):
 
     def load_function(self, scratch: Path) -> Callable[..., Any]:
         sys.path += [entry for entry in self._search_path if entry not in sys.path]
+        import_if_needed(self._pickled)
         return pickle.loads(self._pickled)
 
 

@@ -4,7 +4,7 @@ import copy
 import inspect
 import random
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from ...core import InputError, Instance, MethodError, Run
-from ..running.solver import Settings
-from .isolated import IsolatedSolver, Work, describe
+from ..running.runner import EXACT_SECONDS
+from .formulation import is_model, relax_model, solve_model
+from .isolated import IsolatedSolver, Job, Work, describe
+from .rules import ignored_rules, watch_rules
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Parameters:
 class PythonSolver(IsolatedSolver):
     """``function(instance, *, seed, time_limit, iterations, **settings)``, or fewer keywords."""
 
+    relaxing = False
+    """Whether only the LP bound of the model that it returns is wanted."""
+
     def __init__(self, name: str, identity: str, parameters: Parameters) -> None:
         self.name, self.identity, self.parameters = name, identity, parameters
         self.seeded = "seed" in parameters
@@ -52,29 +57,41 @@ class PythonSolver(IsolatedSolver):
     def takes(self, setting: str) -> bool:
         return setting in self.parameters
 
-    def load(self, instance: Instance, settings: Settings, scratch: Path) -> Work:
-        function = self.load_function(scratch)
+    def load(self, job: Job) -> Work:
+        function = self.load_function(job.scratch)
         if not callable(function):
             raise InputError(f"It is a {type(function).__name__}, not a function.")
-        return partial(_call, function, settings)
+        return partial(_call, function, job, self.relaxing)
 
 
-def _call(function: Callable[..., Any], settings: Settings, run: Run) -> None:
+def _call(function: Callable[..., Any], job: Job, relaxing: bool, run: Run) -> None:
     # Code that draws from the global generators is repeatable too.
     random.seed(run.seed)
     np.random.seed(run.seed)
     lent = copy.deepcopy(run.instance)
+    watch_rules(lent)
     try:
-        answer = function(lent, **_keywords(function, run), **settings)
-        if inspect.isgenerator(answer):
+        answer = function(lent, **_keywords(function, run), **job.settings)
+        if is_model(answer):
+            _ensure_unchanged(lent, run.instance)
+            if relaxing:
+                relax_model(answer, run, lent)
+            else:
+                solve_model(answer, run, lent, job.asked.seconds or EXACT_SECONDS)
+        elif relaxing:
+            raise MethodError("It returned no model. Build one with routegap.formulate.")
+        elif inspect.isgenerator(answer):
             _hand_in_each(answer, run, lent)
         elif answer is None:
-            raise MethodError("It returned None, not a list of routes.")
+            raise MethodError("It returned None, not a list of routes or a model.")
         else:
             _hand_in(answer, run, lent)
     except (Exception, SystemExit) as error:
         hint = " The instance's arrays are read-only: change a copy."
-        raise MethodError(describe(error) + hint * ("read-only" in str(error))) from None
+        reason = describe(error) + hint * ("read-only" in str(error))
+        raise MethodError(f"{reason} {ignored_rules(run.instance)}".strip()) from None
+    if ignored := ignored_rules(run.instance):
+        run.details["ignored_rules"] = ignored
 
 
 def _keywords(function: Callable[..., Any], run: Run) -> dict[str, Any]:
@@ -103,7 +120,15 @@ def _hand_in_each(plans: Iterator[Any], run: Run, lent: Instance) -> None:
 def _hand_in(plan: Any, run: Run, lent: Instance) -> None:
     if plan is not None:
         _ensure_unchanged(lent, run.instance)
-        run.offer(getattr(plan, "routes", plan))
+        run.offer(*_routes_and_types(plan))
+
+
+def _routes_and_types(plan: Any) -> tuple[Any, Any]:
+    """Take a list of routes, or a dict or object with ``routes`` and perhaps ``vehicle_types``."""
+    if isinstance(plan, Mapping) and "routes" in plan:
+        return plan["routes"], plan.get("vehicle_types")
+    plan = getattr(plan, "solution", None) or plan
+    return getattr(plan, "routes", plan), getattr(plan, "vehicle_types", None)
 
 
 def _ensure_unchanged(lent: Instance, original: Instance) -> None:
@@ -113,7 +138,7 @@ def _ensure_unchanged(lent: Instance, original: Instance) -> None:
     """
     for attribute, value in vars(lent).items():
         name = "distances" if attribute == "_matrix" else attribute
-        if name in ("capacity", "fleet"):
+        if name in ("capacity", "fleet", "vehicle_types"):
             changed = value != getattr(original, name)
         elif name in ("distances", "demands", "coordinates") and isinstance(value, np.ndarray):
             changed = value.flags.writeable and not np.array_equal(value, getattr(original, name))

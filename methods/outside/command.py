@@ -15,7 +15,8 @@ from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
 from ..running.solver import Request, Settings
 from .bundle import Bundle, read_file, with_local_imports
-from .isolated import CANNOT_START, IsolatedSolver, Work
+from .isolated import CANNOT_START, PRINTED, IsolatedSolver, Job, Work
+from .rules import rule_keywords
 from .solutions import hand_in_file
 from .watching import file_digest, other_version
 
@@ -66,17 +67,18 @@ class CommandSolver(IsolatedSolver):
     def takes(self, setting: str) -> bool:
         return setting in self._placeholders
 
-    def load(self, instance: Instance, settings: Settings, scratch: Path) -> Work:
+    def load(self, job: Job) -> Work:
         from ...instances import write_vrplib
 
-        write_vrplib(scratch / "instance.vrp", _with_finite_distances(instance))
+        scratch = job.scratch
+        write_vrplib(scratch / "instance.vrp", _with_finite_distances(job.instance))
         folder = self._bundle.place(scratch) / self._folder
         folder.mkdir(parents=True, exist_ok=True)
         os.chdir(folder)
-        return partial(self._execute, settings, scratch)
+        return partial(self._execute, job.settings, scratch)
 
     def _execute(self, settings: Settings, scratch: Path, run: Run) -> None:
-        solution, printed = scratch / "plan.sol", scratch / "printed.txt"
+        solution, printed = scratch / "plan.sol", scratch / PRINTED
         values = settings | {
             "instance": scratch / "instance.vrp",
             "solution": solution,
@@ -97,7 +99,7 @@ class CommandSolver(IsolatedSolver):
 
     def _call(self, words: list[str], printed: Path) -> int:
         try:
-            with printed.open("wb") as output:
+            with printed.open("ab") as output:
                 return subprocess.call(words, stdout=output, stderr=output)
         except OSError as error:
             raise MethodError(f"{CANNOT_START} {words[0]}: {error.strerror}.") from None
@@ -121,14 +123,20 @@ def _with_finite_distances(instance: Instance) -> Instance:
     if not instance.has_closed_roads:
         return instance
     roads = np.isfinite(instance.distances)
-    stand_in = np.ceil(2 * instance.size * instance.distances[roads].max()) + 1
+    rates, fixed = instance.of_each_type("distance_cost"), instance.of_each_type("fixed_cost")
+    dearest_leg = rates.max() * instance.distances[roads].max() + fixed.max()
+    stand_in = np.ceil(2 * instance.size * dearest_leg / rates[rates > 0].min(initial=1)) + 1
+    keywords = rule_keywords(instance)
+    if (durations := keywords.get("durations")) is not None:
+        never = np.ceil(instance.time_ticks.horizon * float(instance.time_ticks.unit)) + 1
+        keywords["durations"] = np.where(durations < np.inf, durations, never)
     return Instance(
         distances=np.where(roads, instance.distances, stand_in),
         coordinates=instance.coordinates,
         demands=instance.demands,
-        capacity=instance.capacity,
         fleet=instance.fleet,
         name=instance.name,
+        **keywords,
     )
 
 

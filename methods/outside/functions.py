@@ -22,6 +22,7 @@ from .bundle import (
     with_local_imports,
 )
 from .calling import Parameters, PythonSolver
+from .formulation import import_if_needed
 from .watching import other_version
 
 
@@ -46,6 +47,7 @@ class FunctionSolver(PythonSolver):
             module = _import_script(root / self._module)
         else:
             module = importlib.import_module(self._module)
+        import_if_needed(*(self._bundle.files.values() if self._bundle else []))
         function: Any = reduce(getattr, self._function.split("."), module)
         if callable(warm_up := getattr(module, "warm_up", None)):
             warm_up()

@@ -22,20 +22,21 @@ SECONDS_WITH_ITERATIONS = 60.0
 """The time limit of a run that was given only iterations. Without one, a hang would never end."""
 
 CANNOT_START = "Could not start"
+PRINTED = "printed.txt"
 
 
 class IsolatedSolver(Solver):
     """A solver whose crash, hang or output costs only its own run."""
 
     @abstractmethod
-    def load(self, instance: Instance, settings: Settings, scratch: Path) -> Work:
+    def load(self, job: "Job") -> Work:
         """In the child process, before the clock starts: get ready, and return what is timed."""
 
     def solve(self, request: Request) -> Result:
         instance, budget, seed, settings, on_progress = request
         run = new_run(instance, _with_time_limit(budget, instance), seed, None, on_progress)
         with tempfile.TemporaryDirectory(prefix="routegap-", ignore_cleanup_errors=True) as scratch:
-            job = _Job(self, run.instance, settings, Path(scratch))
+            job = Job(self, run.instance, settings, Path(scratch), budget)
             result = carry_out(
                 lambda run: solve_isolated(__name__, run, job), run, instance, self.name
             )
@@ -61,11 +62,15 @@ def _remark_on_time(result: Result, asked: Budget) -> str:
 
 
 @dataclasses.dataclass
-class _Job:
+class Job:
+    """What the child process is sent."""
+
     solver: IsolatedSolver
     instance: Instance
     settings: Settings
     scratch: Path
+    asked: Budget
+    """The budget as the user gave it."""
     work: Work | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -74,19 +79,19 @@ class _Job:
         _arrived.append(self)
 
 
-_arrived: list[_Job] = []
+_arrived: list[Job] = []
 
 
 def warm_up() -> None:
     """Import the user's code, which may take long, outside the run's time limit."""
     job = _arrived.pop()
     try:
-        job.work = job.solver.load(job.instance, job.settings, job.scratch)
+        job.work = job.solver.load(job)
     except (Exception, SystemExit) as error:
         raise MethodError(f"{CANNOT_START} {job.solver.name}. {describe(error)}") from None
 
 
-def solve(run: Run, job: _Job) -> None:
+def solve(run: Run, job: Job) -> None:
     assert job.work is not None
     job.work(run)
 

@@ -4,7 +4,7 @@ from difflib import get_close_matches
 from functools import partial
 
 from ...core import InputError, Instance
-from ...core.rules import ALL_RULES, named
+from ...core.rules import ALL_RULES, ROUTE_RULES, named
 from ...core.text import listing
 from .method import Method
 
@@ -37,6 +37,8 @@ METHODS: dict[str, Method] = {method.name: method for method in [
            summary="The paper's model: Kara, Laporte and Bektaş's lifted MTZ"),
     _exact("flow", "models.formulations.flow", max_customers=200,
            summary="Single-commodity flow formulation"),
+    _exact("mtz-time", "models.formulations.mtz_time", max_customers=200, honours=ROUTE_RULES,
+           summary="Miller-Tucker-Zemlin with time windows and route limits"),
     _exact("cuts", "models.branch_and_cut", max_customers=300,
            summary="Two-index formulation with rounded capacity cuts"),
     _exact("dp", "models.dp", max_customers=18, honours=ALL_RULES,

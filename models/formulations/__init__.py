@@ -4,16 +4,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ...core import InputError, Instance
+from ...core.rules import ROUTE_RULES, named
 
 if TYPE_CHECKING:
     from .model import Model
 
 FORMULATIONS = ("mtz", "mtz-lifted", "flow", "cuts")
+"""Those of the plain problem, from the weakest to the strongest."""
+WITH_RULES = "mtz-time"
+SKELETON = "degrees"
 
 
-def ensure_formulation(name: str) -> str:
-    if name not in FORMULATIONS:
-        raise InputError(f"{name!r} is no formulation. Choose from {', '.join(FORMULATIONS)}.")
+def ensure_formulation(name: str, instance: Instance, *others: str) -> str:
+    """Refuse a name that is neither a formulation's nor among ``others``, or would lose a rule."""
+    if name not in (known := (*FORMULATIONS, WITH_RULES, *others)):
+        raise InputError(f"{name!r} is no formulation. Choose from {', '.join(known)}.")
+    beyond = instance.rules - ROUTE_RULES
+    if broken := instance.rules if name in FORMULATIONS else beyond:
+        advice = "No formulation does: use prove." if beyond else f"Choose {WITH_RULES}."
+        raise InputError(
+            f"{name} cannot honour {named(broken, 'or')}, which this instance has. {advice}"
+        )
     return name
 
 
@@ -23,11 +34,15 @@ def build(instance: Instance, name: str, *, with_missing_rows: bool = True) -> "
     Parameters
     ----------
     name
-        ``mtz``, ``mtz-lifted``, ``flow`` or ``cuts``.
+        ``mtz``, ``mtz-lifted``, ``flow`` or ``cuts``; ``mtz-time`` for time windows and limits on
+        a route; or ``degrees``, which leaves subtours, loads and every rule to rows of your own.
     with_missing_rows
         False gives ``mtz-lifted`` as Jaramillo (2012) prints it, which lets subtours through.
     """
-    module = import_module(f"{__name__}.{ensure_formulation(name).replace('-', '_')}")
+    if not isinstance(instance, Instance):
+        raise InputError(f"formulate needs an Instance, not {instance!r:.60}. See routegap.read.")
+    ensure_formulation(name, instance, SKELETON)
+    module = import_module(f"{__name__}.{name.replace('-', '_')}")
     if with_missing_rows:
         return module.build(instance)
     if name != "mtz-lifted":

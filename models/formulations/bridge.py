@@ -58,7 +58,7 @@ class Bridge:
         # Lowering a cost is a relaxation only if its variable cannot be negative.
         signed = np.array([_limit(variable.lowBound, -1) < 0 for variable in self.variables], bool)
         self.cost_unit, self.capped = unit, (self.costs > cap) & ~signed
-        shown = np.where(self.capped, cap, self.costs) / unit
+        shown = self.shown_costs = np.where(self.capped, cap, self.costs) / unit
         self.highs.changeColsCost(len(shown), np.arange(len(shown), dtype=np.int32), shown)
         self.highs.changeObjectiveOffset(self.problem.objective.constant / unit)
 

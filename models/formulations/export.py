@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...core import Budget, Instance, Run
 from ...core.plumbing.files import write_whole
-from . import flow, mtz, mtz_lifted
+from . import flow, mtz, mtz_lifted, mtz_time
 from .model import Model
 from .solver import ModelSolver
 
@@ -28,7 +28,7 @@ def write_formulation(path: Path, instance: Instance, name: str) -> Model:
 
 def _complete_model(instance: Instance, name: str) -> Model:
     if name != "cuts":
-        module = {"mtz": mtz, "mtz-lifted": mtz_lifted, "flow": flow}[name]
+        module = {"mtz": mtz, "mtz-lifted": mtz_lifted, "flow": flow, "mtz-time": mtz_time}[name]
         return module.build(instance, exact_loads=True)
     log.info(
         "No file can hold every capacity cut. This one has those that the LP relaxation "

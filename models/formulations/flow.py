@@ -22,6 +22,7 @@ def build(instance: Instance, *, exact_loads: bool = False) -> Model:
     model = Model(instance, "flow", exact_loads=exact_loads)
     # Vehicles come home empty, so arcs into the depot carry nothing.
     f = {(i, j): model.problem.add_variable(f"f_{i}_{j}", 0, model.Q) for i, j in model.x if j != 0}
+    model.f = f
     each_customer_keeps_its_demand(model, f)
     cargo_rides_on_vehicles(model, f)
     order_empty_customers(model)

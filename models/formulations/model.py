@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterable
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
+from typing import Any
 
 import pulp
 from pulp import lpSum
 
 from ...core import Budget, InputError, Instance, Run
+from ...core.arrays import Bools
 from .outcomes import ModelResult, Relaxation
 from .solver import ModelSolver
 
@@ -28,24 +30,40 @@ class Model:
         there are only i < j, and an edge at the depot can be 2.
     q, Q
         Demands and capacity, in whole units.
+    u, f, t
+        ``u[i]`` is the load delivered up to customer i, ``f[i, j]`` the load on an arc, and
+        ``t[i]`` the start of service, in units of ``time_unit``. A formulation that has no such
+        variables leaves the dict empty.
     """
 
     def __init__(
-        self, instance: Instance, name: str, *, directed: bool = True, exact_loads: bool = False
+        self,
+        instance: Instance,
+        name: str,
+        *,
+        directed: bool = True,
+        exact_loads: bool = False,
+        roads: Bools | None = None,
     ) -> None:
         self.instance, self.directed = instance, directed
         self.problem = pulp.LpProblem(name, pulp.LpMinimize)
         self.customers = range(1, instance.size)
         self.lazy_capacity = False
         """Whether solving adds the capacity cuts that it finds violated."""
+        self.lazy_rules = False
+        """Whether solving forbids each route that rounded times or lengths have let through."""
+        self.u: dict[int, pulp.LpVariable] = {}
+        self.f: dict[tuple[int, int], pulp.LpVariable] = {}
+        self.t: dict[int, pulp.LpVariable] = {}
+        self.time_unit = 1.0
+        roads = instance.distances < math.inf if roads is None else roads
         units = instance.load_units
         self.q: list[int] = units.demands.tolist()
         self.Q = units.capacity
         self.x = {
             (i, j): self.problem.add_variable(f"x_{i}_{j}", 0, self._most_uses(i), pulp.LpInteger)
             for i, j in (permutations if directed else combinations)(range(instance.size), 2)
-            if instance.distances[i, j] < math.inf
-            and (0 in (i, j) or self.q[i] + self.q[j] <= self.Q)
+            if roads[i, j] and (0 in (i, j) or self.q[i] + self.q[j] <= self.Q)
         }
         if self.Q > LARGEST_CAPACITY and not exact_loads:
             # Rounding down loses no plan. An overload that it lets through is cut off later.
@@ -78,6 +96,33 @@ class Model:
             border = self._arcs_between(inside, outside) + self._arcs_between(outside, inside)
             self.problem += border >= 2 * vehicles
 
+    def forbid_route(self, route: Iterable[int]) -> None:
+        """Cut off one route, from the depot and back, and no other."""
+        arcs = list(pairwise([0, *route, 0]))
+        if not self.directed:
+            raise InputError("A model of edges cannot tell a route from its reverse.")
+        if all(arc in self.x for arc in arcs):
+            self.problem += lpSum(self.x[arc] for arc in arcs) <= len(arcs) - 1
+
+    def require_if_used(self, i: int, j: int, row: pulp.LpConstraint, name: str = "") -> None:
+        """Add an inequality that holds if ``x[i, j]`` is 1, as ``left <= right + M (1 - x)``.
+
+        M is the most by which the bounds of its variables let the left side exceed the right.
+        """
+        if not isinstance(row, pulp.LpConstraint) or row.sense == pulp.LpConstraintEQ:
+            raise InputError("Give an inequality in the model's variables. Write == as two.")
+        sign = 1 if row.sense == pulp.LpConstraintLE else -1
+        terms = [(variable, sign * factor) for variable, factor in row.items() if factor]
+        big_m = sign * row.constant
+        for variable, factor in terms:
+            worst = variable.upBound if factor > 0 else variable.lowBound
+            if worst is None or math.isinf(worst):
+                raise InputError(f"There is no big M unless the variable {variable} has bounds.")
+            big_m += factor * worst
+        excess = lpSum(factor * variable for variable, factor in terms) + sign * row.constant
+        switched = excess <= max(0, big_m) * (1 - self.x[i, j])
+        self.problem += (switched, f"{name}_{i}_{j}") if name else switched
+
     def _arcs_between(self, tails: list[int], heads: list[int]) -> pulp.LpAffineExpression:
         return lpSum(self.x[i, j] for i in tails for j in heads if (i, j) in self.x)
 
@@ -85,12 +130,19 @@ class Model:
         """Solve the LP relaxation of the rows that the model has now."""
         return ModelSolver(self, Run(self.instance)).relaxation()
 
-    def solve(self, time_limit: float | None = 60) -> ModelResult:
+    def solve(self, time_limit: float | None = 60, *, solver: Any = None) -> ModelResult:
         """Solve the model as it stands, with any rows that you added.
 
         The status speaks of this model. If it lacks rows, its optimum may be no plan at all.
+
+        Parameters
+        ----------
+        solver
+            One of PuLP's, such as ``pulp.COIN_CMD()``, in place of HiGHS. The status is
+            ``optimal`` only if it ends in time and was allowed no gap. It gives no other bound.
         """
-        return ModelSolver(self, Run(self.instance, Budget(time_limit))).solve_as_it_stands()
+        run = Run(self.instance, Budget(time_limit))
+        return ModelSolver(self, run, solver).solve_as_it_stands()
 
     def __repr__(self) -> str:
         return (

@@ -27,7 +27,9 @@ def build(instance: Instance, *, exact_loads: bool = False) -> Model:
 
 def load_variables(model: Model) -> Loads:
     """The paper's (7): q_i <= u_i <= Q."""
-    return {i: model.problem.add_variable(f"u_{i}", model.q[i], model.Q) for i in model.customers}
+    q, Q = model.q, model.Q
+    model.u = {i: model.problem.add_variable(f"u_{i}", q[i], Q) for i in model.customers}
+    return model.u
 
 
 def load_grows_along_arcs(model: Model, u: Loads) -> None:

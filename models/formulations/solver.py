@@ -1,21 +1,24 @@
 """Solving a formulation with HiGHS."""
 
 import math
-from typing import Protocol
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol
 
 import numpy as np
 import pulp
 
-from ...core import Instance, Routes, Run, Status, check
+from ...core import Instance, MethodError, Routes, Run, Status, check
 from ...core.arrays import Floats
 from ...core.feasibility import nothing_fits
 from ...core.plumbing.interrupts import stop_on_interrupt
+from ...core.route_faults import route_faults
 from ...core.text import plain_number
 from ..arc_flows import flow_of, tours_of
 from ..cost_scale import CAP_IN_PLANS, CostScale
 from ..highs import ModelStatus, cost_unit
 from ..simple_bounds import cheapest_arrivals, simple_bound
 from .bridge import BOUND_SLACK, COST_BITS, Bridge
+from .other_solvers import PulpBridge
 from .outcomes import ModelResult, Relaxation
 
 CUTS_PER_ROUND = 40
@@ -30,41 +33,78 @@ class Formulation(Protocol):
     Q: int
     directed: bool
     lazy_capacity: bool
+    lazy_rules: bool
 
     def add_capacity_cut(self, customers: list[int]) -> None: ...
+
+    def forbid_route(self, route: list[int]) -> None: ...
 
 
 class ModelSolver:
     """A model inside HiGHS, with the means to read solutions as routes and to cut off bad ones."""
 
-    def __init__(self, model: Formulation, run: Run) -> None:
+    def __init__(self, model: Formulation, run: Run, solver: Any = None) -> None:
         self.model, self.run, self.instance = model, run, model.instance
         unit = cost_unit(self.instance, run.best.cost if run.best else None, COST_BITS)
-        self.bridge = Bridge(model.problem, unit)
+        problem = model.problem
+        self.bridge = Bridge(problem, unit) if solver is None else PulpBridge(problem, unit, solver)
         self._arcs = tuple(np.array(list(model.x), dtype=np.int64).reshape(-1, 2).T)
         self._arc_columns = [self.bridge.column[x_ij.name] for x_ij in model.x.values()]
-        self._cut_off: set[frozenset[int]] = set()
+        self._cut_off: set[frozenset[int] | tuple[int, ...]] = set()
+        self._last_solution: Floats | None = None
 
     def prove(self) -> None:
-        """Hand the run every plan and bound that HiGHS reaches.
+        """Hand the run every plan and bound that HiGHS reaches."""
+        if not self._search(lambda: None):
+            self.run.declare_infeasible(nothing_fits(self.instance))
 
-        HiGHS has no lazy constraints. If its optimum has a subtour or an overload, which a
-        complete formulation lets through only by round-off, we add cuts and solve again. So we do
-        on another scale, if its optimum proves nothing because it lies far from the one expected.
+    def prove_users_model(self) -> bool:
+        """Like `prove`, but name a hole in the rows and do not mend it. False if infeasible."""
+        if self.model.lazy_capacity:
+            self.add_cuts_to_relaxation()
+        return self._search(self._ensure_no_hole)
+
+    def _search(self, after_each_solve: Callable[[], None]) -> bool:
+        """Return False if the model has no solution.
+
+        HiGHS has no lazy constraints. If the checker refuses its optimum, which a complete
+        formulation lets through only by round-off, we add cuts and solve again. So we do on
+        another scale, if its optimum proves nothing because it lies far from the one expected.
         """
         run, scale = self.run, self._new_scale(simple_bound(self.instance))
         while not run.should_stop():
             self.bridge.prepare_integer(self._start_values())
             cuts_before = len(self._cut_off)
             status = self.bridge.solve_integer(run, self._take_solution, run.raise_bound)
+            run.details |= self.size()
             if status == ModelStatus.kInfeasible:
-                run.declare_infeasible(nothing_fits(self.instance))
-            if run.status in (Status.OPTIMAL, Status.INFEASIBLE) or run.should_stop():
+                return False
+            after_each_solve()
+            if run.status is Status.OPTIMAL or run.should_stop():
                 break
             was_cut = len(self._cut_off) > cuts_before
             if not (was_cut or (run.best and self._rescale(scale, run.best.cost))):
                 break
         run.details |= self.size()
+        return True
+
+    def _ensure_no_hole(self) -> None:
+        if (values := self._last_solution) is None:
+            return
+        (routes, subtours), uses = self._tours(values), values[self._arc_columns]
+        by_round_off = np.abs(uses - np.rint(uses)).max(initial=0) > 1e-9
+        verdict = check(self.instance, routes)
+        if verdict.feasible or by_round_off or any(self._left_to_cuts(values)):
+            return
+        fault = verdict.faults[0]
+        if subtours:
+            fault = f"The tour {', '.join(map(self.instance.label, subtours[0]))} misses the depot."
+        raise MethodError(f"The formulation lacks rows: its solution is no plan. {fault}")
+
+    def lp_bound(self) -> float | None:
+        """Return the bound of the LP, with its capacity cuts if the model leaves those to us."""
+        lazy = self.model.lazy_capacity
+        return self.add_cuts_to_relaxation() if lazy else self.solve_relaxation()
 
     def solve_relaxation(self) -> float | None:
         """Return the LP's optimum: infinite if it is infeasible, None if it was stopped."""
@@ -110,13 +150,13 @@ class ModelSolver:
                 self.bridge.prepare_integer({})
                 solutions.clear()
                 status = self.bridge.solve_integer(self.run, solutions.append, bounds.append)
-                faulty = self._left_to_cuts(solutions[-1]) if solutions else []
-                if faulty:
+                faulty = self._left_to_cuts(solutions[-1]) if solutions else ([], [])
+                if any(faulty):
                     solutions.clear()
                 if self.run.should_stop():
                     break
                 if not (
-                    self._add_cuts(faulty) or (solutions and self._refit(scale, solutions[-1]))
+                    self._add_cuts(*faulty) or (solutions and self._refit(scale, solutions[-1]))
                 ):
                     break
         if status == ModelStatus.kInfeasible:
@@ -168,26 +208,28 @@ class ModelSolver:
     def _tours(self, values: Floats) -> tuple[Routes, Routes]:
         return tours_of(self._flow(values), self.model.directed)
 
-    def _faulty_tours(self, values: Floats) -> Routes:
-        routes, subtours = self._tours(values)
-        units = self.instance.load_units
-        return subtours + [route for route in routes if units.demands[route].sum() > units.capacity]
+    def _faulty_tours(self, values: Floats) -> tuple[Routes, Routes, Routes]:
+        """Return the subtours, the overloaded routes, and those that break another rule."""
+        (routes, subtours), units = self._tours(values), self.instance.load_units
+        heavy = [route for route in routes if units.demands[route].sum() > units.capacity]
+        others = (route for route in routes if route not in heavy)
+        return subtours, heavy, [one for one in others if any(route_faults(self.instance, one, 0))]
 
-    def _left_to_cuts(self, values: Floats) -> Routes:
-        """Return the faulty tours that the model's rows are not meant to stop by themselves."""
-        faulty = self._faulty_tours(values)
-        if self.model.lazy_capacity:
-            return faulty
-        routes, _ = self._tours(values)
-        loads_rounded = self.instance.load_units.capacity != self.model.Q
-        return [route for route in routes if loads_rounded and route in faulty]
+    def _left_to_cuts(self, values: Floats) -> tuple[Routes, Routes]:
+        """Return the sets and routes that the model's rows are not meant to stop by themselves."""
+        model, (subtours, heavy, unruly) = self.model, self._faulty_tours(values)
+        loads_rounded = self.instance.load_units.capacity != model.Q
+        sets = subtours + heavy if model.lazy_capacity else heavy if loads_rounded else []
+        return sets, unruly if model.lazy_rules else []
 
     def _take_solution(self, values: Floats) -> None:
+        self._last_solution = values
         routes, _ = self._tours(values)
         if check(self.instance, routes).feasible:
             self.run.offer(routes)
         else:
-            self._add_cuts(self._faulty_tours(values))
+            subtours, heavy, unruly = self._faulty_tours(values)
+            self._add_cuts(subtours + heavy, unruly)
 
     def _violated_sets(self) -> list[list[int]]:
         from ..separation import capacity_sets  # Only this needs Numba.
@@ -200,12 +242,18 @@ class ModelSolver:
         )
         return [np.flatnonzero(members).tolist() for members in sets]
 
-    def _add_cuts(self, sets: list[list[int]]) -> bool:
-        new = [customers for customers in sets if frozenset(customers) not in self._cut_off]
-        for customers in new:
-            self._cut_off.add(frozenset(customers))
-            self.model.add_capacity_cut(customers)
-        return bool(new)
+    def _add_cuts(self, sets: Routes, routes: Iterable[list[int]] = ()) -> bool:
+        """Add the capacity cuts of some sets and forbid some routes. Say if any of it is new."""
+        before = len(self._cut_off)
+        for customers in sets:
+            if frozenset(customers) not in self._cut_off:
+                self._cut_off.add(frozenset(customers))
+                self.model.add_capacity_cut(customers)
+        for route in routes:
+            if tuple(route) not in self._cut_off:
+                self._cut_off.add(tuple(route))
+                self.model.forbid_route(route)
+        return len(self._cut_off) > before
 
     def _start_values(self) -> dict[str, float]:
         if self.run.best is None:

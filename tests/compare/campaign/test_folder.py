@@ -208,8 +208,8 @@ def test_the_format_1_sample_still_opens():
 
 def test_a_later_format_is_refused_by_name(tmp_path):
     shutil.copytree(SAMPLE, tmp_path, dirs_exist_ok=True)
-    (tmp_path / "campaign.json").write_text('{"format": 2}')
-    with pytest.raises(InputError, match="has format 2"):
+    (tmp_path / "campaign.json").write_text('{"format": 3}')
+    with pytest.raises(InputError, match="has format 3"):
         load_campaign(tmp_path)
 
 
