@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from numbers import Integral
@@ -11,7 +11,7 @@ import numpy as np
 
 from .errors import InputError
 from .instance import Instance
-from .route_faults import legs_of, load_of, route_faults
+from .route_faults import CLOSED_ROAD, legs_of, load_of, route_faults
 from .solution import Routes, Solution
 from .text import count
 
@@ -64,9 +64,9 @@ def check(
     faults += _visit_faults(instance, plan)
     complete = not faults
     if vehicle_types is None:
-        types = _cheapest_assignment(instance, plan)
+        types = cheapest_assignment(instance, plan)
     else:
-        types = _stated_types(instance, list(vehicle_types), list(numbered))
+        types = _stated_types(instance, vehicle_types, list(numbered))
     several = len(instance.vehicle_types) > 1
     for (position, route), kind in zip(numbered.items(), types, strict=True):
         driver = f" ({instance.vehicle_label(kind)})" if several else ""
@@ -77,6 +77,23 @@ def check(
     return Verdict(
         plan, cost, loads, lengths, faults, complete, types if several else None, fixed_cost
     )
+
+
+def whole_plan(
+    instance: Instance, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
+) -> Verdict:
+    """Check a plan that is to be handed on. It may break limits, but must have a cost."""
+    verdict = check(instance, routes, vehicle_types)
+    if not verdict.complete:
+        raise InputError(f"This is not a plan for {instance.name}. {verdict.faults[0]}")
+    if fault := closed_road_in(verdict):
+        raise InputError(f"This plan has no cost. {fault}")
+    return verdict
+
+
+def closed_road_in(verdict: Verdict) -> str | None:
+    """Return the first fault of that kind. A plan that has one has no true cost."""
+    return next((fault for fault in verdict.faults if fault.endswith(CLOSED_ROAD)), None)
 
 
 def _customers_only(
@@ -117,19 +134,27 @@ def _visit_faults(instance: Instance, plan: Routes) -> list[str]:
     ]
 
 
-def _cheapest_assignment(instance: Instance, plan: Routes) -> list[int]:
-    """Return a vehicle type for each route: the cheapest choice, or else one with few faults."""
+def cheapest_assignment(
+    instance: Instance, plan: Routes, choices: Sequence[Sequence[int]] | None = None
+) -> list[int]:
+    """Return a vehicle type for each route: the cheapest choice, or else one with few faults.
+
+    ``choices`` are the types that each route may have, by default all.
+    """
     types = instance.vehicle_types
     if len(types) == 1 or not plan:
         return [0] * len(plan)
     from scipy.optimize import linear_sum_assignment
 
     costs, faults = np.zeros((2, len(plan), len(types)))
+    allowed = np.zeros(costs.shape, dtype=bool)
     for row, route in enumerate(plan):
-        for column, vehicle in enumerate(types):
-            length = math.fsum(legs_of(instance, route, column))
+        for column in choices[row] if choices else range(len(types)):
+            vehicle, length = types[column], math.fsum(legs_of(instance, route, column))
             costs[row, column] = vehicle.fixed_cost + vehicle.distance_cost * length
             faults[row, column] = sum(1 for _ in route_faults(instance, route, column))
+            allowed[row, column] = True
+    faults[~allowed] = 1 + faults.sum()
     counts = np.minimum(instance.of_each_type("count"), len(plan)).astype(int)
     vehicles = np.repeat(np.arange(len(types)), counts)
     # Faults go first. They are not added to the costs of a feasible plan, which they would blur.
@@ -138,17 +163,19 @@ def _cheapest_assignment(instance: Instance, plan: Routes) -> list[int]:
     rows, columns = linear_sum_assignment(scores[:, vehicles])
     if not faults[rows, vehicles[columns]].any():
         rows, columns = linear_sum_assignment(np.where(faults > 0, np.inf, costs)[:, vehicles])
-    chosen[rows] = vehicles[columns]
+    served = allowed[rows, vehicles[columns]]
+    chosen[rows[served]] = vehicles[columns[served]]
     return chosen.tolist()
 
 
-def _stated_types(instance: Instance, stated: list[int], positions: list[int]) -> list[int]:
+def _stated_types(instance: Instance, given: Iterable[int], positions: list[int]) -> list[int]:
     known = len(instance.vehicle_types)
+    stated = list(given) if isinstance(given, Iterable) else []
     usable = all(isinstance(kind, Integral) and 0 <= int(kind) < known for kind in stated)
     if not usable or len(stated) < max(positions, default=0):
         raise InputError(
             f"Each route needs a vehicle type, a number from 0 to {known - 1}. "
-            f"The types given are {stated!r:.60}."
+            f"The types given are {stated or given!r:.60}."
         )
     return [int(stated[position - 1]) for position in positions]
 

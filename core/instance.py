@@ -341,7 +341,7 @@ class Instance:
             facts["open_routes"] = True
         if self.rules:
             facts["rules"] = [rule.name.lower() for rule in Rule if rule in self.rules]
-            facts["vehicle_types"] = [
+            facts["vehicles"] = [
                 {key: plain_number(x) if isinstance(x, float) else x for key, x in fields.items()}
                 | {"depot": self.ids[fields["depot"]]}
                 for fields in map(asdict, self.vehicle_types)

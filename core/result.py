@@ -5,7 +5,10 @@ from enum import StrEnum
 from typing import Any
 
 from .budget import Budget
+from .checker import Verdict
 from .instance import Instance
+from .rules import Rule
+from .schedule import Visit, itineraries, names_vehicles
 from .solution import Routes, Solution
 from .text import number, plain_number
 
@@ -54,6 +57,47 @@ def reference_record(reference: Reference | None) -> dict[str, Any] | None:
     return {"cost": plain_number(reference.cost), "kind": reference.kind}
 
 
+def cost_parts(instance: Instance, plan: Solution | Verdict) -> dict[str, int | float] | None:
+    """Split a cost into what the vehicles and the distance cost, unless it is plain distance."""
+    if not instance.rules & {Rule.VEHICLE_COSTS, Rule.TYPES}:
+        return None
+    return {"fixed": plain_number(plan.fixed_cost), "distance": tidy(plan.cost - plan.fixed_cost)}
+
+
+def tidy(value: float, digits: int = 13) -> int | float:
+    """Drop the digits that only floating point has put there."""
+    return plain_number(float(f"{value:.{digits}g}"))
+
+
+def driving_record(instance: Instance, plan: Solution | Verdict | None) -> dict[str, Any]:
+    """Return who drives each route and when, as JSON values. A plain instance has none."""
+    routes = itineraries(instance, plan.routes, plan.vehicle_types) if plan else []
+    record: dict[str, Any] = {}
+    if names_vehicles(instance):
+        record["vehicle_types"] = [route.vehicle_type for route in routes]
+        record["vehicle_names"] = [route.type_name for route in routes]
+        record["route_depots"] = [instance.ids[route.vehicle.depot] for route in routes]
+    if parts := plan and cost_parts(instance, plan):
+        record["cost_parts"] = parts
+    if instance.timing:
+        record["schedules"] = [
+            [_visit_record(instance, visit) for visit in route.visits] for route in routes
+        ]
+    return record
+
+
+def _visit_record(instance: Instance, visit: Visit) -> dict[str, Any]:
+    timing = instance.timing
+    assert timing is not None
+    # Times are cut to whole ticks, whose last digits are not worth showing.
+    moments = {key: tidy(getattr(visit, key), 10) for key in ("arrival", "start", "departure")}
+    wait = tidy(moments["start"] - moments["arrival"], 8)
+    record = {"id": instance.ids[visit.node], **moments, "wait": wait}
+    if timing.clock:
+        record["clock"] = {key: timing.moment(time) for key, time in moments.items()}
+    return record
+
+
 @dataclass(frozen=True, repr=False)
 class Result:
     """The outcome of one run of one method."""
@@ -85,13 +129,27 @@ class Result:
 
     @property
     def routes(self) -> Routes:
-        """Each route's customers by index, with the depot (0) left out."""
+        """Each route's customers by index, with the depot left out."""
         return [] if self.solution is None else self.solution.routes
 
     @property
     def route_ids(self) -> list[list[int | str]]:
         """The routes in the ids of the user's file."""
         return [[self.instance.ids[stop] for stop in route] for route in self.routes]
+
+    @property
+    def vehicle_types(self) -> list[int]:
+        """Each route's place in ``instance.vehicle_types``, which also gives its depot."""
+        return (self.solution and self.solution.vehicle_types) or [0] * len(self.routes)
+
+    @property
+    def schedules(self) -> list[list[dict[str, Any]]]:
+        """Each route's visits from the depot on, if the instance has times.
+
+        A visit has the stop's ``id``, its ``arrival``, ``wait``, ``start`` of service and
+        ``departure`` and, if the instance has one, the three moments on its ``clock``.
+        """
+        return driving_record(self.instance, self.solution).get("schedules", [])
 
     @property
     def gap_percent(self) -> float | None:
@@ -115,6 +173,7 @@ class Result:
             "routes": self.route_ids,
             "route_names": names and [[names[stop] for stop in route] for route in self.routes],
             "loads": [plain_number(load) for load in solution.loads] if solution else [],
+            **driving_record(self.instance, solution),
             "reference": reference_record(reference),
             "gap_percent": None if self.gap_percent is None else round(self.gap_percent, 6) + 0.0,
             **self.instance.describe(),

@@ -9,6 +9,8 @@ from .rules import Rule
 from .schedule import schedule
 from .text import count
 
+CLOSED_ROAD = "but that road is closed."
+
 
 def load_of(instance: Instance, route: list[int]) -> float:
     return float(f"{math.fsum(instance.demands[route]):.15g}")
@@ -32,10 +34,7 @@ def route_faults(instance: Instance, route: list[int], vehicle_type: int) -> Ite
     if instance.has_closed_roads:
         for tail, head in pairwise([vehicle.depot, *route, vehicle.depot]):
             if instance.distances[tail, head] == math.inf:
-                yield (
-                    f"goes from {instance.label(tail)} to {instance.label(head)}, "
-                    "but that road is closed."
-                )
+                yield f"goes from {instance.label(tail)} to {instance.label(head)}, {CLOSED_ROAD}"
     if vehicle.max_stops is not None and len(route) > vehicle.max_stops:
         yield f"has {count(len(route), 'stop')}, over the limit of {vehicle.max_stops:,}."
     if vehicle.max_distance is not None:
@@ -54,15 +53,18 @@ def _time_faults(instance: Instance, route: list[int], vehicle_type: int) -> Ite
     assert timing is not None
     for visit in times.visits:
         if visit.late:
-            verb = "is back at" if visit.node < instance.depots else "reaches"
+            place, late = instance.label(visit.node), timing.span(visit.late)
+            # To the minute, a small delay would not show.
             arrives, closes = (
                 timing.moment(time, seconds=visit.late < 1)
                 for time in (visit.start, timing.closes[visit.node])
             )
-            yield (
-                f"{verb} {instance.label(visit.node)} at {arrives}, "
-                f"{timing.span(visit.late)} late: it closes at {closes}."
-            )
+            if visit.node >= instance.depots:
+                yield f"reaches {place} at {arrives}, {late} late: it closes at {closes}."
+            elif instance.open_routes:
+                yield f"ends at {arrives}, {late} late: its depot, {place}, closes at {closes}."
+            else:
+                yield f"is back at {place} at {arrives}, {late} late: it closes at {closes}."
     if times.overtime:
         limit = instance.vehicle_types[vehicle_type].max_duration or 0
         yield (

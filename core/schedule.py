@@ -1,10 +1,13 @@
-"""The times of one route, with its departure put off as far as that shortens it."""
+"""A route as it is driven: by which vehicle, from which depot, and at what times."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from .instance import Instance
+from .solution import Routes
+from .vehicles import VehicleType
 
 
 class Visit(NamedTuple):
@@ -29,8 +32,66 @@ class Schedule(NamedTuple):
     """By how much the duration exceeds the vehicle's limit, or 0."""
 
 
+class Itinerary(NamedTuple):
+    """A route with its vehicle: what every output lists or draws."""
+
+    instance: Instance
+    stops: list[int]
+    vehicle_type: int
+
+    @property
+    def vehicle(self) -> VehicleType:
+        return self.instance.vehicle_types[self.vehicle_type]
+
+    @property
+    def type_name(self) -> str:
+        return type_names(self.instance)[self.vehicle_type]
+
+    @property
+    def driver(self) -> str:
+        """Such as "van from North", or nothing where all vehicles are alike and nameless."""
+        return self.instance.vehicle_label(self.vehicle_type) * names_vehicles(self.instance)
+
+    @property
+    def nodes(self) -> list[int]:
+        """The depot, the stops and, unless routes are open, the depot again."""
+        depot = self.vehicle.depot
+        return [depot, *self.stops, *[depot] * (not self.instance.open_routes)]
+
+    @property
+    def visits(self) -> list[Visit]:
+        """The times at each of the `nodes`, if the instance has times."""
+        if self.instance.timing is None:
+            return []
+        return schedule(self.instance, self.stops, self.vehicle_type).visits[: len(self.nodes)]
+
+
+def itineraries(instance: Instance, routes: Routes, types: Sequence[int] | None) -> list[Itinerary]:
+    """Pair checked routes with their types, which are None where there is only one."""
+    pairs = zip(routes, types or [0] * len(routes), strict=True)
+    return [Itinerary(instance, route, kind) for route, kind in pairs]
+
+
+def names_vehicles(instance: Instance) -> bool:
+    """Whether outputs say who drives each route."""
+    first, *others = instance.vehicle_types
+    return bool(others or first.name or instance.depots > 1)
+
+
+def type_names(instance: Instance) -> list[str]:
+    """Return a name for each vehicle type, which no other at its depot has."""
+    types = instance.vehicle_types
+    names = [vehicle.name or f"type {place}" for place, vehicle in enumerate(types, start=1)]
+    keys = [(name, vehicle.depot) for name, vehicle in zip(names, types, strict=True)]
+    repeats = Counter(keys)
+    return [
+        key[0] if repeats[key] == 1 else f"{key[0]} #{place}"
+        for place, key in enumerate(keys, start=1)
+    ]
+
+
 def schedule(instance: Instance, route: Sequence[int], vehicle_type: int = 0) -> Schedule:
-    """Return the earliest of the shortest schedules. It is worked out in whole ticks."""
+    """Return the earliest of the shortest schedules, worked out in whole ticks."""
     timing, ticks = instance.timing, instance.time_ticks
     assert timing is not None
     vehicle = instance.vehicle_types[vehicle_type]

@@ -32,7 +32,7 @@ class AnswerKey:
         if result.solution is None:
             plan.unlink(missing_ok=True)  # It would belong to an earlier instance of this name.
         else:
-            write_plan(plan, instance, result.routes)
+            write_plan(plan, instance, result.routes, result.vehicle_types)
         name = as_text(instance.name)
         self._rows[name] = [
             name,

@@ -7,10 +7,14 @@ from itertools import pairwise
 from typing import Any
 
 from ...core import InputError, Instance, Verdict
-from ...core.text import plain_number
+from ...core.result import cost_parts
+from ...core.schedule import itineraries, names_vehicles
+from ...core.text import count, plain_number
 from ...core.validation import LARGEST_NUMBER
 from ..reading.drafts.labels import Labels
-from .stated import StatedPlan, without_depot_at_ends
+from .as_table import time_cells
+from .drivers import Clues, settle_drivers
+from .stated import StatedPlan
 
 
 def plan_geojson(instance: Instance, verdict: Verdict) -> str:
@@ -18,16 +22,25 @@ def plan_geojson(instance: Instance, verdict: Verdict) -> str:
     assert instance.coordinates is not None
     points = [[lon - 360 if lon > 180 else lon, lat] for lon, lat in instance.coordinates.tolist()]
     features = []
-    visits: dict[int, dict[str, Any]] = {0: {"depot": True}}
-    for index, route in enumerate(verdict.routes):
+    visits: dict[int, dict[str, Any]] = {home: {"depot": True} for home in range(instance.depots)}
+    for index, route in enumerate(itineraries(instance, verdict.routes, verdict.vehicle_types)):
         facts = {
             "vehicle": index + 1,
-            "stops": [instance.ids[node] for node in route],
+            "stops": [instance.ids[node] for node in route.stops],
             "load": plain_number(verdict.loads[index]),
             "distance": plain_number(verdict.lengths[index]),
         }
-        features.append(_line_feature([points[node] for node in (0, *route, 0)], facts))
-        visits |= {node: {"vehicle": index + 1, "stop": k} for k, node in enumerate(route, start=1)}
+        if names_vehicles(instance):
+            facts |= {"vehicle_type": route.type_name, "from": instance.ids[route.vehicle.depot]}
+        if cost_parts(instance, verdict):
+            facts["fixed_cost"] = plain_number(route.vehicle.fixed_cost)
+            driving = route.vehicle.distance_cost * verdict.lengths[index]
+            facts["distance_cost"] = plain_number(driving)
+        features.append(_line_feature([points[node] for node in route.nodes], facts))
+        for stop, node in enumerate(route.stops, start=1):
+            visits[node] = {"vehicle": index + 1, "stop": stop}
+        for visit in route.visits[1 : 1 + len(route.stops)]:
+            visits[visit.node] |= time_cells(instance, visit)
     for node, visit in visits.items():
         facts = {"id": instance.ids[node], "demand": plain_number(instance.demands[node])}
         facts |= {"name": instance.names[node]} if instance.names else {}
@@ -68,16 +81,53 @@ def parse_plan_json(content: Any, instance: Instance) -> StatedPlan:
     ids, plan = Labels(instance.ids), StatedPlan([])
     for position, labels in enumerate(_routes_in(content), start=1):
         nodes = [ids.find(label) for label in labels]
-        plan.routes.append(without_depot_at_ends([node for node in nodes if node is not None]))
+        plan.routes.append([node for node in nodes if node is not None])
         plan.faults += [
             f"Route {position} lists {label!r:.60}, which is no stop's id."
             for label, node in zip(labels, nodes, strict=True)
             if node is None
         ]
+    settle_drivers(plan, instance, _clues(content, plan, instance))
     cost = content.get("cost")
     if type(cost) in (int, float) and abs(cost) < LARGEST_NUMBER**2:
         plan.cost = Decimal(repr(cost))
     return plan
+
+
+def _clues(content: Any, plan: StatedPlan, instance: Instance) -> list[Clues]:
+    """Names come before indices, since they outlast a change in the order of the types."""
+    if not names_vehicles(instance):
+        return []
+    routes = len(plan.routes)
+    if "features" in content:
+        lines = [
+            each["properties"] for each in content["features"] if "stops" in each["properties"]
+        ]
+        names, homes = ([line.get(key) for line in lines] for key in ("vehicle_type", "from"))
+        types = [None] * routes
+    else:
+        types, names, homes = (
+            _for_each_route(content, key, routes)
+            for key in ("vehicle_types", "vehicle_names", "route_depots")
+        )
+    clues, depots = [], Labels(instance.ids[: instance.depots])
+    for position, (kind, name, home) in enumerate(zip(types, names, homes, strict=True), start=1):
+        if kind is not None and type(kind) is not int:
+            raise InputError(f"Route {position} has the vehicle type {kind!r:.40}, not an index.")
+        depot = None if home is None else depots.find(home)
+        if home is not None and depot is None:
+            plan.faults.append(f"Route {position} starts from {home!r:.60}, which is no depot.")
+        clues.append(Clues(None if name else kind, str(name or ""), depot))
+    return clues
+
+
+def _for_each_route(content: Any, key: str, routes: int) -> list[Any]:
+    values = content.get(key)
+    if values is None:
+        return [None] * routes
+    if not isinstance(values, list) or len(values) != routes:
+        raise InputError(f'The file has {count(routes, "route")}, so "{key}" must list as many.')
+    return values
 
 
 def _routes_in(content: Any) -> list[list[Any]]:

@@ -4,16 +4,20 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
+from typing import Any
 
-from ...core import InputError, Instance, Routes
+from ...core import InputError, Instance, Verdict
+from ...core.result import cost_parts, tidy
+from ...core.schedule import Itinerary, Visit, itineraries, names_vehicles
 from ...core.text import plain_number
 from ..reading.drafts.labels import Labels, some
 from ..reading.files import limits
 from ..reading.tables.table import Row, Table, text_of
 from ..reading.unused.vocabulary import words_of
-from .stated import StatedPlan, without_depot_at_ends
+from .drivers import Clues, settle_drivers
+from .stated import StatedPlan
 
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first. The
 # apostrophe is among them so that taking one off is never wrong.
@@ -24,31 +28,60 @@ _HEADERS = {
     "stop": ("stop", "stoporder", "order", "sequence", "orden", "parada"),
     "id": ("id", "customer", "cliente", "node", "name", "nombre"),
 }
+# One cell of a route is enough for these, and they may be left out.
+_DRIVER_HEADERS = {
+    "vehicle type": ("vehicletype", "type", "tipodevehiculo", "tipo"),
+    "depot": ("depot", "deposito"),
+}
 
 
-def plan_csv(instance: Instance, routes: Routes) -> str:
-    """Each route starts and ends with a row for the depot, so the distances add up to the cost."""
-    names = instance.names if instance.names != tuple(map(str, instance.ids)) else None
+def plan_csv(instance: Instance, verdict: Verdict) -> str:
+    """The depot has rows too, so the distances add up to the plan's."""
+    routes = itineraries(instance, verdict.routes, verdict.vehicle_types)
+    costed = cost_parts(instance, verdict) is not None
+    rows = [
+        {"vehicle": vehicle, "stop": stop} | cells
+        for vehicle, route in enumerate(routes, start=1)
+        for stop, cells in enumerate(_rows(route, costed))
+    ]
     text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(
-        ["vehicle", "stop", "id", *["name"] * bool(names), "demand", "load", "distance"]
-    )
-    for vehicle, route in enumerate(routes, start=1):
-        for stop, (node, *figures) in enumerate(_stops(instance, route)):
-            labels = [str(instance.ids[node]), *([names[node]] if names else [])]
-            writer.writerow([vehicle, stop, *map(as_text, labels), *figures])
+    csv.writer(text).writerows([rows[0].keys(), *(row.values() for row in rows)])
     content = text.getvalue()
     return content if content.isascii() else f"\ufeff{content}"  # Excel needs the mark for UTF-8.
 
 
-def _stops(instance: Instance, route: list[int]) -> Iterator[tuple[int, float, float, float]]:
+def _rows(route: Itinerary, costed: bool) -> Iterator[dict[str, Any]]:
     """Yield each node with its demand, the load delivered so far and the leg that led to it."""
-    nodes = [0, *route, 0]
-    demands = instance.demands[nodes].tolist()
-    legs = instance.between([0, *nodes[:-1]], nodes).tolist()
-    for node, demand, load, leg in zip(nodes, demands, accumulate(demands), legs, strict=True):
-        yield node, plain_number(demand), plain_number(float(f"{load:.13g}")), plain_number(leg)
+    instance, nodes, vehicle, visits = route.instance, route.nodes, route.vehicle, route.visits
+    names, demands = instance.names, instance.demands[nodes].tolist()
+    if names and all(name == str(own) for name, own in zip(names, instance.ids, strict=True)):
+        names = None
+    legs = instance.between([nodes[0], *nodes[:-1]], nodes).tolist()
+    driver = {"vehicle_type": route.type_name, "depot": str(instance.ids[vehicle.depot])}
+    for stop, (node, load) in enumerate(zip(nodes, accumulate(demands), strict=True)):
+        cells: dict[str, Any] = {"id": as_text(str(instance.ids[node]))}
+        cells |= {"name": as_text(names[node])} if names else {}
+        cells |= {"demand": plain_number(demands[stop]), "load": tidy(load)}
+        cells["distance"] = plain_number(legs[stop])
+        cells |= time_cells(instance, visits[stop]) if visits else {}
+        if names_vehicles(instance):
+            cells |= {key: as_text(label) for key, label in driver.items()}
+        if costed:
+            cells["fixed_cost"] = plain_number(vehicle.fixed_cost * (stop == 0))
+            cells["distance_cost"] = plain_number(vehicle.distance_cost * legs[stop])
+        yield cells
+
+
+def time_cells(instance: Instance, visit: Visit) -> dict[str, Any]:
+    """Return a visit's times on the user's clock, and so to the minute, or else as numbers."""
+    timing = instance.timing
+    assert timing is not None
+    if timing.clock:
+        arrival, departure = timing.moment(visit.arrival), timing.moment(visit.departure)
+        wait = round(visit.start) - round(visit.arrival)
+        return {"arrival": arrival, "wait": wait, "departure": departure}
+    came, began, left = (tidy(time, 10) for time in (visit.arrival, visit.start, visit.departure))
+    return {"arrival": came, "wait": tidy(began - came, 8), "departure": left}
 
 
 def as_text(label: str) -> str:
@@ -62,16 +95,21 @@ def likeness(head: list[Row]) -> int:
 
 def _columns(row: Row) -> dict[str, int]:
     """Return the columns by role, or nothing if the row is not a plan's header."""
-    titles = ["".join(words_of(text_of(cell))) for cell in row.cells[:300]]
-    columns = {}
-    for role, headers in _HEADERS.items():
-        if places := [titles.index(header) for header in headers if header in titles]:
-            columns[role] = places[0]
+    columns = _places(row, _HEADERS)
     return columns if columns.keys() >= {"vehicle", "id"} else {}
 
 
+def _places(row: Row, roles: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
+    titles = ["".join(words_of(text_of(cell))) for cell in row.cells[:300]]
+    columns = {}
+    for role, headers in roles.items():
+        if places := [titles.index(header) for header in headers if header in titles]:
+            columns[role] = places[0]
+    return columns
+
+
 def parse_plan_table(table: Table, instance: Instance) -> StatedPlan:
-    """Read vehicles, stop order and ids. Loads and distances are always worked out afresh."""
+    """Read vehicles, stop order and ids. Loads, distances and times are worked out afresh."""
     header = next((row for row in table.head if _columns(row)), None)
     if header is None:
         found = some(table.head[0].cells) if table.head else "nothing"
@@ -81,6 +119,8 @@ def parse_plan_table(table: Table, instance: Instance) -> StatedPlan:
         )
     columns, plan = _columns(header), StatedPlan([])
     lookups = Labels(instance.ids), Labels(instance.names or ())
+    driver_columns = _places(header, _DRIVER_HEADERS) if names_vehicles(instance) else {}
+    clues = []
     for rows in _rows_by_vehicle(table, header.number, columns):
         route = []
         for row in rows:
@@ -89,16 +129,40 @@ def parse_plan_table(table: Table, instance: Instance) -> StatedPlan:
                 plan.faults.append(f"Row {row.number} lists {label!r:.60}, which is no stop's id.")
             else:
                 route.append(node)
-        plan.routes.append(without_depot_at_ends(route))
+        plan.routes.append(route)
+        said = {role: _one_value(rows, role, column) for role, column in driver_columns.items()}
+        depot = _find(said["depot"], lookups) if said.get("depot") else None
+        if said.get("depot") and (depot is None or depot >= instance.depots):
+            position, depot = len(plan.routes), None
+            plan.faults.append(
+                f"Route {position} starts from {said['depot']!r:.60}, which is no depot."
+            )
+        clues.append(Clues(name=_unescaped(said.get("vehicle type", "")), depot=depot))
     if not plan.routes:
         raise InputError("There is no route in the file.")
+    settle_drivers(plan, instance, clues)
     return plan
+
+
+def _one_value(rows: list[Row], role: str, column: int) -> str:
+    """Return what a route's rows agree on. Blank cells agree with anything."""
+    filled = [row for row in rows if row.text(column)]
+    for row in filled[1:]:
+        if row.text(column).casefold() != filled[0].text(column).casefold():
+            raise InputError(
+                f"Row {row.number}: the {role} is {row.text(column)!r:.40}, but row "
+                f"{filled[0].number} gives the same vehicle {filled[0].text(column)!r:.40}."
+            )
+    return filled[0].text(column) if filled else ""
+
+
+def _unescaped(label: str) -> str:
+    return label[1:] if label.startswith("'") and _FORMULA_START.match(label[1:]) else label
 
 
 def _find(label: str, lookups: tuple[Labels, Labels]) -> int | None:
     # Once a spreadsheet has saved the file again, the apostrophe may be gone.
-    escaped = label.startswith("'") and _FORMULA_START.match(label[1:])
-    spellings = (label[1:], label) if escaped else (label,)
+    spellings = _unescaped(label), label
     found = (labels.find(spelling) for labels in lookups for spelling in spellings)
     return next((node for node in found if node is not None), None)
 

@@ -56,10 +56,11 @@ def _tours(sections: Iterable[Section]) -> list[list[int]]:
 def _nodes_by_number(instance: Instance, first: int) -> dict[int, int]:
     """Number the nodes as their VRPLIB file does, or else as ``export`` would."""
     numbers = list(range(first, first + instance.size))
-    depot, *customers = instance.ids
-    if customers == [number for number in numbers if number != depot]:
-        numbers.sort(key=lambda number: number != depot)
-    return {number: node for node, number in enumerate(numbers)}
+    depots, customers = instance.ids[: instance.depots], list(instance.ids[instance.depots :])
+    if customers == [number for number in numbers if number not in depots]:
+        numbers.sort(key=lambda number: number not in depots)
+    # A tour does not say whose route is whose, so any depot only ends one.
+    return {number: node * (node >= instance.depots) for node, number in enumerate(numbers)}
 
 
 def _routes(cycle: list[int]) -> Routes:

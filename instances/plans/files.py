@@ -3,10 +3,13 @@
 import os
 from collections.abc import Iterable
 from contextlib import suppress
+from decimal import Decimal
 from pathlib import Path
 
 from ...core import InputError, Instance, Routes, check
+from ...core.checker import whole_plan
 from ...core.plumbing.files import ensure_writable, write_whole
+from ...core.text import number
 from ..catalogue.entries import find_entry
 from ..reading.drafts.notices import notice
 from ..reading.files.input_file import opened
@@ -34,15 +37,30 @@ def read_plan(path: FilePath, instance: Instance) -> Routes:
     """Read routes from a ``.sol`` or ``.tour`` file, a table, GeoJSON or a ``--json`` record.
 
     They hold indices, with the depot left out. Whether they are feasible is for `check` to say.
+    Who drives what is not returned, so a notice says if the file's choice is not the cheapest.
     """
+    plan = read_usable_plan(path, instance)
+    if plan.vehicle_types is not None:
+        stated, cheapest = plan.verdict(instance), check(instance, plan.routes)
+        if cheapest.feasible and (stated.faults or stated.cost > cheapest.cost * (1 + 1e-12)):
+            flaw = stated.faults[0] if stated.faults else f"They cost {number(stated.cost)}."
+            notice(
+                f"The vehicles that {os.fspath(path)} states are not the best for its routes. "
+                f"{flaw} The cheapest assignment, at {number(cheapest.cost)}, takes their place."
+            )
+    return plan.routes
+
+
+def read_usable_plan(path: FilePath, instance: Instance) -> StatedPlan:
+    """Read a plan with its vehicles, and refuse one that names what the instance lacks."""
     plan = read_stated_plan(path, instance)
     if plan.faults:
         raise InputError(f"{os.fspath(path)}: {' '.join(plan.faults[:3])}")
     if plan.cost is not None:
-        verdict = check(instance, plan.routes)
+        verdict = plan.verdict(instance)
         if plan.fitting_rounding(instance, verdict):
             notice(str(plan.cost_fault(instance, verdict)))
-    return plan.routes
+    return plan
 
 
 def read_stated_plan(path: FilePath, instance: Instance) -> StatedPlan:
@@ -57,24 +75,30 @@ def read_stated_plan(path: FilePath, instance: Instance) -> StatedPlan:
                 raise InputError("This is an instance, not a plan.")
             if looks_like_sol(file.head) or file.path.suffix.lower() == ".sol":
                 file.ensure_few_lines()
-                return parse_sol(file.lines())
+                return parse_sol(file.lines(), instance)
         with open_table(file, as_table.likeness, how_to_choose="a file of its own") as table:
             return as_table.parse_plan_table(table, instance)
 
 
-def write_plan(path: FilePath, instance: Instance, routes: Iterable[Iterable[int]]) -> None:
-    """Write a plan whole, as ``.csv``, as ``.geojson``, or else as CVRPLIB's ``.sol``."""
+def write_plan(
+    path: FilePath,
+    instance: Instance,
+    routes: Iterable[Iterable[int]],
+    vehicle_types: Iterable[int] | None = None,
+) -> None:
+    """Write a plan whole, as ``.csv``, as ``.geojson``, or else as CVRPLIB's ``.sol``.
+
+    ``vehicle_types`` are as for `check`. A plan that takes a closed road is refused.
+    """
     ensure_plan_writable(path, instance)
-    verdict = check(instance, routes)
-    if not verdict.complete:
-        raise InputError(f"This is not a plan for {instance.name}. {verdict.faults[0]}")
+    verdict = whole_plan(instance, routes, vehicle_types)
     suffix = Path(path).suffix.lower()
     if suffix == ".csv":
-        write_whole(path, as_table.plan_csv(instance, verdict.routes))
+        write_whole(path, as_table.plan_csv(instance, verdict))
     elif suffix == ".geojson":
         write_whole(path, plan_geojson(instance, verdict))
     else:
-        write_whole(path, sol_text(verdict.routes, verdict.cost))
+        write_whole(path, sol_text(instance, verdict))
 
 
 def ensure_plan_writable(path: FilePath, instance: Instance) -> None:
@@ -114,7 +138,8 @@ def reference_routes(instance: Instance) -> Routes | None:
     if entry is None or entry.reference is None or not (path := entry.find_file(".sol")):
         return None
     try:
-        verdict = check(instance, read_plan(path, instance))
+        verdict = check(instance, read_usable_plan(path, instance).routes)
     except InputError:
         return None
-    return verdict.routes if verdict.feasible and verdict.cost == entry.reference.cost else None
+    published = StatedPlan([], Decimal(str(entry.reference.cost)))  # It may have few decimals.
+    return verdict.routes if verdict.feasible and not published.misstates(verdict.cost) else None

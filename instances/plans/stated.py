@@ -6,8 +6,10 @@ from decimal import Decimal
 
 import numpy as np
 
-from ...core import Instance, Routes, Verdict
+from ...core import Instance, Routes, Verdict, check
+from ...core.checker import closed_road_in
 from ...core.metrics import METRICS, ROUNDINGS
+from ...core.schedule import itineraries
 
 # Programs that add in single precision print more decimals than they have right. So do the
 # published solutions of Golden 9 to 12.
@@ -21,11 +23,23 @@ class StatedPlan:
     """The cost that the file claims, with as many digits as it gives."""
     faults: list[str] = field(default_factory=list)
     """Stops that are not in the instance. They are left out of the routes."""
+    vehicle_types: list[int] | None = None
+    """Each route's type, if the file says who drives what."""
+    scale: Decimal = Decimal(1)
+    """How many of the claimed cost's units make one of the instance's."""
+
+    def verdict(self, instance: Instance) -> Verdict:
+        """Check the plan as it is stated."""
+        return check(instance, self.routes, self.vehicle_types)
 
     def misstates(self, true_cost: float) -> bool:
         """Whether the claimed cost is not the true one, rounded or cut off at its digits."""
+        true_cost *= float(self.scale)
         if self.cost is None or self.cost == true_cost:
             return False
+        if self.scale > 1:  # Such a program counts in integers, and has rounded each leg.
+            legs = sum(len(route) + 1 for route in self.routes if route)
+            return abs(float(self.cost) - true_cost) > legs / 2
         if self.cost == self.cost.to_integral_value():
             tolerance = 0.0 if float(true_cost).is_integer() else 1e-9
         else:
@@ -40,10 +54,8 @@ class StatedPlan:
 
     def cost_fault(self, instance: Instance, verdict: Verdict) -> str | None:
         """Say so if the claimed cost is wrong, with any rounding that would make it right."""
-        if not self.misstates(verdict.cost):
+        if not self.misstates(verdict.cost) or closed_road_in(verdict):
             return None
-        if np.isinf(instance.between(*_legs(verdict.routes))).any():
-            return None  # A plan that takes a closed road has no cost to compare with.
         fault = f"The file states the cost {self.cost}, but it is {verdict.cost:.12g}."
         if rounding := self.fitting_rounding(instance, verdict):
             return f"{fault} The stated cost is right with --rounding {rounding}."
@@ -53,7 +65,7 @@ class StatedPlan:
         """Return the other rounding under which a misstated cost is right, if there is one."""
         if not verdict.complete or not self.misstates(verdict.cost):
             return None
-        tails, heads = _legs(verdict.routes)
+        tails, heads, rates = _legs(instance, verdict)
         if instance.explicit or instance.coordinates is None:
             lengths = instance.between(tails, heads)
         else:
@@ -61,18 +73,20 @@ class StatedPlan:
             lengths = METRICS[instance.metric](points[tails], points[heads])
         if np.isinf(lengths).any():
             return None
-        costs = {name: math.fsum(rounded(lengths)) for name, rounded in ROUNDINGS.items()}
+        costs = {
+            name: verdict.fixed_cost + math.fsum(rounded(lengths) * rates)
+            for name, rounded in ROUNDINGS.items()
+        }
         misses = {name: abs(cost - float(self.cost or 0)) for name, cost in costs.items()}
         fitting = (name for name, cost in costs.items() if not self.misstates(cost))
         return min(fitting, key=misses.__getitem__, default=None)
 
 
-def _legs(routes: Routes) -> tuple[list[int], list[int]]:
-    tour = [0, *(stop for route in routes for stop in (*route, 0))]
-    return tour[:-1], tour[1:]
-
-
-def without_depot_at_ends(stops: list[int]) -> list[int]:
-    """Some programs write 0 3 1 0 for the route 3 1."""
-    inner = stops[1:] if stops[:1] == [0] else stops
-    return inner[:-1] if inner[-1:] == [0] else inner
+def _legs(instance: Instance, verdict: Verdict) -> tuple[list[int], list[int], list[float]]:
+    """Return where each leg starts and ends, and what a unit of its length costs."""
+    routes = itineraries(instance, verdict.routes, verdict.vehicle_types)
+    return (
+        [node for route in routes for node in route.nodes[:-1]],
+        [node for route in routes for node in route.nodes[1:]],
+        [route.vehicle.distance_cost for route in routes for _ in route.nodes[1:]],
+    )

@@ -166,11 +166,14 @@ def test_the_length_of_a_tour_is_checked_unless_it_is_scaled(tmp_path, places, s
     assert read_stated_plan(saved(tmp_path, "a.tour", text), places).misstates(cost) is wrong
 
 
-def test_a_plan_over_a_closed_road_can_be_written_and_has_no_cost_to_misstate(tmp_path):
+def test_a_plan_over_a_closed_road_is_not_written_and_has_no_cost_to_misstate(tmp_path):
     roads = [[0, 1, 2], [1, 0, None], [2, 3, 0]]
     instance = Instance(distances=roads, demands=[0, 1, 1], capacity=2)
-    write_plan(path := tmp_path / "plan.csv", instance, [[1, 2]])
-    assert [row["distance"] for row in rows_of(path)] == ["0", "1", "inf", "2"]
+    for name in ("plan.csv", "plan.sol"):
+        assert "from 1 to 2, but that road is closed" in refusal(
+            write_plan, tmp_path / name, instance, [[1, 2]]
+        )
+    assert not list(tmp_path.iterdir())
     verdict = check(instance, [[1, 2]])
     assert StatedPlan([[1, 2]], Decimal(6)).cost_fault(instance, verdict) is None
 
