@@ -11,11 +11,16 @@ import numpy as np
 
 from ...core import Instance
 from ...core.arrays import Bools, Floats
+from ...core.rules import Rule
 
 LONGEST = 2.0**40
 LONGEST_STAND_IN = 2.0**44
 """The most that PyVRP takes. A plan of such legs still fits in 64 bits."""
 DIGITS_OF_MEDIAN_DISTANCE = 5
+DIGITS_UNDER_RULES = 7
+"""Here rounding can cost a route that only just keeps its limit."""
+NOISE = 2.0**-50
+"""1.1 times 100 is a little over 110, and must not be rounded up to 111."""
 LEAST_LEAP = 1_000
 """A huge cost is at least this many times every ordinary one."""
 HUGE_RANGE, CLOSED_OVER_HUGE = 32, 4
@@ -32,21 +37,38 @@ class Costs(NamedTuple):
     """A plan that costs the peer less than this has no stand-in."""
 
 
-def integer_costs(instance: Instance) -> Costs:
-    """Keep whole distances, and scale decimals so that the median one has five digits."""
+def integer_costs(instance: Instance, rate: int = 1, fixed_cost: float = 0) -> Costs:
+    """Scale by a power of ten, so that the median distance has enough digits.
+
+    The plain problem keeps its whole distances. Room is left for the dearest vehicle, which costs
+    ``fixed_cost`` and ``rate`` times its distance.
+    """
     distances, longest = instance.distances, longest_ordinary(instance)
-    scale, rounding = 1.0, 0
-    if longest > LONGEST or (longest > 0 and not instance.whole_distances):
+    whole = instance.whole_distances and longest <= LONGEST
+    wanted = DIGITS_UNDER_RULES if instance.rules else DIGITS_OF_MEDIAN_DISTANCE
+    power = 0
+    if longest > 0 and (instance.rules or not whole):
         median = np.median(distances[(distances > 0) & (distances <= longest)])
-        digits = math.floor(math.log10(median)) + 1
-        scale = 10.0 ** min(300, DIGITS_OF_MEDIAN_DISTANCE - digits)
-        rounding = instance.customers  # Half a unit a leg, and at most two legs a customer.
-    scaled = np.minimum(distances, min(longest, LONGEST / scale)) * scale
-    matrix, least_stand_in = with_stand_ins(np.rint(scaled), distances, longest)
+        power = min(300, wanted - 1 - math.floor(math.log10(median)))
+    if fixed_cost:
+        room = math.floor(math.log10(LONGEST_STAND_IN) - math.log10(fixed_cost))
+        power = min(power if longest else wanted, room)
+    scale = 10.0**power
+    exact = np.minimum(distances, min(longest, LONGEST / scale)) * scale
+    rounded = rounded_up(exact) if Rule.DISTANCE in instance.rules else np.rint(exact)
+    # Half a unit a leg, and at most two legs a customer.
+    rounding = 0 if np.all(rounded >= exact * (1 - NOISE)) else instance.customers
+    matrix, least_stand_in = with_stand_ins(rounded, distances, longest)
     if longest * scale > LONGEST:
         least_stand_in = LONGEST
-    matrix = np.rint(np.minimum(matrix, LONGEST_STAND_IN))
-    return Costs(matrix, scale, rounding, min(least_stand_in, LONGEST_STAND_IN))
+    ceiling = min(LONGEST_STAND_IN, 2**61 // (rate * instance.size))
+    if matrix.max() > ceiling:
+        least_stand_in = min(least_stand_in, ceiling)
+    return Costs(np.rint(np.minimum(matrix, ceiling)), scale, rounding, least_stand_in)
+
+
+def rounded_up(values: Floats) -> Floats:
+    return np.ceil(values * (1 - NOISE))
 
 
 def longest_ordinary(instance: Instance) -> float:

@@ -15,11 +15,12 @@ import numpy as np
 
 from ...core import Instance, Run
 from ...core.arrays import Floats
+from ...core.rules import Rule
 from .costs import Costs, longest_ordinary, with_stand_ins
 from .hgs_log import following_log
 from .hgs_stop import SPARE_SECONDS, call_until
 from .reporting import Improvements
-from .translation import exact_fleet_refusal, vehicles_to_provide
+from .translation import exact_fleet_refusal, vehicles_to_provide, with_margin
 
 LARGEST_INT = 2**31 - 1
 ACCEPTED_MAXIMA = (1.0, 100_000.0)
@@ -27,6 +28,8 @@ ACCEPTED_MAXIMA = (1.0, 100_000.0)
 NODE_ITERATIONS_PER_LOG_LINE = 2_000
 """An iteration's time grows with the nodes, so this keeps the log often enough and cheap."""
 ROUNDING_OF_LOG = 0.005
+TOLERANCE = 1e-5
+"""HGS-CVRP lets a route exceed its limit by anything less than this."""
 
 
 def refusal(instance: Instance) -> str | None:
@@ -36,6 +39,11 @@ def refusal(instance: Instance) -> str | None:
         return "hgs needs at least two customers."
     if not instance.demands.any():
         return "hgs needs at least one demand above zero."
+    if Rule.DURATION in instance.rules and (timing := instance.timing):
+        if timing.durations is not None:
+            return "hgs cannot limit a route's duration by travel times of their own. Try pyvrp."
+        if Rule.DISTANCE in instance.rules and timing.service[1:].any():
+            return "hgs cannot limit both distance and a duration with service times. Try pyvrp."
     return exact_fleet_refusal(instance, "hgs")
 
 
@@ -50,6 +58,8 @@ def solve(run: Run, settings: object) -> None:
     instance = run.instance
     costs = _costs(instance)
     data, improvements = _problem_data(instance, costs.matrix), Improvements(run, costs)
+    if instance.rules:
+        data |= _route_limit(instance, costs, data)
     parameters = hygese.AlgorithmParameters(
         seed=1 + run.seed % (LARGEST_INT - 1),  # Its generator takes 0 for 1.
         useSwapStar=instance.coordinates is not None,
@@ -93,6 +103,37 @@ def _problem_data(instance: Instance, distances: Floats) -> dict[str, Any]:
         shifted = instance.coordinates - instance.coordinates.min(axis=0)  # It refuses negatives.
         data |= {"x_coordinates": shifted[:, 0], "y_coordinates": shifted[:, 1]}
     return data
+
+
+def _route_limit(instance: Instance, costs: Costs, data: dict[str, Any]) -> dict[str, Any]:
+    """State the limit as HGS-CVRP has it: on distance plus service, both in units of distance."""
+    vehicle, service = instance.vehicle_types[0], np.zeros(instance.size)
+    limit = vehicle.max_distance or math.inf
+    if vehicle.max_duration and (timing := instance.timing):
+        pace = (timing.speed or 60) / 60
+        limit = min(limit, (vehicle.max_duration - timing.service[0]) * pace)
+        service[1:] = timing.service[1:] * pace * costs.scale
+    # A stand-in understates its road, so the limit may not admit one.
+    limit = min(limit * costs.scale, 0.99 * costs.least_stand_in)
+    limit = limit * (1 + 2**-46) - TOLERANCE  # A route may just meet it.
+    vehicles = data["num_vehicles"]
+    if instance.fleet.vehicles is None:
+        needed = with_margin(_routes_within(limit + TOLERANCE, costs.matrix, service))
+        vehicles = min(instance.customers, max(vehicles, needed))
+    return {"service_times": service, "duration_limit": limit, "num_vehicles": vehicles}
+
+
+def _routes_within(limit: float, distances: Floats, service: Floats) -> int:
+    """Count the routes that it takes to go to the nearest customer as long as the limit allows."""
+    waiting, here, used, routes = np.arange(1, len(service)), 0, 0.0, 1
+    while len(waiting):
+        nearest = waiting[distances[here, waiting].argmin()]
+        used += distances[here, nearest] + service[nearest]
+        if here and used + distances[nearest, 0] > limit:
+            here, used, routes = 0, 0.0, routes + 1
+        else:
+            here, waiting = nearest, waiting[waiting != nearest]
+    return routes
 
 
 def _scale_into_range(largest: float) -> float:

@@ -12,13 +12,19 @@ from typing import Any
 import numpy as np
 
 from ...core import Instance, Routes, Run
-from ...core.arrays import Ints
-from .costs import integer_costs
+from ...core.ticks import NEVER
 from .reporting import Improvements
+from .scaled_rules import Scaled, scaled
 from .translation import exact_fleet_refusal
 
 
 def refusal(instance: Instance) -> str | None:
+    available = np.minimum(instance.of_each_type("count"), instance.customers)
+    if len(available) > 1 and instance.route_range[1] < min(available.sum(), instance.customers):
+        return (
+            f"pyvrp counts vehicles only by type and depot, so it cannot keep to {instance.fleet} "
+            "in all. Give each type a count, or use another method."
+        )
     return exact_fleet_refusal(instance, "pyvrp")
 
 
@@ -30,13 +36,13 @@ def solve(run: Run, settings: object) -> None:
     """Run PyVRP. An iteration is one perturbation and its local search."""
     import pyvrp
 
-    costs = integer_costs(run.instance)
-    distances = costs.matrix.astype(np.int64)
-    improvements, iterations = Improvements(run, costs), count()
+    problem = scaled(run.instance)
+    improvements, iterations = Improvements(run, problem.costs), count()
+    depots = run.instance.depots
 
     def on_best(best: Any) -> None:
         if best.is_feasible():
-            improvements.found(best.distance(), lambda: _routes_of(best))
+            improvements.found(_cost_of(best), lambda: _routes_of(best, depots))
 
     def should_stop(best_cost: int) -> bool:
         run.iterations = next(iterations)
@@ -47,40 +53,79 @@ def solve(run: Run, settings: object) -> None:
     callbacks.on_best = on_best
     parameters = pyvrp.SolveParams(
         ils=pyvrp.IteratedLocalSearchParams(callbacks=callbacks),
-        penalty=_penalty_range(run.instance, distances),
+        penalty=_penalty_range(run.instance, problem),
     )
-    data = _problem_data(run.instance, distances)
+    data = _problem_data(run.instance, problem)
     best = pyvrp.solve(data, should_stop, run.seed, collect_stats=False, params=parameters).best
     if best.is_feasible():
-        improvements.hand_in(best.distance(), _routes_of(best))
+        improvements.hand_in(_cost_of(best), _routes_of(best, depots))
     improvements.explain_if_none("PyVRP")
 
 
-def _problem_data(instance: Instance, distances: Ints) -> Any:
+def _problem_data(instance: Instance, problem: Scaled) -> Any:
     import pyvrp
 
-    demands, capacity, _ = instance.load_units
+    times, loads = problem.times, problem.loads
+
+    def window(node: int) -> dict[str, int]:
+        return _stated(tw_early=times.opens[node], tw_late=times.closes[node]) if times else {}
+
+    clients = [
+        pyvrp.Client(node, [int(load.demands[node]) for load in loads], **window(node))
+        for node in instance.customer_nodes
+    ]
+    vehicle_types = [
+        pyvrp.VehicleType(
+            capacity=[int(load.capacity[kind]) for load in loads],
+            **window(depot),
+            **_stated(
+                num_available=problem.vehicles[kind],
+                start_depot=depot,
+                end_depot=depot,
+                fixed_cost=problem.fixed_cost[kind],
+                unit_distance_cost=problem.distance_cost[kind],
+                max_distance=problem.max_distance[kind],
+                shift_duration=times.max_duration[kind] if times else NEVER,
+            ),
+        )
+        for kind, depot in enumerate(problem.depot)
+    ]
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0)] * instance.size,  # It uses coordinates only to draw.
-        clients=[pyvrp.Client(node, [int(demands[node])]) for node in range(1, instance.size)],
-        depots=[pyvrp.Depot(0)],
-        vehicle_types=[pyvrp.VehicleType(instance.route_range[1], [capacity])],
-        distance_matrices=[distances],
-        duration_matrices=[np.zeros_like(distances)],
+        clients=clients,
+        depots=[pyvrp.Depot(node) for node in range(instance.depots)],
+        vehicle_types=vehicle_types,
+        distance_matrices=[problem.distances],
+        duration_matrices=[times.steps if times else np.zeros_like(problem.distances)],
     )
 
 
-def _penalty_range(instance: Instance, distances: Ints) -> Any:
-    """Return PyVRP's range of overload penalties, widened if the units would fall outside it."""
+def _stated(**values: int) -> dict[str, int]:
+    return {key: int(value) for key, value in values.items() if value < NEVER}
+
+
+def _penalty_range(instance: Instance, problem: Scaled) -> Any:
+    """Return PyVRP's range of penalties, widened if the units would fall outside it."""
     import pyvrp
 
-    usual, units = pyvrp.PenaltyParams(), instance.load_units
-    longest = float(distances.max(where=np.isfinite(instance.distances), initial=0))
-    safe = 2.0**61 / max(1, units.demands.sum())  # Its penalised costs are 64-bit integers.
-    highest = min(safe, max(usual.max_penalty, 4 * longest))
-    lowest = min(usual.min_penalty, max(1.0, longest) / max(1, units.demands.max()), highest)
+    usual, load = pyvrp.PenaltyParams(), problem.loads[0]
+    longest = float(problem.distances.max(where=np.isfinite(instance.distances), initial=0))
+    dearest = float((problem.fixed_cost + longest * problem.distance_cost).max())
+    excesses = [1, *(each.demands.sum() for each in problem.loads)]
+    if problem.times:
+        excesses.append((problem.times.steps.max(axis=1) + problem.times.opens).sum())
+    if problem.max_distance.min() < NEVER:
+        excesses.append(problem.distances.max(axis=1).sum() + problem.distances[0].sum())
+    safe = 2.0**61 / max(excesses)  # Its penalised costs are 64-bit integers.
+    highest = min(safe, max(usual.max_penalty, 4 * dearest / load.step))
+    lowest = min(usual.min_penalty, max(1.0, dearest) / max(1, load.demands.max()), highest)
     return pyvrp.PenaltyParams(min_penalty=lowest, max_penalty=highest)
 
 
-def _routes_of(solution: Any) -> Routes:
-    return [[stop.idx + 1 for stop in route if stop.is_client()] for route in solution.routes()]
+def _cost_of(solution: Any) -> int:
+    return solution.distance_cost() + solution.fixed_vehicle_cost()
+
+
+def _routes_of(solution: Any, depots: int) -> Routes:
+    routes = solution.routes()
+    return [[stop.idx + depots for stop in route if stop.is_client()] for route in routes]

@@ -44,9 +44,12 @@ class Improvements:
     def explain_if_none(self, peer: str) -> None:
         if self._run.best is None:
             closed = " and off the closed roads" * self._run.instance.has_closed_roads
-            self._run.message = f"{peer} found no plan within the capacity{closed}."
+            limits = "rules" if self._run.instance.rules else "capacity"
+            self._run.message = f"{peer} found no plan within the {limits}{closed}."
 
 
 def _has_closed_road(run: Run, routes: Routes) -> bool:
+    if run.instance.rules:  # Then a limit bars them.
+        return False
     legs = (run.instance.distances[[0, *route], [*route, 0]] for route in routes)
     return any(math.inf in lengths for lengths in legs)

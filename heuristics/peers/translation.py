@@ -14,7 +14,11 @@ def vehicles_to_provide(instance: Instance) -> int:
     fewest, most = instance.route_range
     if instance.fleet.vehicles is not None:
         return most
-    return min(most, max(math.ceil(1.3 * fewest) + 3, _vehicles_to_pack(instance)))
+    return min(most, max(with_margin(fewest), _vehicles_to_pack(instance)))
+
+
+def with_margin(vehicles: float) -> int:
+    return math.ceil(1.3 * vehicles) + 3
 
 
 def _vehicles_to_pack(instance: Instance) -> int:

@@ -4,7 +4,7 @@ from difflib import get_close_matches
 from functools import partial
 
 from ...core import InputError, Instance
-from ...core.rules import ALL_RULES, ROUTE_RULES, named
+from ...core.rules import ALL_RULES, ROUTE_RULES, Rule, named
 from ...core.text import listing
 from .method import Method
 
@@ -48,11 +48,11 @@ METHODS: dict[str, Method] = {method.name: method for method in [
     _exact("cp-sat", "models.cp_sat", max_customers=300, requires="ortools",
            summary="OR-Tools CP-SAT with a multiple-circuit constraint"),
     _peer("ortools", "heuristics.peers.ortools_routing", max_customers=3_000, requires="ortools",
-          summary="OR-Tools routing with guided local search"),
+          honours=ALL_RULES, summary="OR-Tools routing with guided local search"),
     _peer("pyvrp", "heuristics.peers.pyvrp_search", max_customers=5_000, requires="pyvrp",
-          summary="PyVRP"),
+          honours=ALL_RULES, summary="PyVRP"),
     _peer("hgs", "heuristics.peers.hgs_cvrp", max_customers=5_000, requires="hygese",
-          summary="HGS-CVRP, through hygese"),
+          honours=frozenset([Rule.DURATION, Rule.DISTANCE]), summary="HGS-CVRP, through hygese"),
 ]}
 # fmt: on
 
