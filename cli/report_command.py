@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -29,6 +29,32 @@ def command(
     target: Annotated[
         float, typer.Option(metavar="PERCENT", help="The gap that counts for time to target.")
     ] = 1.0,
+    table: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="A,B",
+            help="Only these of paper, summary, kinds, speed, tests, instances and protocol.",
+        ),
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Only these columns, in this order: mean,gap,time."),
+    ] = None,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Only these, in this order. LABEL=NAME renames one."),
+    ] = None,
+    instances: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Only these instances, sets, batches or 'X-n1*'."),
+    ] = None,
+    sort: Annotated[
+        str | None, typer.Option(metavar="name|size|gap", help="The order of the instances.")
+    ] = None,
+    group_by: Annotated[
+        str | None,
+        typer.Option(metavar="KIND", help="A row for each set, size, batch or instance."),
+    ] = None,
 ) -> None:
     """Report a campaign as a table, Markdown, CSV, LaTeX or an HTML page.
 
@@ -37,6 +63,7 @@ def command(
       routegap report results
       routegap report results --out report.html
       routegap report results --format latex > tables.tex
+      routegap report results --table paper --group-by set --out table.tex
     """
     from ..reports import FORMATS, Report, format_of
 
@@ -47,16 +74,20 @@ def command(
         _ensure_not_the_runs(out, folder)
         ensure_writable(out)
     report = Report.load(folder, target_percent=target)
+    if methods or instances or sort is not None:
+        report = report.select(methods=methods or None, instances=instances or None, sort=sort)
+    layout: dict[str, Any] = {"tables": table or None, "columns": columns or None}
+    layout["group_by"] = group_by
     if out:
-        report.save(out, format)
+        report.save(out, format, **layout)
         console.remark(f"Wrote {out}.")
     elif format == "table":
-        report.print()
+        report.print(**layout)
     else:
         if hasattr(sys.stdout, "reconfigure"):
             # These formats are UTF-8 whatever the console's encoding is.
             sys.stdout.reconfigure(encoding="utf-8", newline="\n")
-        sys.stdout.write(report.render(format))
+        sys.stdout.write(report.render(format, **layout))
     if out or format != "table":
         for alarm in report.alarms:
             console.remark(alarm, "bold red")

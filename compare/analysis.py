@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
 from statistics import median
@@ -30,6 +31,8 @@ class Standing:
         self.hits = sum(cell.hits for cell in self.cells)
         self.exact = any(cell.bound is not None for cell in self.cells)
         self.proofs = [cell for cell in self.cells if cell.statuses["optimal"]]
+        self.best_cost = mean([cell.best for cell in self.scored])
+        self.mean_cost = mean([cell.mean for cell in self.scored])
         self.best_gap = mean([cell.best_gap for cell in self.scored])
         self.mean_gap = mean([cell.mean_gap for cell in self.scored])
         self.worst_gap = mean([cell.worst_gap for cell in self.scored])
@@ -40,6 +43,10 @@ class Standing:
     def comparable(self) -> bool:
         """Whether its mean gap covers every instance and every run."""
         return self.complete and math.isfinite(self.mean_gap)
+
+    @property
+    def mean_bound(self) -> float:
+        return mean([math.inf if cell.bound is None else cell.bound for cell in self.scored])
 
     @cached_property
     def interval(self) -> tuple[float, float] | None:
@@ -67,6 +74,8 @@ class Standing:
             "hits": self.hits,
             "below_optimum": sum(cell.impossible for cell in self.cells),
             "reference_kinds": dict(Counter(c.case.kind for c in self.cells if c.case.kind)),
+            "best_cost": finite(self.best_cost),
+            "mean_cost": finite(self.mean_cost),
             "best_gap_percent": finite(self.best_gap),
             "mean_gap_percent": finite(self.mean_gap),
             "worst_gap_percent": finite(self.worst_gap),
@@ -98,9 +107,20 @@ class Duel(NamedTuple):
 class Analysis:
     """Everything that a report says, before it is put into words or tables."""
 
-    def __init__(self, runs: list[Record], target_percent: float) -> None:
+    def __init__(
+        self,
+        runs: list[Record],
+        target_percent: float,
+        order: Sequence[str] | None = None,
+        left_out: Sequence[Record] = (),
+    ) -> None:
         self.runs, self.target_percent = runs, target_percent
+        self.left_out = left_out
+        """Runs that count in no figure, but whose alarms must not be lost."""
+        self.ordered = order is not None
         self.methods = list(dict.fromkeys(run["method"] for run in runs))
+        if order is not None:
+            self.methods.sort(key=order.index)
         self.cases = group_runs(runs, self.methods, target_percent)
         self.cells = [cell for case in self.cases for cell in case.cells.values()]
         self.scored = [case for case in self.cases if not case.infeasible]
@@ -108,6 +128,8 @@ class Analysis:
         self.shared = self._shared_cases()
         self.standings = [Standing(name, self.cases, self.shared) for name in self.methods]
         self.ranking = sorted(self.standings, key=_rank)
+        self.listed = self.standings if self.ordered else self.ranking
+        """The methods as tables list them: in the user's order, or else the best first."""
 
     def _shared_cases(self) -> list[Case]:
         """Return the instances with a plan from every run of every method.

@@ -99,7 +99,7 @@ def _proofs(standing: Standing) -> str:
 
 def alarms(analysis: Analysis) -> list[str]:
     """Return the results that cannot all be true. No figure should be cited until they are gone."""
-    return _cut_short(contradictions(analysis.runs))
+    return _cut_short(contradictions([*analysis.runs, *analysis.left_out]))
 
 
 def failures(analysis: Analysis) -> list[str]:
@@ -128,6 +128,13 @@ def notes(analysis: Analysis) -> list[str]:
     return [*_coverage_notes(analysis), *_cut_short(list(_cell_notes(analysis)))]
 
 
+def cautions(analysis: Analysis) -> list[str]:
+    """Return the notes that a table by instance needs even when it stands alone."""
+    missing = any(standing.failed or not standing.complete for standing in analysis.standings)
+    dash = ["There is no mean over a run that failed or is missing."] * missing
+    return [*dash, *_cut_short(list(_late_notes(analysis)))]
+
+
 def _coverage_notes(analysis: Analysis) -> Iterator[str]:
     if any(standing.failed for standing in analysis.standings):
         yield "There is no mean over a failed run: leaving it out would flatter the method."
@@ -152,10 +159,14 @@ def _coverage_notes(analysis: Analysis) -> Iterator[str]:
         yield f"Proven infeasible, so in no gap or hit rate: {listing(infeasible)}."
 
 
-def _cell_notes(analysis: Analysis) -> Iterator[str]:
+def _late_notes(analysis: Analysis) -> Iterator[str]:
     late = Counter(run["method"] for run in analysis.runs if is_late(run))
     for method, runs in late.items():
         yield f"{method} went well past its time limit in {count(runs, 'run')}, which flatters it."
+
+
+def _cell_notes(analysis: Analysis) -> Iterator[str]:
+    yield from _late_notes(analysis)
     for cell in analysis.cells:
         case = cell.case
         if case.kind == "best-known" and cell.best_gap < 0:

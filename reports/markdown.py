@@ -6,8 +6,9 @@ import re
 from ..compare.analysis import Analysis
 from ..compare.references import Record
 from ..core.text import one_line
-from . import findings, protocol, tables
-from .tables import Table
+from . import findings
+from .layout import Layout
+from .tables import Entry, Table
 
 # The last two keep addresses from turning into links.
 _ACTIVE = re.compile(r"[\\`*_\[\]|~$#@]|:(?=//)|(?<=www)\.")
@@ -18,23 +19,16 @@ def escape(text: str) -> str:
     return html.escape(_ACTIVE.sub(r"\\\g<0>", one_line(text)), quote=False)
 
 
-def render(analysis: Analysis, machines: list[Record]) -> str:
-    blocks = ["# Gap report"]
+def render(analysis: Analysis, machines: list[Record], layout: Layout) -> str:
+    whole = not layout.tables or not analysis.cases
+    blocks = ["# Gap report"] * whole
     blocks += [f"> **{escape(alarm)}**" for alarm in findings.alarms(analysis)]
-    blocks.append(f"**{escape(findings.headline(analysis).strip())}**")
-    blocks += _bullets(findings.evidence(analysis))
-    if not analysis.cases:
-        return "\n\n".join(blocks) + "\n"
-    blocks += _section("Summary", tables.summary(analysis))
-    blocks += _bullets(
-        [findings.references(analysis), *findings.notes(analysis), *findings.failures(analysis)]
-    )
-    blocks += _section("Mean gap by kind of reference", tables.by_kind(analysis))
-    blocks += _section("Speed", tables.speed(analysis))
-    blocks += _section("Paired Wilcoxon tests", tables.duels(analysis))
-    blocks += _section("Results by instance", tables.results(analysis, analysis.cells))
-    blocks += _section("Protocol", protocol.table(analysis))
-    blocks += _bullets(protocol.conditions(machines))
+    if whole:
+        blocks.append(f"**{escape(findings.headline(analysis).strip())}**")
+        blocks += _bullets(findings.evidence(analysis))
+    for name, table in layout.build(analysis).items() if analysis.cases else ():
+        blocks += [f"## {layout.title(name)}", _table(table)]
+        blocks += _bullets(layout.remarks(name, analysis, machines))
     return "\n\n".join(blocks) + "\n"
 
 
@@ -43,12 +37,14 @@ def _bullets(texts: list[str]) -> list[str]:
     return ["\n".join(items)] if items else []
 
 
-def _section(title: str, table: Table | None) -> list[str]:
-    if table is None:
-        return []
+def _table(table: Table) -> str:
     rows = [
-        [escape(column.title) for column in table.columns],
+        [escape(column.full_title) for column in table.columns],
         ["---:" if column.numeric else ":---" for column in table.columns],
-        *([escape(entry.text) for entry in row] for row in table.rows),
+        *([_entry(entry) for entry in row] for row in (*table.rows, *table.footer)),
     ]
-    return [f"## {title}", "\n".join(f"| {' | '.join(row)} |" for row in rows)]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _entry(entry: Entry) -> str:
+    return f"**{escape(entry.text)}**" if entry.tone == "best" else escape(entry.text)

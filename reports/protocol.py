@@ -3,6 +3,7 @@
 from ..compare.analysis import Analysis, Standing
 from ..compare.references import Record
 from ..core import Budget
+from ..core.text import count, listing
 from . import tables, words
 
 
@@ -24,12 +25,31 @@ def conditions(machines: list[Record]) -> list[str]:
     ]
 
 
+def effort(analysis: Analysis) -> str:
+    """Return each method's budget and seeds in a sentence, said once where they are the same."""
+    methods: dict[str, list[str]] = {}
+    for standing in analysis.standings:
+        budget = _budgets(standing).text or "no run"
+        budget = budget if any(cell.timed for cell in standing.cells) else "plans read from files"
+        seeds = count(int(_seeds(standing).text), "seed")
+        methods.setdefault(f"{budget}, {seeds}", []).append(standing.method)
+    if len(methods) == 1:
+        return f"Budget of a run: {next(iter(methods))}."
+    parts = [f"{text} ({listing(names, most=8)})" for text, names in methods.items()]
+    return f"Budget of a run: {'; '.join(parts)}."
+
+
+def hardware(machine: Record) -> str:
+    return (
+        f"{machine.get('processor')} ({machine.get('cores')} cores, {machine.get('memory_gb')} GB)"
+    )
+
+
 def _machine(machine: Record) -> str:
     versions = {"Python": machine.get("python"), "routegap": machine.get("routegap")}
     versions |= machine.get("packages", {})
     return (
-        f"Run on {machine.get('processor')} ({machine.get('cores')} cores, "
-        f"{machine.get('memory_gb')} GB), {machine.get('system')}, with "
+        f"Run on {hardware(machine)}, {machine.get('system')}, with "
         f"{', '.join(f'{name} {version}' for name, version in versions.items())}."
     )
 

@@ -2,6 +2,8 @@
 
 import math
 import os
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
@@ -9,10 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..compare.analysis import Analysis
 from ..compare.campaign.store import Campaign, load_campaign
+from ..compare.selection import Names, select
 from ..core import InputError
 from ..core.plumbing.files import write_whole
 from ..core.text import count
 from . import findings, latex, markdown, spreadsheet
+from .layout import Layout
 
 if TYPE_CHECKING:
     import pandas
@@ -95,34 +99,99 @@ class Report:
 
         return pandas.DataFrame(spreadsheet.run_columns(self.runs))
 
-    def render(self, format: str = "table") -> str:
-        """Return the report as ``table``, ``md``, ``csv``, ``latex`` or ``html``."""
+    def select(
+        self,
+        *,
+        methods: Names | None = None,
+        instances: Names | None = None,
+        sort: str | None = None,
+    ) -> "Report":
+        """Return the report of some methods and instances, in the order given.
+
+        Statistics are worked out anew. References stay those of the whole campaign.
+
+        Parameters
+        ----------
+        methods
+            Names, or patterns with ``*``. ``LABEL=NAME`` shows a method by another name.
+        instances
+            Names of instances, sets or batches, or patterns with ``*``.
+        sort
+            ``name``, ``size``, or ``gap`` for the hardest instances first.
+        """
+        chosen = copy(self)
+        chosen._analysis = select(self._analysis, methods, instances, sort)
+        runs = chosen._analysis.runs
+        used = {run.get("environment") for run in runs}
+        machines = [machine for machine in self._campaign.environment if machine.get("key") in used]
+        chosen._campaign = replace(self._campaign, runs=runs, environment=machines)
+        for cached in ("summary", "comparisons"):
+            vars(chosen).pop(cached, None)
+        return chosen
+
+    def render(
+        self,
+        format: str = "table",
+        *,
+        tables: Names | None = None,
+        columns: Names | None = None,
+        group_by: str | None = None,
+    ) -> str:
+        """Return the report as ``table``, ``md``, ``csv``, ``latex`` or ``html``.
+
+        Parameters
+        ----------
+        tables
+            Of ``paper``, ``summary``, ``kinds``, ``speed``, ``tests``, ``instances`` and
+            ``protocol``.
+        columns
+            Such as ``["mean", "gap", "time"]``. A table that has none of them stays whole.
+        group_by
+            ``set``, ``size``, ``batch`` or ``instance``: what a row of results stands for.
+        """
+        layout = Layout.of(tables, columns, group_by)
         if format == "html":
             from . import page
 
-            return page.render(self._analysis, self._campaign)
+            return page.render(self._analysis, self._campaign, layout)
         if format == "table":
             from . import terminal
 
-            return terminal.render(self._analysis)
-        if format == "md":
-            return markdown.render(self._analysis, self._campaign.environment)
-        writers = {"csv": spreadsheet.render, "latex": latex.render}
+            return terminal.render(self._analysis, self._campaign.environment, layout)
+        if format == "csv":
+            return spreadsheet.render(self._analysis, layout)
+        writers = {"md": markdown.render, "latex": latex.render}
         if format not in writers:
             raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
-        return writers[format](self._analysis)
+        return writers[format](self._analysis, self._campaign.environment, layout)
 
-    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
-        """Write the report, by default in the format that the file's name ends in."""
-        write_whole(path, self.render(format or format_of(path)))
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        format: str | None = None,
+        *,
+        tables: Names | None = None,
+        columns: Names | None = None,
+        group_by: str | None = None,
+    ) -> None:
+        """Write what `render` returns, by default in the format that the file's name ends in."""
+        format = format or format_of(path)
+        write_whole(path, self.render(format, tables=tables, columns=columns, group_by=group_by))
 
-    def print(self) -> None:
+    def print(
+        self,
+        *,
+        tables: Names | None = None,
+        columns: Names | None = None,
+        group_by: str | None = None,
+    ) -> None:
         """Print the table, in colour and to the width of a terminal if there is one."""
         from rich.console import Console
 
         from . import terminal
 
-        terminal.show(self._analysis, Console())
+        layout = Layout.of(tables, columns, group_by)
+        terminal.show(self._analysis, self._campaign.environment, layout, Console())
 
     def __str__(self) -> str:
         return self.render().rstrip("\n")

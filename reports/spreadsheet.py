@@ -9,7 +9,10 @@ from typing import Any
 from ..compare.analysis import Analysis
 from ..compare.cells import Cell
 from ..compare.references import Record
+from ..core import InputError
 from ..core.text import one_line
+from .layout import Layout
+from .tables import SHORT_NAMES, Column, Entry, Table
 
 COLUMNS: dict[str, Callable[[Cell], Any]] = {
     "instance": lambda cell: cell.case.name,
@@ -58,12 +61,30 @@ RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
 }
 
 
-def render(analysis: Analysis) -> str:
+def render(analysis: Analysis, layout: Layout) -> str:
+    if len(layout.tables) > 1:
+        raise InputError("A CSV file holds one table. Write a file for each.")
+    own = {"instances": lambda: _by_instance(analysis)} if layout.grouping == "instance" else {}
+    (table,) = layout.build(analysis, ["instances"], **own).values()
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    writer.writerows([_field(value(cell)) for value in COLUMNS.values()] for cell in analysis.cells)
+    writer.writerow(_field(column.full_title) for column in table.columns)
+    for row in (*table.rows, *table.footer):
+        writer.writerow(map(_unrounded, table.columns, row))
     return text.getvalue()
+
+
+def _by_instance(analysis: Analysis) -> Table:
+    def column(title: str, value: Callable[[Cell], Any]) -> Column:
+        name = title.replace("_", "-")
+        return Column(title, lambda cell: Entry("", value(cell)), key=SHORT_NAMES.get(name, name))
+
+    return Table([column(*item) for item in COLUMNS.items()], analysis.cells)
+
+
+def _unrounded(column: Column, entry: Entry) -> Any:
+    is_text = entry.value is None or (column.name == "interval" and math.isfinite(entry.value))
+    return _field(entry.text if is_text else entry.value)
 
 
 def _field(value: Any) -> Any:

@@ -1,41 +1,121 @@
 """A report's tables, as text that each format lays out in its own way."""
 
 import math
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from ..compare.analysis import Analysis, Duel, Standing
 from ..compare.cells import Cell
+from ..compare.grouping import Group, groups_of
 from ..compare.references import OPTIMA
 from ..compare.statistics import mean
 from ..core.text import one_line
 from . import words
 
 MOST_DUELS = 28
+GROUP_TITLES = {"instance": "Instance", "set": "Set", "size": "Customers", "batch": "Batch"}
+SHORT_NAMES = {
+    "instance": "group",
+    "customers": "size",
+    "cost": "mean",
+    "mean-cost": "mean",
+    "best-cost": "best",
+    "mean-gap": "gap",
+    "mean-gap-percent": "gap",
+    "best-gap-percent": "best-gap",
+    "worst-gap-percent": "worst-gap",
+    "lower-bound": "bound",
+    "reference-kind": "kind",
+    "mean-seconds": "time",
+    "median-seconds-to-target": "time-to-target",
+}
+"""One column has one name in every format, but may be asked for by any of its titles."""
+_NAMING = ("group", "method", "first", "second")
+"""The columns that say what a row is about, which no choice of columns drops."""
 
 
 class Entry(NamedTuple):
     text: str
     value: float | None = None
-    """What a column of numbers is sorted by."""
+    """What a column of numbers is sorted by, and what a spreadsheet gets."""
     tone: str = ""
-    """``good``, ``bad`` or nothing. Colour only repeats what the text says."""
+    """``good`` or ``bad``, whose colour only repeats what the text says, or ``best`` of a row."""
+    mark: str = ""
+    """Letters that LaTeX sets above the line."""
 
 
 class Column(NamedTuple):
     title: str
     entry: Callable[[Any], Entry]
     numeric: bool = True
+    key: str = ""
+    over: str = ""
+    """A heading that it shares with its neighbours."""
+    optional: bool = False
+    """Whether it is shown only when asked for."""
+
+    @property
+    def name(self) -> str:
+        """What a user asks for it by."""
+        return self.key or self.title.lower().replace(" ", "-")
+
+    @property
+    def full_title(self) -> str:
+        return f"{self.over}: {self.title}" if self.over else self.title
 
 
-class Table(NamedTuple):
-    columns: list[Column]
-    rows: list[list[Entry]]
+@dataclass
+class Table:
+    offered: list[Column]
+    items: Sequence[Any]
+    totals: Sequence[Any] = ()
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [column for column in self.offered if not column.optional]
+
+    @cached_property
+    def rows(self) -> list[list[Entry]]:
+        return [[column.entry(item) for column in self.columns] for item in self.items]
+
+    @cached_property
+    def footer(self) -> list[list[Entry]]:
+        return [[column.entry(item) for column in self.columns] for item in self.totals]
+
+    @property
+    def headings(self) -> list[tuple[str, int]]:
+        """The shared headings, each with the number of columns under it."""
+        return [(over, len(list(run))) for over, run in groupby(c.over for c in self.columns)]
+
+    def keeping(self, names: Sequence[str]) -> "Table":
+        """Return the columns of these names, in this order. Without any of them, it stays whole."""
+        chosen = [c for c in self.offered if c.name in names and c.name not in _NAMING]
+        if not chosen:
+            return self
+        headings = list(dict.fromkeys(column.over for column in self.offered))
+        chosen.sort(key=lambda column: (headings.index(column.over), names.index(column.name)))
+        kept = [column for column in self.offered if column.name in _NAMING] + chosen
+        return replace(self, offered=[column._replace(optional=False) for column in kept])
+
+    def panels(self, fits: Callable[["Table"], bool]) -> list["Table"]:
+        """Split the shared headings over as few tables as fit. Each repeats the first columns."""
+        leads = [column for column in self.columns if not column.over]
+        panels = [replace(self, offered=leads)]
+        for place, over in enumerate(over for over, _ in self.headings if over):
+            added = [column for column in self.columns if column.over == over]
+            wider = replace(self, offered=panels[-1].columns + added)
+            if place == 0 or fits(wider):
+                panels[-1] = wider
+            else:
+                panels.append(replace(self, offered=leads + added))
+        return panels
 
 
 def table_of(columns: list[Column], items: Iterable[Any], without: Collection[str] = ()) -> Table:
-    kept = [column for column in columns if column.title not in without]
-    return Table(kept, [[column.entry(item) for column in kept] for item in items])
+    return Table([c._replace(optional=c.title in without) for c in columns], list(items))
 
 
 def _name(text: str) -> Entry:
@@ -59,11 +139,11 @@ def _seconds(value: float) -> Entry:
     return Entry(words.seconds(value) + " s" * math.isfinite(value), value)
 
 
-def _share(part: int, whole: int) -> Entry:
+def share(part: int, whole: int) -> Entry:
     return Entry(f"{part}/{whole}", part / whole) if whole else Entry(words.NOTHING, math.inf)
 
 
-def _number(value: int, tone: str = "") -> Entry:
+def number(value: int, tone: str = "") -> Entry:
     return Entry(str(value), value, tone if value else "")
 
 
@@ -88,29 +168,59 @@ def _mean_gap(cell: Cell) -> Entry:
 _RESULT_COLUMNS = {
     column.title: column
     for column in [
-        Column("Instance", lambda cell: _name(cell.case.name), numeric=False),
+        Column("Instance", lambda cell: _name(cell.case.name), numeric=False, key="group"),
         METHOD,
-        Column("Mean gap", _mean_gap),
+        Column("Mean gap", _mean_gap, key="gap"),
         Column("Reference", lambda cell: _cost(cell.case.reference and cell.case.reference.cost)),
         Column("Kind", lambda cell: _name(words.kind(cell.case)), numeric=False),
         Column("Status", _status, numeric=False),
         Column("Best", lambda cell: _cost(cell.best)),
         Column("Mean", _mean_cost),
         Column("Bound", lambda cell: _cost(cell.bound)),
-        Column("Hits", lambda cell: _share(cell.hits, len(cell.runs) * (not cell.case.infeasible))),
+        Column("Hits", lambda cell: share(cell.hits, len(cell.runs) * (not cell.case.infeasible))),
         Column("Time", lambda cell: _seconds(cell.mean_seconds)),
-        Column("Size", lambda cell: _number(cell.case.customers)),
+        Column("Size", lambda cell: number(cell.case.customers)),
     ]
 }
 
 
 def results(
-    analysis: Analysis, cells: Iterable[Cell], titles: Iterable[str] = _RESULT_COLUMNS
+    analysis: Analysis, cells: Iterable[Cell], titles: Collection[str] = _RESULT_COLUMNS
 ) -> Table:
     """Return a row for each instance and method."""
     bounded = any(cell.bound is not None for cell in analysis.cells)
-    columns = [_RESULT_COLUMNS[title] for title in titles]
-    return table_of(columns, cells, without=[] if bounded else ["Bound"])
+    others = [title for title in _RESULT_COLUMNS if title not in titles]
+    columns = [_RESULT_COLUMNS[title] for title in (*titles, *others)]
+    return table_of(columns, cells, without=others + ["Bound"] * (not bounded))
+
+
+def kinds_of(group: Group) -> Entry:
+    return _name(", ".join(group.kinds) or words.NOTHING)
+
+
+def by_group(analysis: Analysis, grouping: str) -> Table:
+    """Return a row for each group and method. A mean over a part of a group is left out."""
+
+    def figure(column: Column) -> Column:
+        missing = Entry(words.NOTHING, math.inf)
+        return column._replace(entry=lambda p: column.entry(p[1]) if p[1].complete else missing)
+
+    columns = [
+        Column(GROUP_TITLES[grouping], lambda pair: _name(pair[0].name), False, "group"),
+        Column("Method", lambda pair: _name(pair[1].method), numeric=False),
+        Column("Instances", lambda pair: number(len(pair[1].cells))),
+        Column("Reference", lambda pair: _average(pair[0].reference)),
+        Column("Kind", lambda pair: kinds_of(pair[0]), numeric=False),
+        *map(figure, _STANDING_COLUMNS),
+    ]
+    groups = groups_of(analysis, grouping)
+    pairs = [(group, s) for group in groups for s in group.standings.values() if s.cells]
+    hidden = ["Best cost", "95% interval", "Best gap", "Worst gap", "Proven"]
+    return table_of(columns, pairs, hidden + ["Failed"] * (not any(s.failed for _, s in pairs)))
+
+
+def _average(value: float) -> Entry:
+    return Entry(f"{value:.1f}" if 1000 <= value < math.inf else words.cost(value), value)
 
 
 def _interval(standing: Standing) -> Entry:
@@ -124,26 +234,31 @@ def _overall(standing: Standing, value: float) -> Entry:
     return _gap(value, any(cell.impossible for cell in standing.cells))
 
 
+_STANDING_COLUMNS = [
+    Column("Failed", lambda s: share(s.failed, s.runs)._replace(tone="bad" * (s.failed > 0))),
+    Column("Best cost", lambda s: _average(s.best_cost), key="best"),
+    Column("Mean cost", lambda s: _average(s.mean_cost), key="mean"),
+    Column("Mean gap", lambda s: _overall(s, s.mean_gap), key="gap"),
+    Column("95% interval", _interval, key="interval"),
+    Column("Best gap", lambda s: _overall(s, s.best_gap)),
+    Column("Worst gap", lambda s: _overall(s, s.worst_gap)),
+    Column("Hits", lambda s: share(s.hits, s.scored_runs)),
+    Column("Proven", lambda s: share(len(s.proofs), len(s.scored) * s.exact)),
+    Column("Time", lambda s: _seconds(s.mean_seconds)),
+]
+
+
 def summary(analysis: Analysis, without: Collection[str] = ()) -> Table:
-    """Return a row for each method, the best first."""
-    columns = [
-        METHOD,
-        Column("Failed", lambda s: _share(s.failed, s.runs)._replace(tone="bad" * (s.failed > 0))),
-        Column("Mean gap", lambda s: _overall(s, s.mean_gap)),
-        Column("95% interval", _interval),
-        Column("Best gap", lambda s: _overall(s, s.best_gap)),
-        Column("Worst gap", lambda s: _overall(s, s.worst_gap)),
-        Column("Shared", lambda s: _overall(s, s.shared_gap)),
-        Column("Hits", lambda s: _share(s.hits, s.scored_runs)),
-        Column("Proven", lambda s: _share(len(s.proofs), len(s.scored) * s.exact)),
-        Column("Time", lambda s: _seconds(s.mean_seconds)),
-    ]
+    """Return a row for each method."""
+    shared = Column("Shared", lambda s: _overall(s, s.shared_gap))
+    columns = [METHOD, *_STANDING_COLUMNS[:-3], shared, *_STANDING_COLUMNS[-3:]]
     unused = {
+        "Best cost": True,
         "Proven": not any(standing.exact for standing in analysis.standings),
         "Shared": not analysis.uneven,
         "95% interval": len(analysis.scored) < 2,
     }
-    return table_of(columns, analysis.ranking, [*without, *filter(unused.get, unused)])
+    return table_of(columns, analysis.listed, [*without, *filter(unused.get, unused)])
 
 
 def speed(analysis: Analysis) -> Table:
@@ -152,15 +267,23 @@ def speed(analysis: Analysis) -> Table:
     columns = [
         METHOD,
         Column("Primal integral", _integral),
-        Column(f"Runs within {target}", lambda s: _share(s.reached_target, s.scored_runs)),
-        Column(f"Median time to {target}", lambda s: _seconds(s.median_time_to_target)),
+        Column(
+            f"Runs within {target}",
+            lambda s: share(s.reached_target, s.scored_runs),
+            key="reached-target",
+        ),
+        Column(
+            f"Median time to {target}",
+            lambda s: _seconds(s.median_time_to_target),
+            key="time-to-target",
+        ),
     ]
-    return table_of(columns, analysis.ranking)
+    return table_of(columns, analysis.listed)
 
 
-def by_kind(analysis: Analysis) -> Table | None:
+def by_kind(analysis: Analysis, always: bool = False) -> Table | None:
     """Return each method's mean gap for each kind of reference, if they are not all optima."""
-    if len(analysis.kinds) < 2 or set(analysis.kinds) <= set(OPTIMA):
+    if not always and (len(analysis.kinds) < 2 or set(analysis.kinds) <= set(OPTIMA)):
         return None
 
     def column(kind: str, instances: int) -> Column:
@@ -169,9 +292,9 @@ def by_kind(analysis: Analysis) -> Table | None:
             gap = mean([cell.mean_gap for cell in cells]) if len(cells) == instances else math.inf
             return _gap(gap, any(cell.impossible for cell in cells))
 
-        return Column(f"{kind} ({instances})", entry)
+        return Column(f"{kind} ({instances})", entry, key=kind)
 
-    return table_of([METHOD, *(column(*item) for item in analysis.kinds.items())], analysis.ranking)
+    return table_of([METHOD, *(column(*item) for item in analysis.kinds.items())], analysis.listed)
 
 
 def _verdict(duel: Duel) -> Entry:
@@ -188,11 +311,11 @@ def duels(analysis: Analysis) -> Table | None:
     columns = [
         Column("First", lambda duel: _name(duel.first), numeric=False),
         Column("Second", lambda duel: _name(duel.second), numeric=False),
-        Column("Wins", lambda duel: _number(duel.test.wins)),
-        Column("Ties", lambda duel: _number(duel.test.ties)),
-        Column("Losses", lambda duel: _number(duel.test.losses)),
+        Column("Wins", lambda duel: number(duel.test.wins)),
+        Column("Ties", lambda duel: number(duel.test.ties)),
+        Column("Losses", lambda duel: number(duel.test.losses)),
         Column("p", lambda duel: Entry(words.p_value(duel.test.p_value), duel.test.p_value)),
         Column("Holm p", lambda d: Entry(words.p_value(d.adjusted_p_value), d.adjusted_p_value)),
-        Column("At the 5% level", _verdict, numeric=False),
+        Column("At the 5% level", _verdict, numeric=False, key="verdict"),
     ]
     return table_of(columns, shown) if shown else None

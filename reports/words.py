@@ -16,6 +16,13 @@ KIND_MEANINGS = {
     "lower-bound": "a bound on the optimum, so the true gap may be smaller",
     "best-found": "the best plan of these runs, so the true gap may be larger",
 }
+KIND_MARKS = {
+    "proven": "p",
+    "published-optimum": "o",
+    "best-known": "k",
+    "lower-bound": "l",
+    "best-found": "f",
+}
 CERTIFIED = "the campaign's folder holds a proof that passed routegap verify"
 
 

@@ -21,7 +21,7 @@ function sortBy(heading) {
   body.replaceChildren(...keyed.map((entry) => entry.row));
 }
 
-for (const heading of document.querySelectorAll(".sortable th")) {
+for (const heading of document.querySelectorAll(".sortable th[scope=col]")) {
   heading.addEventListener("click", () => sortBy(heading));
 }
 

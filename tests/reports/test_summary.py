@@ -23,6 +23,8 @@ def test_summary_of_a_campaign_small_enough_to_work_out():
         "hits": 1,
         "below_optimum": 0,
         "reference_kinds": {"proven": 1, "best-known": 1},
+        "best_cost": (100 + 201) / 2,
+        "mean_cost": (102 + 201) / 2,
         "best_gap_percent": (0 + 0.5) / 2,
         "mean_gap_percent": (2 + 0.5) / 2,
         "worst_gap_percent": (4 + 0.5) / 2,

@@ -1,0 +1,109 @@
+"""Which tables a report shows, with which columns, and by which groups of instances."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+
+from ..compare.analysis import Analysis
+from ..compare.grouping import GROUPINGS, batch_of
+from ..compare.references import Record
+from ..compare.selection import Names, names_in
+from ..core import InputError
+from . import findings, paper_table, protocol, tables
+from .tables import Table
+
+TITLES = {
+    "paper": "Results",
+    "summary": "Summary",
+    "kinds": "Mean gap by kind of reference",
+    "speed": "Speed",
+    "tests": "Paired Wilcoxon tests",
+    "instances": "Results by instance",
+    "protocol": "Protocol",
+}
+USUAL = tuple(TITLES)[1:]
+
+MOST_ROWS_TO_READ = 400
+MOST_BATCH_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A user's choices. What is left empty is as the format usually has it."""
+
+    tables: Sequence[str] = ()
+    columns: Sequence[str] = ()
+    group_by: str | None = None
+
+    @classmethod
+    def of(cls, tables: Names | None, columns: Names | None, group_by: str | None) -> "Layout":
+        names = [] if tables is None else names_in(tables, "table")
+        for name in names:
+            _ensure_among(name, TITLES, "table")
+        if group_by is not None:
+            _ensure_among(group_by, GROUPINGS, "grouping")
+        return cls(names, [] if columns is None else names_in(columns, "column"), group_by)
+
+    @property
+    def grouping(self) -> str:
+        return self.group_by or "instance"
+
+    def title(self, name: str) -> str:
+        return TITLES[name].replace("instance", self.grouping)
+
+    def remarks(self, name: str, analysis: Analysis, machines: list[Record]) -> list[str]:
+        """Return the sentences that go under a table."""
+        if name == "paper":
+            return [paper_table.caption(analysis, machines), *findings.cautions(analysis)]
+        if name == "summary":
+            notes = [*findings.notes(analysis), *findings.failures(analysis)]
+            return [findings.references(analysis), *notes]
+        return protocol.conditions(machines) if name == "protocol" else []
+
+    def readable(self, analysis: Analysis) -> "Layout":
+        """Group a crowd of instances, unless the user has said what to show."""
+        if self.group_by or self.tables:
+            return self
+        batches = {batch_of(case) for case in analysis.cases}
+        crowded = len(analysis.cases) - len(batches) >= MOST_BATCH_ROWS
+        if len(batches) * len(analysis.methods) <= MOST_ROWS_TO_READ:
+            return replace(self, group_by="batch") if crowded else self
+        sets = {GROUPINGS["set"](case) for case in analysis.cases}
+        return replace(self, group_by="set" if 2 * len(sets) <= len(batches) else "size")
+
+    def build(
+        self, analysis: Analysis, usual: Sequence[str] = USUAL, **own: Callable[[], Table]
+    ) -> dict[str, Table]:
+        """Return the tables by name, less any with nothing to say. A format may bring its own."""
+        makers: dict[str, Callable[[], Table | None]] = {
+            "paper": lambda: paper_table.table(analysis, self.grouping),
+            "summary": lambda: tables.summary(analysis),
+            "kinds": lambda: tables.by_kind(analysis, always="kinds" in self.tables),
+            "speed": lambda: tables.speed(analysis),
+            "tests": lambda: tables.duels(analysis),
+            "instances": lambda: self._results(analysis),
+            "protocol": lambda: protocol.table(analysis),
+            **own,
+        }
+        made = {name: table for name in self.tables or usual if (table := makers[name]())}
+        if not made:
+            raise InputError("The table of tests needs at least two methods.")
+        known = dict.fromkeys(column.name for table in made.values() for column in table.offered)
+        names = [_spelt(name, known) for name in self.columns]
+        return {name: table.keeping(names) for name, table in made.items()}
+
+    def _results(self, analysis: Analysis) -> Table:
+        if self.grouping == "instance":
+            return tables.results(analysis, analysis.cells)
+        return tables.by_group(analysis, self.grouping)
+
+
+def _spelt(name: str, known: Collection[str]) -> str:
+    plain = name.lower().replace("_", "-").replace(" ", "-")
+    plain = plain if plain in known else tables.SHORT_NAMES.get(plain, plain)
+    _ensure_among(plain if plain in known else name, known, "column")
+    return plain
+
+
+def _ensure_among(name: str, known: Collection[str], what: str) -> None:
+    if not isinstance(name, str) or name not in known:
+        raise InputError(f"Unknown {what} {name!r}. Choose from {', '.join(known)}.")
