@@ -88,10 +88,11 @@ def _proofs(standing: Standing) -> str:
     if not standing.proofs:
         return f"{standing.method} proves no optimum in the time it had."
     tried = count(len(standing.scored), "instance")
+    own = " of its own formulation" * any(cell.own_bound for cell in standing.proofs)
     largest = max(cell.case.customers for cell in standing.proofs)
     beyond = [cell.case.customers for cell in standing.scored if cell.case.customers > largest]
     return (
-        f"{standing.method} proves the optimum on {len(standing.proofs):,} of {tried}, "
+        f"{standing.method} proves the optimum{own} on {len(standing.proofs):,} of {tried}, "
         f"with up to {count(largest, 'customer')}"
         + (f", and on none with {min(beyond):,} or more." if beyond else ".")
     )
@@ -132,7 +133,15 @@ def cautions(analysis: Analysis) -> list[str]:
     """Return the notes that a table by instance needs even when it stands alone."""
     missing = any(standing.failed or not standing.complete for standing in analysis.standings)
     dash = ["There is no mean over a run that failed or is missing."] * missing
-    return [*dash, *_cut_short(list(_late_notes(analysis)))]
+    return [*dash, *_own_bound_notes(analysis), *_cut_short(list(_late_notes(analysis)))]
+
+
+def _own_bound_notes(analysis: Analysis) -> Iterator[str]:
+    if own := list(dict.fromkeys(cell.method for cell in analysis.cells if cell.own_bound)):
+        yield (
+            f"The bounds and proofs of {listing(own)} are a formulation's own: they hold only if "
+            "its rows do, and are never a reference."
+        )
 
 
 def _coverage_notes(analysis: Analysis) -> Iterator[str]:
@@ -153,6 +162,7 @@ def _coverage_notes(analysis: Analysis) -> Iterator[str]:
             f"Compare the costs on {listing(gapless)}."
         )
     yield from weak_bounds(analysis.runs)
+    yield from _own_bound_notes(analysis)
     if certified := sum(case.certificate is not None for case in analysis.cases):
         yield f"Certified, for {count(certified, 'reference')}: {words.CERTIFIED}."
     if infeasible := [case.name for case in analysis.cases if case.infeasible]:

@@ -1,20 +1,24 @@
-"""The page's drawings of each instance's best plan beside its reference."""
+"""The page's drawings of each method's best plan beside the instance's reference."""
 
 import logging
+from operator import itemgetter
 from typing import NamedTuple
 
 from ..compare.analysis import Analysis
 from ..compare.campaign.store import Campaign
 from ..compare.cells import Case
-from ..core import InputError, Instance, Routes, check
+from ..compare.references import Record
+from ..core import InputError, Routes, check
+from ..core.text import listing
 from . import words
 from .sketch import Sketcher
 
 log = logging.getLogger("routegap")
 
-# Together these hold the drawings to about three megabytes.
+# Together these hold the drawings to about five megabytes.
 MOST_INSTANCES = 120
-MOST_CUSTOMERS = 60_000
+MOST_CUSTOMERS = 90_000
+"""Counted once for each plan that is drawn."""
 
 
 class Drawing(NamedTuple):
@@ -22,47 +26,81 @@ class Drawing(NamedTuple):
     caption: str
 
 
+class View(NamedTuple):
+    """One plan, beside the reference if there is one to draw."""
+
+    methods: list[int]
+    """The places, among the report's methods, of those whose best plan this is."""
+    drawings: list[Drawing]
+
+
 class Exhibit(NamedTuple):
     case: Case
-    drawings: list[Drawing]
+    views: list[View]
+    """The cheapest first."""
     computed_layout: bool
 
 
-def exhibits(analysis: Analysis, campaign: Campaign) -> list[Exhibit]:
+def exhibits(analysis: Analysis, campaign: Campaign, most: int) -> list[Exhibit]:
     shown = []
-    for case in _chosen([case for case in analysis.cases if case.best_run]):
+    for case in _chosen([case for case in analysis.cases if case.best_run], most):
         try:
-            instance = campaign.instances[case.key]
-            shown.append(_exhibit(case, instance, campaign.reference_routes.get(case.key)))
+            instance, reference = (
+                campaign.instances[case.key],
+                campaign.reference_routes.get(case.key),
+            )
+            if reference is not None and check(instance, reference).faults:
+                reference = None
+            sketcher = Sketcher(instance)
+            views = [
+                View(
+                    [analysis.methods.index(run["method"]) for run in runs],
+                    _drawings(case, runs, sketcher, reference),
+                )
+                for runs in _plans(case)
+            ]
+            shown.append(Exhibit(case, views, sketcher.computed))
         except (KeyError, InputError) as error:
             log.warning(f"The routes of {case.name} are not drawn: its stored copy fails: {error}")
     return shown
 
 
-def _chosen(cases: list[Case]) -> list[Case]:
+def _plans(case: Case) -> list[list[Record]]:
+    """Return each method's best run, cheapest first. Those with the same routes share a list."""
+    planned = sorted((run for run in case.runs if run["cost"] is not None), key=itemgetter("cost"))
+    best: dict[str, Record] = {}
+    for run in planned:
+        best.setdefault(run["method"], run)
+    plans: dict[str, list[Record]] = {}
+    for run in best.values():
+        plans.setdefault(repr((run["cost"], run["routes"])), []).append(run)
+    return list(plans.values())
+
+
+def _chosen(cases: list[Case], most: int) -> list[Case]:
     """Return all instances if they fit, or else those with the largest gaps."""
     kept: set[str] = set()
     room = MOST_CUSTOMERS
     for case in sorted(cases, key=lambda case: -min(c.best_gap for c in case.cells.values())):
-        if len(kept) < MOST_INSTANCES and case.customers <= room:
+        size = case.customers * len(case.cells)
+        if len(kept) < most and (size <= room or not kept):
             kept.add(case.key)
-            room -= case.customers
+            room -= size
     return [case for case in cases if case.key in kept]
 
 
-def _exhibit(case: Case, instance: Instance, reference_routes: Routes | None) -> Exhibit:
-    run, reference = case.best_run, case.reference
-    assert run is not None
+def _drawings(
+    case: Case, runs: list[Record], sketcher: Sketcher, reference_routes: Routes | None
+) -> list[Drawing]:
+    run, reference, instance = runs[0], case.reference, sketcher.instance
     index = {node_id: node for node, node_id in enumerate(instance.ids)}
     routes = [[index[stop] for stop in route] for route in run["routes"]]
-    sketcher, gap = Sketcher(instance), case.gap(run["cost"])
-    caption = f"{run['method']}: {words.cost(run['cost'])}"
+    gap = case.gap(run["cost"])
+    caption = f"{listing([run['method'] for run in runs])}: {words.cost(run['cost'])}"
     if reference is not None:
         caption += f", gap {words.percent(gap)} ({words.kind(case)})"
-    if reference is None or reference_routes is None or check(instance, reference_routes).faults:
-        return Exhibit(
-            case, [Drawing(sketcher.routes(routes, caption), caption)], sketcher.computed
-        )
+    if reference is None or reference_routes is None:
+        return [Drawing(sketcher.routes(routes, caption), caption)]
     theirs = f"Reference: {words.cost(reference.cost)}"
     if gap == 0:
         svgs = sketcher.routes(routes, caption), sketcher.routes(reference_routes, theirs)
@@ -71,4 +109,4 @@ def _exhibit(case: Case, instance: Instance, reference_routes: Routes | None) ->
             sketcher.difference(routes, reference_routes, caption),
             sketcher.difference(reference_routes, routes, theirs),
         )
-    return Exhibit(case, [Drawing(svgs[0], caption), Drawing(svgs[1], theirs)], sketcher.computed)
+    return [Drawing(svgs[0], caption), Drawing(svgs[1], theirs)]

@@ -29,6 +29,6 @@ def render(analysis: Analysis, campaign: Campaign, asked: Layout) -> str:
         overview=charts.overview(analysis),
         bounds=charts.bounds(analysis),
         bounded=len(charts.bounded_cells(analysis)),
-        exhibits=gallery.exhibits(analysis, campaign)[:most],
+        exhibits=gallery.exhibits(analysis, campaign, most),
         conditions=protocol.conditions(campaign.environment),
     )

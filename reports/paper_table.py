@@ -62,9 +62,10 @@ def _size(group: Group) -> Entry:
 def _reference(mixed: bool, group: Group) -> Entry:
     if all(case.infeasible for case in group.cases):
         return Entry("infeasible", math.inf)
-    kinds = group.kinds if mixed and group.name != AVERAGE else ()
+    certified = all(case.certificate for case in group.cases)
+    kinds = group.kinds if certified or (mixed and group.name != AVERAGE) else ()
     mark = "".join(words.KIND_MARKS.get(kind, "?") for kind in kinds)
-    mark += "c" * all(case.certificate for case in group.cases)
+    mark += "c" * certified
     return Entry(
         _cost(group, group.reference, len(group.cases) == 1 and group.reference % 1 > 0),
         group.reference,
@@ -98,14 +99,19 @@ def _tone(group: Group, standing: Standing, figure: str) -> str:
     return "best" * (lowest and len(rivals) > 1)
 
 
+def _proven(group: Group, standing: Standing) -> bool:
+    """A proof by a user's formulation is only as good as its rows, so it earns no star."""
+    return sum(not cell.own_bound for cell in standing.proofs) == len(group.cases)
+
+
 def _best(group: Group, standing: Standing) -> Entry:
-    cost, proven = standing.best_cost, len(standing.proofs) == len(group.cases)
+    cost, proven = standing.best_cost, _proven(group, standing)
     return Entry(_cost(group, cost), cost, _tone(group, standing, "best_cost"), "*" * proven)
 
 
 def _mean(group: Group, standing: Standing, is_mean: bool = True) -> Entry:
     cost = standing.mean_cost
-    proven = not is_mean and len(standing.proofs) == len(group.cases)
+    proven = not is_mean and _proven(group, standing)
     tone = _tone(group, standing, "mean_cost")
     return Entry(_cost(group, cost, is_mean), cost, tone, "*" * proven)
 

@@ -62,7 +62,7 @@ def _budgets(standing: Standing) -> tables.Entry:
         if not run.get("refused")
     }
     texts = [str(Budget(*pair)) for pair in sorted(limits, key=lambda p: (p[0] or 0, p[1] or 0))]
-    return tables.Entry(f"{texts[0]} to {texts[-1]}" if len(texts) > 2 else ", ".join(texts))
+    return tables.Entry(f"{texts[0]} to {texts[-1]}" if len(texts) > 2 else listing(texts))
 
 
 def _seeds(standing: Standing) -> tables.Entry:

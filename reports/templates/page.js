@@ -36,3 +36,16 @@ if (filter) {
     }
   });
 }
+
+const method = document.getElementById("method");
+if (method) {
+  method.closest(".tools").hidden = false;
+  method.addEventListener("change", () => {
+    for (const article of document.querySelectorAll("#routes article")) {
+      const views = Array.from(article.querySelectorAll(".pair"));
+      const shown = views.find((view) => !method.value || view.dataset.methods.split(" ").includes(method.value));
+      for (const view of views) view.hidden = view !== shown;
+      article.querySelector(".absent").hidden = Boolean(shown);
+    }
+  });
+}

@@ -92,3 +92,16 @@ def test_a_lost_instance_costs_only_its_drawing(caplog):
     del campaign.instances["lost"]
     assert Report(campaign).render("html").count("<article") == 1
     assert "The routes of lost are not drawn" in caplog.text
+
+
+def test_the_routes_of_any_method_can_be_chosen(browser, tmp_path, monkeypatch):
+    monkeypatch.setattr(page.charts, "overview", lambda analysis: [])
+    runs = [record("a", "poor", 130, routes=[[1], [2], [3, 4]]), record("a", "good", 110)]
+    report_of(*runs, record("b", "good", 100)).save(tmp_path / "report.html")
+    opened = browser.new_page()
+    opened.goto((tmp_path / "report.html").as_uri())
+    shown = opened.locator("#routes figure:first-child figcaption:visible, .absent:visible")
+    assert [text[:9] for text in shown.all_text_contents()] == ["good: 110", "good: 100"]
+    opened.select_option("#method", label="poor")
+    assert [text[:9] for text in shown.all_text_contents()] == ["poor: 130", "This meth"]
+    opened.close()
