@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core import Instance
 from ..core.arrays import Floats
+from .arc_costs import arc_costs
 
 
 def simple_bound(instance: Instance) -> float:
@@ -13,7 +14,7 @@ def simple_bound(instance: Instance) -> float:
 
 def cheapest_arrivals(instance: Instance) -> float:
     """Each customer is arrived at once, and the depot once per route, each from somewhere else."""
-    distances = instance.distances + np.diag(np.full(instance.size, np.inf))
+    distances = arc_costs(instance).min(axis=0) + np.diag(np.full(instance.customers + 1, np.inf))
     returns = np.sort(distances[1:, 0])[: instance.route_range[0]]
     return float(distances[:, 1:].min(axis=0).sum() + returns.sum())
 
@@ -23,10 +24,11 @@ def radial_bound(instance: Instance) -> float:
 
     After Haimovich and Rinnooy Kan (1985), on shortest paths since a detour may be a shortcut.
     """
-    round_trips = _from_depot(instance.distances) + _from_depot(instance.distances.T)
+    costs, units = arc_costs(instance).min(axis=0), instance.load_units
+    round_trips = _from_depot(costs) + _from_depot(costs.T)
     if round_trips.max() == np.inf:
         return np.inf
-    return float(round_trips @ (instance.load_units.demands / instance.load_units.capacity))
+    return float(round_trips @ (units.demands[instance.depots - 1 :] / units.capacity))
 
 
 def _from_depot(distances: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """What ``prove`` runs when no method is named: ``bcp``, or ``cuts`` where that suits better."""
 
-from ...core import Run, Status
+from ...core import Instance, Run, Status
 from ...core.settings import NoSettings
 from ...models import bcp
 from ...models import branch_and_cut as cuts
@@ -17,12 +17,15 @@ WIDEST_ROOT_GAP = 0.028
 MILESTONES = ((20, 0.25), (63, 0.42), (250, 0.58), (1_000, 0.72), (3_000, 0.84))
 
 
-def warm_up() -> None:
-    bcp.warm_up()
+def warm_up(instance: Instance | None = None) -> None:
+    bcp.warm_up(instance)
 
 
 def solve(run: Run, settings: Settings) -> None:
     """Leave the name of the method that ran last in ``run.details["method"]``."""
+    if run.instance.rules:  # cuts honours none.
+        bcp.solve(run, settings)
+        return
     customers = run.instance.customers
     if LONG_ROUTES * run.instance.route_range[0] <= customers <= MOST_CUSTOMERS_FOR_TRIAL:
         _turn_to(run, "cuts")

@@ -1,16 +1,17 @@
 """Strong branching in phases: sets are ranked by history, then by the LP, then with pricing."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Bools, Floats
-from ..proofs import Branch
+from ..proofs import Branch, Problem
 from ..separation import branching_sets
 from .column_generation import ColumnGeneration
 from .context import Context
-from .master.counting import RowBlock
 from .master.program import Optimum
+from .master.tours import visit_counts
 from .pricing.prices import TooManyLabels
 from .rank_one.search import Support
 from .state import State
@@ -34,17 +35,37 @@ def candidates(context: Context, state: State, optimum: Optimum, each: int) -> l
     sets = list(branching_sets(*flow, context.apart, context.clusters, each))
     if state.pool is not None:
         sets = _pairs(context, optimum, each) + sets
-    fresh, history = len(sets), context.gains.copy()
-    best = sorted(history, key=lambda key: -history[key].prod())[:SETS_REMEMBERED]
-    sets += [np.frombuffer(key, dtype=bool) for key in best]
-    rows = [Branch(members, 0, 1) for members in sets]
-    block = RowBlock(rows, problem.size, state.master.listed_at)
-    counts = optimum.amounts @ block.coefficients(optimum.tours)
+    keys: list[tuple[bytes, tuple[int, ...] | None]] = [(each.tobytes(), None) for each in sets]
+    if problem.run.instance.rules:
+        keys = _of_the_fleet(problem, optimum, each) + keys
+    fresh, history = len(keys), context.gains.copy()
+    keys += sorted(history, key=lambda key: -history[key].prod())[:SETS_REMEMBERED]
+    rows = [Branch(np.frombuffer(members, dtype=bool), 0, -1, types) for members, types in keys]
+    counts = -optimum.amounts @ state.master.block_of(rows).coefficients(optimum.tours)
     fractionality = np.abs(counts - np.rint(counts))
     chosen = np.flatnonzero(fractionality[:fresh] > FRACTIONAL).tolist()
     chosen += (fresh + np.flatnonzero(fractionality[fresh:] > 0.2))[:each].tolist()
-    unique = {sets[index].tobytes(): index for index in chosen}
-    return [Branch(sets[index], int(counts[index]), -1) for index in unique.values()]
+    unique = {keys[index]: index for index in chosen}
+    return [replace(rows[index], at_most=int(counts[index])) for index in unique.values()]
+
+
+def _of_the_fleet(
+    problem: Problem, optimum: Optimum, limit: int
+) -> list[tuple[bytes, tuple[int, ...] | None]]:
+    """The number of routes, of all types and of each, and which type serves a customer."""
+    nodes, kinds = np.arange(problem.size), range(len(problem.capacities))
+    everyone = (nodes > 0).tobytes()
+    if len(kinds) == 1:
+        return [(everyone, None)]
+    amounts = np.equal.outer(kinds, optimum.tours[:, 0]) * optimum.amounts
+    served = amounts @ visit_counts(optimum.tours, problem.size)
+    doubts = (served * (1 - served)).ravel()
+    pairs = [divmod(int(cell), problem.size) for cell in np.argsort(-doubts)[:limit]]
+    return [
+        (everyone, None),
+        *((everyone, (kind,)) for kind in kinds),
+        *(((nodes == customer).tobytes(), (kind,)) for kind, customer in pairs if customer),
+    ]
 
 
 def _pairs(context: Context, optimum: Optimum, limit: int) -> list[Bools]:
@@ -61,7 +82,7 @@ def choose_sides(
 ) -> list[Side]:
     """Return the two sides of the branch with the largest product of gains."""
     problem = context.problem
-    pairs = [(low, Branch(low.members, low.at_most, 1)) for low in lows]
+    pairs = [(low, replace(low, sign=1)) for low in lows]
     gap = max(1e-6, problem.lp_cutoff - optimum.value)
     ranked = np.argsort(-_probe(context, state, pairs, gap).prod(axis=1), kind="stable")[:finalists]
 
@@ -90,6 +111,6 @@ def _probe(
     probes = crew.share(lambda rows: state.master.probe(rows, PIVOTS_PER_PROBE, 1.5 * gap), parts)
     gains = np.concatenate(probes).reshape(-1, 2).clip(1e-3 * gap)
     for (low, _), gain in zip(pairs, gains, strict=True):
-        key = low.members.tobytes()
+        key = low.members.tobytes(), low.types
         context.gains[key] = (context.gains.get(key, gain) + gain) / 2
     return gains

@@ -16,7 +16,7 @@ from .ascent.promising_arcs import promising_arcs
 from .ascent.proximal import ProximalMaster
 from .context import Context
 from .master.program import Master, Optimum
-from .master.tours import to_tours
+from .master.tours import arcs_of, to_tours
 from .pricing.network import Network
 from .pricing.pricer import Effort, Graph, Priced, cheapest_arcs
 from .pricing.prices import Prices, TooManyLabels
@@ -55,9 +55,8 @@ class Climb:
         self.network = Network.of_nearest(arcs, self.problem.costs, self._most_neighbours)
         self._first_stride = max(1, node.bound) / self.problem.lp_unit / self.problem.size
         self._graph: Graph | None = None
-        plan = self.problem.run.best
         alone = [[customer] for customer in range(1, self.problem.size)]
-        tours = to_tours(alone + [list(route) for route in (plan.routes if plan else [])])
+        tours = to_tours(alone + self.problem.best_routes)
         self.master.add_routes(tours[self.network.admits(tours)])
 
     def run(self, slow: float) -> None:
@@ -132,13 +131,13 @@ class Climb:
         self._use(self.network.without_cycles(much_used, self._most_neighbours))
 
     def _has_room(self) -> bool:
-        room = ROOM_TO_GROW * self.context.pricer.most_labels
+        room = ROOM_TO_GROW * self.context.pricers[0].most_labels
         return self._labels.sum() < room and self._labels.max() < CROWDED
 
     @property
     def _labels(self) -> Ints:
         """By node, how many the last pricing took."""
-        latest = self.context.pricer.latest
+        latest = self.context.pricers[0].latest
         assert latest is not None
         return latest.forward.counts
 
@@ -152,7 +151,7 @@ class Climb:
             self.master.keep_routes(network.admits(self.master.tours))
 
     def _guess(self, effort: Effort, *, new_graph: bool) -> Priced:
-        master, pricer = self.master, self.context.pricer
+        master, pricer = self.master, self.context.pricers[0]
         prices = self._prices(master.duals)
         if self._graph is None or new_graph:
             if pricer.latest is None:
@@ -160,9 +159,9 @@ class Climb:
             else:
                 arcs = promising_arcs(prices, pricer.latest, effort.arcs, self.context.rng)
             used = master.tours[master.amounts > 0]
-            arcs[used[:, :-1], used[:, 1:]] = True
+            arcs[arcs_of(used)] = True
             arcs |= arcs.T if self.problem.symmetric else False
-            self._graph = Graph.of(arcs & self.network.arcs, self.problem.symmetric)
+            self._graph = Graph.of(arcs & self.network.arcs[0], self.problem.symmetric)
         return self._take(pricer.guess(prices, self._graph, effort))
 
     def _take(self, priced: Priced) -> Priced:
@@ -180,7 +179,7 @@ class Climb:
         for rounds in range(1, MOST_FINE_ROUNDS + 1):
             value = self._step(SHORT).value * problem.lp_unit
             least = self._guess(FINE, new_graph=True).least
-            if self._labels.sum() > 0.9 * self.context.pricer.most_labels:
+            if self._labels.sum() > 0.9 * self.context.pricers[0].most_labels:
                 raise TooManyLabels  # Exact pricing would take much longer to find that out.
             if rounds > 1 and -MARGIN * problem.fewest_routes * least < AFFORDABLE * self._gap(
                 value
@@ -198,7 +197,7 @@ class Climb:
         The bound pays for the least reduced cost as many times as a plan may have routes. So the
         duals give up a margin, shared out by customer and by load, that lifts every route.
         """
-        problem, master, pricer = self.problem, self.master, self.context.pricer
+        problem, master, pricer = self.problem, self.master, self.context.pricers[0]
         margin = -MARGIN * problem.fewest_routes * self._settle()
         loads, shares = problem.demands[1:] + 1e-3, np.zeros(len(master.duals))
         shares[: len(loads)] = (loads / loads.sum() + 1 / len(loads)) / 2

@@ -10,13 +10,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import numpy as np
+
 from ...core.arrays import Floats, Ints
 from ..proofs import Node, Problem, Step
 from .context import Context
+from .master.counting import Counters
 from .master.program import Optimum
-from .master.tours import to_routes
+from .master.tours import arcs_of, to_routes
 from .pricing.pool import scan
-from .pricing.pricer import Effort, Graph, Priced, cheapest_arcs
+from .pricing.pricer import Effort, Graph, Priced, Pricer, cheapest_arcs
 from .pricing.prices import Prices, TooManyLabels
 from .stabilisation import Centre, KnownDuals
 from .state import State
@@ -35,8 +38,8 @@ FRONT_OF_POOL = 3_000
 
 class Proven(NamedTuple):
     step: Step
-    prices: Prices | None
-    """Before a list, what the step labelled with."""
+    prices: list[Prices] | None
+    """Before a list, what the step labelled with, by vehicle type."""
     pool_costs: Ints | None
     """Under a list, the reduced costs of its routes."""
 
@@ -53,7 +56,7 @@ class ColumnGeneration:
         self.context, self.problem, self.state = context, context.problem, state
         self.master, self.centre = state.master, Centre(state.centre, state.master.rows)
         self.box = BOX * self.problem.lp_cutoff / self.problem.size
-        self._graph: Graph | None = None
+        self._graphs: dict[int, Graph] = {}
 
     def estimate(self, close_enough: float, most_rounds: float = math.inf) -> Optimum:
         """Add routes until it seems that no more than this share of the gap is left to close."""
@@ -103,7 +106,7 @@ class ColumnGeneration:
     ) -> Optimum:
         master, centre, rounds = self.master, self.centre, 0
         if anew:
-            self._graph, centre.bound = None, -math.inf
+            self._graphs, centre.bound = {}, -math.inf
             self._price_quickly(centre.duals, centre.duals, effort)
         while True:
             master.set_box(centre.duals + self.box)
@@ -113,7 +116,7 @@ class ColumnGeneration:
             if rounds >= most_rounds or centre.bound > self.problem.lp_cutoff:
                 return optimum
             if rounds % ROUNDS_PER_GRAPH == 0:
-                self._graph = None
+                self._graphs = {}
             if optimum.value - centre.bound > enough and any(
                 self._price_quickly(duals, optimum.duals, effort)
                 for duals in centre.towards(optimum.duals)
@@ -142,24 +145,34 @@ class ColumnGeneration:
         return optimum
 
     def _worth(self, duals: Floats, priced: Priced) -> float:
-        """Estimate the bound that these duals give a plan with the fewest routes."""
-        shortfall = self.problem.fewest_routes * priced.least / self.problem.lp_unit
+        """Estimate the bound that these duals give a plan with the likely number of routes."""
+        shortfall = self.problem.likely_routes * priced.least / self.problem.lp_unit
         return self.master.worth(duals) + shortfall
 
     def _price_quickly(self, duals: Floats, lp_duals: Floats, effort: Effort) -> bool:
         """Return whether this found a route that the LP wants."""
-        problem, master, state = self.problem, self.master, self.state
-        prices = Prices.of(problem, state.network, master.block.counters, *master.charges(duals))
-        if self._graph is None:
-            arcs = cheapest_arcs(prices.arc_costs, effort.arcs)
-            arcs[master.tours[:, :-1], master.tours[:, 1:]] = True
-            arcs |= arcs.T if problem.symmetric else False
-            self._graph = Graph.of(arcs & state.network.arcs, problem.symmetric)
-        priced = self.context.pricer.guess(prices, self._graph, effort)
+        master = self.master
+        charges = master.block.counters, *master.charges(duals)
+        priced = Priced.of_types(
+            [self._guess_for(pricer, charges, effort) for pricer in self.context.pricers]
+        )
         if self._forbid_cycles(priced):
             return self._price_quickly(duals, lp_duals, effort)
         self.centre.consider(duals, self._worth(duals, priced))
         return master.add_routes(priced.tours, lp_duals) > 0
+
+    def _guess_for(
+        self, pricer: Pricer, charges: tuple[Counters, Ints, Ints], effort: Effort
+    ) -> Priced:
+        state, tours = self.state, self.master.tours
+        prices = pricer.prices(state.network, charges, state.relaxed, exact=False)
+        if pricer.kind not in self._graphs:
+            arcs = cheapest_arcs(prices.arc_costs, effort.arcs)
+            arcs[arcs_of(tours)] = True
+            arcs |= arcs.T if pricer.symmetric else False
+            arcs &= state.network.arcs[pricer.kind]
+            self._graphs[pricer.kind] = Graph.of(arcs, pricer.symmetric)
+        return pricer.guess(prices, self._graphs[pricer.kind], effort)
 
     def _price_exactly(
         self, node: Node, lp_duals: Floats, loss: float, lp_value: float
@@ -168,7 +181,7 @@ class ColumnGeneration:
 
         The bound would pay for such a route as many times as the fleet rule allows routes.
         """
-        problem, master, state, pricer = self.problem, self.master, self.state, self.context.pricer
+        problem, master, state = self.problem, self.master, self.state
         loss = max(
             loss * gap_of(problem, lp_value), 0.9 * (master.worth(lp_duals) - problem.lp_cutoff)
         )
@@ -183,17 +196,28 @@ class ColumnGeneration:
                 Proven(Step("scan", duals, 0), None, costs),
             )
         else:
-            while self._forbid_cycles(
-                priced := pricer.price(prices := Prices.of(problem, state.network, *charges))
-            ):
-                pass
-            if not priced.exact:
-                raise TooManyLabels
-            state.labels, self._graph = pricer.labels, None
-            proven = Proven(Step("routes", duals, 0, None, state.network.remembers), prices, None)
+            priced, prices = self._label_exactly(charges)
+            step = Step("routes", duals, 0, None, state.network.remembers, state.relaxed)
+            proven = Proven(step, prices, None)
         step = proven.step._replace(bound=duals.value + problem.most_routes * priced.least)
         node.record(step)
         return priced, proven._replace(step=step)
+
+    def _label_exactly(self, charges: tuple[Counters, Ints, Ints]) -> tuple[Priced, list[Prices]]:
+        problem, state, pricers = self.problem, self.state, self.context.pricers
+        while True:
+            prices = [each.prices(state.network, charges, state.relaxed, True) for each in pricers]
+            priced = Priced.of_types([pricer.price(prices[pricer.kind]) for pricer in pricers])
+            loads = problem.demands[priced.tours[:, 1:]].sum(axis=1)
+            fitting = loads <= np.take(problem.capacities, priced.tours[:, 0])
+            if state.relaxed and not (priced.exact and fitting[:1].all()):
+                state.relaxed = False
+            elif not self._forbid_cycles(priced):
+                break
+        if not priced.exact:
+            raise TooManyLabels
+        state.labels, self._graphs = sum(pricer.labels for pricer in pricers), {}
+        return priced._replace(tours=priced.tours[fitting]), prices
 
     def _forbid_cycles(self, priced: Priced) -> bool:
         """Where capacity does not stop a path from circling, larger neighbourhoods must."""

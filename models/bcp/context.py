@@ -9,6 +9,7 @@ from ...core.arrays import Floats, Ints
 from ..proofs import Problem
 from ..separation import clusters_of
 from ..separation.branching import Clusters
+from .pricing.limits import limits_of
 from .pricing.pricer import Pricer
 from .settings import Settings
 
@@ -17,17 +18,21 @@ class Context:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
         self.apart: Floats = (problem.costs + problem.costs.T) / (2 * problem.lp_unit)
-        self.gains: dict[bytes, Floats] = {}
-        """By set, what branching on it was lately found to gain on each side."""
+        self.limits = [limits_of(problem, kind) for kind in range(len(problem.capacities))]
+        self.gains: dict[tuple[bytes, tuple[int, ...] | None], Floats] = {}
+        """By set and types, what branching on it was lately found to gain on each side."""
         self.rng = np.random.default_rng(0)
         self._own = threading.local()
 
     @property
-    def pricer(self) -> Pricer:
-        """Each thread has its own."""
-        if not hasattr(self._own, "pricer"):
-            self._own.pricer = Pricer(self.problem, self.settings.max_labels)
-        return self._own.pricer
+    def pricers(self) -> list[Pricer]:
+        """One for each vehicle type. Each thread has its own."""
+        if not hasattr(self._own, "pricers"):
+            self._own.pricers = [
+                Pricer(self.problem, self.settings.max_labels, kind, limits)
+                for kind, limits in enumerate(self.limits)
+            ]
+        return self._own.pricers
 
     @cached_property
     def nearest(self) -> Ints:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...core import Budget, Instance, Run
+from ...core.rules import ROUTE_RULES
 from .. import branch_and_cut
 from ..proofs import Node, Problem, search
 from ..proofs.scales import problems
@@ -31,19 +32,28 @@ def solve(run: Run, settings: Settings) -> None:
     search(run, solve_node, settings.max_open_nodes)
 
 
-def warm_up() -> None:
+def warm_up(instance: Instance | None = None) -> None:
     """Call each compiled function once, so that Numba compiles it or loads it from its cache."""
     branch_and_cut.warm_up()
-    instance = Instance(demands=[0, 1, 1], capacity=2, distances=np.ones((3, 3)))
-    problem = next(problems(Run(instance, Budget(600))))
-    context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
-    node.state = first_state(context, node)
-    _, proven = ColumnGeneration(context, node.state).prove(node)
-    problem.cutoff = proven.step.bound + 1
-    shrink(context, node, proven, last_chance=True)
-    ProximalMaster(problem, np.zeros(4)).step(1, np.arange(0))
+    problem = _warm_up_pricing(max_stops=None)
+    if instance and instance.rules & ROUTE_RULES:
+        _warm_up_pricing(max_stops=2)
+    ProximalMaster(problem, np.zeros(5)).step(1, np.arange(0))
     ring = to_tours([(stop, stop % 5 + 1) for stop in range(1, 6)])
     support = Support.of(Optimum(0, ring, np.full(5, 0.5), np.empty(0), False), 6)
     violated_triples(support)
     found = violated_larger(support, np.tile(np.arange(1, 6), (6, 1)), np.random.default_rng(0))
     choose_cuts(support, found, [], 1, listed=False)
+
+
+def _warm_up_pricing(max_stops: int | None) -> Problem:
+    tiny = Instance(
+        demands=[0, 1, 1, 1], capacity=2, distances=np.ones((4, 4)), max_stops=max_stops
+    )
+    problem = next(problems(Run(tiny, Budget(600))))
+    context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
+    node.state = first_state(context, node)
+    _, proven = ColumnGeneration(context, node.state).prove(node)
+    problem.cutoff = proven.step.bound + 1
+    shrink(context, node, proven, last_chance=True)
+    return problem

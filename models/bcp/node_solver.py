@@ -146,7 +146,10 @@ class NodeSolver:
         while not (lows := candidates(context, state, optimum, each)):
             better = offer_plan(self.problem, optimum, listed=listed)
             cuts = [] if listed else capacity_cuts(context, state.master, optimum, effort=0)
-            idle_rounds = 0 if better or cuts else idle_rounds + 1
+            # Under other rules than capacity, no cut may stand against routes that turn back.
+            grown = None if listed or cuts else state.network.without_cycles(optimum.tours)
+            state.network = grown or state.network
+            idle_rounds = 0 if better or cuts or grown else idle_rounds + 1
             if idle_rounds > 3:
                 raise Stuck("The LP lost its precision.")
             state.master.add_rows(cuts)

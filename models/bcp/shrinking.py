@@ -6,8 +6,8 @@ from ...core.arrays import Ints
 from ..proofs import Duals, Node, Problem
 from .column_generation import Proven
 from .context import Context
-from .master.tours import are_elementary
-from .pricing.enumeration import Ground, enumerate_routes
+from .master.tours import are_elementary, stacked
+from .pricing.enumeration import Ground
 from .pricing.pool import scan
 from .pricing.prices import TooManyLabels
 from .state import State
@@ -48,12 +48,22 @@ def _eliminate_and_list(context: Context, node: Node, proven: Proven, gap: int) 
     assert step.neighbourhoods is not None
     state.gap_at_elimination = gap
     try:
-        arcs, whole = context.pricer.useful_arcs(prices, gap)
+        useful = [pricer.useful_arcs(prices[pricer.kind], gap) for pricer in context.pricers]
     except TooManyLabels:
         return
-    limit = min(context.settings.max_paths, SMALLEST_LIMIT + ROUTES_PER_LABEL * state.labels)
-    ground = Ground(arcs, step.neighbourhoods, node.branches)
-    state.pool = enumerate_routes(problem, prices, ground, whole, gap, limit)
+    arcs = np.array([own_arcs for own_arcs, _ in useful])
+    room, lists = (
+        min(context.settings.max_paths, SMALLEST_LIMIT + ROUTES_PER_LABEL * state.labels),
+        [],
+    )
+    for kind, pricer in enumerate(context.pricers):
+        ground = Ground(problem.type_costs[kind], arcs[kind], step.neighbourhoods, node.branches)
+        if (tours := pricer.listed(prices[kind], ground, useful[kind][1], gap, room)) is None:
+            break
+        lists.append(tours)
+        room = max(0, room - len(tours))
+    else:
+        state.pool = stacked(*lists) if lists[1:] else lists[0]
     if np.count_nonzero(arcs) > FEW_GONE * np.count_nonzero(state.network.arcs):
         state.gap_at_elimination *= LAST_RETRY_AT
     node.record(step if state.pool is None else step._replace(kind="list"), narrows=True)

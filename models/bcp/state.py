@@ -19,6 +19,8 @@ class State:
     gap_at_elimination: float = math.inf
     labels: int = 0
     """How many the last exact pricing took."""
+    relaxed: bool = False
+    """Whether pricing leaves load out, as it may while other limits keep the best routes light."""
 
     def use_network(self, network: Network, surcharge: float) -> None:
         self.network = network

@@ -14,20 +14,25 @@ def rounded(optimum: Optimum, rng: np.random.Generator) -> Routes:
 
     No customer is on two of them, but some are on none.
     """
-    visits = visit_counts(optimum.tours, 1 + int(optimum.tours.max(initial=0))) > 0
+    visits = visit_counts(optimum.tours, 1 + int(optimum.tours[:, 1:].max(initial=0))) > 0
     routes, free = list[list[int]](), np.asarray(visits.any(axis=0))
     favour = optimum.amounts * rng.uniform(0.3, 1, len(visits))
     while free.any() and len(routes) < optimum.amounts.sum() - 0.3:
         best = int((favour * ((visits & free).sum(axis=1) / visits.sum(axis=1)) ** 6).argmax())
-        routes.append([stop for stop in dict.fromkeys(optimum.tours[best].tolist()) if free[stop]])
+        routes.append(
+            [stop for stop in dict.fromkeys(optimum.tours[best, 1:].tolist()) if free[stop]]
+        )
         free &= ~visits[best]
     return routes
 
 
 def offer_plan(problem: Problem, optimum: Optimum, *, listed: bool) -> bool:
     """Offer a solution that gives nothing to branch on. Return whether it was a better plan."""
-    if listed:  # It may use several orders of one set of customers.
-        costs, routes = along(problem.costs, optimum.tours).sum(axis=1), to_routes(optimum.tours)
+    if listed or problem.run.instance.rules:  # It may use several orders of one set of customers.
+        costs, routes = (
+            along(problem.type_costs, optimum.tours).sum(axis=1),
+            to_routes(optimum.tours),
+        )
         shortest = {frozenset(routes[index]): routes[index] for index in np.argsort(-costs)}
         return problem.offer_if_feasible(list(shortest.values()))
     tails, heads, amounts = optimum.support

@@ -27,8 +27,8 @@ def cut_roughly(node: Node, most_pivots: float) -> tuple[Relaxation, Priced]:
     lp = Relaxation(node, program)
     lp.start_afresh()
     # Without these the core may hold no solution, and then the duals run away.
-    plan = problem.run.best
-    spare = first_core(problem) if plan is None else flow_of(plan.routes, problem.size) > 0
+    plan = problem.best_routes
+    spare = flow_of(plan, problem.size) > 0 if plan else first_core(problem)
     spare[0] = spare[:, 0] = True
     spare = lp.as_columns((spare | spare.T) & lp.live)
     best, rounds, history = None, count(1), []

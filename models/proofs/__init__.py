@@ -5,7 +5,7 @@ A node closes only by a `Step`, whose bound is worked out exactly. The steps are
 
 from .nodes import Duals, Node, Step, Stuck
 from .problem import OutOfBudget, Problem
-from .rows import Branch, Capacity, Comb, RankOne, Row
+from .rows import Branch, Capacity, Comb, RankOne, Row, Vehicles
 from .tree import search
 
 __all__ = [
@@ -20,5 +20,6 @@ __all__ = [
     "Row",
     "Step",
     "Stuck",
+    "Vehicles",
     "search",
 ]

@@ -50,6 +50,8 @@ class Step(NamedTuple):
     bound: int
     potentials: Ints | None = None
     neighbourhoods: Bools | None = None
+    relaxed: bool = False
+    """Whether the routes that were priced could exceed the capacity."""
 
 
 @dataclass(eq=False)

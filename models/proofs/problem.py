@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 
 from ...core import Routes, Run, check, proof
 from ...core.arrays import Floats, Ints
+from ...core.rules import ROUTE_RULES
+from ...core.whole_rules import whole_rules
+from ..arc_costs import arc_costs
 from .crew import Crew
 
 COST_BITS = 46
@@ -26,14 +29,19 @@ class Problem:
     """The plans that cost less than ``ceiling``, in a unit that suits them.
 
     Costs are rounded down to whole units, so sums are exact and bounds hold for the true costs.
-    ``estimate`` is about the least that a plan could cost, and ``grain`` divides every distance.
+    ``estimate`` is about the least that a plan could cost, and ``grain`` divides every plan's cost.
+    Customers are numbered from 1, and node 0 is each route's own depot.
     """
 
     def __init__(self, run: Run, estimate: float, ceiling: float, grain: Fraction | None) -> None:
         instance = run.instance
         self.run, self.grain = run, grain
-        self.size, self.symmetric = instance.size, instance.symmetric
-        self.units = instance.load_units
+        self.size, self.symmetric = instance.customers + 1, instance.symmetric
+        self.shift = instance.depots - 1
+        """From our number of a customer to the instance's."""
+        self.units = instance.load_units._replace(demands=instance.load_units.demands[self.shift :])
+        self.capacities: list[int] = instance.whole_capacities.tolist()
+        self.rules = whole_rules(instance) if instance.rules & ROUTE_RULES else None
         self.demands, self.capacity = self.units.demands.copy(), self.units.capacity
         self.fewest_routes, self.most_routes = instance.route_range
         self.scale = COST_BITS - math.frexp(ceiling)[1]
@@ -50,15 +58,31 @@ class Problem:
         self._lock = threading.Lock()
         self.note_best_plan()
 
-        scaled = np.ldexp(np.minimum(instance.distances, 2 * ceiling), self.scale)
-        # A certificate states a distance as a decimal, which may lie just under the double.
-        self.costs = (scaled if instance.whole_distances else scaled * (1 - 2**-50)).astype(
-            np.int64
-        )
-        self.arcs = self.costs < self.cutoff
-        """The arcs that a better plan could use, before any step."""
-        self.arcs &= self.demands[:, None] + self.demands <= self.capacity
-        np.fill_diagonal(self.arcs, False)
+        scaled = np.ldexp(np.minimum(arc_costs(instance), 2 * ceiling), self.scale)
+        if not instance.whole_distances:
+            # A certificate states numbers as decimals, which may lie just under the doubles.
+            scaled *= 1 - 2**-50
+        self.type_costs = scaled.astype(np.int64)
+        self.type_arcs = (self.type_costs < self.cutoff) & ~np.eye(self.size, dtype=bool)
+        """By vehicle type, the arcs that a better plan could use, before any step."""
+        for arcs, capacity in zip(self.type_arcs, self.capacities, strict=True):
+            arcs &= self.demands[:, None] + self.demands <= capacity
+        self.costs, self.arcs = self.type_costs[0], self.type_arcs.any(axis=0)
+        """The same for a method that tells no types apart."""
+        if len(self.capacities) > 1:
+            dearest = self.type_costs.max(axis=0)
+            self.costs = np.where(self.type_arcs, self.type_costs, dearest).min(axis=0)
+
+    @property
+    def best_routes(self) -> Routes:
+        routes = self.run.best.routes if self.run.best else []
+        return [[stop - self.shift for stop in route] for route in routes]
+
+    @property
+    def likely_routes(self) -> int:
+        """Under other rules than capacity, the fewest routes are a poor guess."""
+        best = self.run.best if self.run.instance.rules else None
+        return len(best.routes) if best else self.fewest_routes
 
     @property
     def lp_cutoff(self) -> float:
@@ -92,6 +116,7 @@ class Problem:
 
     def offer_if_feasible(self, routes: Routes) -> bool:
         """Return whether the routes are a plan, and a better one."""
+        routes = self._as_numbered_by_instance(routes)
         better = check(self.run.instance, routes).feasible and self.run.offer(routes)
         self.note_best_plan()
         return better
@@ -99,8 +124,13 @@ class Problem:
     def seek_better_plan(self, *, idle: bool = False) -> None:
         """Let the heuristic have its share of the time."""
         if self.crew.leading:
-            self.run.seek_better_plan(self.draw_routes, idle)
+            self.run.seek_better_plan(
+                lambda: self._as_numbered_by_instance(self.draw_routes()), idle
+            )
             self.note_best_plan()
+
+    def _as_numbered_by_instance(self, routes: Routes) -> Routes:
+        return [[stop + self.shift for stop in route] for route in routes]
 
     def check_budget(self) -> None:
         run = self.run

@@ -20,6 +20,7 @@ class Capacity:
     members: Bools
     least: int
     sign: ClassVar[int] = 1
+    types: ClassVar[None] = None
 
     @staticmethod
     def of(members: Bools, units: LoadUnits) -> "Capacity":
@@ -88,16 +89,32 @@ class Branch:
     members: Bools
     at_most: int
     sign: int
+    types: tuple[int, ...] | None = None
+    """The vehicle types whose routes count, if not all."""
 
     @property
     def least(self) -> int:
         return 2 * self.at_most + 2 if self.sign > 0 else -2 * self.at_most
 
     def describe(self) -> dict[str, Any]:
-        return {"customers": _listed(self.members), "at_most": self.at_most}
+        branch = {"customers": _listed(self.members), "at_most": self.at_most}
+        return branch if self.types is None else branch | {"types": self.types}
 
 
-Row = Capacity | Comb | RankOne | Branch
+@dataclass(eq=False, slots=True)
+class Vehicles:
+    """Each route crosses the set of all customers twice, and a type has only so many vehicles."""
+
+    members: Bools
+    types: tuple[int]
+    least: int
+    sign: ClassVar[int] = -1
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": "vehicles", "type": self.types[0]}
+
+
+Row = Capacity | Comb | RankOne | Branch | Vehicles
 
 
 def _crossings_needed(members: Bools, units: LoadUnits) -> int:

@@ -5,12 +5,15 @@ that is a modest multiple of a lower bound. If there is none, the ceiling is the
 Nearly always a known plan is under the first ceiling, and there is only one round.
 """
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from ...core import Instance, Run
+from ...core.arrays import Floats
+from ..arc_costs import arc_costs
 from .problem import Problem
 
 HEADROOM = 256
@@ -20,12 +23,12 @@ MOST_DECIMALS = 6
 def problems(run: Run, kind: type[Problem] = Problem) -> Iterator[Problem]:
     """Yield the problem under ever higher ceilings. Each must be settled before the next."""
     instance, grain = run.instance, grain_of(run.instance)
-    distances = instance.distances + np.diag(np.full(instance.size, np.inf))
-    lengths = np.unique(distances[np.isfinite(distances) & (distances > 0)])
+    costs = arc_costs(instance) + np.diag(np.full(instance.customers + 1, np.inf))
+    lengths = np.unique(costs[np.isfinite(costs) & (costs > 0)])
     lengths = lengths if len(lengths) else np.ones(1)
     arcs_in_a_plan = 2 * instance.customers
     above_any_plan = 1.01 * arcs_in_a_plan * lengths[-1]
-    arrivals = np.minimum(distances.min(axis=0), lengths[-1]).sum()
+    arrivals = np.minimum(costs.min(axis=(0, 1)), lengths[-1]).sum()
     estimate = max(arrivals, lengths[0], min(run.lower_bound or 0, above_any_plan))
     while True:
         wanted = above_any_plan if run.best is None else 1.01 * max(run.best.cost, lengths[0])
@@ -41,10 +44,18 @@ def problems(run: Run, kind: type[Problem] = Problem) -> Iterator[Problem]:
 
 
 def grain_of(instance: Instance) -> Fraction | None:
-    """Return the largest number that divides every distance, if they have few decimals."""
-    distances = instance.distances[np.isfinite(instance.distances)]
+    """Return a number that divides every plan's cost, if all numbers have few decimals."""
+    road = _divisor(instance.distances[np.isfinite(instance.distances)])
+    rate, fixed = (_divisor(instance.of_each_type(key)) for key in ("distance_cost", "fixed_cost"))
+    if road is None or rate is None or fixed is None:
+        return None
+    unit = Fraction(1, 100**MOST_DECIMALS)
+    return math.gcd(int(road * rate / unit), int(fixed / unit)) * unit or Fraction(1)
+
+
+def _divisor(values: Floats) -> Fraction | None:
     for decimals in range(MOST_DECIMALS + 1):
-        whole = np.rint(distances * 10**decimals)
-        if whole.max() <= 1e15 and np.array_equal(whole / 10**decimals, distances):
-            return Fraction(int(np.gcd.reduce(whole.astype(np.int64))) or 1, 10**decimals)
+        whole = np.rint(values * 10**decimals)
+        if whole.max() <= 1e15 and np.array_equal(whole / 10**decimals, values):
+            return Fraction(int(np.gcd.reduce(whole.astype(np.int64))), 10**decimals)
     return None

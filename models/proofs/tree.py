@@ -8,7 +8,8 @@ from itertools import count
 
 from threadpoolctl import threadpool_limits
 
-from ...core import Run
+from ...core import Instance, Run
+from ...core.rules import named
 from .certificate import Proof
 from .first_step import cheapest_arcs_step
 from .nodes import Node, Stuck
@@ -33,7 +34,12 @@ def search(run: Run, solve: Solver, most_open_nodes: int) -> None:
                 return
     run.message = ""
     if run.best is None:
-        run.declare_infeasible(f"No set of routes serves everyone in {run.instance.fleet}.")
+        run.declare_infeasible(_no_plan(run.instance))
+
+
+def _no_plan(instance: Instance) -> str:
+    rules = f", with {named(instance.rules)}" if instance.rules else ""
+    return f"No set of routes serves everyone in {instance.fleet}{rules}."
 
 
 class Tree:

@@ -10,7 +10,6 @@ from routegap.certificates import FalseStep, check
 from routegap.core import Budget, Run
 from routegap.methods.running.registry import METHODS
 from routegap.methods.running.runner import warm_up
-from routegap.models.bcp import shrinking
 from routegap.models.bcp.pricing.pricer import Pricer
 from routegap.models.branch_and_cut import safe_bound
 from routegap.models.proofs import Capacity, Node, RankOne
@@ -69,12 +68,12 @@ def a_branch_is_written_but_never_solved(patch):
 
 
 def the_list_is_too_short(patch):
-    sound = shrinking.enumerate_routes
+    sound = Pricer.listed
 
-    def enumerate_routes(problem, prices, ground, whole, gap, limit):
-        return sound(problem, prices, ground, whole, gap // 50, limit)
+    def listed(self, prices, ground, whole, gap, limit):
+        return sound(self, prices, ground, whole, gap // 50, limit)
 
-    patch.setattr(shrinking, "enumerate_routes", enumerate_routes)
+    patch.setattr(Pricer, "listed", listed)
 
 
 FAULTS = [

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
-from ...proofs import Branch, Capacity, RankOne
+from ...proofs import Branch, Capacity, RankOne, Vehicles
 from .tours import Tours
 
-Row = Capacity | Branch | RankOne
+Row = Capacity | Branch | RankOne | Vehicles
 Shorts = NDArray[np.int16]
 
 
@@ -41,12 +41,18 @@ class Counters(NamedTuple):
 class RowBlock:
     """``listed_at`` is None before a list, and afterwards the branches that came before it."""
 
-    def __init__(self, rows: Sequence[Row], size: int, listed_at: tuple[Branch, ...] | None):
+    def __init__(
+        self, rows: Sequence[Row], size: int, listed_at: tuple[Branch, ...] | None, types: int = 1
+    ):
         sets = [row for row in rows if not isinstance(row, RankOne)]
         cuts = [row for row in rows if isinstance(row, RankOne)]
         self.order = np.argsort([isinstance(row, RankOne) for row in rows], kind="stable")
         """The place among ``rows`` of each counter."""
-        self.signs = np.array([row.sign for row in rows], dtype=np.int16)
+        self.signs = np.tile(np.array([row.sign for row in rows], dtype=np.int16), (types, 1))
+        """By vehicle type. It is 0 where a row does not count that type."""
+        for place, row in enumerate(rows if types > 1 else []):
+            if not isinstance(row, RankOne) and row.types is not None:
+                self.signs[:, place] *= np.isin(range(types), row.types)
         self.crossings = np.array([1 + (not isinstance(row, RankOne)) for row in rows], np.int16)
         """A proof counts crossings, two to an entry."""
         self.least = np.array([row.least for row in rows], dtype=np.int16) // self.crossings
@@ -70,11 +76,11 @@ class RowBlock:
         """Return each route's (line) coefficient in each row (column), with the row's sign."""
         counts = np.empty((len(tours), len(self.order)), dtype=np.int16)
         _count_all(self.counters, tours, counts, np.empty(len(self.order), dtype=np.int16))
-        return counts[:, np.argsort(self.order)] * self.signs
+        return counts[:, np.argsort(self.order)] * self.signs[tours[:, 0]]
 
     def charges(self, weights: Ints) -> Ints:
-        """From the rows' duals, return what a route pays for each count of each counter."""
-        return (-weights * self.signs * self.crossings)[self.order]
+        """From the rows' duals, return by type what a route pays for each count of each counter."""
+        return (-weights * self.signs * self.crossings).take(self.order, axis=1)
 
 
 def _memories(cuts: list[RankOne], size: int) -> tuple[NDArray[np.int32], Shorts, Shorts]:
@@ -102,8 +108,9 @@ def count(counters: Counters, tour: Tours, counts: Shorts, sums: Shorts) -> None
     wholes = counts[sets:]
     for row in range(len(counts)):
         counts[row] = sums[row] = 0
+    head = np.int16(0)
     for position in range(1, len(tour)):
-        tail, head = tour[position - 1], tour[position]
+        tail, head = head, tour[position]
         if head == 0:
             break
         before, after, shares = counters.inside[tail], counters.inside[head], counters.shares[head]

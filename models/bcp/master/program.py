@@ -17,10 +17,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
-from ...proofs import Branch, Duals, Problem, Stuck
+from ...proofs import Branch, Duals, Problem, Stuck, Vehicles
 from ...simplex import LinearProgram, Outcome
 from .counting import Row, RowBlock, Shorts
-from .tours import Tours, along, stacked, visit_counts
+from .tours import Tours, along, arcs_of, stacked, visit_counts
 
 ARTIFICIAL_COST = 1.2
 ROUTES_KEPT = 600
@@ -42,9 +42,9 @@ class Optimum(NamedTuple):
     @property
     def support(self) -> tuple[Ints, Ints, Floats]:
         """The tails, heads and amounts of the arcs in use."""
-        lines, places = np.nonzero(self.tours[:, :-1] | self.tours[:, 1:])
-        tours = self.tours.astype(np.int64)
-        return tours[lines, places], tours[lines, places + 1], self.amounts[lines]
+        tails, heads = (ends.astype(np.int64) for ends in arcs_of(self.tours))
+        lines, places = np.nonzero(tails | heads)
+        return tails[lines, places], heads[lines, places], self.amounts[lines]
 
 
 class Master:
@@ -55,7 +55,7 @@ class Master:
         self.rows: list[Row] = []
         self.tours: Tours = np.zeros((0, 2), dtype=np.int16)
         self.listed_at: tuple[Branch, ...] | None = None
-        self.block = RowBlock([], problem.size, None)
+        self.block = self.block_of([])
         ones = np.ones(problem.size - 1)
         self._sides = np.append(ones, [problem.fewest_routes, -problem.most_routes])
         self.lp = LinearProgram(problem.check_budget)
@@ -75,7 +75,7 @@ class Master:
         visits = visit_counts(tours, self.problem.size)[:, 1:]
         fleet = np.broadcast_to([1, -1], (len(tours), 2))
         table = np.hstack([visits, fleet, self.block.coefficients(tours)], dtype=np.int16)
-        costs = along(self.problem.costs, tours).sum(axis=1) / self.problem.lp_unit
+        costs = along(self.problem.type_costs, tours).sum(axis=1) / self.problem.lp_unit
         useful = (
             np.full(len(tours), True)
             if duals is None
@@ -115,8 +115,8 @@ class Master:
             self.keep_routes(cheap | ~self._are_routes)
 
     def drop_slack_cuts(self) -> None:
-        branches = np.array([isinstance(row, Branch) for row in self.rows], dtype=bool)
-        self.keep_rows(branches | ~self.lp.slack_rows[self.first_row :])
+        lasting = np.array([isinstance(row, Branch | Vehicles) for row in self.rows], dtype=bool)
+        self.keep_rows(lasting | ~self.lp.slack_rows[self.first_row :])
 
     def under_list(self, branches: tuple[Branch, ...], keep: Bools) -> "Master":
         """Return a master on some of our routes whose rows count as they do under a list."""
@@ -173,6 +173,9 @@ class Master:
         weights = np.array([by_row.get(row, 0) for row in self.rows], dtype=np.int64)
         return duals.visits, self.block.charges(weights)
 
+    def block_of(self, rows: Sequence[Row]) -> RowBlock:
+        return RowBlock(rows, self.problem.size, self.listed_at, len(self.problem.capacities))
+
     def _visits(self, duals: Floats) -> Floats:
         fewest, most = duals[self.first_row - 2 : self.first_row]
         return np.append(fewest - most, duals[: self.first_row - 2]) / 2
@@ -181,8 +184,8 @@ class Master:
         return duals[self.first_row :] / self.block.crossings
 
     def _table(self, rows: Sequence[Row]) -> tuple[Shorts, Floats]:
-        block = RowBlock(rows, self.problem.size, self.listed_at)
+        block = self.block_of(rows)
         return np.vstack([block.least, block.coefficients(self.tours)]), block.least.astype(float)
 
     def _set_rows(self, rows: list[Row]) -> None:
-        self.rows, self.block = rows, RowBlock(rows, self.problem.size, self.listed_at)
+        self.rows, self.block = rows, self.block_of(rows)

@@ -9,9 +9,9 @@ from ....core import Routes
 from ....core.arrays import Bools, Ints
 
 Tours = NDArray[np.int16]
-"""Many routes, a row each: the depot, the customers, then the depot to the end of the row.
+"""Many routes, a row each: the vehicle type, the customers, then the depot to the end of the row.
 
-An ng-route may visit a customer more than once.
+With one type, the first entry reads as the depot. An ng-route may visit a customer more than once.
 """
 
 
@@ -23,12 +23,12 @@ def to_tours(routes: Sequence[Sequence[int]]) -> Tours:
 
 
 def to_routes(tours: Tours) -> Routes:
-    return [[stop for stop in row if stop] for row in tours.tolist()]
+    return [[stop for stop in row[1:] if stop] for row in tours.tolist()]
 
 
 def stacked(*parts: Tours) -> Tours:
     """Return the parts one under another, no wider than they need."""
-    width = 2 + max(np.count_nonzero(part.any(axis=0)) for part in parts)
+    width = 2 + max(np.count_nonzero(part[:, 1:].any(axis=0)) for part in parts)
     tours, first = np.zeros((sum(map(len, parts)), width), dtype=np.int16), 0
     for part in parts:
         tours[first : first + len(part), : part.shape[1]] = part[:, :width]
@@ -37,18 +37,25 @@ def stacked(*parts: Tours) -> Tours:
 
 
 def along(values: NDArray, tours: Tours) -> NDArray:
-    """Look up each arc of each tour in a matrix. The padding counts as the arc from 0 to 0."""
-    return values[tours[:, :-1], tours[:, 1:]]
+    """Look up each arc in a matrix, or in that of the tour's type. Padding is the arc 0 to 0."""
+    return values[arcs_of(tours)] if values.ndim == 2 else values[tours[:, :1], *arcs_of(tours)]
+
+
+def arcs_of(tours: Tours) -> tuple[Tours, Tours]:
+    """Return the tails and the heads."""
+    tails = tours[:, :-1].copy()
+    tails[:, 0] = 0
+    return tails, tours[:, 1:]
 
 
 def are_elementary(tours: Tours) -> Bools:
-    ordered = np.sort(tours, axis=1)
+    ordered = np.sort(tours[:, 1:], axis=1)
     return ~((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] > 0)).any(axis=1)
 
 
 def visit_counts(tours: Tours, size: int) -> Ints:
     """Return how often each route (row) visits each node (column), the depot left at zero."""
-    cells = (size * np.arange(len(tours))[:, None] + tours).ravel()
+    cells = (size * np.arange(len(tours))[:, None] + tours[:, 1:]).ravel()
     counts = np.bincount(cells, minlength=size * len(tours)).reshape(len(tours), size)
     counts[:, 0] = 0
     return counts

@@ -6,7 +6,9 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import inlined
-from .labels import COST, LOAD, MEMORY, SUMS, Labels, copy_label
+from .fields import COST, LOAD, MEMORY, SUMS
+from .labels import Labels, copy_label
+from .limits import uses_no_more
 from .prices import NO_ARC, Prices
 
 
@@ -16,6 +18,8 @@ def dominates(prices: Prices, node: int, cheaper: Ints, dearer: Ints) -> bool:
     if (cheaper[MEMORY] & ~dearer[MEMORY] != 0) | (
         cheaper[LOAD] > dearer[LOAD] + prices.load_slack
     ):
+        return False
+    if not uses_no_more(prices.limits, cheaper, dearer):
         return False
     lead, fields = (dearer[COST] - cheaper[COST]) * prices.lead_factor, prices.fields
     for word in range(prices.words):

@@ -18,18 +18,13 @@ from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ...proofs import Branch, Problem
 from ..master.tours import Tours
+from .fields import COST, LOAD, MEMORY, ORIGIN, WIDTH
 from .joining import Labelled
 from .labelling import Arcs
 from .labels import (
-    COST,
-    LOAD,
-    MEMORY,
-    ORIGIN,
-    WIDTH,
     Labels,
     arrive,
     best_completion,
-    copy_label,
     extend,
     heaviest_before_halfway,
     joined_cost,
@@ -47,6 +42,9 @@ END, LENGTH, KEY = range(WIDTH, WIDTH + 3)
 
 
 class Ground(NamedTuple):
+    """Where the routes of one vehicle type may go."""
+
+    costs: Ints
     arcs: Bools
     remembers: Bools
     branches: Sequence[Branch]
@@ -88,33 +86,31 @@ def enumerate_routes(
     limit: int,
 ) -> Tours | None:
     """Return the shortest route of each key within the gap, or None past the limit."""
-    arcs, remembers, branches = ground
-    task = Task(
-        problem.costs,
-        Arcs.of(arcs.T),
-        *_key_parts(problem.size, branches),
-        Arcs.of(remembers.T),
-        gap,
-    )
+    arcs, task, symmetric = ground.arcs, task_of(ground, gap), whole.forward is whole.backward
     forward = backward = _grow_halves(
         problem, prices, task, whole.backward, limit // ROUTES_PER_HALF
     )
-    if forward is not None and not problem.symmetric:
-        back_task = task._replace(costs=problem.costs.T.copy(), arcs=Arcs.of(arcs))
+    if forward is not None and not symmetric:
+        back_task = task._replace(costs=ground.costs.T.copy(), arcs=Arcs.of(arcs))
         backward = _grow_halves(
             problem, prices.reversed(), back_task, whole.forward, limit // ROUTES_PER_HALF
         )
     if forward is None or backward is None:
         return None
-    task = task._replace(arcs=Arcs.of((np.triu(arcs) if problem.symmetric else arcs).T))
-    routes, halves, done, count = _new_paths(task, limit), _sorted(problem, backward), 0, 1
+    task = task._replace(arcs=Arcs.of((np.triu(arcs) if symmetric else arcs).T))
+    routes, halves, done, count = new_paths(task, limit), _sorted(prices, backward), 0, 1
     while done < len(forward):
         problem.check_budget()
         done, count = _join_halves(prices, task, forward, halves, routes, (done, count))
         if count < 0:
             return None
     origins = routes.lines[1:count, ORIGIN]
-    return _tours(forward, origins >> 32, backward, origins & 0xFFFFFFFF)
+    return tours_of_halves(forward, origins >> 32, backward, origins & 0xFFFFFFFF)
+
+
+def task_of(ground: Ground, gap: int) -> Task:
+    keys = _key_parts(len(ground.costs), ground.branches)
+    return Task(ground.costs, Arcs.of(ground.arcs.T), *keys, Arcs.of(ground.remembers.T), gap)
 
 
 def _key_parts(size: int, branches: Sequence[Branch]) -> tuple[Ints, Ints]:
@@ -126,7 +122,7 @@ def _key_parts(size: int, branches: Sequence[Branch]) -> tuple[Ints, Ints]:
     return marks, sides
 
 
-def _new_paths(task: Task, limit: int) -> Paths:
+def new_paths(task: Task, limit: int) -> Paths:
     lines = np.empty((limit + 2, KEY + task.marks.shape[1]), dtype=np.int64)
     lines[0] = 0
     return Paths(lines, np.zeros(2 << len(lines).bit_length(), dtype=np.int32))
@@ -135,7 +131,7 @@ def _new_paths(task: Task, limit: int) -> Paths:
 def _grow_halves(
     problem: Problem, prices: Prices, task: Task, back: Labels, limit: int
 ) -> Ints | None:
-    paths, done, count, layer_end = _new_paths(task, limit), 0, 1, 1
+    paths, done, count, layer_end = new_paths(task, limit), 0, 1, 1
     while done < count:
         problem.check_budget()
         if done == layer_end:  # A path is extended only once no other can replace it.
@@ -160,61 +156,84 @@ def _grow(
             if (
                 head == 0
                 or load > heaviest_before_halfway(prices, head)
-                or _visits(path, head)
+                or visits(path, head)
                 or not may_complete(back, head, prices.capacity - load, allowance)
             ):
                 continue
             if count == len(paths.lines):
                 return -1
-            new, starts = paths.lines[count], task.neighbours.starts
-            arrive(prices, path, tail, head, new)
-            for neighbour in task.neighbours.tails[starts[head] : starts[head + 1]]:
-                new[MEMORY] |= prices.own_bit[neighbour] if _visits(path, neighbour) else 0
-            if best_completion(prices, new, head, back, task.gap, True)[1] < 0:
-                continue
-            extend(prices, path, tail, head, new)
-            new[ORIGIN], new[END], new[LENGTH] = number, head, path[LENGTH] + task.costs[tail, head]
-            for word in range(task.marks.shape[1]):
-                crossed = task.sides[tail, word] ^ task.sides[head, word]
-                new[KEY + word] = path[KEY + word] + task.marks[head, word] + crossed
-            count += _keep_if_shortest(paths, count)
+            new = paths.lines[count]
+            if has_way_home(prices, task, path, path, head, back, new):
+                extend(prices, path, tail, head, new)
+                write_key(task, path, number, head, new)
+                count += _keep_if_shortest(paths, count)
     return count
 
 
 @inlined
-def _visits(path: Ints, customer: int) -> bool:
+def has_way_home(
+    prices: Prices, task: Task, path: Ints, label: Ints, head: int, back: Labels, scratch: Ints
+) -> bool:
+    """Whether a backward label at ``head`` that avoids the path completes it within the gap."""
+    arrive(prices, label, path[END], head, scratch)
+    starts = task.neighbours.starts
+    for neighbour in task.neighbours.tails[starts[head] : starts[head + 1]]:
+        scratch[MEMORY] |= prices.own_bit[neighbour] if visits(path, neighbour) else 0
+    return best_completion(prices, scratch, head, back, task.gap, True)[1] >= 0
+
+
+@inlined
+def write_key(task: Task, path: Ints, number: int, head: int, new: Ints) -> None:
+    """Write the origin, end, length and key of path ``number`` with one more stop."""
+    tail = path[END]
+    new[ORIGIN], new[END], new[LENGTH] = number, head, path[LENGTH] + task.costs[tail, head]
+    for word in range(task.marks.shape[1]):
+        crossed = task.sides[tail, word] ^ task.sides[head, word]
+        new[KEY + word] = path[KEY + word] + task.marks[head, word] + crossed
+
+
+@inlined
+def visits(path: Ints, customer: int) -> bool:
     return path[KEY + np.uint32(customer) // 63] >> np.uint32(customer) % 63 & 1 != 0
+
+
+@inlined
+def slot_of(paths: Paths, line: Ints) -> int:
+    slot = line[END]
+    for field in range(KEY, len(line)):
+        slot = (slot ^ line[field] ^ line[field] >> 32) * 0x2545F4914F6CDD1D
+        slot ^= slot >> 29
+    return slot & len(paths.table) - 1
+
+
+@inlined
+def same_key(one: Ints, other: Ints) -> bool:
+    same = one[END] == other[END]
+    for field in range(KEY, len(one)):
+        same &= one[field] == other[field]
+    return same
 
 
 @inlined
 def _keep_if_shortest(paths: Paths, number: int) -> bool:
     """Let a line replace a longer one with its end and key. Return whether it is the first such."""
-    new, mask = paths.lines[number], len(paths.table) - 1
-    slot = new[END]
-    for field in range(KEY, len(new)):
-        slot = (slot ^ new[field] ^ new[field] >> 32) * 0x2545F4914F6CDD1D
-        slot ^= slot >> 29
-    slot &= mask
+    new, slot = paths.lines[number], slot_of(paths, paths.lines[number])
     while paths.table[slot] != 0:
         old = paths.lines[paths.table[slot]]
-        same = old[END] == new[END]
-        for field in range(KEY, len(new)):
-            same &= old[field] == new[field]
-        if same:
-            if new[LENGTH] < old[LENGTH]:
-                copy_label(new, old)
-                old[LENGTH] = new[LENGTH]
+        if same_key(old, new):
+            for field in range(KEY if new[LENGTH] < old[LENGTH] else 0):
+                old[field] = new[field]
             return False
-        slot = slot + 1 & mask
+        slot = slot + 1 & len(paths.table) - 1
     paths.table[slot] = number
     return True
 
 
-def _sorted(problem: Problem, lines: Ints) -> Halves:
-    step = 1 + problem.capacity // LOAD_CLASSES
+def _sorted(prices: Prices, lines: Ints) -> Halves:
+    step = 1 + prices.capacity // LOAD_CLASSES
     classes = lines[:, END] * LOAD_CLASSES + lines[:, LOAD] // step
     numbers = np.lexsort((lines[:, COST], classes))
-    starts = np.searchsorted(classes[numbers], np.arange(problem.size * LOAD_CLASSES + 1))
+    starts = np.searchsorted(classes[numbers], np.arange(len(prices.demands) * LOAD_CLASSES + 1))
     return Halves(lines[numbers], numbers, starts, step)
 
 
@@ -231,7 +250,7 @@ def _join_halves(
         path = forward[number]
         tail, load = path[END], path[LOAD]
         for head in task.arcs.tails[task.arcs.starts[tail] : task.arcs.starts[tail + 1]]:
-            if _visits(path, head):
+            if visits(path, head):
                 continue
             arrive(prices, path, tail, head, kept)
             lightest = load - prices.demands[tail]
@@ -265,7 +284,7 @@ def _write_route(task: Task, ahead: Ints, behind: Ints, route: Ints) -> None:
         route[KEY + word] = ahead[KEY + word] + crossed + behind[KEY + word]
 
 
-def _tours(forward: Ints, firsts: Ints, backward: Ints, seconds: Ints) -> Tours:
+def tours_of_halves(forward: Ints, firsts: Ints, backward: Ints, seconds: Ints) -> Tours:
     """Write out each half from its end to the depot, turn the first round, and close the gap."""
     both = np.hstack([_stops(forward, firsts)[:, ::-1], _stops(backward, seconds)])
     lengths = np.count_nonzero(both, axis=1)

@@ -8,7 +8,9 @@ import numpy as np
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ..master.tours import Tours
-from .labels import COST, LOAD, ORIGIN, WIDTH, Labels, arrive, best_completion, may_complete
+from .fields import COST, LOAD, ORIGIN
+from .labels import Labels, arrive, best_completion, may_complete
+from .limits import first_step
 from .prices import Prices
 
 # A route is left out if its customers are, on average, on so many better ones.
@@ -45,7 +47,7 @@ def join(
     """Find routes under the ceiling through the arcs. The cheapest of all is always found."""
     tails, heads = arcs
     joins = Joins(tails, heads, np.full(len(tails), ceiling), *np.full((2, len(tails)), -1))
-    done, kept = 0, np.empty(WIDTH, dtype=np.int64)
+    done, kept = 0, labelled.forward.batch[0].copy()
     while (done := _join(prices, labelled, joins, done, any_will_do, kept)) < len(tails):
         pause()
     return joins
@@ -62,12 +64,13 @@ def _join(
         tail, head = joins.tails[arc], joins.heads[arc]
         # Routes that are far worse than the best so far would not be used.
         ceiling = joins.costs[arc] if any_will_do else min(joins.costs[arc], least // 16)
-        for place in range(forward.counts[tail] - 1, -1, -1):
+        room = prices.capacity - first_step(prices.limits, tail, head)
+        for place in range(forward.counts[tail] - 1 if room >= 0 else -1, -1, -1):
             label = forward.shelves[tail, place]
             allowance = ceiling - label[COST] - prices.arc_costs[tail, head]
-            if not may_complete(back, head, prices.capacity, allowance):
+            if not may_complete(back, head, room, allowance):
                 break
-            if may_complete(back, head, prices.capacity - label[LOAD], allowance):
+            if label[LOAD] <= room and may_complete(back, head, room - label[LOAD], allowance):
                 work += 1 + (back.counts[head] >> 6)
                 arrive(prices, label, tail, head, kept)
                 ceiling, way_home = best_completion(prices, kept, head, back, ceiling, any_will_do)

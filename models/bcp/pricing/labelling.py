@@ -14,11 +14,8 @@ from numpy.typing import NDArray
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
 from .dominance import admit, index_by_load, is_dominated, shelve, sort_by_load, worst_cost
+from .fields import COST, LOAD, MEMORY, ORIGIN
 from .labels import (
-    COST,
-    LOAD,
-    MEMORY,
-    ORIGIN,
     Labels,
     arrive,
     best_completion,
@@ -28,6 +25,7 @@ from .labels import (
     may_complete,
     roomier,
 )
+from .limits import Limits, visit
 from .prices import NO_ARC, Prices
 
 DONE, PAUSED, CRAMPED, FULL, CYCLING = range(5)
@@ -112,7 +110,9 @@ def _advance(
         if totals[HEAD] == 0:
             totals[STEP], totals[HEAD], totals[BUSY] = totals[STEP] + 1, 1, False
         head = totals[HEAD]
-        count, waiting = _gather(prices, arcs, labels, back, rules, front, head)
+        count, waiting = _new_labels(
+            prices.limits, prices, arcs, (labels, back), rules, front, head
+        )
         totals[HEAD], totals[BUSY] = (head + 1) % size, totals[BUSY] | waiting | (count > 0)
         if count < 0 or (count > 0 and not _store(prices, labels, rules, front, head, count)):
             state = FULL
@@ -123,6 +123,21 @@ def _advance(
             state = CYCLING
     index_by_load(labels)
     return state
+
+
+@inlined
+def _new_labels(
+    limits: Limits | None,
+    prices: Prices,
+    arcs: Arcs,
+    both: tuple[Labels, Labels],
+    rules: Rules,
+    front: Front,
+    head: int,
+) -> tuple[int, bool]:
+    if limits is None:
+        return _gather(prices, arcs, both[0], both[1], rules, front, head)
+    return _gather_within(limits, prices, arcs, both, rules, front, head)
 
 
 @inlined
@@ -178,6 +193,61 @@ def _gather(
                 rival_cost, rival_load = worst_cost(prices, head, new), load
         front.next_label[arc] = number
     front.hopeless[head, COST], front.hopeless[head, LOAD] = rival_cost, rival_load + demand
+    work *= 1 + (labels.counts[head] + count >> 8)
+    front.totals[WORK] += work + (arcs.starts[head + 1] - arcs.starts[head] >> 3)
+    return count, waiting
+
+
+@inlined
+def _gather_within(
+    limits: Limits,
+    prices: Prices,
+    arcs: Arcs,
+    both: tuple[Labels, Labels],
+    rules: Rules,
+    front: Front,
+    head: int,
+) -> tuple[int, bool]:
+    """As `_gather`, where the first resource grows by arc and has a window at each node."""
+    (labels, back), opens, last = both, limits.opens[head, 0], limits.closes[head, 0]
+    last = min(last, limits.halfway) if rules.ceiling == NO_ARC else last
+    now = front.totals[STEP] * rules.load_step
+    if opens > min(now, last):
+        return 0, opens <= last
+    now, hopeless = now if now < last else NO_ARC, front.hopeless[head, COST]
+    count, waiting, work = 0, False, 0
+    room = min(len(labels.order) - 1, labels.made.shape[1] - labels.counts[head])
+    for arc in range(np.uint64(arcs.starts[head]), np.uint64(arcs.starts[head + 1])):
+        tail, number = arcs.tails[arc], front.next_label[arc]
+        made, step = labels.made[tail], limits.steps[tail, head, 0]
+        while number < labels.counts[tail]:
+            source = made[np.uint64(number)]
+            cost, arrival = source[COST] + prices.arc_costs[tail, head], source[LOAD] + step
+            if (arrival > now) | (count == room):
+                waiting = True
+                break
+            number += 1
+            remembered = source[MEMORY] & prices.kept_bits[tail, head] & prices.own_bit[head]
+            if (arrival > last) | (cost >= hopeless) | (remembered != 0):
+                continue
+            new = labels.batch[labels.order[count]]
+            if max(arrival, opens) > limits.halfway:
+                if not may_complete(back, head, prices.capacity - arrival, rules.ceiling - cost):
+                    continue
+                arrive(prices, source, tail, head, new)
+                if best_completion(prices, new, head, back, rules.ceiling, True)[1] < 0:
+                    continue
+            extend(prices, source, tail, head, new)
+            new[ORIGIN], work = np.int64(tail) << 32 | number - 1, work + 1
+            if abs(new[COST]) >= LARGEST_COST:
+                return -1, False
+            if visit(limits, source, tail, head, new) and not is_dominated(
+                prices, labels, head, count
+            ):
+                count = min(rules.width, admit(prices, labels, head, count))
+                if count == rules.width:
+                    hopeless = min(hopeless, labels.batch[labels.order[count - 1], COST])
+        front.next_label[arc] = number
     work *= 1 + (labels.counts[head] + count >> 8)
     front.totals[WORK] += work + (arcs.starts[head + 1] - arcs.starts[head] >> 3)
     return count, waiting

@@ -1,7 +1,4 @@
-"""Labels: paths from the depot, each reduced to what matters for continuing it.
-
-A label is eight whole numbers, one line of the processor's cache.
-"""
+"""Labels: paths from the depot, each reduced to what matters for continuing it."""
 
 import mmap
 from typing import NamedTuple
@@ -12,11 +9,10 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import inlined
-from .prices import WORDS, Prices
+from .fields import COST, LOAD, MEMORY, SUMS, WIDTH
+from .limits import fit_together, travel
+from .prices import Prices
 
-COST, LOAD, MEMORY, ORIGIN, SUMS = range(5)
-"""``ORIGIN`` is the node and the number of the label before. ``SUMS`` is the first of `WORDS`."""
-WIDTH = SUMS + WORDS
 BATCH = 8_000
 LOAD_STEPS = 256
 
@@ -39,8 +35,8 @@ class Labels(NamedTuple):
     order: NDArray[np.uint32]
 
 
-def new_labels(size: int, capacity: int, room: int) -> Labels:
-    shape = (size, room, WIDTH)
+def new_labels(size: int, capacity: int, room: int, width: int) -> Labels:
+    shape = (size, room, width)
     shift = (capacity // LOAD_STEPS).bit_length()
     steps = (size, 1 + (capacity >> shift))
     labels = Labels(
@@ -50,7 +46,7 @@ def new_labels(size: int, capacity: int, room: int) -> Labels:
         np.zeros(steps, np.int32),
         np.zeros(steps, np.int64),
         shift,
-        np.empty((BATCH, WIDTH), np.int64),
+        np.empty((BATCH, width), np.int64),
         np.arange(BATCH, dtype=np.uint32),
     )
     labels.made[0, 0] = labels.shelves[0, 0] = 0
@@ -58,10 +54,10 @@ def new_labels(size: int, capacity: int, room: int) -> Labels:
 
 
 def roomier(labels: Labels) -> Labels:
-    size, room, _ = labels.made.shape
+    size, room, width = labels.made.shape
     # Most of it stays unused. NumPy would ask for huge pages, and so take up all of it.
     memory = mmap.mmap(-1, 4 * labels.made.nbytes, access=mmap.ACCESS_COPY)
-    made, shelves = np.frombuffer(memory, np.int64).reshape(2, size, 2 * room, WIDTH)
+    made, shelves = np.frombuffer(memory, np.int64).reshape(2, size, 2 * room, width)
     for node, count in enumerate(labels.counts):
         made[node, :count], shelves[node, :count] = (
             labels.made[node, :count],
@@ -73,6 +69,8 @@ def roomier(labels: Labels) -> Labels:
 @inlined
 def copy_label(source: Ints, target: Ints) -> None:
     for field in range(WIDTH):
+        target[field] = source[field]
+    for field in range(WIDTH, len(target)):
         target[field] = source[field]
 
 
@@ -139,6 +137,7 @@ def arrive(prices: Prices, label: Ints, tail: int, head: int, kept: Ints) -> Non
     for word in range(prices.words):
         remembered = prices.fields.kept[prices.pair_number[tail, head], word]
         kept[SUMS + word] = label[SUMS + word] & remembered
+    travel(prices.limits, label, tail, head, kept)
 
 
 @inlined
@@ -161,7 +160,8 @@ def best_completion(
         cost = kept[COST] + way_home[COST]
         if cost >= ceiling:
             break
-        if (way_home[MEMORY] & kept[MEMORY] == 0) & (way_home[LOAD] <= room):
+        fits = (way_home[MEMORY] & kept[MEMORY] == 0) & (way_home[LOAD] <= room)
+        if fits and fit_together(prices.limits, kept, way_home):
             cost = joined_cost(prices, cost, kept, head, way_home, ceiling)
             if cost < ceiling:
                 ceiling, best = cost, place

@@ -11,13 +11,14 @@ import numpy as np
 
 from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled
-from ..master.tours import Tours, along, are_elementary, cycles, to_routes
+from ..master.tours import Tours, along, arcs_of, are_elementary, cycles, to_routes
 
 MOST_NEIGHBOURS = 63
 
 
 class Network(NamedTuple):
     arcs: Bools
+    """By vehicle type, tail and head."""
     remembers: Bools
     """``remembers[j, i]``: i is in the neighbourhood of j."""
     own_bit: Ints
@@ -27,18 +28,21 @@ class Network(NamedTuple):
 
     @staticmethod
     def of(arcs: Bools, remembers: Bools) -> "Network":
-        own_bit, kept_bits = np.zeros(len(arcs), np.int64), np.zeros(arcs.shape, np.int64)
+        own_bit, kept_bits = np.zeros(len(remembers), np.int64), np.zeros(remembers.shape, np.int64)
         _assign_bits(remembers, own_bit, own_bit.copy(), kept_bits)
         return Network(arcs, remembers & (own_bit != 0), own_bit, kept_bits)
 
     @staticmethod
-    def of_nearest(arcs: Bools, costs: Ints, neighbours: int) -> "Network":
-        round_trips = costs + costs.T
+    def of_nearest(
+        arcs: Bools, costs: Ints, neighbours: int, useful: Bools | bool = True
+    ) -> "Network":
+        """Only ``useful`` neighbours are taken: those to which a path could return."""
+        round_trips = np.where(useful, costs + costs.T, 2**62)
         np.fill_diagonal(round_trips, -1)
         nearest = 1 + np.argsort(round_trips[1:, 1:], axis=1, kind="stable")
-        remembers = np.zeros_like(arcs)
+        remembers = np.zeros_like(arcs[0])
         np.put_along_axis(remembers[1:], nearest[:, :neighbours], True, axis=1)
-        return Network.of(arcs, remembers)
+        return Network.of(arcs, remembers & useful)
 
     def without_cycles(
         self, tours: Tours, most_neighbours: int = MOST_NEIGHBOURS
@@ -59,7 +63,7 @@ class Network(NamedTuple):
         return grown if np.array_equal(grown.remembers, remembers) else None  # Bits may run out.
 
     def admits(self, tours: Tours) -> Bools:
-        admitted = (along(self.arcs, tours) | (tours[:, :-1] + tours[:, 1:] == 0)).all(axis=1)
+        admitted = (along(self.arcs, tours) | (np.add(*arcs_of(tours)) == 0)).all(axis=1)
         memory = np.zeros(len(tours), dtype=np.int64)
         for kept, own in zip(
             along(self.kept_bits, tours).T, self.own_bit[tours.T[1:]], strict=True

@@ -6,15 +6,23 @@ import numpy as np
 
 from ....core.arrays import Bools, Ints
 from ...proofs import Problem
-from ..master.tours import Tours
+from ..master.counting import Counters
+from ..master.tours import Tours, stacked
+from .enumeration import Ground, enumerate_routes
+from .fields import WIDTH
 from .joining import Labelled, join, tours_of
 from .labelling import CYCLING, DONE, EVERY_LABEL, Arcs, Rules, label
 from .labels import Labels, new_labels
+from .limited_enumeration import enumerate_limited
+from .limits import Limits
+from .network import Network
 from .prices import NO_ARC, Prices, TooManyLabels
 
 FIRST_ROOM = 256
 MOST_NEW_ROUTES = 100
 STEPS_OF_LOAD, EXACT_STEPS_OF_LOAD = 48, 256
+# Under limits, halfway moves by this share of the total while one direction has more labels.
+DRIFT, BALANCED = 0.015, 1.2
 
 
 class Effort(NamedTuple):
@@ -56,20 +64,41 @@ class Priced(NamedTuple):
         best = negative[np.argsort(costs[negative], kind="stable")[: 2 * MOST_NEW_ROUTES]]
         return Priced(tours[best], int(costs.min(initial=0)), exact=True)
 
+    @staticmethod
+    def of_types(parts: list["Priced"]) -> "Priced":
+        """Those that circle come first, and then the type with the least reduced cost."""
+        parts = sorted(parts, key=lambda part: (not part.cycling, part.least))
+        tours = stacked(*(part.tours for part in parts)) if parts[1:] else parts[0].tours
+        least, exact = min(part.least for part in parts), all(part.exact for part in parts)
+        return Priced(tours, least, exact, parts[0].cycling)
+
 
 class Pricer:
-    """Labelling in both directions, in arrays that are kept from one call to the next."""
+    """Labelling in both directions for one vehicle type, in arrays that outlast the call."""
 
-    def __init__(self, problem: Problem, most_labels: int) -> None:
-        self.problem, self.most_labels = problem, most_labels
+    def __init__(
+        self, problem: Problem, most_labels: int, kind: int = 0, limits: Limits | None = None
+    ) -> None:
+        self.problem, self.most_labels, self.kind, self.limits = problem, most_labels, kind, limits
+        self.symmetric = problem.symmetric and limits is None
         self.labels = 0
         """How many the last exact pricing took."""
         self.latest: Labelled | None = None
         """The labels of the last pricing."""
         self._stores: dict[str, Labels] = {}
         self._halves: tuple[Prices, Labelled] | None = None
-        demands = np.sort(problem.demands[1:])
-        self._small_demand = int(demands[len(demands) // 10])
+        steps = problem.demands if limits is None else np.sort(limits.steps[..., 0], axis=1)[:, 1]
+        self._small_step = int(np.sort(steps[1:])[(problem.size - 1) // 10])
+        self._total = problem.capacities[kind] if limits is None else int(limits.closes[0, 0])
+
+    def prices(
+        self, network: Network, duals: tuple[Counters, Ints, Ints], relaxed: bool, exact: bool
+    ) -> Prices:
+        """``relaxed`` leaves load out: of an exact pricing, or of a guess's dominance."""
+        limits = self.limits
+        if limits is not None and relaxed:
+            limits = limits.without_load(enforced=not exact)
+        return Prices.of(self.problem, network, *duals, self.kind, limits)
 
     def guess(self, prices: Prices, graph: Graph, effort: Effort) -> Priced:
         slack = int(effort.load_slack * prices.capacity)
@@ -80,7 +109,15 @@ class Pricer:
         priced, halves = self._price(prices, self._all_arcs(prices), EVERY_LABEL)
         self._halves = (prices, halves) if priced.exact else None
         self.labels = int(halves.forward.counts.sum())
+        if self.limits is not None:
+            self._balance(self.limits, self.labels, int(halves.backward.counts.sum()))
         return priced
+
+    def _balance(self, limits: Limits, forward: int, backward: int) -> None:
+        self.labels = (forward + backward) // 2
+        if max(forward, backward) > BALANCED * min(forward, backward):
+            shift = np.clip(np.log(backward / forward), -2, 2) * 2 * DRIFT * self._total
+            self.limits = limits._replace(halfway=limits.halfway + int(shift))
 
     def _price(self, prices: Prices, graph: Graph, width: int) -> tuple[Priced, Labelled]:
         self._halves = None
@@ -91,6 +128,7 @@ class Pricer:
         # Equal costs all but always mean one route, found at two of its arcs.
         costs, firsts = np.unique(joins.costs[negative], return_index=True)
         tours = tours_of(halves, joins, negative[firsts], max(MOST_NEW_ROUTES, self.problem.size))
+        tours[:, 0] = self.kind
         return Priced(tours, int(costs.min(initial=0)), state == DONE, state == CYCLING), halves
 
     def useful_arcs(self, prices: Prices, gap: int) -> tuple[Bools, Labelled]:
@@ -110,14 +148,27 @@ class Pricer:
         joins = join(prices, whole, graph.joins, gap, self.problem.check_budget, any_will_do=True)
         useful = np.zeros(prices.arc_costs.shape, dtype=bool)
         useful[graph.joins] = joins.forward >= 0
-        return useful | useful.T if self.problem.symmetric else useful, whole
+        return useful | useful.T if self.symmetric else useful, whole
+
+    def listed(
+        self, prices: Prices, ground: Ground, whole: Labelled, gap: int, limit: int
+    ) -> Tours | None:
+        """Return the routes under the gap, or None if they are too many."""
+        problem, limits = self.problem, self.limits
+        if limits is None:
+            tours = enumerate_routes(problem, prices, ground, whole, gap, limit)
+        else:
+            tours = enumerate_limited(problem, prices, limits, ground, whole.backward, gap, limit)
+        if tours is not None:
+            tours[:, 0] = self.kind
+        return tours
 
     def _all_arcs(self, prices: Prices) -> Graph:
-        return Graph.of(prices.arc_costs != NO_ARC, self.problem.symmetric)
+        return Graph.of(prices.arc_costs != NO_ARC, self.symmetric)
 
     def _rules(self, width: int) -> Rules:
         steps = EXACT_STEPS_OF_LOAD if width == EVERY_LABEL else STEPS_OF_LOAD
-        step = max(1, self._small_demand, self.problem.capacity // steps)
+        step = max(1, self._small_step, self._total // steps)
         return Rules(width, step, self.most_labels)
 
     def _label(
@@ -141,8 +192,10 @@ class Pricer:
     def _fill(
         self, purpose: str, prices: Prices, arcs: Arcs, rules: Rules, back: Labels | None
     ) -> tuple[Labels, int]:
-        problem = self.problem
-        labels = self._stores.get(purpose) or new_labels(problem.size, problem.capacity, FIRST_ROOM)
+        problem, width = self.problem, WIDTH if self.limits is None else self.limits.width
+        labels = self._stores.get(purpose) or new_labels(
+            problem.size, self._total, FIRST_ROOM, width
+        )
         self._stores[purpose], state = label(
             prices, arcs, labels, back, rules, problem.check_budget
         )

@@ -13,9 +13,10 @@ from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ...proofs import Problem
 from ..master.counting import Counters
+from .fields import WORDS
+from .limits import Limits
 from .network import Network
 
-WORDS = 4
 BITS = 63
 NO_ARC = 1 << 61
 
@@ -49,17 +50,26 @@ class Prices(NamedTuple):
     pair_number: NDArray[np.int32]
     fields: Fields
     words: int
+    limits: Limits | None
+    """With these, "load" and "capacity" mean the first of their resources and its total."""
     load_slack: int = 0
     lead_factor: int = 1
     """Heuristic pricing loosens dominance by these two."""
 
     @staticmethod
     def of(
-        problem: Problem, network: Network, counters: Counters, visits: Ints, charges: Ints
+        problem: Problem,
+        network: Network,
+        counters: Counters,
+        visits: Ints,
+        charges: Ints,
+        kind: int = 0,
+        limits: Limits | None = None,
     ) -> "Prices":
-        costs, size, sets = problem.costs, problem.size, len(counters.most_entries)
-        arc_costs = np.empty_like(costs)
-        _price_arcs(costs, network.arcs, visits, counters.inside.T.copy(), charges, arc_costs)
+        """Return the prices for the vehicle type ``kind``."""
+        costs, size, sets = problem.type_costs[kind], problem.size, len(counters.most_entries)
+        arc_costs, arcs, charges = np.empty_like(costs), network.arcs[kind], charges[kind]
+        _price_arcs(costs, arcs, visits, counters.inside.T.copy(), charges, arc_costs)
         fields = Fields(
             np.zeros((len(counters.remembered), WORDS), dtype=np.int64),
             *np.zeros((3, size, WORDS), dtype=np.int64),
@@ -72,12 +82,14 @@ class Prices(NamedTuple):
         if words > WORDS:
             raise TooManyLabels
         bits = network.own_bit, network.kept_bits
+        capacity = problem.capacities[kind] if limits is None else int(limits.closes[0, 0])
         return Prices(
-            arc_costs, problem.demands, problem.capacity, *bits, counters.pair_number, fields, words
+            arc_costs, problem.demands, capacity, *bits, counters.pair_number, fields, words, limits
         )
 
     def reversed(self) -> "Prices":
-        return self._replace(arc_costs=np.ascontiguousarray(self.arc_costs.T))
+        limits = self.limits and self.limits.mirrored()
+        return self._replace(arc_costs=np.ascontiguousarray(self.arc_costs.T), limits=limits)
 
 
 @compiled

@@ -48,7 +48,7 @@ class Case:
         scale = int(np.median(problem.costs)) + 100
         self.visits = rng.integers(0, scale, SIZE)
         self.weights = rng.integers(0, 1 + scale // (1 + len(cuts) // 4) // 3, len(self.rows))
-        self.network = Network.of_nearest(problem.arcs, problem.costs, neighbours)
+        self.network = Network.of_nearest(problem.type_arcs, problem.costs, neighbours)
         self.block, self.pricer = RowBlock(self.rows, SIZE, None), Pricer(problem, 50_000)
         charges = self.block.charges(self.weights)
         self.prices = Prices.of(problem, self.network, self.block.counters, self.visits, charges)
@@ -88,7 +88,7 @@ class Case:
 
     def listed(self, gap, limit):
         arcs, whole = self.pricer.useful_arcs(self.prices, gap)
-        ground = Ground(arcs, self.network.remembers, self.branches)
+        ground = Ground(self.problem.costs, arcs, self.network.remembers, self.branches)
         return enumerate_routes(self.problem, self.prices, ground, whole, gap, limit)
 
 
