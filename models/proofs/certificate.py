@@ -68,6 +68,8 @@ class _Writer:
             "cuts": [[self.cuts.setdefault(row, len(self.cuts)), weights[row]] for row in weights],
         }
         assert not any(isinstance(row, Branch) for row in weights)
+        if step.relaxed:
+            described["relaxed"] = True
         if step.potentials is not None:
             described["potentials"] = step.potentials.tolist()
         if step.neighbourhoods is not None:

@@ -59,7 +59,7 @@ def climbed(instance, **settings):
     context, node = Context(problem, bcp.Settings(**settings)), Node(problem, None)
     node.record(cheapest_arcs_step(problem))
     first = node.bound
-    Climb(context, node, problem.arcs, np.zeros(problem.size + 1)).run(slow=0.1)
+    Climb(context, node, problem.type_arcs, np.zeros(problem.size + 1)).run(slow=0.1)
     return problem.true_bound(first), problem.true_bound(node.bound)
 
 
