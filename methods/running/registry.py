@@ -43,7 +43,7 @@ METHODS: dict[str, Method] = {method.name: method for method in [
            summary="Two-index formulation with rounded capacity cuts"),
     _exact("dp", "models.dp", max_customers=18, honours=ALL_RULES,
            summary="Dynamic programming over subsets"),
-    _exact("bcp", "models.bcp", max_customers=1_000,
+    _exact("bcp", "models.bcp", max_customers=1_000, honours=ALL_RULES,
            summary="Branch-cut-and-price"),
     _exact("cp-sat", "models.cp_sat", max_customers=300, requires="ortools",
            summary="OR-Tools CP-SAT with a multiple-circuit constraint"),
