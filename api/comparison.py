@@ -31,6 +31,7 @@ def compare(
     scheduler: Any = None,
     out: str | os.PathLike[str] | None = None,
     retry_errors: bool = False,
+    force: bool = False,
     **reading: Any,
 ) -> Report:
     """Run every method on every instance with every seed, and measure the gaps.
@@ -65,6 +66,8 @@ def compare(
         holds are not repeated.
     retry_errors
         Repeat the stored runs that ended in an error.
+    force
+        Repeat all the stored runs that this call asks for.
     **reading
         Options of `read` for instances that are not yet read, such as ``rounding``.
 
@@ -77,7 +80,9 @@ def compare(
         raise TypeError(f"compare() got an unexpected keyword argument {min(unknown)!r}")
     limits = Limits(time_limit, iterations, seconds_per_customer)
     folder = None if out is None else Path(out).expanduser()
-    options = Options(folder, jobs, scheduler, prove_limit, retry_errors, certify=certify)
+    options = Options(
+        folder, jobs, scheduler, prove_limit, retry_errors, certify=certify, force=force
+    )
     agenda = make_agenda(
         instances, methods, seeds, limits, settings or {}, partial(read, **reading)
     )

@@ -84,6 +84,9 @@ def command(
     retry_errors: Annotated[
         bool, typer.Option("--retry-errors", help="Repeat stored runs that ended in an error.")
     ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Repeat all of this command's stored runs.")
+    ] = False,
     as_json: JsonFlag = False,
     *,
     reader: Reader,
@@ -107,7 +110,7 @@ def command(
     specs = methods and [spec for text in methods for spec in split_methods(text)]
     grid = read_assignments(settings or [], ",")
     with progress_bar() as show:
-        options = Options(out, jobs, scheduler, prove_limit, retry_errors, show, certify)
+        options = Options(out, jobs, scheduler, prove_limit, retry_errors, show, certify, force)
         agenda = make_agenda(
             instances or None, specs, seeds, limits, grid, lambda one: reader(one, quiet=True)
         )

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import timedelta
+from time import monotonic
 
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -9,7 +11,9 @@ from rich.table import Table
 
 from ..core import Progress
 from ..core.text import number
-from .console import err
+from .console import err, remark
+
+SECONDS_BETWEEN_LINES = 60
 
 
 @contextmanager
@@ -47,22 +51,50 @@ def _line(progress: Progress) -> Table:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None] | None]:
-    """Yield what to call with the parts that are done and their total, or None."""
-    if not err.is_terminal:
-        yield None
-        return
-    from rich import progress
+def progress_bar() -> Iterator[Callable[..., None] | None]:
+    """Yield what to call with the parts that are done, their total and those that failed.
 
-    bar = progress.Progress(
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-        console=err,
-        transient=True,
-        redirect_stdout=False,
-        refresh_per_second=4,
-    )
-    task = bar.add_task("runs", visible=False)
-    with bar:
-        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)
+    Without a terminal, as in a batch job's log, there is a line now and then.
+    """
+    tally = _Tally()
+    if not err.is_terminal:
+        yield tally.report_now_and_then
+        return
+    with Live(tally, console=err, transient=True, redirect_stdout=False, refresh_per_second=4):
+        yield tally.update
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self._done = self._total = self._failed = 0
+        self._began = self._updated = self._reported = monotonic()
+
+    def update(self, done: int, total: int, failed: int = 0) -> None:
+        self._updated = monotonic()
+        if not done:  # Reading and compiling say nothing of the pace.
+            self._began = self._updated
+        self._done, self._total, self._failed = done, total, failed
+
+    def report_now_and_then(self, done: int, total: int, failed: int = 0) -> None:
+        self.update(done, total, failed)
+        if 0 < done < total and self._updated - self._reported >= SECONDS_BETWEEN_LINES:
+            self._reported = self._updated
+            remark(self)
+
+    def __str__(self) -> str:
+        now, done = monotonic(), self._done
+        facts = [f"{done:,}/{self._total:,}", f"{_clock(now - self._began)} so far"]
+        if done:
+            end = self._began + (self._updated - self._began) * self._total / done
+            facts.append(f"about {_clock(max(0, end - now))} left")
+        return "  ".join(facts + [f"{self._failed:,} failed"] * bool(self._failed))
+
+    def __rich__(self) -> Table:
+        line = Table.grid(padding=(0, 2))
+        if self._total:
+            line.add_row(ProgressBar(total=self._total, completed=self._done, width=20), str(self))
+        return line
+
+
+def _clock(seconds: float) -> str:
+    return str(timedelta(seconds=round(seconds)))

@@ -16,6 +16,7 @@ from ..models.formulations import FORMULATIONS, WITH_RULES, build
 from .outside import find_outside, is_outside
 from .outside.calling import PythonSolver
 from .outside.formulation import fault_of
+from .outside.logs import PRINTED, with_log
 from .prove import prove
 from .running.method import Method
 from .running.registry import METHODS
@@ -150,7 +151,8 @@ def _relax_own(
     facts = result.details
     bound = facts.get("lp_bound") and _to_ten_digits(facts["lp_bound"])
     fault = fault_of(bound, reference.cost if reference else None)
-    fault = result.message if result.status is Status.ERROR else fault
+    if result.status is Status.ERROR:
+        fault = with_log(result.message, facts.get(PRINTED, ""))
     size = facts.get("variables", 0), facts.get("rows", 0)
     return Bound(name, *size, bound, result.seconds, reference, True, fault)
 

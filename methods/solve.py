@@ -10,6 +10,7 @@ from ..core import Budget, InputError, Instance, Progress, Result
 from .bounds import best_plan
 from .outside import find_outside, is_outside
 from .outside.formulation import OWN_BOUND, held_against
+from .outside.logs import PRINTED, CannotStart, with_log
 from .prove import prove_with, with_reference
 from .running.registry import find_method
 from .running.runner import run_method
@@ -72,8 +73,13 @@ def solve(
         return with_reference(run_named(method, request, start))
     if start is not None:
         raise InputError("A solver of your own takes no start.")
-    result = run_outside(method, request)
-    return _with_bound_tested(result) if result.details.get(OWN_BOUND) else with_reference(result)
+    try:
+        result = run_outside(method, request)
+    except CannotStart as error:
+        raise InputError(with_log(str(error), error.printed)) from None
+    result = _with_bound_tested(result) if result.details.get(OWN_BOUND) else with_reference(result)
+    message = with_log(result.message, result.details.pop(PRINTED, ""))
+    return dataclasses.replace(result, message=message)
 
 
 def _with_bound_tested(result: Result) -> Result:

@@ -3,16 +3,22 @@
 import logging
 import pickle
 import secrets
+import shutil
+import tempfile
 import threading
+import warnings
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...core import InputError
 from ...core.plumbing.version import __version__
+from ...methods.outside.bundle import read_file
+from ...methods.outside.data_files import DataFiles
 from .environment import describe_environment
 from .journal import Record
 from .tasks import Done, Task
@@ -53,6 +59,7 @@ def run_on_cluster(tasks: Sequence[Task], client: Any, keep: Callable[[Done], No
     """Call ``keep`` as each task ends. Dask hands the tasks of a lost worker to another."""
     campaign, waiting = secrets.token_hex(8), deque(tasks)
     submitted: dict[Any, Task] = {}
+    shipped: dict[str, Any] = {}
     ended: SimpleQueue[Any] = SimpleQueue()
     threads = _count_threads(client)
     if threads == 0:
@@ -61,7 +68,9 @@ def run_on_cluster(tasks: Sequence[Task], client: Any, keep: Callable[[Done], No
         while waiting or submitted:
             while waiting and len(submitted) < TASKS_PER_THREAD * max(threads, 8):
                 task, key = waiting.popleft(), f"routegap-{campaign}-{len(waiting)}"
-                future = client.submit(_perform, campaign, __version__, pickle.dumps(task), key=key)
+                files = _ship(_data_of(task), client, campaign, shipped)
+                message = campaign, __version__, pickle.dumps(task), *files
+                future = client.submit(_perform, *message, key=key)
                 submitted[future] = task
                 future.add_done_callback(ended.put)
             with suppress(Empty):
@@ -74,8 +83,23 @@ def run_on_cluster(tasks: Sequence[Task], client: Any, keep: Callable[[Done], No
     finally:
         if client.status == "running":
             with suppress(Exception):  # What went wrong before matters more.
-                client.cancel(list(submitted))
+                client.cancel([*submitted, *shipped.values()])
                 client.run(_end_campaign, campaign, on_error="ignore")
+
+
+def _data_of(task: Task) -> DataFiles:
+    return getattr(getattr(task, "solver", None), "data", DataFiles())
+
+
+def _ship(data: DataFiles, client: Any, campaign: str, shipped: dict[str, Any]) -> list[Any]:
+    """Send each data file once. The scheduler keeps it, so it outlives any worker."""
+    for name, digest in data.travelling.items():
+        if digest not in shipped:
+            content = read_file(data.source(name))
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                shipped[digest] = client.submit(bytes, content, key=f"data-{campaign}-{digest}")
+    return [shipped[digest] for digest in data.travelling.values()]
 
 
 def _count_threads(client: Any) -> int:
@@ -120,14 +144,30 @@ _lock = threading.Lock()
 _idle: list[Worker] = []
 _busy: defaultdict[str, set[Worker]] = defaultdict(set)
 _ended: set[str] = set()
+_stores: dict[str, Path] = {}
 
 
-def _perform(campaign: str, version: str, pickled: bytes) -> tuple[Record, Record]:
+def _perform(campaign: str, version: str, pickled: bytes, *files: bytes) -> tuple[Record, Record]:
     if version != __version__:
         raise InputError(f"A Dask worker has routegap {__version__}, but this is {version}.")
+    task = pickle.loads(pickled)
+    if files:
+        _unpack(_data_of(task), files, campaign)
     with _borrowed_worker(campaign) as worker:
-        record = worker.perform(pickle.loads(pickled))
+        record = worker.perform(task)
     return record or {}, describe_environment()
+
+
+def _unpack(data: DataFiles, files: Sequence[bytes], campaign: str) -> None:
+    with _lock:
+        if campaign in _ended:
+            return
+        if campaign not in _stores:
+            _stores[campaign] = Path(tempfile.mkdtemp(prefix="routegap-"))
+        data.store = _stores[campaign]
+        for name, content in zip(data.travelling, files, strict=True):
+            if not data.source(name).exists():
+                data.source(name).write_bytes(content)
 
 
 @contextmanager
@@ -152,3 +192,5 @@ def _end_campaign(campaign: str) -> None:
         for worker in (*_busy.pop(campaign, ()), *_idle):
             worker.close()
         _idle.clear()
+        if campaign in _stores:
+            shutil.rmtree(_stores.pop(campaign), ignore_errors=True)

@@ -40,9 +40,11 @@ class Options:
     scheduler: Any = None
     prove_limit: float = 0.0
     retry_errors: bool = False
-    on_progress: Callable[[int, int], None] | None = None
-    """Called with the tasks done and their total."""
+    on_progress: Callable[[int, int, int], None] | None = None
+    """Called with the tasks done, their total, and how many have failed."""
     certify: bool = False
+    force: bool = False
+    """Whether stored runs are done again. The references are kept."""
 
     def __post_init__(self) -> None:
         jobs, limit = self.jobs, self.prove_limit
@@ -80,7 +82,7 @@ def conduct(agenda: Agenda, options: Options) -> Outcome:
             interrupted = True
         ledger.settle()
     contents, whole_folder = ledger.contents, None
-    campaign = _asked_for(agenda, planned, contents)
+    campaign = dataclasses.replace(_asked_for(agenda, planned, contents), folder=options.out)
     if options.out is not None:
         stored = StoredInstances(options.out / INSTANCES, contents.instance_names)
         whole_folder = contents.campaign(stored)
@@ -92,7 +94,7 @@ def conduct(agenda: Agenda, options: Options) -> Outcome:
 
 def _is_missing(task: RunTask, ledger: Ledger, options: Options) -> bool:
     stored = ledger.contents.runs.get(task.slot)
-    if stored is None or stored["key"] != task.key or stored.get("refused"):
+    if options.force or stored is None or stored["key"] != task.key or stored.get("refused"):
         return True
     return options.retry_errors and stored["status"] == "error"
 
@@ -131,17 +133,18 @@ def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[P
 def _carry_out(tasks: Sequence[Task], ledger: Ledger, options: Options) -> None:
     if not tasks:
         return
-    show, done_so_far = options.on_progress or (lambda done, total: None), 0
+    show, done_so_far, failed = options.on_progress or (lambda *counts: None), 0, 0
 
     def keep(done: Done) -> None:
-        nonlocal done_so_far
+        nonlocal done_so_far, failed
         _keep(done, ledger)
         done_so_far += 1
-        show(done_so_far, len(tasks))
+        failed += done.record.get("status") == "error" or "failure" in done.record
+        show(done_so_far, len(tasks), failed)
 
     def prepare() -> None:
         _compile(tasks)
-        show(0, len(tasks))
+        show(0, len(tasks), 0)
 
     if options.scheduler is None:
         run_locally(tasks, _choose_jobs(options.jobs), prepare, keep)
@@ -149,7 +152,7 @@ def _carry_out(tasks: Sequence[Task], ledger: Ledger, options: Options) -> None:
     from .cluster import connect, run_on_cluster
 
     with connect(options.scheduler) as client:
-        show(0, len(tasks))
+        show(0, len(tasks), 0)
         run_on_cluster(tasks, client, keep)
 
 
@@ -185,7 +188,7 @@ def _keep(done: Done, ledger: Ledger) -> None:
     if isinstance(task, RunTask):
         ledger.add_run(record, environment)
     elif "failure" in record:
-        log.warning(f"The prover failed on {task.instance.name}: {record['failure']}")
+        ledger.warn(f"The prover failed on {task.instance.name}: {record['failure']}")
     else:
         _keep_proof(task, record, ledger)
 
@@ -205,7 +208,7 @@ def _keep_proof(task: ProofTask, record: Record, ledger: Ledger) -> None:
         except InputError as error:
             trouble = str(error)
     if trouble:
-        log.warning(f"{task.instance.name} has no new certificate. {trouble}")
+        ledger.warn(f"{task.instance.name} has no new certificate. {trouble}")
 
 
 def _asked_for(agenda: Agenda, planned: list[RunTask], contents: Contents) -> Campaign:

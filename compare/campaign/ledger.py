@@ -17,6 +17,7 @@ from ..references import Evidence, gap_fields, settle
 from .agenda import Agenda
 from .certificates import Receipt, read_receipts, save_certificate
 from .journal import Journal, Record
+from .run_logs import RunLogs
 from .store import (
     ENVIRONMENT,
     INDEX,
@@ -47,6 +48,7 @@ class Ledger:
         self, contents: Contents, journals: dict[str, Journal], folder: Path | None = None
     ) -> None:
         self.contents, self._journals, self._folder = contents, journals, folder
+        self._logs, self._warnings = RunLogs(folder), 0
         self._best: dict[str, Record] = {}
         for runs in contents.current_runs().values():
             for run in runs:
@@ -55,6 +57,9 @@ class Ledger:
     def add_run(self, run: Record, environment: Record) -> None:
         """Store a run, with the reference as far as it is known by now."""
         contents, slot = self.contents, Slot.of(run)
+        run["instance"] = contents.instance_names[slot.instance_key]
+        run["method"] = contents.method_names[slot.method_key]
+        self._logs.keep(run)
         if _repeats_refusal(run, contents.runs.get(slot)):
             return
         if environment["key"] not in contents.environments:
@@ -65,8 +70,6 @@ class Ledger:
             _write_index(self._folder, contents)
         evidence = contents.evidence.get(slot.instance_key, Evidence())
         run |= gap_fields(run["cost"], settle(evidence, [run, self._note_if_best(run)]))
-        run["instance"] = contents.instance_names[slot.instance_key]
-        run["method"] = contents.method_names[slot.method_key]
         run["environment"] = environment["key"]
         contents.lines[slot] = self._append(RUNS, run)
         contents.runs[slot] = run
@@ -81,8 +84,16 @@ class Ledger:
         kept = save_certificate(self._folder, instance_key, data, receipt)
         self.contents.receipts[instance_key] = kept
 
+    def warn(self, message: str) -> None:
+        """Warn of one instance, unless thousands are about to say the same."""
+        self._warnings += 1
+        if self._warnings <= MOST_WARNINGS:
+            log.warning(message)
+
     def settle(self) -> None:
         """Give every run its final reference, in ``runs.jsonl`` too. No run can follow."""
+        if self._warnings > MOST_WARNINGS:
+            log.warning(f"There were {self._warnings - MOST_WARNINGS:,} more such warnings.")
         revised = self.contents.settle()
         if self._journals:
             self._journals[RUNS].close(revised)

@@ -51,6 +51,8 @@ class Campaign:
     environment: list[Record] = field(default_factory=list)
     """Each machine that did runs: ``system``, ``processor``, ``cores``, ``memory_gb``,
     ``python``, ``routegap`` and ``packages`` (versions by name)."""
+    folder: Path | None = None
+    """Where the campaign is kept, and so where a run's ``log`` is counted from."""
 
 
 class Slot(NamedTuple):

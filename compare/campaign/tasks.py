@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core import Budget, InputError, Instance, Result, Status
+from ...methods.outside.logs import PRINTED, CannotStart
 from ...methods.prove import prove
 from ...methods.running.solver import Request, Settings, Solver
 from ...methods.verify import verify
@@ -33,7 +34,10 @@ class RunTask:
         try:
             result = self.solver.solve(request)
         except InputError as refusal:
-            return self.failure(str(refusal), refused=True)
+            record = self.failure(str(refusal), refused=True)
+            if isinstance(refusal, CannotStart) and refusal.printed:
+                record["details"][PRINTED] = refusal.printed
+            return record
         return self._record(result, refused=False)
 
     def failure(self, reason: str, refused: bool = False) -> Record:

@@ -39,9 +39,9 @@ class Bundle:
     def identity(self) -> str:
         return key_of({name: digest(content) for name, content in self.files.items()})
 
-    def place(self, scratch: Path) -> Path:
+    def place(self, scratch: Path, *, apart: bool = False) -> Path:
         """Return the root if it holds these very files, and else a copy made under ``scratch``."""
-        if self._is_intact():
+        if not apart and self._is_intact():
             return Path(self.root)
         copy = scratch / "solver"
         copy.mkdir()

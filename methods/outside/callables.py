@@ -18,6 +18,7 @@ from ...core import InputError
 from ...core.plumbing.keys import digest, key_of
 from .bundle import is_installed
 from .calling import Parameters, PythonSolver
+from .data_files import DataFiles
 from .formulation import import_if_needed
 
 # A pickle names the module of each of our functions that the user's code refers to. Identities
@@ -58,10 +59,14 @@ class CallableSolver(PythonSolver):
         if isinstance(function, partial):  # What the user has fixed, a run does not override.
             parameters = Parameters(parameters.names - function.keywords.keys(), parameters.open)
         self._search_path = [str(Path(entry).resolve()) for entry in sys.path]
-        super().__init__(name, key_of("callable", identity), parameters)
+        data = DataFiles.of(Path.cwd(), _declared_data(function))
+        super().__init__(name, key_of("callable", identity), parameters, data)
 
     def load_function(self, scratch: Path) -> Callable[..., Any]:
         sys.path += [entry for entry in self._search_path if entry not in sys.path]
+        self.data.enter(
+            self.data.sheltered(scratch) / "solver" if self.data.store else self.data.root
+        )
         import_if_needed(self._pickled)
         return pickle.loads(self._pickled)
 
@@ -71,6 +76,12 @@ def _name_of(function: Callable[..., Any]) -> str:
         fixed = ",".join(f"{key}={value!s:.20}" for key, value in function.keywords.items())
         return _name_of(function.func) + (f"[{fixed}]" if fixed else "")
     return getattr(function, "__name__", type(function).__name__).strip("<>")
+
+
+def _declared_data(function: Callable[..., Any]) -> Any:
+    if isinstance(function, partial) and not hasattr(function, "data_files"):
+        return _declared_data(function.func)
+    return getattr(function, "data_files", [])
 
 
 def _users_modules(function: Callable[..., Any]) -> list[ModuleType]:

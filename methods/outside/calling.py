@@ -3,6 +3,7 @@
 import copy
 import inspect
 import random
+import sys
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -12,11 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from ...core import InputError, Instance, MethodError, Run
+from ...core import InputError, Instance, MethodError, Result, Run
+from ...core.plumbing.keys import key_of
+from ...core.text import count
 from ..running.runner import EXACT_SECONDS
+from ..running.solver import Request
+from .data_files import DataFiles
 from .formulation import is_model, relax_model, solve_model
-from .isolated import IsolatedSolver, Job, Work, describe
+from .isolated import BAD_PLANS, FIRST_BAD_PLAN, IGNORED_RULES, IsolatedSolver, Job, Work, describe
+from .logs import print_traceback
 from .rules import ignored_rules, watch_rules
+
+MOST_BAD_PLANS_LOGGED = 20
 
 
 @dataclass(frozen=True)
@@ -47,9 +55,16 @@ class PythonSolver(IsolatedSolver):
     relaxing = False
     """Whether only the LP bound of the model that it returns is wanted."""
 
-    def __init__(self, name: str, identity: str, parameters: Parameters) -> None:
-        self.name, self.identity, self.parameters = name, identity, parameters
+    def __init__(self, name: str, identity: str, parameters: Parameters, data: DataFiles) -> None:
+        self.name, self.parameters, self.data = name, parameters, data
+        self.identity = key_of(identity, data.digests) if data else identity
         self.seeded = "seed" in parameters
+
+    def solve(self, request: Request) -> Result:
+        self.data.ensure_unchanged()
+        result = super().solve(request)
+        self.data.ensure_unchanged()
+        return result
 
     @abstractmethod
     def load_function(self, scratch: Path) -> Callable[..., Any]: ...
@@ -85,13 +100,15 @@ def _call(function: Callable[..., Any], job: Job, relaxing: bool, run: Run) -> N
         elif answer is None:
             raise MethodError("It returned None, not a list of routes or a model.")
         else:
-            _hand_in(answer, run, lent)
+            _ensure_unchanged(lent, run.instance)
+            run.offer(*_routes_and_types(answer))
     except (Exception, SystemExit) as error:
+        print_traceback(error)
         hint = " The instance's arrays are read-only: change a copy."
         reason = describe(error) + hint * ("read-only" in str(error))
         raise MethodError(f"{reason} {ignored_rules(run.instance)}".strip()) from None
     if ignored := ignored_rules(run.instance):
-        run.details["ignored_rules"] = ignored
+        run.details[IGNORED_RULES] = ignored
 
 
 def _keywords(function: Callable[..., Any], run: Run) -> dict[str, Any]:
@@ -109,18 +126,29 @@ def _hand_in_each(plans: Iterator[Any], run: Run, lent: Instance) -> None:
         try:
             plan = next(plans)
         except StopIteration as end:
-            _hand_in(end.value, run, lent)
-            return
+            _hand_in_or_count(end.value, run, lent)
+            break
         run.iterations += 1
-        _hand_in(plan, run, lent)
+        _hand_in_or_count(plan, run, lent)
         if run.should_stop():
-            return
+            break
+    if run.best is None and (bad := run.details.get(BAD_PLANS)):
+        raise MethodError(f"It gave {count(bad, 'plan')}, all bad. {run.details[FIRST_BAD_PLAN]}")
 
 
-def _hand_in(plan: Any, run: Run, lent: Instance) -> None:
-    if plan is not None:
-        _ensure_unchanged(lent, run.instance)
+def _hand_in_or_count(plan: Any, run: Run, lent: Instance) -> None:
+    """One bad plan does not void the good ones."""
+    if plan is None:
+        return
+    _ensure_unchanged(lent, run.instance)
+    try:
         run.offer(*_routes_and_types(plan))
+    except (MethodError, InputError) as error:
+        fault = f"yield {run.iterations}: {str(error).removeprefix('Bad plan: ')}"
+        run.details.setdefault(FIRST_BAD_PLAN, f"At {fault}")
+        run.details[BAD_PLANS] = run.details.get(BAD_PLANS, 0) + 1
+        if run.details[BAD_PLANS] <= MOST_BAD_PLANS_LOGGED:
+            print(f"Bad plan at {fault}", file=sys.__stderr__)
 
 
 def _routes_and_types(plan: Any) -> tuple[Any, Any]:

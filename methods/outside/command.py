@@ -15,7 +15,7 @@ from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
 from ..running.solver import Request, Settings
 from .bundle import Bundle, read_file, with_local_imports
-from .isolated import CANNOT_START, PRINTED, IsolatedSolver, Job, Work
+from .isolated import CANNOT_START, OUTPUT_FILE, IsolatedSolver, Job, Work
 from .rules import rule_keywords
 from .solutions import hand_in_file
 from .watching import file_digest, other_version
@@ -78,7 +78,7 @@ class CommandSolver(IsolatedSolver):
         return partial(self._execute, job.settings, scratch)
 
     def _execute(self, settings: Settings, scratch: Path, run: Run) -> None:
-        solution, printed = scratch / "plan.sol", scratch / PRINTED
+        solution, printed = scratch / "plan.sol", scratch / OUTPUT_FILE
         values = settings | {
             "instance": scratch / "instance.vrp",
             "solution": solution,
@@ -95,6 +95,9 @@ class CommandSolver(IsolatedSolver):
             raise MethodError(f"The command {how}.{_last_words(printed)}")
         if not solution.is_file():
             raise MethodError(f"The command wrote no solution file.{_last_words(printed)}")
+        # Should route k stand for vehicle k, it is the k-th of the file, which lists them by type.
+        listed = np.minimum(run.instance.of_each_type("count"), run.instance.customers).astype(int)
+        run.instance.given_types = tuple(np.repeat(np.arange(len(listed)), listed).tolist())
         hand_in_file(solution, run)
 
     def _call(self, words: list[str], printed: Path) -> int:

@@ -22,6 +22,7 @@ from .bundle import (
     with_local_imports,
 )
 from .calling import Parameters, PythonSolver
+from .data_files import declared_in
 from .formulation import import_if_needed
 from .watching import other_version
 
@@ -33,16 +34,22 @@ class FunctionSolver(PythonSolver):
         self._module, self._function, self._bundle = module, spec.rpartition(":")[2], bundle
         self._code = bundle.identity if bundle else _installed_identity(module, source)
         identity = key_of("function", module, self._function, self._code)
-        super().__init__(spec, identity, _declared_parameters(source, self._function))
+        super().__init__(
+            spec, identity, _declared_parameters(source, self._function), declared_in(source)
+        )
 
     def load_function(self, scratch: Path) -> Callable[..., Any]:
         # Cached bytecode is judged by the second, and would hide a quick edit.
         sys.dont_write_bytecode = True
-        root = self._bundle.place(scratch) if self._bundle else None
-        if root:
+        data, scratch, root = self.data, self.data.sheltered(scratch), None
+        home = scratch / "solver" if data.store else data.root
+        if self._bundle:
+            root = self._bundle.place(scratch, apart=data.store is not None)
+            home = root / data.root.relative_to(self._bundle.root)
             sys.path.insert(0, str(root))
         elif _installed_identity(self._module, _installed_source(self._module)) != self._code:
             raise other_version(f"The installed {self._module}")
+        data.enter(home)
         if root and self._module.endswith(".py"):
             module = _import_script(root / self._module)
         else:

@@ -8,13 +8,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...core import Budget, InputError, Instance, MethodError, Result, Run
+from ...core import Budget, InputError, Instance, MethodError, Result, Run, Status
 from ...core.budget import overran
 from ...core.plumbing.isolation import solve_isolated
+from ...core.text import count
 from ..running.registry import find_method
 from ..running.runner import carry_out, default_budget, new_run
 from ..running.solver import Request, Settings, Solver
 from .bundle import is_installed
+from .logs import PRINTED, CannotStart, print_traceback, read_printed
 
 Work = Callable[[Run], None]
 
@@ -22,7 +24,9 @@ SECONDS_WITH_ITERATIONS = 60.0
 """The time limit of a run that was given only iterations. Without one, a hang would never end."""
 
 CANNOT_START = "Could not start"
-PRINTED = "printed.txt"
+OUTPUT_FILE = "printed.txt"
+BAD_PLANS, FIRST_BAD_PLAN, IGNORED_RULES = "bad_plans", "first_bad_plan", "ignored_rules"
+"""Keys of a run's details."""
 
 
 class IsolatedSolver(Solver):
@@ -37,13 +41,19 @@ class IsolatedSolver(Solver):
         run = new_run(instance, _with_time_limit(budget, instance), seed, None, on_progress)
         with tempfile.TemporaryDirectory(prefix="routegap-", ignore_cleanup_errors=True) as scratch:
             job = Job(self, run.instance, settings, Path(scratch), budget)
-            result = carry_out(
-                lambda run: solve_isolated(__name__, run, job), run, instance, self.name
-            )
+            with (job.scratch / OUTPUT_FILE).open("a+b") as output:
+                result = carry_out(
+                    lambda run: solve_isolated(__name__, run, job, output), run, instance, self.name
+                )
+                printed = read_printed(output)
         if result.message.startswith(CANNOT_START):
-            raise InputError(result.message)
-        message = result.message or _remark_on_time(result, budget)
-        return dataclasses.replace(result, settings=settings, message=message)
+            raise CannotStart(result.message, printed)
+        remarks = [result.message or _remark_on_time(result, budget)]
+        if result.status is not Status.ERROR:
+            remarks += [_remark_on_bad_plans(result), result.details.get(IGNORED_RULES, "")]
+        details = result.details | ({PRINTED: printed} if printed else {})
+        message = " ".join(filter(None, remarks))
+        return dataclasses.replace(result, settings=settings, message=message, details=details)
 
 
 def _with_time_limit(budget: Budget, instance: Instance) -> Budget:
@@ -59,6 +69,12 @@ def _remark_on_time(result: Result, asked: Budget) -> str:
     if asked.seconds is None and asked.iterations is not None and result.seconds >= limit:
         return f"It was stopped after {limit:g} s, short of its iterations. Give a time limit."
     return ""
+
+
+def _remark_on_bad_plans(result: Result) -> str:
+    if not (bad := result.details.get(BAD_PLANS)):
+        return ""
+    return f"It gave {count(bad, 'bad plan')}, left out. {result.details[FIRST_BAD_PLAN]}"
 
 
 @dataclasses.dataclass
@@ -88,6 +104,7 @@ def warm_up() -> None:
     try:
         job.work = job.solver.load(job)
     except (Exception, SystemExit) as error:
+        print_traceback(error)
         raise MethodError(f"{CANNOT_START} {job.solver.name}. {describe(error)}") from None
 
 

@@ -4,7 +4,7 @@ import dataclasses
 import tempfile
 from pathlib import Path
 
-from ...core import Budget, InputError, Instance, MethodError, Result, Run, check
+from ...core import Budget, InputError, Instance, MethodError, Result, Run
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
 from ..running.runner import carry_out, new_run
@@ -74,6 +74,6 @@ def hand_in_file(path: Path, run: Run) -> None:
         raise MethodError(str(error).replace(str(path), "the solution file")) from None
     if plan.faults:
         raise MethodError(f"the solution file: {' '.join(plan.faults[:3])}")
-    run.offer(plan.routes)
-    if fault := plan.cost_fault(run.instance, check(run.instance, plan.routes)):
+    run.offer(plan.routes, plan.vehicle_types)
+    if fault := plan.cost_fault(run.instance, plan.verdict(run.instance)):
         run.details["stated_cost"], run.message = plain_number(float(plan.cost or 0)), fault

@@ -1,10 +1,11 @@
 """Noticing that code on disk is no longer the code under whose key a campaign stores its runs."""
 
+import hashlib
 from functools import lru_cache
 from pathlib import Path
 
 from ...core import InputError
-from ...core.plumbing.keys import digest
+from ...core.plumbing.keys import KEY_LENGTH
 
 
 def file_digest(path: Path) -> str | None:
@@ -18,7 +19,8 @@ def file_digest(path: Path) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _digest(path: Path, stamp: tuple[int, ...]) -> str:
-    return digest(path.read_bytes())
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:KEY_LENGTH]
 
 
 def other_version(what: object) -> InputError:

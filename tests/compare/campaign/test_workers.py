@@ -1,5 +1,6 @@
 """The same routes wherever a campaign runs, and whatever is killed meanwhile."""
 
+import json
 import os
 import socket
 import sys
@@ -98,6 +99,18 @@ def test_a_cluster_gives_the_same_routes_and_keeps_no_process(expected, dask_clu
     assert routes(None, scheduler=dask_cluster.scheduler_address) == expected["built-in"]
     (nanny,) = dask_cluster.workers.values()
     wait_until(lambda: all(map(is_gone, psutil.Process(nanny.pid).children(recursive=True))))
+
+
+def test_data_files_travel_to_a_cluster(dask_cluster, tmp_path, monkeypatch):
+    def from_a_file(instance):
+        assert not Path.cwd().is_relative_to(tmp_path)
+        return json.loads(Path("plan.json").read_text())
+
+    monkeypatch.chdir(tmp_path)
+    Path("plan.json").write_text("[[1, 2], [3, 4]]")
+    from_a_file.data_files = ["plan.json"]
+    (run,) = run_campaign(square(), from_a_file, scheduler=dask_cluster.scheduler_address)
+    assert run["cost"] == 68, run["message"]
 
 
 def test_a_killed_dask_worker_changes_no_route(expected, dask_cluster, tmp_path):
