@@ -27,16 +27,35 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON
 _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "vehicles": (int, "K", "The number of vehicles. Alone, it means at most K routes."),
     "fleet": (str, "RULE", "exact, at-most or free. Default: the published rule, or else free."),
-    "rounding": (str, "RULE", "nearest, floor, ceiling or none. Default: the format's own."),
+    "rounding": (str, "RULE", "nearest, floor, ceiling, dimacs or none. Default: the format's."),
     "capacity": (float, "Q", "What one vehicle carries. A table needs it."),
     "matrix": (str, "FILE", "A table of distances, row = from. BOOK.xlsx#SHEET picks a sheet."),
-    "depot": (str, "ID", "The depot's id or name, among the stops or in the matrix."),
+    "depot": (
+        list[str],
+        "ID",
+        "The depot's id or name. Repeat it for several; others are left out.",
+    ),
     "depot_at": (str, "A,B", "A depot that is not a row: latitude,longitude or x,y."),
     "sheet": (str, "NAME", "The workbook's sheet that lists the stops."),
     "columns": (list[str], "ROLE=HEADER", "Such as demand=Kilos, or ignore=HEADER or KEY."),
     "decimal": (str, "MARK", "point or comma, for a table in which 1.250 could be either."),
     "encoding": (str, "NAME", "The text's encoding, such as cp1250, if names come out wrong."),
+    "speed": (float, "V", "Distance an hour. A table with times needs it, or --durations."),
+    "durations": (str, "FILE", "Travel times, row = from: minutes, or the unit that it states."),
+    "service_time": (str, "MINUTES", "The time spent at each customer."),
+    "max_distance": (float, "D", "How far a route may go."),
+    "max_duration": (str, "MINUTES", "How long a route may take, waiting included: 480, or 8h."),
+    "max_stops": (int, "N", "How many customers a route may serve."),
+    "vehicle_types": (
+        str,
+        "FILE",
+        "A table or sheet: name, count, capacity, depot, costs, limits.",
+    ),
+    "fixed_cost": (float, "COST", "What each route costs besides its distance."),
+    "open_routes": (bool, "", "Let routes end at their last stop."),
 }
+_FLAGS = {"open_routes": "--open"}
+_FILE_OPTIONS = ("matrix", "durations", "vehicle_types")
 
 
 @dataclass(frozen=True)
@@ -45,6 +64,12 @@ class Reader:
 
     options: dict[str, Any]
     """Keywords for `read`. Those that were not given are left out."""
+
+    @property
+    def files(self) -> list[str]:
+        """The files that the options name, which no output may replace."""
+        given = [self.options[name] for name in _FILE_OPTIONS if name in self.options]
+        return [*given, *(name.rpartition("#")[0] for name in given if "#" in name[1:])]
 
     def __call__(self, source: str | Path, *, quiet: bool = False) -> Instance:
         instance = read(source, **self.options)
@@ -60,6 +85,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
     def with_reader(**arguments: Any) -> None:
         given = {name: arguments.pop(name, None) for name in _READING_OPTIONS}
         given["columns"] = _parse_columns(given["columns"] or []) or None
+        depots = given["depot"] or [None]
+        given["depot"] = depots if len(depots) > 1 else depots[0]
         options = {name: value for name, value in given.items() if value is not None}
         command(**arguments, reader=Reader(options))
 
@@ -73,8 +100,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _parameter(name: str, kind: Any, placeholder: str, about: str) -> inspect.Parameter:
-    flag = f"--{name.replace('_', '-')}"
-    option = typer.Option(flag, metavar=placeholder, help=about, show_default=False)
+    flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+    option = typer.Option(flag, metavar=placeholder or None, help=about, show_default=False)
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     keyword_only = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, keyword_only, default=None, annotation=annotation)

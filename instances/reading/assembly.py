@@ -11,6 +11,20 @@ from .drafts.labels import some
 from .drafts.notices import notice
 from .drafts.options import ReadOptions
 from .drafts.rule_phrases import rule_phrases, vehicle_phrases
+from .drafts.sinks import join_times_of_sink
+from .matrices.given import add_durations, add_matrix
+from .times.pace import settle_pace, warn_of_odd_units
+from .vehicles.given import add_vehicle_types
+
+
+def add_given_parts(draft: Draft, options: ReadOptions) -> None:
+    """Read what the options give beside the source. The vehicles may change which are depots."""
+    if options.vehicle_types is not None:
+        add_vehicle_types(draft, options)
+    if options.matrix is not None:
+        add_matrix(draft, options)
+    if options.durations is not None:
+        add_durations(draft, options)
 
 
 def assemble(draft: Draft, name: str, options: ReadOptions) -> Instance:
@@ -19,7 +33,9 @@ def assemble(draft: Draft, name: str, options: ReadOptions) -> Instance:
             "--depot-at is for a table or JSON whose stops have coordinates. "
             "To choose another of this instance's nodes, give --depot ID."
         )
-    instance, entry = _with_fleet(draft, name, options)
+    join_times_of_sink(draft)
+    instance, entry = _with_fleet(draft, name, settle_pace(draft, options))
+    warn_of_odd_units(instance, draft, options)
     origin = f" (the rule of {entry.name})" if entry and instance.fleet == entry.fleet else ""
     counted = instance.fleet == Fleet() and any(each.count for each in instance.vehicle_types)
     facts = [

@@ -9,6 +9,7 @@ from routegap import InputError
 
 INPUTS = Path(__file__).resolve().parents[1] / "instances" / "inputs"
 FIELD = INPUTS.with_name("field")
+RULES = INPUTS.with_name("rules")
 
 
 def saved(folder, name, content, encoding="utf-8"):

@@ -8,6 +8,7 @@ import numpy as np
 from ....core import InputError, Instance, VehicleType
 from ....core.arrays import Floats
 from ....core.text import number
+from ..files.limits import ensure_depots
 from .depots import choose_depots
 from .draft import Draft
 from .options import ReadOptions
@@ -15,6 +16,7 @@ from .options import ReadOptions
 
 def build(draft: Draft, name: str, options: ReadOptions) -> Instance:
     """Return the instance, with the depots first and the customers in their own order."""
+    ensure_depots(len(draft.depots))
     skipped = {*draft.depots, *draft.left_out}
     order = [*draft.depots, *(node for node in range(len(draft.ids)) if node not in skipped)]
     times = _times(draft, order, options)
@@ -122,6 +124,8 @@ def draft_of(instance: Instance, options: ReadOptions) -> Draft:
         draft.windows = np.column_stack([timing.opens, timing.closes])
         draft.service, draft.durations = timing.service, timing.durations
         draft.speed, draft.clock = timing.speed, timing.clock
+    else:
+        draft.in_minutes = instance.metric == "great-circle"
     choose_depots(draft, options)
     if instance.open_routes and not set(draft.depots) <= set(range(instance.depots)):
         raise InputError("An instance with open routes cannot change its depot. Read it anew.")

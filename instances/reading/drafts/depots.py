@@ -37,6 +37,8 @@ def choose_depots(draft: Draft, options: ReadOptions) -> None:
 
 def is_unlisted(draft: Draft, options: ReadOptions) -> bool:
     """Whether the options give a depot that is none of the draft's stops."""
+    if len(options.depots) > 1:
+        return False
     listed = options.depot is not None and any(
         Labels(labels).find(options.depot) is not None for labels in (draft.ids, draft.names or ())
     )
@@ -61,6 +63,12 @@ def add_depot(draft: Draft, options: ReadOptions) -> None:
     draft.demands = np.concatenate([[0.0], draft.demands])
     draft.left_out = {stop + 1 for stop in draft.left_out}
     draft.depot, draft.added_depot = 0, True
+    if draft.windows is not None:
+        draft.windows = np.vstack([[0, np.inf], draft.windows])
+    if draft.durations is not None:
+        raise InputError("The travel times have no row for a depot that the options add.")
+    if isinstance(draft.service, np.ndarray):
+        draft.service = np.concatenate([[0.0], draft.service])
     if point is not None and draft.coordinates is not None:
         draft.coordinates = np.vstack([point, draft.coordinates])
     elif draft.coordinates is not None:

@@ -59,6 +59,17 @@ class Draft:
     vehicles: list[VehicleType] | None = None
     """Their depots are positions in this draft."""
     open_routes: bool = False
+    in_minutes: bool = False
+    """Whether times are minutes, as in a table, so that a distance is no travel time."""
+    time_columns: list[str] = field(default_factory=list)
+    demand_title: str = ""
+    """The header of the demands, which may state their unit."""
+    sink: int | None = None
+    """The node that stood for the return to the depot."""
+
+    @property
+    def in_kilometres(self) -> bool:
+        return self.metric == "great-circle" and self.distances is None
 
     @property
     def depots(self) -> list[int]:

@@ -56,10 +56,16 @@ class ReadOptions:
             raise InputError("Give columns as a dict of roles, such as {'demand': 'Kilos'}.")
         if self.decimal is not None:
             validation.choice(self.decimal, DECIMAL_MARKS, "decimal mark")
+        if isinstance(self.depot, list) and len(self.depot) < 2:
+            object.__setattr__(self, "depot", next(iter(self.depot), None))
         if self.depot_at is not None:
             _point(self.depot_at)
+            if len(self.depots) > 1:
+                raise InputError("--depot-at adds one depot. Give several as rows of the table.")
         if self.speed is not None and self.durations is not None:
             raise InputError("Give --speed or --durations, not both.")
+        if self.speed is not None and not validation.amount(self.speed, "speed"):
+            raise InputError("The speed must be above zero.")
         if self.service_time is not None:
             validation.amount(self.service_time, "service time")
         VehicleType(1, fixed_cost=self.fixed_cost or 0, **self.limits)
@@ -91,6 +97,12 @@ class ReadOptions:
         """The columns, keys or attributes that the user asks to leave out."""
         given = (self.columns or {}).get("ignore", ())
         return [str(each) for each in (given if isinstance(given, list | tuple) else [given])]
+
+    @property
+    def insists_on_a_table(self) -> bool:
+        """Whether ``--columns`` is about the source, and not about the vehicle types."""
+        about_vehicles = self.vehicle_types is not None and set(self.columns or ()) == {"ignore"}
+        return bool(self.columns) and not about_vehicles
 
     @property
     def decimal_mark(self) -> str | None:

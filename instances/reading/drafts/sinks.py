@@ -25,11 +25,21 @@ def announce_sink(sink: object, depot: object) -> None:
     notice(f"No road leads back to {depot}, so routes end at {sink}, taken as the same depot.")
 
 
+def join_times_of_sink(draft: Draft) -> None:
+    """The way to the sink is the way home, and its closing time is the latest return."""
+    if draft.sink is not None and draft.durations is not None:
+        returns = np.delete(draft.durations[:, draft.depot], [draft.depot, draft.sink])
+        if are_no_roads(returns, longest=0):
+            draft.durations[:, draft.depot] = draft.durations[:, draft.sink]
+    if draft.sink is not None and draft.windows is not None:
+        draft.windows[draft.depot, 1] = draft.windows[[draft.depot, draft.sink], 1].min()
+
+
 def join_sink(draft: Draft) -> None:
     """If the sink is listed as a stop, give its column to the depot and leave it out."""
     matrix, depot = draft.distances, draft.depot
     customers = np.flatnonzero(draft.demands > 0)
-    if matrix is None or not len(customers):
+    if matrix is None or draft.more_depots or not len(customers):
         return
     returns = matrix[customers, depot]
     if not are_no_roads(returns, longest=0):
@@ -46,5 +56,6 @@ def join_sink(draft: Draft) -> None:
         announce_sink(draft.label(sinks[0]), draft.label(depot))
         matrix[:, depot] = matrix[:, sinks[0]]
         draft.left_out.add(sinks[0])
+        draft.sink = sinks[0]
     elif not returns.any() and matrix[depot, customers].any():
         notice(f"Every distance back to {draft.label(depot)} is zero, so returns cost nothing.")

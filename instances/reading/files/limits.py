@@ -6,6 +6,7 @@ FILE_BYTES = 500_000_000
 UNPACKED_WORKBOOK_BYTES = 1_000_000_000
 NODES = 100_000
 MATRIX_NODES = 6_000
+DEPOTS = 1_000
 TABLE_ROWS = 1_100_000
 """Empty rows included: a sheet saved with its formatting can have 1,048,576 of them."""
 TABLE_COLUMNS = 16_384
@@ -17,6 +18,11 @@ JSON_DEPTH = 20
 def ensure_nodes(nodes: int, what: str) -> None:
     if nodes > NODES:
         raise InputError(f"{what} is past the limit of {NODES:,} nodes.")
+
+
+def ensure_depots(depots: int) -> None:
+    if depots > DEPOTS:
+        raise InputError(f"The number of depots is past the limit of {DEPOTS:,}.")
 
 
 def ensure_matrix_nodes(nodes: int, what: str) -> None:

@@ -37,7 +37,7 @@ _NOT_MODELLED = {1: "visits over several days", 3: "vehicles that only some cust
 
 def looks_like_cordeau(head: str, options: ReadOptions) -> bool:
     widths = "".join(str(min(len(row), 9)) for row in opening_numbers(head, 200))
-    return not options.columns and bool(re.match("42+[5-9]", widths))
+    return not options.insists_on_a_table and bool(re.match("42+[5-9]", widths))
 
 
 def read_cordeau(file: InputFile, options: ReadOptions) -> Draft:

@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Hashable, Iterable
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,6 +18,9 @@ from ..drafts.labels import find_depot, some
 from ..drafts.options import ReadOptions
 from ..drafts.sinks import announce_sink
 from ..files import limits
+from ..times.cells import Source
+from ..times.columns import add_times, find_time_columns
+from ..times.titles import ROLES as TIME_ROLES
 from ..unused.columns import Column, Stops, refuse_rules, rules_among
 
 _LENGTH_ATTRIBUTES = ("weight", "length", "distance", "cost")
@@ -27,56 +31,69 @@ def is_graph(value: object) -> bool:
 
 
 def read_graph(graph: Any, options: ReadOptions) -> Draft:
-    """The stops are the depot and the nodes with a demand. Other nodes are only driven through."""
+    """The stops are the depots and the nodes with a demand. Other nodes are only driven through."""
     demand, length = _attribute_names(graph, options)
     demands = {
         node: _amount(value, f"The {demand} of node {node!r}")
         for node, value in graph.nodes(data=demand)
         if value is not None
     }
-    depot = _depot(graph, demands, options.depot)
-    end = _end_of_routes(graph, depot)
-    stops = [depot, *(node for node in demands if node not in (depot, end))]
-    if len(stops) < 2:
+    depots = _depots(graph, demands, options)
+    ends = [_end_of_routes(graph, depot) for depot in depots]
+    stops = [*depots, *(node for node in demands if node not in (*depots, *ends))]
+    if len(stops) == len(depots):
         raise InputError(
             f"No customer has the node attribute {demand!r}. "
             "Name the right one with columns={'demand': NAME}."
         )
     limits.ensure_matrix_nodes(len(stops), "The number of stops")
-    _refuse_rules(graph, stops, demand, options)
+    timed = _time_attributes(graph, stops, demand, options)
     names = [graph.nodes[stop].get("name") for stop in stops]
-    return Draft(
+    draft = Draft(
         ids=[int(stop) if isinstance(stop, Integral) else str(stop) for stop in stops],
         names=[str(name or "") for name in names] if any(names) else None,
         demands=np.array([demands.get(stop, 0.0) for stop in stops]),
         depot=0,
+        more_depots=list(range(1, len(depots))),
         capacity=graph.graph.get("capacity"),
-        distances=_shortest_paths(graph, stops, end, length),
+        distances=_shortest_paths(graph, stops, ends, length),
         coordinates=_positions([graph.nodes[stop] for stop in stops]),
         notes=[f"shortest paths by {length!r} over {len(graph):,} nodes"],
     )
+    add_times(draft, timed, Source(len(stops), lambda stop: f"Node {stops[stop]!r}", ","))
+    return draft
 
 
 def _attribute_names(graph: Any, options: ReadOptions) -> tuple[str, str]:
     wished: dict[str, Any] = dict(options.columns or {})
-    if unknown := wished.keys() - {"demand", "weight", "ignore"}:
-        roles = some(sorted(unknown))
-        raise InputError(f"A graph has the roles demand, weight and ignore, not {roles}.")
+    if unknown := wished.keys() - {"demand", "weight", "ignore", *TIME_ROLES}:
+        roles, timed = some(sorted(unknown)), ", ".join(TIME_ROLES)
+        raise InputError(f"A graph has the roles demand, weight, {timed} and ignore, not {roles}.")
     present = {key for _, _, attributes in graph.edges(data=True) for key in attributes}
     usual = next((key for key in _LENGTH_ATTRIBUTES if key in present), "weight")
     return wished.get("demand", "demand"), wished.get("weight", usual)
 
 
-def _refuse_rules(graph: Any, stops: list[Hashable], demand: str, options: ReadOptions) -> None:
-    """Judge the stops' other attributes as a table's other columns."""
+def _time_attributes(
+    graph: Any, stops: list[Hashable], demand: str, options: ReadOptions
+) -> dict[str, Column]:
+    """Judge the stops' other attributes as a table's other columns, and return those of time."""
     known = {demand, "name", "depot", "pos", "x", "y", *options.ignored}
     texts: dict[str, dict[int, str]] = {}
     for stop, node in enumerate(stops):
         for key, value in graph.nodes[node].items():
             if key not in known and value is not None:
                 texts.setdefault(str(key), {})[stop] = str(value)
-    columns = [Column(*each) for each in texts.items()]
-    refuse_rules(rules_among(columns, Stops(stops, None, 0)), "attribute")
+    titles = {role: str(key) for role, key in (options.columns or {}).items() if role in TIME_ROLES}
+    if missing := set(titles.values()) - texts.keys():
+        raise InputError(f"No stop has the attribute {some(sorted(missing))}.")
+    wished = {role: Column(title, texts[title]) for role, title in titles.items()}
+    columns = [Column(*each) for each in texts.items() if each[0] not in titles.values()]
+    rules = rules_among(columns, Stops(stops, None, 0))
+    timed = find_time_columns(columns, rules, wished)
+    taken = {column.title for column in timed.values()}
+    refuse_rules({title: rule for title, rule in rules.items() if title not in taken}, "attribute")
+    return timed
 
 
 def _amount(value: Any, what: str) -> float:
@@ -85,18 +102,18 @@ def _amount(value: Any, what: str) -> float:
     return float(value)
 
 
-def _depot(graph: Any, demands: dict[Hashable, float], wanted: Any) -> Hashable:
-    wanted = graph.graph.get("depot") if wanted is None else wanted
-    if wanted is not None:
+def _depots(graph: Any, demands: dict[Hashable, float], options: ReadOptions) -> list[Hashable]:
+    if wanted := options.depots or ReadOptions(depot=graph.graph.get("depot")).depots:
         nodes = list(graph)
-        return wanted if wanted in graph else nodes[find_depot(wanted, nodes)]
-    marked = [node for node, flag in graph.nodes(data="depot") if flag]
-    candidates = marked or [node for node, demand in demands.items() if demand == 0]
-    if not marked and "Source" in graph and "Sink" in graph:
-        return "Source"
-    if len(candidates) != 1:
+        found = (each if each in graph else nodes[find_depot(each, nodes)] for each in wanted)
+        return list(dict.fromkeys(found))
+    if marked := [node for node, flag in graph.nodes(data="depot") if flag]:
+        return marked
+    if "Source" in graph and "Sink" in graph:
+        return ["Source"]
+    if len(idle := [node for node, demand in demands.items() if demand == 0]) != 1:
         raise InputError("It is not clear which node is the depot. Give it with depot=NODE.")
-    return candidates[0]
+    return idle
 
 
 def _end_of_routes(graph: Any, depot: Hashable) -> Hashable:
@@ -106,17 +123,18 @@ def _end_of_routes(graph: Any, depot: Hashable) -> Hashable:
     return depot
 
 
-def _shortest_paths(graph: Any, stops: list[Hashable], end: Hashable, length: str) -> Floats:
+def _shortest_paths(graph: Any, stops: list[Hashable], ends: list[Hashable], length: str) -> Floats:
     from scipy.sparse.csgraph import dijkstra
 
     position = {node: index for index, node in enumerate(graph)}
     roads, directed = _roads(graph, position, length), graph.is_directed()
     places = np.array([position[stop] for stop in stops])
     batches = np.array_split(places, min(len(stops), 1 + len(stops) * len(graph) // 5_000_000))
-    targets = [position[end], *places[1:]]
+    targets = [*(position[end] for end in ends), *places[len(ends) :]]
     matrix = np.vstack([dijkstra(roads, directed, indices=batch)[:, targets] for batch in batches])
-    matrix[0, 0] = 0
-    for legs, fault in ((matrix[0], "from the depot to"), (matrix[:, 0], "back to the depot from")):
+    np.fill_diagonal(matrix, 0)
+    out, back = matrix[: len(ends)].min(axis=0), matrix[:, : len(ends)].min(axis=1)
+    for legs, fault in ((out, "from the depot to"), (back, "back to the depot from")):
         if cut_off := [stops[stop] for stop in np.flatnonzero(np.isinf(legs))]:
             raise InputError(f"Unreachable: no road leads {fault} customer {some(cut_off)}.")
     # Summed from its other end, the same path can differ in the last digit.
@@ -152,20 +170,24 @@ def _positions(nodes: list[dict[str, Any]]) -> Floats | None:
     return points if points.shape[1:] == (2,) and np.isfinite(points).all() else None
 
 
-def to_graph(instance: Instance, routes: Iterable[Iterable[int]]) -> Any:
+def to_graph(
+    instance: Instance, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
+) -> Any:
     """Return a plan as a NetworkX DiGraph on the instance's ids.
 
     Nodes have ``demand`` and, where the instance does, ``name`` and ``pos``. Each leg is an edge
     with its ``vehicle`` (from 1) and its distance as ``weight``. The graph has ``depot``,
-    ``capacity`` and ``cost``.
+    ``capacity`` and ``cost``. With several depots, ``depot`` is a list. With several vehicle types,
+    an edge names its ``type``. An open route has no edge back.
     """
     import networkx as nx
 
-    verdict, ids = check(instance, routes), instance.ids
+    verdict, ids = check(instance, routes, vehicle_types), instance.ids
     if not verdict.complete:
         raise InputError(f"This is not a plan for {instance.name}. {verdict.faults[0]}")
     cost, capacity = plain_number(verdict.cost), plain_number(instance.capacity)
-    graph = nx.DiGraph(name=instance.name, depot=ids[0], capacity=capacity, cost=cost)
+    depot = list(ids[: instance.depots]) if instance.depots > 1 else ids[0]
+    graph = nx.DiGraph(name=instance.name, depot=depot, capacity=capacity, cost=cost)
     for node, demand in enumerate(instance.demands):
         graph.add_node(ids[node], demand=plain_number(demand))
         if instance.names:
@@ -173,7 +195,10 @@ def to_graph(instance: Instance, routes: Iterable[Iterable[int]]) -> Any:
         if instance.coordinates is not None:
             graph.nodes[ids[node]]["pos"] = tuple(instance.coordinates[node, :2].tolist())
     for vehicle, route in enumerate(verdict.routes, start=1):
-        tails, heads = [0, *route], [*route, 0]
-        for tail, head, leg in zip(tails, heads, instance.between(tails, heads), strict=True):
-            graph.add_edge(ids[tail], ids[head], vehicle=vehicle, weight=plain_number(leg))
+        kind = verdict.vehicle_types[vehicle - 1] if verdict.vehicle_types else 0
+        home = instance.vehicle_types[kind].depot
+        driver = {"type": instance.vehicle_label(kind)} if verdict.vehicle_types else {}
+        for tail, head in pairwise([home, *route, *[home] * (not instance.open_routes)]):
+            leg = plain_number(float(instance.between(tail, head)))
+            graph.add_edge(ids[tail], ids[head], vehicle=vehicle, weight=leg, **driver)
     return graph

@@ -48,7 +48,9 @@ def opening_numbers(head: str, most: int) -> list[list[str]]:
 def looks_like_number_list(head: str, options: ReadOptions) -> bool:
     """With ``--columns``, bare numbers are a table without a header."""
     rows = opening_numbers(head, 3)
-    if options.columns or len(rows) < 2 or not rows[0][0].isdecimal() or not rows[0][0].strip("0"):
+    if options.insists_on_a_table or len(rows) < 2:
+        return False
+    if not rows[0][0].isdecimal() or not rows[0][0].strip("0"):
         return False
     counts, depot = rows[:2]
     if len(counts) == 3:

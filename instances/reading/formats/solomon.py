@@ -30,7 +30,7 @@ _HEADER = re.compile(r"^[ \t]*+" + r"[ \t._,;]*+".join(_TITLES) + r"[ \t_]*+TIME
 
 def looks_like_solomon(head: str, options: ReadOptions) -> bool:
     """With ``--columns``, the user says that this is a table, and which of its columns count."""
-    return not options.columns and bool(_HEADER.search(head))
+    return not options.insists_on_a_table and bool(_HEADER.search(head))
 
 
 def read_solomon(file: InputFile, options: ReadOptions) -> Draft:

@@ -11,10 +11,11 @@ from ....core.metrics import METRICS
 from ..drafts.labels import Labels, some
 from ..drafts.notices import notice
 from ..drafts.options import ReadOptions
-from ..formats.data_model import known_keys, list_of, matrix_of, numbers_of
+from ..formats.json_values import list_of, matrix_of, numbers_of
+from ..formats.model_keys import TIME_MATRIX_KEYS, known_keys, usual_spelling
 from ..unused.columns import Stops
 from ..unused.keys import refuse_rule_keys
-from .places import BY_POSITION, MismatchError, Places, announce_left_out
+from .places import BY_POSITION, TRAVEL_TIME, MismatchError, Places, announce_left_out
 
 # OSRM's, and those of openrouteservice, which replies in the same form.
 _REPLY_KEYS = {"code", "durations", "sources", "destinations", "fallback_speed_cells"}
@@ -33,6 +34,8 @@ def read_json_matrix(source: Any, places: Places, options: ReadOptions) -> tuple
         raise InputError(f"This is a router's report of an error, not a table: {said}")
     others = {key: value for key, value in unknown.items() if key not in _REPLY_KEYS}
     refuse_rule_keys(others, Stops(places.ids, places.names, places.depot), options.ignored)
+    if places.measure == TRAVEL_TIME:
+        return _travel_times(model, unknown, places)
     timed = "distance_matrix" not in model
     if timed and "durations" not in unknown:
         keys = some([*model, *unknown])
@@ -47,11 +50,24 @@ def read_json_matrix(source: Any, places: Places, options: ReadOptions) -> tuple
             "The reply has durations and no distances, so costs are seconds of travel. "
             "For metres, ask OSRM with annotations=distance."
         )
-    elif "durations" in unknown:
-        notice("The reply's distances are the costs. Its durations are not used.")
+    elif "durations" in unknown and options.durations is None:
+        notice("The reply's distances are the costs. Its durations are used only by --durations.")
     if isinstance(guessed := unknown.get("fallback_speed_cells"), list) and guessed:
         notice(f"The router found no road for {len(guessed):,} legs, and gave straight lines.")
     return matrix, [how, *["durations"] * timed]
+
+
+def _travel_times(
+    model: dict[str, Any], unknown: dict[str, Any], places: Places
+) -> tuple[Floats, list[str]]:
+    key = next((key for key in unknown if usual_spelling(key) in TIME_MATRIX_KEYS), None)
+    if key is None:
+        raise InputError(
+            f"There is no 'durations' or 'time_matrix', but {some([*model, *unknown])}."
+        )
+    matrix, points = matrix_of(unknown[key], key), _waypoints(unknown)
+    order, how = _by_name(model, len(matrix), places) or _by_location(points, len(matrix), places)
+    return _in_order(matrix, places) if order is None else matrix[np.ix_(order, order)], [how]
 
 
 def _in_order(matrix: Floats, places: Places) -> Floats:

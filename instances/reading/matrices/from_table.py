@@ -28,7 +28,7 @@ def likeness(head: list[Row], stops: int) -> int:
 
 def read_matrix(table: Table, places: Places, options: ReadOptions) -> tuple[Floats, list[str]]:
     """Return the distances between the places, and notes on how they were read."""
-    if header := pairs_header(table.head):
+    if header := pairs_header(table.head, places.measure):
         return read_pairs(table, header, places, options)
     grid = read_grid(table, len(places.ids))
     margins = find_margins(grid, places)
@@ -59,8 +59,9 @@ def read_matrix(table: Table, places: Places, options: ReadOptions) -> tuple[Flo
             matrix[origin, target],
         )
         raise InputError(
-            f"Row {line.number}, column {column + 1}: the distance from {places.ids[origin]} "
-            f"to {places.ids[target]} {fault_of(_cell(line, column, value), value)}."
+            f"Row {line.number}, column {column + 1}: the {places.measure} from "
+            f"{places.ids[origin]} to {places.ids[target]} "
+            f"{fault_of(_cell(line, column, value), value)}."
         )
     if sink is not None:
         announce_sink(sink, places.ids[places.depot])

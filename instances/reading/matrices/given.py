@@ -1,10 +1,10 @@
-"""The distances that ``--matrix`` gives: a file, a data frame, a dict or an array."""
+"""What ``--matrix`` and ``--durations`` give: a file, a data frame, a dict or an array."""
 
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,37 +20,56 @@ from ..files import limits
 from ..files.input_file import opened
 from ..files.json_files import load_json, looks_like_json
 from ..tables.frames import frame_table, is_data_frame, is_plain_range
-from ..tables.opening import open_table
+from ..tables.opening import open_table, split_sheet
+from ..tables.table import Table
 from .from_json import read_json_matrix
 from .from_table import likeness, read_matrix
-from .places import BY_POSITION, Layout, MismatchError, Places, layouts
+from .places import BY_POSITION, TRAVEL_TIME, Layout, MismatchError, Places, layouts
+from .travel_times import TimeUnit
 
 MatrixReader = Callable[[Places, ReadOptions], tuple[Floats, list[str]]]
 
 
 def add_matrix(draft: Draft, options: ReadOptions) -> None:
     """Let the given matrix decide the costs. Any coordinates then only serve to draw."""
-    size = len(draft.ids)
-    limits.ensure_matrix_nodes(size, f"An instance of {size:,} nodes")
-    with _reader(options, draft) as (reader, origin):
-        layout, distances, notes = _first_fit(reader, draft, options)
-        if _by_position(notes):
-            _check_order(draft, layout, options)
-    if layout.of_stop != list(range(len(distances))):
-        distances = distances[np.ix_(layout.of_stop, layout.of_stop)]
-    notes += [f"places from column {layout.column!r}"] if layout.column else []
+    distances, how = _read(options.matrix, draft, options, None)
     draft.distances, draft.rounding = distances, "none"
-    draft.notes.append(f"distances from a matrix, row = from ({', '.join([*origin, *notes])})")
+    draft.notes.append(f"distances from a matrix, row = from ({how})")
     join_sink(draft)
 
 
+def add_durations(draft: Draft, options: ReadOptions) -> None:
+    unit = TimeUnit()
+    durations, how = _read(options.durations, draft, options, unit)
+    draft.durations = unit.to_minutes(durations, draft, options.durations)
+    draft.speed = None
+    draft.notes.append(f"{unit.name} of travel, row = from ({how})")
+
+
+def _read(
+    matrix: Any, draft: Draft, options: ReadOptions, unit: TimeUnit | None
+) -> tuple[Floats, str]:
+    """Return the matrix in the order of the stops, and how it was read. Times have a ``unit``."""
+    size = len(draft.ids)
+    limits.ensure_matrix_nodes(size, f"An instance of {size:,} nodes")
+    with _reader(matrix, options, draft, unit) as (reader, origin):
+        layout, values, notes = _first_fit(reader, draft, options, TRAVEL_TIME if unit else None)
+        if _by_position(notes):
+            _check_order(draft, layout, options)
+    if layout.of_stop != list(range(len(values))):
+        values = values[np.ix_(layout.of_stop, layout.of_stop)]
+    notes += [f"places from column {layout.column!r}"] if layout.column else []
+    return values, ", ".join([*origin, *notes])
+
+
 def _first_fit(
-    reader: MatrixReader, draft: Draft, options: ReadOptions
+    reader: MatrixReader, draft: Draft, options: ReadOptions, measure: str | None
 ) -> tuple[Layout, Floats, list[str]]:
     mismatches = []
     for layout in layouts(draft):
         try:
-            distances, notes = reader(layout.places, options)
+            places = replace(layout.places, measure=measure or layout.places.measure)
+            distances, notes = reader(places, options)
         except MismatchError as mismatch:
             mismatches.append((mismatch.missing, str(mismatch)))
         else:
@@ -90,27 +109,34 @@ def _check_order(draft: Draft, layout: Layout, options: ReadOptions) -> None:
 
 
 @contextmanager
-def _reader(options: ReadOptions, draft: Draft) -> Iterator[tuple[MatrixReader, list[str]]]:
+def _reader(
+    matrix: Any, options: ReadOptions, draft: Draft, unit: TimeUnit | None
+) -> Iterator[tuple[MatrixReader, list[str]]]:
     """Yield what reads the matrix for a list of places, and the name of its file if it has one."""
-    matrix = options.matrix
+
+    def of_table(table: Table) -> MatrixReader:
+        return partial(read_matrix, unit.learn_from_table(table) if unit else table)
+
+    def of_json(content: Any) -> MatrixReader:
+        if unit:
+            unit.learn_from_json(content)
+        return partial(read_json_matrix, content)
+
     if isinstance(matrix, str | os.PathLike):
-        name, sheet = os.fspath(matrix), None
-        if "#" in name and not os.path.exists(name):  # noqa: PTH110
-            name, _, sheet = name.rpartition("#")
-        with opened(Path(name), options.encoding) as file:
+        path, sheet = split_sheet(matrix)
+        with opened(path, options.encoding) as file:
             if not file.is_workbook and looks_like_json(file):
-                content = load_json(file, longest_row=limits.MATRIX_NODES)
-                yield partial(read_json_matrix, content), [file.path.name]
+                yield of_json(load_json(file, longest_row=limits.MATRIX_NODES)), [file.path.name]
                 return
             fewest = min(len(layout.places.ids) for layout in layouts(draft))
             judge = partial(likeness, stops=fewest)
-            with open_table(file, judge, sheet, "--matrix FILE#SHEET") as table:
-                origin = file.path.name + (f"#{table.sheet}" if table.sheet else "")
-                yield partial(read_matrix, table), [origin]
+            flag = "--durations" if unit else "--matrix"
+            with open_table(file, judge, sheet, f"{flag} FILE#SHEET") as table:
+                yield of_table(table), [file.path.name + (f"#{table.sheet}" if table.sheet else "")]
     elif isinstance(matrix, Mapping):
-        yield partial(read_json_matrix, matrix), []
+        yield of_json(matrix), []
     elif is_data_frame(matrix) and (draft.other_numbering or not _is_bare(matrix)):
-        yield partial(read_matrix, frame_table(matrix, none_as="inf")), []
+        yield of_table(frame_table(matrix, none_as="inf")), []
     else:
         yield partial(_from_array, matrix), []
 
@@ -120,7 +146,7 @@ def _is_bare(frame: Any) -> bool:
 
 
 def _from_array(matrix: Any, places: Places, _: ReadOptions) -> tuple[Floats, list[str]]:
-    distances, size = to_floats(matrix, "distances"), len(places.ids)
+    distances, size = to_floats(matrix, f"{places.measure}s"), len(places.ids)
     if distances.shape != (size, size):
         raise MismatchError(
             f"The matrix has the shape {distances.shape}, but there are {size} stops."

@@ -15,10 +15,11 @@ from ..drafts.options import ReadOptions
 from ..drafts.sinks import announce_sink, are_no_roads
 from ..tables.decimals import NumberReader, fault_of, settle
 from ..tables.table import Cell, Row, Table, is_error, text_of
+from ..times.typed import UNITS as TIME_UNITS
 from ..unused import times, words
 from ..unused.columns import Column, refuse_rules, says_something
 from ..unused.vocabulary import LENGTH_UNITS, words_of
-from .places import MismatchError, Places, announce_left_out
+from .places import TRAVEL_TIME, MismatchError, Places, announce_left_out
 
 _ENDS = [
     ("from", "to"),
@@ -36,6 +37,7 @@ _ENDS = [
 ]
 _LENGTHS = {"distance", "distancia", "dist", "length", "cost", "coste", "costo"} | LENGTH_UNITS
 _LENGTHS |= {"distanz", "entfernung", "distanza", "afstand"}
+_TIMES = {"time", "duration", "tiempo", "duracion", "fahrzeit", "dauer", "duree", *TIME_UNITS}
 _TEXTS_KEPT = 1000
 
 
@@ -46,7 +48,7 @@ class PairsHeader(NamedTuple):
     """The columns that could hold the distance."""
 
 
-def pairs_header(head: list[Row]) -> PairsHeader | None:
+def pairs_header(head: list[Row], measure: str = "distance") -> PairsHeader | None:
     """Return the header of a list of pairs, or None if the table is not one."""
     for row in head:
         split = [words_of(text_of(cell)) for cell in row.cells[:12]]
@@ -57,7 +59,8 @@ def pairs_header(head: list[Row]) -> PairsHeader | None:
                 others = [
                     place for place, title in enumerate(titles) if title and place not in ends
                 ]
-                lengths = [place for place in others if _LENGTHS.intersection(split[place])]
+                wanted = _TIMES if measure == TRAVEL_TIME else _LENGTHS
+                lengths = [place for place in others if wanted.intersection(split[place])]
                 return PairsHeader(row, ends, lengths or others) if others else None
     return None
 
@@ -71,7 +74,7 @@ def read_pairs(
     if len(lengths) != 1:
         titles = some([header.row.text(place) for place in header.lengths])
         raise InputError(
-            f"Several columns could be the distance: {titles}. "
+            f"Several columns could be the {places.measure}: {titles}. "
             "Keep one of them, and leave out the others with --columns ignore=HEADER."
         )
     title = header.row.text(lengths[0])
@@ -84,7 +87,7 @@ def read_pairs(
         first = int(unusable.argmax())
         raise InputError(
             f"Row {list(pairs.rows.values())[first]}, column {title!r}: "
-            f"the distance {fault_of(pairs.cells[first], values[first])}."
+            f"the {places.measure} {fault_of(pairs.cells[first], values[first])}."
         )
     size = len(places.ids)
     matrix = np.where(np.eye(size, dtype=bool), 0, np.nan)
@@ -97,14 +100,23 @@ def read_pairs(
     if missing := np.isnan(matrix).sum():
         origin, target = (places.ids[end] for end in divmod(int(np.isnan(matrix).argmax()), size))
         raise MismatchError(
-            f"No row gives the distance from {origin} to {target}. For a closed road, write inf.",
+            f"No row gives the {places.measure} from {origin} to {target}. "
+            "For a closed road, write inf.",
             missing,
         )
-    _check_other_columns([each for each in pairs.others if ignored.find(each.title) is None])
+    others = [each for each in pairs.others if ignored.find(each.title) is None]
+    if options.durations is not None:  # One file may give both.
+        others = [each for each in others if not _is_measure(each.title)]
+    _check_other_columns(others)
     if pairs.sink is not None:
         announce_sink(pairs.sink, places.ids[places.depot])
     announce_left_out([label for label in pairs.strangers if label != pairs.sink])
     return matrix, [f"a row for each pair, column {title!r}", *notes]
+
+
+def _is_measure(title: str) -> bool:
+    named = (_LENGTHS | _TIMES).intersection(words_of(title))
+    return bool(named) and words.rule_named(title, has_figures=True) in (None, words.DURATIONS)
 
 
 def _check_other_columns(columns: list[Column]) -> None:
@@ -175,7 +187,7 @@ class _Pairs:
         earlier = self.rows.setdefault(origin * len(places.ids) + target, row.number)
         if earlier != row.number:
             raise InputError(
-                f"Row {row.number}: the distance from {places.ids[origin]} to "
+                f"Row {row.number}: the {places.measure} from {places.ids[origin]} to "
                 f"{places.ids[target]} is repeated from row {earlier}."
             )
         self.cells.append(row.cell(self._length))

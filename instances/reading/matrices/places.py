@@ -13,6 +13,7 @@ from ..drafts.draft import Draft
 from ..drafts.labels import some
 from ..drafts.notices import notice
 
+TRAVEL_TIME = "travel time"
 BY_POSITION = "in the order of the stops"
 
 
@@ -33,6 +34,8 @@ class Places:
     """Longitudes and latitudes, if there are any."""
     own_ids: bool
     other_numbering: str | None
+    measure: str = "distance"
+    """What the matrix holds, as messages call it."""
 
 
 class Layout(NamedTuple):

@@ -3,8 +3,9 @@
 from ....core import InputError
 from ..drafts.depots import add_depot, is_unlisted, leave_out_spare_depots
 from ..drafts.draft import Draft
-from ..drafts.labels import Labels, find_depot, some
+from ..drafts.labels import Labels, find_depot
 from ..drafts.options import ReadOptions
+from ..files import limits
 from ..unused import words
 from ..unused.vocabulary import DEPOT_WORDS, words_of
 from .stop_rows import StopRows
@@ -15,36 +16,36 @@ _NO = {"", "-", "0", "false", "f", "no", "n", "falso", "customer", "client", "cl
 _NO |= {"nein", "falsch", "non", "faux", "nao", "nee", "nie", "нет"}
 
 
-def choose_depot(stops: StopRows, draft: Draft, options: ReadOptions) -> int | None:
-    """Take the user's depot, or the flagged row, or a first row that orders nothing.
+def find_depot_rows(stops: StopRows, draft: Draft, options: ReadOptions) -> list[int]:
+    """Take the user's depots, or the flagged rows, or a first row that orders nothing.
 
-    None means that the user's depot is not a row.
+    There are none if the user's depot is not a row.
     """
-    if options.depot is not None and (row := _idle_row_at(options, draft)) is not None:
-        return row
-    if is_unlisted(draft, options):
-        return None
-    if options.depot is not None:
-        return find_depot(options.depot, draft.ids, draft.names)
+    rows = [_idle_row_at(wanted, options, draft) for wanted in options.depots]
+    if rows in ([], [None]) and is_unlisted(draft, options):
+        return []
+    if rows:
+        chosen = (
+            find_depot(wanted, draft.ids, draft.names) if row is None else row
+            for wanted, row in zip(options.depots, rows, strict=True)
+        )
+        return list(dict.fromkeys(chosen))
     _ensure_clear_flags(stops)
     flagged, called = _flagged(stops), _called_depot(stops, draft)
-    depots = flagged or sorted({_first_row(stops, draft, called), *called})
-    if not all(_same_place(stops, depots[0], other) for other in depots[1:]):
-        rows = some([stops.row(stop) for stop in depots])
-        raise InputError(
-            f"These are each marked as a depot: {rows}. routegap does not model several "
-            "depots. Keep one, or choose it with --depot ID."
-        )
-    return depots[0]
+    depots: list[int] = []
+    for row in flagged or sorted({_first_row(stops, draft, called), *called}):
+        limits.ensure_depots(len(depots) + 1)
+        if not any(_same_place(stops, depot, row) for depot in depots):
+            depots.append(row)
+    return depots
 
 
-def set_depot(stops: StopRows, draft: Draft, depot: int | None, options: ReadOptions) -> None:
-    """Make it the draft's depot, and leave out the rows that are other depots."""
+def set_depots(stops: StopRows, draft: Draft, options: ReadOptions) -> None:
+    """Add the depot if it is not a row, and leave out the rows that are spare depots."""
     depots = set(_flagged(stops) or _called_depot(stops, draft))
-    if depot is None:
+    if draft.depot < 0:
         add_depot(draft, options)
     else:
-        draft.depot = depot
         depots |= _like_the_depot(stops, draft)
     leave_out_spare_depots(draft, [stop + draft.added_depot for stop in depots])
 
@@ -53,13 +54,13 @@ def _idle(draft: Draft) -> list[int]:
     return [stop for stop, demand in enumerate(draft.demands.tolist()) if not demand > 0]
 
 
-def _idle_row_at(options: ReadOptions, draft: Draft) -> int | None:
+def _idle_row_at(wanted: object, options: ReadOptions, draft: Draft) -> int | None:
     """``--depot`` may give the row's place, where its id is the number of an order."""
-    if options.depot_at is not None or Labels(draft.ids).find(options.depot) is not None:
+    if options.depot_at is not None or Labels(draft.ids).find(wanted) is not None:
         return None
     idle = _idle(draft)
     columns = (Labels([labels[stop] for stop in idle]) for labels in draft.places.values())
-    found = (column.find(options.depot) for column in columns)
+    found = (column.find(wanted) for column in columns)
     return next((idle[each] for each in found if each is not None), None)
 
 

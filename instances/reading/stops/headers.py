@@ -7,10 +7,12 @@ from ....core import InputError
 from ..drafts.labels import Labels, some
 from ..drafts.options import Columns
 from ..tables.table import Row, text_of
+from ..times.titles import ROLES as TIME_ROLES
 from ..unused.columns import refuse_rules
 from ..unused.vocabulary import LENGTH_UNITS, Meaning, constraints_among, meaning_of, words_of
+from ..unused.words import TIMES
 
-ROLES = ("id", "name", "x", "y", "lat", "lon", "demand", "depot", "ignore")
+ROLES = ("id", "name", "x", "y", "lat", "lon", "demand", "depot", *TIME_ROLES, "ignore")
 _AXES = (("lon", "lat"), ("x", "y"))
 _SPELLED_OUT = {"latitude": "lat", "longitude": "lon"}
 
@@ -56,14 +58,14 @@ def likeness(head: list[Row], wishes: Wishes) -> int:
     return max((len(roles) for roles in found if "demand" in roles), default=0)
 
 
-def find_header(head: list[Row], wishes: Wishes, has_matrix: bool) -> Header:
+def find_header(head: list[Row], wishes: Wishes, has_matrix: bool, more_tables: bool) -> Header:
     if not head:
         raise InputError("The table is empty.")
     row = max(head, key=lambda row: _merit(row, wishes))
     titles = [text_of(cell) for cell in row.cells]
     if wishes and _is_data(head[0]) and all(header.isdecimal() for _, header in wishes):
         row, titles = Row(0, []), [""] * max(len(row.cells) for row in head)
-    if has_matrix:  # What is to be ignored may be a column or a key of the matrix.
+    if has_matrix or more_tables:  # What is to be ignored may be a column or a key of another.
         wishes = [w for w in wishes if w[0] != "ignore" or _is_column(titles, w[1])]
     wished = _wished_columns(titles, wishes)
     free = {place: title for place, title in enumerate(titles) if place not in wished}
@@ -78,7 +80,7 @@ def find_header(head: list[Row], wishes: Wishes, has_matrix: bool) -> Header:
         spare = [place for place in free if place not in columns.values()]
         columns |= {"spare": spare[0]} if spare else {}
     if "demand" not in columns:  # Perhaps "pickup" stands for it. Otherwise the values decide.
-        refuse_rules(stated, "column")
+        refuse_rules({title: rule for title, rule in stated.items() if rule != TIMES}, "column")
     ignored = frozenset(place for place, role in wished.items() if role == "ignore")
     header = Header(row.number, titles, columns, frozenset(wished.values()), ignored)
     _ensure_complete(header, has_matrix)

@@ -1,4 +1,4 @@
-"""What a table of stops holds beside the problem: rules, error cells and hidden rows."""
+"""What a table of stops holds beside places and demands: rules, error cells and hidden rows."""
 
 from collections.abc import Collection
 
@@ -7,6 +7,8 @@ from ..drafts.draft import Draft
 from ..drafts.labels import Labels, some
 from ..drafts.notices import notice
 from ..tables.table import is_error
+from ..times.columns import find_time_columns
+from ..times.titles import ROLES as TIME_ROLES
 from ..unused import times
 from ..unused.columns import Column, Stops, refuse_rules, rules_among
 from .stop_rows import StopRows
@@ -22,9 +24,9 @@ def refuse_error_cells(stops: StopRows, roles: Collection[str]) -> None:
                 )
 
 
-def check_other_columns(stops: StopRows, draft: Draft, used: Collection[int]) -> None:
-    """Refuse what could be a rule, and point out what the user may not have seen."""
-    header, columns = stops.header, []
+def check_other_columns(stops: StopRows, draft: Draft, used: Collection[int]) -> dict[str, Column]:
+    """Return the columns of times by role, and refuse whatever else could be a rule."""
+    header, columns = stops.header, {}
     titles = Labels(header.titles)
     for place, texts in sorted(stops.texts_by_column.items()):
         if place in header.ignored:
@@ -35,9 +37,29 @@ def check_other_columns(stops: StopRows, draft: Draft, used: Collection[int]) ->
             rows = some([stops.numbers[stop] for stop in broken])
             notice(f"The column {title!r} has error cells ({texts[broken[0]]}). Rows: {rows}.")
         if place not in used:
-            columns.append(Column(title, {k: v for k, v in texts.items() if not is_error(v)}))
-    known = Stops(draft.ids if draft.own_ids else (), draft.names, draft.depot, len(draft.ids))
-    refuse_rules(rules_among(columns, known) | _assigned_depots(stops, draft, used), "column")
+            columns[place] = Column(title, {k: v for k, v in texts.items() if not is_error(v)})
+    places = {column.title: place for place, column in columns.items()}
+    wished = {
+        role: columns.pop(header.columns[role], Column(header.title(role), {}))
+        for role in TIME_ROLES
+        if role in header.columns
+    }
+    depot = -1 if draft.more_depots else draft.depot
+    known = Stops(draft.ids if draft.own_ids else (), draft.names, depot, len(draft.ids))
+    rules = rules_among(list(columns.values()), known) | _assigned_depots(stops, draft, used)
+    timed = find_time_columns(list(columns.values()), rules, wished)
+    taken = {column.title for column in timed.values()}
+    refuse_rules({title: rule for title, rule in rules.items() if title not in taken}, "column")
+    _point_out_times(stops, [column for column in columns.values() if column.title not in taken])
+    header.columns.update({role: places[each.title] for role, each in timed.items() if each.texts})
+    # With their error cells, which must not pass for stops that are always open.
+    return {
+        role: Column(column.title, stops.texts_by_column.get(header.columns.get(role, -1), {}))
+        for role, column in timed.items()
+    }
+
+
+def _point_out_times(stops: StopRows, columns: list[Column]) -> None:
     for title, cells in columns:
         timed = (stop for stop, text in cells.items() if times.mentions_time(text))
         if (stop := next(timed, None)) is not None:
@@ -51,7 +73,8 @@ def _assigned_depots(stops: StopRows, draft: Draft, used: Collection[int]) -> di
         return {}
     rows = zip(stops.texts("depot"), draft.demands, strict=True)
     serving = {text.casefold() for text, demand in rows if text and demand > 0}
-    return {stops.header.title("depot"): "several depots"} if len(serving) > 1 else {}
+    assigned = len(serving) > (0 if draft.more_depots else 1)
+    return {stops.header.title("depot"): "customers tied to depots"} if assigned else {}
 
 
 def announce_hidden_rows(stops: StopRows) -> None:

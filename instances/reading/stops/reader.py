@@ -15,9 +15,13 @@ from ..files.input_file import InputFile
 from ..tables.decimals import NumberReader, fault_of, settle
 from ..tables.degrees import marks_in, read_degrees
 from ..tables.opening import open_table
-from ..tables.table import Table, text_of
+from ..tables.table import Row, Table, text_of
+from ..times.cells import Source
+from ..times.columns import add_times
+from ..times.titles import ROLES as TIME_ROLES
 from ..unused.vocabulary import LENGTH_UNITS, words_of
-from .depot_rows import choose_depot, has_flags, refuse_pickups, set_depot
+from ..vehicles.table import could_list_vehicles
+from .depot_rows import find_depot_rows, has_flags, refuse_pickups, set_depots
 from .headers import find_header, likeness, wishes_from
 from .identities import add_places, announce_repeats, id_role, other_numbering
 from .other_columns import announce_hidden_rows, check_other_columns, refuse_error_cells
@@ -32,12 +36,20 @@ _TOTAL_LABEL = _TOTAL_WORDS | {"grand", "general", "demand", "demanda"}
 
 def read_stops_file(file: InputFile, options: ReadOptions) -> Draft:
     wishes = wishes_from(options.columns)
-    with open_table(file, lambda head: likeness(head, wishes), options.sheet) as table:
+
+    def judge(head: list[Row]) -> int:
+        return 0 if file.is_workbook and could_list_vehicles(head) else likeness(head, wishes)
+
+    with open_table(file, judge, options.sheet) as table:
         return read_stops(table, options)
 
 
 def read_stops(table: Table, options: ReadOptions) -> Draft:
-    header = find_header(table.head, wishes_from(options.columns), options.matrix is not None)
+    # Without a capacity, the vehicles come from a table.
+    more_tables = options.capacity is None or options.vehicle_types is not None
+    more_tables |= options.durations is not None
+    wishes = wishes_from(options.columns)
+    header = find_header(table.head, wishes, options.matrix is not None, more_tables)
     may_lack_depot = options.depot_at is not None or options.depot is not None
     stops = collect_rows(table, header, fewest=2 - may_lack_depot)
     numbers, notes = _read_numbers(stops, table.separator, options.decimal_mark)
@@ -61,21 +73,23 @@ def read_stops(table: Table, options: ReadOptions) -> Draft:
         own_ids=ids_from is not None,
         other_numbering=other_numbering(stops),
         doubts_idle_stops=True,
-        notes=[*sheet, _columns_note(stops, ids_from), *notes],
+        demand_title=header.title("demand"),
+        notes=notes,
     )
     # Until the depot is known, any row may be the one that can do without a demand.
     _ensure_usable(stops, "demand", draft.demands, may_be_blank=True)
     add_places(draft, stops, ids_from)
-    depot = choose_depot(stops, draft, options)
-    draft.depot = -1 if depot is None else depot
+    depots = find_depot_rows(stops, draft, options)
+    draft.depot, *draft.more_depots = depots or [-1]
     roles = [ids_from, "name", "depot" if has_flags(stops) else None]
-    check_other_columns(
-        stops, draft, [header.columns[role] for role in roles if role in header.columns]
-    )
-    if depot is not None:
-        _clear_depot_demand(stops, draft)
+    used = [header.columns[role] for role in roles if role in header.columns]
+    source = Source(len(draft.ids), stops.row, table.separator, options.decimal_mark)
+    add_times(draft, check_other_columns(stops, draft, used), source)
+    draft.notes[:0] = [*sheet, _columns_note(stops, ids_from)]
+    for depot in depots:
+        _clear_depot_demand(stops, draft, depot)
     _add_coordinates(draft, stops, numbers, only_to_draw=options.matrix is not None)
-    set_depot(stops, draft, depot, options)
+    set_depots(stops, draft, options)
     _ensure_usable(stops, "demand", draft.demands[draft.added_depot :])
     announce_repeats(labels, draft)
     announce_hidden_rows(stops)
@@ -128,13 +142,13 @@ def _ensure_usable(stops: StopRows, role: str, values: Floats, may_be_blank: boo
         raise InputError(f"{stops.place(stop, role)}: the {_NOUNS.get(role, role)} {fault}")
 
 
-def _clear_depot_demand(stops: StopRows, draft: Draft) -> None:
-    if (demand := draft.demands[draft.depot]) > 0:
+def _clear_depot_demand(stops: StopRows, draft: Draft, depot: int) -> None:
+    if (demand := draft.demands[depot]) > 0:
         raise InputError(
-            f"{stops.place(draft.depot, 'demand')}: the depot's demand must be zero or blank, "
+            f"{stops.place(depot, 'demand')}: the depot's demand must be zero or blank, "
             f"not {demand:g}."
         )
-    draft.demands[draft.depot] = 0
+    draft.demands[depot] = 0
 
 
 def _add_coordinates(
@@ -177,7 +191,7 @@ def _warn_of_degrees(stops: StopRows, points: Floats) -> None:
 def _columns_note(stops: StopRows, ids_from: str | None) -> str:
     header = stops.header
     roles = {"id": ids_from, "name": "name" if ids_from != "name" else None}
-    roles |= {role: role for role in (*header.axes, "demand", "depot", "type")}
+    roles |= {role: role for role in (*header.axes, "demand", "depot", "type", *TIME_ROLES)}
     used = {shown: role for shown, role in roles.items() if role and role in header.columns}
     places = {header.columns[role] for role in used.values()}
     unused = [title for place, title in enumerate(header.titles) if title and place not in places]

@@ -14,6 +14,19 @@ _NOTHING = re.compile(r"[-–—0.,:]*|no|n|false|falso|nein|non|none|null|nan|n
 _SAMPLE = 2000
 """So many cells tell what kind of column it is."""
 _BETWEEN_LABELS = re.compile(r"\s*(?:[,;|/&+>→()\[\]]|->| [-–] )\s*")
+_BY_ROLE = (
+    "If a column holds a stop's times, give its role: --columns opens=HEADER,closes=HEADER, "
+    "window=HEADER or service=HEADER."
+)
+_BY_OPTION = "A route is limited by --max-distance, --max-duration and --max-stops."
+_BY_TABLE = "Vehicles that differ are given with --vehicle-types FILE."
+# How to state the rules that routegap models.
+_WAYS = {
+    **dict.fromkeys((words.TIMES, words.DURATIONS), _BY_ROLE),
+    **dict.fromkeys(("limits", "a limit on route length"), _BY_OPTION),
+    **dict.fromkeys(("capacities", "a mixed fleet", "several depots"), _BY_TABLE),
+}
+_WAYS_IN_JSON = {_BY_ROLE: "The keys for time are time_windows, service_times and time_matrix."}
 
 
 class Column(NamedTuple):
@@ -136,11 +149,19 @@ def refuse_rules(rules: Mapping[str, str], noun: str) -> None:
             kind: [title for title in rules if rules[title] == kind] for kind in rules.values()
         }
         listed = " and ".join(f"{kind} ({_titles(titles, noun)})" for kind, titles in kinds.items())
-        ignoring = ",".join(f"ignore={title:.200}" for title in rules)
-        raise InputError(
-            f"There seem to be {listed}, which routegap does not model. "
-            f'To plan without them, add --columns "{ignoring}".'
-        )
+        ways = dict.fromkeys(_WAYS[kind] for kind in kinds if kind in _WAYS)
+        if noun == "key":
+            ways = {_WAYS_IN_JSON.get(way, way): None for way in ways}
+        whose = "cannot use in this form" if ways else "does not model"
+        if ways and not kinds.keys() <= _WAYS.keys():
+            whose = "does not model, or cannot use in this form"
+        advice = " ".join([*ways, how_to_ignore(rules)])
+        raise InputError(f"There seem to be {listed}, which routegap {whose}. {advice}")
+
+
+def how_to_ignore(titles: Iterable[str]) -> str:
+    ignoring = ",".join(f"ignore={title:.200}" for title in titles)
+    return f'To plan without them, add --columns "{ignoring}".'
 
 
 def _titles(titles: Iterable[str], noun: str) -> str:

@@ -141,7 +141,7 @@ def _meaning_alone(word: str) -> Meaning | None:
 
 
 def constraints_among(headers: list[str]) -> dict[str, str]:
-    """Return the columns that state a constraint which we do not model, each with its name."""
+    """Return the columns that state a rule by their header alone, each with its name."""
     gists = {header: _without_units(header) for header in headers}
     ends = [
         [header for header, gist in gists.items() if re.fullmatch(form, gist)]

@@ -10,6 +10,8 @@ from .vocabulary import words_of
 
 TIMES = "time windows"
 DURATIONS = "service times"
+ABOUT_TIME = (TIMES, DURATIONS, "rules between stops")
+"""What a column of times may be taken for. "Not before" sounds like the last."""
 
 # These are rules only where they hold figures: "Service" may well say "Express".
 _MEASURED_RULES = {

@@ -79,12 +79,10 @@ def test_a_spare_depot_is_left_out_by_name(read_text, caplog, stops, matrix):
     assert "spare depots, from which no route starts: S." in caplog.text
 
 
-def test_several_depots_need_a_choice(read_text):
-    assert "--depot ID" in refusal(
-        read_text, "name,x,y,demand\nHub 1,0,0,0\nHub 2,1,1,0\nA,2,2,1\n"
-    )
+def test_several_depots_serve_unless_one_is_chosen(read_text):
+    assert read_text("name,x,y,demand\nHub 1,0,0,0\nHub 2,1,1,0\nA,2,2,1\n").depots == 2
     model = {"distance_matrix": ONE_WAY, "demands": [0, 0, 1], "capacity": 3, "depot": [0, 1]}
-    assert "--depot ID" in refusal(read, model)
+    assert read(model).depots == 2
     assert read(model, depot=1).ids == (1, 2)
 
 
@@ -162,7 +160,7 @@ def test_a_column_of_words_does_not_make_a_small_matrix_fit(read_text):
 
 def test_customers_that_are_assigned_to_depots_are_refused(read_text):
     stops = "name,x,y,demand,depot\nD,0,0,0,D\nE,5,5,0,E\nA,1,1,1,D\nB,1,2,1,E\n"
-    assert "several depots (column 'depot')" in refusal(read_text, stops, depot="D")
+    assert "tied to depots (column 'depot')" in refusal(read_text, stops, depot="D")
 
 
 def test_places_may_share_a_name_but_not_an_id(read_text):

@@ -8,11 +8,11 @@ import pytest
 
 from routegap import read
 from support.command import in_process
-from support.inputs import FIELD, INPUTS, assert_same_problem, sample_text, saved
+from support.inputs import FIELD, INPUTS, RULES, assert_same_problem, sample_text, saved
 
 EXPECTED = [
     pytest.param(folder, row, id=f"{folder.name}/{row['file']}")
-    for folder in (INPUTS, FIELD)
+    for folder in (INPUTS, FIELD, RULES)
     for row in csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines())
 ]
 OPTIONS = {
@@ -55,7 +55,10 @@ TABLE_RESAVINGS = {
 def test_prove_gives_the_expected_answer(folder, row, monkeypatch):
     monkeypatch.chdir(folder)
     expected = row["cost_or_message_words"]
-    done = in_process("prove", row["file"], *row["options"].split(), "--json")
+    ruled = folder == RULES or row["file"] == "time-windows.vrp"
+    done = in_process(
+        "prove", row["file"], *row["options"].split(), "--json", *["--method=dp"] * ruled
+    )
     assert done.returncode == int(row["exit_code"])
     if done.returncode == 0:
         record = json.loads(done.stdout)

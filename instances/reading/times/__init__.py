@@ -1,0 +1,1 @@
+"""Times as people type them: opening hours, service times and their units."""

@@ -1,0 +1,1 @@
+"""The vehicle types that the user gives beside an instance."""

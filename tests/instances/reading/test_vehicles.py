@@ -1,0 +1,137 @@
+"""Vehicle types and several depots, from tables, sheets and the data model."""
+
+import json
+from math import inf
+
+import pytest
+
+from routegap import Fleet, VehicleType, read, to_graph
+from support.command import in_process
+from support.day_workbook import write_day_workbook
+from support.inputs import refusal, saved
+from support.ruled import ruled_optimum
+
+STOPS = "name,type,lat,lon,demand (kg)\nA,,1,1,4\nN,depot,2,1,\nB,,1,2,5\nS,depot,0,1,\n"
+MODEL = {"locations": [[0, 0], [3, 4], [6, 8], [9, 9]], "demands": [0, 1, 2, 0]}
+
+
+@pytest.fixture
+def read_vans(tmp_path):
+    def reader(vans, stops=STOPS, **options):
+        given = vans and saved(tmp_path, "vans.csv", vans)
+        return read(saved(tmp_path, "stops.csv", stops), vehicle_types=given, **options)
+
+    return reader
+
+
+def test_each_depot_has_vehicles_unless_some_are_chosen(read_vans):
+    both = read_vans(None, capacity=9)
+    assert (both.ids, both.depots) == (("N", "S", "A", "B"), 2)
+    assert both.vehicle_types == (VehicleType(9), VehicleType(9, depot=1))
+    assert read_vans(None, capacity=9, depot=["S", "N"]).ids == ("S", "N", "A", "B")
+    one = read_vans(None, capacity=9, depot="S")
+    assert (one.ids, one.rules) == (("S", "A", "B"), frozenset())
+
+
+def test_a_table_of_vehicle_types(read_vans):
+    vans = (
+        "Our fleet\n\nType;Qty;Payload (kg);Base;Cost per day;Cost/km;Max km;Max hours;Max stops\n"
+        "van;2;9;s;€10;0,5;300;7,5;4\nlorry;;25;N;;2;;8:15;\nbroken;0;25;N;;2;;;\n"
+    )
+    limits = {"max_distance": 300, "max_duration": 450, "max_stops": 4}
+    assert read_vans(vans, speed=50).vehicle_types == (
+        VehicleType(9, 2, depot=1, fixed_cost=10, distance_cost=0.5, name="van", **limits),
+        VehicleType(25, distance_cost=2, max_duration=495, name="lorry"),
+    )
+
+
+def test_vehicles_and_their_depots_are_left_out_together(read_vans, caplog):
+    chosen = read_vans("count,capacity,depot\n2,9,N\n1,20,S\n", depot="N")
+    assert (chosen.ids, chosen.capacity, chosen.fleet) == (("N", "A", "B"), 9, Fleet("at-most", 2))
+    assert "the vehicles at S" in caplog.text
+    assert read_vans("count,capacity,depot\n2,9,S\n").ids == ("S", "A", "B")
+    assert "no vehicle is kept: N" in caplog.text
+
+
+def test_a_row_where_vehicles_are_kept_is_a_depot(read_vans):
+    stops = "name,x,y,demand\nN,0,0,0\nA,1,1,1\nS,5,5,0\n"
+    assert read_vans("count,capacity,depot\n1,9,S\n1,9,N\n", stops).ids == ("N", "S", "A")
+
+
+def test_more_routes_than_vehicles_cannot_be_asked_for(read_vans):
+    assert read_vans("count,capacity,depot\n2,9,S\n", vehicles=5).fleet == Fleet("at-most", 2)
+
+
+@pytest.mark.parametrize(
+    ("vans", "words"),
+    [
+        ("count,capacity\n2,9\n", "Row 2: there are several depots"),
+        ("name,capacity\nvan,9\n", "headed 'count'"),
+        ("name,count\nvan,9\n", "headed 'capacity'"),
+        ("count,capacity,depot\n2,9,West\n", "'West' is not among the stops"),
+        ("count,capacity,depot\n2,9,A\n", "cannot be a depot"),
+        ("count,capacity,depot\n2.5,9,N\n", "Row 2: The number of vehicles must be a whole"),
+        ("count,capacity\n,\n,big\n", "Row 3, column 'capacity': 'big'"),
+        ("count,capacity (t)\n,9\n", "different units"),
+        ("count,capacity (kg),capacity (m3)\n,9,2\n", "several kinds of load"),
+        ("count,capacity,cost per mile\n,9,2\n", "Distances are in km"),
+        ("count,capacity,cost per km\n,9,2\n,8,\n", "could be 0 or 1"),
+        ("count,capacity,cost per hour\n,9,2\n", "ignore=cost per hour"),
+        ("count,capacity,max duration\n,9,8\n", "minutes or hours"),
+        ("count,capacity,max duration\n,9,480\n", "--speed"),
+    ],
+)
+def test_a_fault_among_vehicle_types_is_named(read_vans, vans, words):
+    assert words in refusal(read_vans, vans)
+
+
+def test_a_column_of_the_vehicles_can_be_ignored(read_vans):
+    assert read_vans("count,capacity,speed\n,9,50\n", columns={"ignore": "speed"}).depots == 2
+
+
+def test_customers_that_name_their_depot_are_refused(read_vans):
+    stops = "name,x,y,demand,type,from\nE,0,0,,depot,\nS,5,5,,depot,\nA,1,1,1,,E\nB,1,2,1,,E\n"
+    assert "ignore=from" in refusal(read_vans, None, stops, capacity=9)
+
+
+def test_a_workbook_with_hours_depots_and_vans_is_proven(tmp_path):
+    path = write_day_workbook(tmp_path / "day.xlsx")
+    found = read(path, speed=30)
+    assert "vehicle types from day.xlsx#Vans" in found.reading
+    assert (found.depots, found.timing.opens[2], found.timing.clock) == (2, 450, "24h")
+    options = "--vehicle-types=Vans", "--speed=30", "--method=dp", "--json"
+    record = json.loads(in_process("prove", path, *options).stdout)
+    assert (record["status"], record["cost"]) == ("optimal", pytest.approx(ruled_optimum(found)))
+
+
+def test_the_command_takes_every_rule(tmp_path):
+    options = "--capacity 9 --depot S --depot N --fixed-cost 7 --open --speed 90 --service-time 5"
+    options += " --max-distance 400 --max-duration 6h --max-stops 1 --rounding dimacs --method dp"
+    done = in_process("prove", saved(tmp_path, "stops.csv", STOPS), *options.split(), "--json")
+    assert "depots S and N" in done.stderr
+    assert json.loads(done.stdout)["cost"] == pytest.approx(2 * 7 + 111.1 + 157.2)
+
+
+def test_a_data_model_with_unequal_vehicles_at_two_depots():
+    found = read(MODEL | {"vehicle_capacities": [2, 3, 2], "starts": [0, 3, 0], "ends": [0, 3, 0]})
+    assert (found.ids, found.given_types) == ((0, 3, 1, 2), (0, 1, 0))
+    assert found.vehicle_types == (VehicleType(2, 2), VehicleType(3, 1, depot=1))
+    assert list(to_graph(found, [[2, 3]]).edges) == [(3, 1), (1, 2), (2, 3)]
+
+
+def test_a_data_model_with_times():
+    times = [[0, 6, 9], [6, 0, 8], [9, 8, 0]]
+    windows = [[0, 50], [7, 12], [10, None]]
+    found = read({"time_matrix": times, "time_windows": windows, "num_vehicles": 2, "depot": 0})
+    assert found.distances.tolist() == found.timing.durations.tolist() == times
+    assert found.timing.closes.tolist() == [50, 12, inf]
+    # OR-Tools' example lets vehicles leave until 5, and come back at any time.
+    early = read({"time_matrix": times, "time_windows": [[0, 5], *windows[1:]]})
+    assert early.timing.closes[0] == inf
+
+
+def test_times_that_are_ignored_or_bind_nothing_leave_a_data_model_plain():
+    model = MODEL | {"capacity": 3, "time_matrix": [[1] * 4] * 4}
+    assert read(model).timing is None
+    timed = model | {"time_windows": [[0, 9]] * 4}
+    assert read(timed, columns={"ignore": "time_windows"}).timing is None
