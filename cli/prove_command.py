@@ -58,7 +58,7 @@ def command(
     problem = reader(instance)
     results.ensure_outputs_writable(problem, out, plot)
     if certificate:
-        _ensure_apart(certificate, instance, reader.options.get("matrix"), solution, out, plot)
+        _ensure_apart(certificate, instance, *reader.files, solution, out, plot)
     given = check(problem, read_plan(solution, problem)) if solution else None
     with live_progress() as on_progress:
         result = prove(

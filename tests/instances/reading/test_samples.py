@@ -55,10 +55,7 @@ TABLE_RESAVINGS = {
 def test_prove_gives_the_expected_answer(folder, row, monkeypatch):
     monkeypatch.chdir(folder)
     expected = row["cost_or_message_words"]
-    ruled = folder == RULES or row["file"] == "time-windows.vrp"
-    done = in_process(
-        "prove", row["file"], *row["options"].split(), "--json", *["--method=dp"] * ruled
-    )
+    done = in_process("prove", row["file"], *row["options"].split(), "--json")
     assert done.returncode == int(row["exit_code"])
     if done.returncode == 0:
         record = json.loads(done.stdout)
