@@ -15,7 +15,7 @@ _MINKOWSKI_POWERS = {"manhattan": 1, "maximum": np.inf}
 
 
 def nearest_customers(instance: Instance, count: int) -> Neighbours:
-    """Return one row per node (row 0 is the depot's) of other customers, the nearest first.
+    """Return one row per node (depots have theirs too) of other customers, the nearest first.
 
     Rows have ``min(count, customers - 1)`` entries. With one-way distances the shorter direction
     counts, since a route is free to choose it.
@@ -24,7 +24,7 @@ def nearest_customers(instance: Instance, count: int) -> Neighbours:
     if count < 1:
         return np.empty((instance.size, 0), dtype=np.int32)
     if instance.explicit or instance.size <= MOST_NODES_WITHOUT_TREE:
-        return _from_matrix(instance.distances, count)
+        return _from_matrix(instance.distances, instance.depots, count)
     return _from_tree(instance, count)
 
 
@@ -49,13 +49,13 @@ def straight_line_points(instance: Instance) -> Floats:
     return np.column_stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
 
 
-def _from_matrix(distances: Floats, count: int) -> Neighbours:
+def _from_matrix(distances: Floats, depots: int, count: int) -> Neighbours:
     size = len(distances)
     neighbours = np.empty((size, count), dtype=np.int32)
     for rows in np.array_split(np.arange(size), 1 + size**2 // 250_000):
         apart = np.minimum(distances[rows], distances[:, rows].T)
         apart[apart == np.inf] = np.finfo(float).max  # Or it would tie with those ruled out below.
-        apart[:, 0] = apart[np.arange(len(rows)), rows] = np.inf
+        apart[:, :depots] = apart[np.arange(len(rows)), rows] = np.inf
         # Ties go to the lower index, so that every processor's sort gives the same lists.
         limit = np.partition(apart, count - 1, axis=1)[:, count - 1, None]
         nearer, tied = apart < limit, apart == limit
@@ -71,7 +71,8 @@ def _from_tree(instance: Instance, count: int) -> Neighbours:
 
     points = straight_line_points(instance)
     power = _MINKOWSKI_POWERS.get(instance.metric, 2)
-    found = KDTree(points[1:]).query(points, k=count + 1, p=power)[1] + 1
+    depots = instance.depots
+    found = KDTree(points[depots:]).query(points, k=count + 1, p=power)[1] + depots
     # A customer finds itself, though not always first, nor at all, where many share a place.
     unwanted = found == np.arange(instance.size)[:, None]
     unwanted[~unwanted.any(axis=1), -1] = True

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core import Instance, Routes
-from ..core.arrays import Floats
+from ..core.arrays import Bools, Floats
 from .neighbours import nearest_customers
 
 # These two are multiples of a short road, as `_short_road` finds it.
@@ -42,13 +42,13 @@ class StandIn(Instance):
     def has_walls(self) -> bool:
         return self.ordinary < math.inf
 
-    def bypassed(self) -> "StandIn":
-        """Return a copy in which a wall costs about as much as the way round it."""
+    def bypassed(self, walls: Bools | None = None) -> "StandIn":
+        """Return a copy in which walls, by default all, cost about as much as the way round."""
         both_ways = np.minimum(np.minimum(self.distances, self.distances.T), self.ordinary)
         nodes, around = np.arange(self.size), both_ways.copy()
         for stopovers in nearest_customers(self, STOPOVERS).T:
             np.minimum(around, both_ways[nodes, stopovers, None] + around[stopovers], out=around)
-        other, is_wall = StandIn(self), self.distances > self.ordinary
+        other, is_wall = StandIn(self), self.distances > self.ordinary if walls is None else walls
         other._matrix = np.where(is_wall, np.minimum(around, around.T), self.distances)
         other.symmetric = self.symmetric  # A one-way wall stays one, whatever it costs.
         return other
@@ -90,7 +90,12 @@ class StandIn(Instance):
 
 def no_plan_met(instance: Instance, searcher: str = "search") -> str:
     roads = " that avoids the closed roads" if instance.has_closed_roads else ""
-    return f"The {searcher} met no plan within the capacity and the fleet rule{roads}."
+    limits = (
+        "that keeps to every rule" if instance.rules else "within the capacity and the fleet rule"
+    )
+    return (
+        f"The {searcher} met no plan {limits}{' and' if roads and instance.rules else ''}{roads}."
+    )
 
 
 def _short_road(distances: Floats) -> float | None:

@@ -167,8 +167,9 @@ def _choose_jobs(asked: int | None) -> int:
 
 def _compile(tasks: Sequence[Task]) -> None:
     """Compile here, once, what every worker would otherwise compile at the same time."""
-    for method in dict.fromkeys(method for task in tasks for method in _methods_of(task)):
-        warm_up(method)
+    for task in tasks:
+        for method in _methods_of(task):
+            warm_up(method, task.instance)
 
 
 def _methods_of(task: Task) -> list[Method]:

@@ -22,12 +22,12 @@ def anneal(
     totals = state.totals[0]
     for _ in range(iterations):
         allowance = -temperature * math.log(1 - uniform(state.stream))
-        ruin(problem, state, rules)
+        ruin(problem, state, rules, rules.cross)
         if recreate(problem, state, rules, allowance + _saved_by_ruin(problem, state)):
             _accept(problem, state)
             clear_of_walls = totals.length & problem.wall_bits == 0
             if totals.overloaded == 0 and totals.length < totals.best_length and clear_of_walls:
-                _save_best(state)
+                save_best(state)
         else:
             _undo(state)
         clear(state.touched)
@@ -57,10 +57,7 @@ def _accept(problem: Problem, state: State) -> None:
         opened = int(trial.sizes[route] > 0) - int(current.sizes[route] > 0)
         totals.routes += opened
         fleet_changed |= opened != 0
-        copy_route(trial, current, route)
-        for position in range(trial.sizes[route]):
-            state.route_of[trial.stops[route, position + 1]] = route
-        add(state.unsaved, route)
+        keep_route(state, route)
     if fleet_changed:
         totals.idle = -1
         for vehicle in range(len(trial.sizes)):
@@ -70,13 +67,21 @@ def _accept(problem: Problem, state: State) -> None:
 
 
 @inlined
+def keep_route(state: State, route: int) -> None:
+    copy_route(state.trial, state.current, route)
+    for position in range(state.trial.sizes[route]):
+        state.route_of[state.trial.stops[route, position + 1]] = route
+    add(state.unsaved, route)
+
+
+@inlined
 def _undo(state: State) -> None:
     for index in range(state.touched.size[0]):
         copy_route(state.current, state.trial, state.touched.members[index])
 
 
 @inlined
-def _save_best(state: State) -> None:
+def save_best(state: State) -> None:
     for index in range(state.unsaved.size[0]):
         copy_route(state.current, state.best, state.unsaved.members[index])
     clear(state.unsaved)

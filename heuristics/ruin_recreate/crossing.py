@@ -14,8 +14,8 @@ def exchange_tails(problem: Problem, state: State, first_gap: int, second_gap: i
     """Reconnect the first two touched routes across their gaps, if both new routes fit."""
     plan = state.trial
     first, second = state.touched.members[0], state.touched.members[1]
-    first_head = _head_load(problem, plan, first, first_gap)
-    second_head = _head_load(problem, plan, second, second_gap)
+    first_head = head_load(problem, plan, first, first_gap)
+    second_head = head_load(problem, plan, second, second_gap)
     second_tail = plan.loads[second] - second_head
     together = plan.loads[first] + plan.loads[second]
     straight = _both_fit(problem, first_head + second_tail, together)
@@ -23,8 +23,18 @@ def exchange_tails(problem: Problem, state: State, first_gap: int, second_gap: i
     if not (straight or turned):
         return
     if turned and (not straight or below(state.stream, 2)):
-        _reverse(plan.stops[second], plan.sizes[second])
+        reverse(plan.stops[second], plan.sizes[second])
         second_gap = plan.sizes[second] - second_gap
+    swap_tails(state, first_gap, second_gap)
+    for index in range(2):
+        measure(problem, plan, state.touched.members[index])
+
+
+@inlined
+def swap_tails(state: State, first_gap: int, second_gap: int) -> None:
+    """Swap the stops behind the gaps of the first two touched routes, if their rows have room."""
+    plan = state.trial
+    first, second = state.touched.members[0], state.touched.members[1]
     first_tail_size = plan.sizes[first] - first_gap
     second_tail_size = plan.sizes[second] - second_gap
     if max(first_gap + second_tail_size, second_gap + first_tail_size) <= plan.stops.shape[1] - 2:
@@ -34,12 +44,10 @@ def exchange_tails(problem: Problem, state: State, first_gap: int, second_gap: i
         _copy(state.spare_stops, 0, second_stops, second_gap + 1, first_tail_size + 1)
         plan.sizes[first] = first_gap + second_tail_size
         plan.sizes[second] = second_gap + first_tail_size
-    for index in range(2):
-        measure(problem, plan, state.touched.members[index])
 
 
 @inlined
-def _head_load(problem: Problem, plan: Plan, route: int, gap: int) -> int:
+def head_load(problem: Problem, plan: Plan, route: int, gap: int) -> int:
     load = 0
     for position in range(gap + 1):
         load += problem.demands[plan.stops[route, position]]
@@ -52,7 +60,7 @@ def _both_fit(problem: Problem, load: int, together: int) -> bool:
 
 
 @inlined
-def _reverse(stops: NDArray, size: int) -> None:
+def reverse(stops: NDArray, size: int) -> None:
     for step in range(size // 2):
         stops[1 + step], stops[size - step] = stops[size - step], stops[1 + step]
 

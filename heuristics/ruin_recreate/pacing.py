@@ -12,12 +12,14 @@ from .settings import Settings
 
 POSITIONS_PER_SECOND = 4e8
 """Roughly, on any recent processor. An error costs a little quality, never the time limit."""
+SLOWDOWN_WITH_RULES = 2
 SECONDS_PER_BATCH = 0.01
 TEMPERATURES_PER_ANNEALING = 25
 
 
 class Pace:
     def __init__(self, run: Run, problem: Problem, settings: Settings, longest_route: int) -> None:
+        self._slowdown = SLOWDOWN_WITH_RULES if run.instance.rules else 1
         self._run, self._began = run, run.elapsed
         self._removed = min(max(settings.removed, settings.string / 2), run.instance.customers)
         self._effort_per_stop = 2 if len(problem.distances.outward) else 6
@@ -45,4 +47,4 @@ class Pace:
     def _speed(self, longest_route: int) -> float:
         """Estimate the iterations per second."""
         per_insertion = 50 + self._removed + self._effort_per_stop * longest_route
-        return POSITIONS_PER_SECOND / (max(5, self._removed) * per_insertion)
+        return POSITIONS_PER_SECOND / (max(5, self._removed) * per_insertion * self._slowdown)

@@ -37,9 +37,8 @@ def evolve(annealer: Annealer, start: Routes, known: Outcome | None, size: int) 
         survivors = round(size * (1 - until) / (1 - SHARE_OF_FOUNDERS))
         plans = sorted(plans)[: max(2, survivors)]
         host, donor = rng.choice(len(plans), 2, replace=False)
-        child = recombine(
-            annealer.instance, plans[host].routes, plans[donor].routes, annealer.penalty, rng
-        )
+        parts = recombine(annealer.instance, plans[host].routes, plans[donor].routes, rng)
+        child = annealer.completed(*parts)
         lenience = settings.lenience * (rng.random() < 0.3)
         outcome = annealer.cool(child, settings.warm, until, lenience)
         # A child competes only with its host, and twins are turned away. That keeps plans unlike.

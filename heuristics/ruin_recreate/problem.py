@@ -22,6 +22,7 @@ class Problem(NamedTuple):
     neighbours: NDArray[np.uint32]
     demands: Ints
     capacity: int
+    depots: int
     fewest_routes: int
     symmetric: bool
     shortcut: float
@@ -33,17 +34,19 @@ class Problem(NamedTuple):
 
 
 def prepare(instance: Instance, start: Routes, neighbours: Neighbours) -> Problem:
-    nodes = np.array([0, *(customer for route in start for customer in route)], dtype=np.int64)
+    nodes = np.concatenate([np.arange(instance.depots), *start], dtype=np.int64)
     instance = StandIn(instance)
     typical = instance.typical_leg(start)
+    from_depot = instance.between(nodes[: instance.depots, None], nodes).min(axis=0)
     distances = whole_distances(instance, nodes, typical)
     return Problem(
         nodes=nodes,
         distances=distances,
-        from_depot=instance.between(0, nodes).argsort(kind="stable").argsort(),
+        from_depot=from_depot.argsort(kind="stable").argsort(),
         neighbours=nodes.argsort().astype(np.uint32)[neighbours[nodes]],
         demands=instance.load_units.demands[nodes],
         capacity=instance.load_units.capacity,
+        depots=instance.depots,
         fewest_routes=instance.route_range[0],
         symmetric=instance.symmetric,
         shortcut=_shortcut(instance) * distances.scale,
@@ -52,6 +55,6 @@ def prepare(instance: Instance, start: Routes, neighbours: Neighbours) -> Proble
 
 
 def _shortcut(instance: Instance) -> float:
-    if instance.explicit:
+    if instance.explicit or (instance.timing and instance.timing.durations is not None):
         return np.inf
     return 0.0 if instance.rounding in ("none", "ceiling") else 1.0

@@ -13,9 +13,9 @@ from ..fleet_fitting import fit_to_fleet
 
 
 def recombine(
-    instance: Instance, host: Routes, donor: Routes, penalty: float, rng: np.random.Generator
-) -> Routes:
-    """Return a plan that obeys the fleet rule but may be overloaded, at ``penalty`` a unit."""
+    instance: Instance, host: Routes, donor: Routes, rng: np.random.Generator
+) -> tuple[Routes, list[int]]:
+    """Return the child's routes, and the customers that these leave out."""
     graft = _routes_of_region(instance, donor, rng)
     grafted = {customer for route in graft for customer in route}
     most_covered_first = sorted(
@@ -24,7 +24,7 @@ def recombine(
     remains = [[stop for stop in route if stop not in grafted] for route in most_covered_first]
     routes = graft + [route for route in remains[len(graft) :] if route]
     homeless = [customer for route in remains[: len(graft)] for customer in route]
-    return completed(instance, routes, homeless, penalty)
+    return routes, homeless
 
 
 def completed(instance: Instance, routes: Routes, homeless: list[int], penalty: float) -> Routes:
@@ -36,7 +36,7 @@ def completed(instance: Instance, routes: Routes, homeless: list[int], penalty: 
 
 def _routes_of_region(instance: Instance, plan: Routes, rng: np.random.Generator) -> Routes:
     """Return copies of the routes nearest to a random customer: at most half of them."""
-    apart = instance.between(rng.integers(1, instance.size), np.arange(instance.size))
+    apart = instance.between(rng.integers(instance.depots, instance.size), np.arange(instance.size))
     nearest_first = sorted(plan, key=lambda route: apart[route].mean())
     return [list(route) for route in nearest_first[: rng.integers(1, 2 + len(plan) // 2)]]
 

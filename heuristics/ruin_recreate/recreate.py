@@ -18,7 +18,7 @@ BLINKED = 8 * LONGEST
 @inlined
 def recreate(problem: Problem, state: State, rules: Rules, allowance: float) -> bool:
     """Complete the trial plan. Give up once it is sure to cost more than ``allowance`` extra."""
-    _order_removed(problem, state)
+    order_removed(problem, state)
     plan, routes = state.trial, state.totals[0].routes
     for index in range(state.touched.size[0]):
         routes -= plan.sizes[state.touched.members[index]] == 0
@@ -33,12 +33,12 @@ def recreate(problem: Problem, state: State, rules: Rules, allowance: float) -> 
             return False
         allowance -= price
         routes += plan.sizes[route] == 0
-        _insert(problem, state, customer, route, position)
+        insert(problem, state, customer, route, position)
     return True
 
 
 @inlined
-def _order_removed(problem: Problem, state: State) -> None:
+def order_removed(problem: Problem, state: State) -> None:
     """Sort at random, by demand, far first or near first, with odds of 4 : 4 : 2 : 1.
 
     The key goes into the high bits of each entry. The last entry is inserted first.
@@ -145,7 +145,7 @@ def _own_route(problem: Problem, state: State, customer: int) -> tuple[float, in
 
 
 @inlined
-def _insert(problem: Problem, state: State, customer: int, route: int, position: int) -> None:
+def insert(problem: Problem, state: State, customer: int, route: int, position: int) -> None:
     plan = state.trial
     stops, legs = plan.stops[route], plan.legs[route]
     arriving = distance(problem.distances, stops[position], customer)

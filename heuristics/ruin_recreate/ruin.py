@@ -16,14 +16,17 @@ MEAN_KEPT = 50
 
 
 @inlined
-def ruin(problem: Problem, state: State, rules: Rules) -> None:
-    """Move customers from the trial plan to ``state.removed``."""
-    totals, customers = state.totals[0], len(problem.nodes) - 1
+def ruin(problem: Problem, state: State, rules: Rules, cross: float) -> tuple[int, int]:
+    """Move customers from the trial plan to ``state.removed``. Return the first two routes' gaps.
+
+    These routes exchange tails with the chance ``cross``.
+    """
+    totals, customers = state.totals[0], len(problem.nodes) - problem.depots
     longest = min(rules.string, max(2.0, customers / totals.routes))
     most_strings = max(2.0, 4 * rules.removed / (1 + longest) - 1)
     strings = int(1 + uniform(state.stream) * most_strings)
-    centre = 1 + below(state.stream, customers)
-    totals.removed = first_gap = 0
+    centre = problem.depots + below(state.stream, customers)
+    totals.removed = first_gap = second_gap = 0
     for rank in range(-1, problem.neighbours.shape[1]):
         customer = centre if rank < 0 else int(problem.neighbours[centre, rank])
         route = state.route_of[customer]
@@ -33,10 +36,13 @@ def ruin(problem: Problem, state: State, rules: Rules) -> None:
         gap = _remove_around(problem, state, rules, customer, longest)
         if state.touched.size[0] == 1:
             first_gap = gap
-        elif state.touched.size[0] == 2 and uniform(state.stream) < rules.cross:
-            exchange_tails(problem, state, first_gap, gap)
+        elif state.touched.size[0] == 2:
+            second_gap = gap
+            if uniform(state.stream) < cross:
+                exchange_tails(problem, state, first_gap, gap)
         if state.touched.size[0] >= strings:
             break
+    return first_gap, second_gap
 
 
 @inlined
@@ -58,14 +64,14 @@ def _remove_around(
     first = earliest + below(stream, latest - earliest + 1)
     if kept:
         before_kept = 1 + below(stream, count - 1)
-        _remove_string(problem, state, route, first + before_kept + kept, count - before_kept)
+        remove_string(problem, state, route, first + before_kept + kept, count - before_kept)
         count = before_kept
-    _remove_string(problem, state, route, first, count)
+    remove_string(problem, state, route, first, count)
     return first - 1
 
 
 @inlined
-def _remove_string(problem: Problem, state: State, route: int, first: int, count: int) -> None:
+def remove_string(problem: Problem, state: State, route: int, first: int, count: int) -> None:
     plan, totals = state.trial, state.totals[0]
     stops, legs = plan.stops[route], plan.legs[route]
     bridge = distance(problem.distances, stops[first - 1], stops[first + count])

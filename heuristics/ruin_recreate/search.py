@@ -4,9 +4,10 @@ import math
 
 from ...core import Routes, Run, check
 from ...core.feasibility.packing import search_packing
+from ...core.rules import ROUTE_RULES, Rule
 from ..fleet_fitting import fit_to_fleet
 from ..stand_in import StandIn, no_plan_met
-from .cooling import Annealer, Outcome
+from .cooling import Annealer, Outcome, PlainAnnealer
 from .population import evolve, population_size
 from .settings import Settings
 
@@ -30,24 +31,35 @@ def solve(run: Run, settings: Settings) -> None:
     """
     instance = StandIn(run.instance)
     run.iterations = 0
-    annealer = Annealer(run, instance, settings, with_tolls=instance.has_walls)
+    if instance.route_range[0] > min(instance.route_range[1], instance.customers):
+        run.message = no_plan_met(run.instance)
+        return
+    annealer = _new_annealer(run, instance, settings, with_tolls=instance.has_walls)
     start, opening = _open(annealer)
     if instance.has_walls and not _needs_no_wall(run, instance):
         opening = annealer.cool(start, settings.hot, annealer.pace.progress() + SHARE_OF_TRIAL)
         if not _needs_no_wall(run, instance):  # Then tolls hide which walls are the cheapest.
-            annealer = Annealer(run, instance, settings, with_tolls=False)
+            annealer = _new_annealer(run, instance, settings, with_tolls=False)
             start, opening = _open(annealer)
 
     pace, (hot, warm) = annealer.pace, _heats(annealer)
     size = settings.population or population_size(pace.expected_iterations, instance.customers)
     if size > 1:
         evolve(annealer, start, opening, size)
-    elif opening and _beats_savings(instance, run.start, annealer.savings):
+    elif opening and _beats_first_plan(instance, run.start, annealer.first_plan):
         annealer.cool(opening.routes, warm, until=1.0)
     elif not run.should_stop():
         annealer.cool(opening.routes if opening else start, hot, 1.0, settings.lenience)
     if run.best is None:
         run.message = no_plan_met(run.instance)
+
+
+def _new_annealer(run: Run, instance: StandIn, settings: Settings, with_tolls: bool) -> Annealer:
+    if not instance.rules:
+        return PlainAnnealer(run, instance, settings, with_tolls)
+    from .ruled import RuledAnnealer
+
+    return RuledAnnealer(run, instance, settings, with_tolls)
 
 
 def _heats(annealer: Annealer) -> tuple[float, float]:
@@ -59,11 +71,11 @@ def _heats(annealer: Annealer) -> tuple[float, float]:
 
 def _open(annealer: Annealer) -> tuple[Routes, Outcome | None]:
     """Return the start, and what a short, cool annealing makes of it."""
-    start = fit_to_fleet(annealer.instance, annealer.run.start or annealer.savings)
+    start = annealer.completed(annealer.run.start or annealer.first_plan, [])
     per_customer = annealer.pace.expected_iterations / annealer.instance.customers
     until = min(SHARE_OF_OPENING, OPENING_PER_CUSTOMER / per_customer)
     opening = annealer.cool(start, _heats(annealer)[1], until)
-    if opening is None and not annealer.tolls:
+    if opening is None and not annealer.with_tolls:
         _rescue(annealer)
     return start, opening
 
@@ -72,23 +84,27 @@ def _needs_no_wall(run: Run, instance: StandIn) -> bool:
     """Say whether the best plan so far costs less than any one wall."""
     given = run.instance.distances
     cheapest_wall = given.min(where=given > instance.ordinary, initial=math.inf)
+    if cheapest_wall < math.inf:
+        cheapest_wall *= instance.of_each_type("distance_cost").min()
     return run.best is not None and run.best.cost < cheapest_wall
 
 
-def _beats_savings(instance: StandIn, start: Routes | None, savings: Routes) -> bool:
+def _beats_first_plan(instance: StandIn, start: Routes | None, first_plan: Routes) -> bool:
     """Say whether the user's start is worth improving rather than melting."""
     if start is None:
         return False
     verdict = check(instance, start)
-    return verdict.feasible and verdict.cost < check(instance, savings).cost
+    return verdict.feasible and verdict.cost < check(instance, first_plan).cost
 
 
 def _rescue(annealer: Annealer) -> None:
     """Pack the vehicles with no regard for distance, so that a tight fleet has some plan."""
     run = annealer.run
-    demands, capacity, _ = run.instance.load_units
+    (demands, capacity, _), depots = run.instance.load_units, run.instance.depots
+    if run.instance.rules & {*ROUTE_RULES, Rule.TYPES}:  # Then room is not all that is lacking.
+        return
     steps = 300_000 if run.remaining > 1 and not run.interrupted else 20_000
-    groups = search_packing(demands[1:], capacity, run.instance.route_range[1], steps).groups
+    groups = search_packing(demands[depots:], capacity, run.instance.route_range[1], steps).groups
     if groups is not None:
-        routes = fit_to_fleet(run.instance, [[item + 1 for item in group] for group in groups])
+        routes = fit_to_fleet(run.instance, [[item + depots for item in group] for group in groups])
         annealer.cool(routes, annealer.settings.hot, annealer.pace.progress() + SHARE_OF_RESCUE)

@@ -18,8 +18,8 @@ MOST_CELLS = 4_000_000
 
 _TOTALS = np.dtype(
     [
-        ("length", np.int64),  # Of the current plan.
-        ("overloaded", np.int64),  # Routes of the current plan.
+        ("length", np.int64),  # Of the current plan. With rules, its cost.
+        ("overloaded", np.int64),  # Routes of the current plan. With rules, all faulty ones.
         ("tolerated", np.int64),  # Overloaded routes that do not yet drive the penalty up.
         ("best_length", np.int64),
         ("routes", np.int64),  # Non-empty routes of the current plan.
@@ -56,6 +56,20 @@ def new_state(
 ) -> State:
     """Return a search that stands at ``routes``, which must obey the fleet rule."""
     vehicles = min(most_routes, 2 * len(routes) + 20)
+    state = state_at(problem, routes, vehicles, stream)
+    totals = state.totals[0]
+    totals["length"] = state.current.lengths.sum()
+    totals["overloaded"] = (state.current.loads > problem.capacity).sum()
+    faulty = totals["overloaded"] or totals["length"] & problem.wall_bits
+    totals["best_length"] = NO_PLAN if faulty else totals["length"]
+    totals["routes"] = len(routes)
+    totals["idle"] = len(routes) if len(routes) < vehicles else -1
+    totals["penalty"] = penalty
+    return state
+
+
+def state_at(problem: Problem, routes: Routes, vehicles: int, stream: Stream) -> State:
+    """Return a state that holds the routes, with its totals still at zero."""
     most_stops = _most_stops(problem, routes, vehicles)
     state = State(
         trial=empty_plan(vehicles, most_stops),
@@ -75,21 +89,13 @@ def new_state(
     renumbered = problem.nodes.argsort()
     for vehicle, route in enumerate(routes):
         state.route_of[renumbered[route]] = vehicle
-    totals = state.totals[0]
-    totals["length"] = state.current.lengths.sum()
-    totals["overloaded"] = (state.current.loads > problem.capacity).sum()
-    faulty = totals["overloaded"] or totals["length"] & problem.wall_bits
-    totals["best_length"] = NO_PLAN if faulty else totals["length"]
-    totals["routes"] = len(routes)
-    totals["idle"] = len(routes) if len(routes) < vehicles else -1
-    totals["penalty"] = penalty
     return state
 
 
 def _most_stops(problem: Problem, routes: Routes, vehicles: int) -> int:
-    smallest_first = np.sort(problem.demands[1:])
+    smallest_first = np.sort(problem.demands[problem.depots :])
     fitting = int((smallest_first.cumsum() <= problem.capacity).sum())
-    longest = max(map(len, routes))
+    longest = max(map(len, routes), default=0)
     return max(longest, min(fitting, max(2 * longest, MOST_CELLS // vehicles))) + 2
 
 

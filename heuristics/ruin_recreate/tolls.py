@@ -26,6 +26,11 @@ CELLS_PER_BATCH = 200_000
 """A larger table is rewritten less often."""
 
 
+def wall_bits(nodes: int) -> int:
+    """Return a mask of enough low bits to count the legs of any plan."""
+    return 2 ** (2 * nodes).bit_length() - 1
+
+
 class Tolls:
     def __init__(self, problem: Problem, walls: Bools) -> None:
         """Take over the problem's tables. ``walls`` is in the instance's own numbering."""

@@ -17,8 +17,8 @@ class Method:
     """A line of the registry.
 
     Its module has ``solve(run, settings)``. It may also have a dataclass ``Settings``; a
-    ``warm_up()`` that compiles or imports what ``solve`` needs, before the clock starts; and a
-    ``refusal(instance)`` that returns why it cannot take an instance, or None.
+    ``warm_up()`` or ``warm_up(instance)`` that compiles or imports what ``solve`` needs, before the
+    clock starts; and a ``refusal(instance)`` that returns why it cannot take an instance, or None.
     """
 
     name: str

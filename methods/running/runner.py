@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 from collections.abc import Callable, Iterable, Mapping
+from inspect import signature
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ from ...core import (
 from ...core.feasibility import explain_infeasibility
 from ...core.plumbing.interrupts import stop_on_interrupt
 from ...core.plumbing.isolation import solve_isolated
+from ...core.rules import Rule
 from ...core.settings import choose_settings
 from . import certifying
 from .method import Method
@@ -30,7 +32,8 @@ from .registry import ensure_applicable
 log = logging.getLogger("routegap")
 
 EXACT_SECONDS = 60.0
-_warmed_up: set[str] = set()
+_warmed_up: set[tuple[str, frozenset[Rule]]] = set()
+_PLAIN = Instance(demands=[0, 1], capacity=1, coordinates=[(0, 0), (0, 1)])
 
 
 def default_budget(method: Method, instance: Instance) -> Budget:
@@ -42,16 +45,18 @@ def default_budget(method: Method, instance: Instance) -> Budget:
     return Budget(min(60, max(1, round(instance.customers / 20))))
 
 
-def warm_up(method: Method) -> None:
-    """Compile a method or load it from the cache, so that no run's clock counts that."""
-    if method.module in _warmed_up or method.requires or not hasattr(method.load(), "warm_up"):
+def warm_up(method: Method, instance: Instance = _PLAIN) -> None:
+    """Compile what a method needs for an instance, or load it, so that no clock counts that."""
+    key = (method.module, instance.rules)
+    if key in _warmed_up or method.requires or not hasattr(method.load(), "warm_up"):
         return
     from ...core.plumbing.compiled import announcing_compilation
 
     notice = f"Compiling {method.name}. This happens once and is not timed."
     with announcing_compilation(lambda: log.info(notice)):
-        method.load().warm_up()
-    _warmed_up.add(method.module)
+        prepare = method.load().warm_up
+        prepare(*([instance] if signature(prepare).parameters else []))
+    _warmed_up.add(key)
 
 
 def run_method(
@@ -83,9 +88,9 @@ def run_method(
         reason, run.proven_infeasible, run.message, assistant = run.message, False, "", None
     try:
         if not run.proven_infeasible:
-            warm_up(method)
+            warm_up(method, run.instance)
             if assistant:
-                warm_up(assistant[0])
+                warm_up(assistant[0], run.instance)
     except KeyboardInterrupt:
         if not run.certifying:
             raise

@@ -69,7 +69,9 @@ class UpperBounds:
         from ...heuristics.stand_in import StandIn
 
         instance = self.run.instance
-        homeless = sorted(set(range(1, instance.size)).difference(*routes))
+        if instance.rules:  # That search itself places the customers whom a start leaves out.
+            return routes
+        homeless = sorted(set(instance.customer_nodes).difference(*routes))
         per_unit = (self.run.lower_bound or 0) / max(1, instance.load_units.demands.sum())
         return completed(StandIn(instance), routes, homeless, 2 * per_unit)
 

@@ -11,7 +11,7 @@ from routegap.heuristics.ruin_recreate import distances
 from routegap.heuristics.ruin_recreate.annealing import anneal
 from routegap.heuristics.ruin_recreate.plan import read_routes
 from routegap.heuristics.ruin_recreate.problem import prepare
-from routegap.heuristics.ruin_recreate.recombination import recombine
+from routegap.heuristics.ruin_recreate.recombination import completed, recombine
 from routegap.heuristics.ruin_recreate.recreate import _cheapest_position
 from routegap.heuristics.ruin_recreate.settings import Settings, rules_of
 from routegap.heuristics.ruin_recreate.state import NO_PLAN, new_state
@@ -120,7 +120,7 @@ def test_a_child_visits_everyone_once_and_leaves_its_parents_alone():
     for instance in roomy_instances(60, customers=20):
         host, donor = random_plan(instance, rng), random_plan(instance, rng)
         before = repr((host, donor))
-        child = recombine(instance, host, donor, 1.0, rng)
+        child = completed(instance, *recombine(instance, host, donor, rng), 1.0)
         assert check(instance, child).complete
         assert instance.route_range[0] <= len(child) <= instance.route_range[1]
         assert repr((host, donor)) == before

@@ -53,7 +53,7 @@ def test_ctrl_c_during_the_first_heuristic(method, presses, file):
 
 
 def test_ctrl_c_while_compiling(file, monkeypatch):
-    monkeypatch.setattr(runner, "warm_up", lambda method: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(runner, "warm_up", lambda *_: signal.raise_signal(signal.SIGINT))
     result = routegap.prove(routegap.read("uch-n101"), certificate=file)
     assert result.interrupted
     assert_holds_the_bound(result, file)

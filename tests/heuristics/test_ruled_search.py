@@ -1,0 +1,135 @@
+import math
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from routegap import Fleet, InputError, Instance, VehicleType, check, solve
+from routegap.core import Budget, Run
+from routegap.core.route_faults import route_faults
+from routegap.heuristics import ruin_recreate
+from routegap.heuristics.ruin_recreate.ruled import RuledAnnealer
+from routegap.heuristics.ruin_recreate.ruled.ledger import IDLE
+from routegap.heuristics.ruin_recreate.settings import Settings
+from routegap.heuristics.stand_in import StandIn
+from routegap.methods.running.upper_bounds import UpperBounds
+from support.ruled import ruled_instance, ruled_optimum
+
+CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "30"))
+
+
+def with_enough_vehicles(seeds, customers):
+    instances = (ruled_instance(seed, customers, fleets=seed % 3 > 0) for seed in seeds)
+    return [each for each in instances if each.route_range[0] <= each.route_range[1]]
+
+
+def planted(customers, routes, seed=0):
+    """Return an instance whose narrow windows lie along a hidden plan, with no vehicle to spare."""
+    rng = np.random.default_rng(seed)
+    points, times = rng.uniform(0, 100, (customers + 1, 2)), np.zeros(customers + 1)
+    for route in np.array_split(rng.permutation(customers) + 1, routes):
+        times[route] = np.linalg.norm(np.diff(points[[0, *route]], axis=0), axis=1).cumsum()
+    windows = np.column_stack([np.maximum(0, times - 15), times + 15])
+    windows[0] = 0, math.inf
+    return Instance(
+        coordinates=points,
+        demands=[0] + [1] * customers,
+        capacity=customers // routes,
+        time_windows=windows,
+        fleet=Fleet("at-most", routes),
+    )
+
+
+def test_each_route_s_account_agrees_with_the_checker():
+    for instance in with_enough_vehicles(range(45), customers=14):
+        run = Run(instance, Budget(iterations=1000))
+        annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+        state = annealer._begin(annealer.completed([list(instance.customer_nodes)], []))
+        for iterations in (0, 1, 5, 200):
+            annealer._anneal(state, 3.0, iterations)
+            plan, ledger, totals = state.current, annealer._ledger, state.totals[0]
+            accounts = ledger.current[plan.sizes > 0]
+            routes = [plan.stops[k, 1 : size + 1].tolist() for k, size in enumerate(plan.sizes)]
+            verdict = check(instance, filter(None, routes), accounts["kind"])
+            assert verdict.complete
+            assert (ledger.trial == ledger.current).all()
+            assert ((ledger.current["kind"] == IDLE) == (plan.sizes == 0)).all()
+            assert ledger.hired[-1] == totals["routes"] == len(accounts)
+            assert totals["length"] == accounts["cost"].sum()
+            assert totals["overloaded"] == np.count_nonzero(accounts["faults"])
+            assert all(fault.startswith("Route") for fault in verdict.faults)
+            for route, account in zip(verdict.routes, accounts, strict=True):
+                assert any(route_faults(instance, route, account["kind"])) == (
+                    account["faults"] > 0
+                )
+            if not annealer.instance.has_walls:
+                assert totals["length"] / annealer.scale == pytest.approx(verdict.cost, rel=1e-6)
+
+
+@pytest.mark.parametrize("fleets", [False, True])
+def test_small_instances_end_at_their_optimum(fleets):
+    for seed in range(CASES):
+        instance = ruled_instance(seed, 1 + seed % 5 if CASES < 100 else None, fleets)
+        run = Run(instance, Budget(iterations=2500))
+        ruin_recreate.solve(run, Settings())
+        optimum = ruled_optimum(instance)
+        if optimum is None:
+            assert "met no plan" in run.message
+        else:
+            assert run.best.cost == pytest.approx(optimum), seed
+
+
+@pytest.mark.parametrize(("iterations", "population"), [(0, 1), (1, 4), (600, 4)])
+def test_any_budget_gives_only_checked_plans(iterations, population):
+    for instance in with_enough_vehicles(range(10), customers=16):
+        result = solve(instance, iterations=iterations, settings={"population": population})
+        assert result.status != "error", result.message
+
+
+def test_a_tight_fleet_and_narrow_windows_get_a_plan_from_a_start_that_breaks_them():
+    instance = planted(40, 4)
+    for start in (None, [list(instance.customer_nodes)], [[c] for c in instance.customer_nodes]):
+        assert solve(instance, iterations=8000, start=start).status == "feasible"
+
+
+def test_a_seed_and_iterations_decide_the_routes():
+    first, second = (solve(planted(30, 10), iterations=1000, seed=3) for _ in range(2))
+    assert first.routes
+    assert first.routes == second.routes
+
+
+def test_a_large_vehicle_is_hired_although_no_single_customer_pays_for_it():
+    points = [(0, 0), *((100 + k % 4, k // 4) for k in range(12))]
+    types = [VehicleType(1, fixed_cost=10), VehicleType(12, 1, fixed_cost=1500)]
+    instance = Instance(coordinates=points, demands=[0] + [1] * 12, vehicle_types=types)
+    assert len(solve(instance, iterations=3000).routes) == 1
+
+
+def test_part_of_a_plan_from_the_prover_is_completed():
+    points = np.random.default_rng(0).uniform(0, 100, (14, 2))
+    instance = Instance(coordinates=points, demands=[0, 0] + [1] * 12, capacity=4, depots=2)
+    run = Run(instance)
+    UpperBounds(run).search_again(lambda: [[2, 3], [5, 3, 4]], idle=True)
+    assert run.best.cost == pytest.approx(solve(instance, "dp").cost)
+
+
+def test_many_customers_need_no_matrix_unless_a_rule_does():
+    points = np.random.default_rng(0).uniform(0, 100, (5002, 2))
+    parts = {"coordinates": points[:1300], "demands": [0, 0] + [1] * 1298, "capacity": 20}
+    run = Run(Instance(**parts, depots=2, fixed_cost=5), Budget(iterations=200))
+    ruin_recreate.solve(run, Settings())
+    assert run.best is not None
+    assert run.instance._matrix is None
+    limited = Instance(coordinates=points, demands=[0] * 5002, capacity=1, max_distance=500)
+    with pytest.raises(InputError, match="distance, ruin-recreate takes at most 5,000 customers"):
+        solve(limited)
+
+
+def test_a_plain_run_loads_no_code_for_rules():
+    script = (
+        "import routegap, sys; routegap.solve(routegap.generate(5), iterations=1);"
+        "assert not [name for name in sys.modules if 'ruin_recreate.ruled' in name]"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=600)
