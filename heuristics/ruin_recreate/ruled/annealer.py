@@ -10,7 +10,7 @@ from ....core.arrays import Bools, Floats
 from ....core.rules import Rule
 from ...neighbours import nearest_customers
 from ...stand_in import StandIn
-from ..cooling import FIRST_PENALTY, NEIGHBOURS, Annealer
+from ..cooling import NEIGHBOURS, Annealer
 from ..pacing import Pace
 from ..plan import read_routes
 from ..problem import Problem, prepare
@@ -29,7 +29,7 @@ LOWEST_PENALTY = 0.05
 """In typical legs, for a typical fault."""
 HASTE = 5
 """How much faster penalties move until some plan is known."""
-TUNE = dict(near=3, close=0.02, fclose=0.1, release=0.3, retype=0.15, dretype=0.05, open=0.05, heat=1.0, rate=1e-3, low=0.05)  # fmt: skip  # noqa: E501, C408
+TUNE = dict(near=1.4, close=0.02, fclose=0.1, release=0.3, retype=0.15, dretype=0.05, open=0.05, heat=1.0, rate=1e-3, low=0.05)  # fmt: skip  # noqa: E501, C408
 
 
 class RuledAnnealer(Annealer):
@@ -46,6 +46,9 @@ class RuledAnnealer(Annealer):
         if limits.has_windows:  # A customer's nearest neighbours are often served at other times.
             self._rules = self._rules._replace(near=int(TUNE["near"] * settings.near))
 
+        if TUNE.get("order"):
+            key = [0, limits.opens - limits.closes, limits.opens][TUNE["order"]]
+            self.problem = self.problem._replace(from_depot=key.argsort().argsort())
         # The first plan breaks a rule only where it must. Its legs set the scale of all else.
         self.first_plan, self._units = [], np.ones(FAULTS)
         self._penalties = np.full(FAULTS, HIGHEST_PENALTY)
@@ -53,7 +56,7 @@ class RuledAnnealer(Annealer):
         self.first_plan = read_routes(problem, state.current)
         self._typical_cost, self._units = self._typical_amounts(state)
         fixed = limits.types["fixed"].max() * len(self.first_plan) / instance.customers
-        self._penalties = FIRST_PENALTY * (self._typical_cost + fixed) / self._units
+        self._penalties = TUNE.get("first", 10) * (self._typical_cost + fixed) / self._units
         self.pace = Pace(run, problem, settings, max(map(len, self.first_plan)))
 
     def completed(self, routes: Routes, homeless: list[int]) -> Routes:

@@ -14,10 +14,10 @@ from ..recreate import POSITION_MASK, insert, order_removed
 from ..settings import Rules
 from ..state import State
 from .hiring import cheapest_type, hire, idle_row, is_spare, may_open, move_to_depot, refit
-from .ledger import IDLE, LOAD, STOPS, Ledger
+from .ledger import IDLE, LOAD, STOPS, TIME, Ledger
 from .limits import Limits
 from .pricing import Figures, figures_of, fine, price_of, reprice
-from .segments import forget, forget_across, head, join, tail, visit
+from .segments import forget, forget_across, head, join, tail, visit, warp_with
 
 NOWHERE, NEW_ROUTE = -1, -2
 
@@ -119,7 +119,7 @@ def _try_route(
     route: int,
     best: Place,
 ) -> Place:
-    """Price in full only those legs that load and detour alone do not rule out."""
+    """Price in full only those legs that load, detour and lateness do not rule out."""
     plan, account = state.trial, ledger.trial[route]
     size, load = plan.sizes[route] + 1, plan.loads[route] + problem.demands[customer]
     if size + 2 > plan.stops.shape[1]:
@@ -134,22 +134,22 @@ def _try_route(
     floor += fine(ledger, STOPS, size - vehicle.max_stops)
     if floor > 0 and floor >= best.price:
         return best
-    longest = _longest_detour(best.price - floor, vehicle.rate)
+    if limits.has_windows:
+        head(limits, plan, ledger, route, size - 1)
+        tail(limits, plan, ledger, route, 1)
+    rate, penalty = vehicle.rate, ledger.penalties[TIME]
     for leg in range(size):
         detour = _detour(problem, plan, customer, route, leg)
-        if detour > longest:
+        least = floor + rate * detour
+        if limits.has_windows:
+            least += penalty * warp_with(limits, plan, ledger, customer, route, leg)
+        if least >= best.price:
             continue
         figures = _figures_with(problem, limits, plan, ledger, customer, route, leg, detour)
         price = price_of(problem, limits, ledger, kind, figures) - account.price
         if price < best.price and (best.price == math.inf or uniform(state.stream) >= blink):
             best = Place(price, route, leg, kind)
-            longest = _longest_detour(price - floor, vehicle.rate)
     return best
-
-
-@inlined
-def _longest_detour(budget: float, rate: float) -> int:
-    return int(max(-1e18, min(budget / max(rate, 1e-300), 1e18)))
 
 
 @inlined

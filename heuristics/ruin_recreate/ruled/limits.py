@@ -24,6 +24,8 @@ class Limits(NamedTuple):
     opens: Ints
     closes: Ints
     steps: Ints
+    steps_to: Ints
+    """The transpose, so that all steps to one customer lie in one row too."""
     lengths: Ints
     types: np.ndarray
     """A record for each vehicle type. A route costs ``fixed + rate * length``."""
@@ -52,6 +54,7 @@ def limits_of(instance: Instance, problem: Problem, walls: Bools | None) -> Limi
         whole.opens,
         whole.closes,
         np.ascontiguousarray(whole.steps),
+        np.ascontiguousarray(whole.steps.T),
         np.ascontiguousarray(whole.lengths),
         types,
         most_routes=instance.route_range[1],

@@ -11,6 +11,8 @@ Operations Research 40(1), 475-489.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ....core.plumbing.compiled import inlined
 from ..plan import Plan
 from .ledger import Ledger
@@ -74,6 +76,20 @@ def tail(limits: Limits, plan: Plan, ledger: Ledger, route: int, position: int) 
         _write(ledger, route, TAIL, index, segment)
     ledger.known[route, TAIL] = end - position + 1
     return segment
+
+
+@inlined
+def warp_with(
+    limits: Limits, plan: Plan, ledger: Ledger, customer: int, route: int, leg: int
+) -> int:
+    """Return the warp that two joins would give, but sooner. All segments must be up to date."""
+    front = _read(ledger, route, HEAD, np.uint64(leg))
+    back = _read(ledger, route, TAIL, np.uint64(plan.sizes[route] - leg))
+    before, after = plan.stops[route, np.uint64(leg)], plan.stops[route, np.uint64(leg + 1)]
+    arrival = front.earliest + front.duration - front.warp + limits.steps_to[customer, before]
+    late = max(0, arrival - limits.closes[customer])
+    onward = max(arrival - late, limits.opens[customer]) + limits.steps[customer, after]
+    return front.warp + late + max(0, onward - back.latest) + back.warp
 
 
 @inlined
