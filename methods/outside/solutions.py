@@ -1,67 +1,238 @@
-"""Solutions that already exist: ``sol:FOLDER``, matched by instance name."""
+"""Plans that already exist: ``sol:FOLDER`` by the instances' names, ``sol:tours.npy`` by row."""
 
 import dataclasses
+import glob
+import math
+import re
 import tempfile
+from abc import abstractmethod
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ...core import Budget, InputError, Instance, MethodError, Result, Run
 from ...core.plumbing.keys import digest, key_of
-from ...core.text import plain_number
+from ...core.text import count, listing, number, plain_number
 from ..running.runner import carry_out, new_run
 from ..running.solver import Request, Solver
 from .bundle import read_file
 
+if TYPE_CHECKING:
+    from ...instances.reading.batches.tours import Tour, Tours
 
-class SolutionFolder(Solver):
-    """``NAME.sol`` files in a folder or below it. Those of one name must agree."""
+_SEED_IN_NAME = re.compile(r"(.+)[._-]seed[_-]?([0-9]{1,9})", re.I | re.S)
+_SEED_FOLDER = re.compile(r"seed[_=-]?([0-9]{1,9})", re.I)
+_TIME_LINE = re.compile(rb"^ *time *[:=]? *(\d{1,9}(?:\.\d+)?(?:e-\d+)?) *s?\s*$", re.I | re.M)
+STATED_COST_TOLERANCE = 1e-3
+"""Models add in float32 or less, and their baselines round each distance."""
+
+
+class StoredPlans(Solver):
+    """A method that ran elsewhere. It brings its own seeds, whatever a campaign asks for."""
 
     seeded = False
 
+    @abstractmethod
+    def by_seed(self, instance: Instance) -> dict[int, Solver]:
+        """Return a solver that hands in each plan for an instance."""
+
+    def pair_with(self, instances: Sequence[Instance]) -> None:
+        """Learn a campaign's instances, where their order decides which plan is whose."""
+
+    @abstractmethod
+    def how_matched(self, found: Sequence[Instance]) -> str: ...
+
+    def match(self, instances: Sequence[Instance]) -> str:
+        """Pair plans with instances, and say how that went."""
+        self.pair_with(instances)
+        plans = [len(self.by_seed(instance)) for instance in instances]
+        found = [instance for instance, own in zip(instances, plans, strict=True) if own]
+        lacking = [instance.name for instance, own in zip(instances, plans, strict=True) if not own]
+        seeds = f", {count(max(plans), 'seed')}" * (max(plans) > 1)
+        return (
+            f"{self.name} matches {len(found):,} of {count(len(instances), 'instance')}{seeds}: "
+            f"{self.how_matched(found)}." + f" It has no plan for {listing(lacking)}." * bool(lacking)
+        )
+
+    def runs_on(self, instance: Instance) -> dict[int, Solver]:
+        return self.by_seed(instance) or {0: _Missing(self.name, self.lack(instance))}
+
+    def lack(self, instance: Instance) -> str:
+        return f"tour for {instance.name}"
+
+    def solve(self, request: Request) -> Result:
+        runs = self.runs_on(request.instance)
+        return runs.get(request.seed, runs[min(runs)]).solve(request)
+
+
+def stored_plans(place: str) -> StoredPlans:
+    """Resolve a folder, a file of tours, or a pattern for several such files, one for each seed."""
+    from ...instances.reading.batches.tours import read_tours
+
+    path = Path(place).expanduser()
+    if place and path.is_dir():
+        return SolutionFolder(place)
+    found = [path] if path.is_file() else map(Path, glob.glob(str(path)))  # noqa: PTH207
+    files = sorted(filter(Path.is_file, found), key=lambda file: (len(str(file)), file))
+    if not files:
+        raise InputError(
+            f"sol:{place} needs a folder of .sol files or a file of tours, and that is no folder "
+            "and no file."
+        )
+    return TourRows(f"sol:{place}", [read_tours(file) for file in files])
+
+
+class SolutionFolder(StoredPlans):
+    """``NAME.sol``, ``NAME.seed3.sol`` or ``seed3/NAME.sol``. Files for one run must agree."""
+
     def __init__(self, folder: str) -> None:
         self.name, root = f"sol:{folder}", Path(folder).expanduser()
-        if not folder or not root.is_dir():
-            raise InputError(f"{self.name} needs a folder of .sol files, and that is no folder.")
-        self._paths: dict[str, list[Path]] = {}
+        self._paths: dict[str, dict[int, list[Path]]] = defaultdict(dict)
         for path in sorted(filter(Path.is_file, root.rglob("*.[sS][oO][lL]"))):
-            self._paths.setdefault(path.stem, []).append(path)
+            marks = map(_SEED_FOLDER.fullmatch, path.relative_to(root).parts)
+            seed = next((int(mark[1]) for mark in marks if mark), 0)
+            self._paths[path.stem].setdefault(seed, []).append(path)
+            if named := _SEED_IN_NAME.fullmatch(path.stem):
+                self._paths[named[1]].setdefault(int(named[2]), []).append(path)
         if not self._paths:
             raise InputError(f"There is no .sol file in {folder}.")
         self.identity = key_of("solutions", root.as_posix())
 
-    def for_instance(self, instance: Instance) -> Solver:
-        paths = self._paths.get(instance.name, [])
+    def by_seed(self, instance: Instance) -> dict[int, Solver]:
+        files = self._paths.get(instance.name, {})
+        return {seed: self._file(instance, files[seed]) for seed in sorted(files)}
+
+    def _file(self, instance: Instance, paths: list[Path]) -> Solver:
         contents = {read_file(path) for path in paths}
         if len(contents) > 1:
             more = f", and {len(paths) - 4:,} more" * (len(paths) > 4)
             raise InputError(
                 f"{self.name} has {len(paths):,} files for {instance.name}, and they differ: "
-                f"{', '.join(map(str, paths[:4]))}{more}. Name a folder that holds just one."
+                f"{', '.join(map(str, paths[:4]))}{more}. Name a folder that holds just one, or "
+                "if they are seeds, keep them in folders called seed0, seed1 and on."
             )
-        return _SolutionFile(self.name, contents.pop() if contents else None)
+        return _SolutionFile(self.name, contents.pop())
+
+    def how_matched(self, found: Sequence[Instance]) -> str:
+        return "files by name"
+
+    def lack(self, instance: Instance) -> str:
+        return f"file {instance.name}.sol"
+
+
+class TourRows(StoredPlans):
+    """Row 3 answers ``FILE#3``. Instances of other names are answered in their order."""
+
+    def __init__(self, name: str, files: Sequence["Tours"]) -> None:
+        self.name = name
+        self._seeds = [[_Row(name, row) for row in seed] for one in files for seed in one.by_seed]
+        self._timing = listing(list(dict.fromkeys(one.timing for one in files)), last="or")
+        self._rows = max(map(len, self._seeds))
+        self._in_order: dict[Instance, int] = {}
+        self.identity = key_of("tours", [[row.identity for row in seed] for seed in self._seeds])
+
+    @classmethod
+    def of(cls, content: Any) -> "TourRows":
+        from ...instances.reading.batches.tours import tours_of
+
+        return cls("tours", [tours_of(content)])
+
+    def pair_with(self, instances: Sequence[Instance]) -> None:
+        from ...instances.reading.batches.batch import place_in_batch
+
+        places = list(filter(None, map(place_in_batch, dict.fromkeys(instances))))
+        one_batch = len({batch for batch, _ in places}) == 1 and len(set(places)) == len(places)
+        if self._rows < len(instances) <= len(self._seeds):
+            raise InputError(
+                f"{self.name} holds {len(self._seeds):,} seeds of {count(self._rows, 'tour')}, for "
+                f"{len(instances):,} instances. The axes must be (seeds, instances, steps)."
+            )
+        if not one_batch and self._rows != len(instances):
+            raise InputError(
+                f"{self.name} has {count(self._rows, 'row')} for {count(len(instances), 'instance')}"
+                ", which are not of one batch. So there is no telling which row is whose."
+            )
+        self._in_order = {} if one_batch else {one: row for row, one in enumerate(instances)}
+
+    def _row_of(self, instance: Instance) -> int:
+        from ...instances.reading.batches.batch import place_in_batch
+
+        if instance in self._in_order:
+            return self._in_order[instance]
+        place = place_in_batch(instance)
+        return place[1] if place else self._rows
+
+    def by_seed(self, instance: Instance) -> dict[int, Solver]:
+        row = self._row_of(instance)
+        return {seed: rows[row] for seed, rows in enumerate(self._seeds) if row < len(rows)}
+
+    def how_matched(self, found: Sequence[Instance]) -> str:
+        if not found:
+            return f"it has {count(self._rows, 'row')}"
+        example = f"row {self._row_of(found[-1]):,} is {found[-1].name}"
+        return f"{count(self._rows, 'row')}, of which {example}, {self._timing}"
+
+
+class _Missing(Solver):
+    seeded, identity = False, "missing"
+
+    def __init__(self, name: str, what: str) -> None:
+        self.name, self._what = name, what
 
     def solve(self, request: Request) -> Result:
-        return self.for_instance(request.instance).solve(request)
+        raise InputError(f"{self.name} has no {self._what}.")
 
 
-class _SolutionFile(Solver):
+class _Plan(Solver):
     seeded = False
+    seconds: float | None
 
-    def __init__(self, name: str, content: bytes | None) -> None:
-        self.name, self._content = name, content
-        self.identity = "missing" if content is None else digest(content)
+    @abstractmethod
+    def hand_in(self, run: Run) -> None: ...
 
     def solve(self, request: Request) -> Result:
-        instance = request.instance
-        if self._content is None:
-            raise InputError(f"{self.name} has no file {instance.name}.sol.")
+        run = new_run(request.instance, Budget(), request.seed)
+        result = carry_out(self.hand_in, run, request.instance, self.name)
+        # The time to read a plan says nothing of how long it took to find.
+        if self.seconds is None:
+            details = result.details | {"timed": False}
+            return dataclasses.replace(result, seconds=0.0, history=[], details=details)
+        history = [(self.seconds, cost) for _, cost in result.history[-1:]]
+        return dataclasses.replace(result, seconds=self.seconds, history=history)
+
+
+class _SolutionFile(_Plan):
+    def __init__(self, name: str, content: bytes) -> None:
+        self.name, self._content, self.identity = name, content, digest(content)
+        stated = _TIME_LINE.search(content)
+        self.seconds = float(stated[1]) if stated else None
+
+    def hand_in(self, run: Run) -> None:
         with tempfile.TemporaryDirectory(prefix="routegap-") as scratch:
             path = Path(scratch, "plan.sol")
             path.write_bytes(self._content)
-            run = new_run(instance, Budget(), request.seed)
-            result = carry_out(lambda run: hand_in_file(path, run), run, instance, self.name)
-        # How long the plan took to find is unknown, and the time to read it would mislead.
-        details = result.details | {"timed": False}
-        return dataclasses.replace(result, seconds=0.0, history=[], details=details)
+            hand_in_file(path, run)
+
+
+class _Row(_Plan):
+    def __init__(self, name: str, tour: "Tour") -> None:
+        self.name, self._routes, self._cost = name, tour.routes, tour.cost
+        self.seconds = tour.seconds
+        self.identity = key_of(self._routes, self._cost, self.seconds)
+
+    def hand_in(self, run: Run) -> None:
+        if self._routes is None:
+            run.message = "The file has no tour in this row."
+            return
+        run.offer(self._routes)
+        stated, true = self._cost, run.best.cost if run.best else 0
+        if stated is not None and not math.isclose(stated, true, rel_tol=STATED_COST_TOLERANCE):
+            run.details["stated_cost"] = plain_number(stated)
+            run.message = (
+                f"The file states the cost {number(stated)}, but it is {number(true)}. "
+                "Are these the tours of this batch, in its order?"
+            )
 
 
 def hand_in_file(path: Path, run: Run) -> None:

@@ -27,9 +27,9 @@ Fields = dict[str, Any]
 class Batch:
     """The arrays of a file, or of the user's program."""
 
-    def __init__(self, name: str, content: Any, ignored: Sequence[str] = ()) -> None:
+    def __init__(self, name: str, content: Any) -> None:
         self.name = name
-        self.layout, self.columns = layout_of(content, ignored)
+        self.layout, self.columns, self.unknown = layout_of(content)
         self.size = len(self.columns["locs"])
         if not 1 <= self.size <= MOST_INSTANCES:
             raise InputError(f"A batch has 1 to {MOST_INSTANCES:,} instances, not {self.size:,}.")
@@ -42,11 +42,17 @@ class Member:
     batch: Batch
     index: int
 
-    def build(self, capacity: float | None = None) -> Instance:
-        name = f"{self.batch.name}#{self.index}"
+    def build(self, capacity: float | None = None, ignored: Sequence[str] = ()) -> Instance:
+        batch, name = self.batch, f"{self.batch.name}#{self.index}"
+        for key in (key for key in batch.unknown if key not in ignored):
+            raise InputError(
+                f"{batch.name}: The array {key!r:.60} may state a rule, which routegap would not "
+                f"keep. If it states none, add --columns ignore={key:.60}."
+            )
+        kept = (key for key in batch.columns if key in ("locs", "demand") or key not in ignored)
         try:
-            fields = {key: _field(key, rows[self.index]) for key, rows in self.batch.columns.items()}
-            return _instance(name, self.batch.layout, fields, capacity)
+            fields = {key: _field(key, batch.columns[key][self.index]) for key in kept}
+            return _instance(name, batch.layout, fields, capacity)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 
@@ -54,8 +60,7 @@ class Member:
 class Batches:
     """Finds the members that a source names, and opens no file twice."""
 
-    def __init__(self, ignored: Sequence[str] = ()) -> None:
-        self._ignored = ignored
+    def __init__(self) -> None:
         self._opened: dict[Path, Batch] = {}
 
     def members(self, source: Any) -> list[Member] | None:
@@ -66,7 +71,7 @@ class Batches:
                 return None
             batch, index = self._open(place[0]), place[1]
         elif is_batch_object(source):
-            batch = Batch("batch", source, self._ignored)
+            batch = Batch("batch", source)
         else:
             return None
         if index is None:
@@ -82,8 +87,19 @@ class Batches:
         if (key := path.resolve()) not in self._opened:
             content = load_arrays(path)
             with naming(path):
-                self._opened[key] = Batch(path.name, content, self._ignored)
+                self._opened[key] = Batch(path.name, content)
         return self._opened[key]
+
+
+def single_member(source: Any) -> Member | None:
+    """Return the one instance of a batch that a source names, or None if it is no batch."""
+    members = [source] if isinstance(source, Member) else Batches().members(source)
+    if members and len(members) > 1:
+        if isinstance(source, str | os.PathLike):
+            advice = f"Name one, as in {source}#0. 'routegap prove' and 'compare' take them all."
+            raise InputError(f"{source} is a batch of {len(members):,} instances. {advice}")
+        raise InputError(f"This is a batch of {len(members):,} instances. Use read_batch.")
+    return members[0] if members else None
 
 
 def batch_place(source: str | os.PathLike[str]) -> tuple[Path, int | None] | None:

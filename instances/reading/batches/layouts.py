@@ -26,6 +26,8 @@ _KNOWN = (
 class Layout(NamedTuple):
     name: str
     columns: dict[str, Any]
+    unknown: tuple[str, ...] = ()
+    """Arrays whose meaning we cannot tell."""
 
 
 def is_batch_object(source: Any) -> bool:
@@ -40,10 +42,10 @@ def is_batch_object(source: Any) -> bool:
     return hasattr(source, "shape") and len(source.shape) > 1
 
 
-def layout_of(content: Any, ignored: Sequence[str]) -> Layout:
+def layout_of(content: Any) -> Layout:
     if hasattr(content, "keys"):
-        keys = [key for key in content.keys() if key not in ignored]  # noqa: SIM118 (a TensorDict)
-        if len(keys) == 1 and keys != ["locs"] and np.shape(content[keys[0]])[2:] == (3,):
+        keys = list(content.keys())
+        if len(keys) == 1 and keys != ["locs"] and getattr(content[keys[0]], "shape", ())[2:] == (3,):
             return _reevo(numbers(content[keys[0]], "the array"))
         return _named({str(key): content[key] for key in keys})
     content = plain(content)
@@ -63,22 +65,18 @@ def _named(given: dict[str, Any]) -> Layout:
         raise InputError(f"There is no {lacking} among {listing(list(given), 8)}. {_KNOWN}")
     if "demand" in given and "demand_linehaul" in given:
         raise InputError("There are both demand and demand_linehaul. Keep one.")
-    for key in sorted(columns.keys() - {*_PER_NODE, *PER_INSTANCE, *_WITHOUT_BEARING}):
-        raise InputError(
-            f"The array {key!r:.60} may state a rule, which routegap would not keep. "
-            f"If it states none, add --columns ignore={key:.60}."
-        )
     name = "RouteFinder" if "demand_linehaul" in given else "rl4co"
-    columns = {key: value for key, value in columns.items() if key not in _WITHOUT_BEARING}
+    unknown = tuple(sorted(columns.keys() - {*_PER_NODE, *PER_INSTANCE, *_WITHOUT_BEARING}))
+    columns = {key: value for key, value in columns.items() if key in (*_PER_NODE, *PER_INSTANCE)}
     if numbers(rows(columns["locs"], "locs")[:1], "locs").ndim == 2:  # One instance, on its own.
-        return Layout(name, {key: [value] for key, value in columns.items()})
+        return Layout(name, {key: [value] for key, value in columns.items()}, unknown)
     size = len(columns["locs"])
     for key, value in columns.items():
         if key in PER_INSTANCE and (single := numbers(value, key)).size == 1:
             columns[key] = np.broadcast_to(single.ravel(), size)
         elif len(rows(value, key)) != size:
             raise InputError(f"There are {size:,} rows of locs, but {len(value):,} of {key}.")
-    return Layout(name, columns)
+    return Layout(name, columns, unknown)
 
 
 def _kool(content: Sequence[Any]) -> Layout:

@@ -22,7 +22,7 @@ _EXPECTED = (
 
 
 class Tour(NamedTuple):
-    steps: np.ndarray | None
+    routes: Routes | None
     """None where the model found no plan."""
     cost: float | None = None
     """As the file states it."""
@@ -83,6 +83,8 @@ def _named(content: Mapping[str, Any]) -> Tours:
         found = listing(list(map(str, content)), 8)
         raise InputError(f"No array is called tours or actions, only {found}. {_EXPECTED}")
     seeds = _by_seed(rows(content[key], "the tours"))
+    if not seeds or not seeds[0]:
+        raise InputError(f"There is no tour. {_EXPECTED}")
     shape = len(seeds), len(seeds[0])
     costs, times, timing = np.full(shape, np.nan), np.full(shape, np.nan), "without times"
     if key := _first_of(COST_KEYS, content):  # A reward is a cost with a minus sign.
@@ -96,28 +98,29 @@ def _named(content: Mapping[str, Any]) -> Tours:
     return Tours(by_seed, timing)
 
 
-def _by_seed(content: Any) -> list[list[np.ndarray | None]]:
+def _by_seed(content: Any) -> list[list[Routes | None]]:
     first = next((plain(row) for row in content if row is not None), None)
     if not hasattr(first, "__len__"):
         content = [content]  # The tour of a single instance.
     elif isinstance(content, np.ndarray) and content.ndim == 3:
-        return [_steps(seed) for seed in content]
-    return [_steps(content)]
+        return [_plans(seed) for seed in content]
+    return [_plans(content)]
 
 
-def _steps(content: Any) -> list[np.ndarray | None]:
-    tours: list[np.ndarray | None] = []
+def _plans(content: Any) -> list[Routes | None]:
+    tours: list[Routes | None] = []
     total = 0
     for place, row in enumerate(content):
-        steps = None if row is None else numbers(row, f"tour {place}")
-        if steps is not None:
-            whole = np.isfinite(steps).all() and np.array_equal(steps, steps.round())
-            total += steps.size
-            if steps.ndim != 1 or not steps.size or not whole or total > MOST_NUMBERS:
-                raise InputError(f"Row {place} is not a tour. {_EXPECTED}")
-            steps = steps.astype(float).clip(-(2**31), 2**31 - 1).astype(np.int32)
-            steps = steps[: 1 + np.flatnonzero(steps != -1).max(initial=-1)]  # Others pad with -1.
-        tours.append(steps)
+        if row is None:
+            tours.append(None)
+            continue
+        steps = numbers(row, f"tour {place}").astype(float)
+        total += steps.size
+        whole = np.array_equal(steps, steps.round().clip(-(2**31), 2**31))
+        if steps.ndim != 1 or not steps.size or not whole or total > MOST_NUMBERS:
+            raise InputError(f"Row {place} is not a tour. {_EXPECTED}")
+        end = 1 + np.flatnonzero(steps != -1).max(initial=-1)  # Some pad with -1.
+        tours.append(split_at_depot(steps[:end].astype(int).tolist()))
     return tours
 
 

@@ -1,0 +1,1 @@
+"""Tables of optima: proving a batch into one, and measuring gaps against one."""

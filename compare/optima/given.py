@@ -1,0 +1,179 @@
+"""``--references FILE``: a table of optima, or a user's best-known values, held to the instances.
+
+A value counts as proven only with what ``prove BATCH`` leaves: the instance's fingerprint, a plan
+that the checker accepts, and a lower bound that meets it. Any other value is best-known.
+"""
+
+import dataclasses
+import logging
+import math
+import os
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from copy import copy
+from pathlib import Path
+
+from ...core import InputError, Instance
+from ...core.text import count, listing, number
+from ...instances.reading.batches.arrays import holds_arrays
+from ...instances.reading.batches.batch import place_in_batch
+from ...instances.reading.batches.tours import read_tours
+from ...instances.reading.files.input_file import naming, opened
+from ...instances.reading.tables import table as tables
+from ...instances.reading.tables.decimals import NumberReader, settle
+from ...instances.reading.tables.opening import open_table
+from ...models.simple_bounds import simple_bound
+from ..campaign.agenda import Agenda
+from ..references import OPTIMA, Evidence, Record, from_catalogue, is_below
+from .table import COST_TOLERANCE, Row, cell_name, fingerprint_of
+
+log = logging.getLogger("routegap")
+
+MOST_CUSTOMERS_FOR_A_BOUND = 2_000
+_HEADERS = {
+    "instance": ("instance", "name", "index"),
+    "cost": ("cost", "best_known", "bks", "best", "optimum", "objective", "value", "ub"),
+    "plan": ("plan", "tour"),
+    **{name: (name,) for name in ("status", "lower_bound", "time_limit", "fingerprint")},
+}
+_NUMBERS = ("cost", "lower_bound", "time_limit")
+
+
+def with_references(agenda: Agenda, file: str | os.PathLike[str]) -> Agenda:
+    """Give an agenda the references that a file has for its instances, and say which they are."""
+    path = Path(file).expanduser()
+    rows = _Rows(list(_rows_of_tours(path) if holds_arrays(path) else _rows_of_table(path)))
+    found, lacking = {}, []
+    with naming(path):
+        for key, instance in agenda.instances.items():
+            try:
+                evidence = _evidence(rows.of(instance), instance)
+            except InputError as fault:
+                raise InputError(f"The row for {instance.name} does not fit it. {fault}") from None
+            if evidence is None:
+                lacking.append(instance.name)
+            else:
+                found[key] = evidence
+        if not found:
+            raise InputError(f"It has a value for none of the instances, such as {lacking[0]}.")
+    kinds = Counter(evidence.kind for evidence in found.values())
+    log.info(f"References from {path}: {listing([f'{n:,} {kind}' for kind, n in kinds.items()])}.")
+    if lacking:
+        log.warning(f"{path} has no value for {count(len(lacking), 'instance')}: {listing(lacking)}.")
+    return dataclasses.replace(agenda, references=found)
+
+
+def warn_of_beaten(agenda: Agenda, runs: Sequence[Record]) -> None:
+    """Say so if best-known values of the user's are so no longer."""
+    beaten = {}
+    for run in runs:
+        given = agenda.references.get(run["instance_key"], Evidence())
+        best_known = given.cost if given.kind == "best-known" else None
+        if best_known and run["cost"] is not None and is_below(run["cost"], best_known):
+            beaten[run["instance"]] = f"{run['method']} has {run['cost']:.9g} for {best_known:.9g}"
+    for name, example in list(beaten.items())[:1]:
+        log.warning(f"Runs beat {count(len(beaten), 'value')} of --references. On {name}, {example}.")
+
+
+class _Rows:
+    """A file's rows, to be found by fingerprint or else by name."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._by_fingerprint, self._by_name = defaultdict(list), defaultdict(list)
+        for row in rows:
+            self._by_fingerprint[row.fingerprint].append(row)
+            self._by_name[row.instance.removesuffix(".vrp")].append(row)
+        self._batch: str | None = None
+
+    def of(self, instance: Instance) -> list[Row]:
+        if any(self._by_fingerprint) and (rows := self._by_fingerprint.get(fingerprint_of(instance))):
+            return rows
+        rows = self._by_name.get(cell_name(instance.name)) or self._by_name.get(instance.name, [])
+        if not rows and (place := place_in_batch(instance)):
+            rows = self._by_name.get(str(place[1]), [])
+            if rows and self._batch not in (None, place[0]):
+                raise InputError(f"Rows are numbered, but there are several batches, so name them.")
+            self._batch = place[0] if rows else self._batch
+        if any(row.fingerprint for row in rows):
+            raise InputError(
+                "It has another fingerprint, so it is for other numbers or was read with other "
+                "options, such as --capacity or --rounding."
+            )
+        return rows
+
+
+def _evidence(rows: Sequence[Row], instance: Instance) -> Evidence | None:
+    """Return the strongest of what an instance's rows show, unless the catalogue knows better."""
+    rows = [row.checked(instance) for row in rows]
+    costs = [row.cost for row in rows if row.cost is not None]
+    known = from_catalogue(instance)
+    if costs:
+        _ensure_possible(min(costs), instance, known)
+    given = Evidence("table", whole_distances=instance.whole_distances)
+    bounded = [row for row in rows if row.fingerprint and row.lower_bound and row.time_limit]
+    if known is not None and known.kind in OPTIMA:
+        return known if rows else None
+    for row in (row for row in rows if row.shows_optimum(instance)):
+        if is_below(min(costs), row.cost or 0):
+            raise InputError(f"Another row has {min(costs):.9g}, below this optimum.")
+        return given._replace(kind="proven", cost=row.cost, routes=row.routes)
+    if bounded and known is None:  # As when a campaign's own prover runs out of time.
+        row = max(bounded, key=lambda row: row.lower_bound or 0)
+        return given._replace(kind="lower-bound", cost=row.lower_bound, time_limit=row.time_limit)
+    if not costs or (known is not None and (known.cost or 0) <= min(costs)):
+        return known if rows else None
+    row = next(row for row in rows if row.cost == min(costs))
+    return given._replace(kind="best-known", cost=row.cost, routes=row.routes or None)
+
+
+def _ensure_possible(cost: float, instance: Instance, known: Evidence | None) -> None:
+    floor = 0.0
+    if known is not None and known.kind in OPTIMA:
+        floor = known.cost or 0
+    elif not instance.rules and instance.customers <= MOST_CUSTOMERS_FOR_A_BOUND:
+        floor = simple_bound(copy(instance))
+    if cost < floor * (1 - COST_TOLERANCE):
+        raise InputError(f"It states {number(cost)}, but no plan costs less than {number(floor)}.")
+
+
+def _rows_of_tours(path: Path) -> Iterator[Row]:
+    """A baseline's tours, as RouteFinder ships them. Each counts at what it costs here."""
+    for tours in read_tours(path).by_seed:
+        for place, tour in enumerate(tours):
+            plan = " 0 ".join(" ".join(map(str, route)) for route in tour.routes or [])
+            yield Row(str(place), "feasible", plan=plan)
+
+
+def _rows_of_table(path: Path) -> Iterator[Row]:
+    with opened(path) as file, open_table(file, _likeness, None, "a file of its own") as table:
+        header = next((row for row in table.head if _likeness([row])), None)
+        if header is None:
+            raise InputError("A table of references needs the columns instance and cost.")
+        columns = _columns(header)
+        body = [row for row in table.rows() if row.number > header.number and not row.is_decoration]
+        reader, lines = NumberReader(), [row.number for row in body]
+        values = {
+            name: reader.read([row.cell(columns[name]) for row in body], name, lines)
+            for name in _NUMBERS
+            if name in columns
+        }
+        settle([reader], table.separator, None)
+        for place, row in enumerate(body):
+            cells: dict = {name: row.text(column) for name, column in columns.items()}
+            for name, column in values.items():
+                if cells[name] and not 0 <= column[place] < math.inf:
+                    raise InputError(f"Row {row.number}: {cells[name]!r:.40} is no {name}.")
+                cells[name] = float(column[place]) if cells[name] else None
+            yield Row(**({"instance": "", "status": ""} | cells))
+
+
+def _columns(row: tables.Row) -> dict[str, int]:
+    words = [re.sub(r"\W+", "_", row.text(place).lower()) for place in range(len(row.cells))]
+    found = {role: [words.index(w) for w in names if w in words] for role, names in _HEADERS.items()}
+    return {role: places[0] for role, places in found.items() if places}
+
+
+def _likeness(head: list[tables.Row]) -> int:
+    roles = (_columns(row).keys() for row in head)
+    return int(any(own & {"instance", "fingerprint"} and own & {"cost", "plan"} for own in roles))
