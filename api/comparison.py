@@ -12,6 +12,7 @@ from .compare.campaign.conduct import Options, conduct
 from .compare.campaign.defaults import DEFAULT_PROVE_LIMIT
 from .compare.campaign.trouble import warn_of_trouble
 from .compare.campaign.variants import Limits, Methods
+from .compare.optima.given import warn_of_beaten, with_references
 from .instances import read
 from .reports import Report, write_page
 
@@ -25,6 +26,8 @@ def compare(
     iterations: int | None = None,
     seconds_per_customer: float | None = None,
     settings: Mapping[str, Any] | None = None,
+    first: int | None = None,
+    references: str | os.PathLike[str] | None = None,
     prove_limit: float = DEFAULT_PROVE_LIMIT,
     certify: bool = False,
     jobs: int | None = None,
@@ -39,18 +42,24 @@ def compare(
     Parameters
     ----------
     instances
-        An `Instance`, a name, a set, a file, a folder, or a list of these. By default, a few
-        bundled ones.
+        An `Instance`, a name, a set, a file, a folder, a batch as `read_batch` takes it, or a list
+        of these. By default, a few bundled ones.
     methods
         Names (``"tabu"``, ``"tabu[tenure=5|10]"``), functions, ``"file.py:function"``,
-        ``"cmd:..."`` or ``"sol:FOLDER"``. A dict gives each the name that reports show. By
-        default ``mtz-lifted``, ``savings``, ``tabu`` and, on your instances, ``ruin-recreate``.
+        ``"cmd:..."``, ``"sol:FOLDER"``, ``"sol:tours.npy"`` or an array of tours. A dict gives each
+        the name that reports show. By default ``mtz-lifted``, ``savings``, ``tabu`` and,
+        on your instances, ``ruin-recreate``.
     seeds
         How many, counted from 0, or a list. A deterministic method runs once.
     time_limit, iterations, seconds_per_customer
         Each run's budget. With none, each method has its own default.
     settings
         Settings for each method that has them. A list of values makes a grid.
+    first
+        Take only so many instances of each batch, set or folder.
+    references
+        A file of values to measure gaps against: the table of ``routegap prove BATCH``, or your
+        own best-known values.
     prove_limit
         Seconds that the prover may spend on the reference of an instance that the catalogue
         lacks. With 0, gaps there are to the best plan found.
@@ -84,9 +93,12 @@ def compare(
         folder, jobs, scheduler, prove_limit, retry_errors, certify=certify, force=force
     )
     agenda = make_agenda(
-        instances, methods, seeds, limits, settings or {}, partial(read, **reading)
+        instances, methods, seeds, limits, settings or {}, partial(read, **reading), first
     )
+    if references is not None:
+        agenda = with_references(agenda, references)
     outcome = conduct(agenda, options)
     warn_of_trouble(outcome.campaign)
+    warn_of_beaten(agenda, outcome.campaign.runs)
     write_page(outcome, folder)
     return Report(outcome.campaign)

@@ -32,8 +32,8 @@ def command(
     instances: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[INSTANCE|SET|FOLDER]...",
-            help="Files, catalogue names, sets such as A, or folders. Default: a few bundled ones.",
+            metavar="[INSTANCE|BATCH|SET|FOLDER]...",
+            help="Files, batches, catalogue names, sets such as A, or folders. Default: a tour.",
             show_default=False,
         ),
     ] = None,
@@ -41,8 +41,9 @@ def command(
         list[str] | None,
         _option(
             "M,M",
-            "Names (see routegap list methods), NAME[KEY=V1|V2], FILE.py:FUNCTION, cmd:COMMAND or "
-            f"sol:FOLDER. LABEL=METHOD renames one. Default: {', '.join(DEFAULT_METHODS)}.",
+            "Names (see routegap list methods), NAME[KEY=V1|V2], FILE.py:FUNCTION, cmd:COMMAND, "
+            "sol:FOLDER or sol:tours.npy. LABEL=METHOD renames one. "
+            f"Default: {', '.join(DEFAULT_METHODS)}.",
             "--methods",
             "--method",
         ),
@@ -60,6 +61,12 @@ def command(
     settings: Annotated[
         list[str] | None,
         _option("KEY=V1,V2", "A setting for each method that has it. Lists make a grid.", "--set"),
+    ] = None,
+    first: Annotated[
+        int | None, _option("N", "Take only so many instances of each batch, set or folder.")
+    ] = None,
+    references: Annotated[
+        Path | None, _option("FILE", "The table of routegap prove BATCH, or best-known values.")
     ] = None,
     prove_limit: Annotated[
         float,
@@ -99,12 +106,14 @@ def command(
     Examples:
       routegap compare
       routegap compare A --methods tabu,mine.py:solve --seeds 10 --out results
+      routegap compare batch.npz --methods model=sol:tours.npy,savings --references optima.csv
       routegap compare aug-n33 --methods tabu --set tenure=1,5,10 --seeds 5
       routegap compare aug-n33 --methods 'cmd:./mysolver {instance} {solution} {seed}'
     """
     from ..compare.campaign.agenda import make_agenda
     from ..compare.campaign.conduct import Options, conduct
     from ..compare.campaign.variants import Limits, read_assignments, split_methods
+    from ..compare.optima.given import warn_of_beaten, with_references
 
     limits = Limits(time_limit, iterations, seconds_per_customer)
     specs = methods and [spec for text in methods for spec in split_methods(text)]
@@ -112,13 +121,16 @@ def command(
     with progress_bar() as show:
         options = Options(out, jobs, scheduler, prove_limit, retry_errors, show, certify, force)
         agenda = make_agenda(
-            instances or None, specs, seeds, limits, grid, lambda one: reader(one, quiet=True)
+            instances or None, specs, seeds, limits, grid, lambda one: reader(one, quiet=True), first
         )
         if instances:
             _show_readings([instance.reading for instance in agenda.instances.values()])
+        if references is not None:
+            agenda = with_references(agenda, references)
         _announce(agenda)
         outcome = conduct(agenda, options)
     code = _present(outcome, out, as_json)
+    warn_of_beaten(agenda, outcome.campaign.runs)
     if not (code or instances or methods or out or as_json):
         console.remark(AFTER_THE_TOUR)
     raise typer.Exit(code)

@@ -9,16 +9,25 @@ import typer
 from ..core import InputError, Result, Status, Verdict, check, proof
 from ..core.text import number, plain_number
 from ..instances import read_plan
+from ..instances.reading.gathering import gather, names_many
 from ..methods.prove import DEFAULT_SECONDS, prove
 from . import results
+from .batch_proofs import prove_all
 from .console import BAD_INPUT, print_json, remark, say
 from .live import live_progress
-from .options import InstanceArgument, JsonFlag, Reader, reads_instances
+from .options import JsonFlag, Reader, reads_instances
 
 
 @reads_instances
 def command(
-    instance: InstanceArgument,
+    instance: Annotated[
+        str,
+        typer.Argument(
+            metavar="INSTANCE",
+            help="A file or a catalogue name; or a batch (.npz, .npy, .pkl), a set or a folder.",
+            show_default=False,
+        ),
+    ],
     method: Annotated[
         str | None,
         typer.Option(metavar="M", help="An exact method. By default bcp, or cuts for long routes."),
@@ -42,19 +51,37 @@ def command(
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="For bcp and cuts. Default: the cores, up to 8.")
     ] = None,
+    first: Annotated[
+        int | None, typer.Option(metavar="N", help="Of a batch, only the first N instances.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Of a batch, N at a time. Default: the cores.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Prove a batch on this Dask cluster.")
+    ] = None,
     as_json: JsonFlag = False,
     *,
     reader: Reader,
 ) -> None:
     """Find an optimal plan and prove it, or say whether yours is optimal.
 
-    On a time-out or Ctrl-C you get the best plan and a lower bound.
+    On a time-out or Ctrl-C you get the best plan and a lower bound. For a batch, the time limit
+    is for each instance, and --out names a table of optima, from which the same command resumes.
 
     \b
     Examples:
       routegap prove aug-n46 --certificate proof.json.gz
       routegap prove stops.csv --capacity 18 --solution plan.csv --plot difference.png
+      routegap prove batch.npz --out optima.csv
     """
+    settings = results.parse_settings(assignments)
+    if names_many(instance):
+        _refuse("a batch", solution=solution, plot=plot, certificate=certificate, threads=threads)
+        problems = gather(instance, lambda one: reader(one, quiet=True), first)
+        proving: dict[str, Any] = {"method": method, "seed": seed, "settings": settings}
+        raise typer.Exit(prove_all(problems, time_limit, out, as_json, jobs, scheduler, **proving))
+    _refuse("one instance", first=first, jobs=jobs, scheduler=scheduler)
     problem = reader(instance)
     results.ensure_outputs_writable(problem, out, plot)
     if certificate:
@@ -67,7 +94,7 @@ def command(
             time_limit=time_limit,
             solution=given.routes if given and given.feasible else None,
             seed=seed,
-            settings=results.parse_settings(assignments),
+            settings=settings,
             on_progress=on_progress,
             certificate=certificate,
             threads=threads,
@@ -82,6 +109,11 @@ def command(
     elif certificate and "certificate_error" not in result.details:
         remark(f"Saved the certificate in {certificate}.")
     results.finish(result, failed=given is not None and not given.feasible)
+
+
+def _refuse(subject: str, **options: object) -> None:
+    for name in (name for name, value in options.items() if value is not None):
+        raise InputError(f"--{name} does not apply to {subject}.")
 
 
 def _ensure_apart(certificate: Path, *others: str | Path | None) -> None:

@@ -1,5 +1,6 @@
 """What gaps are measured against: the catalogue, else the prover, else the best plan found."""
 
+import logging
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -28,7 +29,7 @@ class Evidence(NamedTuple):
     """What is known of an instance's optimum apart from a campaign's runs, as JSON values."""
 
     source: str = "none"
-    """``catalogue``, ``prover`` or ``none``."""
+    """``catalogue``, ``prover``, ``table`` (the user's) or ``none``."""
     kind: str | None = None
     cost: float | None = None
     routes: Routes | None = None
@@ -68,6 +69,22 @@ def from_prover(result: Result, time_limit: float) -> Evidence:
     if result.lower_bound:
         return tried._replace(kind="lower-bound", cost=plain_number(result.lower_bound))
     return tried
+
+
+def preferred(given: Evidence, stored: Evidence, name: str) -> Evidence:
+    """Take the user's reference, unless a campaign's own prover has shown more."""
+    if stored.source != "prover" or stored.cost is None or given.cost is None:
+        return given
+    too_low = given.kind != "lower-bound" and is_below(given.cost * (1 + 1e-4), stored.cost)
+    too_high = stored.kind == "proven" and given.kind in FLOOR_KINDS
+    if too_low or (too_high and is_below(stored.cost, given.cost)):
+        logging.getLogger("routegap").warning(
+            f"The reference for {name}, {number(given.cost)} ({given.kind}), is wrong and goes "
+            f"unused. This campaign has {number(stored.cost)} ({stored.kind})."
+        )
+        return stored
+    stronger_bound = given.kind == "lower-bound" and stored.cost >= given.cost
+    return stored if stored.kind == "proven" or stronger_bound else given
 
 
 def settle(evidence: Evidence, runs: Sequence[Record]) -> Reference | None:

@@ -2,14 +2,16 @@
 
 import dataclasses
 import logging
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, TypeVar
 
 from ...core import InputError, Instance
 from ...core.plumbing.keys import key_of
+from ...methods.outside.solutions import StoredPlans
+from ...methods.running.solver import Solver
+from ..references import Evidence
 from .defaults import MIP_SECONDS, MIPS, TOUR_INSTANCES, TOUR_METHODS, TOUR_SEEDS, default_methods
 from .store import Slot
 from .stored_instances import content_key
@@ -33,6 +35,8 @@ class Agenda:
     """By method key."""
     method_names: dict[str, str]
     seeds: Sequence[int]
+    references: dict[str, Evidence] = field(default_factory=dict)
+    """Those that the user brought, by instance key."""
 
     @classmethod
     def of(
@@ -50,19 +54,20 @@ class Agenda:
         Large instances go first, so that no long run is left to finish alone.
         """
         by_size = sorted(self.instances.items(), key=lambda item: -item[1].size)
-        pairs = [
-            (instance_key, instance, method_key, variant, variant.solver.for_instance(instance))
-            for instance_key, instance in by_size
-            for method_key, variant in self.variants.items()
-        ]
-        budgets = [variant.limits.budget(instance) for _, instance, _, variant, _ in pairs]
-        for turn, seed in enumerate(self.seeds):
-            for pair, budget in zip(pairs, budgets, strict=True):
-                instance_key, instance, method_key, variant, solver = pair
-                if solver.seeded or turn == 0:
-                    slot = Slot(instance_key, method_key, seed if solver.seeded else 0)
+        turns = []
+        for instance_key, instance in by_size:
+            for method_key, variant in self.variants.items():
+                budget = variant.limits.budget(instance)
+                for turn, (seed, solver) in enumerate(self._runs(variant.solver, instance).items()):
+                    slot = Slot(instance_key, method_key, seed)
                     key = key_of(*slot, solver.identity)
-                    yield RunTask(key, slot, solver, instance, budget, variant.settings)
+                    turns.append((turn, RunTask(key, slot, solver, instance, budget, variant.settings)))
+        yield from (task for _, task in sorted(turns, key=lambda pair: pair[0]))
+
+    def _runs(self, solver: Solver, instance: Instance) -> dict[int, Solver]:
+        if isinstance(solver, StoredPlans):
+            return solver.runs_on(instance)
+        return dict.fromkeys(self.seeds if solver.seeded else [0], solver)
 
 
 def make_agenda(
@@ -72,12 +77,15 @@ def make_agenda(
     limits: Limits,
     settings: Mapping[str, Any],
     reader: Reader,
+    first: int | None = None,
 ) -> Agenda:
     """Fill in the defaults and check every argument, before any run starts."""
+    from ...instances.reading.gathering import gather
+
     tour = instances is None and methods is None
     chosen_seeds = choose_seeds((TOUR_SEEDS if tour else 1) if seeds is None else seeds)
     variants = None if methods is None else choose_variants(methods, settings, limits)
-    gathered = gather_instances(TOUR_INSTANCES if instances is None else instances, reader)
+    gathered = gather(TOUR_INSTANCES if instances is None else instances, reader, first)
     if variants is None:
         usual = TOUR_METHODS if tour else default_methods(gathered)
         variants = choose_variants(usual, settings, limits)
@@ -88,27 +96,10 @@ def make_agenda(
             else variant
             for variant in variants
         ]
+    for variant in variants:
+        if isinstance(variant.solver, StoredPlans):
+            log.info(variant.solver.match(gathered))
     return Agenda.of(gathered, variants, chosen_seeds)
-
-
-def gather_instances(sources: Any, reader: Reader) -> list[Instance]:
-    """Read instances, names, sets, folders and whatever else `read` takes, or a list of them."""
-    from ...instances import expand
-
-    single = isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable)
-    if single or hasattr(sources, "columns") or hasattr(sources, "edges"):  # A table or a graph.
-        sources = [sources]
-    instances = []
-    for source in sources:
-        if isinstance(source, Instance):
-            instances.append(source)
-        elif isinstance(source, str | os.PathLike):
-            instances += [reader(one) for one in expand([source])]
-        else:
-            instances.append(reader(source))
-    if not instances:
-        raise InputError("No instance was given.")
-    return instances
 
 
 def choose_seeds(seeds: int | Iterable[int]) -> list[int]:
