@@ -121,7 +121,13 @@ def command(
     with progress_bar() as show:
         options = Options(out, jobs, scheduler, prove_limit, retry_errors, show, certify, force)
         agenda = make_agenda(
-            instances or None, specs, seeds, limits, grid, lambda one: reader(one, quiet=True), first
+            instances or None,
+            specs,
+            seeds,
+            limits,
+            grid,
+            lambda one: reader(one, quiet=True),
+            first,
         )
         if instances:
             _show_readings([instance.reading for instance in agenda.instances.values()])

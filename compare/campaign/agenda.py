@@ -61,7 +61,9 @@ class Agenda:
                 for turn, (seed, solver) in enumerate(self._runs(variant.solver, instance).items()):
                     slot = Slot(instance_key, method_key, seed)
                     key = key_of(*slot, solver.identity)
-                    turns.append((turn, RunTask(key, slot, solver, instance, budget, variant.settings)))
+                    turns.append(
+                        (turn, RunTask(key, slot, solver, instance, budget, variant.settings))
+                    )
         yield from (task for _, task in sorted(turns, key=lambda pair: pair[0]))
 
     def _runs(self, solver: Solver, instance: Instance) -> dict[int, Solver]:

@@ -60,7 +60,9 @@ def with_references(agenda: Agenda, file: str | os.PathLike[str]) -> Agenda:
     kinds = Counter(evidence.kind for evidence in found.values())
     log.info(f"References from {path}: {listing([f'{n:,} {kind}' for kind, n in kinds.items()])}.")
     if lacking:
-        log.warning(f"{path} has no value for {count(len(lacking), 'instance')}: {listing(lacking)}.")
+        log.warning(
+            f"{path} has no value for {count(len(lacking), 'instance')}: {listing(lacking)}."
+        )
     return dataclasses.replace(agenda, references=found)
 
 
@@ -73,7 +75,9 @@ def warn_of_beaten(agenda: Agenda, runs: Sequence[Record]) -> None:
         if best_known and run["cost"] is not None and is_below(run["cost"], best_known):
             beaten[run["instance"]] = f"{run['method']} has {run['cost']:.9g} for {best_known:.9g}"
     for name, example in list(beaten.items())[:1]:
-        log.warning(f"Runs beat {count(len(beaten), 'value')} of --references. On {name}, {example}.")
+        log.warning(
+            f"Runs beat {count(len(beaten), 'value')} of --references. On {name}, {example}."
+        )
 
 
 class _Rows:
@@ -87,13 +91,15 @@ class _Rows:
         self._batch: str | None = None
 
     def of(self, instance: Instance) -> list[Row]:
-        if any(self._by_fingerprint) and (rows := self._by_fingerprint.get(fingerprint_of(instance))):
+        if any(self._by_fingerprint) and (
+            rows := self._by_fingerprint.get(fingerprint_of(instance))
+        ):
             return rows
         rows = self._by_name.get(cell_name(instance.name)) or self._by_name.get(instance.name, [])
         if not rows and (place := place_in_batch(instance)):
             rows = self._by_name.get(str(place[1]), [])
             if rows and self._batch not in (None, place[0]):
-                raise InputError(f"Rows are numbered, but there are several batches, so name them.")
+                raise InputError("Rows are numbered, but there are several batches, so name them.")
             self._batch = place[0] if rows else self._batch
         if any(row.fingerprint for row in rows):
             raise InputError(
@@ -170,7 +176,9 @@ def _rows_of_table(path: Path) -> Iterator[Row]:
 
 def _columns(row: tables.Row) -> dict[str, int]:
     words = [re.sub(r"\W+", "_", row.text(place).lower()) for place in range(len(row.cells))]
-    found = {role: [words.index(w) for w in names if w in words] for role, names in _HEADERS.items()}
+    found = {
+        role: [words.index(w) for w in names if w in words] for role, names in _HEADERS.items()
+    }
     return {role: places[0] for role, places in found.items() if places}
 
 

@@ -62,7 +62,9 @@ class Row(NamedTuple):
             if verdict.faults:
                 raise InputError(f"Its plan is not feasible. {' '.join(verdict.faults[:2])}")
             if cost is not None and abs(cost - verdict.cost) > COST_TOLERANCE * verdict.cost:
-                raise InputError(f"It states {number(cost)}, but its plan costs {verdict.cost:.9g}.")
+                raise InputError(
+                    f"It states {number(cost)}, but its plan costs {verdict.cost:.9g}."
+                )
             cost = plain_number(verdict.cost)
         if cost is not None and bound is not None and bound > cost * (1 + proof.DECIMAL_TOLERANCE):
             raise InputError(f"Its lower bound, {bound:.9g}, is above its cost, {cost:.9g}.")
@@ -159,7 +161,9 @@ def _row(line: str, place: int) -> Row:
     try:
         name, status, cost, bound, seconds, limit, mark, plan = next(csv.reader([line]))
         values = (float(cost) if cost else None), (float(bound) if bound else None)
-        if not all(0 <= float(text) < float("inf") for text in (cost, bound, seconds, limit) if text):
+        if not all(
+            0 <= float(text) < float("inf") for text in (cost, bound, seconds, limit) if text
+        ):
             raise ValueError
         return Row(name, status, *values, float(seconds), float(limit), mark, plan)
     except (ValueError, csv.Error):

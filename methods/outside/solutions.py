@@ -52,7 +52,9 @@ class StoredPlans(Solver):
         seeds = f", {count(max(plans), 'seed')}" * (max(plans) > 1)
         return (
             f"{self.name} matches {len(found):,} of {count(len(instances), 'instance')}{seeds}: "
-            f"{self.how_matched(found)}." + f" It has no plan for {listing(lacking)}." * bool(lacking)
+            f"{self.how_matched(found)}."
+            + f" It has no plan for {listing(lacking)}."
+            * bool(lacking)
         )
 
     def runs_on(self, instance: Instance) -> dict[int, Solver]:

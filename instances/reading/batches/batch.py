@@ -127,7 +127,11 @@ def _field(key: str, value: Any) -> Any:
     if array.size != 1:
         raise InputError(f"{key} must be one number for each instance, not {array.size:,}.")
     # A capacity of 0.7 in float32 means 0.7. A limit on distance stays as the model saw it.
-    return float(str(array.ravel()[0])) if "capacity" in key and array.dtype.kind == "f" else array.item()
+    return (
+        float(str(array.ravel()[0]))
+        if "capacity" in key and array.dtype.kind == "f"
+        else array.item()
+    )
 
 
 def _instance(name: str, layout: str, fields: Fields, capacity: float | None) -> Instance:
@@ -159,7 +163,9 @@ def _nodes(fields: Fields) -> tuple[np.ndarray, np.ndarray]:
     if fields.get("num_depots", 1) != 1 or (depot is not None and depot.size > 2):
         raise InputError("It has several depots, which routegap does not read from a batch.")
     if points.ndim != 2 or points.shape[1] != 2 or (depot is not None and depot.size != 2):
-        raise InputError(f"Each place must be an x and a y. The locs have the shape {points.shape}.")
+        raise InputError(
+            f"Each place must be an x and a y. The locs have the shape {points.shape}."
+        )
     limits.ensure_nodes(len(points), f"An instance of {len(points):,} nodes")
     if depot is not None:
         points = np.vstack([depot.reshape(1, 2), points])
@@ -168,7 +174,9 @@ def _nodes(fields: Fields) -> tuple[np.ndarray, np.ndarray]:
     if demands.shape != (len(points),):
         raise InputError(f"There are {len(points):,} places, but {demands.size:,} demands.")
     if demands[:1].any():
-        raise InputError("The first of the locs has a demand, so it is no depot. Add a depot array.")
+        raise InputError(
+            "The first of the locs has a demand, so it is no depot. Add a depot array."
+        )
     return points, demands
 
 

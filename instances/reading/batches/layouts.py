@@ -45,7 +45,11 @@ def is_batch_object(source: Any) -> bool:
 def layout_of(content: Any) -> Layout:
     if hasattr(content, "keys"):
         keys = list(content.keys())
-        if len(keys) == 1 and keys != ["locs"] and getattr(content[keys[0]], "shape", ())[2:] == (3,):
+        if (
+            len(keys) == 1
+            and keys != ["locs"]
+            and getattr(content[keys[0]], "shape", ())[2:] == (3,)
+        ):
             return _reevo(numbers(content[keys[0]], "the array"))
         return _named({str(key): content[key] for key in keys})
     content = plain(content)

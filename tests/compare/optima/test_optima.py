@@ -60,7 +60,10 @@ def test_a_models_gaps_are_to_the_optima_of_exhaustive_search():
 
 def test_a_killed_proof_resumes_and_its_table_serves_as_references():
     np.savez("many.npz", **{key: np.concatenate([array] * 20) for key, array in ARRAYS.items()})
-    arguments, table = ["prove", "many.npz", "--out", "optima.csv", "--jobs", "1"], Path("optima.csv")
+    arguments, table = (
+        ["prove", "many.npz", "--out", "optima.csv", "--jobs", "1"],
+        Path("optima.csv"),
+    )
     with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not (table.exists() and table.read_text().count("\n") > 1):
             time.sleep(0.002)
@@ -76,7 +79,9 @@ def test_a_killed_proof_resumes_and_its_table_serves_as_references():
     assert after[: len(before)] == before  # To the last digit of their seconds.
     assert [float(row["cost"]) for row in after] == pytest.approx(OPTIMA * 20)
     found = references(table.read_text())
-    assert [(each.kind, each.cost) for each in found] == [("proven", pytest.approx(x)) for x in OPTIMA]
+    assert [(each.kind, each.cost) for each in found] == [
+        ("proven", pytest.approx(x)) for x in OPTIMA
+    ]
     assert "other instances" in in_process(*arguments, "--capacity", 30).stderr
     assert rows_of(table) == after
 
@@ -89,7 +94,9 @@ def test_only_rows_that_more_time_could_help_are_tried_again(monkeypatch):
         table.add(Row("batch#2", "optimal", PAIRED[2], 1, 5, 5, marks[2], PAIRS))
         with pytest.raises(InputError, match="Another command"):
             prove_batch(BATCH, 5, Options(Path("optima.csv")))
-    monkeypatch.setattr("routegap.compare.optima.proving.hand_out", lambda *all: asked.extend(all[0]))
+    monkeypatch.setattr(
+        "routegap.compare.optima.proving.hand_out", lambda *all: asked.extend(all[0])
+    )
     prove_batch(BATCH, 5, Options(Path("optima.csv")))
     assert [task.instance.name for task in asked] == ["batch#1", "batch#2"]
 
@@ -131,7 +138,9 @@ def test_best_known_values_as_people_keep_them():
     found = references("Name;BKS", "batch#0;9,5", "2;10")
     assert [(each.kind, each.cost) for each in found] == [("best-known", 9.5), ("best-known", 10)]
     agenda = make_agenda(BATCH, "savings", None, Limits(), {}, lambda one: one)
-    assert [each.cost for each in with_references(agenda, "tours.npy").references.values()] == PAIRED
+    assert [
+        each.cost for each in with_references(agenda, "tours.npy").references.values()
+    ] == PAIRED
     known = read_batch("aug-n9")
     assert references("name,cost", "aug-n9,9999", instances=known)[0].kind == "proven"
     with pytest.raises(InputError, match="no plan costs less"):

@@ -19,9 +19,17 @@ POINTS = np.array([each.coordinates for each in TRUE], dtype=np.float32)
 DEMANDS = np.array([each.demands for each in TRUE], dtype=np.float32)
 Q = TRUE[0].capacity
 SHARES = DEMANDS / np.float32(Q)
-RL4CO = {"depot": POINTS[:, 0], "locs": POINTS[:, 1:], "demand": DEMANDS[:, 1:], "capacity": [Q] * 4}
+RL4CO = {
+    "depot": POINTS[:, 0],
+    "locs": POINTS[:, 1:],
+    "demand": DEMANDS[:, 1:],
+    "capacity": [Q] * 4,
+}
 FINDER = {"locs": POINTS, "demand_linehaul": SHARES[:, 1:], "vehicle_capacity": np.ones((4, 1))}
-KOOL = [(p[0].tolist(), p[1:].tolist(), d[1:].astype(int).tolist(), Q) for p, d in zip(POINTS, DEMANDS, strict=True)]
+KOOL = [
+    (p[0].tolist(), p[1:].tolist(), d[1:].astype(int).tolist(), Q)
+    for p, d in zip(POINTS, DEMANDS, strict=True)
+]
 REEVO = np.concatenate([DEMANDS[..., None], POINTS], axis=2)
 ENDLESS = np.broadcast_to([0, np.inf], (4, 13, 2))
 
@@ -104,7 +112,11 @@ def test_shares_in_float32_come_back_whole(capacity):
 def test_true_decimals_stay_and_options_apply():
     halves = read({"locs": POINTS[0], "demand": [0.5] * 12, "capacity": 2})
     assert (halves.demands[1], halves.capacity) == (0.5, 2)
-    tenths = {"locs": POINTS[0], "demand": np.full(12, 1.1, np.float32), "capacity": np.float32(3.3)}
+    tenths = {
+        "locs": POINTS[0],
+        "demand": np.full(12, 1.1, np.float32),
+        "capacity": np.float32(3.3),
+    }
     assert check(read(tenths), np.arange(1, 13).reshape(4, 3)).feasible
     other = read(f"{saved(RL4CO)}#1", capacity=30, vehicles=5)
     assert (other.name, other.capacity, other.fleet.vehicles) == ("b.npz#1", 30, 5)

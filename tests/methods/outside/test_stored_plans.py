@@ -33,7 +33,11 @@ def test_rows_answer_instances_by_number_and_the_match_is_told(caplog):
     np.save("t.npy", TOURS[:2])
     with caplog.at_level("INFO", "routegap"):
         last, second = runs_of("sol:t.npy", [BATCH[2], BATCH[1]])
-    assert (second["routes"], second["details"]["timed"], last["refused"]) == (ROUTES[1], False, True)
+    assert (second["routes"], second["details"]["timed"], last["refused"]) == (
+        ROUTES[1],
+        False,
+        True,
+    )
     assert "matches 1 of 2 instances" in caplog.text
     assert "no plan for batch#2" in caplog.text
 
