@@ -152,8 +152,8 @@ class TourRows(StoredPlans):
             )
         if not one_batch and self._rows != len(instances):
             raise InputError(
-                f"{self.name} has {count(self._rows, 'row')} for {count(len(instances), 'instance')}"
-                ", which are not of one batch. So there is no telling which row is whose."
+                f"{self.name} has {count(self._rows, 'row')} for {len(instances):,} instances "
+                "that are not of one batch, so there is no telling which row is whose."
             )
         self._in_order = {} if one_batch else {one: row for row, one in enumerate(instances)}
 
