@@ -11,6 +11,7 @@ from routegap import InputError, Report, check, compare, read_batch
 from routegap.compare.campaign.agenda import make_agenda
 from routegap.compare.campaign.conduct import Options
 from routegap.compare.campaign.variants import Limits
+from routegap.compare.optima import proving
 from routegap.compare.optima.given import with_references
 from routegap.compare.optima.proving import prove_batch
 from routegap.compare.optima.table import Row, fingerprint_of, open_optima
@@ -59,7 +60,10 @@ def test_a_models_gaps_are_to_the_optima_of_exhaustive_search():
 
 
 def test_a_killed_proof_resumes_and_its_table_serves_as_references():
-    np.savez("many.npz", **{key: np.concatenate([array] * 20) for key, array in ARRAYS.items()})
+    many = {key: np.concatenate([array] * 10) for key, array in ARRAYS.items()}
+    scales = np.repeat(np.arange(1.0, 11), 3)
+    np.savez("many.npz", **many | {"locs": many["locs"] * scales[:, None, None]})
+    optima = scales * (OPTIMA * 10)
     arguments, table = (
         ["prove", "many.npz", "--out", "optima.csv", "--jobs", "1"],
         Path("optima.csv"),
@@ -69,15 +73,15 @@ def test_a_killed_proof_resumes_and_its_table_serves_as_references():
             time.sleep(0.002)
         process.kill()
     before = rows_of(table)
-    assert 1 <= len(before) < 60
+    assert 1 <= len(before) < 30
     with table.open("a") as file:
-        file.write("many.npz#59,optimal,1.5,1.5,0.1,300.0,torn,1 2")
+        file.write("many.npz#29,optimal,1.5,1.5,0.1,300.0,torn,1 2")
     done = in_process(*arguments, "--json")
     assert done.returncode == 0, done.stderr
-    assert json.loads(done.stdout)["mean_optimum"] == pytest.approx(np.mean(OPTIMA))
+    assert json.loads(done.stdout)["mean_optimum"] == pytest.approx(optima.mean())
     after = rows_of(table)
     assert after[: len(before)] == before  # To the last digit of their seconds.
-    assert [float(row["cost"]) for row in after] == pytest.approx(OPTIMA * 20)
+    assert [float(row["cost"]) for row in after] == pytest.approx(optima)
     found = references(table.read_text())
     assert [(each.kind, each.cost) for each in found] == [
         ("proven", pytest.approx(x)) for x in OPTIMA
@@ -94,9 +98,7 @@ def test_only_rows_that_more_time_could_help_are_tried_again(monkeypatch):
         table.add(Row("batch#2", "optimal", PAIRED[2], 1, 5, 5, marks[2], PAIRS))
         with pytest.raises(InputError, match="Another command"):
             prove_batch(BATCH, 5, Options(Path("optima.csv")))
-    monkeypatch.setattr(
-        "routegap.compare.optima.proving.hand_out", lambda *all: asked.extend(all[0])
-    )
+    monkeypatch.setattr(proving, "hand_out", lambda tasks, *_: asked.extend(tasks))
     prove_batch(BATCH, 5, Options(Path("optima.csv")))
     assert [task.instance.name for task in asked] == ["batch#1", "batch#2"]
 
