@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .comparison import compare
     from .core import Fleet, InputError, Instance, Result, RoutegapError, VehicleType, check
     from .core.plumbing.version import __version__ as __version__
-    from .instances import generate, read, read_plan, to_graph, write_plan
+    from .instances import generate, read, read_batch, read_plan, to_graph, write_plan
     from .methods.bounds import bounds
     from .methods.export import export
     from .methods.prove import prove
@@ -41,6 +41,7 @@ __all__ = [
     "plots",
     "prove",
     "read",
+    "read_batch",
     "read_plan",
     "solve",
     "to_graph",
@@ -53,7 +54,7 @@ _HOMES = {
     ".comparison": ["compare"],
     ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "VehicleType", "check"],
     ".core.plumbing.version": ["__version__"],
-    ".instances": ["generate", "read", "read_plan", "to_graph", "write_plan"],
+    ".instances": ["generate", "read", "read_batch", "read_plan", "to_graph", "write_plan"],
     ".methods.bounds": ["bounds"],
     ".methods.export": ["export"],
     ".methods.prove": ["prove"],

@@ -11,6 +11,7 @@ from ..core import Budget, InputError, Instance, Status
 from ..core.plumbing.files import write_whole
 from ..core.text import count, number
 from ..instances import generate, vrplib_text
+from ..instances.generator.uniform import npz_bytes
 from ..instances.plans.answer_key import AnswerKey
 from ..instances.reading.sources import OTHER_SUFFIXES
 from ..methods.running.registry import METHODS
@@ -26,9 +27,12 @@ def command(
     customers: Annotated[int, _option("N", "The number of customers, depot not counted.")],
     seed: Annotated[int, _option("N", "The same seed gives the same instance everywhere.")] = 0,
     out: Annotated[
-        Path | None, _option("PATH", "A .vrp file, or with --count a folder. Default: print it.")
+        Path | None,
+        _option("PATH", "A .vrp file, or with --count a folder or a .npz. Default: print it."),
     ] = None,
-    style: Annotated[str, _option("NAME", "uchoa (like set X) or augerat (like A).")] = "uchoa",
+    style: Annotated[
+        str, _option("NAME", "uchoa (like set X), augerat (like A) or uniform.")
+    ] = "uchoa",
     depot: Annotated[str | None, _option("WHERE", "central, corner or random.")] = None,
     layout: Annotated[str | None, _option("KIND", "random, clustered or mixed.")] = None,
     demands: Annotated[
@@ -57,6 +61,7 @@ def command(
     Examples:
       routegap generate --customers 30 --seed 7 --out mine.vrp
       routegap generate --customers 20 --style augerat --count 25 --out class --key answers
+      routegap generate --customers 50 --style uniform --count 1000 --out batch.npz
     """
     make = partial(
         generate,
@@ -73,6 +78,12 @@ def command(
         if batch or key:
             raise InputError("--count and --key need --out.")
         print(vrplib_text(first, first.reading), end="")
+        return
+    if out.suffix.lower() == ".npz":
+        if style != "uniform" or key:
+            raise InputError("A .npz is for --style uniform, without --key: prove takes it whole.")
+        write_whole(out, npz_bytes([make(seed=seed + step) for step in range(batch or 1)]))
+        say(f"Wrote {count(batch or 1, 'instance')} to {out}.")
         return
     _ensure_destination(out, batch)
     answer_key = None if key is None else _open_key(key, first, time_limit)

@@ -5,6 +5,7 @@ from .catalogue.fingerprints import fingerprint
 from .generator.recipe import generate
 from .plans.files import ensure_plan_writable, read_plan, reference_routes, write_plan
 from .reading.formats.graphs import to_graph
+from .reading.gathering import read_batch
 from .reading.reader import read
 from .reading.sources import expand
 from .vrplib_writer import vrplib_text, write_vrplib
@@ -16,6 +17,7 @@ __all__ = [
     "fingerprint",
     "generate",
     "read",
+    "read_batch",
     "read_plan",
     "reference_routes",
     "to_graph",

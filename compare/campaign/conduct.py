@@ -17,7 +17,7 @@ from ...methods.running.method import Method
 from ...methods.running.runner import warm_up
 from ...methods.running.upper_bounds import HEURISTIC
 from ..own_bounds import has_own_bound
-from ..references import OPTIMA, Evidence, from_catalogue
+from ..references import OPTIMA, Evidence, from_catalogue, preferred
 from .agenda import Agenda
 from .built_in import BuiltIn
 from .certificates import Receipt
@@ -77,7 +77,8 @@ def conduct(agenda: Agenda, options: Options) -> Outcome:
             log.info(f"{len(planned) - len(missing):,} of {count(len(planned), 'run')} are stored.")
         interrupted = False
         try:
-            _carry_out([*_find_references(agenda, ledger, options), *missing], ledger, options)
+            tasks: list[Task] = [*_find_references(agenda, ledger, options), *missing]
+            hand_out(tasks, options, lambda done: _keep(done, ledger))
         except KeyboardInterrupt:
             interrupted = True
         ledger.settle()
@@ -104,9 +105,12 @@ def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[P
     proofs, runs = [], ledger.contents.current_runs()
     for key, instance in agenda.instances.items():
         stored = ledger.contents.evidence.get(key, Evidence())
+        if given := agenda.references.get(key):
+            stored = preferred(given, stored, instance.name)
+            ledger.add_evidence(key, stored)
         if stored.kind == "lower-bound":
             ledger.add_evidence(key, stored._replace(set_aside=options.prove_limit == 0))
-        if known := from_catalogue(instance):
+        if known := (None if given else from_catalogue(instance)):
             kept = stored.routes if stored.cost == known.cost else None
             ledger.add_evidence(key, known._replace(routes=known.routes or kept))
         if options.certify:
@@ -130,14 +134,15 @@ def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[P
     return proofs
 
 
-def _carry_out(tasks: Sequence[Task], ledger: Ledger, options: Options) -> None:
+def hand_out(tasks: Sequence[Task], options: Options, store: Callable[[Done], None]) -> None:
+    """Do tasks on this machine or on a cluster, and ``store`` each as it ends."""
     if not tasks:
         return
     show, done_so_far, failed = options.on_progress or (lambda *counts: None), 0, 0
 
     def keep(done: Done) -> None:
         nonlocal done_so_far, failed
-        _keep(done, ledger)
+        store(done)
         done_so_far += 1
         failed += done.record.get("status") == "error" or "failure" in done.record
         show(done_so_far, len(tasks), failed)

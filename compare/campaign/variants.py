@@ -120,7 +120,8 @@ def _listed(methods: Methods) -> Iterator[tuple[str | None, MethodSpec]]:
         return
     if isinstance(methods, str):
         methods = split_methods(methods)
-    for spec in methods if isinstance(methods, Iterable) else [methods]:
+    is_array = hasattr(methods, "shape")
+    for spec in methods if isinstance(methods, Iterable) and not is_array else [methods]:
         named = _ALIAS.fullmatch(spec) if isinstance(spec, str) else None
         if named and not _names_a_file(named[0]):
             yield named[1].strip(), named[2].strip()
@@ -134,7 +135,7 @@ def _names_a_file(spec: str) -> bool:
 
 
 def _resolve(alias: str | None, spec: MethodSpec) -> tuple[str | None, Solver, Grid]:
-    if callable(spec):
+    if callable(spec) or hasattr(spec, "shape"):  # A function, or an array of tours.
         return alias, find_outside(spec), {}
     if not isinstance(spec, str):
         raise InputError(f"A method is a name or a function, not {spec!r:.60}.")

@@ -9,6 +9,7 @@ from ..reading.files import limits
 from .demands import UCHOA_DEMANDS, draw_demands
 from .dice import Dice
 from .layouts import DEPOTS, LAYOUTS, place_nodes
+from .uniform import uniform_instance
 
 _SIDES = {"uchoa": 1000, "augerat": 100}
 _AUGERAT_CAPACITY = 100
@@ -33,7 +34,8 @@ def generate(
     style
         ``"uchoa"`` is like set X: a grid of 1000, a free fleet, and each trait that is not given
         drawn from the seed. ``"augerat"`` is like set A: a grid of 100, scattered customers,
-        capacity 100 and an exact fleet.
+        capacity 100 and an exact fleet. ``"uniform"`` is what learned solvers are tested on: the
+        unit square, unrounded, with demands 1 to 9. It takes no other trait.
     depot
         ``"central"``, ``"corner"`` or ``"random"``.
     layout
@@ -54,7 +56,11 @@ def generate(
     """
     _ensure_sensible(customers, seed, route_length, tightness)
     customers = int(customers)
-    side = _SIDES[validation.choice(style, _SIDES, "style")]
+    if validation.choice(style, [*_SIDES, "uniform"], "style") == "uniform":
+        if any(trait is not None for trait in (depot, layout, demands, route_length, tightness)):
+            raise InputError("The uniform style is fixed. Give it only the customers and a seed.")
+        return uniform_instance(customers, seed, name)
+    side = _SIDES[style]
     # Past the size of the public sets the grid grows, so that the points can stay distinct.
     side *= 1 + math.isqrt((customers - 1) // 1000)
     usual_depot, usual_layout, usual_demands, usual_length = _usual_traits(style, seed, customers)

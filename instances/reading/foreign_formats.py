@@ -14,19 +14,13 @@ from .formats.plan_marks import looks_like_tour
 _AS_TABLE = "Save the stops as a table with x, y (or lat, lon) and demand, and give --capacity."
 _FROM_PYTHON = (
     "Load it in Python, and give the arrays to "
-    "routegap.Instance(coordinates=..., demands=..., capacity=...)."
+    "routegap.read_batch, or to routegap.Instance(coordinates=..., demands=..., capacity=...)."
 )
 _UNPACK = "Unpack it first."
 
 # By their first bytes. In a ZIP archive, the name of the first member starts at byte 30.
 _BINARY = {
-    rb"\x93NUMPY": ("a NumPy array (.npy)", _FROM_PYTHON),
-    rb"PK\x03\x04.{26}[^\0]{1,200}?\.npy": ("an archive of NumPy arrays (.npz)", _FROM_PYTHON),
     rb"PK\x03\x04.{26}[^\0]{0,200}?data\.pkl": ("a PyTorch file (.pt)", _FROM_PYTHON),
-    rb"\x80[\x02-\x05]": (
-        "a Python pickle (.pkl)",
-        f"Opening one can run any code, so be sure that you trust it. {_FROM_PYTHON}",
-    ),
     rb"\x89HDF\r\n": ("an HDF5 file", _FROM_PYTHON),
     rb"MATLAB \d\.\d MAT-file": ("a MATLAB file (.mat)", _FROM_PYTHON),
     rb"PAR1\x15": ("a Parquet file", "Give routegap.read a DataFrame, or save it as CSV."),

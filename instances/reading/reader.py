@@ -3,11 +3,13 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...core import Fleet, InputError, Instance
 from .assembly import add_given_parts, assemble
+from .batches.batch import single_member
 from .drafts.building import draft_of
 from .drafts.draft import Draft
 from .drafts.options import Columns, ReadOptions
@@ -60,7 +62,8 @@ def read(
     source
         The path of a VRPLIB, Solomon, Cordeau, CSV, TSV, XLSX, XLS, ODS or JSON file; a catalogue
         name such as ``"jaramillo-11"``; a pandas DataFrame; a NetworkX graph; a dict in OR-Tools'
-        data model; or an `Instance`, to apply the options to.
+        data model; one instance of a batch, as ``"batch.npz#0"`` or as arrays; or an `Instance`,
+        to apply the options to.
     vehicles, fleet
         The number of vehicles, and the rule ``"exact"``, ``"at-most"`` or ``"free"``. A number
         alone means at most. With neither, the file's rule holds, or the published one, or else
@@ -133,6 +136,9 @@ def read(
         fixed_cost=fixed_cost,
         open_routes=open_routes or None,
     )
+    if member := single_member(source):
+        source = member.build(capacity, options.ignored)
+        options = replace(options, capacity=None, columns=None)
     if isinstance(source, Instance) and all(value is None for value in vars(options).values()):
         return source
     if isinstance(source, str | os.PathLike):

@@ -1,4 +1,4 @@
-"""Anyone's solver: a Python function, a command, or a folder of solutions."""
+"""Anyone's solver: a Python function, a command, or plans that already exist."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,7 +8,7 @@ from ..running.solver import Solver
 from .callables import CallableSolver
 from .command import CommandSolver
 from .functions import function_solver
-from .solutions import SolutionFolder
+from .solutions import TourRows, stored_plans
 
 
 def is_outside(spec: object) -> bool:
@@ -23,10 +23,12 @@ def find_outside(spec: str | Callable[..., Any]) -> Solver:
     """
     if callable(spec):
         return CallableSolver(spec)
+    if not isinstance(spec, str):
+        return TourRows.of(spec)
     if spec.startswith("cmd:"):
         return CommandSolver(spec.removeprefix("cmd:"))
     if spec.startswith("sol:"):
-        return SolutionFolder(spec.removeprefix("sol:"))
+        return stored_plans(spec.removeprefix("sol:"))
     if spec.endswith(".py"):
         raise InputError(f"Name the function too, as in {spec}:solve.")
     return function_solver(spec)

@@ -2,7 +2,6 @@
 
 import io
 import math
-import re
 import tokenize
 import zipfile
 import zlib
@@ -14,14 +13,12 @@ from numpy.lib import format as npy
 
 from ....core import InputError
 from ..files import limits
-from ..files.input_file import opened
+from ..files.input_file import ARRAY_MARKS, opened
 from .pickles import Pickled, load_pickle
 
 MOST_NUMBERS = limits.FILE_BYTES // 8
 MOST_AXES = 4
 MOST_ARRAYS = 1_000
-# In a ZIP archive, the name of the first member starts at byte 30.
-_MARKS = re.compile(rb"\x93NUMPY|\x80[\x02-\x05]|PK\x03\x04.{26}[^\0]{1,200}?\.npy", re.S)
 _OLD_PICKLE_MARKS = (b"(", b"]", b"}", b"c")
 
 
@@ -35,7 +32,7 @@ def holds_arrays(path: Path) -> bool:
     except (OSError, ValueError):
         return False
     old_pickle = path.suffix.lower() in (".pkl", ".pickle") and start.startswith(_OLD_PICKLE_MARKS)
-    return old_pickle or bool(_MARKS.match(start))
+    return old_pickle or bool(ARRAY_MARKS.match(start))
 
 
 def load_arrays(path: Path) -> Any:

@@ -1,6 +1,7 @@
 """The one place where a user's file is opened, measured and decoded."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -13,6 +14,8 @@ from .encodings import detect_encoding
 
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+# A .npy, a pickle or a .npz. In a ZIP archive, the name of the first member starts at byte 30.
+ARRAY_MARKS = re.compile(rb"\x93NUMPY|\x80[\x02-\x05]|PK\x03\x04.{26}[^\0]{1,200}?\.npy", re.S)
 _BLOCK = 1 << 18
 
 
@@ -49,7 +52,13 @@ class InputFile:
     @cached_property
     def is_workbook(self) -> bool:
         with self.binary() as file:
-            return file.read(4) in (_ZIP_MARK, _OLD_EXCEL_MARK)
+            start = file.read(300)
+        if ARRAY_MARKS.match(start):  # Whoever asks wants a table or text, and this is neither.
+            raise InputError(
+                "This is a NumPy file or a pickle, which routegap takes only as a batch "
+                "(FILE or FILE#0, and not from a pipe) or as tours (sol:FILE)."
+            )
+        return start[:4] in (_ZIP_MARK, _OLD_EXCEL_MARK)
 
     @cached_property
     def head(self) -> str:

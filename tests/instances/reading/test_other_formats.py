@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import pickle
 
 import numpy as np
 import pytest
@@ -77,9 +76,6 @@ def test_a_fault_among_bare_numbers_is_named(read_text, text, words):
 FOREIGN = {
     "Cordeau's format, asks for visits over several days": "1 1 1 1\n0 8\n1 3 5 0 7 1 2 1 2\n",
     "Li and Lim": "2\t20\t1\n0 4 5 0 0 99 0 0 0\n1 4 6 -3 9 19 9 2 0\n",
-    "(.npy)": stored(np.save),
-    "(.npz)": stored(np.savez_compressed),
-    "pickle": pickle.dumps([[0.5, 0.5]]),
     "gzip": gzip.compress(COURSE.encode(), mtime=0),
     "VROOM": json.dumps({"vehicles": [{"id": 1}], "jobs": [{"id": 1}]}),
     "GraphHopper": json.dumps({"vehicles": [], "services": []}),
