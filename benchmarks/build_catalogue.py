@@ -5,7 +5,9 @@
 A set's files lie anywhere below SET in one of the folders. The first folder has a table
 best-known.csv with the columns set, name, fleet, vehicles, cost and proven_optimal. An instance
 that it lacks gets the cost of its published plan, which must pass the checker at the cost that it
-states. Only facts are taken: sizes, costs, digests and checksums.
+states. Cordeau's set has no plans, but a table best-known.csv of its own with name and cost. Where
+a plan of ours is bundled that is as good, its exact cost is taken. Only facts are taken from the
+public files: sizes, costs, digests and checksums.
 """
 
 import csv
@@ -13,61 +15,93 @@ import hashlib
 import sys
 from pathlib import Path
 
-from routegap.core import Instance, check
+from routegap.core import Fleet, Instance, check
+from routegap.core.result import Reference
 from routegap.core.text import plain_number
 from routegap.instances import read
-from routegap.instances.catalogue.entries import DATA
+from routegap.instances.catalogue.entries import BUNDLED, DATA, SUFFIXES
 from routegap.instances.catalogue.fingerprints import data_digest
 from routegap.instances.plans.files import read_stated_plan
 
 CITIES = ("Leuven", "Antwerp", "Ghent", "Brussels", "Flanders")
 LOGGI = ("n401-k23", "n501-k24", "n601-k19", "n601-k42", "n901-k42", "n1001-k31")
 ORTEC = ("n242-k12", "n323-k21", "n405-k18", "n455-k41", "n510-k23", "n701-k64")
-# All have a free fleet. The rest of CMT and Golden limits the length of a route.
+SOLOMON = {"C1": 9, "C2": 8, "R1": 12, "R2": 11, "RC1": 8, "RC2": 8}
+HFVRP = (
+    "101-FSMFD 106-FSMD 110-HD 115-HVRP 120-FSMF 125-HVRP 129-FSMFD 134-FSMD 139-HD 143-FSMF "
+    "148-HVRP 153-FSMFD 157-HD 162-FSMD 167-FSMF 172-HVRP 176-FSMFD 181-HD 186-FSMD 190-FSMF "
+    "195-FSMF 200-HD"
+)
+# These have the fleet that their files state, or else a free one.
 FURTHER_SETS = {
     "XXL": [f"{city}{number}" for city in CITIES for number in (1, 2)],
-    "CMT": [f"CMT{number}" for number in (1, 2, 3, 4, 5, 11, 12)],
+    "CMT": [f"CMT{number}" for number in range(1, 15)],
     "Taillard": [f"tai{size}{kind}" for size in (75, 100, 150) for kind in "abcd"] + ["tai385"],
-    "Golden": [f"Golden_{number}" for number in range(9, 21)],
+    "Golden": [f"Golden_{number}" for number in range(1, 21)],
+    "Li": [f"Li_{number}" for number in range(21, 33)],
     "DIMACS": [f"Loggi-{size}" for size in LOGGI] + [f"ORTEC-{size}" for size in ORTEC],
+    "Solomon": [f"{kind}{n:02}" for kind, last in SOLOMON.items() for n in range(1, last + 1)],
+    "GH200": [f"{kind}_2_{number}" for kind in SOLOMON for number in range(1, 11)],
+    "HFVRP": [f"X{name}" for name in HFVRP.split()],
+    "Cordeau": [f"p{n:02}" for n in range(1, 24)] + [f"pr{n:02}" for n in range(1, 11)],
+    "MDVRPTW": [f"PR{number}{kind}" for number in (11, 17, 21) for kind in "AB"],
 }
-UNROUNDED_SETS = ("CMT", "Taillard", "Golden")
+UNROUNDED = ("CMT", "Taillard", "Golden", "Li", "HFVRP", "Cordeau", "MDVRPTW")
+ROUNDINGS = dict.fromkeys(UNROUNDED, "none") | dict.fromkeys(("Solomon", "GH200"), "dimacs")
+PROVEN_SETS = ("Solomon",)
 
 
 def describe(folders: list[Path], known: dict[str, str]) -> dict[str, object]:
-    problem, solution = (find(folders, known, suffix) for suffix in (".vrp", ".sol"))
-    rounding = "none" if known["set"] in UNROUNDED_SETS else None
-    instance = read(problem, rounding=rounding, fleet="free")
+    files = {suffix: find(folders, known["set"], known["name"] + suffix) for suffix in SUFFIXES}
+    if not (problem := files[".vrp"] or files[".txt"]):
+        sys.exit(f"No folder has {known['name']} below {known['set']}.")
+    rounding = ROUNDINGS.get(known["set"])
+    instance = read(problem, rounding=rounding)
+    fleet = instance.fleet if instance.rules else Fleet()
+    instance = instance.with_fleet(fleet)
+    if not (cost := known.get("cost")):
+        solution = files[".sol"]
+        cost = checked_cost(instance, solution) if solution else tabled_cost(instance, problem)
+    proven = known.get("proven_optimal") == "true" or known["set"] in PROVEN_SETS
     return {
         "set": known["set"],
         "name": known["name"],
         "customers": instance.customers,
         "capacity": plain_number(instance.capacity),
-        "fleet": known.get("fleet", "free"),
-        "vehicles": known.get("vehicles"),
+        "fleet": known.get("fleet", fleet.rule),
+        "vehicles": known.get("vehicles", fleet.vehicles),
+        "rules": " ".join(instance.describe().get("rules", ())),
         "rounding": rounding,
-        "cost": known.get("cost") or checked_cost(instance, solution),
-        "kind": "published-optimum" if known.get("proven_optimal") == "true" else "best-known",
+        "cost": cost,
+        "kind": "published-optimum" if proven else "best-known",
         "digest": data_digest(instance),
-        ".vrp": hashlib.sha256(problem.read_bytes()).hexdigest(),
-        ".sol": hashlib.sha256(solution.read_bytes()).hexdigest(),
-    }
+    } | {key: path and hashlib.sha256(path.read_bytes()).hexdigest() for key, path in files.items()}
 
 
-def find(folders: list[Path], known: dict[str, str], suffix: str) -> Path:
-    for folder in folders:
-        for path in (folder / known["set"]).rglob(known["name"] + suffix):
-            return path
-    sys.exit(f"No folder has {known['name']}{suffix} below {known['set']}.")
+def find(folders: list[Path], set_name: str, file_name: str) -> Path | None:
+    return next((path for folder in folders for path in (folder / set_name).rglob(file_name)), None)
 
 
 def checked_cost(instance: Instance, solution: Path) -> float:
     """Keep every digit: against a rounded figure, the published plan would seem to beat itself."""
     plan = read_stated_plan(solution, instance)
-    verdict = check(instance, plan.routes)
+    verdict = plan.verdict(instance)
     if not verdict.feasible or plan.cost is None or plan.misstates(verdict.cost):
         sys.exit(f"{solution} is not a feasible plan at the cost that it states.")
-    return plain_number(verdict.cost)
+    cost = check(instance, plan.routes).cost  # Other vehicles may drive the same routes for less.
+    return plain_number(round(cost, 1) if instance.rounding == "dimacs" else cost)
+
+
+def tabled_cost(instance: Instance, problem: Path) -> float:
+    with problem.with_name("best-known.csv").open(encoding="utf-8") as table:
+        (cost,) = (
+            float(row["cost"]) for row in csv.DictReader(table) if row["name"] == problem.stem
+        )
+    if (own := DATA / BUNDLED / f"{problem.stem}.sol").exists():
+        if (exact := checked_cost(instance, own)) > Reference(cost, "best-known").highest:
+            sys.exit(f"{own} is worse than the published {cost}.")
+        return exact
+    return cost
 
 
 def main(folders: list[Path]) -> None:

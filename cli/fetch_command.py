@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..core.text import count
-from ..instances.catalogue.entries import cache_folder
+from ..instances.catalogue.entries import cache_folder, set_names
 from ..instances.catalogue.fetching import FetchError, PublicFile, download, files_of
 from .console import FAILED, err, remark, say
 
@@ -15,11 +15,11 @@ def command(
         list[str],
         typer.Argument(
             metavar="SET...",
-            help="A, B, E, F, M, P, X, XXL, CMT, Taillard, Golden, DIMACS, all, or one instance.",
+            help=f"{', '.join(set_names()[1:])}, all, or one instance.",
         ),
     ],
 ) -> None:
-    """Download public instances and their solutions from CVRPLIB into your cache.
+    """Download public instances and their solutions into your cache.
 
     Each file is checked against its checksum, and those already there are kept.
     A download that fails for a passing reason is tried again.
@@ -27,7 +27,7 @@ def command(
 
     \b
     Example:
-      routegap fetch A X
+      routegap fetch A X Solomon
     """
     files = files_of(names)
     if not files:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ..core.result import Reference
 from ..methods.outside.formulation import OWN_BOUND, claimed_bound, fault_of
 
 Record = dict[str, Any]
@@ -22,7 +23,7 @@ def faults_of_formulations(runs: Sequence[Record]) -> Iterator[tuple[Record, str
         if run["cost"] is not None:
             known.append(run["cost"])
         if reference and reference["kind"] != "lower-bound":
-            known.append(reference["cost"])
+            known.append(Reference(**reference).highest)
     for run in own:
         cheapest = min(costs[run["instance_key"]], default=None)
         if fault := fault_of(claimed_bound(run["lower_bound"], run["details"]), cheapest):

@@ -177,7 +177,7 @@ def _clash(run: Record, reference: Reference) -> str | None:
             f"its routes cost {number(run['cost'])} here. {advice}"
         )
     bound = run.get("lower_bound")
-    if bound is not None and reference.kind != "lower-bound" and is_below(reference.cost, bound):
+    if bound is not None and reference.kind != "lower-bound" and is_below(reference.highest, bound):
         return f"has a lower bound of {number(bound)}, ABOVE A KNOWN PLAN of {against}. {advice}"
     return None
 

@@ -1,5 +1,6 @@
 """What comes out of every method."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -44,10 +45,18 @@ class Reference:
     cost: float
     kind: str
 
+    @property
+    def highest(self) -> float:
+        """The most that it can stand for: a table's 1318.95 is a plan that costs 1318.9549."""
+        in_cents = self.cost >= 100 and self.cost % 1 and round(self.cost, 2) == self.cost
+        return self.cost + (0.005 if self.kind == "best-known" and in_cents else 0)
+
     def gap_percent(self, cost: float) -> float | None:
         """Return how far a cost lies above this one, or None where that is a share of zero."""
         if self.cost == 0:
             return 0.0 if cost == 0 else None
+        if math.isclose(cost, self.cost, rel_tol=1e-14, abs_tol=self.highest - self.cost):
+            return 0.0
         return 100 * (cost - self.cost) / self.cost
 
 

@@ -150,7 +150,7 @@ def _relax_own(
         raise KeyboardInterrupt
     facts = result.details
     bound = facts.get("lp_bound") and _to_ten_digits(facts["lp_bound"])
-    fault = fault_of(bound, reference.cost if reference else None)
+    fault = fault_of(bound, reference.highest if reference else None)
     if result.status is Status.ERROR:
         fault = with_log(result.message, facts.get(PRINTED, ""))
     size = facts.get("variables", 0), facts.get("rows", 0)

@@ -88,5 +88,5 @@ def _with_bound_tested(result: Result) -> Result:
     with suppress(KeyboardInterrupt):
         seconds = min(result.budget.seconds or math.inf, SECONDS_TO_TEST_A_BOUND)
         reference = best_plan(result.instance, 0 if result.interrupted else seconds)
-    tested = held_against(result, reference.cost if reference else None)
+    tested = held_against(result, reference.highest if reference else None)
     return dataclasses.replace(tested, reference=reference)

@@ -8,10 +8,12 @@ from pathlib import Path
 
 from ...core import Fleet, Instance
 from ...core.result import Reference
+from ...core.rules import Rule
 from .fingerprints import data_digest
 
 DATA = Path(__file__).parent / "data"
 BUNDLED = "bundled"
+SUFFIXES = (".vrp", ".txt", ".sol")
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,20 @@ class Entry:
     """The SHA-256 of each public file, by its suffix."""
     rounding: str | None = None
     """The rounding of its published costs, if that is not what its file says."""
+    rules: frozenset[Rule] = frozenset()
 
     @property
     def unrounded(self) -> bool:
         return self.rounding == "none"
 
     def relative_path(self, suffix: str) -> str:
-        """Return where the ``.vrp`` or the ``.sol`` file lies in CVRPLIB's layout."""
-        return f"{self.set}/{'Instances' if suffix == '.vrp' else 'Solutions'}/{self.name}{suffix}"
+        """Return where the instance's file, or its ``.sol``, lies in CVRPLIB's layout."""
+        return f"{self.set}/{'Solutions' if suffix == '.sol' else 'Instances'}/{self.name}{suffix}"
 
-    def find_file(self, suffix: str = ".vrp") -> Path | None:
-        """Return the file if it is bundled, in ROUTEGAP_DATA or in the cache."""
-        if self.set == BUNDLED:
+    def find_file(self, suffix: str | None = None) -> Path | None:
+        """Return the instance, or another of its files, wherever it is to be found."""
+        suffix = suffix or (".txt" if ".txt" in self.checksums else ".vrp")
+        if self.set == BUNDLED or suffix not in self.checksums:  # Or a plan of our own.
             places = [DATA / BUNDLED / f"{self.name}{suffix}"]
         else:
             layouts = self.relative_path(suffix), f"{self.set}/{self.name}{suffix}"
@@ -56,8 +60,10 @@ def cache_folder() -> Path:
 
 
 def public_folders() -> list[Path]:
-    own = os.environ.get("ROUTEGAP_DATA")
-    return [Path(own).expanduser(), cache_folder()] if own else [cache_folder()]
+    """Return the folders of ROUTEGAP_DATA, which may list several as PATH does, and the cache."""
+    own = os.environ.get("ROUTEGAP_DATA", "")
+    listed = dict.fromkeys([own, *own.split(os.pathsep)])
+    return [*(Path(folder).expanduser() for folder in listed if folder), cache_folder()]
 
 
 @cache
@@ -76,8 +82,9 @@ def _entry(row: dict[str, str]) -> Entry:
         fleet=Fleet(row["fleet"], int(row["vehicles"]) if row["vehicles"] else None),
         reference=Reference(float(row["cost"]), row["kind"]) if row["cost"] else None,
         digest=row["digest"],
-        checksums={suffix: row[suffix] for suffix in (".vrp", ".sol") if suffix in row},
+        checksums={suffix: row[suffix] for suffix in SUFFIXES if row.get(suffix)},
         rounding=row.get("rounding") or None,
+        rules=frozenset(Rule[name.upper()] for name in row.get("rules", "").split()),
     )
 
 

@@ -19,9 +19,16 @@ from .entries import BUNDLED, Entry
 _GITHUB = "https://raw.githubusercontent.com"
 BASE_ADDRESS = f"{_GITHUB}/vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257"
 # Sets that come from another repository, each in one folder.
+_PYVRP_FLEETS = "PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
 _ELSEWHERE = {
-    "CMT": f"{_GITHUB}/PyVRP/VRPLIB/0e445020713c042b64e80c9be66054b318cad438"
-    "/data/CVRPLIB/Vrp-Set-CMT/CMT"
+    "CMT": "PyVRP/VRPLIB/0e445020713c042b64e80c9be66054b318cad438/data/CVRPLIB/Vrp-Set-CMT/CMT",
+    "Solomon": "PyVRP/VRPLIB/6d3c0a2f86de8478196e8758490fc3551ad81417"
+    "/tests/data/cvrplib/Vrp-Set-Solomon",
+    "GH200": "PyVRP/Instances/8d1d4e1d8cec4e407cea3af203283d427c0cb983/VRPTW/GH200",
+    "HFVRP": f"{_PYVRP_FLEETS}/HFVRP",
+    "MDVRPTW": f"{_PYVRP_FLEETS}/MDVRPTW",
+    "Cordeau": "VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969"
+    "/benchmarks/MDVRP/cordeau",
 }
 
 _LARGEST_DOWNLOAD = 20_000_000
@@ -48,7 +55,7 @@ class PublicFile(NamedTuple):
         if mirror := os.environ.get("ROUTEGAP_MIRROR"):
             return f"{mirror.rstrip('/')}/{self.relative_path}"
         if folder := _ELSEWHERE.get(self.relative_path.partition("/")[0]):
-            return f"{folder}/{self.path.name}"
+            return f"{_GITHUB}/{folder}/{self.path.name}"
         return f"{BASE_ADDRESS}/{self.relative_path}"
 
     @property

@@ -98,6 +98,7 @@ def _by_vehicle(plan: StatedPlan, numbers: list[int], instance: Instance) -> Sta
     if not 1 <= numbers[0] <= numbers[-1] <= len(vehicles):
         return None
     stated = replace(plan, vehicle_types=[vehicles[number - 1] for number in numbers])
+    stated.dearest_rate = max(1.0, *instance.of_each_type("distance_cost"))
     verdict = stated.verdict(instance)
     scaled = (replace(stated, scale=scale) for scale in (stated.scale, *_PUBLISHED_SCALES))
     right = next((each for each in scaled if not each.misstates(verdict.cost)), None)

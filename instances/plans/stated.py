@@ -27,6 +27,8 @@ class StatedPlan:
     """Each route's type, if the file says who drives what."""
     scale: Decimal = Decimal(1)
     """How many of the claimed cost's units make one of the instance's."""
+    dearest_rate: float = 1.0
+    """The highest cost per distance, by which a leg's rounding is multiplied."""
 
     def verdict(self, instance: Instance) -> Verdict:
         """Check the plan as it is stated."""
@@ -39,7 +41,7 @@ class StatedPlan:
             return False
         if self.scale > 1:  # Such a program counts in integers, and has rounded each leg.
             legs = sum(len(route) + 1 for route in self.routes if route)
-            return abs(float(self.cost) - true_cost) > legs / 2
+            return abs(float(self.cost) - true_cost) > legs * self.dearest_rate / 2
         if self.cost == self.cost.to_integral_value():
             tolerance = 0.0 if float(true_cost).is_integer() else 1e-9
         else:

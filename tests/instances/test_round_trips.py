@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from routegap import Instance, export, read, read_plan, write_plan
+from routegap import Instance, VehicleType, export, read, read_plan, write_plan
 from routegap.core.metrics import METRICS, ROUNDINGS
+from routegap.instances import fingerprint
 from routegap.instances import vrplib_writer as writer
 from support.awkward import awkward_instance
 from support.inputs import assert_same_problem
+from support.ruled import ruled_instance, ruled_optimum
 
 SEEDS = range(32)
 LETTERS = st.characters(categories=("Ll", "Nd", "P", "Sm"), include_characters=" =+-@',;\"")
@@ -107,3 +110,44 @@ def test_any_names_go_from_a_table_to_a_plan_and_back(tmp_path_factory, names, d
     for suffix in (".csv", ".sol", ".geojson"):
         write_plan(folder / f"plan{suffix}", instance, routes)
         assert read_plan(folder / f"plan{suffix}", instance) == routes
+
+
+@pytest.mark.parametrize("fleets", [False, True])
+def test_every_rule_survives_vrplib(fleets, tmp_path):
+    for seed in range(int(os.environ.get("ROUTEGAP_ROUND_TRIPS", "60"))):
+        instance = ruled_instance(seed, fleets=fleets)
+        export(instance, tmp_path / "ruled.vrp")
+        again = read(tmp_path / "ruled.vrp")
+        if len(again.vehicle_types) < len(instance.vehicle_types):  # Only their names differed.
+            assert ruled_optimum(again) == ruled_optimum(instance), seed
+            continue
+        assert fingerprint(again) == fingerprint(instance), seed
+        assert (again.rules, again.open_routes) == (instance.rules, instance.open_routes)
+
+
+def test_a_speed_becomes_travel_times_and_the_clock_is_kept(tmp_path):
+    stops = {"coordinates": [[0, 0], [3, 4], [9, 1]], "demands": [0, 1, 1], "capacity": 2}
+    instance = Instance(**stops, speed=45, clock="12h", time_windows=[(480, None)] * 3)
+    export(instance, tmp_path / "timed.vrp")
+    again = read(tmp_path / "timed.vrp")
+    assert (fingerprint(again), again.timing.clock) == (fingerprint(instance), "12h")
+
+
+def test_pyvrp_reads_the_vehicles_that_we_write(tmp_path):
+    pyvrp = pytest.importorskip("pyvrp")
+    types = [VehicleType(5, 2, fixed_cost=7), VehicleType(9, 1, depot=1, distance_cost=3)]
+    instance = Instance(
+        coordinates=[[0, 0], [9, 9], [3, 4], [9, 1], [5, 5]],
+        demands=[0, 0, 1, 2, 3],
+        rounding="nearest",
+        vehicle_types=types,
+        time_windows=[(0, 99), (0, 80), (5, 9), (0, 50), (7, 60)],
+        max_duration=70,
+    )
+    export(instance, tmp_path / "fleet.vrp")
+    data = pyvrp.read(tmp_path / "fleet.vrp")
+    fields = "num_available capacity start_depot fixed_cost unit_distance_cost"
+    fields += " shift_duration tw_late"
+    found = [[getattr(each, field) for field in fields.split()] for each in data.vehicle_types()]
+    assert found == [[2, [5], 0, 7, 1, 70, 99], [1, [9], 1, 0, 3, 70, 80]]
+    assert [client.tw_late for client in data.clients()] == [9, 50, 60]

@@ -180,3 +180,14 @@ def test_the_name_decides_between_a_rounded_and_an_unrounded_twin(publish, tmp_p
     assert called("twin", rounding="none").fleet == Fleet("exact", 4)
     assert called("other").rounding == "nearest"
     assert "with --rounding none it is Exact" in called("other").reading
+
+
+def test_a_value_that_is_published_to_two_decimals_stands_for_any_cost_that_rounds_to_it():
+    published = catalogue.entry_named("p15").reference
+    assert (published.cost, published.highest) == (2505.42, pytest.approx(2505.425, abs=1e-9))
+    assert published.gap_percent(2505.4151) == published.gap_percent(2505.4249) == 0
+    assert published.gap_percent(2505.41) < 0 < published.gap_percent(2505.43)
+    for name in ("R101", "X-n1001-k43", "CMT6"):
+        exact = catalogue.entry_named(name).reference
+        assert exact.highest == exact.cost
+        assert exact.gap_percent(exact.cost * (1 - 3e-16)) == 0

@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import os
 
 import numpy as np
 import pytest
@@ -15,7 +16,8 @@ from support.inputs import refusal
 from support.shared import CVRPLIB, FORMATS, needs_cvrplib, needs_formats, public_file
 
 PUBLIC_SETS = ["A", "B", "E", "F", "M", "P", "X"]
-FURTHER_SETS = {"XXL": 10, "CMT": 7, "Taillard": 13, "Golden": 12, "DIMACS": 12}
+FURTHER_SETS = {"XXL": 10, "CMT": 14, "Taillard": 13, "Golden": 20, "Li": 12, "DIMACS": 12}
+FURTHER_SETS |= {"Solomon": 56, "GH200": 60, "HFVRP": 22, "Cordeau": 33, "MDVRPTW": 6}
 BENCHMARKS = CVRPLIB.parent / "benchmarks"
 WRONG_SOLUTIONS = {"B-n50-k8", "B-n57-k7", "E-n30-k3"}
 
@@ -57,19 +59,25 @@ def test_a_public_set_agrees_with_vrplib_the_catalogue_and_its_solutions(name):
 )
 @pytest.mark.parametrize("name", FURTHER_SETS)
 def test_a_further_set_is_read_under_the_convention_of_its_solutions(name, monkeypatch):
-    monkeypatch.setattr(catalogue, "public_folders", lambda: [CVRPLIB, BENCHMARKS])
+    monkeypatch.setenv("ROUTEGAP_DATA", f"{CVRPLIB}{os.pathsep}{BENCHMARKS}")
     entries = catalogue.entries_of_set(name)
     assert len(entries) == FURTHER_SETS[name]
     for entry in entries:
         for suffix, checksum in entry.checksums.items():
             assert hashlib.sha256(entry.find_file(suffix).read_bytes()).hexdigest() == checksum
+    # The script that builds the catalogue checks them all.
+    for entry in entries[:: 1 if os.environ.get("ROUTEGAP_ALL_SETS") else 5]:
         instance = read(entry.name)
-        assert (instance.fleet, find_reference(instance)) == (Fleet(), entry.reference)
+        assert (instance.fleet, find_reference(instance)) == (entry.fleet, entry.reference)
+        assert instance.rules == entry.rules
         assert instance.whole_distances == (name in ("XXL", "DIMACS"))
-        assert check(instance, reference_routes(instance)).cost == entry.reference.cost
-        plan = read_stated_plan(entry.find_file(".sol"), instance)
-        assert plan.cost is not None
-        assert not plan.misstates(entry.reference.cost)
+        if path := entry.find_file(".sol"):
+            assert (
+                entry.reference.gap_percent(check(instance, reference_routes(instance)).cost) == 0
+            )
+            plan = read_stated_plan(path, instance)
+            assert plan.cost is not None
+            assert not plan.misstates(plan.verdict(instance).cost)
         if name == "XXL":
             assert_reads_as_vrplib_does(instance, entry.find_file())
 
