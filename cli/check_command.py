@@ -5,15 +5,16 @@ from typing import Annotated, Any
 
 import typer
 
-from ..core import Instance, Verdict, check
-from ..core.result import reference_record
+from ..core import Instance, Verdict
+from ..core.result import cost_text, driving_record, reference_record
+from ..core.schedule import names_vehicles
 from ..core.text import count, number, plain_number
 from ..instances import find_reference
 from ..instances.plans.files import read_stated_plan
 from ..instances.plans.stated import StatedPlan
 from .console import FAILED, print_json, say
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances
-from .results import headline
+from .results import headline, print_routes
 
 
 @reads_instances
@@ -28,6 +29,7 @@ def command(
 ) -> None:
     """Recompute a plan's loads and cost, and list every fault in it.
 
+    Vehicles are as the plan states, or else the cheapest feasible choice.
     Exits with 1 if the plan is infeasible or states a cost that is not its own.
 
     \b
@@ -37,12 +39,12 @@ def command(
     """
     instance = reader(source)
     plan = read_stated_plan(plan_file, instance)
-    verdict = check(instance, plan.routes)
+    verdict = plan.verdict(instance)
     record = _record(instance, plan, verdict)
     if as_json:
         print_json(record)
     else:
-        _print(instance, verdict, record)
+        _print(instance, plan, verdict, record)
     if record["faults"]:
         raise typer.Exit(FAILED)
 
@@ -64,17 +66,27 @@ def _record(instance: Instance, plan: StatedPlan, verdict: Verdict) -> dict[str,
         "stated_cost": None if plan.cost is None else plain_number(float(plan.cost)),
         "routes": [[instance.ids[stop] for stop in route] for route in verdict.routes],
         "loads": [plain_number(load) for load in verdict.loads],
+        **driving_record(instance, verdict),
         "reference": reference_record(reference),
         "gap_percent": None if gap is None else round(gap, 6) + 0.0,
         **instance.describe(),
     }
 
 
-def _print(instance: Instance, verdict: Verdict, record: dict[str, Any]) -> None:
+def _print(instance: Instance, plan: StatedPlan, verdict: Verdict, record: dict[str, Any]) -> None:
     say(headline(instance))
+    if verdict.routes and (instance.timing or names_vehicles(instance)):
+        say()
+        print_routes(instance, verdict)
+        say()
     fullest = max(verdict.loads, default=0)
     say(f"Routes     {len(verdict.routes)}, the fullest with load {number(fullest)}")
-    say(f"Cost       {number(verdict.cost)}")
+    if len(instance.vehicle_types) > 1:
+        chosen = "the cheapest feasible choice" if record["feasible"] else "chosen for few faults"
+        say(f"Vehicles   {'as the file states' if plan.vehicle_types else chosen}")
+    say(f"Cost       {cost_text(instance, verdict)}")
+    if plan.scale != 1:
+        say(f"Stated     {plan.cost}, in a scale of {plan.scale:,} to the instance's 1")
     if record["gap_percent"] is not None:
         cost, kind = record["reference"]["cost"], record["reference"]["kind"]
         say(f"Reference  {number(cost)} ({kind}), gap {record['gap_percent']:.3f}%")

@@ -8,10 +8,14 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ..core import InputError, Instance, Result, RoutegapError, Routes, Status
+from ..core import InputError, Instance, Result, RoutegapError, Solution, Status, Verdict
 from ..core.proof import DECIMAL_TOLERANCE, to_the_unit
-from ..core.text import count, number
+from ..core.result import capacity_text, cost_parts, cost_text, fleet_text, rules_text
+from ..core.schedule import Visit, itineraries
+from ..core.text import count, number, one_line
+from ..core.timing import Timing
 from ..instances import ensure_plan_writable, write_plan
+from ..instances.plans.as_table import time_cells
 from .console import FAILED, INTERRUPTED, remark, say
 
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of the random choices.")]
@@ -23,7 +27,8 @@ OutOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save the plan as .sol, .csv or .geojson.")
 ]
 PlotOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Draw the routes as .png, .svg or .pdf.")
+    Path | None,
+    typer.Option(metavar="FILE", help="Draw the routes, and any times, as .png, .svg or .pdf."),
 ]
 
 _STATUS_STYLES = {Status.OPTIMAL: "bold green", Status.FEASIBLE: "bold"}
@@ -49,19 +54,23 @@ def ensure_outputs_writable(instance: Instance, out: Path | None, plot: Path | N
 
 
 def headline(instance: Instance) -> str:
+    rules = rules_text(instance)
     return (
         f"{instance.name}: {count(instance.customers, 'customer')}, "
-        f"capacity {number(instance.capacity)}, {instance.fleet}, rounding {instance.rounding}"
+        f"capacity {capacity_text(instance)}, {fleet_text(instance)}, rounding {instance.rounding}"
+        f"{f', with {rules}' if rules else ''}"
     )
 
 
 def print_result(result: Result) -> None:
     say(headline(result.instance))
-    _print_routes(result)
+    if result.solution is not None:
+        say()
+        print_routes(result.instance, result.solution)
     say()
     say(f"Status     {_status(result)}", _STATUS_STYLES.get(result.status, "bold red"))
-    if result.cost is not None:
-        say(f"Cost       {number(result.cost)}")
+    if result.solution is not None:
+        say(f"Cost       {cost_text(result.instance, result.solution)}")
     if result.lower_bound is not None:
         say(f"Bound      {number(result.lower_bound)}")
     if result.reference is not None:
@@ -74,15 +83,50 @@ def print_result(result: Result) -> None:
         say(result.message)
 
 
-def _print_routes(result: Result) -> None:
-    if (solution := result.solution) is None:
-        return
-    say()
-    for position, route in enumerate(solution.routes):
-        load, length = solution.loads[position], solution.lengths[position]
-        labels = [result.instance.label(stop) for stop in route]
+def print_routes(instance: Instance, plan: Solution | Verdict) -> None:
+    for place, route in enumerate(itineraries(instance, plan.routes, plan.vehicle_types)):
+        length, vehicle, visits = plan.lengths[place], route.vehicle, route.visits
+        facts = [route.driver, f"load {number(plan.loads[place])}", f"distance {number(length)}"]
+        if instance.timing:
+            facts.append(
+                f"duration {instance.timing.span(visits[-1].departure - visits[0].arrival)}"
+            )
+        if cost_parts(instance, plan):
+            facts.append(f"cost {number(vehicle.fixed_cost + vehicle.distance_cost * length)}")
+        labels = [instance.label(stop) for stop in route.stops]
         stops = (" " if all(label.isdigit() for label in labels) else ", ").join(labels)
-        say(f"Route {position + 1} (load {number(load)}, distance {number(length)}): {stops}")
+        say(f"Route {place + 1} ({', '.join(filter(None, facts))}): {stops}")
+        if instance.timing:
+            say("\n".join(_timetable(instance, instance.timing, visits)))
+
+
+def _timetable(instance: Instance, timing: Timing, visits: list[Visit]) -> Iterator[str]:
+    """The stop comes last, so that no name can put the columns out of line."""
+    rows, stops = [["Arrival", "Wait", "Departure", *["Window"] * timing.has_windows]], ["Stop"]
+    for place, visit in enumerate(visits):
+        arrival, wait, departure = time_cells(instance, visit).values()
+        if not timing.clock:
+            arrival, wait, departure = map(number, (arrival, wait, departure))
+        rows.append(
+            [
+                arrival if place or visit.departure > visit.arrival else "",
+                f"{wait}{' min' * bool(timing.clock)}" if visit.wait else "",
+                "" if place and visit.node < instance.depots else departure,
+                *[_window(timing, visit.node)] * timing.has_windows,
+            ]
+        )
+        late = f"  LATE by {timing.span(visit.late)}" if visit.late else ""
+        stops.append(one_line(instance.label(visit.node)) + late)
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row, stop in zip(rows, stops, strict=True):
+        yield "  ".join(["", *map(str.rjust, row, widths), stop])
+
+
+def _window(timing: Timing, node: int) -> str:
+    opens, closes = timing.opens[node], timing.closes[node]
+    if closes < math.inf:
+        return f"{timing.moment(opens)} to {timing.moment(closes)}"
+    return f"from {timing.moment(opens)}" if opens else ""
 
 
 def _status(result: Result) -> str:
@@ -103,7 +147,7 @@ def percent_above(cost: float, bound: float) -> str:
 
 @contextmanager
 def saved_first(
-    result: Result, out: Path | None, plot: Path | None, beside: Routes | None = None
+    result: Result, out: Path | None, plot: Path | None, beside: Verdict | None = None
 ) -> Iterator[None]:
     """Write the files asked for, then let the block print, so that neither loses the other.
 
@@ -126,24 +170,25 @@ def saved_first(
 
 
 def _save(
-    result: Result, out: Path | None, plot: Path | None, beside: Routes | None
+    result: Result, out: Path | None, plot: Path | None, beside: Verdict | None
 ) -> Iterator[str]:
     if result.solution is None:
         if out or plot:
             yield "There is no plan, so nothing was saved."
         return
     if out:
-        write_plan(out, result.instance, result.routes)
+        write_plan(out, result.instance, result.routes, result.vehicle_types)
         yield f"Saved the plan in {out}."
     if plot:
         from ..plots.files import save_comparison, save_routes
 
         if beside is None:
             title = f"{result.instance.name}: {result.status} plan by {result.method}"
-            save_routes(plot, result.instance, result.routes, title)
+            save_routes(plot, result.instance, result.routes, title, result.vehicle_types)
         else:
             titles = ("Your plan", f"{result.status.capitalize()} plan")
-            save_comparison(plot, result.instance, beside, result.routes, titles)
+            types = beside.vehicle_types, result.vehicle_types
+            save_comparison(plot, result.instance, beside.routes, result.routes, titles, types)
         yield f"Saved the picture in {plot}."
 
 

@@ -11,7 +11,7 @@ from .instance import Instance
 from .rules import Rule
 from .schedule import Visit, itineraries, names_vehicles
 from .solution import Routes, Solution
-from .text import number, plain_number
+from .text import count, listing, number, plain_number
 
 RECORD_FORMAT = 1
 
@@ -71,6 +71,37 @@ def cost_parts(instance: Instance, plan: Solution | Verdict) -> dict[str, int | 
     if not instance.rules & {Rule.VEHICLE_COSTS, Rule.TYPES}:
         return None
     return {"fixed": plain_number(plan.fixed_cost), "distance": tidy(plan.cost - plan.fixed_cost)}
+
+
+def cost_text(instance: Instance, plan: Solution | Verdict) -> str:
+    parts = cost_parts(instance, plan)
+    split = (
+        f" ({number(parts['fixed'])} fixed, {number(parts['distance'])} for distance)"
+        if parts
+        else ""
+    )
+    return number(plan.cost) + split
+
+
+def capacity_text(instance: Instance) -> str:
+    smallest, largest = instance.of_each_type("capacity").min(), instance.capacity
+    return f"{number(smallest)} to " * bool(smallest < largest) + number(largest)
+
+
+def fleet_text(instance: Instance) -> str:
+    """Return the fleet rule. A fleet is not called free if its types have only so many."""
+    counts = instance.of_each_type("count")
+    if instance.fleet.vehicles or counts.min() == math.inf:
+        return str(instance.fleet)
+    return (
+        count(int(counts.sum()), "vehicle") if counts.max() < math.inf else "partly limited fleet"
+    )
+
+
+def rules_text(instance: Instance) -> str:
+    """Name all that sets an instance apart from the plain problem, if anything does."""
+    rules = [rule.value for rule in Rule if rule in instance.rules]
+    return listing(rules + ["open routes"] * instance.open_routes, len(Rule) + 1)
 
 
 def tidy(value: float, digits: int = 13) -> int | float:

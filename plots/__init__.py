@@ -5,6 +5,7 @@ from .plans import plot_comparison, plot_routes
 from .progress import plot_bounds, plot_search
 from .relaxation import plot_relaxation
 from .speed import plot_convergence, plot_profile
+from .timeline import plot_timeline
 
 __all__ = [
     "plot_bounds",
@@ -16,4 +17,5 @@ __all__ = [
     "plot_relaxation",
     "plot_routes",
     "plot_search",
+    "plot_timeline",
 ]

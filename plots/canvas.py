@@ -19,7 +19,7 @@ LAYOUT_GROWTH = 1.25
 
 
 class Canvas:
-    """Draws the depot as a triangle and sizes everything by the number of customers."""
+    """Draws each depot as a triangle and sizes everything by the number of customers."""
 
     def __init__(self, ax: "Axes", instance: Instance) -> None:
         self.ax, self.instance = ax, instance
@@ -30,10 +30,29 @@ class Canvas:
         ax.set(xticks=[], yticks=[])
         ax.margins(0.06)
         ax.spines[:].set_color("#d9dce2")
-        x, y = self.points[0]
+        x, y = self.points[: instance.depots].T
         ax.scatter(x, y, marker="^", s=170, color=INK, edgecolors="white", zorder=5)
+        for depot in range(instance.depots if instance.depots > 1 else 0):
+            self._name_depot(depot)
         if computed:
             ax.set_xlabel(LAYOUT_NOTE, fontsize="small", style="italic", color="#555555")
+
+    def _name_depot(self, depot: int) -> None:
+        from matplotlib.patheffects import withStroke
+
+        self.ax.annotate(
+            literal(self.instance.ids[depot], 18),
+            self.points[depot],
+            xytext=(0, -9),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            fontsize=8,
+            fontweight="bold",
+            color=INK,
+            path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            zorder=5,
+        )
 
     def customers(self, nodes: Sequence[int], colour: str, **style: Any) -> None:
         """Draw customers, with their ids where there is room."""
@@ -45,7 +64,7 @@ class Canvas:
             size = float(np.clip(2_000 / self.instance.size, 0.6, 22))
             self.ax.scatter(x, y, s=size, color=colour, linewidths=0, zorder=3, **style)
             return
-        inside = max(len(str(each)) for each in self.instance.ids[1:]) <= 2
+        inside = max(len(str(each)) for each in self.instance.ids[self.instance.depots :]) <= 2
         look: dict[str, Any]
         look = {"s": 165, "facecolors": "white"} if inside else {"s": 30, "facecolors": colour}
         look |= {"edgecolors": colour, "linewidths": 1.3} | style
@@ -74,8 +93,8 @@ class Canvas:
         self.ax.add_collection(LineCollection(segments, **{"linewidth": self.line_width} | style))
 
     def arrows(self, pairs: Iterable[tuple[int, int]], colour: str) -> None:
-        """Show the direction of travel, where it changes the cost."""
-        if self.instance.symmetric or not self.labelled:
+        """Show the direction of travel, where it changes the cost or the times."""
+        if (self.instance.symmetric and not self.instance.timing) or not self.labelled:
             return
         head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 15}
         for pair in pairs:

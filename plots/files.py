@@ -7,11 +7,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..core import InputError, Instance
+from ..core import InputError, Instance, Routes
 from ..core.plumbing.files import ensure_writable, write_whole
 from .canvas import MAP_SIZE
 from .plans import PAIR_SIZE, Plan, plot_comparison, plot_routes
 from .progress import Step, plot_search
+from .timeline import WIDTH, plot_timeline, timeline_height
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -32,17 +33,40 @@ def ensure_picture_writable(path: FilePath) -> None:
     ensure_writable(path)
 
 
-def save_routes(path: FilePath, instance: Instance, routes: Plan, title: str | None = None) -> None:
-    figure = new_figure(MAP_SIZE)
-    plot_routes(instance, routes, title=title, ax=figure.subplots())
+def save_routes(
+    path: FilePath,
+    instance: Instance,
+    routes: Routes,
+    title: str | None = None,
+    vehicle_types: Sequence[int] | None = None,
+) -> None:
+    """Save the map, with the timeline beside it if the instance has times."""
+    if instance.timing and routes:
+        height = max(MAP_SIZE[1], timeline_height(len(routes)))
+        figure = new_figure((MAP_SIZE[0] + WIDTH, height))
+        left, right = figure.subfigures(1, 2, width_ratios=(MAP_SIZE[0], WIDTH))
+        ax = left.subplots()
+        plot_timeline(
+            instance, routes, vehicle_types=vehicle_types, title="Timeline", ax=right.subplots()
+        )
+    else:
+        figure = new_figure(MAP_SIZE)
+        ax = figure.subplots()
+    plot_routes(instance, routes, title=title, ax=ax, vehicle_types=vehicle_types)
     write_whole(path, figure_bytes(figure, _format_of(path)))
 
 
 def save_comparison(
-    path: FilePath, instance: Instance, first: Plan, second: Plan, titles: Sequence[str]
+    path: FilePath,
+    instance: Instance,
+    first: Plan,
+    second: Plan,
+    titles: Sequence[str],
+    vehicle_types: Sequence[Sequence[int] | None] = (None, None),
 ) -> None:
     figure = new_figure(PAIR_SIZE)
-    plot_comparison(instance, first, second, titles=titles, ax=figure.subplots(1, 2))
+    axes = figure.subplots(1, 2)
+    plot_comparison(instance, first, second, titles=titles, ax=axes, vehicle_types=vehicle_types)
     write_whole(path, figure_bytes(figure, _format_of(path)))
 
 

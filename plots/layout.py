@@ -21,7 +21,11 @@ class Layout(NamedTuple):
 def layout(instance: Instance) -> Layout:
     """Return points on a plane whose two axes have the same scale."""
     if instance.coordinates is None:
-        return Layout(_embed(_drawable(instance.distances)), computed=True)
+        distances = instance.distances
+        if instance.open_routes:  # The free way home would pull every stop onto the depots.
+            distances, depots = distances.copy(), instance.depots
+            distances[:, :depots] = np.where(np.eye(instance.size, depots), 0, np.inf)
+        return Layout(_embed(_drawable(distances)), computed=True)
     points = np.array(instance.coordinates[:, :2])
     if instance.metric == "geo":
         points = points[:, ::-1]

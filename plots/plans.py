@@ -1,13 +1,16 @@
 """Pictures of plans."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from ..core import InputError, Instance, Verdict, check
-from ..core.text import count, number
+from ..core.result import capacity_text, cost_text
+from ..core.schedule import Itinerary, itineraries, names_vehicles
+from ..core.text import count, listing, number
 from .canvas import MAP_SIZE, Canvas
-from .edges import edges_of, legs
+from .edges import edges_of
 from .style import BLUE, FAINT, INK, VERMILION, axes_or_new, colour, literal
 
 if TYPE_CHECKING:
@@ -26,8 +29,9 @@ def plot_routes(
     subtours: Plan = (),
     title: str | None = None,
     ax: "Axes | None" = None,
+    vehicle_types: Iterable[int] | None = None,
 ) -> "Axes":
-    """Draw a plan with each route's load, or without one the instance. The depot is a triangle.
+    """Draw a plan with each route's load, or without one the instance. Depots are triangles.
 
     Parameters
     ----------
@@ -35,45 +39,58 @@ def plot_routes(
         Each route's customers by index. A plan that fails the checker is drawn and marked.
     subtours
         Cycles that miss the depot, as an incomplete model gives them. They are dashed.
+    vehicle_types
+        As for `check`. By default the cheapest feasible assignment.
     """
-    verdict, cycles = _checked(instance, routes), _checked(instance, subtours).routes
+    verdict = drawable(instance, routes, vehicle_types)
+    cycles = drawable(instance, subtours).routes
     canvas = Canvas(axes_or_new(ax, MAP_SIZE), instance)
-    for place, route in enumerate(verdict.routes):
+    for place, route in enumerate(itineraries(instance, verdict.routes, verdict.vehicle_types)):
         _draw_route(canvas, route, place, verdict)
     for place, cycle in enumerate(cycles):
         # There and back is drawn once, or the dashes would fill each other's gaps.
         closed = pairwise([*cycle, cycle[0]] if len(cycle) > 2 else cycle)
         canvas.edges(closed, color=INK, linestyle="--", label="_" * (place > 0) + "subtour")
     visited = {stop for route in verdict.routes for stop in route}
-    canvas.customers([node for node in range(1, instance.size) if node not in visited], "#555555")
+    canvas.customers([node for node in instance.customer_nodes if node not in visited], "#555555")
     facts = _facts(instance, verdict, len(cycles))
     canvas.title(f"{literal(instance.name if title is None else title)}\n{facts}")
     if len(verdict.routes) + len(cycles) > 0 and len(verdict.routes) <= MOST_ROUTES_IN_LEGEND:
         canvas.legend(columns=3 if len(verdict.routes) <= 9 else 4)
+    elif verdict.vehicle_types:
+        canvas.legend(columns=3)
     return canvas.ax
 
 
-def _draw_route(canvas: Canvas, route: list[int], place: int, verdict: Verdict) -> None:
-    instance, units, tint = canvas.instance, canvas.instance.load_units, colour(place)
-    label = f"{place + 1}: load {number(verdict.loads[place])}/{number(instance.capacity)}"
-    label += " OVER" * bool(units.demands[route].sum() > units.capacity)
-    first, *inner, last = legs(route)
+def _draw_route(canvas: Canvas, route: Itinerary, place: int, verdict: Verdict) -> None:
+    instance, tint, legs = canvas.instance, colour(place), list(pairwise(route.nodes))
+    label = f"{place + 1}: {literal(route.driver, 34)}{', ' * bool(route.driver)}"
+    label += f"load {number(verdict.loads[place])}/{number(route.vehicle.capacity)}"
+    load = instance.load_units.demands[route.stops].sum()
+    label += " OVER" * bool(load > instance.whole_capacities[route.vehicle_type])
     # In a large plan, the legs to and from the depot would hide the rest.
     crowded = len(verdict.routes) > MOST_ROUTES_IN_LEGEND
-    dashes = "-" if place < 8 or crowded else (0, (3, 1))
-    canvas.edges([first, last], color=tint, linestyle=dashes, alpha=0.25 if crowded else 1)
+    shade = place
+    if crowded and (types := verdict.vehicle_types):  # The legend then lists types, not routes.
+        shade = sorted(set(types)).index(route.vehicle_type)
+        tint, hidden = colour(shade), "_" * (types.index(route.vehicle_type) != place)
+        label = f"{hidden}{literal(route.driver, 34)} ({types.count(route.vehicle_type)})"
+    dashes = "-" if shade < 8 or (crowded and not verdict.vehicle_types) else (0, (3, 1))
+    ends = [leg for leg in legs if min(leg) < instance.depots]
+    inner = [leg for leg in legs if min(leg) >= instance.depots]
+    canvas.edges(ends, color=tint, linestyle=dashes, alpha=0.25 if crowded else 1)
     canvas.edges(inner, color=tint, linestyle=dashes, label=label)
-    canvas.arrows(legs(route), tint)
-    canvas.customers(route, tint)
+    canvas.arrows(legs, tint)
+    canvas.customers(route.stops, tint)
 
 
 def _facts(instance: Instance, verdict: Verdict, subtours: int) -> str:
     if subtours:
         return f"{count(len(verdict.routes), 'route')} and {count(subtours, 'subtour')}: no plan"
     if not verdict.routes:
-        return f"{count(instance.customers, 'customer')}, capacity {number(instance.capacity)}"
-    facts = f"cost {number(verdict.cost)}, {count(len(verdict.routes), 'route')}"
-    if len(verdict.routes) > MOST_ROUTES_IN_LEGEND:
+        return f"{count(instance.customers, 'customer')}, capacity {capacity_text(instance)}"
+    facts = f"cost {cost_text(instance, verdict)}, {count(len(verdict.routes), 'route')}"
+    if len(verdict.routes) > MOST_ROUTES_IN_LEGEND and not verdict.vehicle_types:
         lightest, heaviest = number(min(verdict.loads)), number(max(verdict.loads))
         facts += f", loads {lightest} to {heaviest} of {number(instance.capacity)}"
     return facts + ", INFEASIBLE" * (not verdict.feasible)
@@ -86,6 +103,7 @@ def plot_comparison(
     *,
     titles: Sequence[str] = ("First plan", "Second plan"),
     ax: "Sequence[Axes] | None" = None,
+    vehicle_types: Sequence[Iterable[int] | None] = (None, None),
 ) -> "tuple[Axes, Axes]":
     """Draw two plans side by side, with the edges that only one of them has in bold.
 
@@ -93,30 +111,49 @@ def plot_comparison(
     ----------
     ax
         Two axes, one for each plan.
+    vehicle_types
+        Those of each plan, as for `check`.
     """
-    verdicts = [_checked(instance, first), _checked(instance, second)]
+    if len(vehicle_types) != 2:
+        raise InputError("A comparison needs two lists of vehicle types, one for each plan.")
+    verdicts = [
+        drawable(instance, first, vehicle_types[0]),
+        drawable(instance, second, vehicle_types[1]),
+    ]
     if ax is None:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(1, 2, figsize=PAIR_SIZE, layout="constrained")[1]
     if not hasattr(ax, "__len__") or len(ax) != 2 or len(titles) != 2:
         raise InputError("A comparison needs two axes and two titles, one for each plan.")
-    edges = [edges_of(verdict.routes, instance.symmetric) for verdict in verdicts]
+    plans = [itineraries(instance, each.routes, each.vehicle_types) for each in verdicts]
+    edges = [edges_of(plan) for plan in plans]
     for side, tint in enumerate((VERMILION, BLUE)):
         canvas, own = Canvas(ax[side], instance), edges[side] - edges[1 - side]
         canvas.edges(edges[0] & edges[1], color=FAINT, label="in both plans")
         label = f"only in this plan ({own.total():,})"
         canvas.edges(own, color=tint, linewidth=1.7 * canvas.line_width, label=label)
         canvas.arrows(own, tint)
-        canvas.customers(range(1, instance.size), "#555555")
-        canvas.title(f"{literal(titles[side])}\n{_facts(instance, verdicts[side], 0)}")
+        canvas.customers(instance.customer_nodes, "#555555")
+        lines = literal(titles[side]), _facts(instance, verdicts[side], 0)
+        canvas.title(
+            "\n".join([*lines, *[literal(drivers(plans[side]), 60)] * names_vehicles(instance)])
+        )
         canvas.legend(columns=2)
     return ax[0], ax[1]
 
 
-def _checked(instance: Instance, routes: Plan) -> Verdict:
+def drivers(routes: Iterable[Itinerary]) -> str:
+    """Return "2 × van and 1 × lorry", or nothing where all vehicles are alike."""
+    used = Counter(route.driver for route in routes if route.driver)
+    return listing([f"{times} × {driver}" for driver, times in used.most_common()], 6)
+
+
+def drawable(
+    instance: Instance, routes: Plan, vehicle_types: Iterable[int] | None = None
+) -> Verdict:
     """Refuse what is no list of routes over these customers. Other faults can be drawn."""
-    verdict = check(instance, routes)
+    verdict = check(instance, routes, vehicle_types)
     for fault in verdict.faults:
         if " lists " in fault or " must be a list " in fault:
             raise InputError(f"Cannot draw this plan. {fault}")

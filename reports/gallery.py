@@ -8,8 +8,11 @@ from ..compare.analysis import Analysis
 from ..compare.campaign.store import Campaign
 from ..compare.cells import Case
 from ..compare.references import Record
-from ..core import InputError, Routes, check
+from ..core import InputError, Instance, Routes, Verdict, check
+from ..core.result import cost_parts
+from ..core.schedule import Itinerary, itineraries
 from ..core.text import listing
+from ..plots.plans import drivers
 from . import words
 from .sketch import Sketcher
 
@@ -73,7 +76,9 @@ def _plans(case: Case) -> list[list[Record]]:
         best.setdefault(run["method"], run)
     plans: dict[str, list[Record]] = {}
     for run in best.values():
-        plans.setdefault(repr((run["cost"], run["routes"])), []).append(run)
+        plans.setdefault(repr((run["cost"], run["routes"], run.get("vehicle_types"))), []).append(
+            run
+        )
     return list(plans.values())
 
 
@@ -94,19 +99,33 @@ def _drawings(
 ) -> list[Drawing]:
     run, reference, instance = runs[0], case.reference, sketcher.instance
     index = {node_id: node for node, node_id in enumerate(instance.ids)}
-    routes = [[index[stop] for stop in route] for route in run["routes"]]
+    stops = [[index[stop] for stop in route] for route in run["routes"]]
+    routes, vehicles = _driven(instance, check(instance, stops, run.get("vehicle_types")))
     gap = case.gap(run["cost"])
     caption = f"{listing([run['method'] for run in runs])}: {words.cost(run['cost'])}"
     if reference is not None:
         caption += f", gap {words.percent(gap)} ({words.kind(case)})"
+    caption += vehicles
     if reference is None or reference_routes is None:
         return [Drawing(sketcher.routes(routes, caption), caption)]
-    theirs = f"Reference: {words.cost(reference.cost)}"
+    others, vehicles = _driven(instance, check(instance, reference_routes))
+    theirs = f"Reference: {words.cost(reference.cost)}{vehicles}"
     if gap == 0:
-        svgs = sketcher.routes(routes, caption), sketcher.routes(reference_routes, theirs)
+        svgs = sketcher.routes(routes, caption), sketcher.routes(others, theirs)
     else:
         svgs = (
-            sketcher.difference(routes, reference_routes, caption),
-            sketcher.difference(reference_routes, routes, theirs),
+            sketcher.difference(routes, others, caption),
+            sketcher.difference(others, routes, theirs),
         )
     return [Drawing(svgs[0], caption), Drawing(svgs[1], theirs)]
+
+
+def _driven(instance: Instance, plan: Verdict) -> tuple[list[Itinerary], str]:
+    """Return a plan's routes, and what a caption adds on its vehicles and their cost."""
+    routes = itineraries(instance, plan.routes, plan.vehicle_types)
+    notes = [drivers(routes)]
+    if parts := cost_parts(instance, plan):
+        notes.append(
+            f"{words.cost(parts['fixed'])} fixed, {words.cost(parts['distance'])} for distance"
+        )
+    return routes, "".join(f"; {note}" for note in notes if note)

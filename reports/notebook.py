@@ -4,7 +4,9 @@ from base64 import b64encode
 
 from ..compare.analysis import Analysis
 from ..core import Instance, Result
-from ..core.text import number
+from ..core.result import capacity_text, cost_text, fleet_text, rules_text
+from ..core.schedule import Itinerary, itineraries
+from ..core.text import listing, number
 from . import findings, tables, words
 from .sketch import Sketcher
 from .templating import fill
@@ -17,21 +19,25 @@ def instance_html(instance: Instance) -> str:
     fewest = instance.route_range[0]
     facts = {
         "Customers": f"{instance.customers:,}",
-        "Capacity": number(instance.capacity),
+        "Capacity": capacity_text(instance),
         "Total demand": number(float(instance.demands.sum())),
-        "Fleet": str(instance.fleet),
+        "Fleet": fleet_text(instance),
         "Fewest routes": f"{fewest:,}",
         "Distances": ("matrix" if instance.explicit else instance.metric)
-        + ", one-way" * (not instance.symmetric),
+        + ", one-way" * (not instance.symmetric and not instance.open_routes),
         "Rounding": instance.rounding,
     }
+    if rules := rules_text(instance):
+        facts["With"] = rules
+    if instance.depots > 1:
+        facts["Depots"] = listing([instance.label(depot) for depot in range(instance.depots)], 8)
     return _card(instance.name, facts, instance, [])
 
 
 def result_html(result: Result) -> str:
     facts = {"Status": result.status.value}
-    if result.cost is not None:
-        facts["Cost"] = number(result.cost)
+    if result.solution is not None:
+        facts["Cost"] = cost_text(result.instance, result.solution)
     if result.lower_bound is not None:
         facts["Lower bound"] = number(result.lower_bound)
     if (reference := result.reference) is not None:
@@ -39,27 +45,33 @@ def result_html(result: Result) -> str:
     if result.gap_percent is not None:
         facts["Gap"] = words.percent(result.gap_percent)
     facts["Time"] = f"{words.seconds(result.seconds)} s" + ", interrupted" * result.interrupted
-    facts["Rules"] = f"{result.instance.fleet}, rounding {result.instance.rounding}"
+    facts["Rules"] = f"{fleet_text(result.instance)}, rounding {result.instance.rounding}"
+    if rules := rules_text(result.instance):
+        facts["Rules"] += f", with {rules}"
     if result.message:
         facts["Note"] = result.message
     title = f"{result.method} on {result.instance.name}"
-    return _card(title, facts | _route_facts(result), result.instance, result.routes)
+    routes = itineraries(result.instance, result.routes, result.vehicle_types)
+    return _card(title, facts | _route_facts(result, routes), result.instance, routes)
 
 
-def _route_facts(result: Result) -> dict[str, str]:
+def _route_facts(result: Result, routes: list[Itinerary]) -> dict[str, str]:
     if result.solution is None:
         return {}
-    routes = zip(result.route_ids[:MOST_ROUTES], result.solution.loads, strict=False)
-    facts = {
-        f"Route {place}": f"{' '.join(map(str, stops))} (load {number(load)})"
-        for place, (stops, load) in enumerate(routes, start=1)
-    }
+    facts, timing = {}, result.instance.timing
+    for place, route in enumerate(routes[:MOST_ROUTES]):
+        notes = [route.driver, f"load {number(result.solution.loads[place])}"]
+        if timing:
+            first, *_, last = route.visits
+            notes.append(f"{timing.moment(first.departure)} to {timing.moment(last.departure)}")
+        stops = " ".join(str(result.instance.ids[stop]) for stop in route.stops)
+        facts[f"Route {place + 1}"] = f"{stops} ({', '.join(filter(None, notes))})"
     if len(result.routes) > MOST_ROUTES:
         facts["..."] = f"and {len(result.routes) - MOST_ROUTES:,} more"
     return facts
 
 
-def _card(title: str, facts: dict[str, str], instance: Instance, routes: list[list[int]]) -> str:
+def _card(title: str, facts: dict[str, str], instance: Instance, routes: list[Itinerary]) -> str:
     sketcher = Sketcher(instance)
     drawing = _as_image(sketcher.routes(routes, "Drawing"))
     return fill("card.html", title=title, facts=facts, drawing=drawing, computed=sketcher.computed)

@@ -1,12 +1,15 @@
 """Plans as small SVG drawings. A page holds hundreds, which Matplotlib would make slow and huge."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
-from ..core import Instance, Routes
-from ..plots.edges import edges_of
+from ..core import Instance
+from ..core.schedule import Itinerary
+from ..core.text import one_line
+from ..plots.edges import Edge, edges_of
 from ..plots.layout import layout
 from ..plots.style import FAINT, INK, VERMILION, colour
 
@@ -14,7 +17,7 @@ WIDTH, MARGIN = 1000, 35
 MOST_ROUTES_WITH_BOLD_DEPOT_LEGS = 16
 
 
-def _fading(routes: Routes) -> str:
+def _fading(routes: list[Itinerary]) -> str:
     """In a large plan, the legs to and from the depot would hide the rest."""
     return ' opacity=".25"' * (len(routes) > MOST_ROUTES_WITH_BOLD_DEPOT_LEGS)
 
@@ -33,39 +36,49 @@ class Sketcher:
         self.places = [f"{x:.0f} {y:.0f}" for x, y in (points * scale + corner).tolist()]
         self.stroke = float(np.clip(45 / instance.size**0.5, 1, 6))
 
-    def routes(self, routes: Routes, description: str) -> Markup:
-        """Draw each route in a colour of its own."""
+    def routes(self, routes: list[Itinerary], description: str) -> Markup:
+        """Draw each route in a colour of its own. Pointing at it shows who drives it."""
         shapes = []
         for place, route in enumerate(routes):
-            ends = self._path([(0, route[0]), (route[-1], 0)])
+            ends = self._path(filter(self._at_depot, pairwise(route.nodes)))
+            tip = f"<title>{escape(one_line(route.driver))}</title>" if route.driver else ""
             shapes.append(
-                f'<g stroke="{colour(place)}"><path d="{ends}"{_fading(routes)}/>'
-                f'<path d="{self._path([route])}"/></g>'
+                f'<g stroke="{colour(place)}">{tip}<path d="{ends}"{_fading(routes)}/>'
+                f'<path d="{self._path([route.stops])}"/></g>'
             )
         return self._svg(shapes, description)
 
-    def difference(self, routes: Routes, others: Routes, description: str) -> Markup:
+    def difference(
+        self, routes: list[Itinerary], others: list[Itinerary], description: str
+    ) -> Markup:
         """Draw in bold the edges that the other plan lacks."""
-        own, theirs = (edges_of(plan, self.instance.symmetric) for plan in (routes, others))
+        own, theirs = edges_of(routes), edges_of(others)
+        ends = [edge for edge in own - theirs if self._at_depot(edge)]
+        inner = [edge for edge in own - theirs if not self._at_depot(edge)]
         bold = f'stroke="{VERMILION}" stroke-width="{1.6 * self.stroke:.1f}"'
         shapes = [
             f'<path stroke="{FAINT}" d="{self._path(own & theirs)}"/>',
-            f'<path {bold} d="{self._path(e for e in own - theirs if 0 in e)}"{_fading(routes)}/>',
-            f'<path {bold} d="{self._path(e for e in own - theirs if 0 not in e)}"/>',
+            f'<path {bold} d="{self._path(ends)}"{_fading(routes)}/>',
+            f'<path {bold} d="{self._path(inner)}"/>',
         ]
         return self._svg(shapes, description)
+
+    def _at_depot(self, edge: Edge) -> bool:
+        return min(edge) < self.instance.depots
 
     def _path(self, lines: Iterable[Iterable[int]]) -> str:
         return "".join("M" + " ".join(self.places[node] for node in line) for line in lines)
 
     def _svg(self, shapes: list[str], description: str) -> Markup:
-        dots = "".join(f"M{place}h0" for place in self.places[1:])
+        depots = self.instance.depots
+        dots = "".join(f"M{place}h0" for place in self.places[depots:])
+        triangles = "".join(f"M{place}m0-30 28 48h-56z" for place in self.places[:depots])
         drawing = (
             f'<g fill="none" stroke-width="{self.stroke:.1f}" stroke-linecap="round" '
             f'stroke-linejoin="round">{"".join(shapes)}'
             f'<path stroke="{INK}" stroke-width="{2.4 * self.stroke:.1f}" d="{dots}"/></g>'
             f'<path fill="{INK}" stroke="#fff" stroke-width="4" '
-            f'd="M{self.places[0]}m0-30 28 48h-56z"/>'
+            f'd="{triangles}"/>'
         )
         frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
         return frame.format(WIDTH, self.height, description, Markup(drawing))

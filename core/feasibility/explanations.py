@@ -1,7 +1,7 @@
 """Reasons, quick to find, why an instance has no plan. Every reason given is a proof.
 
-The loads, the fleet rule and closed roads can rule out a plan. With closed roads the question is as
-hard as finding a Hamiltonian cycle, so some such instances are left to an exact method.
+The loads, the fleet rule, closed roads and the rules beyond capacity can rule out a plan. With the
+last two the question is as hard as the problem, so some such instances are left to an exact method.
 """
 
 import math
@@ -10,35 +10,47 @@ import numpy as np
 
 from ..arrays import Bools
 from ..instance import Instance
-from ..text import count
+from ..rules import ROUTE_RULES, Rule
+from ..text import count, listing
+from .few_vehicles import PACKING_STEPS, too_few_vehicles
+from .lone_stops import unservable_stops
 from .packing import best_fit_decreasing, fewest_bins, search_packing
+from .ways import Ways
 
-# This runs before every solve, so its search is kept short.
-_STEPS = 20_000
 _FLEET_SIZES_TRIED = 4
 
 
 def explain_infeasibility(instance: Instance) -> str | None:
     """Return a proven reason why no plan exists, or None if none is found quickly."""
-    if instance.depots > 1 or len(instance.vehicle_types) > 1:
-        return None
     return (
         _cut_off_stops(instance)
         or _oversize_demands(instance)
         or _idle_vehicles(instance)
-        or _small_fleet(instance)
+        or (_against_the_rules(instance) if instance.rules else _small_fleet(instance))
         or _few_depot_roads(instance)
     )
 
 
 def nothing_fits(instance: Instance) -> str:
     """Return what to say when a search through all plans has found none."""
+    limits = ["the capacity" if Rule.TYPES not in instance.rules else "the capacities"]
+    for rule in (rule for rule in Rule if rule in instance.rules & ROUTE_RULES):
+        limits.append(f"the {rule.removeprefix('a ')}")
+    counted = instance.of_each_type("count").min() < math.inf
+    limits += ["the numbers of vehicles"] * bool(counted)
+    if not instance.rules or instance.fleet.vehicles:
+        limits.append(f"the fleet rule ({instance.fleet})")
     roads = " and avoids the closed roads" if instance.has_closed_roads else ""
-    return f"No plan keeps to the capacity and the fleet rule ({instance.fleet}){roads}."
+    return f"No plan keeps to {listing(limits, len(limits))}{roads}."
+
+
+def _against_the_rules(instance: Instance) -> str | None:
+    ways = Ways(instance)
+    return unservable_stops(ways) or too_few_vehicles(ways)
 
 
 def _cut_off_stops(instance: Instance) -> str | None:
-    if not instance.has_closed_roads:
+    if not instance.has_closed_roads or instance.depots > 1:
         return None
     roads = np.isfinite(instance.distances)
     for arcs, trouble in ((roads, "be reached from"), (roads.T, "get back to")):
@@ -62,7 +74,7 @@ def _reached(arcs: Bools) -> Bools:
 
 
 def _few_depot_roads(instance: Instance) -> str | None:
-    if not instance.has_closed_roads:
+    if not instance.has_closed_roads or instance.depots > 1:
         return None
     routes = instance.route_range[0]
     for lengths, way in ((instance.distances[0], "out of"), (instance.distances[:, 0], "into")):
@@ -81,7 +93,8 @@ def _oversize_demands(instance: Instance) -> str | None:
         return None
     reason = (
         f"Customer {instance.label(heavy[0])} needs {instance.demands[heavy[0]]:.12g}, "
-        f"more than the capacity of {instance.capacity:.12g}."
+        f"more than the {'largest ' * (Rule.TYPES in instance.rules)}capacity of "
+        f"{instance.capacity:.12g}."
     )
     if len(heavy) == 1:
         return reason
@@ -104,7 +117,7 @@ def _small_fleet(instance: Instance) -> str | None:
     if vehicles is None:
         return None
     sizes, room = instance.load_units.demands[1:].tolist(), instance.load_units.capacity
-    if not search_packing(sizes, room, vehicles, _STEPS).impossible:
+    if not search_packing(sizes, room, vehicles, PACKING_STEPS).impossible:
         return None
     total, carried = math.fsum(instance.demands), vehicles * instance.capacity
     fleet = f"{count(vehicles, 'vehicle')} of capacity {instance.capacity:.12g}"
@@ -122,7 +135,7 @@ def _vehicles_needed(sizes: list[int], room: int, fewest: int) -> str:
     fewest = max(fewest, fewest_bins(sizes, room))
     enough = len(best_fit_decreasing(sizes, room))
     for vehicles in range(fewest, enough)[:_FLEET_SIZES_TRIED]:
-        packing = search_packing(sizes, room, vehicles, _STEPS)
+        packing = search_packing(sizes, room, vehicles, PACKING_STEPS)
         if packing.groups is not None:
             enough = vehicles
             break

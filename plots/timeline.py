@@ -1,0 +1,173 @@
+"""A plan against the clock: a row for each route."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from ..core import InputError, Instance
+from ..core.schedule import Itinerary, Visit, itineraries
+from ..core.timing import Timing
+from .plans import Plan, drawable
+from .style import FAINT, INK, axes_or_new, colour, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+WIDTH = 9.0
+MOST_ROWS_WITH_DETAIL = 10
+"""With more rows, there is no room for each stop's window."""
+MOST_LABELLED_ROWS = 40
+LATE = "#c1121f"
+_LANES = 3
+_CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
+
+
+def timeline_height(routes: int) -> float:
+    return min(12.0, 1.5 + max(0.85 * min(routes, MOST_ROWS_WITH_DETAIL), 0.32 * routes))
+
+
+def plot_timeline(
+    instance: Instance,
+    routes: Plan,
+    *,
+    vehicle_types: Iterable[int] | None = None,
+    title: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw when each vehicle drives, waits and serves. A late stop is marked.
+
+    Parameters
+    ----------
+    vehicle_types
+        As for `check`. By default the cheapest feasible assignment.
+    """
+    if instance.timing is None:
+        raise InputError(
+            f"{instance.name} has no times to draw. Give it time windows, service times or a speed."
+        )
+    verdict = drawable(instance, routes, vehicle_types)
+    rows = itineraries(instance, verdict.routes, verdict.vehicle_types)
+    if not rows:
+        raise InputError("A timeline needs at least one route.")
+    ax, visits = axes_or_new(ax, (WIDTH, timeline_height(len(rows)))), [row.visits for row in rows]
+    first, last = min(each[0].arrival for each in visits), max(e[-1].departure for e in visits)
+    margin = 0.03 * (last - first) or 1
+    ax.set(xlim=(first - margin, last + margin), ylim=(len(rows) - 0.45, -0.55))
+    detailed = len(rows) <= MOST_ROWS_WITH_DETAIL
+    for place, (route, times) in enumerate(zip(rows, visits, strict=True)):
+        _draw_row(ax, place, times, 0.2 if detailed else 0.3)
+        stops = times[1 : 1 + len(route.stops)]
+        if detailed:
+            _draw_windows(ax, place, stops, instance.timing)
+        if len(rows) <= MOST_LABELLED_ROWS:
+            _name_stops(ax, place - (0.13 if detailed else 0.17), stops, instance, detailed)
+    _label_rows(ax, rows)
+    _label_time(ax, instance.timing)
+    heading = literal(instance.name if title is None else title)
+    ax.set_title(heading + ", INFEASIBLE" * (not verdict.feasible), loc="left", fontsize="medium")
+    late = any(visit.late for times in visits for visit in times)
+    _legend(ax, windows=detailed and instance.timing.has_windows, late=late)
+    return ax
+
+
+def _draw_row(ax: "Axes", row: int, visits: list[Visit], height: float) -> None:
+    tint = colour(row)
+    drives = [(here.departure, there.arrival) for here, there in pairwise(visits)]
+    _spans(ax, row, drives, color=tint, linewidth=1.4)
+    waits = [(visit.arrival, visit.start) for visit in visits if visit.wait]
+    _spans(ax, row, waits, color=INK, linewidth=1.2, linestyle=(0, (1, 1.5)))
+    # The outline keeps a stop that takes no time in sight.
+    served = [(visit.start, visit.departure - visit.start) for visit in visits]
+    ax.broken_barh(served, (row - height / 2, height), color=tint, linewidth=0.9, zorder=3)
+    if late := [visit.start for visit in visits if visit.late]:
+        ax.scatter(late, [row] * len(late), marker="X", color=LATE, edgecolors="white", zorder=4)
+
+
+def _spans(ax: "Axes", row: float, spans: list[tuple[float, float]], **style: Any) -> None:
+    if spans:
+        ax.hlines([row] * len(spans), *zip(*spans, strict=True), **style)
+
+
+def _draw_windows(ax: "Axes", row: int, visits: list[Visit], timing: Timing) -> None:
+    """Hang each window under its stop, in lanes, since neighbours overlap."""
+    end = ax.get_xlim()[1]
+    for place, visit in enumerate(visits):
+        opens, closes = timing.opens[visit.node], timing.closes[visit.node]
+        if opens or closes < float("inf"):
+            lane = row + 0.2 + 0.09 * (place % _LANES)
+            ax.plot([opens, min(closes, end)], [lane] * 2, color=FAINT, linewidth=2.5)
+            ax.plot([visit.start] * 2, [row, lane], color=FAINT, linewidth=0.7)
+
+
+def _name_stops(
+    ax: "Axes", level: float, visits: list[Visit], instance: Instance, detailed: bool
+) -> None:
+    """Write each id above its stop, unless it would run into the one before."""
+    size, (first, last) = 7.5 if detailed else 6, ax.get_xlim()
+    letter = 0.62 * size * (last - first) / (72 * ax.bbox.width / ax.figure.dpi)
+    free_from = [-float("inf")] * (2 if detailed else 1)
+    for visit in visits:
+        text, middle = literal(instance.ids[visit.node], 14), (visit.start + visit.departure) / 2
+        half = letter * (len(text) + 0.5) / 2
+        tier = next((k for k, free in enumerate(free_from) if middle - half >= free), None)
+        if tier is not None:
+            free_from[tier] = middle + half
+            ax.annotate(
+                text,
+                (middle, level),
+                xytext=(0, tier * size),
+                textcoords="offset points",
+                ha="center",
+                va="bottom",
+                fontsize=size,
+                color=LATE if visit.late else INK,
+            )
+
+
+def _label_rows(ax: "Axes", rows: list[Itinerary]) -> None:
+    shown = range(0, len(rows), 1 + len(rows) // (MOST_LABELLED_ROWS + 1))
+    drivers = [literal(rows[place].driver, 30) for place in shown]
+    labels = [f"{k + 1}{': ' * bool(who)}{who}" for k, who in zip(shown, drivers, strict=True)]
+    ax.set_yticks(shown, labels, fontsize="small")
+    ax.tick_params(axis="y", length=0)
+    ax.set(ylabel="Route", axisbelow=True)
+    ax.spines[["top", "right", "left"]].set_visible(False)
+
+
+def _label_time(ax: "Axes", timing: Timing) -> None:
+    from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+    ax.grid(axis="x", color="#e6e8ec", linewidth=0.8)
+    if not timing.clock:
+        ax.set_xlabel("Minutes" if timing.speed else "Time")
+        return
+    first, last = ax.get_xlim()
+    days = 1440 * (1 + (last - first) // (6 * 1440))
+    step = next((step for step in _CLOCK_STEPS if last - first <= 9 * step), days)
+    ax.xaxis.set_major_locator(MultipleLocator(step))
+    ax.xaxis.set_major_formatter(
+        FuncFormatter(lambda time, _: timing.moment(time) if time >= 0 else "")
+    )
+    ax.set_xlabel("Time of day")
+
+
+def _legend(ax: "Axes", windows: bool, late: bool) -> None:
+    from matplotlib.lines import Line2D
+
+    looks: dict[str, dict[str, Any]] = {
+        "driving": {"linewidth": 1.4},
+        "waiting": {"linewidth": 1.2, "linestyle": (0, (1, 1.5))},
+        "service": {"linewidth": 7, "solid_capstyle": "butt"},
+    }
+    looks |= {"window": {"linewidth": 2.5, "color": FAINT}} if windows else {}
+    looks |= {"late": {"linewidth": 0, "marker": "X", "color": LATE}} if late else {}
+    ax.legend(
+        [Line2D([], [], **{"color": INK} | look) for look in looks.values()],
+        list(looks),
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4,
+        ncols=len(looks),
+        frameon=False,
+        fontsize="small",
+    )
