@@ -23,6 +23,7 @@ from collections.abc import Callable, Iterator
 from decimal import Context, Decimal
 from fractions import Fraction
 from hashlib import sha256
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,7 +34,15 @@ SOURCE = Path(__file__).read_bytes()  # Now, as the file may change while the pr
 BIG = 2**61  # Whatever goes into an array is smaller, so three such numbers add up in 64 bits.
 DEAD = 2**62  # In place of the cost of an arc that is not live.
 WIDEST = 2**63 - 1
+LONGEST, NEVER = (
+    2**48,
+    2**60,
+)  # In whole units: the most that a time or length counts, and no limit.
 BITS_OF_BYTE = np.arange(256, dtype=np.int64) >> np.arange(8)[:, None] & 1
+INFINITY = Decimal("Infinity")  # Unlike a float, it adds to a whole number of any size.
+PLAIN_KEYS = "distances demands capacity fleet"
+INSTANCE_KEYS = "distances demands fleet depots types lengths times"
+TYPE_KEYS = "depot count capacity fixed_cost distance_cost max_stops max_distance max_duration"
 
 
 class Refusal(Exception):
@@ -114,7 +123,7 @@ class Work:
         worth = self.large or compiled.cache_info().currsize or time.monotonic() > self.began + 0.5
         return compiled() if worth else {}
 
-    def run(self, loop: Callable, *arguments: Any) -> int:
+    def run(self, loop: Callable, *arguments: Any) -> Any:
         self.tick()
         return self.fast().get(loop, loop)(*arguments)
 
@@ -187,9 +196,9 @@ def at(place: str) -> Iterator[None]:
         raise type(refusal)(f"{place}: {refusal}") from None
 
 
-def fields(value: Any, name: str, keys: str) -> list[Any]:
+def fields(value: Any, name: str, keys: str, optional: str = "") -> list[Any]:
     names = keys.split()
-    if type(value) is not dict or value.keys() != set(names):
+    if type(value) is not dict or value.keys() - optional.split() != set(names):
         raise NoCertificate(f"{name} must be an object with just the keys {', '.join(names)}")
     return [value[key] for key in names]
 
@@ -219,10 +228,24 @@ def amounts(values: list[Any], name: str) -> list[tuple[int, int]]:
     return [value.as_integer_ratio() for value in values]
 
 
-def divisor(ratios: list[tuple[int, int]]) -> Fraction:
-    """The greatest fraction of which all are whole multiples, or 1 if all are zero."""
+def divisor(ratios: list[tuple[int, int]], of_zeros: int = 1) -> Fraction:
+    """The greatest fraction of which all are whole multiples."""
     above, below = math.gcd(*(a for a, _ in ratios)), math.lcm(*{b for _, b in ratios})
-    return Fraction(above or 1, below)
+    return Fraction(above or of_zeros, below)
+
+
+def square(value: Any, name: str, size: int) -> list[Any]:
+    rows = items(value, name, size)
+    return [each for row in rows for each in items(row, f"each row of {name}", size)]
+
+
+def in_units(name: str, *lists: list[Any]) -> list[Array]:
+    """Numbers as Python's whole numbers, in one unit for all the lists. Null is infinity."""
+    given = [each for values in lists for each in values if each is not None]
+    ratios = amounts(given, name)
+    below = math.lcm(*{b for _, b in ratios})
+    units = (a * (below // b) for a, b in ratios)
+    return [np.array([INFINITY if x is None else next(units) for x in xs], object) for xs in lists]
 
 
 # The problem in whole numbers, and the rows that every plan satisfies.
@@ -232,40 +255,112 @@ class Arcs(NamedTuple):
     tail: Array
     head: Array
     cost: Array
+    vehicle: Array  # the type for which it is live
+
+
+class Resource(NamedTuple):
+    """What a route uses up. It starts at ``opens[0]``, and must be within each node's window."""
+
+    name: str
+    step: Array  # [i, j]: what the arc adds. Less than ``opens[j]`` is then raised to that.
+    opens: Array
+    closes: Array
+
+
+def summed(name: str, step: Array, limit: Any) -> Resource:
+    """A plain sum with a limit."""
+    return Resource(name, step, np.zeros(len(step), object), np.full(len(step), limit, object))
+
+
+class Vehicle(NamedTuple):
+    """A vehicle type, whose own depot is node 0."""
+
+    count: int  # at most the number of customers
+    capacity: int
+    fixed_cost: Fraction
+    distance_cost: Fraction
+    distances: Array
+    resources: list[Resource]  # besides the load
+
+
+def with_types(instance: Any) -> dict[str, Any]:
+    """The instance of format 1, as format 2 would state it."""
+    distances, demands, capacity, fleet = fields(instance, "instance", PLAIN_KEYS)
+    vehicle = {"depot": 0, "capacity": capacity, "fixed_cost": 0, "distance_cost": 1}
+    types = [dict.fromkeys(TYPE_KEYS.split()) | vehicle]
+    values = distances, demands, fleet, 1, types, None, None
+    return dict(zip(INSTANCE_KEYS.split(), values, strict=True))
 
 
 class Problem:
     """The instance, with loads in whole units (Lemma 1)."""
 
-    def __init__(self, instance: Any, work: Work):
-        keys = "distances demands capacity fleet"
-        self.distances, demands, capacity, fleet = fields(instance, "instance", keys)
-        self.size = size = len(items(demands, "demands"))
+    def __init__(self, instance: Any, work: Work, version: int = 1):
+        self.version, instance = version, with_types(instance) if version == 1 else instance
+        _, demands, fleet, depots, types, _, _ = fields(instance, "instance", INSTANCE_KEYS)
+        self.size = size = len(items(demands, "demands")) - whole(depots, "depots", 1) + 1
         work.limits.hold("customers", size - 1)
         work.large = size > 16
-        ratios = amounts(demands, "demands")
-        expect(size > 1 and demands[0] == 0, "demands must be 0 for the depot, then one or more")
-        unit, capacity = divisor(ratios), Fraction(*amounts([capacity], "capacity")[0])
-        self.demand = [Fraction(*ratio) // unit for ratio in ratios]
-        self.capacity = min(capacity // unit, sum(self.demand)) if any(self.demand) else 1
-        self.open: list[int] = []  # The arc from i to j is i * size + j.
-        self.lengths: list[tuple[int, int]] = []
-        for i, row in enumerate(items(self.distances, "distances", size)):
-            work.tick()
-            items(row, "each row of distances", size)
-            expect(type(row[i]) in (int, Decimal, type(None)), "distances must be numbers or null")
-            heads = [j for j in range(size) if j != i and row[j] is not None]
-            self.open += [i * size + j for j in heads]
-            self.lengths += amounts([row[j] for j in heads], "distances")
+        ratios = amounts(demands, "demands")[depots - 1 :]
+        usable = size > 1 and not any(demands[:depots])
+        expect(usable, "demands must be 0 for the depot, then one or more")
+        expect(items(types, "types"), "types must not be empty")
+        self.unit = divisor(ratios)
+        self.demand = [Fraction(*ratio) // self.unit for ratio in ratios]
+        self.vehicles = list(self.read_types(instance, work))
+        self.capacity = max(vehicle.capacity for vehicle in self.vehicles)
         rule, vehicles = fields(fleet, "fleet", "rule vehicles")
         expect(rule in ("exact", "at-most", "free"), "the rule must be exact, at-most or free")
         expect(rule != "free" or vehicles is None, "a free fleet's vehicles must be null")
         self.most = size - 1 if rule == "free" else min(size - 1, whole(vehicles, "vehicles"))
+        self.most = min(self.most, sum(vehicle.count for vehicle in self.vehicles))
         self.fewest = vehicles if rule == "exact" else 1
         self.hopeless = max(self.demand) > self.capacity
         if not self.hopeless:
             self.fewest = max(self.fewest, self.routes_for(set(range(1, size))))
             self.hopeless = self.fewest > self.most
+
+    def read_types(self, instance: Any, work: Work) -> Iterator[Vehicle]:
+        distances, demands, _, depots, types, lengths, times = map(
+            instance.get, INSTANCE_KEYS.split()
+        )
+        size = len(demands)
+        roads = np.fromiter(square(distances, "distances", size), object).reshape(size, size)
+        diagonal = set(map(type, roads.diagonal()))
+        expect(diagonal <= {int, Decimal, type(None)}, "distances must be numbers or null")
+        np.fill_diagonal(roads, None)
+        amounts([road for road in roads.flat if road is not None], "distances")
+        for stated in types:
+            work.tick()
+            depot, count, *numbers, stops, farthest, longest = fields(stated, "a type", TYPE_KEYS)
+            nodes = [whole(depot, "a type's depot", 0, depots - 1), *range(depots, size)]
+            arcs, resources = np.ix_(nodes, nodes), []
+            if stops is not None:  # A route has one arc more than it has stops.
+                ones = np.ones((self.size, self.size), object)
+                resources.append(summed("stops", ones, whole(stops, "max_stops") + 1))
+            if farthest is not None:
+                legs, [limit] = in_units("lengths", square(lengths, "lengths", size), [farthest])
+                resources.append(summed("distance", legs.reshape(size, size)[arcs], limit))
+            if times is not None or longest is not None:
+                *lists, travel = fields(times, "times", "opens closes service travel")
+                lists = [items(each, "opens, closes and service", size) for each in lists]
+                expect(None not in lists[0] + lists[2], "opens and service must not be null")
+                lists += [square(travel, "travel", size), [longest]]
+                opens, closes, service, legs, [limit] = in_units("times", *lists)
+                expect((opens <= closes).all(), "a window must not close before it opens")
+                step = (service[:, None] + legs.reshape(size, size))[arcs]
+                if opens.any() or closes.min() < INFINITY:
+                    resources.append(Resource("time", step, opens[nodes], closes[nodes]))
+                if longest is not None:
+                    resources.append(summed("duration", step, limit))
+            for name, step, _, _ in resources:
+                closed = np.equal(roads[arcs], None)
+                expect((closed | (step < INFINITY)).all(), f"each open road must have a {name}")
+            capacity, *prices = (Fraction(*each) for each in amounts(numbers, "capacity and costs"))
+            load = min(capacity // self.unit, sum(self.demand)) if any(self.demand) else 1
+            count = min(self.size - 1, size if count is None else whole(count, "a type's count"))
+            work.limits.hold("memory", len(types) * (1 + len(resources)) * size**2 // 125_000)
+            yield Vehicle(count, load, prices[0], prices[1], roads[arcs], resources)
 
     def routes_for(self, nodes: set[int]) -> int:
         """Lemma 3: a plan crosses this set at least twice as many times."""
@@ -284,36 +379,84 @@ class Problem:
         marks[list(nodes)] = True
         return marks
 
-    def cost_of(self, routes: Any) -> Fraction:
+    def types(self, value: Any, name: str) -> list[int]:
+        return [whole(each, name, 0, len(self.vehicles) - 1) for each in items(value, name)]
+
+    def cost_of(self, routes: Any, types: Any) -> Fraction:
         """The exact cost of a plan, which must obey the instance."""
         served = [each for route in items(routes, "routes") for each in wholes(route, "a route")]
+        types = self.types(items(types, "route_types", len(routes)), "a route's type")
         require(sorted(served) == list(range(1, self.size)), "it must serve each customer once")
         cost = Fraction(0)
         for number, route in enumerate(routes):
             require(route, f"route {number} is empty")
+            vehicle, arcs = self.vehicles[types[number]], list(pairwise([0, *route, 0]))
+            require(types.count(types[number]) <= vehicle.count, "it has too many routes of a type")
             load = sum(self.demand[customer] for customer in route)
-            require(load <= self.capacity, f"route {number} is over the capacity")
-            for i, j in zip([0, *route], [*route, 0], strict=True):
-                require(self.distances[i][j] is not None, f"the road from {i} to {j} is closed")
-                cost += Fraction(self.distances[i][j])
+            require(load <= vehicle.capacity, f"route {number} is over the capacity")
+            cost += vehicle.fixed_cost
+            for i, j in arcs:
+                road = vehicle.distances[i, j]
+                require(road is not None, f"the road from {i} to {j} is closed")
+                cost += vehicle.distance_cost * Fraction(road)
+            least_duration = 0
+            for name, step, opens, closes in vehicle.resources:
+                used, added, latest = opens[0], 0, closes[0]
+                for i, j in arcs:
+                    used, added = max(used + step[i, j], opens[j]), added + step[i, j]
+                    latest = min(latest, closes[j] - added)  # Of the starts that break no window.
+                    needed = max(used, least_duration) if name == "duration" else used
+                    require(needed <= closes[j], f"route {number} breaks a limit on {name}")
+                least_duration = used - latest if name == "time" else 0
         require(self.fewest <= len(routes) <= self.most, "its number of routes breaks the rule")
         return cost
 
     def rounded(self, claim: Fraction | None, scale: int) -> tuple[int, Arcs]:
         """Lemma 2: the target, and the live arcs at the root."""
-        up, down = max(scale, 0), max(-scale, 0)
-        costs = [(above << up) // (below << down) for above, below in self.lengths]
+        costs, grains, places = [], [], []
+        for number, vehicle in enumerate(self.vehicles):
+            tail, head = np.nonzero(np.not_equal(vehicle.distances, None))
+            places.append([tail, head, np.full(len(tail), number)])
+            lengths = [road.as_integer_ratio() for road in vehicle.distances[tail, head]]
+            grains += [vehicle.fixed_cost, vehicle.distance_cost * divisor(lengths, 0)]
+            # An arc costs (rate * distance + half the fixed cost, if at the depot) / below.
+            prices = [vehicle.distance_cost, vehicle.fixed_cost / 2]
+            prices = [each * Fraction(2) ** scale for each in prices]
+            below = math.lcm(*(each.denominator for each in prices))
+            rate, half = (int(each * below) for each in prices)
+            pairs = zip(lengths, (tail * head == 0).tolist(), strict=True)
+            costs += [(rate * a + half * b * home) // (below * b) for (a, b), home in pairs]
         if claim is None:
             target = 2 * (self.size - 1) * max(costs, default=0) + 1
         else:
-            grain = divisor(self.lengths)
-            target = (math.ceil(claim / grain) - 1) * grain * 2**up // 2**down + 1
+            grain = divisor([each.as_integer_ratio() for each in grains])
+            target = math.floor((math.ceil(claim / grain) - 1) * grain * Fraction(2) ** scale) + 1
         fits(max(target, self.capacity))
-        tail, head = np.divmod(np.array(self.open, np.int64), self.size)
-        arcs = Arcs(tail, head, np.array([min(each, target) for each in costs], np.int64))
+        tail, head, types = np.hstack(places)
+        arcs = Arcs(tail, head, np.array([min(each, target) for each in costs], np.int64), types)
         demand = np.array(self.demand, np.int64)
-        light = demand[tail] + demand[head] <= self.capacity
+        room = np.array([vehicle.capacity for vehicle in self.vehicles], np.int64)
+        light = demand[tail] + demand[head] <= room[types]
         return target, only(arcs, light & (arcs.cost < target))
+
+    @functools.cached_property
+    def resources(self) -> list[list[Resource]]:
+        """Lemma 16: each type's resources, the load among them, in 64 bits."""
+        found, demand = [], np.array(self.demand, np.int64)
+        for vehicle in self.vehicles:
+            # Each visit counts on its way in and on its way out, so both directions look alike.
+            resources = [summed("load", demand[:, None] + demand, 2 * vehicle.capacity)]
+            for name, step, opens, closes in vehicle.resources:
+                fits((self.size + 1) * LONGEST, NEVER)
+                step, opens = np.minimum(step, LONGEST), np.minimum(opens, LONGEST)
+                closes = np.where(closes < LONGEST, closes, NEVER)
+                if name == "time":  # Count from the depot's opening to the last possible return.
+                    returns = (closes + step[:, 0])[np.not_equal(vehicle.distances[:, 0], None)]
+                    closes = np.minimum(closes, min(closes[0], max([opens[0], *returns])))
+                    opens, closes = np.maximum(opens - opens[0], 0), closes - opens[0]
+                resources.append(Resource(name, step, opens, closes))
+            found.append([Resource(r[0], *(x.astype(np.int64) for x in r[1:])) for r in resources])
+        return found
 
 
 class Row(NamedTuple):
@@ -328,6 +471,7 @@ class Row(NamedTuple):
     numerators: Any = None
     memory: Any = None  # the customers between whom all arcs are remembered
     pairs: Any = None
+    types: Any = None  # the vehicle types whose routes it counts, if not all
 
 
 def cut_row(cut: Any, problem: Problem) -> Row:
@@ -336,6 +480,10 @@ def cut_row(cut: Any, problem: Problem) -> Row:
     if kind == "capacity":
         customers = problem.nodes(fields(cut, "it", "kind customers")[1], "customers")
         return Row(kind, 1, 2 * problem.routes_for(customers), (problem.marks(customers),))
+    if kind == "vehicles" and problem.version > 1:
+        types = problem.types(fields(cut, "it", "kind type")[1:], "its type")
+        everyone = np.arange(problem.size) > 0
+        return Row(kind, -1, -2 * problem.vehicles[types[0]].count, (everyone,), types=types)
     if kind == "comb":
         _, handle, teeth = fields(cut, "it", "kind handle teeth")
         handle = problem.nodes(handle, "the handle")
@@ -347,7 +495,7 @@ def cut_row(cut: Any, problem: Problem) -> Row:
             require(len(tooth) < problem.size, "a tooth holds all nodes")
             side += sum(map(problem.routes_for, (tooth & handle, tooth - handle, tooth)))
         return Row(kind, 1, side + side % 2, tuple(map(problem.marks, [handle, *teeth])))
-    expect(kind == "rank-1", "its kind must be capacity, comb or rank-1")
+    expect(kind == "rank-1", "its kind must be capacity, comb or rank-1, or in format 2 vehicles")
     keys = "kind customers numerators denominator memory"
     _, customers, numerators, denominator, memory = fields(cut, "it", keys)
     others, pairs = fields(memory, "its memory", "customers pairs")
@@ -370,6 +518,7 @@ class Step(NamedTuple):
     cuts: list[tuple[Row, int]]  # those whose dual is not zero
     branches: list[tuple[Row, int]]  # all, root first
     neighbours: list[list[int]]
+    relaxed: bool
 
 
 def read_step(
@@ -379,13 +528,15 @@ def read_step(
     kind = step.get("kind") if type(step) is dict else None
     expect(kind in ("arcs", "routes", "list", "scan"), "a step is arcs, routes, list or scan")
     keys, potentials, neighbours = "kind visits cuts branches", [0] * problem.size, []
+    optional = "relaxed" if kind in ("routes", "list") and problem.version > 1 else ""
     if kind in ("routes", "list"):
-        index = fields(step, "it", keys := keys + " neighbourhood")[-1]
+        index = fields(step, "it", keys := keys + " neighbourhood", optional)[-1]
         neighbours = neighbourhoods[whole(index, "neighbourhood", 0, len(neighbourhoods) - 1)]
     elif kind == "arcs" and "potentials" in step:
         keys += " potentials"
         potentials = wholes(step["potentials"], "potentials", problem.size)
-    _, visits, pairs, duals, *_ = fields(step, "it", keys)
+    _, visits, pairs, duals, *_ = fields(step, "it", keys, optional)
+    expect(type(relaxed := step.get("relaxed", False)) is bool, "relaxed must be true or false")
     wholes(visits, "visits", problem.size)
     above = list(zip(branches, wholes(duals, "branches", len(branches)), strict=True))
     in_twos = all(type(pair) is list and len(pair) == 2 for pair in items(pairs, "cuts"))
@@ -400,17 +551,21 @@ def read_step(
     routes = problem.fewest if visits[0] > 0 else problem.most
     value = 2 * sum(visits[1:]) + 2 * visits[0] * routes
     value += sum(dual * row.side for row, dual in used + above)
-    return Step(step["kind"], value, visits, potentials, used, above, neighbours)
+    return Step(step["kind"], value, visits, potentials, used, above, neighbours, relaxed)
+
+
+def counted(row: Row, types: Any) -> Any:
+    """Does the row count routes of these types?"""
+    return row.types is None or np.isin(types, row.types)
 
 
 def reduced_arcs(step: Step, arcs: Arcs, target: int, work: Work) -> Array:
     """Lemma 6: the reduced cost of each live arc."""
     rows = step.cuts + [(row, dual) for row, dual in step.branches if dual]
-    sets = [marks for row, _ in rows for marks in row.sets]
-    duals = [row.sign * dual for row, dual in rows for _ in row.sets]
-    counts = sum(dual for row, dual in rows if row.kind == "rank-1")
+    sets = [marks for row, _ in rows if row.types is None for marks in row.sets]
+    duals = [row.sign * dual for row, dual in rows if row.types is None for _ in row.sets]
     largest = max(map(abs, step.visits)) + max(map(abs, step.potentials))
-    fits(target + 2 * largest + sum(map(abs, duals)) + counts)
+    fits(target + 2 * largest + sum(dual * max(1, len(row.sets)) for row, dual in rows))
     visits, potentials = np.array([step.visits, step.potentials], np.int64)
     reduced = arcs.cost - (visits + potentials)[arcs.tail] - (visits - potentials)[arcs.head]
     # Eight sets at a time: a node's byte says which hold it, so an arc crosses those that differ.
@@ -420,6 +575,11 @@ def reduced_arcs(step: Step, arcs: Arcs, target: int, work: Work) -> Array:
         byte = np.packbits(sets[eight], axis=0, bitorder="little")[0]
         paid = np.array(duals[eight], np.int64) @ BITS_OF_BYTE[: len(duals[eight])]
         reduced -= paid.take(byte.take(arcs.tail) ^ byte.take(arcs.head))
+    for row, dual in rows:
+        if row.types is not None:
+            work.tick()
+            crossing = row.sets[0][arcs.tail] ^ row.sets[0][arcs.head]
+            reduced -= (crossing & counted(row, arcs.vehicle)) * np.int64(row.sign * dual)
     return reduced
 
 
@@ -439,29 +599,36 @@ def gap_of(bound: int, target: int) -> int:
     return max(0, min(target - bound, WIDEST))
 
 
+def stacked(tables: list[Any]) -> Any:
+    return type(tables[0])(*map(np.concatenate, zip(*tables, strict=True)))
+
+
 def only(table: Any, staying: Array) -> Any:
     return type(table)(*(part.compress(staying, axis=0) for part in table))
 
 
 # Labels. The loops run as they stand or compiled, and allocate nothing.
 #
-# A label is a row of numbers that stands for a path from the depot. From STATE on, it has words
-# of 15 rank-1 remainders, four bits each. The top bit of the four is spare, so one addition or
-# subtraction compares all 15. Then come words of memory, with a bit for each customer.
+# A label is a row of numbers that stands for a path from the depot. From USED on, it has what the
+# path has used of each resource. Then come words of 15 rank-1 remainders, four bits each. The top
+# bit of the four is spare, so one addition or subtraction compares all 15. Last come words of
+# memory, with a bit for each customer.
 
-NODE, LOAD, COST, OLDER, FLOOR, STATE = range(6)
-# A kept label names the one before it at its node, and the least cost of it and all those before.
-# A new one has in their place the label that it lengthens, and its cheapest join.
+NODE, COST, OLDER, FLOOR, NEWER, USED = range(6)
+# A kept label names the ones before and after it at its node, and the least cost of it and all
+# those before. A new one has in their place the label that it lengthens, and its cheapest join.
 PARENT, JOINED = OLDER, FLOOR
+HEAD, TAIL, LAST, DUE = range(4)
 TOPS = 0x888_8888_8888_8888
 
 
 class Graph(NamedTuple):
-    """A step's duals, laid out for paths in one direction."""
+    """A step's duals and a type's resources, laid out for paths in one direction."""
 
     arc: Array  # [j, i]: the reduced cost from i to j
-    demand: Array
-    capacity: int
+    step: Array  # [j, i, resource]. The first resource orders the work, and is halved.
+    window: Array  # [j, resource, opens or closes]. None closes later than the depot's.
+    clock: int  # With windows and a duration, the last resource: which is the time. Or else -1.
     near: Array  # [j, word]: the bits of N(j)
     kept: Array  # [j, i, word]: ones over the remainders that the arc remembers
     numerators: Array  # [j, word]
@@ -470,11 +637,17 @@ class Graph(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """The labels of the other direction, by node and then by load, with FLOOR in that order."""
+    """The labels of the other direction, by node and then by USED, with FLOOR in that order."""
 
     rows: Array
-    load: Array
+    used: Array
     start: Array  # [j]: where those at j begin
+
+
+def columns(graph: Graph) -> tuple[int, int]:
+    """Where the remainders begin, and the memory. With a clock, the hurry comes just before."""
+    state = USED + graph.step.shape[2] + (graph.clock >= 0)
+    return state, state + graph.kept.shape[2]
 
 
 def charge(graph: Graph, j: int, word: int, tops: int) -> int:
@@ -486,33 +659,65 @@ def charge(graph: Graph, j: int, word: int, tops: int) -> int:
     return total
 
 
-def lengthen(graph: Graph, old: Array, j: int, new: Array) -> None:
-    """Add the arc to j and the visit. A remainder that reaches its denominator costs the dual."""
-    i, memory = old[NODE], STATE + graph.kept.shape[2]
-    new[NODE], new[LOAD], new[COST] = j, old[LOAD] + graph.demand[j], old[COST] + graph.arc[j, i]
-    for word in range(memory - STATE):
-        state = (old[STATE + word] & graph.kept[j, i, word]) + graph.numerators[j, word]
-        full = (state + TOPS - graph.denominators[j, word]) & TOPS
-        new[STATE + word] = state - (graph.denominators[j, word] & (full >> 3) * 15)
+def lengthen(graph: Graph, old: Array, j: int, new: Array) -> bool:
+    """Add the arc to j and the visit, if the resources allow it (Lemmas 16 and 17)."""
+    i, (state, memory) = old[NODE], columns(graph)
+    for r in range(graph.step.shape[2]):
+        new[USED + r] = max(old[USED + r] + graph.step[j, i, r], graph.window[j, r, 0])
+        if new[USED + r] > graph.window[j, r, 1]:
+            return False
+    if graph.clock >= 0:
+        duration, hurry = state - 2, state - 1
+        new[hurry] = max(old[hurry], new[duration] - graph.window[j, graph.clock, 1])
+        new[duration] = max(new[duration], new[USED + graph.clock] + new[hurry])
+        if new[duration] > graph.window[j, duration - USED, 1]:
+            return False
+    new[NODE], new[COST] = j, old[COST] + graph.arc[j, i]
+    for word in range(memory - state):  # A remainder that reaches its denominator costs the dual.
+        sums = (old[state + word] & graph.kept[j, i, word]) + graph.numerators[j, word]
+        full = (sums + TOPS - graph.denominators[j, word]) & TOPS
+        new[state + word] = sums - (graph.denominators[j, word] & (full >> 3) * 15)
         new[COST] += charge(graph, j, word, full)
     for word in range(len(old) - memory):
         new[memory + word] = old[memory + word] & graph.near[j, word]
     new[memory + j // 62] |= int(j > 0) << j % 62
+    return True
 
 
 def dominates(graph: Graph, old: Array, new: Array) -> bool:
     """Lemma 9, for two labels at one node."""
-    lead, memory = new[COST] - old[COST], STATE + graph.kept.shape[2]
-    if lead < 0 or old[LOAD] > new[LOAD]:
+    lead, (state, memory) = new[COST] - old[COST], columns(graph)
+    if lead < 0 or old[USED] > new[USED]:
         return False
     for column in range(memory, len(old)):
         if old[column] & ~new[column]:
             return False
-    for column in range(STATE, memory):
-        lead -= charge(graph, new[NODE], column - STATE, ~((new[column] | TOPS) - old[column]))
+    for column in range(USED + 1, state):
+        if old[column] > new[column]:
+            return False
+    for column in range(state, memory):
+        lead -= charge(graph, new[NODE], column - state, ~((new[column] | TOPS) - old[column]))
         if lead < 0:
             return False
     return True
+
+
+def meets(graph: Graph, old: Array, j: int, end: Array) -> bool:
+    """Lemmas 10 and 17: do this label, the arc to j and the end make an ng-route?"""
+    i, (state, memory) = old[NODE], columns(graph)
+    for column in range(memory, len(old)):
+        if old[column] & end[column]:
+            return False
+    for r in range(graph.step.shape[2]):
+        if old[USED + r] + graph.step[j, i, r] > graph.window[0, r, 1] - end[USED + r]:
+            return False
+    if graph.clock < 0:
+        return True
+    clock, duration, hurry = USED + graph.clock, state - 2, state - 1
+    step, horizon = graph.step[j, i, graph.clock], graph.window[0, graph.clock, 1]
+    earliest_return = max(old[clock] + step + end[duration], horizon + end[hurry])
+    latest_start = min(-old[hurry], horizon - end[clock] - step - old[duration])
+    return earliest_return - latest_start <= graph.window[0, duration - USED, 1]
 
 
 def join(graph: Graph, old: Array, j: int, ends: Ends, limit: int) -> int:
@@ -520,97 +725,121 @@ def join(graph: Graph, old: Array, j: int, ends: Ends, limit: int) -> int:
 
     Below a limit of 0 it finds the cheapest. Below a gap, which is positive, any will do.
     """
-    i, memory, first, k = old[NODE], STATE + graph.kept.shape[2], ends.start[j], ends.start[j + 1]
+    i, (state, memory), first, k = old[NODE], columns(graph), ends.start[j], ends.start[j + 1]
     cost, least = old[COST] + graph.arc[j, i], limit
-    if k > first and cost + ends.rows[k - 1, FLOOR] < least:  # Then pass over those too heavy.
-        k = first + np.searchsorted(ends.load[first:k], graph.capacity - old[LOAD] + 1)
+    if k > first and cost + ends.rows[k - 1, FLOOR] < least:  # Then pass over those that need more.
+        left = graph.window[0, 0, 1] - old[USED] - graph.step[j, i, 0]
+        k = first + np.searchsorted(ends.used[first:k], left + 1)
     while k > first and cost + ends.rows[k - 1, FLOOR] < least and (limit == 0 or least == limit):
         k -= 1
-        total = cost + ends.rows[k, COST]
-        for column in range(memory, len(old)):
-            if total < least and old[column] & ends.rows[k, column]:
-                total = least
-        for word in range(memory - STATE):
-            if total < least:
-                state = (old[STATE + word] & graph.kept[j, i, word]) + ends.rows[k, STATE + word]
-                total += charge(graph, j, word, state + TOPS - graph.denominators[j, word])
-        least = min(least, total)
+        joined = cost + ends.rows[k, COST]
+        if joined < least and meets(graph, old, j, ends.rows[k]):
+            for word in range(memory - state):
+                if joined < least:
+                    sums = (old[state + word] & graph.kept[j, i, word]) + ends.rows[k, state + word]
+                    joined += charge(graph, j, word, sums + TOPS - graph.denominators[j, word])
+            least = min(least, joined)
     return least
 
 
 def advance(
-    graph: Graph, rows: Array, tried: Array, front: int, ends: Ends, limit: int, new: Array
-) -> int:
-    """Lengthen labels by one arc, in each way that may be kept. Returns how many are ``new``.
+    graph: Graph, rows: Array, queues: Array, fronts: tuple, ends: Ends, limit: int, new: Array
+) -> tuple[int, int]:
+    """Lengthen labels along arcs. Returns how many are ``new``, and how many arcs are done.
 
-    Without ends, that is within the first half (Lemma 11). With ends, the label must join one below
-    the limit (Lemma 12). ``tried[j]`` counts the labels that are done for j. The rest wait for
-    another call if they would weigh more than ``front``, or if ``new`` might be full.
+    With ends, a label must join one below the limit (Lemma 12). A queue is an arc's head and tail,
+    the last label that is done for it, and what the next would use. Past ``front`` that one holds
+    up its queue, and past ``most`` it is dropped. All wait once ``new`` might be full.
     """
-    made, memory = 0, STATE + graph.kept.shape[2]
-    for j, demand in enumerate(graph.demand):
-        k, stop = tried[j], min(len(rows), tried[j] + len(new) // len(tried))
-        while k < stop and rows[k, LOAD] + demand <= front:
-            old, k = rows[k], k + 1
-            if graph.arc[j, old[NODE]] == DEAD or old[memory + j // 62] >> j % 62 & 1:
-                continue
-            if len(ends.rows):  # An end holds the demand of j, so this checks the capacity too.
-                new[made, JOINED] = join(graph, old, j, ends, limit)
-                wanted = new[made, JOINED] < limit
-            else:
-                wanted = 2 * old[LOAD] + demand <= graph.capacity
-            if wanted:
-                lengthen(graph, old, j, new[made])
-                new[made, PARENT], made = k - 1, made + 1
-        tried[j] = k
-    return made
+    made, tries, memory, (front, most) = 0, 0, columns(graph)[1], fronts
+    for done, queue in enumerate(queues):
+        j, i, queue[DUE] = queue[HEAD], queue[TAIL], WIDEST
+        step, opens, closes = graph.step[j, i, 0], graph.window[j, 0, 0], graph.window[j, 0, 1]
+        while rows[queue[LAST], NEWER] > 0:
+            k = rows[queue[LAST], NEWER]
+            old, used = rows[k], max(rows[k, USED] + step, opens)
+            if used <= min(most, closes) and not old[memory + j // 62] >> j % 62 & 1:
+                if used > front:
+                    queue[DUE] = used
+                    break
+                if tries == len(new):
+                    return made, done
+                tries, new[made, JOINED] = tries + 1, -WIDEST
+                if len(ends.rows):
+                    new[made, JOINED] = join(graph, old, j, ends, limit)
+                if new[made, JOINED] < limit and lengthen(graph, old, j, new[made]):
+                    new[made, PARENT], made = k, made + 1
+            queue[LAST] = k
+    return made, len(queues)
 
 
 def sift(graph: Graph, new: Array, rows: Array, count: int, newest: Array) -> int:
     """Add to the first ``count`` rows each new label at a customer that none of them dominates."""
     for label in new:
         k = last = newest[label[NODE]]
-        while k and rows[k, FLOOR] <= label[COST] and not dominates(graph, rows[k], label):
+        while rows[k, FLOOR] <= label[COST] and not dominates(graph, rows[k], label):
             k = rows[k, OLDER]
-        if label[NODE] and not (k and dominates(graph, rows[k], label)):
-            label[OLDER] = last
-            label[FLOOR] = min(label[COST], rows[last, FLOOR]) if last else label[COST]
+        if label[NODE] and rows[k, FLOOR] > label[COST]:
+            label[OLDER], label[FLOOR], label[NEWER] = last, min(label[COST], rows[last, FLOOR]), 0
             for column in range(len(label)):
                 rows[count, column] = label[column]
-            newest[label[NODE]], count = count, count + 1
+            rows[last, NEWER] = newest[label[NODE]] = count
+            count += 1
     return count
 
 
 class Labels:
-    """The labels of one direction. The first is the empty path."""
+    """The labels of one direction. A row for each node heads its chain. Next is the empty path."""
 
     def __init__(self, graph: Graph, work: Work):
-        self.graph, self.work, self.size = graph, work, len(graph.demand)
-        self.rows = self.room = work.table(1, STATE + graph.kept.shape[2] + graph.near.shape[1])
-        self.newest = work.table(self.size)
+        self.graph, self.work, self.size = graph, work, len(graph.arc)
+        state, memory = columns(graph)
+        self.rows = self.room = work.table(self.size + 1, memory + graph.near.shape[1])
+        self.rows[: self.size, FLOOR], self.rows[0, NEWER] = WIDEST, self.size
+        if graph.clock >= 0:  # The empty path may leave as late as the depot's window allows.
+            self.rows[-1, state - 1] = -graph.window[0, graph.clock, 1]
+        self.newest = np.arange(self.size)
         self.used = np.zeros((self.size, self.size), np.bool_)  # [i, j]
+        self.arcs = np.argwhere(graph.arc != DEAD)
+        self.horizon = int(graph.window[0, 0, 1])
+        self.shortest = int(graph.step[*self.arcs.T, 0].min(initial=self.horizon))
+        self.restart()
 
-    def onward(self, ends: Ends, limit: int, stride: int = BIG) -> Iterator[Array]:
-        """Yield, in batches, what ``advance`` makes of all rows, also those added meanwhile."""
-        tried, front = self.work.table(self.size), 0
-        while (behind := tried < len(self.rows)).any():
-            lightest = (self.rows[tried[behind], LOAD] + self.graph.demand[behind]).min()
-            front = max(front, int(lightest) + stride)
+    def restart(self) -> None:
+        self.queues = np.ascontiguousarray(self.arcs[:, [0, 1, 1, 1]])
+        self.front = self.due = 0  # About the least that a label to come uses, or WIDEST if none.
+
+    def replace(self, labels: Array) -> None:
+        """Start again from other labels, which are in the order of their nodes."""
+        self.rows = np.concatenate([self.rows[: self.size], labels])
+        places, nodes = np.arange(self.size, len(self.rows)), labels[:, NODE]
+        self.rows[:, NEWER] = 0
+        self.rows[np.where(np.diff(nodes, prepend=-1), nodes, places - 1), NEWER] = places
+        self.restart()
+
+    def onward(self, ends: Ends, limit: int, fronts: tuple = (WIDEST, WIDEST)) -> Iterator[Array]:
+        """Yield, in batches, what ``advance`` makes in one pass over the arcs."""
+        queues = self.queues
+        while len(queues):
             # A label may meet all others and all ends. Take few enough to keep an eye on the clock.
-            count = (10**9 if self.work.fast() else 10**4) // (len(self.rows) + len(ends.rows))
-            count = min(count, 2**16 // self.size, len(self.rows)) + 1
-            new = self.work.table(count * self.size, self.rows.shape[1], fill=np.empty)
-            made = self.work.run(advance, self.graph, self.rows, tried, front, ends, limit, new)
+            count = (10**11 if self.work.fast() else 10**5) // (len(self.rows) + len(ends.rows))
+            count = min(count, 2**16, len(self.rows) * self.size) + 1
+            new = self.work.table(count, self.rows.shape[1], fill=np.empty)
+            made, done = self.work.run(
+                advance, self.graph, self.rows, queues, fronts, ends, limit, new
+            )
+            queues = queues[done:]
             yield new[:made]
 
-    def grow(self, ends: Ends | None = None, gap: int = 0) -> "Labels":
-        """Lemma 11: make the first half. Given ends, Lemma 12: go on, and mark the arcs used.
+    def sweep(self, most: int, ends: Ends | None = None, gap: int = 0) -> None:
+        """Move the front on, to at most ``most``. Given ends, Lemma 12: mark the arcs used.
 
-        Light and cheap labels come first, which saves work but proves nothing.
+        Labels that use little and cost little come first, which saves work but proves nothing.
         """
-        halves = Ends(self.rows[:0], self.newest, self.newest) if ends is None else ends
-        for new in self.onward(halves, gap, self.graph.capacity // 32):
-            if ends is not None:
+        self.front = min(most, max(self.front, self.due + self.horizon // 32))
+        before, none = len(self.rows), Ends(self.rows[:0], self.newest, self.newest)
+        for new in self.onward(ends or none, gap, (self.front, most)):
+            if ends:
                 self.used[self.rows[new[:, PARENT], NODE], new[:, NODE]] = True
             if (count := len(self.rows)) + len(new) > len(self.room):
                 self.room = self.work.table(2 * count + len(new), new.shape[1])
@@ -619,18 +848,65 @@ class Labels:
             made = self.work.run(sift, self.graph, new, self.room, count, self.newest)
             self.rows = self.room[:made]
             fits(np.abs(self.rows[count:, COST]).max(initial=0))
-            self.work.limits.hold("labels", made)
-        return self
+            self.work.limits.hold("labels", made - self.size)
+        fresh = int(self.rows[before:, USED].min(initial=WIDEST)) + self.shortest
+        self.due = min(fresh, int(self.queues[:, DUE].min(initial=WIDEST)))
+        self.front = most if self.due == WIDEST else self.front
+
+    def complete(self, ends: Ends, gap: int) -> None:
+        """Lemma 12: go on past the first half."""
+        self.restart()
+        while self.due < WIDEST:
+            self.sweep(self.horizon, ends, gap)
 
     def ends(self) -> Ends:
-        rows = self.rows[np.lexsort((self.rows[:, LOAD], self.rows[:, NODE]))]
+        rows = self.rows[self.size :]
+        rows = rows[np.lexsort((rows[:, USED], rows[:, NODE]))]
         start = np.searchsorted(rows[:, NODE], np.arange(self.size + 1))
         for part in np.split(rows, start[1:-1]):
             part[:, FLOOR] = np.minimum.accumulate(part[:, COST])
-        return Ends(rows, rows[:, LOAD].copy(), start)
+        return Ends(rows, rows[:, USED].copy(), start)
 
 
-def graph_of(step: Step, arc: Array, problem: Problem, work: Work) -> Graph:
+def first_halves(graph: Graph, work: Work) -> tuple[Labels, Labels]:
+    """Lemma 11: label both ways until the fronts meet. The side with fewer labels goes on."""
+    window = graph.window[0, :, 1:] - graph.window[:, :, ::-1]
+    arc, step = graph.arc.T.copy(), graph.step.transpose(1, 0, 2).copy()
+    mirror = graph._replace(arc=arc, step=step, window=np.ascontiguousarray(window))
+    forward = Labels(graph, work)
+    if all(map(np.array_equal, graph[:3], mirror[:3])):
+        while forward.due < WIDEST:
+            forward.sweep(forward.horizon // 2)
+        return forward, forward
+    backward = Labels(mirror, work)
+    while busy := [each for each in (forward, backward) if each.due < WIDEST]:
+        labels = min(busy, key=lambda each: len(each.rows))
+        labels.sweep(labels.horizon - (backward if labels is forward else forward).front)
+    return forward, backward
+
+
+def with_resources(graph: Graph, resources: list[Resource], step: Step, loaded: bool) -> Graph:
+    """Lay out a type's resources. The load stays at 0 unless ``loaded``."""
+    windows = any(each.name == "time" for each in resources)
+
+    def stops_allowed(resource: Resource) -> float:
+        """A rough guess, as any resource would do. Windows count for more than their horizon."""
+        name, added, _, closes = resource
+        if (name == "load" and step.relaxed) or (name == "duration" and windows):
+            return math.inf
+        typical = np.where(np.eye(len(added)), np.inf, added).min(axis=0).mean()
+        return float(closes[0]) / (typical + 1e-9) / (4 if name == "time" else 1)
+
+    first = min(resources, key=stops_allowed)
+    resources = [first, *(each for each in resources if each is not first)]
+    names = [each.name for each in resources]
+    steps = np.stack([each.step.T * (loaded or each.name != "load") for each in resources], axis=2)
+    window = np.stack([np.column_stack(each[2:]) for each in resources], axis=1)
+    clock = names.index("time") if windows and "duration" in names else -1
+    return graph._replace(step=np.ascontiguousarray(steps), window=window, clock=clock)
+
+
+def graph_of(step: Step, problem: Problem, work: Work) -> Graph:
     """Lay out the memories. Rank-1 cuts that have no node in common share their four bits."""
     size, placed = problem.size, []
     near = work.table(size, size // 62 + 1)
@@ -657,34 +933,40 @@ def graph_of(step: Step, arc: Array, problem: Problem, work: Work) -> Graph:
         numerators[row.customers, word] += row.numerators << shift
         denominators[holders, word] -= (8 - row.denominator) << shift
         duals[holders, word, (8 << shift) % 67] = dual
-    demand = np.array(problem.demand, np.int64)
-    return Graph(arc, demand, problem.capacity, near, kept, numerators, denominators, duals)
+    return Graph(near[:0], near[:0], near[:0], -1, near, kept, numerators, denominators, duals)
 
 
 def by_routes(step: Step, arcs: Arcs, problem: Problem, target: int, work: Work) -> tuple[int, Any]:
     """Lemma 8: the bound from ng-routes, and the arcs that stay or the list."""
-    reduced = np.full((problem.size, problem.size), DEAD, np.int64)
-    reduced[arcs.tail, arcs.head] = reduced_arcs(step, arcs, target, work)
-    graph = graph_of(step, reduced.T.copy(), problem, work)
-    forward = backward = Labels(graph, work).grow()
-    if not np.array_equal(reduced, reduced.T):
-        backward = Labels(graph._replace(arc=reduced), work).grow()
-    ends = backward.ends()
-    least = min(new[:, JOINED].min(initial=0) for new in forward.onward(ends, 0))
+    reduced, memories = reduced_arcs(step, arcs, target, work), graph_of(step, problem, work)
+    halves, least = [], 0
+    for number, resources in enumerate(problem.resources):
+        arc, own = work.table(problem.size, problem.size) + DEAD, arcs.vehicle == number
+        arc[arcs.head[own], arcs.tail[own]] = reduced[own]
+        graph = with_resources(memories._replace(arc=arc), resources, step, not step.relaxed)
+        forward, backward = first_halves(graph, work)
+        halves.append((forward, backward, ends := backward.ends()))
+        work.limits.hold("labels", sum(len(each[0].rows) - problem.size for each in halves))
+        forward.restart()
+        least = min([least, *(new[:, JOINED].min(initial=0) for new in forward.onward(ends, 0))])
     bound = step.value + problem.most * int(least)
     if not (gap := gap_of(bound, target)):
         return bound, arcs
-    if backward is not forward:
-        backward.grow(forward.ends(), gap)
-    forward.grow(ends, gap)
-    staying = forward.used | backward.used.T
-    arcs = only(arcs, staying[arcs.tail, arcs.head])
-    if step.kind == "routes":
-        return bound, arcs
-    # A path that repeats no customer is a label that forgets none.
-    graph = graph._replace(arc=np.where(staying.T, graph.arc, DEAD).copy(), near=graph.near | -1)
-    listed = list_routes(step, Labels(graph, work), backward.ends(), arcs, gap, work)
-    return bound, only(listed, reduced_entries(step, listed, work) < gap)
+    left: list[Any] = []
+    for number, resources in enumerate(problem.resources):
+        forward, backward, ends = halves.pop(0)
+        if backward is not forward:
+            backward.complete(forward.ends(), gap)
+        forward.complete(ends, gap)
+        staying = forward.used | backward.used.T
+        left.append(only(arcs, (arcs.vehicle == number) & staying[arcs.tail, arcs.head]))
+        if step.kind == "list":
+            # A path that repeats no customer is a label that forgets none.
+            arc, near = np.where(staying.T, forward.graph.arc, DEAD).copy(), memories.near | -1
+            graph = with_resources(memories._replace(arc=arc, near=near), resources, step, True)
+            listed = list_routes(step, Labels(graph, work), backward.ends(), left[-1], gap)
+            left[-1] = only(listed, reduced_entries(step, listed, work) < gap)
+    return bound, stacked(left)
 
 
 # Lists.
@@ -696,20 +978,22 @@ class Listed(NamedTuple):
     costs: Array
     crossings: Array  # [entry, branch], for the branches above the step that made the list
     sets: Array  # [entry, word]: a bit for each customer
+    vehicle: Array
 
 
-def list_routes(step: Step, paths: Labels, ends: Ends, arcs: Arcs, gap: int, work: Work) -> Listed:
-    """Lemma 13: the cheapest route of each signature that may be below the gap, shortest first."""
-    fits(paths.size * int(arcs.cost.max(initial=0)))
-    cost, inside = work.table(paths.size, paths.size), work.table(paths.size, len(step.branches))
+def list_routes(step: Step, paths: Labels, ends: Ends, arcs: Arcs, gap: int) -> Listed:
+    """Lemma 13: one type's cheapest route of each signature that may be below the gap."""
+    work, size, vehicle = paths.work, paths.size, arcs.vehicle.max(initial=0)
+    fits(size * int(arcs.cost.max(initial=0)))
+    cost, inside = work.table(size, size), work.table(size, len(step.branches))
     cost[arcs.tail, arcs.head] = arcs.cost
     for depth, (row, _) in enumerate(step.branches):
-        inside[:, depth] = row.sets[0]
+        inside[:, depth] = row.sets[0] & counted(row, vehicle)
     sums = work.table(1, 1 + len(step.branches))  # of each path: its cost, and its crossings
     routes: list[Listed] = []
-    made, memory, width = 0, STATE + paths.graph.kept.shape[2], paths.rows.nbytes + sums.nbytes
-    while len(paths.rows):
-        batches, held = [], sum(len(each.costs) for each in routes)
+    made, (state, memory), width = 0, columns(paths.graph), paths.rows[0].nbytes + sums.nbytes
+    while len(sums):  # Each round adds one arc.
+        batches, held = [paths.rows[:0]], sum(len(each.costs) for each in routes)
         for new in paths.onward(ends, gap):
             batches.append(new.copy())
             work.limits.hold("paths", made := made + len(new))
@@ -717,16 +1001,29 @@ def list_routes(step: Step, paths: Labels, ends: Ends, arcs: Arcs, gap: int, wor
         new = np.concatenate(batches)
         fits(np.abs(new[:, COST]).max(initial=0))
         i, j = paths.rows[new[:, PARENT], NODE], new[:, NODE]
-        sums = sums[new[:, PARENT]] + np.column_stack([cost[i, j], inside[i] ^ inside[j]])
-        keys = [*new.T[memory:], *sums.T[1:], j]
-        order = np.lexsort([sums[:, 0], *keys])
-        cheapest = np.arange(len(new)) == 0
-        for key in keys:
-            cheapest[1:] |= np.diff(key[order]) != 0
-        home, away = order[cheapest & (j[order] == 0)], order[cheapest & (j[order] > 0)]
-        routes.append(Listed(sums[home, 0], sums[home, 1:], new[home, memory:]))
-        paths.rows, sums = new.take(away, axis=0), sums.take(away, axis=0)
-    return Listed(*map(np.concatenate, zip(*routes, strict=True)))
+        sums = sums[new[:, PARENT] - size] + np.column_stack([cost[i, j], inside[i] ^ inside[j]])
+        used = new[:, USED:state] * (j > 0)[:, None]  # At home only the cost matters.
+        best = undominated([*new.T[memory:], *sums.T[1:], j], sums[:, 0], used, work)
+        home, away = best[j[best] == 0], best[j[best] > 0]
+        routes.append(Listed(sums[home, 0], sums[home, 1:], new[home, memory:], j[home] + vehicle))
+        paths.replace(new.take(away, axis=0))
+        sums = sums.take(away, axis=0)
+    return stacked(routes)
+
+
+def undominated(keys: list[Array], cost: Array, used: Array, work: Work) -> Array:
+    """The paths, by their keys, but for those that one with equal keys beats in cost and use."""
+    order = np.lexsort([cost, *keys])
+    starts = np.arange(len(order)) == 0
+    for key in keys:
+        starts[1:] |= np.diff(key[order]) != 0
+    group, left, kept = starts.cumsum(), np.arange(len(order)), np.zeros_like(starts)
+    while len(left):
+        work.tick()
+        cheapest, uses = np.diff(group[left], prepend=0) > 0, used[order[left]]
+        kept[left[cheapest]] = True
+        left = left[(uses < uses[cheapest][cheapest.cumsum() - 1]).any(axis=1)]
+    return order[kept]
 
 
 def reduced_entries(step: Step, listed: Listed, work: Work) -> Array:
@@ -747,7 +1044,9 @@ def reduced_entries(step: Step, listed: Listed, work: Work) -> Array:
         for row, dual in rows:
             work.tick()
             if row.sets:
-                part -= visits[row.sets[0]].any(axis=0) * np.int64(2 * row.sign * dual)
+                visiting = visits[row.sets[0]].any(axis=0)
+                visiting &= counted(row, listed.vehicle[first : first + 20_000])
+                part -= visiting * np.int64(2 * row.sign * dual)
             else:
                 shares = visits[row.customers] * row.numerators.astype(np.int8)[:, None]
                 part += shares.sum(axis=0, dtype=np.int64) // row.denominator * dual
@@ -823,14 +1122,18 @@ def follow(proof: Any, problem: Problem, claim: Fraction | None, work: Work) -> 
             if branch is None:
                 require(left is None, f"it has no branch and is not closed: {shortfall}")
                 continue
-            customers, at_most = fields(branch, "its branch", "customers at_most")
+            optional = "types" * (problem.version > 1)
+            customers, at_most = fields(branch, "its branch", "customers at_most", optional)
             sets = (problem.marks(problem.nodes(customers, "the branch's customers")),)
+            types = problem.types(branch["types"], "a type") if "types" in branch else None
             twice = 2 * whole(at_most, "at_most")
             if steps and left is not None:
                 held += sum(part.nbytes for part in left)
             work.limits.hold("memory", (held := held + problem.size) // 10**6)
-            waiting.append((depth + 1, [Row("branch", 1, twice + 2, sets)], left, held))
-            waiting.append((depth + 1, [Row("branch", -1, -twice, sets)], left, held))
+            waiting.append(
+                (depth + 1, [Row("branch", 1, twice + 2, sets, types=types)], left, held)
+            )
+            waiting.append((depth + 1, [Row("branch", -1, -twice, sets, types=types)], left, held))
     require(not waiting, f"node {len(tree)} is missing, so the tree leaves a case out")
 
 
@@ -871,16 +1174,19 @@ def check(
     try:
         parsed = read(certificate, work.limits)
         version = parsed.get("format") if type(parsed) is dict else None
-        expect(type(version) is int and version == 1, 'it must be an object with "format": 1')
-        keys = "format instance lower_bound routes proof"
-        _, instance, bound, routes, proof = fields(parsed, "it", keys)
-        problem = Problem(instance, work)
+        known = type(version) is int and version in (1, 2)
+        expect(known, 'it must be an object with "format": 1 or 2')
+        keys = "format instance lower_bound routes proof" + " route_types" * (version == 2)
+        _, instance, bound, routes, proof, *types = fields(parsed, "it", keys)
+        problem = Problem(instance, work, version)
         number = type(bound) in (int, Decimal)
         expect(number or bound == "infinity", 'lower_bound must be a number or "infinity"')
         claim, cost = Fraction(bound) if number else None, None
         if routes is not None:
             with at("the plan"):
-                cost = problem.cost_of(routes)
+                cost = problem.cost_of(
+                    routes, types[0] if types else [0] * len(items(routes, "routes"))
+                )
                 below = f"it costs {written(cost)}, which is less than the lower bound"
                 require(claim is not None and claim <= cost, below)
         if not problem.hopeless and (claim is None or claim > 0):
@@ -933,7 +1239,7 @@ def compiled() -> dict[Callable, Any]:
     except ImportError:
         return {}
     options = {"_nrt": False, "error_model": "numpy"}  # They allocate nothing: count no references.
-    for part in (charge, lengthen, dominates, join):
+    for part in (columns, charge, lengthen, dominates, meets, join):
         numba.extending.register_jitable(forceinline=True, **options)(part)
     loops: dict = {loop: numba.njit(nogil=True, **options)(loop) for loop in (advance, sift)}
     versions = __name__, sys.version, numba.__version__, np.__version__

@@ -1,7 +1,6 @@
 """Checking a certificate, and that the instance in it is the user's own."""
 
 import dataclasses
-import math
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -13,8 +12,19 @@ from typing import Any
 
 from ..certificates import FalseStep, Limits, Refusal, checker
 from ..core import InputError, Instance
-from ..core.loads import counted_loads
 from ..core.text import count, plain_number
+from ..models.counted import counted_instance
+
+_OF_A_TYPE = {
+    "count": "number of vehicles",
+    "capacity": "capacity",
+    "fixed_cost": "fixed cost",
+    "distance_cost": "cost per distance",
+    "max_stops": "limit on stops",
+    "max_distance": "limit on distance",
+    "max_duration": "limit on duration",
+}
+_OF_A_NODE = {"opens": "opening time", "closes": "closing time", "service": "service time"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -104,9 +114,10 @@ def _stated_instance(path: Path, limits: Limits) -> dict[str, Any] | None:
     """Return the file's instance, well formed. With None, the checker will say what is amiss."""
     try:
         parsed = checker.read(path, limits)
-        if not (isinstance(parsed, dict) and parsed.get("format") == 1 and "instance" in parsed):
+        version = parsed.get("format") if isinstance(parsed, dict) else None
+        if version not in (1, 2) or "instance" not in parsed:
             return None
-        checker.Problem(parsed["instance"], checker.Work(limits))
+        checker.Problem(parsed["instance"], checker.Work(limits), version)
     except MemoryError:
         return None
     return parsed["instance"]
@@ -121,54 +132,87 @@ def _mismatch(instance: Instance, stated: dict[str, Any]) -> Verification | None
 
 def _differences(instance: Instance, stated: dict[str, Any]) -> Iterator[str]:
     """Yield a sentence for each part that differs, with the first place where it does."""
-    if (customers := len(stated["demands"]) - 1) != instance.customers:
+    theirs = stated if "types" in stated else checker.with_types(stated)
+    if (depots := theirs["depots"]) != instance.depots:
+        yield f"It has {count(depots, 'depot')}, and yours has {instance.depots:,}."
+        return
+    if (customers := len(theirs["demands"]) - depots) != instance.customers:
         yield f"It has {count(customers, 'customer')}, and yours has {instance.customers:,}."
         return
-    theirs, ours = _fleet(**stated["fleet"]), _fleet(instance.fleet.rule, instance.fleet.vehicles)
-    if theirs != ours:
-        yield f"Its fleet is {theirs}, and yours is {ours}."
-    demands, capacity = counted_loads(instance.demands, instance.capacity)
-    if Fraction(stated["capacity"]) != capacity:
-        yield f"Its capacity is {stated['capacity']}, and yours is {checker.written(capacity)}."
-    if nodes := [i for i, demand in enumerate(stated["demands"]) if Fraction(demand) != demands[i]]:
-        yield (
-            f"Its demand of customer {instance.label(nodes[0])} is {stated['demands'][nodes[0]]}, "
-            f"and yours is {checker.written(demands[nodes[0]])}{_more(len(nodes) - 1)}."
-        )
-    roads = _other_roads(instance, stated["distances"])
-    if road := next(roads, None):
-        theirs = _length(stated["distances"][road[0]][road[1]])
-        ours = _length(plain_number(instance.distances[road]))
-        yield (
-            f"Its road from {instance.label(road[0])} to {instance.label(road[1])} is {theirs}, "
-            f"and yours is {ours}{_more(sum(1 for _ in roads))}."
-        )
+    ours = counted_instance(instance)
+    if theirs["fleet"] != ours["fleet"]:
+        yield f"Its fleet is {_fleet(**theirs['fleet'])}, and yours is {_fleet(**ours['fleet'])}."
+    yield from (other_types := list(_other_types(instance, theirs["types"], ours["types"])))
+    yield from _other_nodes(instance, "demand of customer", theirs["demands"], ours["demands"])
+    yield from (
+        roads := list(_other_arcs(instance, "road", theirs["distances"], ours["distances"]))
+    )
+    if ours["lengths"] and not other_types and not roads:
+        yield from _other_arcs(instance, "counted length", theirs["lengths"], ours["lengths"])
+    if theirs["times"] and ours["times"]:
+        for key, what in _OF_A_NODE.items():
+            yield from _other_nodes(
+                instance, f"{what} of", theirs["times"][key], ours["times"][key]
+            )
+        travel = theirs["times"]["travel"], ours["times"]["travel"]
+        yield from () if roads else _other_arcs(instance, "travel time", *travel)
+    elif ours["times"]:
+        yield "It has no times, and yours has."
+    elif theirs["times"]:
+        yield "It has times, and yours has no rule on time."
 
 
-def _other_roads(instance: Instance, rows: list[list[Any]]) -> Iterator[tuple[int, int]]:
-    """A distance is the same if it is the double itself, or the decimal that `repr` gives it."""
-    for i, row in enumerate(rows):
-        for j, (theirs, ours) in enumerate(zip(row, instance.distances[i].tolist(), strict=True)):
-            if theirs is None:
-                same = ours == math.inf
-            else:
-                same = (type(theirs) is int and theirs == ours) or theirs == Decimal(repr(ours))
-            if not same and i != j:
-                yield i, j
+def _other_types(instance: Instance, theirs: list[Any], ours: list[Any]) -> Iterator[str]:
+    if len(theirs) != len(ours):
+        yield f"It has {count(len(theirs), 'vehicle type')}, and yours has {len(ours):,}."
+        return
+    for kind, (their, our) in enumerate(zip(theirs, ours, strict=True)):
+        of = f" for {instance.vehicle_label(kind)}" if len(ours) > 1 else ""
+        if their["depot"] != our["depot"]:
+            depots = [instance.label(each["depot"]) for each in (their, our)]
+            yield _contrast(f"depot{of}", *depots)
+        for key, what in _OF_A_TYPE.items():
+            if not _same(their[key], our[key]):
+                yield _contrast(what + of, their[key], our[key])
+
+
+def _other_nodes(
+    instance: Instance, what: str, theirs: list[Any], ours: list[Any]
+) -> Iterator[str]:
+    nodes = [i for i, value in enumerate(theirs) if not _same(value, ours[i])]
+    for i in nodes[:1]:
+        yield _contrast(f"{what} {instance.label(i)}", theirs[i], ours[i], len(nodes) - 1)
+
+
+def _other_arcs(instance: Instance, what: str, theirs: list[Any], ours: list[Any]) -> Iterator[str]:
+    arcs = (
+        (i, j)
+        for i, row in enumerate(theirs)
+        for j, value in enumerate(row)
+        if i != j and not _same(value, ours[i][j])
+    )
+    if arc := next(arcs, None):
+        i, j = arc
+        values = ("closed" if each is None else each for each in (theirs[i][j], ours[i][j]))
+        place = f"{what} from {instance.label(i)} to {instance.label(j)}"
+        yield _contrast(place, next(values), next(values), sum(1 for _ in arcs))
+
+
+def _same(theirs: Any, ours: Any) -> bool:
+    """A double stands for the decimal that `repr` gives it."""
+    return theirs == (Decimal(repr(ours)) if type(ours) is float else ours)
+
+
+def _contrast(what: str, theirs: Any, ours: Any, others: int = 0) -> str:
+    theirs, ours = ("none" if each is None else each for each in (theirs, ours))
+    more = f" ({others:,} more {'differs' if others == 1 else 'differ'})" if others else ""
+    return f"Its {what} is {theirs}, and yours is {ours}{more}."
 
 
 def _fleet(rule: str, vehicles: int | None) -> str:
     if vehicles is None:
         return "free"
     return f"{'exactly' if rule == 'exact' else 'at most'} {count(vehicles, 'route')}"
-
-
-def _length(value: object) -> str:
-    return "closed" if value in (None, math.inf) else str(value)
-
-
-def _more(others: int) -> str:
-    return f" ({others:,} more {'differs' if others == 1 else 'differ'})" if others else ""
 
 
 def _nearest(value: Fraction | None) -> int | float | None:

@@ -153,7 +153,8 @@ FALSE = [
     ("comb", "proof cuts 2 teeth", [[0, 1, 2, 3]], "holds all nodes"),
 ]
 MALFORMED = [
-    ("format", 2, '"format": 1'),
+    ("format", 3, '"format": 1 or 2'),
+    ("format", 2, "route_types"),
     ("format", True, '"format": 1'),
     ("more", 0, "just the keys"),
     ("lower_bound", "42", "lower_bound must be"),

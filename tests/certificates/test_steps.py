@@ -1,13 +1,18 @@
 """Each kind of step against brute force: the same bound, and just the same arcs or list left."""
 
+import json
 import math
+import os
 import random
+from decimal import Decimal
 
 import numpy as np
 import pytest
 
 from routegap.certificates import checker
-from support.naive_certificates import Naive, arcs_of, rank_one_count
+from support.naive_certificates import Naive, rank_one_count
+
+RULED_CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "30"))
 
 
 @pytest.fixture(params=["plain", "compiled"])
@@ -68,6 +73,60 @@ def random_case(rng, spread):
     return instance, cuts, neighbours, active
 
 
+def ruled_case(rng):
+    """A plain case, whose first nodes become depots, with some of each rule."""
+    instance, cuts, neighbours, active = random_case(rng, 0)
+    depots, rows = rng.choice([1, 1, 2]), instance["distances"]
+    nodes = [0] * (depots - 1) + list(range(len(rows)))
+    size, symmetric = len(nodes), rng.random() < 0.3
+
+    def matrix(least, most):
+        drawn = [[rng.randint(least, most) for _ in nodes] for _ in nodes]
+        mirrored = [[drawn[min(i, j)][max(i, j)] for j in range(size)] for i in range(size)]
+        return mirrored if symmetric else drawn
+
+    def perhaps(value, chance):
+        return value if rng.random() < chance else None
+
+    opens = [rng.choice([0, rng.randint(0, 30 if i else 6)]) for i in nodes]
+    widths = [perhaps(rng.choice([0, 4, 12, 25]) if i else rng.randint(25, 45), 0.8) for i in nodes]
+    if rng.random() < 0.25:
+        opens, widths = [0] * size, [rng.choice([None, 24])] * size
+    times = {
+        "opens": opens,
+        "closes": [None if w is None else at + w for at, w in zip(opens, widths, strict=True)],
+        "service": [0 if symmetric else rng.choice([0, 1, 2.5]) for _ in nodes],
+        "travel": matrix(rng.choice([0, 3]), 9),
+    }
+    times = perhaps(times, 0.8)
+    types = [
+        {
+            "depot": rng.randrange(depots),
+            "count": perhaps(rng.randint(1, 3), 0.5 * bool(kind)),
+            "capacity": instance["capacity"] * (rng.randint(6, 10) if kind else 10) // 10,
+            "fixed_cost": rng.choice([0, 0, 7]),
+            "distance_cost": rng.choice([1, 1, 0.7]),
+            "max_stops": perhaps(rng.randint(2, 4), 0.4),
+            "max_distance": perhaps(rng.randint(12, 25), 0.3),
+            "max_duration": times and perhaps(rng.randint(15, 32), 0.6),
+        }
+        for kind in range(rng.choice([1, 1, 2, 3]))
+    ]
+    distances = [[rows[i][j] for j in nodes] for i in nodes]
+    distances[0] = rng.sample(distances[0], size) if depots > 1 else distances[0]
+    ruled = {
+        "distances": distances,
+        "demands": [instance["demands"][i] for i in nodes],
+        "fleet": instance["fleet"],
+        "depots": depots,
+        "types": types,
+        "lengths": matrix(0, 9),
+        "times": times,
+    }
+    cuts += [{"kind": "vehicles", "type": kind} for kind in range(len(types))]
+    return ruled, cuts, neighbours, active
+
+
 def random_step(rng, kind, naive):
     barred = {"arcs": "rank-1", "list": "comb", "scan": "comb"}.get(kind)
     usable = [index for index, cut in enumerate(naive.cuts) if cut["kind"] != barred]
@@ -84,34 +143,44 @@ def random_step(rng, kind, naive):
     }
     if kind == "arcs" and rng.random() < 0.5:
         step["potentials"] = [rng.randint(-9, 9) for _ in naive.nodes]
+    limited = all(each["max_stops"] for each in naive.instance["types"])  # Or routes have no end.
+    if kind in ("routes", "list") and limited and rng.random() < 0.7:
+        step["relaxed"] = True
     return step | ({"neighbourhood": 0} if kind in ("routes", "list") else {})
 
 
 def as_dict(left, size):
     if not isinstance(left, checker.Listed):
-        return {(i, j): cost for i, j, cost in np.transpose(left).tolist()}
+        return {(kind, i, j): cost for i, j, cost, kind in np.transpose(left).tolist()}
     entries = {
-        (frozenset(i for i in range(size) if words[i // 62] >> i % 62 & 1), tuple(counts)): cost
-        for cost, counts, words in zip(*(part.tolist() for part in left), strict=True)
+        (kind, frozenset(i for i in range(size) if words[i // 62] >> i % 62 & 1), (*counts,)): cost
+        for cost, counts, words, kind in zip(*(part.tolist() for part in left), strict=True)
     }
     assert len(entries) == len(left.costs)
     return entries
 
 
-def compare(seed):
+def compare(seed, version=1):
     """Take random steps down a path of the tree. Yields the kinds that narrowed, but not to nil."""
     rng = random.Random(seed)
-    instance, cuts, neighbours, active = random_case(rng, 130 if seed % 25 == 0 else 0)
+    spread = 130 if seed % 25 == 0 else 0
+    instance, cuts, neighbours, active = (
+        ruled_case(rng) if version == 2 else random_case(rng, spread)
+    )
     work = checker.Work(checker.Limits())
-    problem, naive = checker.Problem(instance, work), Naive(instance, cuts, 61)
+    problem = checker.Problem(json.loads(json.dumps(instance), parse_float=Decimal), work, version)
+    naive = Naive(instance, cuts, math.inf)
     rows, branches = checker.read_tables(cuts, [neighbours], problem, work), []
     left = problem.rounded(None, 0)[1]
     assert as_dict(left, problem.size) == naive.live
     for kind in [*some(rng, ["arcs", "routes", "routes"], 0), "list", "scan", "scan"]:
         if rng.random() < 0.5:
             customers, sign, side = some(rng, active), rng.choice([1, -1]), 2 * rng.randint(1, 2)
-            naive.branches.append((customers, sign, sign * side))
-            branches.append(checker.Row("branch", sign, sign * side, (problem.marks(customers),)))
+            typed = version == 2 and rng.random() < 0.5
+            types = some(rng, range(len(naive.counts))) if typed else None
+            naive.branches.append((customers, sign, sign * side, types))
+            sets = (problem.marks(customers),)
+            branches.append(checker.Row("branch", sign, sign * side, sets, types=types))
         step, before = random_step(rng, kind, naive), (naive.live, naive.listed)
         naive.target = 0
         # Try it once, to put the target where some arcs or routes go and others stay.
@@ -131,6 +200,12 @@ def test_each_step_gives_just_what_brute_force_gives(mode):
     seeds = range(60) if mode == "plain" else range(60, 260)
     narrowed = [kind for seed in seeds for kind in compare(seed)]
     assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > len(seeds) // 10
+
+
+def test_under_rules_each_step_gives_just_what_brute_force_gives(mode):
+    first = RULED_CASES * (mode == "compiled")
+    narrowed = [kind for seed in range(first, first + RULED_CASES) for kind in compare(seed, 2)]
+    assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > RULED_CASES // 10
 
 
 def check_labels(seed):
@@ -156,19 +231,18 @@ def check_labels(seed):
         problem.rounded(None, 0)[1],
     )
     reduced = np.full((6, 6), checker.DEAD)
-    reduced[arcs.tail, arcs.head] = checker.reduced_arcs(read, arcs, 61, work)
-    forward, backward = (
-        checker.Labels(checker.graph_of(read, arc.copy(), problem, work), work).grow()
-        for arc in (reduced.T, reduced)
-    )
-    labels = forward.grow(backward.ends(), checker.WIDEST).rows
-    unit = math.gcd(*instance["demands"])
-    for path in naive.routes(neighbours):
-        cost = sum(naive.reduced_arc(step, *arc) for arc in arcs_of(path)[:-1])
+    reduced[arcs.head, arcs.tail] = checker.reduced_arcs(read, arcs, 61, work)
+    graph = checker.graph_of(read, problem, work)._replace(arc=reduced)
+    graph = checker.with_resources(graph, problem.resources[0], read, True)
+    forward, backward = checker.first_halves(graph, work)
+    forward.complete(backward.ends(), checker.WIDEST)
+    labels = forward.ends().rows
+    for _, path, arcs in naive.routes(neighbours):
+        cost = sum(naive.reduced_arc(step, *arc) for arc in arcs[:-1])
         cost += sum(dual * rank_one_count(cuts[index], path) for index, dual in step["cuts"])
-        load = sum(instance["demands"][customer] for customer in path) // unit
+        used = sum(naive.demands[i] + naive.demands[j] for _, i, j in arcs[:-1])
         there = labels[labels[:, checker.NODE] == path[-1]]
-        assert there[there[:, checker.LOAD] <= load, checker.COST].min() <= cost, (seed, path)
+        assert there[there[:, checker.USED] <= used, checker.COST].min() <= cost, (seed, path)
 
 
 def test_each_path_has_a_label_as_light_and_as_cheap(mode):

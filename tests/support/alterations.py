@@ -13,6 +13,7 @@ import random
 from fractions import Fraction
 
 from routegap.certificates import Limits, Refusal, check
+from support.naive_certificates import allows, keeps_rules, roads_of, route_cost
 
 # Altered duals can make a cycle without load pay, and then labelling ends only at a limit.
 LIMITS = Limits(labels=5_000, paths=50_000, seconds=60)
@@ -22,7 +23,36 @@ JUNK += [0.5, 1.0, 1e308, 5e-324, math.nan, math.inf, 2**61, 2**63, -(2**63), 2*
 
 def exhaustive_optimum(instance):
     """The exact least cost of a plan, or infinity if there is none."""
-    return _optimum(json.dumps(instance))
+    return (_ruled_optimum if "types" in instance else _optimum)(json.dumps(instance))
+
+
+@functools.lru_cache(maxsize=256)
+def _ruled_optimum(text):
+    """By every order of every set, so for six customers or so."""
+    instance = json.loads(text)
+    roads, tours = roads_of(instance), {}
+    everyone = frozenset(range(1, len(instance["demands"]) - instance["depots"] + 1))
+    waiting = [(kind, (first,)) for kind in range(len(instance["types"])) for first in everyone]
+    while waiting:
+        kind, route = waiting.pop()
+        open_road = (kind, *(0, *route)[-2:]) in roads
+        if open_road and keeps_rules(instance, kind, (0, *route)):
+            key, cost = (kind, frozenset(route)), route_cost(instance, roads, kind, route)
+            tours[key] = min(cost, tours.get(key, math.inf))
+            waiting += [(kind, (*route, other)) for other in everyone - key[1]]
+
+    @functools.cache
+    def best(left, types):
+        if not left:
+            return 0 if allows(instance, types) else math.inf
+        options = [
+            cost + best(left - members, tuple(sorted([*types, kind])))
+            for (kind, members), cost in tours.items()
+            if min(left) in members and members <= left and cost < math.inf
+        ]
+        return min(options, default=math.inf)
+
+    return best(everyone, ())
 
 
 @functools.lru_cache(maxsize=256)
@@ -110,6 +140,7 @@ def a_step(rng, certificate):
         step["kind"] = rng.choice(["arcs", "routes", "list", "scan"])
         step.pop("potentials", None)
         step.pop("neighbourhood", None)
+        step.pop("relaxed", None)
         extra = {"neighbourhood": 0} if step["kind"] in ("routes", "list") else {}
         steps.insert(rng.randint(0, len(steps)), step | extra)
 
@@ -148,8 +179,54 @@ def a_demand(rng, certificate):
 
 def the_capacity(rng, certificate):
     instance = certificate["instance"]
-    more = instance["capacity"] + rng.choice(instance["demands"])
-    instance["capacity"] = rng.choice([more, moved(rng, instance["capacity"])])
+    holder = rng.choice(instance["types"]) if "types" in instance else instance
+    more = holder["capacity"] + rng.choice(instance["demands"])
+    holder["capacity"] = rng.choice([more, moved(rng, holder["capacity"])])
+
+
+def a_vehicle(rng, certificate):
+    vehicle = rng.choice(certificate["instance"]["types"])
+    key = rng.choice([key for key, value in vehicle.items() if value is not None])
+    vehicle[key] = rng.choice([None, 2 * vehicle[key], *[moved(rng, vehicle[key])] * 2])
+
+
+def the_types(rng, certificate):
+    types = certificate["instance"]["types"]
+    types.append(rng.choice(types) | {"depot": rng.randrange(certificate["instance"]["depots"])})
+    if rng.random() < 0.5:
+        rng.shuffle(types)
+
+
+def a_time_or_length(rng, certificate):
+    instance = certificate["instance"]
+    key = rng.choice([key for key in ("times", "lengths") if instance[key]])
+    if rng.random() < 0.1:
+        instance[key] = None
+    elif key == "times" and rng.random() < 0.6:
+        values = instance[key][rng.choice(["opens", "closes", "service"])]
+        node = rng.randrange(len(values))
+        values[node] = rng.choice([None, 0, moved(rng, values[node] or 1)])
+    else:
+        move_a_number(rng, instance[key])
+
+
+def a_type_row(rng, certificate):
+    proof, kinds = certificate["proof"], range(len(certificate["instance"]["types"]))
+    branches = [node["branch"] for node in proof["tree"] if node["branch"]]
+    row = rng.choice(branches + [cut for cut in proof["cuts"] if "type" in cut])
+    if "type" in row:
+        row["type"] = rng.choice(kinds)
+    elif row.pop("types", None) is None or rng.random() < 0.7:
+        row["types"] = rng.sample(kinds, rng.randint(0, len(kinds)))
+
+
+def a_relaxation(rng, certificate):
+    step = rng.choice([step for step in steps_of(certificate) if "neighbourhood" in step])
+    step["relaxed"] = not step.get("relaxed")
+
+
+def a_driver(rng, certificate):
+    move_a_number(rng, certificate["route_types"])
 
 
 def the_fleet(rng, certificate):
@@ -204,6 +281,8 @@ def the_structure(rng, certificate):
 OF_THE_CLAIM = [a_distance, a_demand, the_capacity, the_fleet, the_bound]
 OF_THE_PROOF = [a_dual, a_cut, a_neighbourhood, a_step, a_branch_left_out, a_branch, the_scale]
 KINDS = [*OF_THE_CLAIM, *OF_THE_PROOF, the_plan, a_type, the_structure]
+OF_THE_RULES = [a_vehicle, the_types, a_time_or_length]
+RULED_KINDS = [*KINDS, *OF_THE_RULES, a_type_row, a_relaxation, a_driver]
 
 
 def altered(certificate, seed):
@@ -213,17 +292,19 @@ def altered(certificate, seed):
     well. The plan is mostly dropped, or its cost alone would give a false claim away.
     """
     rng, original = random.Random(seed), json.dumps(certificate)
+    ruled = certificate["format"] == 2
+    of_the_claim = OF_THE_CLAIM + 2 * OF_THE_RULES * ruled
     while True:
-        changed, kind = json.loads(original), rng.choice(KINDS)
+        changed, kind = json.loads(original), rng.choice(RULED_KINDS if ruled else KINDS)
         try:
             if rng.random() < 0.5:
-                rng.choice(OF_THE_CLAIM)(rng, changed)
+                rng.choice(of_the_claim)(rng, changed)
             before = json.dumps(changed)
             kind(rng, changed)
         except (IndexError, TypeError, ValueError):  # It has no such part, such as a branch.
             continue
         if json.dumps(changed) != before:
-            if kind in OF_THE_CLAIM + OF_THE_PROOF and rng.random() < 0.8:
+            if kind not in (the_plan, a_driver, a_type, the_structure) and rng.random() < 0.8:
                 changed["routes"] = None
             return kind.__name__, changed
 

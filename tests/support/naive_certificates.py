@@ -7,7 +7,7 @@ from fractions import Fraction
 
 
 def exact(number):
-    return Fraction(str(number))
+    return number if type(number) is int else Fraction(str(number))
 
 
 def arcs_of(route):
@@ -29,37 +29,107 @@ def rank_one_count(cut, route, forgets=True):
     return sum(piece // cut["denominator"] for piece in pieces)
 
 
-class Naive:
-    """One node of a proof, for an instance in whole numbers at scale 0.
+def typed(instance):
+    """The instance as format 2 has it."""
+    if "types" in instance:
+        return instance
+    nothing = dict.fromkeys(["count", "max_stops", "max_distance", "max_duration"])
+    plain = {"depot": 0, "capacity": instance["capacity"], "fixed_cost": 0, "distance_cost": 1}
+    return instance | {"depots": 1, "types": [nothing | plain], "lengths": None, "times": None}
 
-    ``branches`` holds (customers, sign, right-hand side as ">="), root first.
+
+def places(instance, kind, nodes):
+    """The instance's numbers for nodes of the proof."""
+    return [i + instance["depots"] - 1 if i else instance["types"][kind]["depot"] for i in nodes]
+
+
+def roads_of(instance):
+    """(type, i, j) -> what an open road costs, with half the fixed cost at the depot."""
+    nodes, roads = range(len(instance["demands"]) - instance["depots"] + 1), {}
+    for kind, vehicle in enumerate(instance["types"]):
+        for arc in itertools.permutations(nodes, 2):
+            tail, head = places(instance, kind, arc)
+            if (length := instance["distances"][tail][head]) is not None:
+                half = Fraction(exact(vehicle["fixed_cost"]), 2) if 0 in arc else 0
+                roads[kind, *arc] = exact(vehicle["distance_cost"]) * exact(length) + half
+    return roads
+
+
+def keeps_rules(instance, kind, walk, loaded=True):
+    """May a type drive along these nodes of the proof? They start at 0, and need not end there."""
+    vehicle, times, nodes = instance["types"][kind], instance["times"], places(instance, kind, walk)
+    arcs = list(itertools.pairwise(nodes))
+
+    def over(used, limit):
+        return limit is not None and used > exact(limit)
+
+    if loaded and over(sum(exact(instance["demands"][i]) for i in nodes), vehicle["capacity"]):
+        return False
+    if over(sum(map(bool, walk)), vehicle["max_stops"]):
+        return False
+    farthest = vehicle["max_distance"]
+    if farthest is not None and over(
+        sum(exact(instance["lengths"][i][j]) for i, j in arcs), farthest
+    ):
+        return False
+    if times is None:
+        return True
+    steps = [0] + [exact(times["service"][i]) + exact(times["travel"][i][j]) for i, j in arcs]
+    # Some best departure makes a stop start just as it opens or closes.
+    for node, driven in zip(nodes, itertools.accumulate(steps), strict=True):
+        for edge in {times["opens"][node], times["closes"][node]} - {None}:
+            now = departure = max(exact(edge) - driven, exact(times["opens"][nodes[0]]))
+            for stop, step in zip(nodes, steps, strict=True):
+                now = max(now + step, exact(times["opens"][stop]))
+                if over(now, times["closes"][stop]):
+                    break
+            else:
+                if not over(now - departure, vehicle["max_duration"]):
+                    return True
+    return False
+
+
+class Naive:
+    """One node of a proof.
+
+    ``branches`` holds (customers, sign, right-hand side as ">=", types or None), root first.
     """
 
-    def __init__(self, instance, cuts, target, branches=()):
-        self.cuts, self.target, self.branches = cuts, target, list(branches)
-        self.demands = instance["demands"]
-        self.capacity = min(instance["capacity"], sum(self.demands)) or 1
-        self.nodes = set(range(len(self.demands)))
+    def __init__(self, instance, cuts, target, scale=1):
+        self.ruled = "types" in instance
+        self.instance = instance = typed(instance)
+        self.cuts, self.target, self.branches = cuts, target, []
+        demands = list(map(exact, instance["demands"][instance["depots"] - 1 :]))
+        unit, types = common_divisor(demands), instance["types"]
+        self.demands = [demand // unit for demand in demands]
+        rooms = [exact(each["capacity"]) // unit if any(demands) else 1 for each in types]
+        self.rooms = [min(room, sum(self.demands)) for room in rooms]
+        self.capacity = max(self.rooms) or 1
+        self.nodes = set(range(len(demands)))
+        customers = len(demands) - 1
+        self.counts = [
+            customers if t["count"] is None else min(customers, t["count"]) for t in types
+        ]
         rule, vehicles = instance["fleet"]["rule"], instance["fleet"]["vehicles"]
         self.fewest = max(self.needed(self.nodes - {0}), vehicles if rule == "exact" else 1)
-        self.most = min(len(self.nodes) - 1, vehicles or math.inf)
+        self.most = min(customers, sum(self.counts), customers if rule == "free" else vehicles)
+        self.hopeless = max(self.demands) > max(rooms) or self.fewest > self.most
         self.live = {
-            (i, j): cost
-            for i, row in enumerate(instance["distances"])
-            for j, cost in enumerate(row)
-            if i != j and cost is not None and cost < target
-            if self.demands[i] + self.demands[j] <= self.capacity
+            (kind, i, j): math.floor(cost * scale)
+            for (kind, i, j), cost in roads_of(instance).items()
+            if cost * scale < target and self.demands[i] + self.demands[j] <= rooms[kind]
         }
-        self.listed = None  # (set of customers, crossings) -> cost
+        self.listed = None  # (type, set of customers, crossings) -> cost
 
     def needed(self, nodes):
         load = sum(self.demands[i] for i in (self.nodes - nodes if 0 in nodes else nodes))
-        unit = math.gcd(*self.demands) or 1
-        return max(1, math.ceil(Fraction(load, self.capacity // unit * unit)))
+        return max(1, math.ceil(Fraction(load, self.capacity)))
 
     def side(self, cut):
         if cut["kind"] == "capacity":
             return 2 * self.needed(set(cut["customers"]))
+        if cut["kind"] == "vehicles":
+            return -2 * self.counts[cut["type"]]
         if cut["kind"] == "rank-1":
             return -(sum(cut["numerators"]) // cut["denominator"])
         handle, teeth = set(cut["handle"]), map(set, cut["teeth"])
@@ -70,41 +140,61 @@ class Naive:
         depot, *visits = step["visits"]
         total = 2 * sum(visits) + min(2 * depot * self.fewest, 2 * depot * self.most)
         total += sum(dual * self.side(self.cuts[index]) for index, dual in step["cuts"])
-        sides = [side for _, _, side in self.branches]
+        sides = [side for _, _, side, _ in self.branches]
         return total + sum(map(math.prod, zip(sides, step["branches"], strict=True)))
 
-    def reduced_arc(self, step, i, j):
+    def branches_for(self, kind):
+        """Each branch's customers and sign. One that does not count this type has no customers."""
+        return [
+            (set(customers if types is None or kind in types else []), sign)
+            for customers, sign, _, types in self.branches
+        ]
+
+    def reduced_arc(self, step, kind, i, j):
         potentials = step.get("potentials", [0] * len(self.nodes))
-        total = self.live[i, j] - step["visits"][i] - step["visits"][j]
+        total = self.live[kind, i, j] - step["visits"][i] - step["visits"][j]
         for index, dual in step["cuts"]:
             cut = self.cuts[index]
-            if cut["kind"] != "rank-1":
+            if cut["kind"] == "vehicles":
+                total += dual * (cut["type"] == kind and 0 in (i, j))
+            elif cut["kind"] != "rank-1":
                 sets = [cut["handle"], *cut["teeth"]] if "teeth" in cut else [cut["customers"]]
                 total -= dual * sum(crossings(nodes, [(i, j)]) for nodes in sets)
-        for (customers, sign, _), dual in zip(self.branches, step["branches"], strict=True):
+        for (customers, sign), dual in zip(self.branches_for(kind), step["branches"], strict=True):
             total -= sign * dual * crossings(customers, [(i, j)])
         return total - potentials[i] + potentials[j]
 
-    def routes(self, neighbours, path=(), memory=frozenset(), load=0):
-        last = path[-1] if path else 0
-        if (last, 0) in self.live:
-            yield path
-        for j in self.nodes - memory - {0}:
-            if (last, j) in self.live and load + self.demands[j] <= self.capacity:
-                remembered = memory & set(neighbours[j]) | {j}
-                yield from self.routes(neighbours, (*path, j), remembered, load + self.demands[j])
+    def routes(self, neighbours, loaded=True):
+        """Yield each ng-route as its type, its customers and its arcs."""
+
+        def onward(kind, walk, memory, load):
+            for j in self.nodes - memory:
+                longer, heavier = (*walk, j), load + self.demands[j] * loaded
+                if (kind, walk[-1], j) not in self.live or heavier > self.rooms[kind]:
+                    continue
+                if self.ruled and not keeps_rules(self.instance, kind, longer, loaded=False):
+                    continue
+                if j:
+                    yield from onward(kind, longer, memory & set(neighbours[j]) | {j}, heavier)
+                else:
+                    yield kind, walk[1:], [(kind, *arc) for arc in itertools.pairwise(longer)]
+
+        for kind in range(len(self.counts)):
+            yield from onward(kind, (0,), set(), 0)
 
     def reduced_entry(self, step, signature, cost):
-        customers, counts = signature
+        kind, customers, counts = signature
         total = cost - 2 * sum(step["visits"][i] for i in {0, *customers})
         for index, dual in step["cuts"]:
             cut = self.cuts[index]
             if cut["kind"] == "rank-1":
                 total += dual * rank_one_count(cut, customers, forgets=False)
+            elif cut["kind"] == "vehicles":
+                total += 2 * dual * (cut["type"] == kind)
             elif customers & set(cut["customers"]):
                 total -= 2 * dual
-        for depth, (members, sign, _) in enumerate(self.branches):
-            count = counts[depth] if depth < len(counts) else 2 * bool(customers & set(members))
+        for depth, (members, sign) in enumerate(self.branches_for(kind)):
+            count = counts[depth] if depth < len(counts) else 2 * bool(customers & members)
             total -= sign * step["branches"][depth] * count
         return total
 
@@ -117,7 +207,7 @@ class Naive:
             return bound
         reduced = {arc: self.reduced_arc(step, *arc) for arc in self.live}
         if step["kind"] == "arcs":
-            group = {arc: arc if 0 in arc else frozenset(arc) for arc in reduced}
+            group = {arc: arc[1:] if 0 in arc[1:] else frozenset(arc[1:]) for arc in reduced}
             gain = {}
             for arc, cost in reduced.items():
                 gain[group[arc]] = min(gain.get(group[arc], 0), cost)
@@ -127,19 +217,19 @@ class Naive:
             return bound
         counted = [(self.cuts[k], d) for k, d in step["cuts"] if self.cuts[k]["kind"] == "rank-1"]
         priced = {
-            route: sum(map(reduced.get, arcs_of(route)))
+            tuple(arcs): sum(map(reduced.get, arcs))
             + sum(dual * rank_one_count(cut, route) for cut, dual in counted)
-            for route in self.routes(neighbours)
+            for _, route, arcs in self.routes(neighbours, not step.get("relaxed"))
         }
         bound = self.value(step) + self.most * min([0, *priced.values()])
         if step["kind"] == "routes":
-            within = [route for route, cost in priced.items() if bound + cost < self.target]
-            self.live = {arc: self.live[arc] for route in within for arc in arcs_of(route)}
+            within = [arcs for arcs, cost in priced.items() if bound + cost < self.target]
+            self.live = {arc: self.live[arc] for arcs in within for arc in arcs}
             return bound
         cheapest = {}
-        for route in self.routes([self.nodes] * len(self.nodes)):
-            counts = tuple(crossings(members, arcs_of(route)) for members, _, _ in self.branches)
-            key, cost = (frozenset(route), counts), sum(map(self.live.get, arcs_of(route)))
+        for kind, route, arcs in self.routes([self.nodes] * len(self.nodes)):
+            counts = tuple(crossings(each, arcs_of(route)) for each, _ in self.branches_for(kind))
+            key, cost = (kind, frozenset(route), counts), sum(map(self.live.get, arcs))
             cheapest[key] = min(cost, cheapest.get(key, cost))
         self.listed = {
             key: cost
@@ -160,40 +250,48 @@ def is_comb(cut, nodes):
     return disjoint and all(t & handle and t - handle and t != nodes for t in teeth)
 
 
+def route_cost(instance, roads, kind, route):
+    arcs = [(kind, *arc) for arc in arcs_of(route)]
+    if all(arc in roads for arc in arcs) and keeps_rules(instance, kind, [0, *route, 0]):
+        return sum(map(roads.get, arcs))
+    return math.inf
+
+
+def allows(instance, types):
+    """May a plan have routes of these types?"""
+    rule, vehicles = instance["fleet"]["rule"], instance["fleet"]["vehicles"]
+    counts = [each["count"] for each in instance["types"]]
+    return all(most is None or types.count(k) <= most for k, most in enumerate(counts)) and (
+        rule == "free" or len(types) == vehicles or (rule == "at-most" and len(types) < vehicles)
+    )
+
+
 def proves(certificate):
     """Does a well-formed certificate prove its claim, by the manual?"""
     instance, plan, proof = (certificate[key] for key in ("instance", "routes", "proof"))
-    demands, capacity = list(map(exact, instance["demands"])), exact(instance["capacity"])
-    nodes, fleet = range(len(demands)), instance["fleet"]
-    given = {(i, j): instance["distances"][i][j] for i, j in itertools.permutations(nodes, 2)}
-    roads = {arc: exact(length) for arc, length in given.items() if length is not None}
+    instance = typed(instance)
+    roads, naive = roads_of(instance), Naive(instance, [], 0)
     claim = certificate["lower_bound"]
     claim = math.inf if claim == "infinity" else exact(claim)
-    counts = [k for k in nodes[1:] if fleet["rule"] == "free" or k <= fleet["vehicles"]]
-    counts = [k for k in counts if fleet["rule"] != "exact" or k == fleet["vehicles"]]
-    if plan is not None and not (
-        sorted(itertools.chain(*plan)) == list(nodes[1:])
-        and len(plan) in counts
-        and all(sum(demands[i] for i in route) <= capacity for route in plan)
-        and all(arc in roads for route in plan for arc in arcs_of(route))
-        and sum(roads[arc] for route in plan for arc in arcs_of(route)) >= claim
-    ):
-        return False
-    unit = common_divisor(demands)
-    loads = {"demands": [demand // unit for demand in demands], "capacity": capacity // unit}
-    fleet_fits = any(sum(loads["demands"]) <= k * loads["capacity"] for k in counts)
-    if claim <= 0 or max(demands) > capacity or not fleet_fits:
+    if plan is not None:
+        types = certificate.get("route_types", [0] * len(plan))
+        if sorted(itertools.chain(*plan)) != sorted(naive.nodes)[1:] or not allows(instance, types):
+            return False
+        costs = (route_cost(instance, roads, *each) for each in zip(types, plan, strict=True))
+        if not claim <= sum(costs) < math.inf:
+            return False
+    if claim <= 0 or naive.hopeless:
         return True
-    scale, grain = Fraction(2) ** proof["scale"], common_divisor(roads.values())
-    costs = {arc: math.floor(length * scale) for arc, length in roads.items()}
+    fixed = [exact(each["fixed_cost"]) for each in instance["types"]]
+    driven = [cost - Fraction(fixed[kind], 2) * (0 in arc) for (kind, *arc), cost in roads.items()]
+    scale, grain = Fraction(2) ** proof["scale"], common_divisor(fixed + driven)
     if claim == math.inf:
-        target = 2 * nodes[-1] * max(costs.values(), default=0) + 1
+        target = 2 * max(naive.nodes) * math.floor(max(roads.values(), default=0) * scale) + 1
     else:
         target = math.floor((math.ceil(claim / grain) - 1) * grain * scale) + 1
-    if not all(is_comb(cut, set(nodes)) for cut in proof["cuts"] if cut["kind"] == "comb"):
+    if not all(is_comb(cut, naive.nodes) for cut in proof["cuts"] if cut["kind"] == "comb"):
         return False
-    rounded = instance | loads | {"distances": [[costs.get((i, j)) for j in nodes] for i in nodes]}
-    return closes(Naive(rounded, proof["cuts"], target), iter(proof["tree"]), proof)
+    return closes(Naive(instance, proof["cuts"], target, scale), iter(proof["tree"]), proof)
 
 
 def closes(naive, tree, proof, closed=False):
@@ -216,7 +314,7 @@ def closes(naive, tree, proof, closed=False):
         return closed
     for sign, side in [(-1, -2 * branch["at_most"]), (1, 2 * branch["at_most"] + 2)]:
         child = copy.copy(naive)
-        child.branches = [*naive.branches, (branch["customers"], sign, side)]
+        child.branches = [*naive.branches, (branch["customers"], sign, side, branch.get("types"))]
         if not closes(child, tree, proof, closed):
             return False
     return True

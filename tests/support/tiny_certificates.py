@@ -1,6 +1,7 @@
 """Certificates small enough to check by hand, which between them use all parts of the format."""
 
 import copy
+import json
 
 # Three customers, far from the depot and near each other. A vehicle takes two: 22 + 20 is best.
 TRIANGLE = {
@@ -72,5 +73,66 @@ def examples():
             routes=None,
             distances=[[0, 1, 1, None], [1, 0, 1, None], [1, 1, 0, None], [1, 1, 1, 0]],
             scale=-1,
+        ),
+    }
+
+
+def vehicle(**stated):
+    unlimited = dict.fromkeys(["count", "max_stops", "max_distance", "max_duration"])
+    return {"depot": 0, "capacity": 3, "fixed_cost": 0, "distance_cost": 1} | unlimited | stated
+
+
+def times(opens=(0, 0, 0, 0), closes=(None,) * 4, service=(0, 0, 0, 0)):
+    parts = {"opens": opens, "closes": closes, "service": service, "travel": TRIANGLE["distances"]}
+    return {key: list(value) for key, value in parts.items()}
+
+
+def ruled_triangle(*tree, lower_bound=42, route_types=(0, 0), **instance):
+    """The triangle in format 2. Unless a rule forbids it, one vehicle serves all three."""
+    certificate = triangle(*tree, lower_bound=lower_bound)
+    del certificate["instance"]["capacity"]
+    certificate["instance"] |= {"depots": 1, "types": [vehicle()], "lengths": None, "times": None}
+    certificate["instance"] |= instance
+    certificate["proof"]["cuts"].append({"kind": "vehicles", "type": 0})
+    return json.loads(json.dumps(certificate | {"format": 2, "route_types": route_types}))
+
+
+def ruled_examples():
+    by_rank_one = [0, 10, 10, 10], [(1, 18)]
+    by_routes = node(step("routes", *by_rank_one))
+    by_list = node(step("list", [0, 5, 5, 5], relaxed=True), step("scan", *by_rank_one))
+    dearer = [0, 15, 15, 15], [(1, 28)]
+    own_and_hired = [vehicle(capacity=2, count=1), vehicle(max_stops=2, fixed_cost=10)]
+    fleet = {"types": own_and_hired, "lower_bound": 52, "route_types": [0, 1]}
+    # The same costs from a second depot, which is 5 further away.
+    far = [[0, 9, 10, 10, 10], [9, 0, 15, 15, 15], [10, 15, 0, 2, 2], [10, 15, 2, 0, 2]]
+    far.append([10, 15, 2, 2, 0])
+    return {
+        "windows": ruled_triangle(by_routes, times=times(closes=[30, 12, 12, 13.5])),
+        "duration": ruled_triangle(
+            by_list, times=times(service=[0, 1, 1, 0.5]), types=[vehicle(max_duration=26)]
+        ),
+        # Serving all three is on time, but only with a wait that makes the route too long.
+        "waiting": ruled_triangle(
+            by_list,
+            times=times([0, 15, 0, 30], [None, 20, 25, 40]),
+            types=[vehicle(max_duration=29)],
+        ),
+        "distance": ruled_triangle(
+            by_routes, lengths=TRIANGLE["distances"], types=[vehicle(max_distance=23.9)]
+        ),
+        "vehicles cut": ruled_triangle(node(step("routes", dearer[0], [(1, 28), (3, 5)])), **fleet),
+        "branch on a type": ruled_triangle(
+            {"steps": [], "branch": {"customers": [1, 2, 3], "at_most": 1, "types": [0]}},
+            node(step("list", [0] * 4, branches=[0]), step("scan", *dearer, branches=[5])),
+            node(step("routes", [0] * 4, [(3, 30)], branches=[30])),
+            **fleet,
+        ),
+        "depots": ruled_triangle(
+            node(step("routes", dearer[0], [(1, 28), (3, 5)])),
+            **fleet | {"types": [own_and_hired[0], vehicle(capacity=2, depot=1)]},
+            depots=2,
+            distances=far,
+            demands=[0, 0, 1, 1, 1],
         ),
     }
