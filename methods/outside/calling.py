@@ -106,7 +106,8 @@ def _call(function: Callable[..., Any], job: Job, relaxing: bool, run: Run) -> N
         print_traceback(error)
         hint = " The instance's arrays are read-only: change a copy."
         reason = describe(error) + hint * ("read-only" in str(error))
-        raise MethodError(f"{reason} {ignored_rules(run.instance)}".strip()) from None
+        ignored = ignored_rules(run.instance) if isinstance(error, MethodError) else ""
+        raise MethodError(f"{reason} {ignored}".strip()) from None
     if ignored := ignored_rules(run.instance):
         run.details[IGNORED_RULES] = ignored
 
