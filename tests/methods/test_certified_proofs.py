@@ -1,6 +1,7 @@
 """The provers' certificates pass and are true on awkward instances, and altered ones fool nobody.
 
-``ROUTEGAP_CERTIFIED_CASES`` and ``ROUTEGAP_ALTERATIONS`` set the counts. A case's id is its seed.
+``ROUTEGAP_CERTIFIED_CASES`` and ``ROUTEGAP_ALTERATIONS`` set the counts. A quarter as many of each
+have rules beyond capacity, unless ``ROUTEGAP_RULED_CASES`` gives the number. An id is a seed.
 """
 
 import json
@@ -19,9 +20,11 @@ from routegap.methods.running.runner import run_method
 from support.alterations import exhaustive_optimum, trial
 from support.awkward import awkward_instance
 from support.closed_roads import closed_road_case, poor_plan
+from support.ruled import ruled_instance
 
 CASES = int(os.environ.get("ROUTEGAP_CERTIFIED_CASES", "60"))
 ALTERATIONS = int(os.environ.get("ROUTEGAP_ALTERATIONS", "400"))
+RULED_CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", CASES // 4))
 ALTERATIONS_OF_ONE = 50
 CAPS = {
     "max_paths": [0, 0, 0, 20, 300, 100_000],
@@ -39,6 +42,15 @@ def certify(seed, file, sizes):
     else:
         instance = awkward_instance(seed, rng.choice(sizes))
     name = rng.choice(["bcp", "bcp", "cuts"])
+    return run_prover(name, instance, seed, rng, file)
+
+
+def certify_ruled(seed, fleets, file, sizes):
+    rng = random.Random(seed)
+    return run_prover("bcp", ruled_instance(seed, rng.choice(sizes), fleets), seed, rng, file)
+
+
+def run_prover(name, instance, seed, rng, file):
     caps = {key: rng.choice(values) for key, values in CAPS.items()} if name == "bcp" else {}
     nodes = rng.choice([None, None, None, None, None, 1, 2, 5])
     result = run_method(
@@ -46,7 +58,7 @@ def certify(seed, file, sizes):
         instance,
         Budget(120, nodes),
         settings=caps,
-        start=poor_plan(seed, instance) if rng.random() < 0.5 else None,
+        start=poor_plan(seed, instance) if rng.random() < 0.5 and not instance.rules else None,
         threads=rng.choice([1, 2]),
         certificate=file,
     )
@@ -55,8 +67,8 @@ def certify(seed, file, sizes):
 
 
 def optimum_between(instance, content):
-    """Fractions are too slow past nine customers. ``dp`` tries every set too, but adds doubles."""
-    if instance.customers <= 9:
+    """Fractions are too slow for many customers. ``dp`` tries every set too, but adds doubles."""
+    if instance.customers <= (5 if instance.rules else 9):
         return (exhaustive_optimum(content["instance"]),) * 2
     result = routegap.solve(instance, "dp")
     if result.status == "infeasible":
@@ -72,6 +84,20 @@ def test_a_certificate_passes_and_agrees_with_the_exhaustive_optimum(
 ):
     file = tmp_path / "proof.json"
     result, cut_short = certify(seed, file, sizes=[*range(1, 15), *range(6, 12)])
+    assert_certified(result, cut_short, file, record_property)
+
+
+@pytest.mark.parametrize("fleets", [False, True])
+@pytest.mark.parametrize("seed", range(RULED_CASES))
+def test_a_certificate_under_rules_passes_and_agrees_with_the_exhaustive_optimum(
+    seed, fleets, tmp_path, record_property
+):
+    file = tmp_path / "proof.json"
+    result, cut_short = certify_ruled(seed, fleets, file, sizes=[*range(1, 11), *range(5, 10)])
+    assert_certified(result, cut_short, file, record_property)
+
+
+def assert_certified(result, cut_short, file, record_property):
     verification, content = routegap.verify(result.instance, file), json.loads(file.read_text())
     assert verification, verification.sentence
     record_property("case", [result.method, verification.status, len(content["proof"]["tree"])])
@@ -92,6 +118,16 @@ def test_a_certificate_passes_and_agrees_with_the_exhaustive_optimum(
 @pytest.mark.parametrize("seed", range(math.ceil(ALTERATIONS / ALTERATIONS_OF_ONE)))
 def test_no_altered_certificate_that_passes_claims_too_much(seed, tmp_path, record_property):
     certify(seed, file := tmp_path / "proof.json", sizes=range(4, 9))
+    assert_no_alteration_fools(seed, file, record_property)
+
+
+@pytest.mark.parametrize("seed", range(math.ceil(ALTERATIONS / ALTERATIONS_OF_ONE / 4)))
+def test_nor_does_one_under_rules(seed, tmp_path, record_property):
+    certify_ruled(seed, seed % 3 > 0, file := tmp_path / "proof.json", sizes=[3, 4, 5])
+    assert_no_alteration_fools(seed, file, record_property)
+
+
+def assert_no_alteration_fools(seed, file, record_property):
     content, first = json.loads(file.read_text()), seed * ALTERATIONS_OF_ONE
     outcomes = Counter(trial(content, first + k)[1] for k in range(ALTERATIONS_OF_ONE))
     record_property("outcomes", dict(outcomes))
