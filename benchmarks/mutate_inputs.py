@@ -29,6 +29,7 @@ from routegap.core.feasibility import explain_infeasibility
 from routegap.instances import fingerprint, read, read_plan, write_plan
 
 INPUTS = Path(__file__).resolve().parents[1] / "tests" / "instances" / "inputs"
+RULES = INPUTS.with_name("rules")
 SLOW_SECONDS = 10
 WORKBOOK_SHARE = 0.01  # Each starts a process, which takes as long as a hundred other files.
 
@@ -36,6 +37,7 @@ WORDS = [
     *b"nan inf -inf -1 0 -0 1e999 1e308 1e-320 1e15 2000000000 1.250 1,250 1_0 0x1 null".split(),
     *b"true [] {} [[ ]] \" ' , ; | : = # - . EOF DEPOT_SECTION EXPLICIT GEO EUC_3D Total".split(),
     *b"LOWER_DIAG_ROW VEHICLES:0 DIMENSION:1 FLEET:EXACT demand lat depot id Cost Route".split(),
+    *b"8:00 99:59 12pm 8-12 0:00 1h30 2026-02-30T08:00".split(),
     *(text.encode() for text in ("", " ", "\n", "\r", "\t", "\0", "\ufeff", "²", "٣", "\u2028")),
     b"\xff\xfe",
     b"9" * 5000,
@@ -58,6 +60,15 @@ def samples(folder: Path) -> Iterator[Sample]:
     def matrix(path: Path) -> None:
         instance(INPUTS / "orders.csv", capacity=18, matrix=path)
 
+    def day(path: Path) -> None:
+        instance(path, capacity=18, speed=40)
+
+    def vehicles(path: Path) -> None:
+        instance(RULES / "mixed.csv", vehicle_types=path)
+
+    def durations(path: Path) -> None:
+        instance(RULES / "day.csv", capacity=18, durations=path)
+
     def plan(path: Path) -> None:
         check(places, read_plan(path, places))
 
@@ -72,10 +83,14 @@ def samples(folder: Path) -> Iterator[Sample]:
     pd.DataFrame(places.distances.round(2)).to_csv(folder / "bare.csv", header=False, index=False)
     roads = pd.read_csv(INPUTS / "roads.csv", index_col=0).rename_axis(index="from", columns="to")
     roads.stack().rename("km").to_csv(folder / "pairs.csv")
+    ruled = [RULES / "windows-duration-types-depots-1.vrp", *RULES.glob("formats/*")]
     uses = {
-        instance: [*INPUTS.glob("[lnpuod]*.vrp"), INPUTS / "data-model.json"],
+        instance: [*INPUTS.glob("[lnpuod]*.vrp"), INPUTS / "data-model.json", *ruled],
         table: [*folder.glob("stops.*"), *(INPUTS / f"{n}.csv" for n in ("excel-es", "lon-first"))],
         matrix: [INPUTS / "roads.csv", folder / "bare.csv", folder / "pairs.csv"],
+        day: [RULES / "day.csv"],
+        vehicles: [RULES / "lorries.csv"],
+        durations: [RULES / "minutes.csv"],
         plan: [*folder.glob("plan.*")],
     }
     for use, paths in uses.items():
@@ -97,7 +112,7 @@ def exercise(instance: Instance) -> None:
     """A valid instance can be measured, explained and checked."""
     fingerprint(instance)
     explain_infeasibility(instance)
-    assert 0 <= check(instance, [range(1, instance.size)]).cost < float("inf")
+    assert 0 <= check(instance, [instance.customer_nodes]).cost < float("inf")
 
 
 def mutate(content: bytes, dice: random.Random) -> bytes:

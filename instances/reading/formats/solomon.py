@@ -25,12 +25,14 @@ from .number_lists import Line, line_values, numbered_lines
 
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 _TITLES = ("CUST", "NO", "XCOORD", "YCOORD", "DEMAND", "READY", "TIME", "DUE", "DATE", "SERVICE")
-_HEADER = re.compile(r"^[ \t]*+" + r"[ \t._,;]*+".join(_TITLES) + r"[ \t_]*+TIME\W*?$", re.I | re.M)
+_GAP = r"[ \t\xa0._,;]*+"
+_HEADER = re.compile(rf"^{_GAP}{_GAP.join(_TITLES)}{_GAP}TIME{_GAP}$", re.I | re.M)
+_VEHICLES = re.compile(rf"^{_GAP}NUMBER[ \t\xa0]++CAPACITY{_GAP}$", re.I | re.M)
 
 
 def looks_like_solomon(head: str, options: ReadOptions) -> bool:
     """With ``--columns``, the user says that this is a table, and which of its columns count."""
-    return not options.insists_on_a_table and bool(_HEADER.search(head))
+    return not options.insists_on_a_table and bool(_HEADER.search(head) or _VEHICLES.search(head))
 
 
 def read_solomon(file: InputFile, options: ReadOptions) -> Draft:

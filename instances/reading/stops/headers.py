@@ -8,6 +8,7 @@ from ..drafts.labels import Labels, some
 from ..drafts.options import Columns
 from ..tables.table import Row, text_of
 from ..times.titles import ROLES as TIME_ROLES
+from ..times.titles import role_of
 from ..unused.columns import refuse_rules
 from ..unused.vocabulary import LENGTH_UNITS, Meaning, constraints_among, meaning_of, words_of
 from ..unused.words import TIMES
@@ -77,7 +78,8 @@ def find_header(head: list[Row], wishes: Wishes, has_matrix: bool, more_tables: 
     for role in guesses.keys() - columns.keys():
         columns[role] = _surest(role, guesses[role], titles)
     if "id" not in columns:
-        spare = [place for place in free if place not in columns.values()]
+        unused = (place for place in free if place not in columns.values())
+        spare = [place for place in unused if role_of(titles[place]) is None]
         columns |= {"spare": spare[0]} if spare else {}
     if "demand" not in columns:  # Perhaps "pickup" stands for it. Otherwise the values decide.
         refuse_rules({title: rule for title, rule in stated.items() if rule != TIMES}, "column")

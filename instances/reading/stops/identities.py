@@ -6,7 +6,6 @@ from ....core import InputError
 from ..drafts.draft import Draft
 from ..drafts.labels import only_counts, some
 from ..drafts.notices import notice
-from ..times.titles import role_of
 from ..unused.vocabulary import PLACE_NAME, SHARED_NAME, Meaning, meaning_of, words_of
 from .stop_rows import StopRows
 
@@ -53,7 +52,6 @@ def _names_and_spare(stops: StopRows) -> list[str]:
     if meaning_of(stops.header.title("spare")) == PLACE_NAME:
         return ["spare", "name"]
     wordy = any(map(str.isalpha, "".join(stops.texts("spare"))))
-    wordy = wordy and role_of(stops.header.title("spare")) is None
     named = "name" in stops.cells and meaning_of(stops.header.title("name")) != SHARED_NAME
     return ["spare", "name"] if wordy and not named else ["name"]
 

@@ -19,7 +19,7 @@ from ..tables.table import Row, Table, text_of
 from ..times.cells import Source
 from ..times.columns import add_times
 from ..times.titles import ROLES as TIME_ROLES
-from ..unused.vocabulary import LENGTH_UNITS, words_of
+from ..unused.vocabulary import LENGTH_UNITS, TOTAL_WORDS, words_of
 from ..vehicles.table import could_list_vehicles
 from .depot_rows import find_depot_rows, has_flags, refuse_pickups, set_depots
 from .headers import find_header, likeness, wishes_from
@@ -30,8 +30,7 @@ from .stop_rows import StopRows, collect_rows
 _HEMISPHERES = {"lat": "NS", "lon": "EWO"}
 _LARGEST = {"lat": 90, "lon": 360}
 _NOUNS = {"lat": "latitude", "lon": "longitude", "x": "coordinate", "y": "coordinate"}
-_TOTAL_WORDS = {"total", "totals", "totales", "sum", "suma"}
-_TOTAL_LABEL = _TOTAL_WORDS | {"grand", "general", "demand", "demanda"}
+_TOTAL_LABEL = TOTAL_WORDS | {"grand", "general", "demand", "demanda"}
 
 
 def read_stops_file(file: InputFile, options: ReadOptions) -> Draft:
@@ -123,9 +122,9 @@ def _ends_with_total(stops: StopRows, numbers: dict[str, Floats]) -> bool:
     words = {word for cells in stops.cells.values() for word in words_of(text_of(cells[-1]))}
     axes = stops.header.axes
     if not axes:  # Only its name can tell, and "Total Gas" is a customer.
-        return bool(words & _TOTAL_WORDS) and set(words_of(stops.label(-1))) <= _TOTAL_LABEL
+        return bool(words & TOTAL_WORDS) and set(words_of(stops.label(-1))) <= _TOTAL_LABEL
     placeless = all(np.isnan(numbers[axis][-1]) or adds_up(axis) for axis in axes)
-    return placeless and (bool(words & _TOTAL_WORDS) or not stops.label(-1))
+    return placeless and (bool(words & TOTAL_WORDS) or not stops.label(-1))
 
 
 def _ensure_usable(stops: StopRows, role: str, values: Floats, may_be_blank: bool = False) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from ....core import InputError
 from ..files import limits
 from ..tables.table import Cell, Row, Table, text_of
+from ..times.titles import is_units, unit_of, with_units
 from ..unused.vocabulary import UNITS, words_of
 from .headers import Header
 
@@ -48,7 +49,12 @@ def collect_rows(table: Table, header: Header, fewest: int) -> StopRows:
     numeric = {header.columns[role] for role in ("demand", *header.axes)}
     width, usual_width = len(header.titles), _usual_width(table, header)
     for row in table.rows():
-        if row.number <= header.row or _is_remark(row) or (not stops.numbers and _is_units(row)):
+        if row.number <= header.row or _is_remark(row):
+            continue
+        if not stops.numbers and _is_units(row, header):
+            # A unit of time decides how a column is read, so it joins the header.
+            both = zip(header.titles, with_units(header.titles, row), strict=True)
+            header.titles[:] = [new if unit_of(new) != unit_of(old) else old for old, new in both]
             continue
         # An unquoted 1,250 pushes the later cells along, even if the last is empty.
         pushed = len(row.cells) == width and row.written_cells > usual_width
@@ -80,11 +86,12 @@ def _usual_width(table: Table, header: Header) -> float:
     return max(rows[0].written_cells, min((row.written_cells for row in rows[1:]), default=0))
 
 
+def _is_units(row: Row, header: Header) -> bool:
+    """A depot called S, with no demand, is no row of seconds."""
+    labels = (row.text(header.columns[r]) for r in ("id", "name", "spare") if r in header.columns)
+    named = any(not UNITS.issuperset(words_of(label)) for label in labels)
+    return not named and is_units([text_of(cell) for cell in row.cells])
+
+
 def _is_remark(row: Row) -> bool:
     return (len(row.cells) == 1 and row.text(0).startswith("# ")) or row.is_decoration
-
-
-def _is_units(row: Row) -> bool:
-    """A second line of the header, such as: km, km, t."""
-    words = [word for cell in row.cells for word in words_of(text_of(cell))]
-    return bool(words) and UNITS.issuperset(words)

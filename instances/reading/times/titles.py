@@ -2,6 +2,8 @@
 
 import re
 
+from ..tables.table import Row
+from ..unused import vocabulary
 from ..unused.vocabulary import words_of
 from .typed import UNITS
 
@@ -44,6 +46,19 @@ def end_of(title: str) -> str | None:
     )
 
 
+def is_units(cells: list[str]) -> bool:
+    """Whether a row is a second line of the header, such as: km, km, t, min."""
+    words = {word for cell in cells for word in words_of(cell)}
+    return bool(words) and words <= vocabulary.UNITS | UNITS.keys() | {"hh", "mm", "eur", "usd"}
+
+
+def with_units(titles: list[str], units: Row) -> list[str]:
+    return [
+        f"{title} ({unit})" if title and (unit := units.text(place).strip("()[]")) else title
+        for place, title in enumerate(titles)
+    ]
+
+
 def unit_of(title: str) -> str | None:
     """Return the unit in "service (min)" or "opens_h". The "hours" in "opening hours" is none."""
     outside, *aside = re.split(r"[(\[]", title, maxsplit=1)
@@ -51,5 +66,7 @@ def unit_of(title: str) -> str | None:
     if role_of(outside) == "window":
         named = [word for word in named if word != "hours"]
     words = words_of(aside[0]) if aside else named
+    if "mm" in words:  # As in h:mm.
+        return None
     units = {UNITS[word] for word in words if word in UNITS}
     return units.pop() if len(units) == 1 else None

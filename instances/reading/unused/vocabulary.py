@@ -28,6 +28,7 @@ LOAD_UNITS = _words(
 )
 LENGTH_UNITS = _words("m km mi miles metres meters metros ft")
 UNITS = LOAD_UNITS | LENGTH_UNITS | _words("deg degrees grados dd decimal wgs84")
+TOTAL_WORDS = _words("total totals totales sum suma")
 DEPOT_WORDS = _words(
     "depot deposito almacen bodega warehouse hub cedis depo entrepot lager zentrallager magazzino "
     "armazem magazijn magazyn sklad склад депо 仓库"

@@ -16,11 +16,12 @@ from ..files import limits
 from ..tables.decimals import NumberReader, settle
 from ..tables.table import Row, Table, is_error, text_of
 from ..times.cells import Source, read_spans
+from ..times.titles import is_units, with_units
 from ..times.typed import UNITS as TIME_UNITS
 from ..times.typed import tidy
 from ..unused import words
 from ..unused.columns import Column, how_to_ignore, says_something
-from ..unused.vocabulary import LENGTH_UNITS, LOAD_UNITS, meaning_of, words_of
+from ..unused.vocabulary import LENGTH_UNITS, LOAD_UNITS, TOTAL_WORDS, meaning_of, words_of
 
 # Matched against a header's words run together, without what is in brackets and without units.
 _FIELDS = {
@@ -87,6 +88,10 @@ def read_vehicles(table: Table, draft: Draft, options: ReadOptions) -> list[List
     below = (row for row in table.rows() if row.number > header.number and not row.is_decoration)
     rows = list(islice(below, limits.NODES + 1))
     limits.ensure_nodes(len(rows), "The number of vehicle types")
+    if rows and is_units([text_of(cell) for cell in rows[0].cells]):
+        header = header._replace(cells=[*with_units([*map(text_of, header.cells)], rows.pop(0))])
+    if len(rows) > 1 and _is_total(header, rows):
+        draft.notes.append(f"the vehicles' row {rows.pop().number} left out as a total")
     source = Source(
         len(rows), lambda row: f"Row {rows[row].number}", table.separator, options.decimal_mark
     )
@@ -99,6 +104,18 @@ def read_vehicles(table: Table, draft: Draft, options: ReadOptions) -> list[List
         )
     listed = (_listed(row, columns, values, source, options) for row in range(len(rows)))
     return [each for each in listed if each is not None]
+
+
+def _is_total(header: Row, rows: list[Row]) -> bool:
+    """The last row says so, or is alone in having no name, and its count is the others' sum."""
+    if any(TOTAL_WORDS.intersection(words_of(text_of(cell))) for cell in rows[-1].cells[:2]):
+        return True
+    fields = [field_of(text_of(cell)) for cell in header.cells]
+    if len(rows) < 3 or not {"name", "count"} <= set(fields):
+        return False
+    names, counts = ([row.text(fields.index(key)) for row in rows] for key in ("name", "count"))
+    *others, last = np.nan_to_num(NumberReader().read(counts, ""))
+    return all(names[:-1]) and not names[-1] and last == sum(others)
 
 
 def _columns(
@@ -170,7 +187,7 @@ def _numbers(columns: dict[str, Column], source: Source) -> dict[str, Floats]:
     values, readers = {}, []
     for field, column in columns.items():
         if field not in ("name", "depot", "max_duration"):
-            cells = [_bare(column.texts.get(row, "")) for row in range(source.size)]
+            cells = [_bare(column.texts.get(row, ""), field) for row in range(source.size)]
             readers.append(NumberReader())
             values[field] = readers[-1].read(cells, f"Column {column.title!r}")
             for row in np.flatnonzero(~(values[field] >= 0)).tolist():
@@ -180,8 +197,11 @@ def _numbers(columns: dict[str, Column], source: Source) -> dict[str, Floats]:
     return values
 
 
-def _bare(text: str) -> str:
-    return _NO_LIMIT.sub("", _CURRENCY.sub("", tidy(text))).strip()
+def _bare(text: str, field: str) -> str:
+    """Return a cell's number. A count or a limit may say that there is none, but not a cost."""
+    if field.endswith("_cost"):
+        return "" if text == "-" else _CURRENCY.sub("", text.casefold()).strip()
+    return _NO_LIMIT.sub("", tidy(text))
 
 
 def _doubt(spans: Floats, draft: Draft) -> str | None:

@@ -6,7 +6,7 @@ import pytest
 
 from routegap import Fleet, VehicleType, read
 from routegap.instances import expand
-from support.inputs import refusal, saved
+from support.inputs import RULES, refusal, saved
 
 VRP = """TYPE : CVRP
 EDGE_WEIGHT_TYPE : EXACT_2D
@@ -22,22 +22,8 @@ DEMAND_SECTION
 ONE = VRP + "CAPACITY : 9\n"
 TWO_DEPOTS = VRP + "DEPOT_SECTION\n3\n1\n-1\n"
 WINDOWS = "TIME_WINDOW_SECTION\n3 0 inf\n1 0 99\n2 20 30\n"
-SOLOMON = """TINY
-
-VEHICLE
-NUMBER     CAPACITY
-  2         10
-
-CUSTOMER
-CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
-
-    0      0      0     0      0    200      0
-    1      2      2     6     10     40      9
-    2      0      7     5      0     90      8
-"""
-CORDEAU = (
-    "2 3 2 2\n50 9\n50 9\n1 1 1 4 6 1 2 1 2\n2 5 5 0 7 1 2 1 2\n3 0 0 0 0 0 0\n4 9 9 0 0 0 0\n"
-)
+SOLOMON = (RULES / "formats" / "solomon.txt").read_text()
+CORDEAU = (RULES / "formats" / "cordeau.txt").read_text()
 
 
 @pytest.fixture
@@ -93,7 +79,9 @@ def test_the_type_may_open_the_routes(read_text):
     assert read_text(ONE.replace("CVRP", "OVRP")).distances[:, 0].tolist() == [0, 0, 0]
 
 
-@pytest.mark.parametrize("text", [SOLOMON, SOLOMON.lower().replace("\n", "\r\n")])
+@pytest.mark.parametrize(
+    "text", [SOLOMON, SOLOMON.lower().replace(" ", "\xa0").replace("\n", "\r\n")]
+)
 def test_solomons_format(read_text, text):
     found = read_text(text)
     assert (found.fleet, found.capacity, found.distances[0, 1]) == (Fleet("at-most", 2), 10, 2.8)

@@ -145,6 +145,16 @@ def test_what_is_unclear_is_asked_and_can_be_ignored(read_columns, cells, words)
     assert not read_columns(cells, columns={"ignore": list(cells)}, speed=None).timing
 
 
+def test_a_row_of_units_says_how_times_are_counted(tmp_path):
+    path = saved(tmp_path, "t.csv", "x,y,demand,service\nkm,km,t,s\n0,0,0,\n3,4,1,90\n")
+    assert read(path, capacity=9, speed=60).timing.service.tolist() == [0, 1.5]
+
+
+def test_a_depot_called_like_a_unit_is_a_row(tmp_path):
+    path = saved(tmp_path, "t.csv", "id,demand\nS,\nA,1\n")
+    assert read(path, capacity=9, matrix=[[0, 1], [1, 0]]).ids == ("S", "A")
+
+
 def test_time_cells_of_a_frame():
     hours = {"opens": [None, datetime.time(8), pd.Timedelta(hours=9)]}
     hours["service"] = [None, datetime.timedelta(minutes=5), None]

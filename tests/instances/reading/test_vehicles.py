@@ -45,6 +45,13 @@ def test_a_table_of_vehicle_types(read_vans):
     )
 
 
+@pytest.mark.parametrize("name", ["Total", ""])
+def test_a_row_of_totals_is_no_vehicle_and_a_row_of_units_counts(read_vans, name):
+    vans = f"name,count,capacity,depot,shift\n,,kg,,h\nvan,2,9,N,8\ncar,1,5,N,4\n{name},3,14,,\n"
+    found = read_vans(vans, speed=50).vehicle_types
+    assert [(each.capacity, each.max_duration) for each in found] == [(9, 480), (5, 240)]
+
+
 def test_vehicles_and_their_depots_are_left_out_together(read_vans, caplog):
     chosen = read_vans("count,capacity,depot\n2,9,N\n1,20,S\n", depot="N")
     assert (chosen.ids, chosen.capacity, chosen.fleet) == (("N", "A", "B"), 9, Fleet("at-most", 2))
