@@ -1,8 +1,10 @@
 """routegap paper and routegap trace."""
 
+import io
 import re
 
 import pytest
+from rich.console import Console
 from typer.testing import CliRunner
 
 from routegap import InputError
@@ -26,6 +28,17 @@ def test_paper_computes_each_claim():
     assert claims["Cost (loads) of S0"] == ["544 (11, 12)", "544 (11, 12)", "yes"]
     assert claims["Cost (loads) of S1"] == ["536 (13, 10)", "486 (13, 10)", "NO"]
     assert claims["Cost (loads) of S2"] == ["436 (11, 12)", "436 (11, 12)", "yes"]
+
+
+def test_paper_keeps_each_verdict_in_its_column_on_a_narrow_terminal(monkeypatch):
+    terminal = Console(file=io.StringIO(), width=80, force_terminal=True, color_system=None)
+    monkeypatch.setattr("routegap.cli.console.out", terminal)
+    monkeypatch.setattr(terminal, "soft_wrap", True)
+    run("paper")
+    lines = terminal.file.getvalue().splitlines()
+    assert max(map(len, lines)) <= 80
+    column = lines[2].index("Holds")
+    assert {line[column:] for line in lines if line[:1].isdigit()} == {"yes", "NO"}
 
 
 @needs_cvrplib
