@@ -88,6 +88,10 @@ class _Package(ModuleType):
         if name == "core":
             import_module(".display", __name__).show_in_notebooks()
 
+    def __reduce__(self) -> tuple[object, tuple[str]]:
+        """A notebook's function that uses routegap takes this along to a worker process."""
+        return import_module, (self.__name__,)
+
     def __dir__(self) -> list[str]:
         return sorted({*super().__dir__(), *__all__, "__version__"})
 
