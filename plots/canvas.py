@@ -86,10 +86,15 @@ class Canvas:
                 zorder=layer if inside else 4,
             )
 
-    def edges(self, pairs: Iterable[tuple[int, int]], **style: Any) -> None:
+    def edges(self, pairs: Iterable[tuple[int, int]], bend: float = 0, **style: Any) -> None:
+        """Draw lines, whose middles lie to the right by ``bend`` times their length."""
         from matplotlib.collections import LineCollection
 
         segments = [self.points[list(pair)] for pair in pairs]
+        if bend:
+            share = np.linspace(0, 1, 25)[:, None]
+            bulge = 4 * bend * share * (1 - share)
+            segments = [a + share * (b - a) + bulge * (b - a)[::-1] * [1, -1] for a, b in segments]
         self.ax.add_collection(LineCollection(segments, **{"linewidth": self.line_width} | style))
 
     def arrows(self, pairs: Iterable[tuple[int, int]], colour: str) -> None:

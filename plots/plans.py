@@ -48,9 +48,9 @@ def plot_routes(
     for place, route in enumerate(itineraries(instance, verdict.routes, verdict.vehicle_types)):
         _draw_route(canvas, route, place, verdict)
     for place, cycle in enumerate(cycles):
-        # There and back is drawn once, or the dashes would fill each other's gaps.
-        closed = pairwise([*cycle, cycle[0]] if len(cycle) > 2 else cycle)
-        canvas.edges(closed, color=INK, linestyle="--", label="_" * (place > 0) + "subtour")
+        # There and back is bent into a loop, or it would look like a single leg.
+        closed, bend = pairwise([*cycle, cycle[0]]), 0.18 * (len(cycle) == 2)
+        canvas.edges(closed, bend, color=INK, linestyle="--", label="_" * (place > 0) + "subtour")
     visited = {stop for route in verdict.routes for stop in route}
     canvas.customers([node for node in instance.customer_nodes if node not in visited], "#555555")
     facts = _facts(instance, verdict, len(cycles))

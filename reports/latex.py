@@ -32,7 +32,7 @@ def render(analysis: Analysis, machines: list[Record], layout: Layout) -> str:
     )
     floats: list[str] = []
     for name, table in chosen.items():
-        caption = escape(_CAPTIONS.get(name) or paper_table.caption(analysis, machines))
+        caption = escape(_CAPTIONS.get(name) or paper_table.caption(table, analysis, machines))
         label = f"tab:{name}" + f"-by-{layout.grouping}" * (
             layout.grouping != "instance" and name not in _CAPTIONS
         )

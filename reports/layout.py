@@ -50,15 +50,6 @@ class Layout:
     def title(self, name: str) -> str:
         return TITLES[name].replace("instance", self.grouping)
 
-    def remarks(self, name: str, analysis: Analysis, machines: list[Record]) -> list[str]:
-        """Return the sentences that go under a table."""
-        if name == "paper":
-            return [paper_table.caption(analysis, machines), *findings.cautions(analysis)]
-        if name == "summary":
-            notes = [*findings.notes(analysis), *findings.failures(analysis)]
-            return [findings.references(analysis), *notes]
-        return protocol.conditions(machines) if name == "protocol" else []
-
     def readable(self, analysis: Analysis) -> "Layout":
         """Group a crowd of instances, unless the user has said what to show."""
         if self.group_by or self.tables:
@@ -95,6 +86,16 @@ class Layout:
         if self.grouping == "instance":
             return tables.results(analysis, analysis.cells)
         return tables.by_group(analysis, self.grouping)
+
+
+def remarks(name: str, table: Table, analysis: Analysis, machines: list[Record]) -> list[str]:
+    """Return the sentences that go under a table."""
+    if name == "paper":
+        return [paper_table.caption(table, analysis, machines), *findings.cautions(analysis)]
+    if name == "summary":
+        notes = [*findings.notes(analysis), *findings.failures(analysis)]
+        return [findings.references(analysis), *notes]
+    return protocol.conditions(machines) if name == "protocol" else []
 
 
 def _spelt(name: str, known: Collection[str]) -> str:

@@ -7,7 +7,7 @@ from ..compare.analysis import Analysis
 from ..compare.references import Record
 from ..core.text import one_line
 from . import findings
-from .layout import Layout
+from .layout import Layout, remarks
 from .tables import Entry, Table
 
 # The last two keep addresses from turning into links.
@@ -28,7 +28,7 @@ def render(analysis: Analysis, machines: list[Record], layout: Layout) -> str:
         blocks += _bullets(findings.evidence(analysis))
     for name, table in layout.build(analysis).items() if analysis.cases else ():
         blocks += [f"## {layout.title(name)}", _table(table)]
-        blocks += _bullets(layout.remarks(name, analysis, machines))
+        blocks += _bullets(remarks(name, table, analysis, machines))
     return "\n\n".join(blocks) + "\n"
 
 

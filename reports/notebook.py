@@ -72,7 +72,7 @@ def _route_facts(result: Result, routes: list[Itinerary]) -> dict[str, str]:
 
 
 def _card(title: str, facts: dict[str, str], instance: Instance, routes: list[Itinerary]) -> str:
-    sketcher = Sketcher(instance)
+    sketcher = Sketcher(instance, labelled=True)
     drawing = _as_image(sketcher.routes(routes, "Drawing"))
     return fill("card.html", title=title, facts=facts, drawing=drawing, computed=sketcher.computed)
 

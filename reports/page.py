@@ -1,11 +1,12 @@
 """The report as one HTML page that needs no other file and no network."""
 
 from dataclasses import replace
+from functools import partial
 
 from ..compare.analysis import Analysis
 from ..compare.campaign.store import Campaign
 from . import charts, findings, gallery, protocol
-from .layout import Layout
+from .layout import Layout, remarks
 from .templating import fill
 
 MOST_ROWS = 3_000
@@ -25,7 +26,7 @@ def render(analysis: Analysis, campaign: Campaign, asked: Layout) -> str:
         layout=layout,
         tables=shown,
         lengths={name: len(table.items) for name, table in whole.items()},
-        caption=" ".join(layout.remarks("paper", analysis, campaign.environment)),
+        remarks=partial(remarks, analysis=analysis, machines=campaign.environment),
         overview=charts.overview(analysis),
         bounds=charts.bounds(analysis),
         bounded=len(charts.bounded_cells(analysis)),

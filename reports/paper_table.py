@@ -150,17 +150,18 @@ _FIGURES: dict[str, tuple[str, Callable[[Group, Standing], Entry]]] = {
 }
 
 
-def caption(analysis: Analysis, machines: list[Record]) -> str:
+def caption(table: Table, analysis: Analysis, machines: list[Record]) -> str:
     """Return what the table cannot be cited without: references, budgets, seeds and machines."""
-    return " ".join(_caption(analysis, machines))
+    return " ".join(_caption({column.name for column in table.columns}, analysis, machines))
 
 
-def _caption(analysis: Analysis, machines: list[Record]) -> Iterator[str]:
-    yield (
-        f"Results on {count(len(analysis.cases), 'instance')}, each of equal weight. Gap is the "
-        f"mean gap to the {reference_noun(analysis.kinds)} in percent, and Time the mean of a run "
-        "in seconds."
-    )
+def _caption(shown: set[str], analysis: Analysis, machines: list[Record]) -> Iterator[str]:
+    yield f"Results on {count(len(analysis.cases), 'instance')}, each of equal weight."
+    if shown & {"gap", "best-gap", "worst-gap"}:
+        mean = ", and Gap is their mean" * ("gap" in shown)
+        yield f"Gaps are to the {reference_noun(analysis.kinds)}, in percent{mean}."
+    if "time" in shown:
+        yield "Time is the mean of a run, in seconds."
     yield findings.references(analysis)
     yield protocol.effort(analysis)
     if machines:

@@ -15,6 +15,8 @@ from ..plots.style import FAINT, INK, VERMILION, colour
 
 WIDTH, MARGIN = 1000, 35
 MOST_ROUTES_WITH_BOLD_DEPOT_LEGS = 16
+MOST_LABELLED_CUSTOMERS = 30
+LONGEST_LABEL = 3
 
 
 def _fading(routes: list[Itinerary]) -> str:
@@ -23,10 +25,11 @@ def _fading(routes: list[Itinerary]) -> str:
 
 
 class Sketcher:
-    """Draws plans of one instance."""
+    """Draws plans of one instance. If it is small, ``labelled`` ones show the customers' ids."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, labelled: bool = False) -> None:
         self.instance = instance
+        self.labelled = labelled and instance.customers <= MOST_LABELLED_CUSTOMERS
         points, self.computed = layout(instance)
         points = (points - points.min(axis=0)) * [1, -1]
         extent = np.abs(points).max(axis=0)
@@ -69,6 +72,19 @@ class Sketcher:
     def _path(self, lines: Iterable[Iterable[int]]) -> str:
         return "".join("M" + " ".join(self.places[node] for node in line) for line in lines)
 
+    def _labels(self) -> str:
+        """Write each customer's id in a ring. Ids that would not fit one leave all as dots."""
+        ids = {node: one_line(self.instance.ids[node]) for node in self.instance.customer_nodes}
+        if any(len(text) > LONGEST_LABEL for text in ids.values()):
+            return ""
+        return "".join(
+            f'<g transform="translate({self.places[node]})">'
+            f'<circle r="30" fill="#fff" stroke="{INK}" stroke-width="3"/>'
+            f'<text y="12" fill="{INK}" font-family="sans-serif" font-size="34" '
+            f'text-anchor="middle">{escape(text)}</text></g>'
+            for node, text in ids.items()
+        )
+
     def _svg(self, shapes: list[str], description: str) -> Markup:
         depots = self.instance.depots
         dots = "".join(f"M{place}h0" for place in self.places[depots:])
@@ -78,7 +94,7 @@ class Sketcher:
             f'stroke-linejoin="round">{"".join(shapes)}'
             f'<path stroke="{INK}" stroke-width="{2.4 * self.stroke:.1f}" d="{dots}"/></g>'
             f'<path fill="{INK}" stroke="#fff" stroke-width="4" '
-            f'd="{triangles}"/>'
+            f'd="{triangles}"/>{self._labels() if self.labelled else ""}'
         )
         frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
         return frame.format(WIDTH, self.height, description, Markup(drawing))

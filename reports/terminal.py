@@ -14,7 +14,7 @@ from ..compare.cells import Case
 from ..compare.references import Record
 from ..core.text import one_line
 from . import findings, tables, words
-from .layout import Layout
+from .layout import Layout, remarks
 from .tables import Entry, Table
 
 Line = list[Segment]
@@ -77,7 +77,7 @@ def _tables(
             hint = f"Grouped by {layout.grouping}. For every row: routegap report --table instances"
             yield from _paragraphs([hint], width, DIM)
         else:
-            yield from _paragraphs(layout.remarks(name, analysis, machines), width, DIM)
+            yield from _paragraphs(remarks(name, table, analysis, machines), width, DIM)
         yield []
 
 

@@ -55,6 +55,13 @@ def test_subtours_are_closed_cycles(ax):
     assert len(labelled(ax, "subtour").get_segments()) == 3
 
 
+def test_a_subtour_of_two_customers_is_a_loop(ax):
+    plots.plot_routes(SQUARE, [[3, 4]], subtours=[[1, 2]], ax=ax)
+    there, back = labelled(ax, "subtour").get_segments()
+    assert there[[0, -1]] == pytest.approx(back[[-1, 0]])
+    assert np.linalg.norm(there[12] - back[12]) > 0.3 * np.linalg.norm(there[0] - there[-1])
+
+
 @pytest.mark.parametrize("routes", [[[9]], [1, 2], "12", [[0, 1, 0]]])
 def test_what_is_no_plan_is_refused(routes, ax):
     with pytest.raises(InputError, match="Cannot draw"):

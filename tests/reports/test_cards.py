@@ -15,3 +15,4 @@ def test_a_card_holds_its_drawing_as_an_image_and_its_name_as_text():
         image = base64.b64decode(re.search(r'src="data:image/svg\+xml;base64,(.*?)"', card)[1])
         drawing = ElementTree.fromstring(image)
         assert len(drawing.findall("./*/{http://www.w3.org/2000/svg}g")) == routes
+        assert [text.text for text in drawing.findall(".//{*}text")] == ["1", "2"]
