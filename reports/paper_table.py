@@ -135,6 +135,8 @@ def _gap(figure: str, group: Group, standing: Standing) -> Entry:
 
 def _time(_: Group, standing: Standing) -> Entry:
     seconds = standing.mean_seconds
+    if seconds < 0.01:  # As a neural model's often is.
+        return Entry(f"{seconds:.3f}" if seconds >= 0.0005 else "<0.001", seconds)
     return Entry(f"{seconds:.1f}" if 10 <= seconds < math.inf else words.seconds(seconds), seconds)
 
 

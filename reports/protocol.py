@@ -30,7 +30,10 @@ def effort(analysis: Analysis) -> str:
     methods: dict[str, list[str]] = {}
     for standing in analysis.standings:
         budget = _budgets(standing).text or "no run"
-        budget = budget if any(cell.timed for cell in standing.cells) else "plans read from files"
+        if any(run["details"].get("stated_time") for cell in standing.cells for run in cell.runs):
+            budget = "plans and times read from files, not measured here"
+        elif not all(cell.timed for cell in standing.cells):
+            budget = "plans read from files"
         seeds = count(int(_seeds(standing).text), "seed")
         methods.setdefault(f"{budget}, {seeds}", []).append(standing.method)
     if len(methods) == 1:

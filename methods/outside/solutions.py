@@ -201,7 +201,8 @@ class _Plan(Solver):
             details = result.details | {"timed": False}
             return dataclasses.replace(result, seconds=0.0, history=[], details=details)
         history = [(self.seconds, cost) for _, cost in result.history[-1:]]
-        return dataclasses.replace(result, seconds=self.seconds, history=history)
+        details = result.details | {"stated_time": True}
+        return dataclasses.replace(result, seconds=self.seconds, history=history, details=details)
 
 
 class _SolutionFile(_Plan):

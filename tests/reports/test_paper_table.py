@@ -86,6 +86,13 @@ def test_the_caption_states_budget_seeds_machine_and_references():
     assert all(fact in caption for fact in facts)
 
 
+def test_the_caption_does_not_pass_stated_times_off_as_measured():
+    stated = record("a", "model", 101, seconds=0.004, details={"stated_time": True})
+    text = report_of(stated, record("a", "tabu", 100)).render("md", tables="paper")
+    assert "not measured here, 1 seed (model); 10 s, 1 seed (tabu)" in text
+    assert "| 0.004 |" in text
+
+
 def test_the_best_is_bold_and_decimal_points_are_in_line():
     source = small_report().render("latex", tables="paper", columns="best,gap")
     assert r"b.npz\#0 & \textbf{10.000} & 5.00 & 10.250 & \textbf{2.50} \\" in source
