@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 from routegap import InputError
 from routegap.cli.app import app
+from routegap.paper.claims import Claim
 from support.shared import CVRPLIB, needs_cvrplib
 
 
@@ -34,6 +35,11 @@ def test_paper_keeps_each_verdict_in_its_column_on_a_narrow_terminal(monkeypatch
     terminal = Console(file=io.StringIO(), width=80, force_terminal=True, color_system=None)
     monkeypatch.setattr("routegap.cli.console.out", terminal)
     monkeypatch.setattr(terminal, "soft_wrap", True)
+    claims = [
+        Claim("2.2", "Optimum, printed distances", "every optimum", "436, by mtz-lifted", True),
+        Claim("2.2", "Table 1's 55 distances", "rounded", "truncated fits 55, rounded 31", False),
+    ]
+    monkeypatch.setattr("routegap.paper.claims.check_claims", lambda: claims)
     run("paper")
     lines = terminal.file.getvalue().splitlines()
     assert max(map(len, lines)) <= 80
