@@ -61,7 +61,7 @@ def _ensure_one_of_each(found: Mapping[str, list[Column]]) -> None:
         titles = [column.title for column in windows]
         error = refusal(f"With {', '.join(map(repr, titles))}, the table", _SEVERAL)
         raise InputError(f"{error} Keep one window, or: {how_to_ignore(titles)}")
-    if len(services := found.get("service", ())) > 1:
+    if len(services := found.get("service", [])) > 1:
         raise InputError(
             f"Several columns could be the service time: {services[0].title!r} and "
             f"{services[1].title!r}. Add them up, or leave one out with --columns ignore=HEADER."

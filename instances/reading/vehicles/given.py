@@ -4,6 +4,7 @@ import os
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ....core import InputError, VehicleType
 from ....core.vehicles import LIMITS
@@ -62,9 +63,9 @@ def add_vehicle_types(draft: Draft, options: ReadOptions) -> None:
     _leave_out_empty_depots(draft, {vehicle.depot for vehicle in vehicles})
 
 
-def _from_list(given: object, draft: Draft, options: ReadOptions) -> list[VehicleType]:
+def _from_list(given: Any, draft: Draft, options: ReadOptions) -> list[VehicleType]:
     """A type's depot counts among the source's depots, as it does in an `Instance`."""
-    listed = list(given) if isinstance(given, list | tuple) else [given]
+    listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     if not listed or not all(isinstance(each, VehicleType) for each in listed):
         raise InputError("Give vehicle_types as a file, a DataFrame or a list of VehicleType.")
     if options.capacity is not None or options.fixed_cost is not None:

@@ -86,7 +86,8 @@ def _add_vehicles(draft: Draft, contents: Contents, options: ReadOptions) -> Non
             "There are several depots, but no VEHICLES_DEPOT_SECTION says where each vehicle is."
         )
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    draft.vehicles = [VehicleType(count=1, **{"depot": draft.depot} | shared | row) for row in rows]
+    shared.setdefault("depot", draft.depot)
+    draft.vehicles = [VehicleType(count=1, **shared | row) for row in rows]
     if "FLEET" not in contents.entries:
         draft.fleet = None
 
