@@ -20,7 +20,7 @@ from routegap.instances import (
     vrplib_text,
     write_plan,
 )
-from routegap.instances.catalogue.entries import BUNDLED, DATA
+from routegap.instances.catalogue.entries import BUNDLED, BUNDLED_RULES, DATA
 from routegap.instances.catalogue.fingerprints import data_digest
 
 # An instance's seed is its number of nodes, so none was picked for being easy or hard.
@@ -33,6 +33,13 @@ UCHOA_TRAITS = {
     76: {"depot": "corner", "layout": "random", "demands": "quadrant", "route_length": 6},
     101: {"depot": "random", "layout": "mixed", "demands": "1-100", "route_length": 5},
 }
+RULE_TRAITS = {
+    "tw-n11": (10, {"windows": 1}),
+    "tw-n26": (25, {"windows": 0.75}),
+    "tw-n51": (50, {"windows": 1}),
+    "fleet-n17": (15, {"types": 3, "depots": 2}),
+    "fleet-tw-n32": (30, {"windows": 0.5, "types": 2, "depots": 2}),
+}
 
 
 def generated() -> Iterator[Instance]:
@@ -40,6 +47,9 @@ def generated() -> Iterator[Instance]:
         yield generate(nodes - 1, seed=nodes, style="augerat", name=f"aug-n{nodes}")
     for nodes, traits in UCHOA_TRAITS.items():
         yield generate(nodes - 1, seed=nodes, name=f"uch-n{nodes}", **traits)
+    for name, (customers, rules) in RULE_TRAITS.items():
+        nodes = customers + rules.get("depots", 1)
+        yield generate(customers, seed=nodes, style="augerat", name=name, **rules)
 
 
 def proven_optimum(instance: Instance, arguments: argparse.Namespace) -> float | None:
@@ -62,12 +72,13 @@ def proven_optimum(instance: Instance, arguments: argparse.Namespace) -> float |
 
 def catalogue_row(instance: Instance, optimum: float | None) -> dict[str, object]:
     return {
-        "set": BUNDLED,
+        "set": BUNDLED_RULES if instance.rules else BUNDLED,
         "name": instance.name,
         "customers": instance.customers,
         "capacity": plain_number(instance.capacity),
         "fleet": instance.fleet.rule,
         "vehicles": instance.fleet.vehicles,
+        "rules": " ".join(instance.describe().get("rules", ())),
         "cost": None if optimum is None else plain_number(optimum),
         "kind": None if optimum is None else "proven",
         "digest": data_digest(instance),

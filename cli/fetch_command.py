@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..core.text import count
-from ..instances.catalogue.entries import cache_folder, set_names
+from ..instances.catalogue.entries import cache_folder, public_set_names
 from ..instances.catalogue.fetching import FetchError, PublicFile, download, files_of
 from .console import FAILED, err, remark, say
 
@@ -15,7 +15,7 @@ def command(
         list[str],
         typer.Argument(
             metavar="SET...",
-            help=f"{', '.join(set_names()[1:])}, all, or one instance.",
+            help=f"{', '.join(public_set_names())}, all, or one instance.",
         ),
     ],
 ) -> None:

@@ -52,6 +52,14 @@ def command(
         Path | None, _option("FOLDER", "Prove each instance, and save the answer key here.")
     ] = None,
     time_limit: Annotated[float, _option("S", "Seconds for each proof.")] = 120,
+    windows: Annotated[
+        float | None, _option("SHARE", "The share of customers with a time window, up to 1.")
+    ] = None,
+    window_width: Annotated[int | None, _option("T", "The mean width of a window.")] = None,
+    horizon: Annotated[int | None, _option("T", "When the depot closes.")] = None,
+    service_time: Annotated[int | None, _option("T", "The time spent at each customer.")] = None,
+    types: Annotated[int, _option("N", "Vehicle types, of rising capacity and cost.")] = 1,
+    depots: Annotated[int, _option("N", "Depots, each with vehicles of every type.")] = 1,
 ) -> None:
     """Make feasible, repeatable instances, singly or as a batch with a proven answer key.
 
@@ -60,6 +68,7 @@ def command(
     \b
     Examples:
       routegap generate --customers 30 --seed 7 --out mine.vrp
+      routegap generate --customers 25 --windows 0.75 --types 3 --depots 2 --out rules.vrp
       routegap generate --customers 20 --style augerat --count 25 --out class --key answers
       routegap generate --customers 50 --style uniform --count 1000 --out batch.npz
     """
@@ -72,6 +81,12 @@ def command(
         demands=demands,
         route_length=route_length,
         tightness=tightness,
+        windows=windows,
+        window_width=window_width,
+        horizon=horizon,
+        service_time=service_time,
+        types=types,
+        depots=depots,
     )
     first = make(seed=seed, name=out.stem if out and not batch else None)
     if out is None:

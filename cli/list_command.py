@@ -8,9 +8,10 @@ import typer
 
 from ..core import InputError
 from ..core.result import reference_record
+from ..core.rules import ALL_RULES, Rule, named
 from ..core.text import number, plain_number
 from ..instances.catalogue import entries as catalogue
-from ..instances.catalogue.entries import BUNDLED, Entry
+from ..instances.catalogue.entries import BUNDLED, BUNDLED_RULES, Entry
 from ..methods.running.method import Method
 from ..methods.running.registry import METHODS, find_method
 from .console import print_json, remark, say
@@ -49,14 +50,22 @@ def command(
     else:
         _show_methods(as_json)
         say()
-        _show_instances(_entries(BUNDLED), as_json)
+        _show_instances([*_entries(BUNDLED), *_entries(BUNDLED_RULES)], as_json)
         say()
         _show_public_sets()
 
 
+def _keys(rules: Collection[Rule]) -> list[str]:
+    return [rule.name.lower() for rule in Rule if rule in rules]
+
+
+def _in_short(rules: Collection[Rule]) -> str:
+    return "all" if rules == ALL_RULES else ",".join(_keys(rules)) or "-"
+
+
 def _method_record(method: Method) -> dict[str, Any]:
     facts = ("name", "kind", "max_customers", "installed", "summary")
-    return {fact: getattr(method, fact) for fact in facts}
+    return {fact: getattr(method, fact) for fact in facts} | {"honours": _keys(method.honours)}
 
 
 def _show_methods(as_json: bool) -> None:
@@ -64,10 +73,19 @@ def _show_methods(as_json: bool) -> None:
         print_json(list(map(_method_record, METHODS.values())))
         return
     rows = [
-        (each.name, each.kind, f"{each.max_customers:,}", _yes(each.installed), each.summary)
+        (
+            each.name,
+            each.kind,
+            f"{each.max_customers:,}",
+            _yes(each.installed),
+            _in_short(each.honours),
+            each.summary,
+        )
         for each in METHODS.values()
     ]
-    _print_columns(("Method", "Kind", "Customers", "Installed", "What it is"), rows, numeric={2})
+    titles = ("Method", "Kind", "Customers", "Installed", "Rules", "What it is")
+    _print_columns(titles, rows, numeric={2})
+    remark(f"Rules beyond capacity: {', '.join(_keys(ALL_RULES))}.")
     if not all(method.installed for method in METHODS.values()):
         remark("For those not installed: pip install '.[peers]' in routegap's folder.")
     remark("A method's settings: routegap list methods NAME")
@@ -84,6 +102,7 @@ def _show_method(method: Method, as_json: bool) -> None:
         return
     say(f"{method.name}: {method.summary}", "bold")
     say(f"Kind: {method.kind}. Takes up to {method.max_customers:,} customers.")
+    say(f"It honours {named(method.honours) if method.honours else 'no rule beyond capacity'}.")
     if not method.installed:
         say(f"It needs the package {method.requires}: pip install '.[peers]' in routegap's folder.")
     elif not settings:
@@ -113,8 +132,10 @@ def _entry_record(entry: Entry) -> dict[str, Any]:
         "customers": entry.customers,
         "capacity": plain_number(entry.capacity),
         "fleet": dataclasses.asdict(entry.fleet),
+        "rules": _keys(entry.rules),
         "reference": reference_record(reference),
         "unrounded": entry.unrounded,
+        "rounding": entry.rounding,
         "available": entry.find_file() is not None,
     }
 
@@ -132,26 +153,30 @@ def _show_instances(entries: Sequence[Entry], as_json: bool) -> None:
             number(entry.reference.cost) if entry.reference else "",
             entry.reference.kind if entry.reference else "",
             _yes(entry.find_file() is not None),
+            _in_short(entry.rules),
         )
         for entry in entries
     ]
-    titles = ("Instance", "Set", "Customers", "Fleet", "Reference", "Kind", "Here")
+    titles = ("Instance", "Set", "Customers", "Fleet", "Reference", "Kind", "Here", "Rules")
     _print_columns(titles, rows, numeric={2, 4})
-    if unrounded := dict.fromkeys(entry.set for entry in entries if entry.unrounded):
-        remark(f"Distances are unrounded in {', '.join(unrounded)}.")
+    for rounding, how in (("none", "unrounded"), ("dimacs", "cut to one decimal")):
+        if sets := dict.fromkeys(entry.set for entry in entries if entry.rounding == rounding):
+            remark(f"Distances are {how} in {', '.join(sets)}.")
     if absent := dict.fromkeys(entry.set for entry in entries if entry.find_file() is None):
         remark(f"To get the others: routegap fetch {' '.join(absent)}")
 
 
 def _show_public_sets() -> None:
     rows = []
-    for name in catalogue.set_names():
-        if name != BUNDLED:
-            entries = catalogue.entries_of_set(name)
-            sizes = [entry.customers for entry in entries]
-            here = sum(entry.find_file() is not None for entry in entries)
-            rows.append((name, str(len(entries)), f"{min(sizes):,} to {max(sizes):,}", str(here)))
-    _print_columns(("Public set", "Instances", "Customers", "Here"), rows, numeric={1, 3})
+    for name in catalogue.public_set_names():
+        entries = catalogue.entries_of_set(name)
+        sizes = [entry.customers for entry in entries]
+        here = sum(entry.find_file() is not None for entry in entries)
+        rules = _in_short({rule for entry in entries for rule in entry.rules})
+        rows.append(
+            (name, str(len(entries)), f"{min(sizes):,} to {max(sizes):,}", str(here), rules)
+        )
+    _print_columns(("Public set", "Instances", "Customers", "Here", "Rules"), rows, numeric={1, 3})
     remark("See a set: routegap list instances A. Download it: routegap fetch A")
 
 

@@ -12,7 +12,7 @@ from ...core.rules import Rule
 from .fingerprints import data_digest
 
 DATA = Path(__file__).parent / "data"
-BUNDLED = "bundled"
+BUNDLED, BUNDLED_RULES = "bundled", "bundled-rules"
 SUFFIXES = (".vrp", ".txt", ".sol")
 
 
@@ -44,7 +44,7 @@ class Entry:
     def find_file(self, suffix: str | None = None) -> Path | None:
         """Return the instance, or another of its files, wherever it is to be found."""
         suffix = suffix or (".txt" if ".txt" in self.checksums else ".vrp")
-        if self.set == BUNDLED or suffix not in self.checksums:  # Or a plan of our own.
+        if suffix not in self.checksums:  # A bundled instance, or our plan for a public one.
             places = [DATA / BUNDLED / f"{self.name}{suffix}"]
         else:
             layouts = self.relative_path(suffix), f"{self.set}/{self.name}{suffix}"
@@ -90,6 +90,10 @@ def _entry(row: dict[str, str]) -> Entry:
 
 def set_names() -> list[str]:
     return list(dict.fromkeys(entry.set for entry in entries()))
+
+
+def public_set_names() -> list[str]:
+    return [name for name in set_names() if name not in (BUNDLED, BUNDLED_RULES)]
 
 
 def entries_of_set(name: str) -> list[Entry]:

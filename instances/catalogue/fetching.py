@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from ...core import InputError, RoutegapError
 from ...core.plumbing.files import write_whole
 from . import entries as catalogue
-from .entries import BUNDLED, Entry
+from .entries import Entry
 
 _GITHUB = "https://raw.githubusercontent.com"
 BASE_ADDRESS = f"{_GITHUB}/vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257"
@@ -84,7 +84,7 @@ def _entries(name: str) -> list[Entry]:
         return [entry]
     if members := catalogue.entries_of_set(name):
         return members
-    sets = ", ".join(known for known in catalogue.set_names() if known != BUNDLED)
+    sets = ", ".join(catalogue.public_set_names())
     raise InputError(f"There is no public set {name!r}. Choose from {sets} or all.")
 
 

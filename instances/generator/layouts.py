@@ -30,6 +30,12 @@ def place_nodes(dice: Dice, customers: int, side: int, depot: str, layout: str) 
     return list(points)
 
 
+def further_depots(dice: Dice, depots: int, side: int, taken: list[Point]) -> list[Point]:
+    points = dict.fromkeys(taken)
+    _add(points, depots, lambda: (dice.whole(0, side), dice.whole(0, side)))
+    return list(points)[len(taken) :]
+
+
 def _add(points: dict[Point, None], how_many: int, draw: Callable[[], Point]) -> None:
     wanted = len(points) + how_many
     while len(points) < wanted:

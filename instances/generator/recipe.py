@@ -9,6 +9,7 @@ from ..reading.files import limits
 from .demands import UCHOA_DEMANDS, draw_demands
 from .dice import Dice
 from .layouts import DEPOTS, LAYOUTS, place_nodes
+from .rules import RuleTraits, with_rules
 from .uniform import uniform_instance
 
 _SIDES = {"uchoa": 1000, "augerat": 100}
@@ -26,6 +27,12 @@ def generate(
     route_length: float | None = None,
     tightness: float | None = None,
     name: str | None = None,
+    windows: float | None = None,
+    window_width: int | None = None,
+    horizon: int | None = None,
+    service_time: int | None = None,
+    types: int = 1,
+    depots: int = 1,
 ) -> Instance:
     """Make a feasible instance. The same arguments give the same instance everywhere.
 
@@ -47,6 +54,15 @@ def generate(
     tightness
         Total demand as a share of what the fleet carries, from 0.1 to 1. The capacity is adjusted
         to come as close from below as a greedy packing allows, and the fleet becomes exact.
+    windows
+        The share of customers with a time window, from 0 to 1. It is 1 if only a time is given.
+    window_width, horizon, service_time
+        A window's mean width, the depot's closing time, and the time at each customer. By default
+        0.5, 3.5 and 0.1 times the grid's side. Travel time equals distance.
+    types
+        How many vehicle types there are, from 0.6 to 1.4 times the capacity, each with its costs.
+    depots
+        How many depots there are. Each has every type. With any of these rules the fleet is free.
 
     References
     ----------
@@ -56,10 +72,14 @@ def generate(
     """
     _ensure_sensible(customers, seed, route_length, tightness)
     customers = int(customers)
+    rules = RuleTraits(windows, window_width, horizon, service_time, types, depots)
     if validation.choice(style, [*_SIDES, "uniform"], "style") == "uniform":
-        if any(trait is not None for trait in (depot, layout, demands, route_length, tightness)):
+        traits = depot, layout, demands, route_length, tightness
+        if rules.tag or any(trait is not None for trait in traits):
             raise InputError("The uniform style is fixed. Give it only the customers and a seed.")
         return uniform_instance(customers, seed, name)
+    if rules.tag and tightness is not None:
+        raise InputError("Windows, types and depots need a free fleet, so leave out --tightness.")
     side = _SIDES[style]
     # Past the size of the public sets the grid grows, so that the points can stay distinct.
     side *= 1 + math.isqrt((customers - 1) // 1000)
@@ -74,9 +94,10 @@ def generate(
     vehicles = len(best_fit_decreasing(sizes, capacity))
     if tightness is not None:
         capacity = _tight_capacity(sizes, vehicles, tightness)
-    fleet = Fleet("exact", vehicles) if style == "augerat" or tightness else Fleet()
-    return Instance(
-        name=name or f"{style[:3]}-n{customers + 1}-s{seed}",
+    exact = (style == "augerat" or tightness) and not rules.tag
+    fleet = Fleet("exact", vehicles) if exact else Fleet()
+    plain = Instance(
+        name=name or f"{style[:3]}-n{customers + depots}-s{seed}{rules.tag}",
         coordinates=points,
         demands=[0, *sizes],
         capacity=capacity,
@@ -86,6 +107,7 @@ def generate(
         reading=f"Generated with seed {seed}: style {style}; depot {depot}; layout {layout}; "
         f"demands {demands}; capacity {capacity}; {fleet}.",
     )
+    return with_rules(plain, rules, seed, side) if rules.tag else plain
 
 
 def _ensure_sensible(

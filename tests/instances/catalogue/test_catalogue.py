@@ -21,11 +21,13 @@ def rebuilt(instance, **changes):
     return Instance(**parts | changes)
 
 
-@pytest.mark.parametrize("entry", BUNDLED, ids=lambda entry: entry.name)
+@pytest.mark.parametrize(
+    "entry", BUNDLED + catalogue.entries_of_set("bundled-rules"), ids=lambda entry: entry.name
+)
 def test_a_bundled_instance_has_a_proven_optimum_and_a_plan_at_that_cost(entry):
     instance = read(entry.name)
     assert find_reference(instance) == entry.reference
-    assert entry.reference.kind == "proven"
+    assert (entry.reference.kind, entry.rules) == ("proven", instance.rules)
     assert check(instance, reference_routes(instance)).solution.cost == entry.reference.cost
 
 

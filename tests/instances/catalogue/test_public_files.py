@@ -12,7 +12,6 @@ from routegap import Fleet, check, prove, read, read_plan
 from routegap.instances import find_reference, reference_routes
 from routegap.instances.catalogue import entries as catalogue
 from routegap.instances.plans.files import read_stated_plan
-from support.inputs import refusal
 from support.shared import CVRPLIB, FORMATS, needs_cvrplib, needs_formats, public_file
 
 PUBLIC_SETS = ["A", "B", "E", "F", "M", "P", "X"]
@@ -140,5 +139,5 @@ def test_a_matrix_gives_the_costs_and_coordinates_draw():
 
 
 @needs_formats
-def test_a_list_of_depots_that_order_goods_is_refused():
-    assert "several depots" in refusal(read, FORMATS / "gil262.vrp")
+def test_a_list_of_depots_is_never_read_as_one():
+    assert read(FORMATS / "gil262.vrp").depots == 13

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from routegap import check, generate, read
+from routegap import InputError, check, generate, read
 from routegap.core.feasibility.packing import pack
 from routegap.instances import fingerprint
 from routegap.instances.generator.demands import UCHOA_DEMANDS
@@ -71,3 +71,47 @@ def test_the_traits_show_in_the_instance():
 )
 def test_a_senseless_request_is_refused(wrong, words):
     assert words in refusal(generate, **{"customers": 5} | wrong)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_rules_the_customers_stay_and_each_can_be_served(seed):
+    style, depots, types = ("uchoa", "augerat")[seed % 2], 1 + seed % 3, 1 + seed % 4
+    plain = generate(20, seed=seed, style=style)
+    rules = {"windows": 1, "window_width": seed * 5, "types": types, "depots": depots}
+    instance = generate(20, seed=seed, style=style, **rules)
+    assert (instance.depots, len(instance.vehicle_types)) == (depots, depots * types)
+    assert instance.coordinates[depots:].tolist() == plain.coordinates[1:].tolist()
+    assert instance.demands[depots:].tolist() == plain.demands[1:].tolist()
+    assert check(instance, [[customer] for customer in instance.customer_nodes]).feasible
+
+
+def test_windows_have_the_share_width_horizon_and_service_that_were_asked_for():
+    times = {"window_width": 40, "horizon": 5000, "service_time": 7}
+    timing = generate(200, style="augerat", windows=0.25, **times).timing
+    widths = timing.closes - timing.opens
+    assert (timing.closes[0], set(timing.service[1:])) == (5000, {7})
+    assert (widths < 1000).sum() == 50
+    assert widths[widths < 1000].mean() == pytest.approx(40, abs=4)
+
+
+def test_a_seed_with_rules_gives_the_bundled_instance():
+    again = generate(30, seed=32, style="augerat", windows=0.5, types=2, depots=2)
+    assert again.name == "aug-n32-s32-tw-t2-d2"
+    assert fingerprint(again) == fingerprint(read("fleet-tw-n32"))
+
+
+@pytest.mark.parametrize(
+    ("traits", "words"),
+    [
+        ({"windows": 75}, "from 0 to 1, not 75"),
+        ({"horizon": 0}, r"Give --horizon \d+ or more"),
+        ({"service_time": -1}, "service time must be a whole number"),
+        ({"types": 0}, "number of types"),
+        ({"depots": 1.5}, "number of depots"),
+        ({"depots": 2, "tightness": 0.9}, "leave out --tightness"),
+        ({"windows": 1, "style": "uniform"}, "uniform style is fixed"),
+    ],
+)
+def test_rules_that_cannot_be_met_are_refused(traits, words):
+    with pytest.raises(InputError, match=words):
+        generate(9, **traits)
