@@ -20,7 +20,7 @@ def test_the_overview_has_a_line_for_each_method_bundled_instance_and_set():
 def test_a_set_shows_its_references_with_their_kind_and_how_to_get_it():
     done = in_process("list", "instances", "A")
     line = next(line for line in done.stdout.splitlines() if line.startswith("A-n32-k5"))
-    assert " ".join(line.split()) == "A-n32-k5 A 31 exactly 5 routes 784 published-optimum no"
+    assert " ".join(line.split()) == "A-n32-k5 A 31 exactly 5 routes 784 published-optimum no -"
     assert "routegap fetch A" in done.stderr
 
 
@@ -36,3 +36,10 @@ def test_an_unknown_name_exits_2_and_is_quoted(words):
     done = in_process("list", *words)
     assert done.returncode == 2
     assert repr(words[-1]) in done.stderr
+
+
+def test_rules_are_shown_for_methods_and_instances():
+    assert " duration,distance " in in_process("list", "methods").stdout
+    assert "honours a limit on a route's duration" in in_process("list", "methods", "hgs").stdout
+    (record,) = json.loads(in_process("list", "instances", "R101", "--json").stdout)
+    assert (record["rules"], record["reference"]["cost"]) == (["windows"], 1637.7)
