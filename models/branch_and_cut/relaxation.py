@@ -202,6 +202,6 @@ def first_core(problem: Problem) -> Bools:
     core[nodes[:, None], costs.argsort(axis=1, kind="stable")[:, :NEAREST]] = True
     core[costs.argsort(axis=0, kind="stable")[:NEAREST], nodes] = True
     core[0] = core[:, 0] = True
-    if (best := problem.run.best) is not None:
-        core |= flow_of(best.routes, problem.size) > 0
+    if routes := problem.best_routes:
+        core |= flow_of(routes, problem.size) > 0
     return core | core.T if problem.symmetric else core
