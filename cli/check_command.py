@@ -14,7 +14,7 @@ from ..instances.plans.files import read_stated_plan
 from ..instances.plans.stated import StatedPlan
 from .console import FAILED, print_json, say
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances
-from .results import headline, print_routes
+from .results import headline, print_routes, vehicle_advice
 
 
 @reads_instances
@@ -45,6 +45,8 @@ def command(
         print_json(record)
     else:
         _print(instance, plan, verdict, record)
+        if plan.vehicle_types and (advice := vehicle_advice(instance, verdict)):
+            say(advice)
     if record["faults"]:
         raise typer.Exit(FAILED)
 

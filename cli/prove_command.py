@@ -7,8 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from ..core import InputError, Result, Status, Verdict, check, proof
+from ..core.checker import with_better_vehicles
 from ..core.text import number, plain_number
-from ..instances import read_plan
+from ..instances.plans.files import read_usable_plan
 from ..instances.reading.gathering import gather, names_many
 from ..methods.prove import DEFAULT_SECONDS, prove
 from . import results
@@ -86,13 +87,14 @@ def command(
     results.ensure_outputs_writable(problem, out, plot)
     if certificate:
         _ensure_apart(certificate, instance, *reader.files, solution, out, plot)
-    given = check(problem, read_plan(solution, problem)) if solution else None
+    given = read_usable_plan(solution, problem).verdict(problem) if solution else None
+    start = check(problem, given.routes) if given else None  # Perhaps with better vehicles.
     with live_progress() as on_progress:
         result = prove(
             problem,
             method,
             time_limit=time_limit,
-            solution=given.routes if given and given.feasible else None,
+            solution=start.routes if start and start.feasible else None,
             seed=seed,
             settings=settings,
             on_progress=on_progress,
@@ -100,7 +102,7 @@ def command(
             threads=threads,
         )
     beaten = given is not None and given.feasible and _is_optimal(given, result) is False
-    with results.saved_first(result, out, plot, beside=given.routes if given and beaten else None):
+    with results.saved_first(result, out, plot, beside=given if beaten else None):
         _print(result, given, as_json)
     if "certificate_error" in result.details and not result.interrupted:
         raise typer.Exit(BAD_INPUT)
@@ -129,6 +131,8 @@ def _print(result: Result, given: Verdict | None, as_json: bool) -> None:
     if given:
         say()
         say(_judgement(given, result), "bold")
+        if advice := results.vehicle_advice(result.instance, given):
+            say(advice)
 
 
 def _is_optimal(given: Verdict, result: Result) -> bool | None:
@@ -143,6 +147,7 @@ def _is_optimal(given: Verdict, result: Result) -> bool | None:
 
 
 def _record(given: Verdict, result: Result) -> dict[str, Any]:
+    better = with_better_vehicles(result.instance, given)
     comparable = given.feasible and result.cost is not None
     return {
         "cost": plain_number(given.cost),
@@ -150,7 +155,7 @@ def _record(given: Verdict, result: Result) -> dict[str, Any]:
         "faults": given.faults,
         "optimal": _is_optimal(given, result),
         "excess": plain_number(given.cost - (result.cost or 0)) if comparable else None,
-    }
+    } | ({"cost_with_better_vehicles": plain_number(better.cost)} if better else {})
 
 
 def _judgement(given: Verdict, result: Result) -> str:

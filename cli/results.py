@@ -9,10 +9,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from ..core import InputError, Instance, Result, RoutegapError, Solution, Status, Verdict
+from ..core.checker import with_better_vehicles
 from ..core.proof import DECIMAL_TOLERANCE, to_the_unit
 from ..core.result import capacity_text, cost_parts, cost_text, fleet_text, rules_text
 from ..core.schedule import Visit, itineraries
-from ..core.text import count, number, one_line
+from ..core.text import count, listing, number, one_line
 from ..core.timing import Timing
 from ..instances import ensure_plan_writable, write_plan
 from ..instances.plans.as_table import time_cells
@@ -127,6 +128,23 @@ def _window(timing: Timing, node: int) -> str:
     if closes < math.inf:
         return f"{timing.moment(opens)} to {timing.moment(closes)}"
     return f"from {timing.moment(opens)}" if opens else ""
+
+
+def vehicle_advice(instance: Instance, plan: Verdict) -> str | None:
+    """Say so if a plan's routes deserve other vehicles than it states."""
+    if (better := with_better_vehicles(instance, plan)) is None:
+        return None
+    routes = itineraries(instance, better.routes, better.vehicle_types)
+    changes = [
+        f"{route.driver} for route {place}"
+        for place, (route, was) in enumerate(zip(routes, plan.vehicle_types or (), strict=True), 1)
+        if route.vehicle_type != was
+    ]
+    gain = "be feasible, at" if plan.faults else "cost"
+    return (
+        f"With other vehicles the same routes would {gain} {number(better.cost)}: "
+        f"{listing(changes, 6)}."
+    )
 
 
 def _status(result: Result) -> str:

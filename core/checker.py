@@ -91,6 +91,15 @@ def whole_plan(
     return verdict
 
 
+def with_better_vehicles(instance: Instance, plan: Verdict) -> Verdict | None:
+    """Return the same routes with other vehicles, if that mends the plan or makes it cheaper."""
+    if plan.vehicle_types is None or not plan.complete:
+        return None
+    cheapest = check(instance, plan.routes)
+    better = plan.faults or cheapest.cost < plan.cost * (1 - 1e-12)
+    return cheapest if better and cheapest.feasible else None
+
+
 def closed_road_in(verdict: Verdict) -> str | None:
     """Return the first fault of that kind. A plan that has one has no true cost."""
     return next((fault for fault in verdict.faults if fault.endswith(CLOSED_ROAD)), None)

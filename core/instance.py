@@ -314,6 +314,8 @@ class Instance:
     def vehicle_label(self, vehicle_type: int) -> str:
         """Return how messages call a vehicle type: "van" or "type 2", with its depot."""
         vehicle = self.vehicle_types[vehicle_type]
+        if self.depots > 1 and not vehicle.name and Rule.TYPES not in self.rules:
+            return f"depot {self.label(vehicle.depot)}"  # Nothing else tells them apart.
         name = vehicle.name or f"type {vehicle_type + 1}"
         return f"{name} from {self.label(vehicle.depot)}" if self.depots > 1 else name
 

@@ -45,8 +45,9 @@ def plot_routes(
     verdict = drawable(instance, routes, vehicle_types)
     cycles = drawable(instance, subtours).routes
     canvas = Canvas(axes_or_new(ax, MAP_SIZE), instance)
-    for place, route in enumerate(itineraries(instance, verdict.routes, verdict.vehicle_types)):
-        _draw_route(canvas, route, place, verdict)
+    driven = itineraries(instance, verdict.routes, verdict.vehicle_types)
+    for place, (route, shade) in enumerate(zip(driven, shades(verdict), strict=True)):
+        _draw_route(canvas, route, place, shade, verdict)
     for place, cycle in enumerate(cycles):
         # There and back is bent into a loop, or it would look like a single leg.
         closed, bend = pairwise([*cycle, cycle[0]]), 0.18 * (len(cycle) == 2)
@@ -62,18 +63,24 @@ def plot_routes(
     return canvas.ax
 
 
-def _draw_route(canvas: Canvas, route: Itinerary, place: int, verdict: Verdict) -> None:
-    instance, tint, legs = canvas.instance, colour(place), list(pairwise(route.nodes))
+def shades(plan: Verdict) -> list[int]:
+    """Return each route's colour, which in a large plan is that of its vehicle type."""
+    if len(plan.routes) <= MOST_ROUTES_IN_LEGEND or not plan.vehicle_types:
+        return list(range(len(plan.routes)))
+    used = sorted(set(plan.vehicle_types))
+    return [used.index(kind) for kind in plan.vehicle_types]
+
+
+def _draw_route(canvas: Canvas, route: Itinerary, place: int, shade: int, verdict: Verdict) -> None:
+    instance, tint, legs = canvas.instance, colour(shade), list(pairwise(route.nodes))
     label = f"{place + 1}: {literal(route.driver, 34)}{', ' * bool(route.driver)}"
     label += f"load {number(verdict.loads[place])}/{number(route.vehicle.capacity)}"
     load = instance.load_units.demands[route.stops].sum()
     label += " OVER" * bool(load > instance.whole_capacities[route.vehicle_type])
     # In a large plan, the legs to and from the depot would hide the rest.
     crowded = len(verdict.routes) > MOST_ROUTES_IN_LEGEND
-    shade = place
     if crowded and (types := verdict.vehicle_types):  # The legend then lists types, not routes.
-        shade = sorted(set(types)).index(route.vehicle_type)
-        tint, hidden = colour(shade), "_" * (types.index(route.vehicle_type) != place)
+        hidden = "_" * (types.index(route.vehicle_type) != place)
         label = f"{hidden}{literal(route.driver, 34)} ({types.count(route.vehicle_type)})"
     dashes = "-" if shade < 8 or (crowded and not verdict.vehicle_types) else (0, (3, 1))
     ends = [leg for leg in legs if min(leg) < instance.depots]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..core import InputError, Instance
 from ..core.schedule import Itinerary, Visit, itineraries
 from ..core.timing import Timing
-from .plans import Plan, drawable
+from .plans import Plan, drawable, shades
 from .style import FAINT, INK, axes_or_new, colour, literal
 
 if TYPE_CHECKING:
@@ -54,8 +54,8 @@ def plot_timeline(
     margin = 0.03 * (last - first) or 1
     ax.set(xlim=(first - margin, last + margin), ylim=(len(rows) - 0.45, -0.55))
     detailed = len(rows) <= MOST_ROWS_WITH_DETAIL
-    for place, (route, times) in enumerate(zip(rows, visits, strict=True)):
-        _draw_row(ax, place, times, 0.2 if detailed else 0.3)
+    for place, (route, times, shade) in enumerate(zip(rows, visits, shades(verdict), strict=True)):
+        _draw_row(ax, place, times, colour(shade), 0.2 if detailed else 0.3)
         stops = times[1 : 1 + len(route.stops)]
         if detailed:
             _draw_windows(ax, place, stops, instance.timing)
@@ -70,8 +70,7 @@ def plot_timeline(
     return ax
 
 
-def _draw_row(ax: "Axes", row: int, visits: list[Visit], height: float) -> None:
-    tint = colour(row)
+def _draw_row(ax: "Axes", row: int, visits: list[Visit], tint: str, height: float) -> None:
     drives = [(here.departure, there.arrival) for here, there in pairwise(visits)]
     _spans(ax, row, drives, color=tint, linewidth=1.4)
     waits = [(visit.arrival, visit.start) for visit in visits if visit.wait]

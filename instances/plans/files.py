@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from ...core import InputError, Instance, Routes, check
-from ...core.checker import whole_plan
+from ...core.checker import whole_plan, with_better_vehicles
 from ...core.plumbing.files import ensure_writable, write_whole
 from ...core.text import number
 from ..catalogue.entries import find_entry
@@ -41,8 +41,8 @@ def read_plan(path: FilePath, instance: Instance) -> Routes:
     """
     plan = read_usable_plan(path, instance)
     if plan.vehicle_types is not None:
-        stated, cheapest = plan.verdict(instance), check(instance, plan.routes)
-        if cheapest.feasible and (stated.faults or stated.cost > cheapest.cost * (1 + 1e-12)):
+        stated = plan.verdict(instance)
+        if cheapest := with_better_vehicles(instance, stated):
             flaw = stated.faults[0] if stated.faults else f"They cost {number(stated.cost)}."
             notice(
                 f"The vehicles that {os.fspath(path)} states are not the best for its routes. "
