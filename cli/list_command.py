@@ -172,10 +172,9 @@ def _show_public_sets() -> None:
         entries = catalogue.entries_of_set(name)
         sizes = [entry.customers for entry in entries]
         here = sum(entry.find_file() is not None for entry in entries)
+        span = " to ".join(f"{size:,}" for size in sorted({min(sizes), max(sizes)}))
         rules = _in_short({rule for entry in entries for rule in entry.rules})
-        rows.append(
-            (name, str(len(entries)), f"{min(sizes):,} to {max(sizes):,}", str(here), rules)
-        )
+        rows.append((name, str(len(entries)), span, str(here), rules))
     _print_columns(("Public set", "Instances", "Customers", "Here", "Rules"), rows, numeric={1, 3})
     remark("See a set: routegap list instances A. Download it: routegap fetch A")
 

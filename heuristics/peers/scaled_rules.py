@@ -66,7 +66,7 @@ def scaled(instance: Instance) -> Scaled:
         distances,
         _max_distance(instance, rules, lengths),
         _loads(instance, rules, costs.scale if instance.rules else 0),
-        _times(rules, _typical(distances, lengths.least_stand_in) * max(1, rates.mean())),
+        _times(rules, lengths, max(1, rates.mean())),
         rules.depot,
         np.minimum(rules.vehicles, instance.route_range[1]),
         rounded_up(fixed * lengths.scale).astype(np.int64),
@@ -108,11 +108,12 @@ def _loads(instance: Instance, rules: WholeRules, scale: float) -> list[Load]:
     return loads
 
 
-def _times(rules: WholeRules, typical_cost: float) -> Times | None:
+def _times(rules: WholeRules, lengths: Costs, rate: float) -> Times | None:
     limits = np.concatenate([rules.closes, rules.max_duration])
     if limits.min() == NEVER:
         return None
     horizon = max(1, limits[limits < NEVER].max(), rules.opens.max())
+    typical_cost = rate * _typical(lengths.matrix, lengths.least_stand_in)
     power = round(math.log10(_typical(rules.steps, horizon + 1) / typical_cost))
     unit = 10 ** max(0, min(power, 12), math.ceil(math.log10(horizon / LATEST)))
     opens, steps = -(-rules.opens // unit), -(-rules.steps // unit)
@@ -126,6 +127,6 @@ def _times(rules: WholeRules, typical_cost: float) -> Times | None:
     return Times(np.minimum(opens, closes), closes, steps, longest)
 
 
-def _typical(values: Ints, below: float) -> float:
+def _typical(values: Ints | Floats, below: float) -> float:
     ordinary = values[(values > 0) & (values < below)]
     return float(np.median(ordinary)) if len(ordinary) else 1.0
