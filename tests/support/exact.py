@@ -1,5 +1,6 @@
 """Running an exact method bare: no heuristic helps, and no earlier check spots infeasibility."""
 
+import highspy
 import pytest
 
 from routegap.core import Budget, Run
@@ -25,3 +26,14 @@ def assert_settled(run, optimum, case=None):
         assert run.status == "optimal", (case, run.message)
         assert run.best.cost == pytest.approx(optimum, rel=1e-7, abs=0), case
         assert run.lower_bound <= optimum * (1 + 1e-12), case
+
+
+def assert_file_has_optimum(path, optimum, case=None):
+    """Solve an exported model with nothing but HiGHS."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.readModel(str(path))
+    highs.run()
+    found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    assert found == (optimum is not None), case
+    assert not found or highs.getObjectiveValue() == pytest.approx(optimum), case

@@ -76,6 +76,7 @@ def test_a_campaign_never_takes_an_own_bound_for_a_reference(tmp_path):
     assert run["reference"] == {"cost": 80, "kind": "best-found"}
     assert json.loads((folder / "campaign.json").read_text())["format"] == 2
     assert "optimal (own bound)" in routegap.Report(load_campaign(folder)).render("md")
-    runs = run_campaign([square()], "mine.py:too_tight", out=folder, prove_limit=30)
+    write_solver(tmp_path / "plans" / "square.sol", "Route #1: 1 2\nRoute #2: 3 4\n")
+    runs = run_campaign([square()], "mine.py:too_tight,sol:plans", out=folder)
     assert (runs[0]["status"], runs[0]["reference"]["cost"]) == ("feasible", 68)
     assert "The formulation is at fault" in contradictions(runs)[0]

@@ -1,4 +1,3 @@
-import highspy
 import numpy as np
 import pytest
 
@@ -9,7 +8,7 @@ from routegap.models.formulations import FORMULATIONS
 from routegap.models.formulations.solver import ModelSolver
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
-from support.exact import assert_settled, settle
+from support.exact import assert_file_has_optimum, assert_settled, settle
 from support.shared import needs_cvrplib, public_file
 
 
@@ -97,14 +96,7 @@ def test_an_exported_model_has_the_optimum_by_itself(tmp_path, name, suffix):
     for seed in (1, 2, 3, 16):
         instance, path = awkward_instance(seed, 6), tmp_path / f"model{suffix}"
         routegap.export(instance, path, name)
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.readModel(str(path))
-        highs.run()
-        found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        optimum = optimum_by_enumeration(instance)
-        assert found == (optimum is not None), seed
-        assert not found or highs.getObjectiveValue() == pytest.approx(optimum), seed
+        assert_file_has_optimum(path, optimum_by_enumeration(instance), seed)
 
 
 def test_a_method_refuses_at_once_above_its_size():

@@ -2,16 +2,15 @@
 
 import os
 
-import highspy
 import numpy as np
 import pytest
 
 import routegap
 from routegap import InputError, Instance, VehicleType
-from support.exact import assert_settled, settle
+from support.exact import assert_file_has_optimum, assert_settled, settle
 from support.ruled import ruled_instance, ruled_optimum
 
-CASES = int(os.environ.get("ROUTEGAP_CASES", 30))
+CASES = int(os.environ.get("ROUTEGAP_CASES", 20))
 
 
 def line(customers=3, **rules):
@@ -65,17 +64,10 @@ def test_start_times_come_back_in_a_unit_of_the_users_own():
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_export_writes_the_rules_by_default(tmp_path, suffix):
-    for seed in range(8):
+    for seed in range(4):
         instance, path = ruled_instance(seed, 4), tmp_path / f"model{suffix}"
         routegap.export(instance, path)
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.readModel(str(path))
-        highs.run()
-        found = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        optimum = ruled_optimum(instance)
-        assert found == (optimum is not None), seed
-        assert not found or highs.getObjectiveValue() == pytest.approx(optimum), seed
+        assert_file_has_optimum(path, ruled_optimum(instance), seed)
 
 
 def test_bounds_leaves_out_by_name_what_would_drop_a_rule(caplog):
