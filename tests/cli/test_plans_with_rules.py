@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from routegap.methods.running.runner import run_method
 from support.command import in_process
 from support.inputs import saved
 
@@ -19,6 +20,8 @@ BY_LORRY = "vehicle,id,vehicle type\n1,Mill,lorry\n1,Farm,\n"
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # On two stops dp needs no heuristic at its side, which would have to be compiled.
+    monkeypatch.setattr("routegap.methods.prove.prove_with", run_method)
     saved(tmp_path, "types.csv", TYPES)
 
     def run(command, *more, plan="", stops=STOPS):
