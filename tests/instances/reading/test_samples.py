@@ -65,7 +65,8 @@ def test_prove_gives_the_expected_answer(folder, row, monkeypatch):
         wanted = row.get("notice_words", "").lower().split()
         assert [word for word in wanted if word not in notices] == []
     else:
-        said = (done.stdout + done.stderr).lower()
+        record = json.dumps(json.loads(done.stdout or "{}"), ensure_ascii=False)
+        said = (record + done.stderr).lower()
         assert [word for word in expected.lower().split() if word not in said] == []
 
 
