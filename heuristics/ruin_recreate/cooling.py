@@ -52,6 +52,14 @@ class Annealer(ABC):
     def completed(self, routes: Routes, homeless: list[int]) -> Routes:
         """Return a start for `cool`, from any number of routes and the customers they leave out."""
 
+    def varied(self, start: Routes) -> Routes:
+        """Return the start for a further founder of a population."""
+        return start
+
+    def assembled(self) -> Outcome | None:
+        """Return a new best plan made of routes met so far, where such are kept."""
+        return None
+
     @abstractmethod
     def _begin(self, routes: Routes) -> State: ...
 
@@ -75,7 +83,11 @@ class Annealer(ABC):
             self._run_batch(state, heat * (cold / heat) ** done, until - began)
         if totals["best_length"] == NO_PLAN:
             return None
-        outcome = Outcome(int(totals["best_length"]), read_routes(self.problem, state.best))
+        return self._hand_in(
+            Outcome(int(totals["best_length"]), read_routes(self.problem, state.best))
+        )
+
+    def _hand_in(self, outcome: Outcome) -> Outcome:
         if outcome.length < self._shortest:
             self._shortest = outcome.length
             self.run.offer(outcome.routes)

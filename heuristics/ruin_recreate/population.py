@@ -12,6 +12,8 @@ SMALLEST_POPULATION = 4
 LARGEST_POPULATION = 40
 SHARE_OF_FOUNDERS = 0.35
 CHILDREN_PER_FOUNDER = 6
+ASSEMBLIES = (0.45, 0.7, 0.9)
+"""The shares of the budget at which a plan is put together from all routes met."""
 
 
 def population_size(iterations: float, customers: int) -> int:
@@ -27,9 +29,15 @@ def evolve(annealer: Annealer, start: Routes, known: Outcome | None, size: int) 
     plans = [known] if known else []
     for founder, until in enumerate(_stretches(annealer, SHARE_OF_FOUNDERS, size)):
         lenience = settings.lenience * (founder % 2)
-        if outcome := annealer.cool(start, settings.hot, until, lenience):
+        own_start = annealer.varied(start) if founder else start
+        if outcome := annealer.cool(own_start, settings.hot, until, lenience):
             plans.append(outcome)
+    assemblies = list(ASSEMBLIES)
     for until in _stretches(annealer, 1.0, CHILDREN_PER_FOUNDER * size):
+        if assemblies and until > assemblies[0]:
+            del assemblies[0]
+            if outcome := annealer.assembled():
+                plans.append(outcome)
         if len(plans) < 2:  # The fleet is so tight that feasible plans are rare.
             outcome = annealer.cool(start, settings.hot, until)
             plans += [outcome] if outcome else []

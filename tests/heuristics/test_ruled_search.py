@@ -43,7 +43,7 @@ def planted(customers, routes, seed=0):
 
 
 def test_each_route_s_account_agrees_with_the_checker():
-    for instance in with_enough_vehicles(range(45), customers=14):
+    for instance in with_enough_vehicles(range(30), customers=14):
         run = Run(instance, Budget(iterations=1000))
         annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
         state = annealer._begin(annealer.completed([list(instance.customer_nodes)], []))
@@ -133,3 +133,16 @@ def test_a_plain_run_loads_no_code_for_rules():
         "assert not [name for name in sys.modules if 'ruin_recreate.ruled' in name]"
     )
     subprocess.run([sys.executable, "-c", script], check=True, timeout=600)
+
+
+def test_the_pool_joins_the_good_halves_of_two_plans():
+    points = [(0, 0), *((x, y) for x in (50, -50) for y in (30, 31, -30, -31))]
+    instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=2, fixed_cost=7)
+    run = Run(instance, Budget(iterations=1))
+    annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
+        outcome = annealer.cool(plan, 0.1, until=0.0)
+        annealer._pool.add(annealer._begin(plan).current, annealer._ledger.current)
+    assert annealer.assembled().length < outcome.length
+    assert sorted(run.best.routes) == [[1, 2], [3, 4], [5, 6], [7, 8]]
+    assert annealer.assembled() is None

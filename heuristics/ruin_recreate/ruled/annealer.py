@@ -10,16 +10,17 @@ from ....core.arrays import Bools, Floats
 from ....core.rules import Rule
 from ...neighbours import nearest_customers
 from ...stand_in import StandIn
-from ..cooling import NEIGHBOURS, Annealer
+from ..cooling import FIRST_PENALTY, NEIGHBOURS, Annealer, Outcome
 from ..pacing import Pace
 from ..plan import read_routes
 from ..problem import Problem, prepare
-from ..settings import Settings
+from ..settings import Rules, Settings
 from ..state import NO_PLAN, State, state_at
 from ..tolls import wall_bits
 from .annealing import HIGHEST_PENALTY, Climate, anneal, price_types
 from .ledger import FAULTS, LENGTH, LOAD, TIME, new_ledger
 from .limits import limits_of
+from .pool import Pool
 from .reshaping import Chances
 
 PENALTY_RATE = 1e-3
@@ -29,7 +30,15 @@ LOWEST_PENALTY = 0.05
 """In typical legs, for a typical fault."""
 HASTE = 5
 """How much faster penalties move until some plan is known."""
-TUNE = dict(near=1.4, close=0.02, fclose=0.1, release=0.3, retype=0.15, dretype=0.05, open=0.05, heat=1.0, rate=1e-3, low=0.05)  # fmt: skip  # noqa: E501, C408
+NEAR_BEST = 1.01
+"""An annealing's best plan goes to the pool if it is within this factor of the best of all."""
+MOST_PLANS_POOLED = 3_000
+LOWEST_PRICE_FACTOR = 0.4
+"""For a vehicle type, when a founder of a population is built."""
+SHARE_OF_ASSEMBLY = 0.06
+LONGEST_ASSEMBLY = 3.0
+"""In seconds. Ctrl-C has to wait for it."""
+COLUMNS_WITHOUT_A_CLOCK = 400
 
 
 class RuledAnnealer(Annealer):
@@ -43,12 +52,9 @@ class RuledAnnealer(Annealer):
         rate = max(limits.types["rate"].max(), 1e-300)
         self.problem, self.scale = problem._replace(shortcut=problem.shortcut * rate), limits.scale
         self._chances = _chances(instance, settings)
-        if limits.has_windows:  # A customer's nearest neighbours are often served at other times.
-            self._rules = self._rules._replace(near=int(TUNE["near"] * settings.near))
+        self._rules = _rules_for(self._rules, limits.has_windows)
+        self._pool, self._pooled_at, self._rng = Pool(instance), 0, np.random.default_rng(run.seed)
 
-        if TUNE.get("order"):
-            key = [0, limits.opens - limits.closes, limits.opens][TUNE["order"]]
-            self.problem = self.problem._replace(from_depot=key.argsort().argsort())
         # The first plan breaks a rule only where it must. Its legs set the scale of all else.
         self.first_plan, self._units = [], np.ones(FAULTS)
         self._penalties = np.full(FAULTS, HIGHEST_PENALTY)
@@ -56,7 +62,7 @@ class RuledAnnealer(Annealer):
         self.first_plan = read_routes(problem, state.current)
         self._typical_cost, self._units = self._typical_amounts(state)
         fixed = limits.types["fixed"].max() * len(self.first_plan) / instance.customers
-        self._penalties = TUNE.get("first", 10) * (self._typical_cost + fixed) / self._units
+        self._penalties = FIRST_PENALTY * (self._typical_cost + fixed) / self._units
         self.pace = Pace(run, problem, settings, max(map(len, self.first_plan)))
 
     def completed(self, routes: Routes, homeless: list[int]) -> Routes:
@@ -71,6 +77,36 @@ class RuledAnnealer(Annealer):
         for _ in range(fewest - len(routes) - self.instance.customers + sum(map(len, routes))):
             max(routes, key=len).pop()
         return routes
+
+    def varied(self, start: Routes) -> Routes:
+        """Build a plan as if the types had other prices. Annealing changes their mix slowly."""
+        limits = self._limits
+        if not limits.mixed:
+            return start
+        types = limits.types.copy()
+        factors = self._rng.uniform(LOWEST_PRICE_FACTOR, 1, len(types))
+        types["fixed"] *= factors
+        types["rate"] *= factors
+        self._limits = limits._replace(types=types)
+        state = self._begin([])
+        self._limits = limits
+        return read_routes(self.problem, state.current)
+
+    def assembled(self) -> Outcome | None:
+        run = self.run
+        if run.best is None or not 0 < self._shortest < NO_PLAN or not self._pool:
+            return None
+        if run.budget.iterations is None:
+            limits = (
+                min(run.remaining, SHARE_OF_ASSEMBLY * (run.budget.seconds or 0), LONGEST_ASSEMBLY),
+                math.inf,
+            )
+        else:
+            limits = run.remaining, COLUMNS_WITHOUT_A_CLOCK
+        outcome = None
+        for found in self._pool.better_plans(run.best.routes, self._shortest, *limits):
+            outcome = self._hand_in(found)
+        return outcome
 
     def _begin(self, routes: Routes) -> State:
         limits = self._limits
@@ -97,13 +133,17 @@ class RuledAnnealer(Annealer):
             price_types(*arguments, vehicles[chosen], prices[0])
 
     def _anneal(self, state: State, heat: float, iterations: int) -> None:
-        rate = max(TUNE["rate"], PENALTY_RANGE / self.pace.expected_iterations)
+        rate = max(PENALTY_RATE, PENALTY_RANGE / self.pace.expected_iterations)
         if self._shortest == state.totals[0]["best_length"] == NO_PLAN:
             rate *= HASTE
-        typical = self._typical_cost
-        self._run(
-            state, Climate(heat * typical * TUNE["heat"], rate, TUNE["low"] * typical), iterations
-        )
+        typical, best = self._typical_cost, state.totals[0]["best_length"]
+        self._run(state, Climate(heat * typical, rate, LOWEST_PENALTY * typical), iterations)
+        if state.totals[0]["best_length"] < min(best, NEAR_BEST * self._shortest):
+            self._pool.add(state.best, self._ledger.best)
+        done = self.run.iterations or 0
+        if done - self._pooled_at >= self.pace.expected_iterations / MOST_PLANS_POOLED:
+            self._pool.add(state.current, self._ledger.current)
+            self._pooled_at = done
 
     def _run(self, state: State, climate: Climate, iterations: int) -> None:
         problem, limits, ledger = self.problem, self._limits, self._ledger
@@ -157,13 +197,21 @@ def _problem(instance: StandIn, walls: Bools | None) -> Problem:
     return problem._replace(wall_bits=bits)
 
 
+def _rules_for(rules: Rules, has_windows: bool) -> Rules:
+    """Windows tie a route's stops together, so its strings must be longer and fewer."""
+    rules = rules._replace(near=rules.near * 3 // 2, feasible=rules.feasible**0.5)
+    if has_windows:
+        return rules._replace(removed=0.8 * rules.removed, string=2.5 * rules.string)
+    return rules
+
+
 def _chances(instance: StandIn, settings: Settings) -> Chances:
-    has_fixed_costs = instance.of_each_type("fixed_cost").any()
-    retype = TUNE["retype"] if Rule.TYPES in instance.rules else TUNE["dretype"]
+    types_differ = Rule.TYPES in instance.rules
     return Chances(
         cross=float(settings.cross),
-        close=TUNE["fclose"] if has_fixed_costs else TUNE["close"],
-        release=TUNE["release"],
-        retype=retype if len(instance.vehicle_types) > 1 else 0.0,
-        open=TUNE["open"],
+        close=0.1 if instance.of_each_type("fixed_cost").any() else 0.02,
+        release=0.3,
+        retype=0.4 if types_differ else 0.05 * (len(instance.vehicle_types) > 1),
+        open=0.05,
+        downsize=0.2 * types_differ,
     )

@@ -59,6 +59,8 @@ def anneal(
         if recreate(problem, limits, state, ledger, rules, allowance):
             _accept(state, ledger)
             if totals.overloaded == 0 and totals.length < totals.best_length:
+                for route in state.unsaved.members[: state.unsaved.size[0]]:
+                    ledger.best[route] = ledger.current[route]
                 save_best(state)
         else:
             _undo(limits, state, ledger)

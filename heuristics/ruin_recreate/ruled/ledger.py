@@ -30,6 +30,7 @@ class Ledger(NamedTuple):
     trial: np.ndarray
     """A record for each route of the trial plan."""
     current: np.ndarray
+    best: np.ndarray
     hired: Ints
     """The trial plan's vehicles of each type, and last of all types."""
     segments: Ints
@@ -49,6 +50,7 @@ def new_ledger(limits: Limits, state: State, penalties: Floats, units: Floats) -
     return Ledger(
         trial=accounts,
         current=accounts.copy(),
+        best=accounts.copy(),
         hired=np.zeros(len(limits.types) + 1, dtype=np.int64),
         segments=np.empty((vehicles, 2, stops if len(limits.steps) else 0, 4), dtype=np.int64),
         known=np.zeros((vehicles, 2), dtype=np.int64),

@@ -16,7 +16,7 @@ from ..problem import Problem
 from ..recreate import insert
 from ..ruin import remove_string
 from ..state import State
-from .hiring import hire, idle_row, is_spare, may_open, move_to_depot
+from .hiring import hire, idle_row, is_spare, may_open, move_to_depot, refit
 from .ledger import IDLE, Ledger
 from .limits import Limits
 from .pricing import review
@@ -34,6 +34,8 @@ class Chances(NamedTuple):
     """That a route which the ruin emptied loses its vehicle, and with it the fixed cost."""
     retype: float
     open: float
+    downsize: float
+    """That the ruined routes get the vehicles that suit what is left of them."""
 
 
 @inlined
@@ -66,6 +68,8 @@ def reshape(
         _open_route(problem, limits, state, ledger)
     for index in range(touched.size[0]):
         review(problem, limits, plan, ledger, np.int64(touched.members[index]))
+    if uniform(stream) < chances.downsize:
+        refit(problem, limits, state, ledger)
 
 
 @inlined

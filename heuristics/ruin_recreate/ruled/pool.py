@@ -1,0 +1,110 @@
+"""The feasible routes that the search has met, and the cheapest plan that they can make up.
+
+Routes from different annealings often fit together better than any one annealing finds. This is
+set partitioning, solved by the HiGHS within SciPy, which unlike highspy cannot clash with OR-Tools.
+"""
+
+import warnings
+from collections.abc import Iterator
+from time import perf_counter
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.sparse import csc_array
+
+from ....core import Instance, Routes
+from ....core.arrays import Bools, Floats
+from ..cooling import Outcome
+from ..plan import Plan
+
+COST_OF_BEST, LEAST_GAIN = 1e4, 1e-3
+"""In these units the solver's tolerances hide nothing that matters."""
+FIRST_COLUMNS, GROWTH = 250, 1.5
+MOST_KEPT = 5_000
+MOST_NODES = 100
+
+
+class Pool:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._routes: dict[tuple[int, frozenset[int]], tuple[int, list[int]]] = {}
+        """For a vehicle type and a set of customers, the least cost and its order."""
+
+    def __len__(self) -> int:
+        return len(self._routes)
+
+    def add(self, plan: Plan, accounts: np.ndarray) -> None:
+        rows = np.flatnonzero((plan.sizes > 0) & (accounts["faults"] == 0))
+        columns = (rows, plan.sizes[rows], accounts["kind"][rows], accounts["cost"][rows])
+        for row, size, kind, cost in zip(*(column.tolist() for column in columns), strict=True):
+            route = plan.stops[row, 1 : size + 1].tolist()
+            key = (kind, frozenset(route))
+            if key not in self._routes or cost < self._routes[key][0]:
+                self._routes[key] = (cost, route)
+
+    def better_plans(
+        self, best: Routes, cost: float, seconds: float, most_columns: float
+    ) -> Iterator[Outcome]:
+        """Yield ever cheaper plans than ``best``, which costs ``cost``, for as long as time lasts.
+
+        The integer program gets the best plan's routes, and more and more of those with the least
+        reduced costs. A small one is solved at once, where a large one may find nothing in time.
+        """
+        deadline, keys, entries = (
+            perf_counter() + seconds,
+            [*self._routes],
+            [*self._routes.values()],
+        )
+        costs, cutoff = np.array([COST_OF_BEST * each / cost for each, _ in entries]), COST_OF_BEST
+        matrix, least, most = self._constraints()
+        once = self._instance.customers
+        upper = (matrix[once:], most[once:])
+        relaxed = linprog(
+            costs, *upper, matrix[:once], most[:once], options={"time_limit": seconds}
+        )
+        if not relaxed.success:
+            return
+        reduced, in_best = relaxed.lower.marginals, set(map(frozenset, best))
+        order = np.lexsort((reduced, [stops not in in_best for _, stops in keys]))
+        self._routes = {keys[column]: entries[column] for column in order[:MOST_KEPT]}
+        columns = FIRST_COLUMNS
+        while columns <= most_columns and (left := deadline - perf_counter()) > 0:
+            useful = order[reduced[order] < cutoff - LEAST_GAIN - relaxed.fun]
+            tried = useful[:columns]
+            rows = LinearConstraint(matrix[:, tried], least, most)
+            if len(chosen := tried[_partition(costs[tried], rows, cutoff - LEAST_GAIN, left)]):
+                cutoff = costs[chosen].sum()
+                order = np.append(chosen, order[~np.isin(order, chosen)])
+                route_costs, routes = zip(*(entries[column] for column in chosen), strict=True)
+                yield Outcome(sum(route_costs), [list(route) for route in routes])
+            if columns >= len(useful):
+                return
+            columns = int(GROWTH * columns)
+
+    def _constraints(self) -> tuple[csc_array, np.ndarray, np.ndarray]:
+        """Return a row for each customer, for each vehicle type and for the fleet, with bounds."""
+        instance = self._instance
+        customers, (fewest, most) = instance.customers, instance.route_range
+        counts = np.minimum(instance.of_each_type("count"), most)
+        columns = [
+            [*(stop - instance.depots for stop in stops), customers + kind, customers + len(counts)]
+            for kind, stops in self._routes
+        ]
+        rows = np.concatenate(columns).astype(np.int32)
+        starts = np.cumsum([0, *map(len, columns)]).astype(np.int32)
+        matrix = csc_array((np.ones(len(rows)), rows, starts))
+        matrix.sort_indices()
+        once = np.ones(customers)
+        return matrix, np.r_[once, 0 * counts, fewest], np.r_[once, counts, most]
+
+
+def _partition(costs: Floats, rows: LinearConstraint, cutoff: float, seconds: float) -> Bools:
+    """Choose columns that meet the rows and cost less than the cutoff, or else none."""
+    nothing = np.zeros(len(costs), dtype=bool)
+    if not len(costs):
+        return nothing
+    limits = {"time_limit": seconds, "node_limit": MOST_NODES, "objective_bound": cutoff}
+    with warnings.catch_warnings():  # SciPy says that it passes the cutoff on to HiGHS.
+        warnings.filterwarnings("ignore", "Unrecognized options")
+        found = milp(costs, integrality=1, bounds=Bounds(0, 1), constraints=rows, options=limits)
+    return nothing if found.x is None or found.fun >= cutoff else found.x > 0.5
