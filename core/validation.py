@@ -130,6 +130,8 @@ def endless(values: ArrayLike, matrix: Floats) -> Bools:
 
 
 def _ids(values: Sequence[int | str], size: int) -> Ids:
+    if isinstance(values, range) and len(values) == size:  # As in each of a batch's thousands.
+        return tuple(values)
     ids = tuple(int(value) if isinstance(value, Integral) else str(value) for value in values)
     if len(ids) != size:
         raise InputError(f"There are {len(ids)} ids for {size} nodes.")

@@ -32,7 +32,7 @@ def run_named(name: str, request: Request, start: Iterable[Iterable[int]] | None
 
 def run_outside(spec: str | Callable[..., Any], request: Request) -> Result:
     """Run a user's solver once. One that cannot start raises; one that fails gives a result."""
-    solver = find_outside(spec).for_instance(request.instance)
+    solver = find_outside(spec)
     return solver.solve(request._replace(settings=solver.choose(request.settings)))
 
 

@@ -12,7 +12,7 @@ NOTHING = "-"
 KIND_MEANINGS = {
     "proven": "an optimum proven by routegap",
     "published-optimum": "an optimum proven in the literature",
-    "best-known": "the best published plan, which may not be optimal",
+    "best-known": "the best value published or given, which may not be optimal",
     "lower-bound": "a bound on the optimum, so the true gap may be smaller",
     "best-found": "the best plan of these runs, so the true gap may be larger",
 }

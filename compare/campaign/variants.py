@@ -120,8 +120,9 @@ def _listed(methods: Methods) -> Iterator[tuple[str | None, MethodSpec]]:
         return
     if isinstance(methods, str):
         methods = split_methods(methods)
-    is_array = hasattr(methods, "shape")
-    for spec in methods if isinstance(methods, Iterable) and not is_array else [methods]:
+    several = isinstance(methods, Iterable) and not hasattr(methods, "shape")
+    specs: Any = methods if several else [methods]
+    for spec in specs:
         named = _ALIAS.fullmatch(spec) if isinstance(spec, str) else None
         if named and not _names_a_file(named[0]):
             yield named[1].strip(), named[2].strip()

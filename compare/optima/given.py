@@ -166,12 +166,13 @@ def _rows_of_table(path: Path) -> Iterator[Row]:
         }
         settle([reader], table.separator, None)
         for place, row in enumerate(body):
-            cells: dict = {name: row.text(column) for name, column in columns.items()}
+            cells: dict = {"instance": "", "status": ""}
+            cells |= {name: row.text(column) for name, column in columns.items()}
             for name, column in values.items():
                 if cells[name] and not 0 <= column[place] < math.inf:
                     raise InputError(f"Row {row.number}: {cells[name]!r:.40} is no {name}.")
                 cells[name] = float(column[place]) if cells[name] else None
-            yield Row(**({"instance": "", "status": ""} | cells))
+            yield Row(**cells)
 
 
 def _columns(row: tables.Row) -> dict[str, int]:

@@ -46,10 +46,6 @@ class Solver(ABC):
                 raise InputError(f"The method {self.name} has no setting {key!r}.")
         return chosen
 
-    def for_instance(self, instance: Instance) -> "Solver":
-        """Return the solver with just what it needs for one instance."""
-        return self
-
 
 def _read_value(key: str, value: Any) -> Any:
     """Turn ``"3"`` into 3 and ``"true"`` into True. Other text stays as it is."""

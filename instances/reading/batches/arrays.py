@@ -94,7 +94,8 @@ def plain(value: Any) -> Any:
 
 def numbers(value: Any, what: str) -> np.ndarray:
     """Return an array of numbers, in the precision that they came in."""
-    shape, inner = [], value
+    shape: list[int] = []
+    inner = value
     while isinstance(inner, list | tuple) and inner and len(shape) <= MOST_AXES:
         shape.append(len(inner))
         inner = inner[0]

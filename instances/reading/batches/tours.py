@@ -70,8 +70,8 @@ def _kool(results: Sequence[Any], at_once: int) -> Tours:
     results = [(None, None, None) if row is None else row for row in results]
     if not all(isinstance(row, list | tuple) and len(row) == 3 for row in results):
         raise InputError("Each of Kool's results must be (cost, tour, seconds).")
-    costs, tours, times = zip(*results, strict=True)
-    costs, times = ([np.nan if x is None else x for x in column] for column in (costs, times))
+    stated, tours, taken = zip(*results, strict=True)
+    costs, times = ([np.nan if x is None else x for x in column] for column in (stated, taken))
     found = _named({"tours": tours, "costs": costs, "seconds": numbers(times, "times") / at_once})
     shared = f"with their times, each divided by the {at_once:,} that ran at once"
     return found._replace(timing=shared) if at_once > 1 else found
