@@ -22,8 +22,10 @@ COLUMN_GAP_POINTS = 3
 PREAMBLE = r"""% Written by routegap. The preamble needs \usepackage{booktabs}.
 % \routegapfit sets a table in the largest type, from 9 points down, in which it fits the line.
 % In Computer Modern it takes a cut that stays narrow when small, and whose bold digits line up.
-\DeclareFontFamily{OT1}{routegap}{}\DeclareFontShape{OT1}{routegap}{m}{n}{<->cmr10}{}
-\DeclareFontShape{OT1}{routegap}{b}{n}{<->cmb10}{}\DeclareFontShape{OT1}{routegap}{bx}{n}{<->cmb10}{}
+\def\routegapfont#1#2#3{\DeclareFontFamily{#1}{routegap}{}%
+  \DeclareFontShape{#1}{routegap}{#2}{n}{<->#3}{}}
+\routegapfont{OT1}{m}{cmr10}\routegapfont{OT1}{b}{cmb10}\routegapfont{OT1}{bx}{cmb10}
+\routegapfont{OML}{m}{cmmi10}\routegapfont{OMS}{m}{cmsy10}
 \providecommand{\routegapfit}[1]{\begingroup\edef\used{\familydefault}%
   \def\modern##1{\def\name{##1}\ifx\used\name\usefont{OT1}{routegap}{m}{n}\fi}\modern{cmr}\modern{lmr}%
   \def\attempt##1##2{\ifdim\wd0>\linewidth
