@@ -120,8 +120,6 @@ def prove_with(
     def prepare(run: Run) -> None:
         if not run.certifying:  # No certificate holds this bound.
             run.raise_bound(simple_bound(run.instance))
-        if not run.instance.rules <= HEURISTIC.honours:
-            return
         upper_bounds = UpperBounds(run)
         upper_bounds.search_first()
         run.seek_better_plan = upper_bounds.search_again

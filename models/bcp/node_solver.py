@@ -14,6 +14,7 @@ from .branching import candidates, choose_sides
 from .column_generation import CLOSE_ENOUGH, ColumnGeneration, Proven, gap_of
 from .context import Context
 from .cut_rounds import capacity_cuts, rank_one_cuts
+from .diving import EASY, dive
 from .master.counting import Row
 from .master.program import Optimum
 from .pricing.prices import TooManyLabels
@@ -39,22 +40,44 @@ LARGER_FROM = 2
 CANDIDATES_AT_ROOT = 10
 CANDIDATES = 4
 FINALISTS = 3
+# Dives that find nothing may take this share of the time.
+DIVING = 0.1
 
 
 class NodeSolver:
-    def __init__(self, context: Context, node: Node) -> None:
+    def __init__(self, context: Context, node: Node, *, diving: bool = False) -> None:
         self.context, self.problem, self.settings = context, context.problem, context.settings
-        self.node = node
+        self.node, self.diving = node, diving
         self.state: State = node.state
         self._pricing_overflowed = False
 
     def solve(self) -> list[Node]:
         """Return the node's children, or none if it holds no better plan."""
-        if not self.node.branches and self.settings.capacity_cuts:
+        if self._is_root and self.settings.capacity_cuts:
             self._add_capacity_cuts()
         self._cut_while_it_pays()
         self._note("subset-row cuts")
+        self._dive_if_due()
         return [] if self.node.closed else self._branch()
+
+    @property
+    def _is_root(self) -> bool:
+        return not (self.node.branches or self.diving)
+
+    def _dive_if_due(self) -> None:
+        context, run = self.context, self.problem.run
+        if self.diving or self.node.closed or self.problem.size <= EASY + 1:
+            return
+        # No clock may steer a run that must be repeatable.
+        if run.budget.iterations is None and context.seconds_diving < DIVING * run.elapsed:
+            began, before = run.elapsed, self.problem.cutoff
+            dive(context, self.state, lambda node: NodeSolver(context, node, diving=True).solve())
+            context.seconds_diving += (run.elapsed - began) * (self.problem.cutoff == before)
+            log.debug(
+                "Dive of %.2f s: %.2f",
+                run.elapsed - began,
+                self.problem.cutoff / 2**self.problem.scale,
+            )
 
     def _is_slow(self, before: float, after: float) -> bool:
         share = SLOW_ROUND if self.state.pool is None else SLOW_ROUND_UNDER_LIST
@@ -79,8 +102,9 @@ class NodeSolver:
         before, slow_rounds = -math.inf, 0
         for rounds in count():
             optimum, unlisted = self._estimate(), state.pool is None
-            self.problem.draw_routes = partial(rounded, optimum, context.rng)
-            self.problem.seek_better_plan()
+            if not self.diving:
+                self.problem.draw_routes = partial(rounded, optimum, context.rng)
+                self.problem.seek_better_plan()
             slow_rounds += self._is_slow(before, optimum.value)
             before, tired = optimum.value, slow_rounds >= SLOW_ROUNDS_ALLOWED
             if tired or not unlisted or is_due(self.problem, state, optimum.value):
@@ -121,7 +145,8 @@ class NodeSolver:
 
     def _prove(self, close_enough: float = CLOSE_ENOUGH) -> tuple[Optimum, Proven]:
         optimum, proven = self._with_room(lambda columns: columns.prove(self.node, close_enough))
-        self._log(proven)
+        if not self.diving:
+            self._log(proven)
         return optimum, proven
 
     def _with_room(self, price: Callable[[ColumnGeneration], Outcome]) -> Outcome:
@@ -164,7 +189,7 @@ class NodeSolver:
         return node.split_by([(side.row, side.state.copy(light=True)) for side in sides])
 
     def _note(self, stage: str) -> None:
-        if not self.node.branches:
+        if self._is_root:
             bound = self.problem.true_bound(min(self.node.bound, self.problem.cutoff))
             self.problem.run.details.setdefault("root_bounds", {})[stage] = round(float(bound), 4)
 

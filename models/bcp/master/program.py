@@ -173,6 +173,10 @@ class Master:
         weights = np.array([by_row.get(row, 0) for row in self.rows], dtype=np.int64)
         return duals.visits, self.block.charges(weights)
 
+    @property
+    def branches(self) -> tuple[Branch, ...]:
+        return tuple(row for row in self.rows if isinstance(row, Branch))
+
     def block_of(self, rows: Sequence[Row]) -> RowBlock:
         return RowBlock(rows, self.problem.size, self.listed_at, len(self.problem.capacities))
 
