@@ -22,18 +22,16 @@ Record = dict[str, Any]
 
 
 class Task(NamedTuple):
-    source: str | tuple[int, float]
-    """A catalogue name, or the seed and the route length of 100 generated customers."""
+    source: str | dict[str, Any]
+    """A catalogue name, or the arguments of `routegap.generate`."""
     limit: float
     method: str | None = None
     certify: bool = False
     threads: int = 1
 
 
-def instance_of(source: str | tuple[int, float]) -> routegap.Instance:
-    if isinstance(source, str):
-        return routegap.read(source)
-    return routegap.generate(100, seed=source[0], route_length=source[1])
+def instance_of(source: str | dict[str, Any]) -> routegap.Instance:
+    return routegap.read(source) if isinstance(source, str) else routegap.generate(**source)
 
 
 def attempt(task: Task) -> Record:
@@ -48,21 +46,29 @@ def attempt(task: Task) -> Record:
             return {"status": "refused"}
         record = result.to_record() | {"wall": perf_counter() - began}
         known = record["reference"] and record["reference"]["cost"]
-        if record["status"] == "error" or record["lower_bound"] > known:
+        if record["status"] == "error" or record["lower_bound"] > known * (1 + 1e-12):
             raise SystemExit(f"{task.source}: {record['message'] or 'the bound is too high'}")
         record["megabytes"] = peak_bytes() // 2**20
         if path is not None:
             began = perf_counter()
-            if routegap.verify(instance, path).lower_bound < record["lower_bound"]:
+            if routegap.verify(instance, path).lower_bound < record["lower_bound"] * (1 - 1e-12):
                 raise SystemExit(f"{task.source}: the certificate proves less than was reported")
             record |= {"checking": perf_counter() - began, "kilobytes": path.stat().st_size / 1000}
-    print(task.source, len(result.routes), result.method, outcome(record), file=sys.stderr)
+    print(
+        task.source,
+        len(result.routes),
+        result.method,
+        outcome(record),
+        record.get("checking", ""),
+        file=sys.stderr,
+    )
     return record
 
 
 def warm_up() -> None:
     """Compile or load the prover and the checker, so that no task's clock counts that."""
     attempt(Task("aug-n46", 60, certify=True))
+    attempt(Task({"customers": 40, "windows": 1}, 60, certify=True))
 
 
 def in_parallel(work: Callable[[Any], Record], tasks: Iterable[Any], jobs: int = 2) -> list[Record]:
@@ -70,7 +76,7 @@ def in_parallel(work: Callable[[Any], Record], tasks: Iterable[Any], jobs: int =
         return list(pool.map(work, tasks))
 
 
-def names_in(sets: str, most_customers: int = 200) -> list[str]:
+def names_in(sets: Iterable[str], most_customers: int = 200) -> list[str]:
     table = files("routegap.instances.catalogue").joinpath("data/public.csv")
     rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines())
     chosen = [(row["set"], int(row["customers"]), row["name"]) for row in rows]
@@ -83,6 +89,19 @@ def outcome(record: Record) -> str:
     if record["status"] == "refused":
         return "too large"
     return f"gap {100 * (record['cost'] / record['lower_bound'] - 1):.2f}%"
+
+
+def proven(records: list[Record]) -> str:
+    return f"{sum(record['status'] == 'optimal' for record in records)} of {len(records)}"
+
+
+def print_each(records: list[Record]) -> None:
+    keys = "method", "cost", "lower_bound"
+    rows = [
+        [r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r)] for r in records
+    ]
+    print_table(["Instance", "Routes", "Method", "Cost", "Bound", "Proof"], rows)
+    print(f"Proven: {proven(records)}. Peak: {max(r['megabytes'] for r in records)} MB.\n")
 
 
 def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:

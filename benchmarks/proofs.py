@@ -6,12 +6,24 @@ import subprocess
 import sys
 from statistics import geometric_mean, mean, median
 
-from proof_runs import Record, Task, attempt, in_parallel, names_in, outcome, print_table, warm_up
+from proof_runs import (
+    Record,
+    Task,
+    attempt,
+    in_parallel,
+    names_in,
+    outcome,
+    print_each,
+    print_table,
+    proven,
+    warm_up,
+)
 
 LADDER = ["mtz", "mtz-lifted", "flow", "cuts", "dp", "cp-sat", "bcp"]
 SIZES = ["aug-n9", "aug-n13", "aug-n21", "aug-n33", "aug-n46", "aug-n61"]
 # XML100's classes of customers to a route, and how many instances we draw from each.
 ROUTE_LENGTHS = {(3, 5): 9, (5, 8): 9, (8, 12): 9, (12.6, 16): 5, (16, 25): 4, (25, 40): 4}
+FIRST_SEED = 101  # Lower ones, and those from 600 up, served in tuning.
 LARGE = ["X-n303-k21", "X-n351-k40", "X-n401-k29", "X-n459-k26", "X-n491-k59"]
 LARGE += ["X-n573-k30", "X-n655-k131", "X-n783-k48", "X-n895-k37", "X-n1001-k43"]
 BASELINE = """
@@ -21,23 +33,13 @@ print(sum(routegap.prove(routegap.read(name), time_limit=120).seconds for name i
 """
 
 
-def generated() -> list[tuple[int, float]]:
-    dice = random.Random(1)
+def generated() -> list[dict[str, float]]:
+    dice = random.Random(FIRST_SEED)
     lengths = [dice.uniform(*span) for span, count in ROUTE_LENGTHS.items() for _ in range(count)]
-    return [(seed, round(length, 1)) for seed, length in enumerate(lengths, start=1)]
-
-
-def proven(records: list[Record]) -> str:
-    return f"{sum(record['status'] == 'optimal' for record in records)} of {len(records)}"
-
-
-def print_each(records: list[Record]) -> None:
-    keys = "method", "cost", "lower_bound"
-    rows = [
-        [r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r)] for r in records
+    return [
+        {"customers": 100, "seed": seed, "route_length": round(length, 1)}
+        for seed, length in enumerate(lengths, start=FIRST_SEED)
     ]
-    print_table(["Instance", "Routes", "Method", "Cost", "Bound", "Proof"], rows)
-    print(f"Proven: {proven(records)}. Peak: {max(r['megabytes'] for r in records)} MB.\n")
 
 
 def at_baseline(names: list[str]) -> Record:
@@ -124,7 +126,27 @@ def ladder() -> None:
     print_table(["Method", *SIZES], rows)
 
 
-PARTS = {part.__name__: part for part in (classic, hundred, harder, x200, large, threads, ladder)}
+def solomon() -> None:
+    names = names_in(["Solomon"])[::-1]
+    print_each(in_parallel(attempt, [Task(name, 60, certify=True) for name in names]))
+
+
+def depots() -> None:
+    names = [f"p{number:02}" for number in (1, 2, 3, 4, 5, 6, 7, 12)]
+    print_each(in_parallel(attempt, [Task(name, 120, certify=True) for name in names]))
+
+
+def types() -> None:
+    sources = [{"customers": 50, "seed": FIRST_SEED + seed, "types": 3} for seed in range(20)]
+    print_each(in_parallel(attempt, [Task(source, 60, certify=True) for source in sources]))
+
+
+def hfvrp() -> None:
+    print_each(in_parallel(attempt, [Task(name, 30) for name in names_in(["HFVRP"], 150)]))
+
+
+PLAIN = classic, hundred, harder, x200, large, threads, ladder
+PARTS = {part.__name__: part for part in (*PLAIN, solomon, depots, types, hfvrp)}
 
 if __name__ == "__main__":
     warm_up()
