@@ -77,7 +77,8 @@ def _solve_with_rules(run: Run, problem: Scaled, improvements: Improvements) -> 
         improvements.hand_in(assignment.ObjectiveValue(), routes)
     # Idle vehicles slow the search, so each type keeps only a margin over what it might need.
     load, used = problem.loads[0], sum(map(bool, routes))
-    types, start = [], []
+    types: list[int] = []
+    start: Routes = []
     for kind, capacity in enumerate(load.capacity):
         own = [route for route, of in zip(routes, first.types, strict=True) if of == kind]
         wanted = with_margin(max(used, load.demands.sum() / max(1, capacity)))
