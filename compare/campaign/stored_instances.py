@@ -75,8 +75,8 @@ def _rules(instance: Instance) -> dict[str, Any]:
     else:
         rules["capacity"] = plain_number(instance.capacity)
     if timing := instance.timing:
-        windows = rules["time_windows"]
-        rules["time_windows"] = np.where(windows < np.inf, windows, None).tolist()
+        windows = rules["time_windows"].tolist()
+        rules["time_windows"] = [[a, b if b < np.inf else None] for a, b in windows]
         rules["service_times"] = timing.service.tolist()
         rules["durations"] = timing.durations is not None
     return rules

@@ -32,7 +32,7 @@ class DataFiles:
         """Find the files that some names, folders and patterns such as ``*.pt`` stand for."""
         if isinstance(patterns, str | os.PathLike):
             patterns = [patterns]
-        listed = list(patterns) if isinstance(patterns, Iterable) else [None]
+        listed: list[Any] = list(patterns) if isinstance(patterns, Iterable) else [None]
         if not all(isinstance(pattern, str | os.PathLike) for pattern in listed):
             raise InputError(f"Data files are a list of paths, not {patterns!r:.60}.")
         digests = {}
