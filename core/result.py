@@ -132,7 +132,7 @@ def _visit_record(instance: Instance, visit: Visit) -> dict[str, Any]:
     # Times are cut to whole ticks, whose last digits are not worth showing.
     moments = {key: tidy(getattr(visit, key), 10) for key in ("arrival", "start", "departure")}
     wait = tidy(moments["start"] - moments["arrival"], 8)
-    record = {"id": instance.ids[visit.node], **moments, "wait": wait}
+    record: dict[str, Any] = {"id": instance.ids[visit.node], **moments, "wait": wait}
     if timing.clock:
         record["clock"] = {key: timing.moment(time) for key, time in moments.items()}
     return record

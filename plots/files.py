@@ -44,11 +44,9 @@ def save_routes(
     if instance.timing and routes:
         height = max(MAP_SIZE[1], timeline_height(len(routes)))
         figure = new_figure((MAP_SIZE[0] + WIDTH, height))
-        left, right = figure.subfigures(1, 2, width_ratios=(MAP_SIZE[0], WIDTH))
-        ax = left.subplots()
-        plot_timeline(
-            instance, routes, vehicle_types=vehicle_types, title="Timeline", ax=right.subplots()
-        )
+        halves = figure.add_gridspec(1, 2, width_ratios=(MAP_SIZE[0], WIDTH))
+        ax, right = (figure.add_subfigure(halves[side]).subplots() for side in (0, 1))
+        plot_timeline(instance, routes, vehicle_types=vehicle_types, title="Timeline", ax=right)
     else:
         figure = new_figure(MAP_SIZE)
         ax = figure.subplots()

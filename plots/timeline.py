@@ -154,15 +154,14 @@ def _legend(ax: "Axes", windows: bool, late: bool) -> None:
     from matplotlib.lines import Line2D
 
     looks: dict[str, dict[str, Any]] = {
-        "driving": {"linewidth": 1.4},
-        "waiting": {"linewidth": 1.2, "linestyle": (0, (1, 1.5))},
-        "service": {"linewidth": 7, "solid_capstyle": "butt"},
+        "driving": {"color": INK, "linewidth": 1.4},
+        "waiting": {"color": INK, "linewidth": 1.2, "linestyle": (0, (1, 1.5))},
+        "service": {"color": INK, "linewidth": 7, "solid_capstyle": "butt"},
     }
     looks |= {"window": {"linewidth": 2.5, "color": FAINT}} if windows else {}
     looks |= {"late": {"linewidth": 0, "marker": "X", "color": LATE}} if late else {}
     ax.legend(
-        [Line2D([], [], **{"color": INK} | look) for look in looks.values()],
-        list(looks),
+        handles=[Line2D([], [], label=name, **look) for name, look in looks.items()],
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         borderaxespad=4,

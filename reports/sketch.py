@@ -43,7 +43,7 @@ class Sketcher:
         """Draw each route in a colour of its own. Pointing at it shows who drives it."""
         shapes = []
         for place, route in enumerate(routes):
-            ends = self._path(filter(self._at_depot, pairwise(route.nodes)))
+            ends = self._path(leg for leg in pairwise(route.nodes) if self._at_depot(leg))
             tip = f"<title>{escape(one_line(route.driver))}</title>" if route.driver else ""
             shapes.append(
                 f'<g stroke="{colour(place)}">{tip}<path d="{ends}"{_fading(routes)}/>'

@@ -15,7 +15,7 @@ from ..arrays import Floats, Ints
 from ..instance import Instance
 from ..rules import Rule
 
-MOST_CUSTOMERS = 3_000
+MOST_CUSTOMERS = 2_000
 """Beyond this many, the matrices take too long for a check that precedes every solve."""
 
 

@@ -39,8 +39,8 @@ def plan_geojson(instance: Instance, verdict: Verdict) -> str:
         features.append(_line_feature([points[node] for node in route.nodes], facts))
         for stop, node in enumerate(route.stops, start=1):
             visits[node] = {"vehicle": index + 1, "stop": stop}
-        for visit in route.visits[1 : 1 + len(route.stops)]:
-            visits[visit.node] |= time_cells(instance, visit)
+        for times in route.visits[1 : 1 + len(route.stops)]:
+            visits[times.node] |= time_cells(instance, times)
     for node, visit in visits.items():
         facts = {"id": instance.ids[node], "demand": plain_number(instance.demands[node])}
         facts |= {"name": instance.names[node]} if instance.names else {}
