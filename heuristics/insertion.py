@@ -105,7 +105,7 @@ def insertions(
     if not len(rules.steps):
         return fits, np.zeros(fits.shape)
     in_time, delay = _timed_insertions(rules, stops, new)
-    return fits & in_time, delay * float(instance.time_ticks.unit)
+    return fits & in_time, delay.astype(np.float64) * float(instance.time_ticks.unit)
 
 
 def _timed_insertions(rules: WholeRules, stops: Ints, new: Ints) -> tuple[Bools, Ints]:

@@ -1,5 +1,8 @@
 """The compiled loop under rules. It also completes a plan that leaves customers out."""
 
+# Indices are cast to NumPy's integers for Numba's sake, and mypy does not take those for ints.
+# mypy: disable-error-code="arg-type"
+
 import math
 from typing import NamedTuple
 

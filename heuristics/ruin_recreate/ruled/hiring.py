@@ -1,5 +1,8 @@
 """Which vehicle type drives which route."""
 
+# Indices are cast to NumPy's integers for Numba's sake, and mypy does not take those for ints.
+# mypy: disable-error-code="arg-type"
+
 import numpy as np
 
 from ....core.plumbing.compiled import inlined

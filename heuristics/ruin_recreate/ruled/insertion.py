@@ -1,5 +1,8 @@
 """Recreate under rules: each customer goes where cost and fines together rise least."""
 
+# Indices are cast to NumPy's integers for Numba's sake, and mypy does not take those for ints.
+# mypy: disable-error-code="arg-type"
+
 import math
 from typing import NamedTuple
 

@@ -3,6 +3,9 @@
 Each is made blindly. The annealing judges it once the customers are back.
 """
 
+# Indices are cast to NumPy's integers for Numba's sake, and mypy does not take those for ints.
+# mypy: disable-error-code="arg-type"
+
 from typing import NamedTuple
 
 import numpy as np

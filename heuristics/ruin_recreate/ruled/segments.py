@@ -9,6 +9,9 @@ diversity management for a large class of vehicle routing problems with time-win
 Operations Research 40(1), 475-489.
 """
 
+# Indices are cast to NumPy's integers for Numba's sake, and mypy does not take those for ints.
+# mypy: disable-error-code="arg-type"
+
 from typing import NamedTuple
 
 import numpy as np
