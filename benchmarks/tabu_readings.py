@@ -2,7 +2,7 @@
 
     python benchmarks/tabu_readings.py --increment 0.005 --seeds 1000 1001 --weights always
 
-A rule for stopping does not change the moves, so one run serves all of them.
+A rule for stopping does not change the moves, so one run serves all of them. It needs set A.
 """
 
 import argparse
@@ -21,8 +21,8 @@ from routegap.heuristics.tabu.starts import random_routes
 from routegap.heuristics.tabu.state import Rules, Search, new_search
 from routegap.paper.published import published_rows
 
-WEIGHTS = ("always", "overloaded", "reset", "compound")
-ALWAYS, OVERLOADED, RESET, COMPOUND = range(4)
+WEIGHTS = ("always", "overloaded", "compound")
+ALWAYS, OVERLOADED, COMPOUND = range(3)
 STOPS = ("feasible", "all", "after-first", "penalised", "repriced")
 FEASIBLE, ALL, AFTER_FIRST, PENALISED, REPRICED = range(5)
 
@@ -30,14 +30,12 @@ FEASIBLE, ALL, AFTER_FIRST, PENALISED, REPRICED = range(5)
 @compiled
 def stops_that_reach(search: Search, rules: Rules, reading: int, optimum: float) -> Any:
     """Return for each of `STOPS` whether the search has the optimum before that rule ends it."""
-    status, weight, fallen = search.status, rules.initial_weight, False
+    status, weight = search.status, rules.initial_weight
     idle, running = np.zeros(5, np.int64), np.ones(5, np.bool_)
     lowest, kept_cost, kept_overload = math.inf, math.inf, 0
     while running.any() and status.best_cost > optimum:
-        # The floors that spare a full scan hold only while the weight rises.
-        advance(search, Rules(rules.tenure, weight, 0.0, 2**50, False, fallen), 1)
-        new_best, value = status.best_iteration == status.iteration, status.cost
-        value += weight * status.overload
+        advance(search, Rules(rules.tenure, weight, 0.0, 2**50, False, False), 1)
+        value = status.cost + weight * status.overload
         idle[FEASIBLE] = status.idle
         idle[ALL] = status.iteration - status.best_iteration
         idle[AFTER_FIRST] = idle[ALL] if status.best_cost < math.inf else 0
@@ -49,10 +47,7 @@ def stops_that_reach(search: Search, rules: Rules, reading: int, optimum: float)
         for stop in range(5):
             given_up = idle[ALL] >= OVERLOADED_PATIENCE * rules.patience
             running[stop] &= idle[stop] < rules.patience and not given_up
-        fallen = reading == RESET and new_best
-        if fallen:
-            weight = rules.initial_weight
-        elif reading != OVERLOADED or status.overload > 0:
+        if reading != OVERLOADED or status.overload > 0:
             weight += rules.weight_increment * (weight if reading == COMPOUND else 1)
     return running
 
