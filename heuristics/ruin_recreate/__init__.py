@@ -3,8 +3,8 @@
 from ...core import Budget, Instance, Run
 from ...core.rules import Rule, named
 from .. import neighbours
+from .plain.settings import Settings
 from .search import solve
-from .settings import Settings
 
 __all__ = ["Settings", "refusal", "solve", "warm_up"]
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core import Routes
-from .cooling import Annealer, Outcome
-from .recombination import recombine
+from .plain.cooling import Annealer, Outcome
+from .plain.recombination import recombine
 
 SMALLEST_POPULATION = 4
 LARGEST_POPULATION = 40

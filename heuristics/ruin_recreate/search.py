@@ -7,9 +7,9 @@ from ...core.feasibility.packing import search_packing
 from ...core.rules import ROUTE_RULES, Rule
 from ..fleet_fitting import fit_to_fleet
 from ..stand_in import StandIn, no_plan_met
-from .cooling import Annealer, Outcome, PlainAnnealer
+from .plain.cooling import Annealer, Outcome, PlainAnnealer
+from .plain.settings import Settings
 from .population import evolve, population_size
-from .settings import Settings
 
 SHARE_OF_OPENING = 0.02
 OPENING_PER_CUSTOMER = 200

@@ -65,7 +65,7 @@ class UpperBounds:
                 return
 
     def _completed(self, routes: Routes) -> Routes:
-        from ...heuristics.ruin_recreate.recombination import completed
+        from ...heuristics.ruin_recreate.plain.recombination import completed
         from ...heuristics.stand_in import StandIn
 
         instance = self.run.instance

@@ -7,14 +7,14 @@ from routegap.heuristics import ruin_recreate
 from routegap.heuristics.fleet_fitting import fit_to_fleet
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
-from routegap.heuristics.ruin_recreate import distances
-from routegap.heuristics.ruin_recreate.annealing import anneal
-from routegap.heuristics.ruin_recreate.plan import read_routes
-from routegap.heuristics.ruin_recreate.problem import prepare
-from routegap.heuristics.ruin_recreate.recombination import completed, recombine
-from routegap.heuristics.ruin_recreate.recreate import _cheapest_position
-from routegap.heuristics.ruin_recreate.settings import Settings, rules_of
-from routegap.heuristics.ruin_recreate.state import NO_PLAN, new_state
+from routegap.heuristics.ruin_recreate.plain import distances
+from routegap.heuristics.ruin_recreate.plain.annealing import anneal
+from routegap.heuristics.ruin_recreate.plain.plan import read_routes
+from routegap.heuristics.ruin_recreate.plain.problem import prepare
+from routegap.heuristics.ruin_recreate.plain.recombination import completed, recombine
+from routegap.heuristics.ruin_recreate.plain.recreate import _cheapest_position
+from routegap.heuristics.ruin_recreate.plain.settings import Settings, rules_of
+from routegap.heuristics.ruin_recreate.plain.state import NO_PLAN, new_state
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
 from support.shared import needs_cvrplib, public_file

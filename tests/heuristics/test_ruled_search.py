@@ -10,9 +10,9 @@ from routegap import Fleet, InputError, Instance, VehicleType, check, solve
 from routegap.core import Budget, Run
 from routegap.core.route_faults import route_faults
 from routegap.heuristics import ruin_recreate
+from routegap.heuristics.ruin_recreate.plain.settings import Settings
 from routegap.heuristics.ruin_recreate.ruled import RuledAnnealer
 from routegap.heuristics.ruin_recreate.ruled.ledger import IDLE
-from routegap.heuristics.ruin_recreate.settings import Settings
 from routegap.heuristics.stand_in import StandIn
 from routegap.methods.running.upper_bounds import UpperBounds
 from support.ruled import ruled_instance, ruled_optimum

@@ -10,13 +10,13 @@ from ....core.arrays import Bools, Floats
 from ....core.rules import Rule
 from ...neighbours import nearest_customers
 from ...stand_in import StandIn
-from ..cooling import FIRST_PENALTY, NEIGHBOURS, Annealer, Outcome
-from ..pacing import Pace
-from ..plan import read_routes
-from ..problem import Problem, prepare
-from ..settings import Rules, Settings
-from ..state import NO_PLAN, State, state_at
-from ..tolls import wall_bits
+from ..plain.cooling import FIRST_PENALTY, NEIGHBOURS, Annealer, Outcome
+from ..plain.pacing import Pace
+from ..plain.plan import read_routes
+from ..plain.problem import Problem, prepare
+from ..plain.settings import Rules, Settings
+from ..plain.state import NO_PLAN, State, state_at
+from ..plain.tolls import wall_bits
 from .annealing import HIGHEST_PENALTY, Climate, anneal, price_types
 from .ledger import FAULTS, LENGTH, LOAD, TIME, new_ledger
 from .limits import limits_of

@@ -11,12 +11,12 @@ import numpy as np
 from ....core.arrays import Floats, Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ...random_stream import uniform
-from ..annealing import keep_route, save_best
-from ..plan import add, clear, copy_route
-from ..problem import Problem
-from ..ruin import ruin
-from ..settings import Rules
-from ..state import State
+from ..plain.annealing import keep_route, save_best
+from ..plain.plan import add, clear, copy_route
+from ..plain.problem import Problem
+from ..plain.ruin import ruin
+from ..plain.settings import Rules
+from ..plain.state import State
 from .hiring import hire, move_to_depot
 from .insertion import recreate
 from .ledger import FAULTS, Ledger

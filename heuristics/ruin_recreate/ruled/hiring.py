@@ -6,10 +6,10 @@
 import numpy as np
 
 from ....core.plumbing.compiled import inlined
-from ..distances import distance
-from ..plan import Plan
-from ..problem import Problem
-from ..state import State
+from ..plain.distances import distance
+from ..plain.plan import Plan
+from ..plain.problem import Problem
+from ..plain.state import State
 from .ledger import IDLE, Ledger
 from .limits import Limits
 from .pricing import Figures, figures_of, price_of, reprice

@@ -10,12 +10,12 @@ import numpy as np
 
 from ....core.plumbing.compiled import inlined
 from ...random_stream import uniform
-from ..distances import computed_distance, distance
-from ..plan import Plan
-from ..problem import Problem
-from ..recreate import POSITION_MASK, insert, order_removed
-from ..settings import Rules
-from ..state import State
+from ..plain.distances import computed_distance, distance
+from ..plain.plan import Plan
+from ..plain.problem import Problem
+from ..plain.recreate import POSITION_MASK, insert, order_removed
+from ..plain.settings import Rules
+from ..plain.state import State
 from .hiring import cheapest_type, hire, idle_row, is_spare, may_open, move_to_depot, refit
 from .ledger import IDLE, LOAD, STOPS, TIME, Ledger
 from .limits import Limits

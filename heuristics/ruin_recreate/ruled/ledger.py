@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Floats, Ints
-from ..state import State
+from ..plain.state import State
 from .limits import Limits
 
 IDLE = -1

@@ -7,8 +7,8 @@ import numpy as np
 from ....core import Instance
 from ....core.arrays import Bools, Ints
 from ....core.whole_rules import whole_rules
-from ..distances import LONGEST
-from ..problem import Problem
+from ..plain.distances import LONGEST
+from ..plain.problem import Problem
 
 DEAREST_PLAN = 2.0**61
 

@@ -14,8 +14,8 @@ from scipy.sparse import csc_array
 
 from ....core import Instance, Routes
 from ....core.arrays import Bools, Floats
-from ..cooling import Outcome
-from ..plan import Plan
+from ..plain.cooling import Outcome
+from ..plain.plan import Plan
 
 COST_OF_BEST, LEAST_GAIN = 1e4, 1e-3
 """In these units the solver's tolerances hide nothing that matters."""

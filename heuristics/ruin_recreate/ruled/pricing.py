@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ....core.plumbing.compiled import inlined
-from ..plan import Plan
-from ..problem import Problem
+from ..plain.plan import Plan
+from ..plain.problem import Problem
 from .ledger import FAULTS, IDLE, Ledger
 from .limits import Limits
 from .segments import forget, head

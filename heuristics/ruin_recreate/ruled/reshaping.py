@@ -12,13 +12,13 @@ import numpy as np
 
 from ....core.plumbing.compiled import inlined
 from ...random_stream import below, uniform
-from ..crossing import head_load, reverse, swap_tails
-from ..distances import distance
-from ..plan import add, measure
-from ..problem import Problem
-from ..recreate import insert
-from ..ruin import remove_string
-from ..state import State
+from ..plain.crossing import head_load, reverse, swap_tails
+from ..plain.distances import distance
+from ..plain.plan import add, measure
+from ..plain.problem import Problem
+from ..plain.recreate import insert
+from ..plain.ruin import remove_string
+from ..plain.state import State
 from .hiring import hire, idle_row, is_spare, may_open, move_to_depot, refit
 from .ledger import IDLE, Ledger
 from .limits import Limits

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.plumbing.compiled import inlined
-from ..plan import Plan
+from ..plain.plan import Plan
 from .ledger import Ledger
 from .limits import Limits
 

@@ -8,8 +8,8 @@ time windows using selective route exchange crossover. PPSN XI, 536-545.
 
 import numpy as np
 
-from ...core import Instance, Routes
-from ..fleet_fitting import fit_to_fleet
+from ....core import Instance, Routes
+from ...fleet_fitting import fit_to_fleet
 
 
 def recombine(

@@ -2,8 +2,8 @@
 
 import math
 
-from ...core.plumbing.compiled import compiled, inlined
-from ..random_stream import uniform
+from ....core.plumbing.compiled import compiled, inlined
+from ...random_stream import uniform
 from .plan import add, clear, copy_route
 from .problem import Problem
 from .recreate import recreate

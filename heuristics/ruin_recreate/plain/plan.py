@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import Routes
-from ...core.arrays import Ints
-from ...core.plumbing.compiled import compiled, inlined
+from ....core import Routes
+from ....core.arrays import Ints
+from ....core.plumbing.compiled import compiled, inlined
 from .distances import distance
 from .problem import Problem
 

@@ -2,8 +2,8 @@
 
 from numpy.typing import NDArray
 
-from ...core.plumbing.compiled import inlined
-from ..random_stream import below
+from ....core.plumbing.compiled import inlined
+from ...random_stream import below
 from .plan import Plan, measure
 from .problem import Problem
 from .state import State

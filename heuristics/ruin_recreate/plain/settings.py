@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...core.settings import setting
+from ....core.settings import setting
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
-from ...core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
-from ...core.plumbing.compiled import compiled, inlined
-from ..neighbours import straight_line_points
-from ..stand_in import StandIn
+from ....core.arrays import Floats, Ints
+from ....core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
+from ....core.plumbing.compiled import compiled, inlined
+from ...neighbours import straight_line_points
+from ...stand_in import StandIn
 
 MOST_NODES_IN_TABLE = 1_200
 LONGEST = 2**40

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import Instance, Routes
-from ...core.arrays import Ints
-from ..neighbours import Neighbours
-from ..stand_in import StandIn
+from ....core import Instance, Routes
+from ....core.arrays import Ints
+from ...neighbours import Neighbours
+from ...stand_in import StandIn
 from .distances import Distances, whole_distances
 
 

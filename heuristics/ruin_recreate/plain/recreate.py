@@ -2,8 +2,8 @@
 
 import math
 
-from ...core.plumbing.compiled import inlined
-from ..random_stream import below, uniform
+from ....core.plumbing.compiled import inlined
+from ...random_stream import below, uniform
 from .distances import LONGEST, computed_distance, distance
 from .plan import add
 from .problem import Problem

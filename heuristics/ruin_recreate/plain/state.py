@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core import Routes
-from ...core.arrays import Ints
-from ...core.plumbing.compiled import inlined
-from ..random_stream import Stream
+from ....core import Routes
+from ....core.arrays import Ints
+from ....core.plumbing.compiled import inlined
+from ...random_stream import Stream
 from .plan import Plan, RouteSet, empty_plan, empty_set, write_routes
 from .problem import Problem
 

@@ -6,7 +6,7 @@ iterations decide the result.
 
 import math
 
-from ...core import Run
+from ....core import Run
 from .problem import Problem
 from .settings import Settings
 

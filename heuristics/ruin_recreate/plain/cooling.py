@@ -4,11 +4,11 @@ import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from ...core import Routes, Run
-from ..neighbours import nearest_customers
-from ..random_stream import new_stream
-from ..savings import savings_routes
-from ..stand_in import StandIn
+from ....core import Routes, Run
+from ...neighbours import nearest_customers
+from ...random_stream import new_stream
+from ...savings import savings_routes
+from ...stand_in import StandIn
 from .annealing import anneal
 from .pacing import Pace
 from .plan import read_routes

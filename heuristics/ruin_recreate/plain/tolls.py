@@ -11,7 +11,7 @@ at no cost to the compiled search.
 
 import numpy as np
 
-from ...core.arrays import Bools
+from ....core.arrays import Bools
 from .distances import LONGEST
 from .plan import Plan, measure_all
 from .problem import Problem

@@ -2,8 +2,8 @@
 
 import math
 
-from ...core.plumbing.compiled import inlined
-from ..random_stream import below, uniform
+from ....core.plumbing.compiled import inlined
+from ...random_stream import below, uniform
 from .crossing import exchange_tails
 from .distances import distance
 from .plan import add

@@ -1,0 +1,1 @@
+"""The search for the plain problem, whose parts the search under rules builds on."""
