@@ -275,12 +275,16 @@ def summed(name: str, step: Array, limit: Any) -> Resource:
 class Vehicle(NamedTuple):
     """A vehicle type, whose own depot is node 0."""
 
-    count: int  # at most the number of customers
+    available: int  # its count, and at most the number of customers
     capacity: int
     fixed_cost: Fraction
     distance_cost: Fraction
     distances: Array
     resources: list[Resource]  # besides the load
+
+
+def is_open(distances: Array) -> Array:
+    return distances != np.array(None)
 
 
 def with_types(instance: Any) -> dict[str, Any]:
@@ -313,7 +317,7 @@ class Problem:
         expect(rule in ("exact", "at-most", "free"), "the rule must be exact, at-most or free")
         expect(rule != "free" or vehicles is None, "a free fleet's vehicles must be null")
         self.most = size - 1 if rule == "free" else min(size - 1, whole(vehicles, "vehicles"))
-        self.most = min(self.most, sum(vehicle.count for vehicle in self.vehicles))
+        self.most = min(self.most, sum(vehicle.available for vehicle in self.vehicles))
         self.fewest = vehicles if rule == "exact" else 1
         self.hopeless = max(self.demand) > self.capacity
         if not self.hopeless:
@@ -354,7 +358,7 @@ class Problem:
                 if longest is not None:
                     resources.append(summed("duration", step, limit))
             for name, step, _, _ in resources:
-                closed = np.equal(roads[arcs], None)
+                closed = ~is_open(roads[arcs])
                 expect((closed | (step < INFINITY)).all(), f"each open road must have a {name}")
             capacity, *prices = (Fraction(*each) for each in amounts(numbers, "capacity and costs"))
             load = min(capacity // self.unit, sum(self.demand)) if any(self.demand) else 1
@@ -391,7 +395,8 @@ class Problem:
         for number, route in enumerate(routes):
             require(route, f"route {number} is empty")
             vehicle, arcs = self.vehicles[types[number]], list(pairwise([0, *route, 0]))
-            require(types.count(types[number]) <= vehicle.count, "it has too many routes of a type")
+            used_up = types.count(types[number]) > vehicle.available
+            require(not used_up, f"it has too many routes of type {types[number]}")
             load = sum(self.demand[customer] for customer in route)
             require(load <= vehicle.capacity, f"route {number} is over the capacity")
             cost += vehicle.fixed_cost
@@ -415,7 +420,7 @@ class Problem:
         """Lemma 2: the target, and the live arcs at the root."""
         costs, grains, places = [], [], []
         for number, vehicle in enumerate(self.vehicles):
-            tail, head = np.nonzero(np.not_equal(vehicle.distances, None))
+            tail, head = np.nonzero(is_open(vehicle.distances))
             places.append([tail, head, np.full(len(tail), number)])
             lengths = [road.as_integer_ratio() for road in vehicle.distances[tail, head]]
             grains += [vehicle.fixed_cost, vehicle.distance_cost * divisor(lengths, 0)]
@@ -451,7 +456,7 @@ class Problem:
                 step, opens = np.minimum(step, LONGEST), np.minimum(opens, LONGEST)
                 closes = np.where(closes < LONGEST, closes, NEVER)
                 if name == "time":  # Count from the depot's opening to the last possible return.
-                    returns = (closes + step[:, 0])[np.not_equal(vehicle.distances[:, 0], None)]
+                    returns = (closes + step[:, 0])[is_open(vehicle.distances[:, 0])]
                     closes = np.minimum(closes, min(closes[0], max([opens[0], *returns])))
                     opens, closes = np.maximum(opens - opens[0], 0), closes - opens[0]
                 resources.append(Resource(name, step, opens, closes))
@@ -483,7 +488,7 @@ def cut_row(cut: Any, problem: Problem) -> Row:
     if kind == "vehicles" and problem.version > 1:
         types = problem.types(fields(cut, "it", "kind type")[1:], "its type")
         everyone = np.arange(problem.size) > 0
-        return Row(kind, -1, -2 * problem.vehicles[types[0]].count, (everyone,), types=types)
+        return Row(kind, -1, -2 * problem.vehicles[types[0]].available, (everyone,), types=types)
     if kind == "comb":
         _, handle, teeth = fields(cut, "it", "kind handle teeth")
         handle = problem.nodes(handle, "the handle")
@@ -1173,7 +1178,7 @@ def check(
     work = Work(limits or Limits(), progress)
     try:
         parsed = read(certificate, work.limits)
-        version = parsed.get("format") if type(parsed) is dict else None
+        version = parsed.get("format", 0) if type(parsed) is dict else 0
         known = type(version) is int and version in (1, 2)
         expect(known, 'it must be an object with "format": 1 or 2')
         keys = "format instance lower_bound routes proof" + " route_types" * (version == 2)

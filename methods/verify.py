@@ -169,8 +169,8 @@ def _other_types(instance: Instance, theirs: list[Any], ours: list[Any]) -> Iter
     for kind, (their, our) in enumerate(zip(theirs, ours, strict=True)):
         of = f" for {instance.vehicle_label(kind)}" if len(ours) > 1 else ""
         if their["depot"] != our["depot"]:
-            depots = [instance.label(each["depot"]) for each in (their, our)]
-            yield _contrast(f"depot{of}", *depots)
+            there, here = (instance.label(each["depot"]) for each in (their, our))
+            yield _contrast(f"depot{of}", there, here)
         for key, what in _OF_A_TYPE.items():
             if not _same(their[key], our[key]):
                 yield _contrast(what + of, their[key], our[key])

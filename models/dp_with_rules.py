@@ -60,7 +60,8 @@ class _Paths:
         """Yield the distance and the order of each set's shortest route, or ``inf``."""
         depot, customers = self.depot, self.instance.customer_nodes
         hurry = -self.closes[depot] if self.max_duration < NEVER else 0
-        fronts = [{depot: {_Label(0.0, 0, self.opens[depot], 0, hurry): ()}}]
+        empty: _Front = {_Label(0.0, 0, self.opens[depot], 0, hurry): ()}
+        fronts = [{depot: empty}]
         yield np.inf, ()
         for visited in range(1, 2 ** len(customers)):
             members = {node: 1 << bit for bit, node in enumerate(customers) if visited >> bit & 1}

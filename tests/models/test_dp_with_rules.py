@@ -16,6 +16,7 @@ from support.ruled import ruled_instance, ruled_optimum
 CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "30"))
 
 
+@pytest.mark.timeout(400 + CASES)
 @pytest.mark.parametrize("fleets", [False, True])
 def test_dp_agrees_with_exhaustive_search(fleets):
     rules = set()
