@@ -216,7 +216,8 @@ class ColumnGeneration:
                 break
         if not priced.exact:
             raise TooManyLabels
-        state.labels, self._graphs = sum(pricer.labels for pricer in pricers), {}
+        state.labels, self._graphs = max(pricer.labels for pricer in pricers), {}
+        self.context.first_labels = self.context.first_labels or state.labels
         return priced._replace(tours=priced.tours[fitting]), prices
 
     def _forbid_cycles(self, priced: Priced) -> bool:

@@ -36,6 +36,8 @@ ROUGHLY = 0.25
 # Below this many labels to a customer, neighbourhoods grow. Above the second, cutting stops.
 EASY_PRICING = 30
 HARD_PRICING = 350
+# Pricing that is hard from the start may still grow by this factor.
+GROWTH = 2
 LARGER_FROM = 2
 CANDIDATES_AT_ROOT = 10
 CANDIDATES = 4
@@ -129,7 +131,8 @@ class NodeSolver:
         cuts: list[Row] = []
         if self.settings.capacity_cuts:
             cuts += capacity_cuts(context, master, optimum, effort=1)
-        hard = labels > HARD_PRICING or state.labels > self.settings.max_labels / 3
+        allowed = max(HARD_PRICING * max(100, self.problem.size), GROWTH * context.first_labels)
+        hard = state.labels > min(allowed, self.settings.max_labels / 3)
         if state.pool is not None or not (hard or self._pricing_overflowed):
             cuts += rank_one_cuts(context, master, optimum, larger=larger)
         master.add_rows(cuts)

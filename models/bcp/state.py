@@ -18,7 +18,7 @@ class State:
     """Once they are listed, all routes that a better plan may use, the most promising first."""
     gap_at_elimination: float = math.inf
     labels: int = 0
-    """How many the last exact pricing took."""
+    """How many the last exact pricing took, for the hardest vehicle type."""
     relaxed: bool = False
     """Whether pricing leaves load out, as it may while other limits keep the best routes light."""
 
