@@ -1,6 +1,6 @@
 """Solving with a solver of the user's choice, through PuLP.
 
-PuLP says "Optimal" of any solution that a solver hands back: after a time limit, or within a gap.
+PuLP 3 says "Optimal" of any solution that a solver hands back: after a time limit, or within a gap.
 Here it takes the solver's word for the solution itself, no allowed gap, and time to spare.
 """
 
@@ -20,6 +20,9 @@ from .bridge import Bridge
 
 _LOOSENING = re.compile(r"gap|ratio|allow|cutoff|incr|tol|obj|target", re.IGNORECASE)
 _GAP_KEYS = ("gapRel", "gapAbs")
+# PuLP 3 and 4 name these differently, and number them alike.
+_NOT_SOLVED, _OPTIMAL, _INFEASIBLE, _UNBOUNDED = 0, 1, -1, -2
+_WITHIN_GAP = -7  # PuLP 4 says this of CBC even where the allowed gap is zero.
 
 
 class PulpBridge(Bridge):
@@ -41,16 +44,15 @@ class PulpBridge(Bridge):
         self, run: Run, on_solution: Callable[[Floats], None], on_bound: Callable[[float], None]
     ) -> ModelStatus:
         solver, began = self._configured(run), run.elapsed
-        verdict = self._call(solver, run)
+        status, found = self._call(solver, run)
         in_time = not run.interrupted and run.elapsed - began < (solver.timeLimit or math.inf)
         conclusive = in_time and not _is_loosened(solver)
-        if self.problem.status == pulp.LpStatusInfeasible:
+        if status == _INFEASIBLE:
             return ModelStatus.kInfeasible if conclusive else ModelStatus.kInterrupt
-        found = verdict in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
         if not found or (values := self._whole_solution()) is None:
             return ModelStatus.kInterrupt
         on_solution(values)
-        proven = conclusive and verdict == pulp.LpSolutionOptimal
+        proven = conclusive and status in (_OPTIMAL, _WITHIN_GAP)
         return ModelStatus.kOptimal if proven else ModelStatus.kInterrupt
 
     def _configured(self, run: Run) -> Any:
@@ -65,21 +67,22 @@ class PulpBridge(Bridge):
             gaps["gapAbs"] /= self.cost_unit
         return solver
 
-    def _call(self, solver: Any, run: Run) -> int:
+    def _call(self, solver: Any, run: Run) -> tuple[int, bool]:
+        """Return why the solver stopped, and whether it has a solution."""
         problem, objective = self.problem, self.problem.objective
         terms = zip(self.variables, self.shown_costs.tolist(), strict=True)
         problem.setObjective(pulp.lpSum(cost * variable for variable, cost in terms if cost))
         try:
-            problem.solve(solver)
+            status, found = _ending(problem, problem.solve(solver))
         except pulp.PulpSolverError as error:
             if run.interrupted:
-                return pulp.LpSolutionNoSolutionFound
+                return _NOT_SOLVED, False
             raise MethodError(f"{solver.name} failed: {error}") from None
         finally:
             problem.setObjective(objective)
-        if problem.status == pulp.LpStatusUnbounded:
+        if status == _UNBOUNDED:
             raise MethodError(f"{solver.name} says that the model is unbounded.")
-        return problem.sol_status
+        return status, found
 
     def _whole_solution(self) -> Floats | None:
         """A solver that was stopped early may hand back the LP's solution, or nothing but zeros."""
@@ -97,6 +100,15 @@ class PulpBridge(Bridge):
             if highest is not None and sum(terms) > highest + slack:
                 return None
         return values
+
+
+def _ending(problem: pulp.LpProblem, answer: Any) -> tuple[int, bool]:
+    """PuLP 4 answers with a record. PuLP 3 answers with a status, and notes the rest elsewhere."""
+    if hasattr(answer, "has_solution"):
+        return answer.status, answer.has_solution
+    proven = problem.sol_status == pulp.LpSolutionOptimal
+    found = proven or problem.sol_status == pulp.LpSolutionIntegerFeasible
+    return _NOT_SOLVED if answer == _OPTIMAL and not proven else answer, found
 
 
 def _gaps(solver: Any) -> dict[str, Any]:
