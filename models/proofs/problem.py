@@ -67,7 +67,8 @@ class Problem:
         """By vehicle type, the arcs that a better plan could use, before any step."""
         for arcs, capacity in zip(self.type_arcs, self.capacities, strict=True):
             arcs &= self.demands[:, None] + self.demands <= capacity
-        self.costs, self.arcs = self.type_costs[0], self.type_arcs.any(axis=0)
+        self.costs = self.type_costs[0]
+        self.arcs = np.asarray(self.type_arcs.any(axis=0))
         """The same for a method that tells no types apart."""
         if len(self.capacities) > 1:
             dearest = self.type_costs.max(axis=0)

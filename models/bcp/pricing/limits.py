@@ -121,8 +121,11 @@ def limits_of(problem: Problem, kind: int) -> Limits | None:
     every.insert(0, first)
     longest = longest if windows else NEVER
     offset = WIDTH - 1 + 2 * (longest < NEVER)
+    steps, opens, closes = (np.stack(parts, axis=-1) for parts in zip(*every, strict=True))
     return Limits(
-        *(np.stack(parts, axis=-1) for parts in zip(*every, strict=True)),
+        steps=steps,
+        opens=opens,
+        closes=closes,
         resources=len(every),
         offset=offset,
         compared=offset + len(every),
