@@ -4,24 +4,25 @@ import dataclasses
 import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
 from ..core import Budget, InputError, Instance, Progress, Result, Run, Status, check
 from ..core.plumbing.files import ensure_writable
-from ..core.plumbing.processes import usable_cores
+from ..core.plumbing.processes import default_threads
 from ..core.result import Reference
 from ..models.simple_bounds import simple_bound
 from .running.method import Method
 from .running.registry import METHODS, find_method
 from .running.runner import run_method
+from .running.uncompiled import is_tiny, work_meanwhile
 from .running.upper_bounds import HEURISTIC, UpperBounds
 
 log = logging.getLogger("routegap")
 
 DEFAULT_SECONDS = 300.0
-MOST_THREADS_UNASKED = 8  # Each holds an LP and labels of its own, and few trees feed more.
 MOST_THREADS = 256
 TREE_SEARCHES = ("bcp", "cuts")
 """The methods that write certificates and use threads."""
@@ -45,7 +46,8 @@ def prove(
     Parameters
     ----------
     method
-        An exact method. By default ``bcp``, or ``cuts`` where routes are long.
+        An exact method. By default ``bcp``, ``cuts`` where routes are long, or ``dp`` for a few
+        customers.
     time_limit
         Seconds, 300 by default, the search for an upper bound included.
     solution
@@ -71,19 +73,24 @@ def prove(
         exact = ", ".join(name for name, other in METHODS.items() if other.kind == "exact")
         raise InputError(f"{chosen.name} is a heuristic and proves nothing. Choose from {exact}.")
     budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit)
-    threads = _threads_for(chosen, threads)
-    result = prove_with(
-        chosen,
-        instance,
-        budget,
-        seed,
-        settings=settings,
-        start=solution,
-        on_progress=on_progress,
-        threads=threads,
-        certificate=None if certificate is None else _certificate_path(chosen, certificate),
-    )
-    result.details["threads"] = threads
+    any_will_do = method is None and certificate is None and not settings
+    threads, asked = _threads_for(chosen, threads), threads
+    options: dict[str, Any] = {"start": solution, "on_progress": on_progress}
+    if any_will_do and asked in (None, 1) and is_tiny(instance, budget):
+        result = run_method(METHODS["dp"], instance, budget, seed, **options)
+    else:
+        result = prove_with(
+            chosen,
+            instance,
+            budget,
+            seed,
+            settings=settings,
+            threads=threads,
+            certificate=None if certificate is None else _certificate_path(chosen, certificate),
+            meanwhile=partial(work_meanwhile, instance, may_prove=any_will_do),
+            **options,
+        )
+    result.details["threads"] = threads if result.method == chosen.name else 1
     if "certificate_error" in result.details:
         log.warning(result.details["certificate_error"])
     used = result.details.pop("method", result.method)
@@ -93,9 +100,7 @@ def prove(
 
 def _threads_for(method: Method, asked: int | None) -> int:
     if asked is None:
-        # A campaign sets this for its workers, whose solvers may call `prove` themselves.
-        stated = os.environ.get("ROUTEGAP_THREADS", "")
-        asked = int(stated) if stated.isdecimal() else min(usable_cores(), MOST_THREADS_UNASKED)
+        asked = default_threads()
     if not isinstance(asked, Integral) or not 1 <= asked <= MOST_THREADS:
         raise InputError(f"Threads must be a whole number from 1 to {MOST_THREADS}, not {asked!r}.")
     return int(asked) if method.name in TREE_SEARCHES else 1

@@ -5,19 +5,17 @@ O(2ⁿ n²). Then the cheapest way to split every set into k such routes, in O(3
 Rules beyond capacity are left to `dp_with_rules`.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from ..core import Instance, Routes, Run
 from ..core.arrays import Bools, Floats, Ints
 from ..core.feasibility import nothing_fits
-from ..core.plumbing.compiled import compiled
+from ..core.plumbing.precompiling import Part
 from ..core.rules import named
 from ..core.settings import NoSettings
 from . import dp_with_rules
 
-SETS_BETWEEN_CHECKS = 256
+MOST_CUSTOMERS_UNCOMPILED = 13
 
 
 def refusal(instance: Instance) -> str | None:
@@ -56,10 +54,8 @@ def _solve_plain(run: Run) -> None:
     route_costs = (path_costs + distances[1:, 0]).min(axis=1)
     plan_costs = np.full((everyone + 1, most + 1), np.inf)
     plan_costs[0, 0] = 0
-    for sets in _sets_to_split(everyone):
-        if run.should_stop():
-            return
-        _split(sets, route_costs, plan_costs)
+    if not _split_all(run, route_costs, plan_costs):
+        return
 
     routes = fewest + int(plan_costs[everyone, fewest:].argmin()) if fewest <= most else 0
     if plan_costs[everyone, routes] == np.inf:
@@ -85,46 +81,46 @@ def _sets_that_fit(instance: Instance) -> Bools:
     return loads <= instance.load_units.capacity
 
 
-@compiled
 def _shortest_paths(distances: Floats, fits: Bools) -> Floats:
     """Return the cost of leaving the depot, visiting a set and stopping at one of its members."""
-    customers = len(distances) - 1
-    costs = np.empty((len(fits), customers))
-    for visited in range(len(fits)):
-        for last in range(customers):
-            best = np.inf
-            if fits[visited] and visited >> last & 1:
-                before = visited ^ (1 << last)
-                if before == 0:
-                    best = distances[0, last + 1]
-                for previous in range(customers):
-                    best = min(best, costs[before, previous] + distances[previous + 1, last + 1])
-            costs[visited, last] = best
+    customers, sets = np.arange(len(distances) - 1), np.flatnonzero(fits)
+    members = (sets[:, None] >> customers & 1).astype(bool)
+    sizes = members.sum(axis=1)
+    costs = np.full((len(fits), len(customers)), np.inf)
+    costs[1 << customers, customers] = np.where(fits[1 << customers], distances[0, 1:], np.inf)
+    for size in range(2, sizes.max() + 1):
+        rows, last = np.nonzero(members[sizes == size])
+        visited = sets[sizes == size][rows]
+        costs[visited, last] = (costs[visited ^ 1 << last] + distances.T[last + 1, 1:]).min(axis=1)
     return costs
 
 
-def _sets_to_split(everyone: int) -> Iterator[Ints]:
-    """Yield sets in batches, subsets first. After the first route, customer 1 is always gone."""
-    sets = np.append(np.arange(2, everyone, 2, dtype=np.int64), everyone)
-    for first in range(0, len(sets), SETS_BETWEEN_CHECKS):
-        yield sets[first : first + SETS_BETWEEN_CHECKS]
+def _split_all(run: Run, route_costs: Floats, plan_costs: Floats) -> bool:
+    """Fill ``plan_costs[set, k]``, or return False if the run was stopped first."""
+    if run.instance.customers > MOST_CUSTOMERS_UNCOMPILED:
+        from .dp_compiled import split_all
+
+        return split_all(run, route_costs, plan_costs)
+    taken, rest = _first_routes(route_costs)
+    for k in range(1, plan_costs.shape[1]):
+        if run.should_stop():
+            return False
+        np.minimum.at(plan_costs[:, k], taken | rest, route_costs[taken] + plan_costs[rest, k - 1])
+    return True
 
 
-@compiled
-def _split(sets: Ints, route_costs: Floats, plan_costs: Floats) -> None:
-    """Fill ``plan_costs[set, k]`` by trying every route for the set's lowest customer."""
-    for customers in sets:
-        lowest = customers & -customers
-        others = company = customers ^ lowest
-        while True:
-            route_cost, rest = route_costs[lowest | company], others ^ company
-            if route_cost < np.inf:
-                for k in range(1, plan_costs.shape[1]):
-                    cost = route_cost + plan_costs[rest, k - 1]
-                    plan_costs[customers, k] = min(plan_costs[customers, k], cost)
-            if company == 0:
-                break
-            company = (company - 1) & others
+def _first_routes(route_costs: Floats) -> tuple[Ints, Ints]:
+    """Pair each route with each set of others above its lowest customer.
+
+    After the first route, customer 1 is always gone. So a route with it needs just one pair.
+    """
+    routes, everyone = np.flatnonzero(route_costs < np.inf), len(route_costs) - 1
+    first, taken = routes[routes & 1 == 1], routes[routes & 1 == 0]
+    rest = np.zeros_like(taken)
+    for bit in 1 << np.arange(1, everyone.bit_length()):
+        free = (taken & bit == 0) & (taken & bit - 1 != 0)
+        taken, rest = np.append(taken, taken[free]), np.append(rest, rest[free] | bit)
+    return np.append(taken, first), np.append(rest, everyone ^ first)
 
 
 def _best_groups(customers: int, routes: int, route_costs: Floats, plan_costs: Floats) -> list[int]:
@@ -146,5 +142,9 @@ def _best_order(group: int, distances: Floats, path_costs: Floats) -> list[int]:
     return backwards[::-1]
 
 
-def warm_up() -> None:
-    solve(Run(Instance(demands=[0, 1], capacity=1, distances=np.ones((2, 2)))), NoSettings())
+def warm_up_parts(instance: Instance) -> list[Part]:
+    if instance.rules or instance.customers <= MOST_CUSTOMERS_UNCOMPILED:
+        return []
+    from .dp_compiled import warm_up
+
+    return [warm_up]

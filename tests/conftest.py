@@ -17,6 +17,11 @@ def no_user_data(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def the_same_prover_whatever_the_cache(monkeypatch):
+    monkeypatch.setattr("routegap.methods.running.uncompiled.seconds_to_spare", 0)
+
+
+@pytest.fixture(autouse=True)
 def listening_for_ctrl_c():
     """A run in the background starts with the signal ignored, and so would its children."""
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -25,7 +25,8 @@ import platformdirs
 from numba.core import caching, compiler, config, serialize, types
 
 from ..errors import InputError
-from .files import write_whole
+from .files import ensure_writable, write_whole
+from .precompiling import NotCompiled, only_loading
 
 CHECKSUM_BYTES = hashlib.sha256().digest_size
 _LIBRARIES = {"llvmlite", "numba", "numpy", *sys.stdlib_module_names}
@@ -41,12 +42,15 @@ class CodeCache(caching.NullCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
         origin = self._origin(signature)
-        for path in self._paths(signature, context.codegen()):
+        paths = self._paths(signature, context.codegen())
+        for path in paths:
             with suppress(OSError):
                 content = path.read_bytes()
                 checksum, code = content[:CHECKSUM_BYTES], content[CHECKSUM_BYTES:]
                 if checksum == hashlib.sha256(origin + code).digest():
                     return compiler.CompileResult._rebuild(context, *pickle.loads(code))
+        if only_loading.get():
+            raise NotCompiled(cache_is_writable=any(map(_has_writable_folder, paths)))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -75,6 +79,14 @@ class CodeCache(caching.NullCache):
         chosen = config.CACHE_DIR and Path(config.CACHE_DIR, subfolder)
         spare = platformdirs.user_cache_path("routegap", appauthor=False) / "compiled" / subfolder
         return [(chosen or source.parent / "__pycache__") / name, spare / name]
+
+
+def _has_writable_folder(path: Path) -> bool:
+    with suppress(OSError, InputError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        ensure_writable(path.with_suffix(".trial"))
+        return True
+    return False
 
 
 def _short_digest(*parts: object) -> str:

@@ -1,11 +1,9 @@
 """Compilation with Numba, cached on disk. Importing this module imports Numba."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
 from numba.extending import register_jitable
 
 from .code_cache import CodeCache
@@ -47,23 +45,3 @@ def approximate(function: Function) -> Function:
     options = _STEP_OPTIONS | {"fastmath": True}
     function.targetoptions = options  # type: ignore[attr-defined]
     return register_jitable(**options)(function)
-
-
-class _FirstCompilation(event.Listener):
-    def __init__(self, announce: Callable[[], None]) -> None:
-        self._announce: Callable[[], None] | None = announce
-
-    def on_start(self, _: event.Event) -> None:
-        if self._announce is not None:
-            announce, self._announce = self._announce, None
-            announce()
-
-    def on_end(self, _: event.Event) -> None:
-        pass
-
-
-@contextmanager
-def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
-    """Call ``announce`` once if Numba compiles, and not if it loads from its cache."""
-    with event.install_listener("numba:compile", _FirstCompilation(announce)):
-        yield

@@ -11,6 +11,8 @@ from typing import Any
 
 import psutil
 
+MOST_THREADS_UNASKED = 8  # Each holds an LP and labels of its own, and few trees feed more.
+
 # For `Popen`: Ctrl-C in the terminal is for the parent to act on.
 APART: dict[str, Any] = {"start_new_session": True}
 if sys.platform == "win32":
@@ -24,6 +26,12 @@ def usable_cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
         cores = min(cores or 1, int(quota) // int(period))
     return max(1, cores or 1)
+
+
+def default_threads() -> int:
+    # A campaign sets this for its workers, whose solvers may call `prove` themselves.
+    stated = os.environ.get("ROUTEGAP_THREADS", "")
+    return int(stated) if stated.isdecimal() else min(usable_cores(), MOST_THREADS_UNASKED)
 
 
 def end_with_descendants(child: subprocess.Popen[bytes]) -> None:

@@ -1,6 +1,7 @@
 """What ``prove`` runs when no method is named: ``bcp``, or ``cuts`` where that suits better."""
 
 from ...core import Instance, Run, Status
+from ...core.plumbing.precompiling import Part
 from ...core.settings import NoSettings
 from ...models import bcp
 from ...models import branch_and_cut as cuts
@@ -17,8 +18,8 @@ WIDEST_ROOT_GAP = 0.028
 MILESTONES = ((20, 0.25), (63, 0.42), (250, 0.58), (1_000, 0.72), (3_000, 0.84))
 
 
-def warm_up(instance: Instance | None = None) -> None:
-    bcp.warm_up(instance)
+def warm_up_parts(instance: Instance) -> list[Part]:
+    return bcp.warm_up_parts(instance)
 
 
 def solve(run: Run, settings: Settings) -> None:

@@ -18,7 +18,8 @@ class Method:
 
     Its module has ``solve(run, settings)``. It may also have a dataclass ``Settings``; a
     ``warm_up()`` or ``warm_up(instance)`` that compiles or imports what ``solve`` needs, before the
-    clock starts; and a ``refusal(instance)`` that returns why it cannot take an instance, or None.
+    clock starts; in its place a ``warm_up_parts(instance)`` that lists such functions, for several
+    cores; and a ``refusal(instance)`` that returns why it cannot take an instance, or None.
     """
 
     name: str

@@ -3,7 +3,6 @@
 import dataclasses
 import logging
 from collections.abc import Callable, Iterable, Mapping
-from inspect import signature
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -23,17 +22,15 @@ from ...core import (
 from ...core.feasibility import explain_infeasibility
 from ...core.plumbing.interrupts import stop_on_interrupt
 from ...core.plumbing.isolation import solve_isolated
-from ...core.rules import Rule
 from ...core.settings import choose_settings
 from . import certifying
 from .method import Method
 from .registry import ensure_applicable
+from .warming import warm_up
 
 log = logging.getLogger("routegap")
 
 EXACT_SECONDS = 60.0
-_warmed_up: set[tuple[str, frozenset[Rule]]] = set()
-_PLAIN = Instance(demands=[0, 1], capacity=1, coordinates=[(0, 0), (0, 1)])
 
 
 def default_budget(method: Method, instance: Instance) -> Budget:
@@ -43,20 +40,6 @@ def default_budget(method: Method, instance: Instance) -> Budget:
     if not method.needs_budget:
         return Budget()
     return Budget(min(60, max(1, round(instance.customers / 20))))
-
-
-def warm_up(method: Method, instance: Instance = _PLAIN) -> None:
-    """Compile what a method needs for an instance, or load it, so that no clock counts that."""
-    key = (method.module, instance.rules)
-    if key in _warmed_up or method.requires or not hasattr(method.load(), "warm_up"):
-        return
-    from ...core.plumbing.compiled import announcing_compilation
-
-    notice = f"Compiling {method.name}. This happens once and is not timed."
-    with announcing_compilation(lambda: log.info(notice)):
-        prepare = method.load().warm_up
-        prepare(*([instance] if signature(prepare).parameters else []))
-    _warmed_up.add(key)
 
 
 def run_method(
@@ -71,10 +54,13 @@ def run_method(
     assistant: tuple[Method, Callable[[Run], None]] | None = None,
     threads: int = 1,
     certificate: Path | None = None,
+    meanwhile: Callable[[Run], Result] | None = None,
 ) -> Result:
     """Run a method of the registry. Bad arguments raise; a failure of the method is a result.
 
     ``assistant`` is a second method, and a function that puts it to work first, on the same clock.
+    ``meanwhile`` works only if the method must be compiled first. Its result stands if it settles
+    the instance, or if Ctrl-C comes before the method can start.
     """
     chosen = choose_settings(method.settings_type, settings or {}, method.name)
     if start is not None and not method.takes_start:
@@ -86,15 +72,29 @@ def run_method(
     run.threads, run.certifying, reason = threads, certificate is not None, None
     if run.certifying and run.proven_infeasible:  # A checker takes no explanation for a proof.
         reason, run.proven_infeasible, run.message, assistant = run.message, False, "", None
+    interim: list[Result] = []
+
+    def settled_meanwhile() -> bool:
+        interim.extend([meanwhile(run)] if meanwhile else [])
+        if any(result.interrupted for result in interim):
+            raise KeyboardInterrupt
+        return any(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in interim)
+
     try:
-        if not run.proven_infeasible:
-            warm_up(method, run.instance)
-            if assistant:
-                warm_up(assistant[0], run.instance)
+        others = [assistant[0]] if assistant else []
+        if not (
+            run.proven_infeasible
+            or warm_up(method, run.instance, others, threads, settled_meanwhile)
+        ):
+            return interim[0]
     except KeyboardInterrupt:
         if not run.certifying:
-            raise
+            if not interim or interim[0].solution is None:
+                raise
+            return dataclasses.replace(interim[0], interrupted=True)
         run.interrupted = True
+        if interim and interim[0].solution is not None:
+            run.start = interim[0].solution.routes
 
     def work(run: Run) -> None:
         if run.interrupted:

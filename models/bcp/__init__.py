@@ -3,7 +3,7 @@
 Read in this order: `node_solver`, `column_generation`, `master`, `pricing.pricer`.
 """
 
-from .method import solve, warm_up
+from .method import solve, warm_up_parts
 from .settings import Settings
 
-__all__ = ["Settings", "solve", "warm_up"]
+__all__ = ["Settings", "solve", "warm_up_parts"]

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ...core import Budget, Instance, Run
+from ...core.plumbing.precompiling import Part
 from ...core.rules import ROUTE_RULES
-from .. import branch_and_cut
+from .. import branch_and_cut, separation, simplex
 from ..proofs import Node, Problem, search
 from ..proofs.scales import problems
 from .ascent.proximal import ProximalMaster
@@ -15,7 +16,7 @@ from .master.tours import to_tours
 from .node_solver import NodeSolver
 from .rank_one.memories import choose_cuts
 from .rank_one.search import Support, violated_larger, violated_triples
-from .root import first_state
+from .root import LARGE, first_state
 from .settings import Settings
 from .shrinking import shrink
 
@@ -32,13 +33,25 @@ def solve(run: Run, settings: Settings) -> None:
     search(run, solve_node, settings.max_open_nodes)
 
 
-def warm_up(instance: Instance | None = None) -> None:
-    """Call each compiled function once, so that Numba compiles it or loads it from its cache."""
-    branch_and_cut.warm_up()
-    problem = _warm_up_pricing(max_stops=None)
-    if instance and instance.rules & ROUTE_RULES:
-        _warm_up_pricing(max_stops=2)
-    ProximalMaster(problem, np.zeros(5)).step(1, np.arange(0))
+def warm_up_parts(instance: Instance) -> list[Part]:
+    """Between them, these call each compiled function that the instance can reach."""
+    parts: list[Part] = [simplex.warm_up, separation.warm_up, _warm_up_pricing]
+    if instance.rules & ROUTE_RULES:
+        parts.append(_warm_up_limits)
+    if instance.size > LARGE and not instance.rules:
+        parts.append(_warm_up_ascent)
+    return [*parts, _warm_up_rank_one, branch_and_cut.warm_up]
+
+
+def _warm_up_limits() -> None:
+    _warm_up_pricing(max_stops=2)
+
+
+def _warm_up_ascent() -> None:
+    ProximalMaster(_warm_up_pricing(), np.zeros(5)).step(1, np.arange(0))
+
+
+def _warm_up_rank_one() -> None:
     ring = to_tours([(stop, stop % 5 + 1) for stop in range(1, 6)])
     support = Support.of(Optimum(0, ring, np.full(5, 0.5), np.empty(0), False), 6)
     violated_triples(support)
@@ -46,7 +59,7 @@ def warm_up(instance: Instance | None = None) -> None:
     choose_cuts(support, found, [], 1, listed=False)
 
 
-def _warm_up_pricing(max_stops: int | None) -> Problem:
+def _warm_up_pricing(max_stops: int | None = None) -> Problem:
     tiny = Instance(
         demands=[0, 1, 1, 1], capacity=2, distances=np.ones((4, 4)), max_stops=max_stops
     )

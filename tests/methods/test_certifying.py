@@ -7,7 +7,7 @@ import pytest
 
 import routegap
 from routegap import Fleet, InputError, Instance
-from routegap.methods import prove
+from routegap.core.plumbing import processes
 from routegap.methods.running import runner
 
 each_method = pytest.mark.parametrize("method", [None, "bcp", "cuts"])
@@ -138,10 +138,10 @@ def test_a_bad_limit(limits, file):
 def test_the_threads_of_a_proof(cores, variable, options, threads, monkeypatch):
     runs, new_run = [], runner.new_run
     monkeypatch.setattr(runner, "new_run", lambda *given: runs.append(new_run(*given)) or runs[-1])
-    monkeypatch.setattr(prove, "usable_cores", lambda: cores)
+    monkeypatch.setattr(processes, "usable_cores", lambda: cores)
     monkeypatch.setenv("ROUTEGAP_THREADS", variable)
-    instance = routegap.read("jaramillo-11")
+    instance = routegap.read("uch-n16")
     result = routegap.prove(instance, **options)
     routegap.solve(instance, "bcp")
-    assert (result.cost, result.details["threads"]) == (436, threads)
+    assert (result.status, result.details["threads"]) == ("optimal", threads)
     assert [run.threads for run in runs] == [threads, 1]

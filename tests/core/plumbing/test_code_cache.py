@@ -7,6 +7,7 @@ import numba
 import platformdirs
 import pytest
 
+from routegap.core.plumbing.precompiling import load
 from support.shared import ROOT
 
 FILES = {
@@ -129,6 +130,16 @@ def test_a_cache_that_cannot_be_written_falls_back(package, tmp_path):
     assert [package.answer(), package.answer()] == [(106, "compiled")] * 2
     (tmp_path / "own").unlink()
     assert [package.answer(), package.answer()] == [(106, "compiled"), (106, "loaded")]
+
+
+def test_loading_stops_at_a_miss_and_says_whether_children_could_help(package, tmp_path):
+    assert load([package.answer]).cache_is_writable
+    assert package.answer() == (106, "compiled")
+    assert load([package.answer]) is None
+    (package.folder / "__pycache__").rename(tmp_path / "moved")
+    (package.folder / "__pycache__").touch()
+    (tmp_path / "own").touch()
+    assert not load([package.answer]).cache_is_writable
 
 
 def test_the_next_process_loads_what_this_one_compiled(package, tmp_path):

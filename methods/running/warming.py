@@ -1,0 +1,57 @@
+"""Compiling or loading what a method needs, so that no clock counts that."""
+
+import logging
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from inspect import signature
+
+from ...core import Instance
+from ...core.plumbing.precompiling import Part, compiling, load
+from ...core.plumbing.processes import default_threads
+from .method import Method
+
+log = logging.getLogger("routegap")
+
+_warmed_up: set[Hashable] = set()
+_PLAIN = Instance(demands=[0, 1], capacity=1, coordinates=[(0, 0), (0, 1)])
+
+
+def warm_up(
+    method: Method,
+    instance: Instance = _PLAIN,
+    assistants: Sequence[Method] = (),
+    cores: int | None = None,
+    settled_meanwhile: Callable[[], bool] = lambda: False,
+) -> bool:
+    """Make methods ready for an instance. Return False if that became needless on the way.
+
+    ``settled_meanwhile`` is called only if there is something to compile, while other cores begin.
+    """
+    parts = {
+        key: part
+        for one in (*assistants, method)
+        for key, part in _parts_of(one, instance).items()
+        if key not in _warmed_up
+    }
+    if miss := load([*parts.values()]):
+        cores = (cores or default_threads()) if miss.cache_is_writable else 1
+        with compiling([*parts.values()], cores) as finish:
+            if settled_meanwhile():
+                return False
+            log.info(f"Compiling {method.name}. This happens once and is not timed.")
+            finish()
+    _warmed_up.update(parts)
+    return True
+
+
+def _parts_of(method: Method, instance: Instance) -> dict[Hashable, Part]:
+    if method.requires:  # It warms up in a process of its own.
+        return {}
+    module = method.load()
+    if hasattr(module, "warm_up_parts"):
+        return {part: part for part in module.warm_up_parts(instance)}
+    if not hasattr(module, "warm_up"):
+        return {}
+    if signature(module.warm_up).parameters:
+        return {(module.warm_up, instance.rules): partial(module.warm_up, instance)}
+    return {module.warm_up: module.warm_up}
