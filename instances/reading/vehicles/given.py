@@ -27,14 +27,20 @@ def with_own_sheet(options: ReadOptions, workbook: Path) -> ReadOptions:
     if isinstance(given, str) and not os.path.exists(split_sheet(given)[0]):  # noqa: PTH110
         if not Path(split_sheet(given)[0]).suffix:
             return replace(options, vehicle_types=f"{workbook}#{given.removeprefix('#')}")
-    elif given is None and options.capacity is None:
+    elif given is None:
         with (
             suppress(InputError),
             opened(workbook) as file,
             open_table(file, could_list_vehicles) as table,
         ):
-            if could_list_vehicles(table.head):
+            if not could_list_vehicles(table.head):
+                return options
+            if options.capacity is None:
                 return replace(options, vehicle_types=f"{workbook}#{table.sheet}")
+            notice(
+                f"The vehicles on the sheet {table.sheet!r} are not used, since --capacity is "
+                "given. Leave it out to use them."
+            )
     return options
 
 

@@ -111,6 +111,14 @@ def test_a_workbook_with_hours_depots_and_vans_is_proven(tmp_path):
     assert (record["status"], record["cost"]) == ("optimal", pytest.approx(ruled_optimum(found)))
 
 
+def test_a_sheet_of_vans_is_not_passed_over_in_silence(tmp_path, caplog):
+    path = write_day_workbook(tmp_path / "day.xlsx")
+    read(path, speed=30)
+    assert "not used" not in caplog.text
+    assert read(path, speed=30, capacity=12).of_each_type("capacity").tolist() == [12, 12]
+    assert "sheet 'Vans' are not used, since --capacity is given" in caplog.text
+
+
 def test_the_command_takes_every_rule(tmp_path):
     options = "--capacity 9 --depot S --depot N --fixed-cost 7 --open --speed 90 --service-time 5"
     options += " --max-distance 400 --max-duration 6h --max-stops 1 --rounding dimacs --method dp"
