@@ -6,6 +6,7 @@ A block with a title is a file. A ``python`` block runs, and so does each ``$ ro
 
 import re
 import shlex
+import shutil
 import sys
 import types
 from pathlib import Path
@@ -33,6 +34,8 @@ def examples_of(page):
 @pytest.mark.parametrize("page", list(filter(examples_of, PAGES)), ids=name_of)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    if "(examples/day.xlsx)" in page.read_text(encoding="utf-8"):
+        shutil.copy(ROOT / "docs/examples/day.xlsx", tmp_path)
     monkeypatch.setitem(sys.modules, "__main__", script := types.ModuleType("__main__"))
     for language, title, text in examples_of(page):
         if title:

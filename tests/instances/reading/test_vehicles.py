@@ -7,9 +7,9 @@ import pytest
 
 from routegap import Fleet, VehicleType, read, to_graph
 from support.command import in_process
-from support.day_workbook import write_day_workbook
 from support.inputs import refusal, saved
 from support.ruled import ruled_optimum
+from support.shared import ROOT
 
 STOPS = "name,type,lat,lon,demand (kg)\nA,,1,1,4\nN,depot,2,1,\nB,,1,2,5\nS,depot,0,1,\n"
 MODEL = {"locations": [[0, 0], [3, 4], [6, 8], [9, 9]], "demands": [0, 1, 2, 0]}
@@ -102,7 +102,7 @@ def test_customers_that_name_their_depot_are_refused(read_vans):
 
 
 def test_a_workbook_with_hours_depots_and_vans_is_proven(tmp_path):
-    path = write_day_workbook(tmp_path / "day.xlsx")
+    path = ROOT / "docs/examples/day.xlsx"
     found = read(path, speed=30)
     assert "vehicle types from day.xlsx#Vans" in found.reading
     assert (found.depots, found.timing.opens[2], found.timing.clock) == (2, 450, "24h")
@@ -111,8 +111,8 @@ def test_a_workbook_with_hours_depots_and_vans_is_proven(tmp_path):
     assert (record["status"], record["cost"]) == ("optimal", pytest.approx(ruled_optimum(found)))
 
 
-def test_a_sheet_of_vans_is_not_passed_over_in_silence(tmp_path, caplog):
-    path = write_day_workbook(tmp_path / "day.xlsx")
+def test_a_sheet_of_vans_is_not_passed_over_in_silence(caplog):
+    path = ROOT / "docs/examples/day.xlsx"
     read(path, speed=30)
     assert "not used" not in caplog.text
     assert read(path, speed=30, capacity=12).of_each_type("capacity").tolist() == [12, 12]

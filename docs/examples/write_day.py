@@ -1,6 +1,9 @@
 """A workbook as a small firm keeps it: opening hours, two depots and two sizes of van."""
 
 from datetime import time
+from pathlib import Path
+
+import openpyxl
 
 STOPS = [
     ["name", "type", "lat", "lon", "demand", "opens", "closes", "service (min)"],
@@ -21,15 +24,10 @@ VANS = [
     ["large", 1, 18, "South", 35, 1.4],
 ]
 
-
-def write_day_workbook(path):
-    import openpyxl
-
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in {"Stops": STOPS, "Vans": VANS}.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
+book = openpyxl.Workbook()
+book.remove(book.active)
+for title, rows in {"Stops": STOPS, "Vans": VANS}.items():
+    sheet = book.create_sheet(title)
+    for row in rows:
+        sheet.append(row)
+book.save(Path(__file__).with_name("day.xlsx"))
