@@ -87,6 +87,7 @@ def main() -> None:
     threading.Thread(target=end_with_parent, args=(lifeline,), daemon=True).start()
     try:
         module = import_module(module_name)
+        import_module("numpy.ma")  # Or the first median would, on the clock.
         if hasattr(module, "warm_up"):
             module.warm_up()
         run.tell("started")

@@ -27,7 +27,7 @@ def test_an_optimal_plan_is_called_optimal(saved, optimal):
     done = in_process("prove", "jaramillo-11", "--solution", saved(optimal))
     assert done.returncode == 0
     assert "Your plan, at 436, is optimal." in done.stdout
-    assert "Method     bcp" in done.stdout
+    assert "Method     dp" in done.stdout
 
 
 def test_a_worse_plan_is_told_by_how_much_and_shown_the_better(saved, optimal):

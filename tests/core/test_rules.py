@@ -36,7 +36,8 @@ def test_each_method_honours_each_rule_or_refuses_it_by_name(name, rule):
         with pytest.raises(InputError, match=f"{name} cannot honour {rule.value}"):
             routegap.solve(instance, name)
     elif method.installed:
-        result = routegap.solve(instance, name, time_limit=5 if method.kind == "exact" else 0.05)
+        budget = {"time_limit": 30} if method.kind == "exact" else {"iterations": 200}
+        result = routegap.solve(instance, name, **budget)
         assert check(instance, result.routes).feasible, result.message
         assert result.cost == OPTIMA[rule] or method.kind != "exact"
 

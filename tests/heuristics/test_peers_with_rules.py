@@ -1,14 +1,12 @@
 import os
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 import numpy as np
 import pytest
 
 from routegap import Fleet, InputError, Instance, VehicleType, check, read, solve
-from routegap.core import Budget, Run
 from routegap.heuristics.peers.scaled_rules import scaled
 from routegap.methods.running.registry import METHODS
+from support.peers import costs_by
 from support.ruled import ruled_instance, ruled_optimum
 
 CASES = int(os.environ.get("ROUTEGAP_PEER_CASES", "24"))
@@ -18,21 +16,6 @@ def installed(name):
     if not METHODS[name].installed:
         pytest.skip(f"{METHODS[name].requires} is not installed")
     return METHODS[name]
-
-
-def costs_by(name, instances, iterations):
-    """OR-Tools gets a fresh process, since it can clash with HiGHS."""
-    if name != "ortools":
-        return _costs(name, instances, iterations)
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(_costs, name, instances, iterations).result()
-
-
-def _costs(name, instances, iterations):
-    runs = [Run(each, Budget(iterations=iterations), seed) for seed, each in enumerate(instances)]
-    for run in runs:
-        METHODS[name].load().solve(run, None)  # A plan that breaks a rule raises.
-    return [run.best and run.best.cost for run in runs]
 
 
 def line(**rules):
@@ -95,7 +78,7 @@ def test_distances_of_one_decimal_are_scaled_exactly_and_times_and_loads_alike()
 def test_a_window_that_holds_no_whole_time_can_still_be_served():
     installed("pyvrp")
     instance = line(time_windows=[(0, 9), (2 / 3, 2 / 3), (1 / 3, 1 / 3), (0, 9)])
-    assert _costs("pyvrp", [instance], 30) == pytest.approx([ruled_optimum(instance)])
+    assert costs_by("pyvrp", [instance], 30) == pytest.approx([ruled_optimum(instance)])
 
 
 TWO_TYPES = {"capacity": None, "vehicle_types": [VehicleType(2), VehicleType(3, fixed_cost=1)]}

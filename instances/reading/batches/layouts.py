@@ -39,7 +39,8 @@ def is_batch_object(source: Any) -> bool:
         return False
     if hasattr(source, "keys"):
         return not {"locs", "loc"}.isdisjoint(source.keys())
-    return hasattr(source, "shape") and len(source.shape) > 1
+    shape = tuple(getattr(source, "shape", ()))
+    return len(shape) > 2 or shape[1:] == (3,)
 
 
 def layout_of(content: Any) -> Layout:

@@ -116,4 +116,4 @@ def test_options_apply_to_an_instance_and_leave_it_as_it_was():
 
 
 def test_a_source_of_another_type_is_refused():
-    assert "Instance(demands=" in refusal(read, np.zeros((3, 3)))
+    assert "Instance(demands=" in refusal(read, np.zeros((4, 4)))
