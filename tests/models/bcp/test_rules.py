@@ -1,9 +1,12 @@
 """``bcp`` under rules, unaided, against exhaustive search."""
 
+import json
 import os
 
 import pytest
 
+from routegap.models.bcp import diving, node_solver
+from support.command import in_process
 from support.exact import assert_settled, settle
 from support.ruled import ruled_instance, ruled_optimum
 
@@ -29,3 +32,31 @@ def test_it_agrees_with_dp_on_larger_cases(seed):
     best = settle("dp", instance).best
     run = settle("bcp", instance, seconds=60, **HANDICAPS[seed % 3])
     assert_settled(run, best and best.cost, seed)
+
+
+def test_the_command_proves_a_mixed_fleet_at_two_depots():
+    """The heuristic's plan seeds the LP on arcs, where customers are numbered as with one depot."""
+    record = json.loads(in_process("prove", "fleet-n17", "--time-limit=60", "--json").stdout)
+    assert (record["method"], record["status"]) == ("bcp", "optimal")
+    assert record["cost"] == pytest.approx(496.6)
+
+
+def test_a_dive_leaves_its_node_as_it_was(monkeypatch):
+    def facts(state):
+        arrays = state.network.arcs, state.network.remembers, state.master.tours, state.centre.fixed
+        return [each.tolist() for each in arrays], list(state.master.rows), state.relaxed
+
+    def watched(context, state, solve):
+        before = facts(state), context.problem.run.lower_bound
+        diving.dive(context, state, solve)
+        unchanged.append((facts(state), context.problem.run.lower_bound) == before)
+
+    unchanged = []
+    monkeypatch.setattr(diving, "EASY", 4)
+    monkeypatch.setattr(node_solver, "EASY", 4)
+    monkeypatch.setattr(node_solver, "dive", watched)
+    for seed in range(12):
+        instance = ruled_instance(seed, 6, fleets=True)
+        assert_settled(settle("bcp", instance, **HANDICAPS[2]), ruled_optimum(instance), seed)
+    assert unchanged
+    assert all(unchanged)
