@@ -280,19 +280,28 @@ class Instance:
         reach = latest_opening + timing.service.sum() + self._longest_route(self.travel_times)
         legs = self.travel_times(0, np.arange(self.size))
         samples = np.append(legs, timing.service)
-        return ticks_for(limits, latest_opening + reach, samples, "times", latest_opening)
+        stated = timing.opens, timing.closes, self.of_each_type("max_duration")
+        others = np.concatenate([*stated, self._given_legs(self.travel_times)])
+        return ticks_for(limits, latest_opening + reach, samples, others, "times", latest_opening)
 
     @cached_property
     def length_ticks(self) -> Ticks:
         """The whole unit of distance, which decides what is too far."""
         limits, legs = self.of_each_type("max_distance"), self.between(0, np.arange(self.size))
-        return ticks_for(limits, self._longest_route(self.between), legs, "limits on distance")
+        reach, others = self._longest_route(self.between), self._given_legs(self.between)
+        return ticks_for(limits, reach, legs, np.append(others, limits), "limits on distance")
+
+    def _given_legs(self, measure: Callable[[ArrayLike, ArrayLike], Floats]) -> Floats:
+        """Return all legs if a matrix was given, as those from node 0 then say nothing of them."""
+        given = self.explicit or (self.timing and self.timing.durations is not None)
+        nodes = np.arange(self.size if given else 0)
+        return measure(nodes[:, None], nodes).ravel()
 
     def _longest_route(self, measure: Callable[[ArrayLike, ArrayLike], Floats]) -> float:
         """Return a sum that no route's legs exceed, without a matrix where none was given."""
         nodes = np.arange(self.size)
-        if self.explicit or (self.timing and self.timing.durations is not None):
-            legs = measure(nodes[:, None], nodes)
+        if len(legs := self._given_legs(measure)):
+            legs = legs.reshape(self.size, self.size)
             return 1.01 * float(np.where(legs < np.inf, legs, 0).max(axis=1).sum())
         # No road is much longer than the way through node 0, but rounding can add to it.
         pace = 60 / self.timing.speed if self.timing and self.timing.speed else 1

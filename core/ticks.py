@@ -48,20 +48,31 @@ class Ticks:
         return np.where(ticks <= self.horizon, ticks, NEVER).astype(np.int64)
 
 
-def ticks_for(limits: Floats, reach: float, samples: Floats, what: str, least: float = 0) -> Ticks:
+def ticks_for(
+    limits: Floats, reach: float, samples: Floats, others: Floats, what: str, least: float = 0
+) -> Ticks:
     """Choose the unit for some limits, of which those above ``reach`` cannot be broken.
 
-    ``samples`` are typical values, which the unit must not blur. The horizon is at least ``least``.
+    The unit must blur neither the ``samples``, which are typical values, nor the ``others``. The
+    horizon is at least ``least``.
     """
     horizon = max(least, limits[limits <= reach].max(initial=0.0))
     magnitude = horizon or samples[np.isfinite(samples)].max(initial=0.0) or 1.0
     digits = min(200, max(0, SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(magnitude))))
     ticks = Ticks(digits, int(Ticks(digits, 0).floats(horizon)))
-    samples = samples[(samples > 0) & (samples <= horizon)]
-    lost = samples - ticks.floats(samples) / 10.0**digits
-    if horizon > LARGEST_HORIZON or (len(lost) and lost.max() > _COARSEST * np.median(samples)):
+    if horizon > LARGEST_HORIZON or _blurs(ticks, horizon, samples, others):
         raise InputError(
             f"The {what} reach {horizon:g}, which is too large to count the small ones exactly. "
             "Count from a nearer start, and write inf for no limit or a closed road."
         )
     return ticks
+
+
+def _blurs(ticks: Ticks, horizon: float, *groups: Floats) -> bool:
+    """Whether a value loses more than a trifle of the smaller ones' usual size."""
+    lost, usual = 0.0, math.inf
+    for group in groups:
+        if len(values := group[(group > 0) & (group <= horizon)]):
+            lost = max(lost, (values - ticks.floats(values) / 10.0**ticks.digits).max())
+            usual = min(usual, float(np.median(values)))
+    return lost > _COARSEST * usual

@@ -153,3 +153,18 @@ def test_dimacs_rounding_cuts_to_one_decimal_and_is_not_whole():
 def test_a_bad_rule_is_refused_with_its_cause(parts, words):
     with pytest.raises(InputError, match=words):
         Instance(**LINE, capacity=3, **parts)
+
+
+@pytest.mark.parametrize(
+    ("leg", "rules"),
+    [
+        (0.9, {"time_windows": [(0, 1e12), (0, 1), (0, 1), (0, 1)]}),
+        (1, {"time_windows": [(0, 1e12), (1.9, 9), (0, 2.1), (0, 9)]}),
+        (0.9, {"vehicle_types": [VehicleType(9, max_distance=limit) for limit in (2, 1e12)]}),
+    ],
+)
+def test_a_vast_limit_may_not_blur_what_lies_away_from_the_depot(leg, rules):
+    distances = [[0, 1, 1, 1], [1, 0, leg, 1e12], [1, 1e12, 0, leg], [1, 1e12, 1e12, 0]]
+    rules = {"vehicle_types": [VehicleType(9)]} | rules
+    with pytest.raises(InputError, match="too large to count the small ones"):
+        Instance(demands=[0, 1, 1, 1], distances=distances, **rules)
