@@ -32,7 +32,19 @@ def join_times_of_sink(draft: Draft) -> None:
         if are_no_roads(returns, longest=0):
             draft.durations[:, draft.depot] = draft.durations[:, draft.sink]
     if draft.sink is not None and draft.windows is not None:
-        draft.windows[draft.depot, 1] = draft.windows[[draft.depot, draft.sink], 1].min()
+        close_with_sink(draft, draft.depot, draft.sink)
+
+
+def close_with_sink(draft: Draft, depot: int, sink: int) -> None:
+    """A depot has one closing time, so the earlier of the two holds."""
+    assert draft.windows is not None
+    own, sinks = draft.windows[[depot, sink], 1]
+    if own < sinks < np.inf:
+        notice(
+            f"{draft.label(depot)} closes before the place where routes end, so they must be "
+            "back by then. If that bounds only the departure, leave it out."
+        )
+    draft.windows[depot, 1] = min(own, sinks)
 
 
 def join_sink(draft: Draft) -> None:

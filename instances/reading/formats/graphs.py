@@ -1,6 +1,7 @@
 """NetworkX graphs: a road network in, and a plan out."""
 
 import math
+import re
 import sys
 from collections.abc import Hashable, Iterable
 from itertools import pairwise
@@ -19,14 +20,18 @@ from ..drafts.closed_roads import is_closed
 from ..drafts.draft import Draft
 from ..drafts.labels import find_depot, some
 from ..drafts.options import ReadOptions
-from ..drafts.sinks import announce_sink
+from ..drafts.sinks import announce_sink, close_with_sink
+from ..drafts.unmodelled import constraint_in, rule_in
 from ..files import limits
 from ..times.cells import Source
 from ..times.columns import add_times, find_time_columns
 from ..times.titles import ROLES as TIME_ROLES
-from ..unused.columns import Column, Stops, refuse_rules, rules_among
+from ..unused.columns import Column, Stops, how_to_ignore, refuse_rules, rules_among
+from ..unused.vocabulary import words_of
 
 _LENGTH_ATTRIBUTES = ("weight", "length", "distance", "cost")
+_VRPY_WINDOW = {"opens": "lower", "closes": "upper"}
+_ABOUT_VEHICLES = re.compile(r"\w*vehicles?(_\w+)?|fleet|(max|num)_stops|duration|open_routes?")
 
 
 def is_graph(value: object) -> bool:
@@ -50,7 +55,10 @@ def read_graph(graph: Any, options: ReadOptions) -> Draft:
             "Name the right one with columns={'demand': NAME}."
         )
     limits.ensure_matrix_nodes(len(stops), "The number of stops")
-    timed = _time_attributes(graph, stops, demand, options)
+    _refuse_rules_of_graph(graph, options)
+    sinks = [(depot, end) for depot, end in enumerate(ends) if end != depots[depot]]
+    places = [*stops, *(end for _, end in sinks)]
+    timed = _time_attributes(graph, places, demand, options)
     names = [graph.nodes[stop].get("name") for stop in stops]
     draft = Draft(
         ids=[int(stop) if isinstance(stop, Integral) else str(stop) for stop in stops],
@@ -63,8 +71,26 @@ def read_graph(graph: Any, options: ReadOptions) -> Draft:
         coordinates=_positions([graph.nodes[stop] for stop in stops]),
         notes=[f"shortest paths by {length!r} over {len(graph):,} nodes"],
     )
-    add_times(draft, timed, Source(len(stops), lambda stop: f"Node {stops[stop]!r}", ","))
+    add_times(draft, timed, Source(len(places), lambda row: f"Node {places[row]!r}", ","))
+    if draft.windows is not None:
+        for row, (depot, _) in enumerate(sinks, start=len(stops)):
+            close_with_sink(draft, depot, row)
+        draft.windows = draft.windows[: len(stops)]
+    if isinstance(draft.service, np.ndarray):
+        draft.service = draft.service[: len(stops)]
     return draft
+
+
+def _refuse_rules_of_graph(graph: Any, options: ReadOptions) -> None:
+    """Of the whole graph's attributes only the depot and the capacity are read."""
+    for key, value in graph.graph.items():
+        word = "_".join(words_of(str(key)))
+        is_rule = constraint_in(word) or rule_in(word) or _ABOUT_VEHICLES.fullmatch(word)
+        if is_rule and value is not None and str(key) not in options.ignored:
+            raise InputError(
+                f"The graph's attribute {key!r:.60} seems to be a rule, but is not read. Give it "
+                f"as an option, such as vehicles or max_distance. {how_to_ignore([str(key)])}"
+            )
 
 
 def _attribute_names(graph: Any, options: ReadOptions) -> tuple[str, str]:
@@ -88,6 +114,8 @@ def _time_attributes(
             if key not in known and value is not None:
                 texts.setdefault(str(key), {})[stop] = str(value)
     titles = {role: str(key) for role, key in (options.columns or {}).items() if role in TIME_ROLES}
+    if titles.keys() <= {"service"}:
+        titles |= {role: key for role, key in _VRPY_WINDOW.items() if key in texts}
     if missing := set(titles.values()) - texts.keys():
         raise InputError(f"No stop has the attribute {some(sorted(missing))}.")
     wished = {role: Column(title, texts[title]) for role, title in titles.items()}

@@ -1,5 +1,6 @@
 """Finding the columns that hold opening hours and service times, and reading them into a draft."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -13,10 +14,12 @@ from ..drafts.unmodelled import refusal
 from ..unused import words
 from ..unused.columns import Column, how_to_ignore, says_something
 from .cells import Source, read_moments, read_spans
-from .titles import end_of, role_of, unit_of
+from .titles import end_of, rate_in, role_of, unit_of
 from .typed import ends_of, has_several_windows, tidy
 
 _SEVERAL = "several windows for a stop"
+_A_STOP = {"stop", "visit", "customer", "client", "delivery", "parada", "visita", "cliente"}
+_MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(mm?|min) ?: ?(ss?|sec|seg)\b", re.I)
 
 
 def find_time_columns(
@@ -121,9 +124,15 @@ def _service(columns: Mapping[str, Column], source: Source) -> Floats:
         return "hours" if values.max() <= 2 and (values % 1).any() else None
 
     column = columns["service"]
+    if rate_in(column.title) - _A_STOP:
+        raise InputError(
+            f"The column {column.title!r} seems to hold a rate. Give each stop's whole service "
+            "time, under a header such as 'service (min)'."
+        )
     minutes = np.nan_to_num(read_spans(column, source, doubt))
+    doubted_from = 0 if _MINUTES_AND_SECONDS.search(column.title) else 180
     for row, text in column.texts.items():
-        if text.count(":") == 1 and minutes[row] >= 180:
+        if text.count(":") == 1 and minutes[row] >= doubted_from:
             fault = "could be hours and minutes, or minutes and seconds. Write 15 min, or 0:15:00."
             raise source.fault(column, row, fault)
     return minutes

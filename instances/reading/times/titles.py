@@ -59,6 +59,12 @@ def with_units(titles: list[str], units: Row) -> list[str]:
     ]
 
 
+def rate_in(title: str) -> set[str]:
+    """Return the words after "per" or a slash in brackets: "pallet" in "service (min/pallet)"."""
+    found = re.search(r"[(\[].*?(?:/|\bp[eo]r\b)(.*)", title[:200], re.I)
+    return set(words_of(found[1])) - _SMALL_WORDS if found else set()
+
+
 def unit_of(title: str) -> str | None:
     """Return the unit in "service (min)" or "opens_h". The "hours" in "opening hours" is none."""
     outside, *aside = re.split(r"[(\[]", title, maxsplit=1)

@@ -17,7 +17,7 @@ ABOUT_TIME = (TIMES, DURATIONS, "rules between stops")
 _MEASURED_RULES = {
     TIMES: r"\b(windows?|slots?|deadline|due|earliest|latest|availab\w*|opening|closing|hours"
     r"|ventana|horari[oa]s?|horaires?|creneau|orari[oa]?|janela|okno|окно)\b"
-    r"|zeitfenster|offnungszeit|lieferzeit|fruhest|spatest|tijdvenster|godzin|时间窗",
+    r"|zeitfenster|offnungszeit|lieferzeit|fruhest|spatest|tijdvenster|godzin|时间窗|^tw\b",
     DURATIONS: r"\b(service|servicio|servizio|servico|unload\w*|dwell|descarga|duration"
     r"|duracion|duree|durata|duracao|minut\w+|time|tiempo|temps|tempo|czas|время)\b"
     r"|servicetime|zeit\b|dauer\b|tijd\b|服务时间",
@@ -36,6 +36,7 @@ _RULES = {
     "optional customers": r"\b(optional|opcional|mandatory|prizes?|penalt\w+)\b",
     "repeated visits": r"\b(frequen\w+|frecuencia)\b",
 }
+_IN_UNITS_OF_TIME = re.compile(r"[(\[](mins?|secs?|h|hrs?)\.?[)\]]", re.I)
 _FREE_TEXT = (
     r"\b(notes?|notas?|notiz\w*|comment\w*|comentari\w+|kommentar\w*|remarks?|remarques?|memo"
     r"|observa\w+|bemerkung\w*|opmerking\w*|uwagi|descri\w+|beschreibung|instruc\w+|примечани\w+"
@@ -81,7 +82,8 @@ def is_pickup(kind: str) -> bool:
 
 
 def rule_named(title: str, has_figures: bool) -> str | None:
-    words, rules = plain(title), _RULES
+    words, rules, otherwise = plain(title), _RULES, None
     if has_figures and not is_descriptive(title):
         rules = _MEASURED_RULES | rules
-    return next((rule for rule, pattern in rules.items() if re.search(pattern, words)), None)
+        otherwise = DURATIONS if _IN_UNITS_OF_TIME.search(title) else None
+    return next((rule for rule, pattern in rules.items() if re.search(pattern, words)), otherwise)

@@ -9,14 +9,14 @@ import numpy as np
 from ....core import InputError, VehicleType
 from ....core.arrays import Floats
 from ..drafts.draft import Draft
-from ..drafts.labels import Labels, some
+from ..drafts.labels import Labels, only_counts, some
 from ..drafts.options import ReadOptions
 from ..drafts.unmodelled import refusal
 from ..files import limits
 from ..tables.decimals import NumberReader, settle
 from ..tables.table import Row, Table, is_error, text_of
 from ..times.cells import Source, read_spans
-from ..times.titles import is_units, with_units
+from ..times.titles import is_units, rate_in, with_units
 from ..times.typed import UNITS as TIME_UNITS
 from ..times.typed import tidy
 from ..unused import words
@@ -40,6 +40,9 @@ _FIELDS = {
 }
 _LENGTHS = LENGTH_UNITS | {"mile", "kilometre", "kilometer", "kilometres", "kilometers"}
 _ASIDES = _LENGTHS | LOAD_UNITS | {*TIME_UNITS, "of", "de", "in", "eur", "usd", "gbp"}
+_A_ROUTE = {"route", "vehicle", "day", "trip", "use", "tour", "shift", "ruta", "vehiculo", "dia"}
+# An empty count is no limit, but these could as well say that there is no such vehicle.
+_NO_VEHICLE = re.compile(r"[-–—]+|n/?a|none", re.I)
 _NO_LIMIT = re.compile(r"unlimited|no limit|ilimitad[oa]s?|sin limite")
 _CURRENCY = re.compile(r"[$€£¥]|\b(eur|usd|gbp)\b")
 _MEASURES = ("kg kgs kilos kilograms", "t tn ton tons tonnes toneladas", "lb lbs", "l litres", "m3")
@@ -60,7 +63,19 @@ def field_of(title: str) -> str | None:
         gist += "distance" * bool(_LENGTHS & {*named}) + "time" * bool(TIME_UNITS.keys() & named)
     if gist in ("costper", "costsper", "costepor", "costopor") and not _LENGTHS & {*named}:
         return None  # A cost per hour, say.
-    return next((name for name, form in _FIELDS.items() if gist and re.fullmatch(form, gist)), None)
+    found = (name for name, form in _FIELDS.items() if gist and re.fullmatch(form, gist))
+    return next((field for field in found if _units_suit(field, title)), None)
+
+
+def _units_suit(field: str, title: str) -> bool:
+    """Tell "variable cost (€/km)" from "variable cost (€/h)", and a range in km from one in h."""
+    if field in ("name", "count", "depot"):
+        return True
+    of_distance = field in ("distance_cost", "max_distance")
+    if of_distance and ({*TIME_UNITS, *LOAD_UNITS} - {"units"}).intersection(words_of(title)):
+        return False
+    per = _LENGTHS | {"unit", "distance"} if field == "distance_cost" else _A_ROUTE
+    return rate_in(title) <= per
 
 
 def likeness(head: list[Row]) -> int:
@@ -97,6 +112,7 @@ def read_vehicles(table: Table, draft: Draft, options: ReadOptions) -> list[List
     )
     columns = _columns(header, rows, source, options)
     _ensure_units(columns, draft, draft.in_kilometres and options.matrix is None)
+    _ensure_counts_are_clear(columns["count"], source)
     values = _numbers(columns, source)
     if "max_duration" in columns:
         values["max_duration"] = read_spans(
@@ -135,6 +151,10 @@ def _columns(
             titles = f"{columns[field].title!r} and {column.title!r}"
             error = refusal(f"With {titles}, the table", "several kinds of load")
             raise InputError(f'{error} To leave one out, add --columns "ignore={column.title}".')
+        if field == "count" and field in columns and _numbers_rows(columns[field], len(rows)):
+            del columns[field]
+        elif field == "count" and field in columns and _numbers_rows(column, len(rows)):
+            continue
         if field and field not in columns:
             columns[field] = column
         elif field != "name" and says_something(column) and not words.is_free_text(column.title):
@@ -181,6 +201,22 @@ def _ensure_units(columns: dict[str, Column], draft: Draft, in_kilometres: bool)
     ]
     if all(measures) and measures[0] != measures[1]:
         raise InputError(f"The columns {titles[0]!r} and {titles[1]!r} have different units.")
+
+
+def _numbers_rows(column: Column, rows: int) -> bool:
+    """Whether it is headed "No." or the like, and runs 1, 2, 3."""
+    vague = words_of(column.title) in (["n"], ["no"], ["num"], ["number"], ["numero"])
+    return vague and only_counts([column.texts.get(row, "") for row in range(rows)])
+
+
+def _ensure_counts_are_clear(column: Column, source: Source) -> None:
+    for row in (row for row, text in column.texts.items() if _NO_VEHICLE.fullmatch(text)):
+        raise source.fault(column, row, "could be no vehicle or no limit. Write 0 or 'unlimited'.")
+    if source.size > 1 and _numbers_rows(column, source.size):
+        raise InputError(
+            f"The column {column.title!r} could number the rows, or count the vehicles. "
+            "Say how many of each there are in a column headed 'count'."
+        )
 
 
 def _numbers(columns: dict[str, Column], source: Source) -> dict[str, Floats]:

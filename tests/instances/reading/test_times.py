@@ -109,6 +109,8 @@ def test_any_header_can_be_given_a_role(read_columns):
         ("service (h)", "0.25", 15),
         ("service", "1 h 30 min", 90),
         ("service", "0:15", 15),
+        ("service (hh:mm:ss)", "0:15", 15),
+        ("service (min per stop)", "15", 15),
         ("service_time", "PT20M", 20),
     ],
 )
@@ -135,6 +137,10 @@ def test_a_service_time(read_columns, title, text, minutes):
         ({"service": "|300|600"}, "minutes or seconds"),
         ({"service": "|0.25|0.5"}, "minutes or hours"),
         ({"service": "|15:00|"}, "minutes and seconds"),
+        ({"service (mm:ss)": "|1:30|"}, "minutes and seconds"),
+        ({"unloading (min/pallet)": "|3|4"}, "seems to hold a rate"),
+        ({"on site (min)": "|12|7"}, "service=HEADER"),
+        ({"tw_b": "|517|"}, "closes=HEADER"),
         ({"service": "|-5|5"}, "not a length of time"),
         ({"release time": "|8:00|"}, "ignore=release time"),
     ],
@@ -225,6 +231,16 @@ def test_a_graph_has_windows_and_depots():
     found = read(roads, speed=30)
     assert (found.ids, found.depots) == ((0, 2, 1), 2)
     assert (*window_of(found, 2), found.timing.service[2]) == (480, 720, None, 5)
+
+
+def test_no_rule_of_a_graph_with_a_sink_is_dropped():
+    roads = nx.DiGraph(capacity=5, max_distance=3)
+    roads.add_weighted_edges_from([("Source", 1, 2), (1, "Sink", 2)])
+    roads.nodes[1].update(demand=1, lower=101, upper=517, service_time=5)
+    roads.nodes["Sink"].update(upper=612)
+    assert "'max_distance' seems to be a rule" in refusal(read, roads, speed=60)
+    timing = read(roads, speed=60, columns={"ignore": "max_distance"}).timing
+    assert (timing.opens.tolist(), timing.closes.tolist()) == ([0, 101], [612, 517])
 
 
 def test_the_reading_line_states_every_rule():

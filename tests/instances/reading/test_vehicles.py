@@ -84,12 +84,28 @@ def test_more_routes_than_vehicles_cannot_be_asked_for(read_vans):
         ("count,capacity,cost per mile\n,9,2\n", "Distances are in km"),
         ("count,capacity,cost per km\n,9,2\n,8,\n", "could be 0 or 1"),
         ("count,capacity,cost per hour\n,9,2\n", "ignore=cost per hour"),
+        ("count,capacity,variable cost (€/h)\n,9,2\n", "ignore=variable cost (€/h)"),
+        ("count,capacity,variable cost (per 100 km)\n,9,2\n", "could be other rules"),
+        ("count,capacity,cost per ton km\n,9,2\n", "could be other rules"),
+        ("count,capacity,fixed cost (per stop)\n,9,2\n", "could be other rules"),
+        ("count,capacity,range (h)\n,9,2\n", "could be other rules"),
+        ("count,capacity\n,9\nnone,20\n", "'none' could be no vehicle or no limit"),
+        ("count,capacity\n,9\n-,20\n", "'-' could be no vehicle or no limit"),
+        ("No.,capacity,depot\n1,9,N\n2,20,N\n", "could number the rows"),
         ("count,capacity,max duration\n,9,8\n", "minutes or hours"),
         ("count,capacity,max duration\n,9,480\n", "--speed"),
     ],
 )
 def test_a_fault_among_vehicle_types_is_named(read_vans, vans, words):
     assert words in refusal(read_vans, vans)
+
+
+def test_row_numbers_and_fitting_rates_stand_beside_the_counts(read_vans):
+    vans = "No.,count,capacity,fixed cost (€/day),variable cost (€/km)\n1,,9,5,2\n2,,20,7,3\n"
+    assert read_vans(vans, depot="N").vehicle_types == (
+        VehicleType(9, fixed_cost=5, distance_cost=2),
+        VehicleType(20, fixed_cost=7, distance_cost=3),
+    )
 
 
 def test_a_column_of_the_vehicles_can_be_ignored(read_vans):
