@@ -40,6 +40,7 @@ LONGEST, NEVER = (
 )  # In whole units: the most that a time or length counts, and no limit.
 BITS_OF_BYTE = np.arange(256, dtype=np.int64) >> np.arange(8)[:, None] & 1
 INFINITY = Decimal("Infinity")  # Unlike a float, it adds to a whole number of any size.
+HEAVIEST = 8  # the weight of a vehicle type in a mixed cut
 PLAIN_KEYS = "distances demands capacity fleet"
 INSTANCE_KEYS = "distances demands fleet depots types lengths times"
 TYPE_KEYS = "depot count capacity fixed_cost distance_cost max_stops max_distance max_duration"
@@ -371,6 +372,15 @@ class Problem:
         customers = set(range(self.size)) - nodes if 0 in nodes else nodes
         return max(1, -(-sum(map(self.demand.__getitem__, customers)) // self.capacity))
 
+    def lightest_mix(self, customers: set[int], weights: list[int]) -> int:
+        """Lemma 3, by type: the least weight of vehicles that could carry these demands."""
+        load, carried = sum(map(self.demand.__getitem__, customers)), [0]
+        while carried[-1] < load and len(carried) <= HEAVIEST * len(customers):
+            fitting = (k for k, weight in enumerate(weights) if weight <= len(carried))
+            loads = (self.vehicles[k].capacity + carried[-weights[k]] for k in fitting)
+            carried.append(max(loads, default=0))
+        return len(carried) - 1
+
     def nodes(self, value: Any, name: str, first: int = 1, empty: bool = False) -> set[int]:
         nodes = set(wholes(value, name))
         expect(nodes or empty, f"{name} must not be empty")
@@ -385,6 +395,9 @@ class Problem:
 
     def types(self, value: Any, name: str) -> list[int]:
         return [whole(each, name, 0, len(self.vehicles) - 1) for each in items(value, name)]
+
+    def only_types(self, types: list[int]) -> Array:
+        return np.isin(range(len(self.vehicles)), types).astype(np.int64)
 
     def cost_of(self, routes: Any, types: Any) -> Fraction:
         """The exact cost of a plan, which must obey the instance."""
@@ -476,7 +489,7 @@ class Row(NamedTuple):
     numerators: Any = None
     memory: Any = None  # the customers between whom all arcs are remembered
     pairs: Any = None
-    types: Any = None  # the vehicle types whose routes it counts, if not all
+    weights: Any = None  # [vehicle type]: how many times its routes count, if not all once
 
 
 def cut_row(cut: Any, problem: Problem) -> Row:
@@ -487,8 +500,15 @@ def cut_row(cut: Any, problem: Problem) -> Row:
         return Row(kind, 1, 2 * problem.routes_for(customers), (problem.marks(customers),))
     if kind == "vehicles" and problem.version > 1:
         types = problem.types(fields(cut, "it", "kind type")[1:], "its type")
-        everyone = np.arange(problem.size) > 0
-        return Row(kind, -1, -2 * problem.vehicles[types[0]].available, (everyone,), types=types)
+        side, everyone = -2 * problem.vehicles[types[0]].available, np.arange(problem.size) > 0
+        return Row(kind, -1, side, (everyone,), weights=problem.only_types(types))
+    if kind == "mixed" and problem.version > 1:
+        _, customers, weights = fields(cut, "it", "kind customers weights")
+        customers = problem.nodes(customers, "customers")
+        for weight in items(weights, "weights", len(problem.vehicles)):
+            whole(weight, "a weight", 1, HEAVIEST)
+        side = 2 * problem.lightest_mix(customers, weights)
+        return Row(kind, 1, side, (problem.marks(customers),), weights=np.array(weights, np.int64))
     if kind == "comb":
         _, handle, teeth = fields(cut, "it", "kind handle teeth")
         handle = problem.nodes(handle, "the handle")
@@ -500,7 +520,7 @@ def cut_row(cut: Any, problem: Problem) -> Row:
             require(len(tooth) < problem.size, "a tooth holds all nodes")
             side += sum(map(problem.routes_for, (tooth & handle, tooth - handle, tooth)))
         return Row(kind, 1, side + side % 2, tuple(map(problem.marks, [handle, *teeth])))
-    expect(kind == "rank-1", "its kind must be capacity, comb or rank-1, or in format 2 vehicles")
+    expect(kind == "rank-1", "its kind must be capacity, comb, rank-1, vehicles or mixed")
     keys = "kind customers numerators denominator memory"
     _, customers, numerators, denominator, memory = fields(cut, "it", keys)
     others, pairs = fields(memory, "its memory", "customers pairs")
@@ -560,17 +580,22 @@ def read_step(
 
 
 def counted(row: Row, types: Any) -> Any:
-    """Does the row count routes of these types?"""
-    return row.types is None or np.isin(types, row.types)
+    """How many times does the row count routes of these types?"""
+    return 1 if row.weights is None else row.weights[types]
+
+
+def heaviest(row: Row) -> int:
+    return HEAVIEST if row.kind == "mixed" else 1
 
 
 def reduced_arcs(step: Step, arcs: Arcs, target: int, work: Work) -> Array:
     """Lemma 6: the reduced cost of each live arc."""
     rows = step.cuts + [(row, dual) for row, dual in step.branches if dual]
-    sets = [marks for row, _ in rows if row.types is None for marks in row.sets]
-    duals = [row.sign * dual for row, dual in rows if row.types is None for _ in row.sets]
+    sets = [marks for row, _ in rows if row.weights is None for marks in row.sets]
+    duals = [row.sign * dual for row, dual in rows if row.weights is None for _ in row.sets]
     largest = max(map(abs, step.visits)) + max(map(abs, step.potentials))
-    fits(target + 2 * largest + sum(dual * max(1, len(row.sets)) for row, dual in rows))
+    charges = (dual * max(heaviest(row), len(row.sets)) for row, dual in rows)
+    fits(target + 2 * largest + sum(charges))
     visits, potentials = np.array([step.visits, step.potentials], np.int64)
     reduced = arcs.cost - (visits + potentials)[arcs.tail] - (visits - potentials)[arcs.head]
     # Eight sets at a time: a node's byte says which hold it, so an arc crosses those that differ.
@@ -581,10 +606,10 @@ def reduced_arcs(step: Step, arcs: Arcs, target: int, work: Work) -> Array:
         paid = np.array(duals[eight], np.int64) @ BITS_OF_BYTE[: len(duals[eight])]
         reduced -= paid.take(byte.take(arcs.tail) ^ byte.take(arcs.head))
     for row, dual in rows:
-        if row.types is not None:
+        if row.weights is not None:
             work.tick()
             crossing = row.sets[0][arcs.tail] ^ row.sets[0][arcs.head]
-            reduced -= (crossing & counted(row, arcs.vehicle)) * np.int64(row.sign * dual)
+            reduced -= crossing * counted(row, arcs.vehicle) * np.int64(row.sign * dual)
     return reduced
 
 
@@ -993,7 +1018,7 @@ def list_routes(step: Step, paths: Labels, ends: Ends, arcs: Arcs, gap: int) -> 
     cost, inside = work.table(size, size), work.table(size, len(step.branches))
     cost[arcs.tail, arcs.head] = arcs.cost
     for depth, (row, _) in enumerate(step.branches):
-        inside[:, depth] = row.sets[0] & counted(row, vehicle)
+        inside[:, depth] = row.sets[0] * counted(row, vehicle)
     sums = work.table(1, 1 + len(step.branches))  # of each path: its cost, and its crossings
     routes: list[Listed] = []
     made, (state, memory), width = 0, columns(paths.graph), paths.rows[0].nbytes + sums.nbytes
@@ -1038,7 +1063,8 @@ def reduced_entries(step: Step, listed: Listed, work: Work) -> Array:
     duals = [row.sign * dual for row, dual in step.branches[:before]]
     largest = int(listed.costs.max(initial=0)) + 2 * sum(map(abs, step.visits))
     largest += sum(map(abs, duals)) * int(listed.crossings.max(initial=1))
-    largest += sum(dual * (2 if row.sets else len(row.customers)) for row, dual in rows)
+    for row, dual in rows:
+        largest += dual * (2 * heaviest(row) if row.sets else len(row.customers))
     fits(largest, WIDEST)
     reduced = listed.costs - 2 * step.visits[0] - listed.crossings @ np.array(duals, np.int64)
     for first in range(0, len(reduced), 20_000):
@@ -1050,7 +1076,7 @@ def reduced_entries(step: Step, listed: Listed, work: Work) -> Array:
             work.tick()
             if row.sets:
                 visiting = visits[row.sets[0]].any(axis=0)
-                visiting &= counted(row, listed.vehicle[first : first + 20_000])
+                visiting = visiting * counted(row, listed.vehicle[first : first + 20_000])
                 part -= visiting * np.int64(2 * row.sign * dual)
             else:
                 shares = visits[row.customers] * row.numerators.astype(np.int8)[:, None]
@@ -1130,15 +1156,16 @@ def follow(proof: Any, problem: Problem, claim: Fraction | None, work: Work) -> 
             optional = "types" * (problem.version > 1)
             customers, at_most = fields(branch, "its branch", "customers at_most", optional)
             sets = (problem.marks(problem.nodes(customers, "the branch's customers")),)
-            types = problem.types(branch["types"], "a type") if "types" in branch else None
+            weights = None
+            if "types" in branch:
+                weights = problem.only_types(problem.types(branch["types"], "a type"))
             twice = 2 * whole(at_most, "at_most")
             if steps and left is not None:
                 held += sum(part.nbytes for part in left)
             work.limits.hold("memory", (held := held + problem.size) // 10**6)
-            waiting.append(
-                (depth + 1, [Row("branch", 1, twice + 2, sets, types=types)], left, held)
-            )
-            waiting.append((depth + 1, [Row("branch", -1, -twice, sets, types=types)], left, held))
+            for sign, side in (1, twice + 2), (-1, -twice):
+                row = Row("branch", sign, side, sets, weights=weights)
+                waiting.append((depth + 1, [row], left, held))
     require(not waiting, f"node {len(tree)} is missing, so the tree leaves a case out")
 
 

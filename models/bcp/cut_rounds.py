@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..proofs import Capacity, RankOne
+from ..proofs import Capacity, Mixed, RankOne
 from ..separation import capacity_sets
 from .context import Context
 from .master.program import Master, Optimum
+from .mixed_cuts import violated_mixed
 from .rank_one.memories import choose_cuts
 from .rank_one.search import Support, violated_larger, violated_singles, violated_triples
 
@@ -18,7 +19,7 @@ NEAR = 20
 
 def capacity_cuts(
     context: Context, master: Master, optimum: Optimum, effort: int
-) -> list[Capacity]:
+) -> list[Capacity | Mixed]:
     problem = context.problem
     earlier = [row.members for row in master.rows if isinstance(row, Capacity)]
     sets = capacity_sets(
@@ -31,7 +32,11 @@ def capacity_cuts(
         earlier=np.array(earlier) if earlier else None,
         effort=effort,
     )
-    return [Capacity.of(members, problem.units) for members in sets]
+    cuts: list[Capacity | Mixed] = [Capacity.of(members, problem.units) for members in sets]
+    if len(set(problem.capacities)) > 1 and len(optimum.tours):
+        rng = np.random.default_rng(master.lp.pivots)
+        cuts += violated_mixed(problem, optimum, CAPACITY_CUTS, rng)
+    return cuts
 
 
 def rank_one_cuts(

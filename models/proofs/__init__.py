@@ -5,7 +5,7 @@ A node closes only by a `Step`, whose bound is worked out exactly. The steps are
 
 from .nodes import Duals, Node, Step, Stuck
 from .problem import OutOfBudget, Problem
-from .rows import Branch, Capacity, Comb, RankOne, Row, Vehicles
+from .rows import Branch, Capacity, Comb, Mixed, RankOne, Row, Vehicles
 from .tree import search
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "Capacity",
     "Comb",
     "Duals",
+    "Mixed",
     "Node",
     "OutOfBudget",
     "Problem",

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from .problem import Problem
-from .rows import Branch, Row
+from .rows import Branch, Mixed, Row
 
 LARGEST_SUM_OF_DUALS = 2.0**54
 
@@ -32,7 +32,8 @@ class Duals(NamedTuple):
     @staticmethod
     def of(problem: Problem, visits: Floats, rows: Sequence[Row], weights: Floats) -> "Duals":
         """Round an LP's duals, and scale them down if sums of them could overflow."""
-        size = 8 * np.abs(weights).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS
+        heaviest = max((max(row.weights) for row in rows if isinstance(row, Mixed)), default=1)
+        size = 8 * heaviest * np.abs(weights).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS
         whole, prizes = problem.whole(weights / max(1, size)), problem.whole(visits / max(1, size))
         rows, whole = list(compress(rows, whole > 0)), whole[whole > 0]
         routes = problem.fewest_routes if prizes[0] > 0 else problem.most_routes

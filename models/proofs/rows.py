@@ -3,13 +3,14 @@
 An arc *crosses* a set of nodes if exactly one of its ends is in it. Sets are masks over the nodes.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.arrays import Bools
+from ...core.arrays import Bools, Ints
 from ...core.loads import LoadUnits
 
 
@@ -28,6 +29,26 @@ class Capacity:
 
     def describe(self) -> dict[str, Any]:
         return {"kind": "capacity", "customers": _listed(self.members)}
+
+
+@dataclass(eq=False, slots=True)
+class Mixed:
+    """The same for several sizes of vehicle, where each type's crossings have a weight."""
+
+    members: Bools
+    weights: tuple[int, ...]
+    least: int
+    sign: ClassVar[int] = 1
+
+    @staticmethod
+    def of(
+        members: Bools, weights: tuple[int, ...], demands: Ints, capacities: Sequence[int]
+    ) -> "Mixed":
+        carried = carried_by_weight(capacities, weights, int(demands[members].sum()))
+        return Mixed(members, weights, 2 * (len(carried) - 1))
+
+    def describe(self) -> dict[str, Any]:
+        return {"kind": "mixed", "customers": _listed(self.members), "weights": self.weights}
 
 
 @dataclass(eq=False, slots=True)
@@ -114,7 +135,18 @@ class Vehicles:
         return {"kind": "vehicles", "type": self.types[0]}
 
 
-Row = Capacity | Comb | RankOne | Branch | Vehicles
+Row = Capacity | Mixed | Comb | RankOne | Branch | Vehicles
+
+
+def carried_by_weight(capacities: Sequence[int], weights: Sequence[int], load: int) -> list[int]:
+    """Return the most that vehicles of a total weight 0, 1, ... carry, until that is the load."""
+    carried = [0]
+    while carried[-1] < load:
+        fitting = [
+            pair for pair in zip(capacities, weights, strict=True) if pair[1] <= len(carried)
+        ]
+        carried.append(max((room + carried[-weight] for room, weight in fitting), default=0))
+    return carried
 
 
 def _crossings_needed(members: Bools, units: LoadUnits) -> int:

@@ -54,6 +54,7 @@ def test_vast_times_neither_overflow_nor_cut_off_a_route():
 def test_format_1_has_none_of_the_new_keys():
     for change in [
         lambda proof: proof["cuts"].append({"kind": "vehicles", "type": 0}),
+        lambda proof: proof["cuts"].append({"kind": "mixed", "customers": [1], "weights": [1]}),
         lambda proof: proof["tree"][0]["steps"][0].update(relaxed=False),
         lambda proof: proof["tree"][0]["branch"].update(types=[0]),
     ]:

@@ -124,6 +124,9 @@ def ruled_case(rng):
         "times": times,
     }
     cuts += [{"kind": "vehicles", "type": kind} for kind in range(len(types))]
+    for _ in range(2):
+        weights = [rng.randint(1, 8) for _ in types]
+        cuts.append({"kind": "mixed", "customers": some(rng, active), "weights": weights})
     return ruled, cuts, neighbours, active
 
 
@@ -180,7 +183,8 @@ def compare(seed, version=1):
             types = some(rng, range(len(naive.counts))) if typed else None
             naive.branches.append((customers, sign, sign * side, types))
             sets = (problem.marks(customers),)
-            branches.append(checker.Row("branch", sign, sign * side, sets, types=types))
+            weights = problem.only_types(types) if typed else None
+            branches.append(checker.Row("branch", sign, sign * side, sets, weights=weights))
         step, before = random_step(rng, kind, naive), (naive.live, naive.listed)
         naive.target = 0
         # Try it once, to put the target where some arcs or routes go and others stay.

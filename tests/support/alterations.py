@@ -213,8 +213,10 @@ def a_time_or_length(rng, certificate):
 def a_type_row(rng, certificate):
     proof, kinds = certificate["proof"], range(len(certificate["instance"]["types"]))
     branches = [node["branch"] for node in proof["tree"] if node["branch"]]
-    row = rng.choice(branches + [cut for cut in proof["cuts"] if "type" in cut])
-    if "type" in row:
+    row = rng.choice(branches + [cut for cut in proof["cuts"] if {"type", "weights"} & {*cut}])
+    if "weights" in row:
+        move_a_number(rng, row["weights"])
+    elif "type" in row:
         row["type"] = rng.choice(kinds)
     elif row.pop("types", None) is None or rng.random() < 0.7:
         row["types"] = rng.sample(kinds, rng.randint(0, len(kinds)))

@@ -125,11 +125,22 @@ class Naive:
         load = sum(self.demands[i] for i in (self.nodes - nodes if 0 in nodes else nodes))
         return max(1, math.ceil(Fraction(load, self.capacity)))
 
+    def lightest_mix(self, customers, weights):
+        """Every way to add up weights, each with the most that it carries."""
+        load, cap = sum(self.demands[i] for i in customers), 8 * len(customers)
+        mixes = {(0, 0)}
+        for weight, room in zip(weights, self.rooms, strict=True):
+            more = range(1 + cap // weight)
+            mixes = {(w + y * weight, q + y * room) for w, q in mixes if w < cap for y in more}
+        return min([cap, *(weight for weight, carried in mixes if carried >= load)])
+
     def side(self, cut):
         if cut["kind"] == "capacity":
             return 2 * self.needed(set(cut["customers"]))
         if cut["kind"] == "vehicles":
             return -2 * self.counts[cut["type"]]
+        if cut["kind"] == "mixed":
+            return 2 * self.lightest_mix(cut["customers"], cut["weights"])
         if cut["kind"] == "rank-1":
             return -(sum(cut["numerators"]) // cut["denominator"])
         handle, teeth = set(cut["handle"]), map(set, cut["teeth"])
@@ -159,7 +170,8 @@ class Naive:
                 total += dual * (cut["type"] == kind and 0 in (i, j))
             elif cut["kind"] != "rank-1":
                 sets = [cut["handle"], *cut["teeth"]] if "teeth" in cut else [cut["customers"]]
-                total -= dual * sum(crossings(nodes, [(i, j)]) for nodes in sets)
+                weight = cut["weights"][kind] if "weights" in cut else 1
+                total -= dual * weight * sum(crossings(nodes, [(i, j)]) for nodes in sets)
         for (customers, sign), dual in zip(self.branches_for(kind), step["branches"], strict=True):
             total -= sign * dual * crossings(customers, [(i, j)])
         return total - potentials[i] + potentials[j]
@@ -192,7 +204,7 @@ class Naive:
             elif cut["kind"] == "vehicles":
                 total += 2 * dual * (cut["type"] == kind)
             elif customers & set(cut["customers"]):
-                total -= 2 * dual
+                total -= 2 * dual * (cut["weights"][kind] if "weights" in cut else 1)
         for depth, (members, sign) in enumerate(self.branches_for(kind)):
             count = counts[depth] if depth < len(counts) else 2 * bool(customers & members)
             total -= sign * step["branches"][depth] * count

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
-from ...proofs import Branch, Capacity, RankOne, Vehicles
+from ...proofs import Branch, Capacity, Mixed, RankOne, Vehicles
 from .tours import Tours
 
-Row = Capacity | Branch | RankOne | Vehicles
+Row = Capacity | Mixed | Branch | RankOne | Vehicles
 Shorts = NDArray[np.int16]
 
 
@@ -49,9 +49,11 @@ class RowBlock:
         self.order = np.argsort([isinstance(row, RankOne) for row in rows], kind="stable")
         """The place among ``rows`` of each counter."""
         self.signs = np.tile(np.array([row.sign for row in rows], dtype=np.int16), (types, 1))
-        """By vehicle type. It is 0 where a row does not count that type."""
+        """By vehicle type. It is 0 where a row does not count that type, and holds any weight."""
         for place, row in enumerate(rows if types > 1 else []):
-            if not isinstance(row, RankOne) and row.types is not None:
+            if isinstance(row, Mixed):
+                self.signs[:, place] = row.weights
+            elif not isinstance(row, RankOne) and row.types is not None:
                 self.signs[:, place] *= np.isin(range(types), row.types)
         self.crossings = np.array([1 + (not isinstance(row, RankOne)) for row in rows], np.int16)
         """A proof counts crossings, two to an entry."""

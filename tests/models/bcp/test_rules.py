@@ -3,9 +3,12 @@
 import json
 import os
 
+import numpy as np
 import pytest
 
+from routegap import generate, prove, verify
 from routegap.models.bcp import diving, node_solver
+from routegap.models.proofs import Mixed
 from support.command import in_process
 from support.exact import assert_settled, settle
 from support.ruled import ruled_instance, ruled_optimum
@@ -32,6 +35,30 @@ def test_it_agrees_with_dp_on_larger_cases(seed):
     best = settle("dp", instance).best
     run = settle("bcp", instance, seconds=60, **HANDICAPS[seed % 3])
     assert_settled(run, best and best.cost, seed)
+
+
+def test_mixed_cuts_hold_for_the_optimum_and_their_proofs_pass(tmp_path):
+    file, used = tmp_path / "proof.json", 0
+    for seed in range(CASES // 4):
+        instance = generate(11, seed=seed, types=2 + seed % 3, depots=1 + seed % 2, route_length=4)
+        best = settle("dp", instance).best
+        assert_settled(settle("bcp", instance, **HANDICAPS[seed % 2]), best.cost, seed)
+        prove(instance, certificate=file, threads=1)
+        assert verify(instance, file).status.startswith("optimal")
+        for cut in json.loads(file.read_text())["proof"]["cuts"]:
+            if cut["kind"] == "mixed":
+                members = {customer + instance.depots - 1 for customer in cut["customers"]}
+                row = Mixed.of(
+                    np.isin(range(instance.size), [*members]),
+                    cut["weights"],
+                    instance.load_units.demands,
+                    instance.whole_capacities,
+                )
+                driven = zip(best.routes, best.vehicle_types, strict=True)
+                weight = sum(cut["weights"][kind] for route, kind in driven if members & {*route})
+                assert 2 * weight >= row.least
+                used += 1
+    assert used
 
 
 def test_the_command_proves_a_mixed_fleet_at_two_depots():

@@ -1,0 +1,81 @@
+"""Capacity cuts for vehicles of several sizes.
+
+A plain capacity cut must take every vehicle for the largest. Here each type has a weight, and the
+vehicles that enter a set weigh at least as much as the lightest mix that could carry its demand.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.arrays import Floats, Ints
+from ..proofs import Mixed, Problem
+from ..proofs.rows import carried_by_weight
+from .master.program import Optimum
+from .master.tours import arcs_of
+
+HEAVIEST = 7
+SETS_GROWN = 150
+PULLS_OF_DEMAND = (0.0, 0.5, 1.5)
+LEAST_VIOLATION = 0.05
+
+
+def violated_mixed(
+    problem: Problem, optimum: Optimum, limit: int, rng: np.random.Generator
+) -> list[Mixed]:
+    """Return the deepest cuts, at most one from each growing set."""
+    if not (families := _weightings(problem.capacities)):
+        return []
+    joined, entries = _grown_sets(problem, optimum, rng)
+    loads = problem.demands[joined].cumsum(axis=1)
+    depths = np.empty((len(families), *loads.shape))
+    for depth, weights in zip(depths, families, strict=True):
+        carried = carried_by_weight(problem.capacities, weights, int(loads.max()))
+        depth[:] = (np.searchsorted(carried, loads) - entries @ weights) / np.mean(weights)
+    by_set = depths.transpose(1, 0, 2).reshape(len(loads), -1)
+    cuts: dict[tuple[bytes, int], Mixed] = {}
+    for line in np.argsort(-by_set.max(axis=1), kind="stable"):
+        family, last = divmod(int(by_set[line].argmax()), loads.shape[1])
+        if by_set[line].max() < LEAST_VIOLATION or len(cuts) == limit:
+            break
+        members = np.isin(range(problem.size), joined[line, : last + 1])
+        cut = Mixed.of(members, families[family], problem.demands, problem.capacities)
+        cuts[members.tobytes(), family] = cut
+    return list(cuts.values())
+
+
+def _weightings(capacities: Sequence[int]) -> list[tuple[int, ...]]:
+    """Round the capacities to a few coarse units."""
+    sizes = np.maximum(capacities, 1)
+    units = [*(sizes.max() / np.arange(2, HEAVIEST + 1)), *sizes, *(sizes / 2)]
+    rounded = [
+        how(sizes / unit - 1e-9).clip(1).astype(int) for unit in units for how in (np.ceil, np.rint)
+    ]
+    reduced = {tuple((each // np.gcd.reduce(each)).tolist()) for each in rounded}
+    return sorted(each for each in reduced if 1 < max(each) <= HEAVIEST)
+
+
+def _grown_sets(
+    problem: Problem, optimum: Optimum, rng: np.random.Generator
+) -> tuple[Ints, Floats]:
+    """Grow sets along the flow. Return their customers in order, and each type's entries so far."""
+    size, kinds = problem.size, len(problem.capacities)
+    flows = np.zeros((size, size, kinds))
+    np.add.at(flows, (*arcs_of(optimum.tours), optimum.tours[:, :1]), optimum.amounts[:, None])
+    arrivals, flows = flows.sum(axis=0), flows + flows.transpose(1, 0, 2)
+    starts = rng.permutation(len(PULLS_OF_DEMAND) * (size - 1))[:SETS_GROWN]
+    pulls, added = np.divmod(starts, size - 1)
+    added, lines = added + 1, np.arange(len(starts))
+    appeal = np.outer(np.take(PULLS_OF_DEMAND, pulls), problem.demands / problem.capacity)
+    appeal += 1e-3 * rng.random(appeal.shape)
+    appeal[:, 0] = -np.inf
+    total, links = flows.sum(axis=2), np.zeros((len(starts), size, kinds))
+    joined = np.empty((len(starts), size - 1), dtype=np.int64)
+    changes = np.empty((*joined.shape, kinds))
+    for place in range(size - 1):
+        joined[:, place], changes[:, place] = added, arrivals[added] - links[lines, added]
+        links += flows[added]
+        appeal += total[added]
+        appeal[lines, added] = -np.inf
+        added = appeal.argmax(axis=1)
+    return joined, changes.cumsum(axis=1)
