@@ -8,6 +8,8 @@ from .registry import METHODS
 
 HEURISTIC = METHODS["ruin-recreate"]
 SHARE_OF_TIME = 0.15
+# Below this gap to the bound, a better plan is ever less likely, and the share falls to the second.
+WIDE_GAP, LEAST_SHARE = 0.008, 0.05
 SHARE_OF_LIMIT_AT_FIRST = 0.15
 FIRST_ITERATIONS = 20
 """For each pair of customers."""
@@ -40,6 +42,7 @@ class UpperBounds:
 
     def __init__(self, run: Run) -> None:
         self.run, self._searches, self._seconds_spent, self._last_seconds = run, 0, 0.0, 0.0
+        self._seconds_earned, self._earned_until = 0.0, 0.0
 
     def search_first(self) -> None:
         run = self.run
@@ -54,7 +57,7 @@ class UpperBounds:
         if run.budget.iterations is not None:  # The run must be repeatable, so no clock may steer.
             return
         while run.status is not Status.OPTIMAL and not run.should_stop():
-            owed = SHARE_OF_TIME * run.elapsed - self._seconds_spent
+            owed = self._owed()
             if (owed > 0 or idle) and (routes := draw_routes()):
                 iterations = ITERATIONS_PER_CUSTOMER * run.instance.customers
                 self._search(Budget(iterations=iterations), self._completed(routes))
@@ -63,6 +66,15 @@ class UpperBounds:
                 self._search(Budget(owed))
             if owed <= 0 or idle or not routes:
                 return
+
+    def _owed(self) -> float:
+        run, share, now = self.run, SHARE_OF_TIME, self.run.elapsed
+        if run.best is not None and run.lower_bound:
+            gap = run.best.cost / run.lower_bound - 1
+            share = max(LEAST_SHARE, share * min(1, gap / WIDE_GAP))
+        self._seconds_earned += share * (now - self._earned_until)
+        self._earned_until = now
+        return self._seconds_earned - self._seconds_spent
 
     def _completed(self, routes: Routes) -> Routes:
         from ...heuristics.ruin_recreate.plain.recombination import completed
