@@ -34,9 +34,11 @@ def search_at_random_plan(instance, seed):
 
 
 def roomy_instances(count, customers):
-    """Awkward instances whose fleet can carry the total demand."""
+    """Awkward instances whose fleet can carry the total demand, and leaves no vehicle empty."""
     instances = (awkward_instance(seed, customers) for seed in range(count))
-    return [each for each in instances if each.route_range[0] <= each.route_range[1]]
+    return [
+        each for each in instances if each.route_range[0] <= min(each.route_range[1], customers)
+    ]
 
 
 def assert_books_are_right(instance, problem, state):

@@ -120,7 +120,14 @@ def _cheapest_position(
     """
     distances, stops, legs = problem.distances, state.trial.stops[route], state.trial.legs[route]
     least = 2**62
-    if len(distances.outward):
+    if len(distances.outward) and problem.symmetric:
+        row = distances.outward[customer]
+        arriving = row[0]
+        for position in range(state.trial.sizes[route] + 1):
+            leaving = row[stops[position + 1]]
+            least = min(least, (arriving + leaving - legs[position]) << POSITION_BITS | position)
+            arriving = leaving
+    elif len(distances.outward):
         inward, outward = distances.inward[customer], distances.outward[customer]
         for position in range(state.trial.sizes[route] + 1):
             detour = inward[stops[position]] + outward[stops[position + 1]] - legs[position]
