@@ -1,12 +1,15 @@
 """Ruin and recreate under simulated annealing."""
 
 from ...core import Budget, Instance, Run
+from ...core.plumbing.precompiling import Part
 from ...core.rules import Rule, named
 from .. import neighbours
+from .plain import groups
+from .plain.distances import has_table
 from .plain.settings import Settings
 from .search import solve
 
-__all__ = ["Settings", "refusal", "solve", "warm_up"]
+__all__ = ["Settings", "refusal", "solve", "warm_up_parts"]
 
 RULES_WITH_A_MATRIX = frozenset([Rule.WINDOWS, Rule.DURATION, Rule.DISTANCE])
 MOST_CUSTOMERS_WITH_A_MATRIX = 5_000
@@ -22,13 +25,19 @@ def refusal(instance: Instance) -> str | None:
     )
 
 
-def warm_up(instance: Instance) -> None:
-    """Compile the search that an instance needs, or load it, by solving a tiny one like it."""
+def warm_up_parts(instance: Instance) -> list[Part]:
+    """Between them, these compile or load all that the search of an instance needs."""
+    if instance.rules:
+        return [_warm_up_ruled]
+    return [_warm_up, *([] if has_table(instance) else [groups.warm_up])]
+
+
+def _warm_up(max_stops: int | None = None) -> None:
     neighbours.warm_up()
-    tiny = Instance(
-        demands=[0, 1, 1],
-        capacity=2,
-        coordinates=[(0, 0), (0, 1), (1, 0)],
-        max_stops=2 if instance.rules else None,
-    )
+    points = [(0, 0), (0, 1), (1, 0)]
+    tiny = Instance(demands=[0, 1, 1], capacity=2, coordinates=points, max_stops=max_stops)
     solve(Run(tiny, Budget(iterations=1)), Settings())
+
+
+def _warm_up_ruled() -> None:
+    _warm_up(max_stops=2)

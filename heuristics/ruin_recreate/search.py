@@ -7,7 +7,9 @@ from ...core.feasibility.packing import search_packing
 from ...core.rules import ROUTE_RULES, Rule
 from ..fleet_fitting import fit_to_fleet
 from ..stand_in import StandIn, no_plan_met
-from .plain.cooling import Annealer, Outcome, PlainAnnealer
+from .decomposition import Decomposition, is_worth_dividing
+from .plain.cooling import Annealer, PlainAnnealer
+from .plain.plan import Outcome
 from .plain.settings import Settings
 from .population import evolve, population_size
 
@@ -34,6 +36,8 @@ def solve(run: Run, settings: Settings) -> None:
     if instance.route_range[0] > min(instance.route_range[1], instance.customers):
         run.message = no_plan_met(run.instance)
         return
+    if instance.has_walls:  # Tolls rewrite the tables, which threads would share.
+        run.threads = 1
     annealer = _new_annealer(run, instance, settings, with_tolls=instance.has_walls)
     start, opening = _open(annealer)
     if instance.has_walls and not _needs_no_wall(run, instance):
@@ -47,11 +51,21 @@ def solve(run: Run, settings: Settings) -> None:
     if size > 1:
         evolve(annealer, start, opening, size)
     elif opening and _beats_first_plan(instance, run.start, annealer.first_plan):
-        annealer.cool(opening.routes, warm, until=1.0)
+        _finish(annealer, opening.routes, warm, 0.0)
     elif not run.should_stop():
-        annealer.cool(opening.routes if opening else start, hot, 1.0, settings.lenience)
+        _finish(annealer, opening.routes if opening else start, hot, settings.lenience)
     if run.best is None:
         run.message = no_plan_met(run.instance)
+
+
+def _finish(annealer: Annealer, routes: Routes, heat: float, lenience: float) -> None:
+    """Spend the rest of the budget on one annealing, group by group if the plan is large."""
+    run = annealer.run
+    divisible = run.best is not None and not annealer.instance.has_walls
+    if isinstance(annealer, PlainAnnealer) and divisible and is_worth_dividing(routes, run.threads):
+        Decomposition(annealer).cool(routes, heat)
+    else:
+        annealer.cool(routes, heat, 1.0, lenience)
 
 
 def _new_annealer(run: Run, instance: StandIn, settings: Settings, with_tolls: bool) -> Annealer:

@@ -140,9 +140,11 @@ def test_the_pool_joins_the_good_halves_of_two_plans():
     instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=2, fixed_cost=7)
     run = Run(instance, Budget(iterations=1))
     annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    annealer.keep_routes()
     for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
         outcome = annealer.cool(plan, 0.1, until=0.0)
-        annealer._pool.add(annealer._begin(plan).current, annealer._ledger.current)
+        state = annealer._begin(plan)
+        annealer._pool.add(state.current, *annealer._appraise(state, best=False))
     assert annealer.assembled().length < outcome.length
     assert sorted(run.best.routes) == [[1, 2], [3, 4], [5, 6], [7, 8]]
     assert annealer.assembled() is None

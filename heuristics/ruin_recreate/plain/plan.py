@@ -22,6 +22,13 @@ class Plan(NamedTuple):
     lengths: Ints
 
 
+class Outcome(NamedTuple):
+    """The best feasible plan of an annealing, except that it may still use a closed road."""
+
+    length: int
+    routes: Routes
+
+
 class RouteSet(NamedTuple):
     """A set of routes that can be listed and emptied in time proportional to its size."""
 

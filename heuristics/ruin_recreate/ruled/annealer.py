@@ -1,16 +1,17 @@
 """Setting up an annealing under rules: its tables, its first plan and each route's vehicle."""
 
 import math
+from typing import Self
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ....core import Routes, Run
-from ....core.arrays import Bools, Floats
+from ....core.arrays import Bools, Floats, Ints
 from ....core.rules import Rule
 from ...neighbours import nearest_customers
 from ...stand_in import StandIn
-from ..plain.cooling import FIRST_PENALTY, NEIGHBOURS, Annealer, Outcome
+from ..plain.cooling import FIRST_PENALTY, NEIGHBOURS, Annealer
 from ..plain.pacing import Pace
 from ..plain.plan import read_routes
 from ..plain.problem import Problem, prepare
@@ -20,7 +21,6 @@ from ..plain.tolls import wall_bits
 from .annealing import HIGHEST_PENALTY, Climate, anneal, price_types
 from .ledger import FAULTS, LENGTH, LOAD, TIME, new_ledger
 from .limits import limits_of
-from .pool import Pool
 from .reshaping import Chances
 
 PENALTY_RATE = 1e-3
@@ -30,15 +30,8 @@ LOWEST_PENALTY = 0.05
 """In typical legs, for a typical fault."""
 HASTE = 5
 """How much faster penalties move until some plan is known."""
-NEAR_BEST = 1.01
-"""An annealing's best plan goes to the pool if it is within this factor of the best of all."""
-MOST_PLANS_POOLED = 3_000
 LOWEST_PRICE_FACTOR = 0.4
 """For a vehicle type, when a founder of a population is built."""
-SHARE_OF_ASSEMBLY = 0.06
-LONGEST_ASSEMBLY = 3.0
-"""In seconds. Ctrl-C has to wait for it."""
-COLUMNS_WITHOUT_A_CLOCK = 400
 
 
 class RuledAnnealer(Annealer):
@@ -52,8 +45,8 @@ class RuledAnnealer(Annealer):
         rate = max(limits.types["rate"].max(), 1e-300)
         self.problem, self.scale = problem._replace(shortcut=problem.shortcut * rate), limits.scale
         self._chances = _chances(instance, settings)
-        self._rules = _rules_for(self._rules, limits.has_windows)
-        self._pool, self._pooled_at, self._rng = Pool(instance), 0, np.random.default_rng(run.seed)
+        self.rules = _rules_for(self.rules, limits.has_windows)
+        self._rng = np.random.default_rng(run.seed)
 
         # The first plan breaks a rule only where it must. Its legs set the scale of all else.
         self.first_plan, self._units = [], np.ones(FAULTS)
@@ -92,22 +85,6 @@ class RuledAnnealer(Annealer):
         self._limits = limits
         return read_routes(self.problem, state.current)
 
-    def assembled(self) -> Outcome | None:
-        run = self.run
-        if run.best is None or not 0 < self._shortest < NO_PLAN or not self._pool:
-            return None
-        if run.budget.iterations is None:
-            limits = (
-                min(run.remaining, SHARE_OF_ASSEMBLY * (run.budget.seconds or 0), LONGEST_ASSEMBLY),
-                math.inf,
-            )
-        else:
-            limits = run.remaining, COLUMNS_WITHOUT_A_CLOCK
-        outcome = None
-        for found in self._pool.better_plans(run.best.routes, self._shortest, *limits):
-            outcome = self._hand_in(found)
-        return outcome
-
     def _begin(self, routes: Routes) -> State:
         limits = self._limits
         homeless = sorted(set(self.instance.customer_nodes).difference(*routes))
@@ -136,18 +113,25 @@ class RuledAnnealer(Annealer):
         rate = max(PENALTY_RATE, PENALTY_RANGE / self.pace.expected_iterations)
         if self._shortest == state.totals[0]["best_length"] == NO_PLAN:
             rate *= HASTE
-        typical, best = self._typical_cost, state.totals[0]["best_length"]
+        typical = self._typical_cost
         self._run(state, Climate(heat * typical, rate, LOWEST_PENALTY * typical), iterations)
-        if state.totals[0]["best_length"] < min(best, NEAR_BEST * self._shortest):
-            self._pool.add(state.best, self._ledger.best)
-        done = self.run.iterations or 0
-        if done - self._pooled_at >= self.pace.expected_iterations / MOST_PLANS_POOLED:
-            self._pool.add(state.current, self._ledger.current)
-            self._pooled_at = done
+
+    def _appraise(self, state: State, best: bool) -> tuple[Bools, Ints, Ints]:
+        accounts = self._ledger.best if best else self._ledger.current
+        return accounts["faults"] == 0, accounts["cost"], accounts["kind"]
+
+    def fork(self, run: Run) -> Self:
+        twin = super().fork(run)
+        twin._penalties = self._penalties.copy()
+        return twin
+
+    def join(self, twin: Self) -> None:
+        super().join(twin)
+        self._penalties = twin._penalties
 
     def _run(self, state: State, climate: Climate, iterations: int) -> None:
         problem, limits, ledger = self.problem, self._limits, self._ledger
-        anneal(problem, limits, state, ledger, self._rules, self._chances, climate, iterations)
+        anneal(problem, limits, state, ledger, self.rules, self._chances, climate, iterations)
 
     def _typical_amounts(self, state: State) -> tuple[float, Floats]:
         """Return the cost of a typical leg of a plan, and a typical amount of each fault."""

@@ -13,9 +13,8 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csc_array
 
 from ....core import Instance, Routes
-from ....core.arrays import Bools, Floats
-from ..plain.cooling import Outcome
-from ..plain.plan import Plan
+from ....core.arrays import Bools, Floats, Ints
+from .plan import Outcome, Plan
 
 COST_OF_BEST, LEAST_GAIN = 1e4, 1e-3
 """In these units the solver's tolerances hide nothing that matters."""
@@ -25,22 +24,30 @@ MOST_NODES = 100
 
 
 class Pool:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, nodes: Ints) -> None:
+        """``nodes`` gives the instance's own index of each stop of the plans to come."""
+        self._instance, self._nodes = instance, nodes
         self._routes: dict[tuple[int, frozenset[int]], tuple[int, list[int]]] = {}
         """For a vehicle type and a set of customers, the least cost and its order."""
 
     def __len__(self) -> int:
         return len(self._routes)
 
-    def add(self, plan: Plan, accounts: np.ndarray) -> None:
-        rows = np.flatnonzero((plan.sizes > 0) & (accounts["faults"] == 0))
-        columns = (rows, plan.sizes[rows], accounts["kind"][rows], accounts["cost"][rows])
+    def add(self, plan: Plan, sound: Bools, costs: Ints, kinds: Ints) -> None:
+        """Keep the routes that are ``sound``. Each array has an entry for each row of the plan."""
+        rows = np.flatnonzero((plan.sizes > 0) & sound)
+        stops = self._nodes[plan.stops[rows, 1 : plan.sizes.max() + 1]]
+        columns = (stops, plan.sizes[rows], kinds[rows], costs[rows])
         for row, size, kind, cost in zip(*(column.tolist() for column in columns), strict=True):
-            route = plan.stops[row, 1 : size + 1].tolist()
-            key = (kind, frozenset(route))
-            if key not in self._routes or cost < self._routes[key][0]:
-                self._routes[key] = (cost, route)
+            self._keep((kind, frozenset(row[:size])), cost, row[:size])
+
+    def absorb(self, other: "Pool") -> None:
+        for key, (cost, route) in other._routes.items():
+            self._keep(key, cost, route)
+
+    def _keep(self, key: tuple[int, frozenset[int]], cost: int, route: list[int]) -> None:
+        if key not in self._routes or cost < self._routes[key][0]:
+            self._routes[key] = (cost, route)
 
     def better_plans(
         self, best: Routes, cost: float, seconds: float, most_columns: float
