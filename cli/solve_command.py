@@ -30,6 +30,9 @@ def command(
     start: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A plan to start from, .sol or .csv.")
     ] = None,
+    threads: Annotated[
+        int, typer.Option(metavar="N", help="For ruin-recreate, bcp and cuts. Default: 1.")
+    ] = 1,
     out: results.OutOption = None,
     plot: results.PlotOption = None,
     as_json: JsonFlag = False,
@@ -58,6 +61,7 @@ def command(
             settings=results.parse_settings(assignments),
             start=read_plan(start, problem) if start else None,
             on_progress=on_progress,
+            threads=threads,
         )
     with results.saved_first(result, out, plot):
         if as_json:

@@ -74,7 +74,7 @@ def prove(
         raise InputError(f"{chosen.name} is a heuristic and proves nothing. Choose from {exact}.")
     budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit)
     any_will_do = method is None and certificate is None and not settings
-    threads, asked = _threads_for(chosen, threads), threads
+    threads, asked = threads_for(chosen, threads), threads
     options: dict[str, Any] = {"start": solution, "on_progress": on_progress}
     if any_will_do and asked in (None, 1) and is_tiny(instance, budget):
         result = run_method(METHODS["dp"], instance, budget, seed, **options)
@@ -98,12 +98,12 @@ def prove(
     return with_reference(dataclasses.replace(result, method=used, settings=settings))
 
 
-def _threads_for(method: Method, asked: int | None) -> int:
+def threads_for(method: Method, asked: int | None) -> int:
     if asked is None:
         asked = default_threads()
     if not isinstance(asked, Integral) or not 1 <= asked <= MOST_THREADS:
         raise InputError(f"Threads must be a whole number from 1 to {MOST_THREADS}, not {asked!r}.")
-    return int(asked) if method.name in TREE_SEARCHES else 1
+    return int(asked) if method.name in (*TREE_SEARCHES, "ruin-recreate") else 1
 
 
 def _certificate_path(method: Method, certificate: str | os.PathLike[str]) -> Path:

@@ -11,7 +11,7 @@ from .bounds import best_plan
 from .outside import find_outside, is_outside
 from .outside.formulation import OWN_BOUND, held_against
 from .outside.logs import PRINTED, CannotStart, with_log
-from .prove import prove_with, with_reference
+from .prove import prove_with, threads_for, with_reference
 from .running.registry import find_method
 from .running.runner import run_method
 from .running.solver import Request
@@ -20,14 +20,27 @@ DEFAULT_METHOD = "ruin-recreate"
 SECONDS_TO_TEST_A_BOUND = 10.0
 
 
-def run_named(name: str, request: Request, start: Iterable[Iterable[int]] | None = None) -> Result:
+def run_named(
+    name: str, request: Request, start: Iterable[Iterable[int]] | None = None, threads: int = 1
+) -> Result:
     """Run a built-in method. Only ``bcp``, which is built around one, is given an upper bound."""
     instance, budget, seed, settings, on_progress = request
     run = prove_with if name == "bcp" else run_method
     method = find_method(name)
-    return run(
-        method, instance, budget, seed, settings=settings, start=start, on_progress=on_progress
+    threads = threads_for(method, threads)
+    result = run(
+        method,
+        instance,
+        budget,
+        seed,
+        settings=settings,
+        start=start,
+        on_progress=on_progress,
+        threads=threads,
     )
+    if threads > 1:
+        result.details["threads"] = threads
+    return result
 
 
 def run_outside(spec: str | Callable[..., Any], request: Request) -> Result:
@@ -46,6 +59,7 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     start: Iterable[Iterable[int]] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    threads: int = 1,
 ) -> Result:
     """Run one method on one instance.
 
@@ -57,22 +71,26 @@ def solve(
         A built-in method's name, or a solver of your own: a function, ``"file.py:function"``,
         ``"cmd:..."`` or ``"sol:FOLDER"``. A function may return a model from `formulate`.
     time_limit, iterations
-        The budget. With neither, one is chosen to suit the method and the size. The same seed and
-        iterations give the same routes.
+        The budget. With neither, one is chosen to suit the method and the size. The same seed,
+        iterations and threads give the same routes.
     settings
         The method's own, such as ``{"tenure": 10}``.
     start
         Routes to begin from, which visit every customer once.
     on_progress
         Called several times a second with the time, best cost and bound so far.
+    threads
+        For ``ruin-recreate``, ``bcp`` and ``cuts``. The iterations are shared among them.
     """
     request = Request(
         instance, Budget(time_limit, iterations), seed, dict(settings or {}), on_progress
     )
     if isinstance(method, str) and not is_outside(method):
-        return with_reference(run_named(method, request, start))
+        return with_reference(run_named(method, request, start, threads))
     if start is not None:
         raise InputError("A solver of your own takes no start.")
+    if threads != 1:
+        raise InputError("A solver of your own takes no threads. Give it a setting instead.")
     try:
         result = run_outside(method, request)
     except CannotStart as error:

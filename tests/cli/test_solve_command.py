@@ -122,3 +122,8 @@ def test_ctrl_c_prints_and_saves_the_best_plan(tmp_path, command, method):
     assert (
         json.loads(in_process("check", "uch-n101", plan, "--json").stdout)["cost"] == record["cost"]
     )
+
+
+def test_threads_reach_the_search():
+    done = in_process("solve", "aug-n21", "--iterations", "500", "--threads", "2", "--json")
+    assert json.loads(done.stdout)["details"]["threads"] == 2
