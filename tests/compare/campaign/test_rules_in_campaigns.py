@@ -1,8 +1,9 @@
 import json
+from pathlib import Path
 
 import numpy as np
 
-from routegap import VehicleType
+from routegap import VehicleType, check, read
 from routegap.compare.campaign.defaults import DEFAULT_METHODS, default_methods
 from routegap.compare.campaign.store import load_campaign
 from routegap.compare.campaign.stored_instances import StoredInstances, content_key, save_instance
@@ -51,3 +52,13 @@ def test_a_folder_says_who_drives_what_and_that_it_is_not_plain(tmp_path):
     drivers = zip(map(len, solved["routes"]), solved["vehicle_types"], strict=True)
     assert sorted(drivers) == [(1, 0), (3, 1)]
     assert "nearest cannot honour several vehicle types" in refused["message"]
+
+
+def test_the_sample_of_format_2_opens_whole():
+    campaign = load_campaign(Path(__file__).parent / "format-2")
+    assert [bool(run["refused"]) for run in campaign.runs].count(False) == 3
+    for run in campaign.runs:
+        instance = campaign.instances[run["instance_key"]]
+        assert content_key(instance) == content_key(read(run["instance"]))
+        routes = [[instance.ids.index(stop) for stop in route] for route in run["routes"]]
+        assert run["refused"] or check(instance, routes).cost == run["cost"]
