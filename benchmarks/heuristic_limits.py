@@ -1,9 +1,9 @@
-"""Measure the heuristics on large instances, in other units and against the clock.
+"""Measure the heuristics in other units and against the clock.
 
-    python benchmarks/heuristic_limits.py [large] [units] [clock] [compile]
+    python benchmarks/heuristic_limits.py [units] [clock] [compile]
 
-Run it on a quiet machine with two cores, with ROUTEGAP_DATA pointing at CVRPLIB's sets X and XXL.
-Two runs go side by side, each in a fresh process. All four parts take about six minutes.
+Run it on a quiet machine with two cores, with ROUTEGAP_DATA pointing at CVRPLIB's set X.
+Two runs go side by side, each in a fresh process. All three parts take about five minutes.
 """
 
 import os
@@ -15,13 +15,10 @@ from concurrent.futures import ProcessPoolExecutor
 from statistics import mean, stdev
 from typing import Any
 
-from peak_memory import peak_bytes
-
 from routegap import Instance, read, solve
 from routegap.methods.running.registry import METHODS
 from routegap.methods.running.runner import warm_up
 
-LARGE = ["Leuven1", "Ghent1"]
 UNIT_INSTANCES = ["X-n110-k13", "X-n129-k18", "X-n162-k11", "X-n204-k19"]
 UNIT_SEEDS = 10
 UNIT_SECONDS = 1
@@ -38,20 +35,6 @@ def print_table(title: str, header: list[str], rows: Iterable[list[str]]) -> Non
     print(f"\n### {title}\n")
     for cells in [header, ["---"] * len(header), *rows]:
         print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def large_row(name: str) -> list[str]:
-    result = solve(read(name), "ruin-recreate", time_limit=60)
-    megabytes = peak_bytes() / 1e6
-    figures = [f"{result.gap_percent:.2f}%", f"{result.seconds:.2f}", f"{megabytes:.0f}"]
-    return [name, f"{result.instance.customers:,}", *figures]
-
-
-def large() -> None:
-    warm_up(METHODS["ruin-recreate"])  # Or the compiler's memory would be measured.
-    header = ["Instance", "Customers", "Gap to best known", "Seconds", "Peak memory, MB"]
-    rows = side_by_side(large_row, [(name,) for name in LARGE])
-    print_table("ruin-recreate on large instances, 60 s", header, rows)
 
 
 def units_row(method: str, factor: float) -> list[str]:
@@ -109,7 +92,7 @@ def compilation() -> None:
     print_table("First use, with an empty cache", header, side_by_side(compile_row, searches))
 
 
-PARTS = {"large": large, "units": units, "clock": clock, "compile": compilation}
+PARTS = {"units": units, "clock": clock, "compile": compilation}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):

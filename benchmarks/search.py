@@ -1,0 +1,158 @@
+"""How near ruin-recreate comes to the best known costs.
+
+    python benchmarks/search.py [seven] [large] [all-x] [threads] [--scale FACTOR] [--only NAME ...]
+
+Run it on a quiet machine with two cores, with ROUTEGAP_DATA pointing at CVRPLIB's sets X and XXL.
+Each run has a fresh process, and two go side by side unless they have two threads. The parts take
+about 11, 12, 22 and 10 minutes. ROUTEGAP_BASELINE may name the Python of another routegap, which
+`seven` then runs as well.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from pathlib import Path
+from statistics import mean
+from typing import NamedTuple
+
+from proof_runs import names_in, print_table
+
+SEVEN = ["X-n125-k30", "X-n176-k26", "X-n266-k58", "X-n351-k40", "X-n459-k26", "X-n685-k75"]
+SEVEN += ["X-n895-k37"]
+XXL = [
+    city + kind for city in ("Leuven", "Antwerp", "Ghent", "Brussels", "Flanders") for kind in "12"
+]
+FOR_THREADS = ["X-n685-k75", "X-n895-k37", "Leuven1", "Ghent1"]
+SEEDS = (1, 2, 3)
+SECONDS_PER_CUSTOMER = 0.06
+SIZE_CLASSES = (100, 200, 330, 600, 1001)
+ONE_RUN = """
+import json, sys, routegap
+sys.path.append(sys.argv[3])
+from peak_memory import peak_bytes
+result = routegap.solve(routegap.read(sys.argv[1]), **json.loads(sys.argv[2]))
+print(json.dumps([result.gap_percent, result.seconds, peak_bytes() / 1e6]))
+"""
+
+
+class Case(NamedTuple):
+    name: str
+    seconds: float
+    seed: int = SEEDS[0]
+    threads: int = 1
+    python: str = sys.executable
+
+
+class Figures(NamedTuple):
+    gap: float
+    seconds: float
+    megabytes: float
+
+
+def measure(case: Case) -> Figures:
+    options = {"time_limit": case.seconds, "seed": case.seed}
+    if case.threads > 1:  # A baseline may not know the keyword.
+        options["threads"] = case.threads
+    command = [
+        case.python,
+        "-c",
+        ONE_RUN,
+        case.name,
+        json.dumps(options),
+        str(Path(__file__).parent),
+    ]
+    figures = Figures(*json.loads(subprocess.check_output(command)))
+    print(*case[:4], f"{figures.gap:.3f}%", file=sys.stderr)
+    return figures
+
+
+def side_by_side(cases: Iterable[Case], jobs: int = 2) -> dict[Case, Figures]:
+    cases = list(cases)
+    for python in {case.python for case in cases}:  # Or the compiler's memory would be measured.
+        measure(Case("X-n1001-k43", 0.1, python=python))
+    with ThreadPoolExecutor(jobs) as pool:
+        return dict(zip(cases, pool.map(measure, cases), strict=True))
+
+
+def print_mean_gaps(columns: dict[str, Case], names: list[str]) -> list[float]:
+    """Run each column's case on each instance with each seed. Return the columns' means."""
+    cases = [
+        case._replace(name=name, seed=seed)
+        for name in names
+        for seed in SEEDS
+        for case in columns.values()
+    ]
+    found = side_by_side(case for case in cases if case.threads == 1)
+    found |= side_by_side((case for case in cases if case.threads > 1), jobs=1)
+    rows = {
+        name: [
+            mean(found[case._replace(name=name, seed=seed)].gap for seed in SEEDS)
+            for case in columns.values()
+        ]
+        for name in names
+    }
+    rows["Mean"] = [mean(column) for column in zip(*rows.values(), strict=True)]
+    cells = ([name, *(f"{gap:.3f}%" for gap in gaps)] for name, gaps in rows.items())
+    print_table(["Instance", *columns], cells)
+    return rows["Mean"]
+
+
+def seven(scale: float, only: list[str]) -> None:
+    case = Case("", 30 * scale)
+    columns = {f"Gap at {case.seconds:g} s": case}
+    if baseline := os.environ.get("ROUTEGAP_BASELINE"):
+        columns["Baseline"] = case._replace(python=baseline)
+    ours, *theirs = print_mean_gaps(columns, only or SEVEN)
+    if any(theirs):
+        print(f"The mean gap is {ours / theirs[0]:.2f} of the baseline's.\n")
+
+
+def large(scale: float, only: list[str]) -> None:
+    for names, seconds in ((["Leuven1", "Ghent1"], 60 * scale), (XXL, 120 * scale)):
+        found = side_by_side(Case(name, seconds) for name in only or names)
+        rows = [
+            [case.name, f"{each.gap:.2f}%", f"{each.seconds:.1f}", f"{each.megabytes:.0f}"]
+            for case, each in found.items()
+        ]
+        rows.append(["Mean", f"{mean(each.gap for each in found.values()):.2f}%", "", ""])
+        print_table(["Instance", f"Gap at {seconds:g} s", "Seconds", "Peak memory, MB"], rows)
+
+
+def all_x(scale: float, only: list[str]) -> None:
+    each = SECONDS_PER_CUSTOMER * scale
+    sizes = {name: int(name.split("-")[1][1:]) - 1 for name in only or names_in("X", 1000)}
+    found = side_by_side(Case(name, each * size) for name, size in reversed(sizes.items()))
+    rows = []
+    for low, high in (*pairwise(SIZE_CLASSES), (SIZE_CLASSES[0], SIZE_CLASSES[-1])):
+        gaps = {case.name: found[case].gap for case in found if low <= sizes[case.name] < high}
+        if gaps:
+            worst = max(gaps, key=gaps.__getitem__)
+            figures = f"{mean(gaps.values()):.3f}%", f"{worst}, {gaps[worst]:.2f}%"
+            rows.append([f"{low} to {high - 1:,}", len(gaps), *figures])
+    print_table(["Customers", "Instances", f"Mean gap at {each:g} s a customer", "Worst"], rows)
+
+
+def threads(scale: float, only: list[str]) -> None:
+    cases = Case("", 30 * scale), Case("", 18 * scale, threads=2), Case("", 18 * scale)
+    columns = {f"{case.seconds:g} s, threads: {case.threads}": case for case in cases}
+    print_mean_gaps(columns, only or FOR_THREADS)
+
+
+PARTS = {"seven": seven, "large": large, "all-x": all_x, "threads": threads}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=f"Of {', '.join(PARTS)}. Default: all.")
+    parser.add_argument("--scale", type=float, default=1.0, help="Multiplies every time limit.")
+    parser.add_argument("--only", nargs="+", default=[], help="Instances in place of a part's own.")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"Unknown part {unknown.pop()!r}. Choose from {', '.join(PARTS)}.")
+    for part in arguments.parts or PARTS:
+        print(f"## {part}\n")
+        PARTS[part](arguments.scale, arguments.only)
