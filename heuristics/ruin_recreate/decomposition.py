@@ -137,6 +137,8 @@ class Decomposition:
         penalty = float(np.median(self._penalties[nodes[1:]]))
         state = new_state(problem, routes, most, penalty, new_stream(visit.seed))
         totals, done = state.totals[0], 0
+        share = (len(nodes) - 1) / annealer.instance.customers
+        rules = annealer.steady_rules(share * annealer.pace.expected_iterations)
         settling = int((1 - SHARE_OF_SETTLING) * visit.iterations)
         for end in (settling, visit.iterations):
             earlier_best = int(totals["best_length"])
@@ -144,7 +146,7 @@ class Decomposition:
                 totals["best_length"] = NO_PLAN
             while done < end and not is_cut_short(self._run):
                 batch = min(ITERATIONS_PER_BATCH, end - done)
-                anneal(problem, state, annealer.rules, visit.temperature, batch)
+                anneal(problem, state, rules, visit.temperature, batch)
                 done += batch
         self._penalties[nodes[1:]] = totals["penalty"]
         met_one = min(earlier_best, totals["best_length"]) < NO_PLAN

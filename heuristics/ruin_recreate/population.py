@@ -13,15 +13,19 @@ from .threads import Annealing, cool_together
 
 SMALLEST_POPULATION = 4
 LARGEST_POPULATION = 40
+MOST_CUSTOMERS_FOR_FULL_SIZE = 180
+"""Without rules, a larger plan gains more from a longer annealing than from more relatives."""
 SHARE_OF_FOUNDERS = 0.35
 CHILDREN_PER_FOUNDER = 6
 ASSEMBLIES = (0.45, 0.7, 0.9)
 """The shares of the budget at which a plan is put together from all routes met."""
 
 
-def population_size(iterations: float, customers: int) -> int:
+def population_size(annealer: Annealer) -> int:
     """Spend a larger budget on more plans and on longer annealings in equal measure."""
-    size = round(iterations**0.5 / max(30, customers))
+    instance = annealer.instance
+    share = 1 if instance.rules else min(1, MOST_CUSTOMERS_FOR_FULL_SIZE / instance.customers)
+    size = round(share * annealer.pace.expected_iterations**0.5 / max(30, instance.customers))
     return min(size, LARGEST_POPULATION) if size >= SMALLEST_POPULATION else 1
 
 

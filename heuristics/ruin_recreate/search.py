@@ -46,8 +46,8 @@ def solve(run: Run, settings: Settings) -> None:
             annealer = _new_annealer(run, instance, settings, with_tolls=False)
             start, opening = _open(annealer)
 
-    pace, (hot, warm) = annealer.pace, _heats(annealer)
-    size = settings.population or population_size(pace.expected_iterations, instance.customers)
+    hot, warm = _heats(annealer)
+    size = settings.population or population_size(annealer)
     if size > 1:
         evolve(annealer, start, opening, size)
     elif opening and _beats_first_plan(instance, run.start, annealer.first_plan):

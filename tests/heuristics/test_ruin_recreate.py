@@ -7,7 +7,7 @@ from routegap.heuristics import ruin_recreate
 from routegap.heuristics.fleet_fitting import fit_to_fleet
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
-from routegap.heuristics.ruin_recreate.plain import distances
+from routegap.heuristics.ruin_recreate.plain import cooling, distances
 from routegap.heuristics.ruin_recreate.plain.annealing import anneal
 from routegap.heuristics.ruin_recreate.plain.plan import read_routes
 from routegap.heuristics.ruin_recreate.plain.problem import prepare
@@ -15,6 +15,7 @@ from routegap.heuristics.ruin_recreate.plain.recombination import completed, rec
 from routegap.heuristics.ruin_recreate.plain.recreate import _cheapest_position
 from routegap.heuristics.ruin_recreate.plain.settings import Settings, rules_of
 from routegap.heuristics.ruin_recreate.plain.state import NO_PLAN, new_state
+from routegap.heuristics.stand_in import StandIn
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
 from support.shared import needs_cvrplib, public_file
@@ -176,6 +177,33 @@ def test_an_interrupt_ends_the_search_with_its_best_plan(population):
     ruin_recreate.solve(run, Settings(population=population))
     assert run.iterations < 40_000
     assert run.best.cost == run.history[-1][1]
+
+
+def test_the_penalty_of_a_long_annealing_moves_only_within_its_range():
+    instance = generate(100, route_length=5)
+    annealer = cooling.PlainAnnealer(
+        Run(instance, Budget(iterations=10**7)), StandIn(instance), Settings(), with_tolls=False
+    )
+    before = annealer.penalty
+    annealer.cool(annealer.first_plan, 0.5, until=0.002)
+    share = annealer.run.iterations / (cooling.LEAST_SHARE * 10**7)
+    assert 0 < abs(np.log(annealer.penalty / before)) <= share * cooling.PENALTY_RANGE
+
+
+def test_a_population_assembles_short_routes_of_different_plans(monkeypatch):
+    monkeypatch.setattr(cooling, "FEWEST_ITERATIONS_POOLED", 0)
+    monkeypatch.setattr(cooling, "FEWEST_POOLED_PER_PAIR", 0)
+    points = [(0, 0), *((side * x, y) for side in (1, -1) for y in (5, -5) for x in (9, 10))]
+    instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=2)
+    run = Run(instance, Budget(iterations=1))
+    annealer = cooling.PlainAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    annealer.keep_routes()
+    for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
+        annealer.cool(plan, 0.1, until=0.0)
+        state = annealer._begin(plan)
+        annealer._pool.add(state.current, *annealer._appraise(state, best=False))
+    annealer.assembled()
+    assert sorted(run.best.routes) == [[1, 2], [3, 4], [5, 6], [7, 8]]
 
 
 def test_a_large_instance_needs_no_matrix_and_improves_on_savings():

@@ -48,7 +48,7 @@ def test_each_route_s_account_agrees_with_the_checker():
         annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
         state = annealer._begin(annealer.completed([list(instance.customer_nodes)], []))
         for iterations in (0, 1, 5, 200):
-            annealer._anneal(state, 3.0, iterations)
+            annealer._anneal(state, 3.0, iterations, share=1.0)
             plan, ledger, totals = state.current, annealer._ledger, state.totals[0]
             accounts = ledger.current[plan.sizes > 0]
             routes = [plan.stops[k, 1 : size + 1].tolist() for k, size in enumerate(plan.sizes)]

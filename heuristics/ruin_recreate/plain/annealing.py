@@ -11,8 +11,6 @@ from .ruin import ruin
 from .settings import Rules
 from .state import State, overload
 
-PENALTY_RATE = 1e-3
-
 
 @compiled
 def anneal(
@@ -93,5 +91,5 @@ def _adapt_penalty(problem: Problem, state: State, rules: Rules) -> None:
     """Nudge the price of overload, so that the wanted share of iterations is within capacity."""
     totals = state.totals[0]
     surplus = (totals.overloaded <= totals.tolerated) - rules.feasible
-    penalty = totals.penalty * (1 - PENALTY_RATE * surplus)
+    penalty = totals.penalty * (1 - rules.penalty_rate * surplus)
     totals.penalty = min(max(penalty, 0.01 * problem.typical_leg / problem.capacity), 2.0**44)

@@ -18,7 +18,7 @@ from .pacing import Pace
 from .plan import Outcome, read_routes
 from .problem import Problem, prepare
 from .recombination import completed
-from .settings import Settings, rules_of
+from .settings import FASTEST_PENALTY_RATE, Rules, Settings, rules_of
 from .state import NO_PLAN, State, new_state
 from .tolls import Tolls, wall_bits
 
@@ -29,6 +29,12 @@ NEIGHBOURS = 64
 FIRST_PENALTY = 10
 """In typical legs, for an overload of one mean demand."""
 END_OF_LENIENCE = 0.6
+PENALTY_RANGE = 25
+"""In one annealing, the logarithm of the penalty can move by about this much."""
+SHORT_ROUTE, LONG_ROUTE = 12, 50
+"""In customers. Above the first, the penalty may move faster. Above the second, strings grow."""
+LEAST_SHARE = 0.2
+"""A shorter annealing inherits its penalty, which moves as if it had this share of the budget."""
 ITERATIONS_TO_MATCH_A_WALL = 500_000
 """A budget in which the penalty, at its own pace, soon grows as large as any wall."""
 NEAR_BEST = 1.01
@@ -41,7 +47,7 @@ COLUMNS_WITHOUT_A_CLOCK = 400
 LONGEST_POOLED = 16
 """Without rules, routes with more customers than this on average seldom fit together anew."""
 FEWEST_ITERATIONS_POOLED = 1_000_000
-FEWEST_POOLED_PER_PAIR = 25
+FEWEST_POOLED_PER_PAIR = 180
 """Iterations for each pair of customers. With fewer, set partitioning does not earn its time."""
 
 
@@ -117,7 +123,8 @@ class Annealer(ABC):
     def _begin(self, routes: Routes) -> State: ...
 
     @abstractmethod
-    def _anneal(self, state: State, heat: float, iterations: int) -> None: ...
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
+        """Run a batch of an annealing that has a share of the budget."""
 
     def cool(
         self, routes: Routes, heat: float, until: float, lenience: float = 0.0
@@ -150,7 +157,7 @@ class Annealer(ABC):
         run = self.run
         iterations = self.pace.batch(share, int(state.current.sizes.max()))
         earlier_best = state.totals[0]["best_length"]
-        self._anneal(state, heat, iterations)
+        self._anneal(state, heat, iterations, share)
         run.iterations = (run.iterations or 0) + iterations
         if self._pool is not None:
             if state.totals[0]["best_length"] < min(earlier_best, NEAR_BEST * self._shortest):
@@ -175,6 +182,9 @@ class PlainAnnealer(Annealer):
         self.instance = instance.bypassed() if with_tolls else instance
         neighbours = nearest_customers(self.instance, NEIGHBOURS)
         self.first_plan = savings_routes(self.instance, neighbours)
+        self._mean_route = instance.customers / len(self.first_plan)
+        string = self.rules.string * max(1, self._mean_route / LONG_ROUTE)
+        self.rules = self.rules._replace(string=string)
         problem, self._tolls = prepare(self.instance, self.first_plan, neighbours), None
         if with_tolls:
             problem = problem._replace(wall_bits=wall_bits(instance.size))
@@ -188,7 +198,7 @@ class PlainAnnealer(Annealer):
         return completed(self.instance, routes, homeless, self.penalty / self.scale)
 
     def keep_routes(self) -> None:
-        short = self.instance.customers <= LONGEST_POOLED * len(self.first_plan)
+        short = self._mean_route <= LONGEST_POOLED
         fewest = max(FEWEST_ITERATIONS_POOLED, FEWEST_POOLED_PER_PAIR * self.instance.customers**2)
         ample = self.pace.expected_iterations >= fewest
         if short and ample and not self.instance.has_walls:
@@ -206,9 +216,20 @@ class PlainAnnealer(Annealer):
         most_routes = self.run.instance.route_range[1]
         return new_state(self.problem, routes, most_routes, self.penalty, self._stream)
 
-    def _anneal(self, state: State, heat: float, iterations: int) -> None:
-        totals = state.totals[0]
-        anneal(self.problem, state, self.rules, heat * self.problem.typical_leg, iterations)
+    def steady_rules(self, iterations: float) -> Rules:
+        """Return rules whose penalty moves slowly enough for an annealing of this length.
+
+        Overload needs time to find spare room. A penalty that leaps sends out one more vehicle
+        instead, and the room that this adds is seldom squeezed out again.
+        """
+        rate = PENALTY_RANGE * max(1, self._mean_route / SHORT_ROUTE) ** 2 / iterations
+        return self.rules._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
+
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
+        totals, rules = state.totals[0], self.rules
+        if not self.instance.has_walls and min(self._shortest, totals["best_length"]) < NO_PLAN:
+            rules = self.steady_rules(max(share, LEAST_SHARE) * self.pace.expected_iterations)
+        anneal(self.problem, state, rules, heat * self.problem.typical_leg, iterations)
         if self._tolls:
             self._tolls.adapt(state)
         elif self.instance.has_walls:

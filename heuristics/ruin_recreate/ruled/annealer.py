@@ -109,7 +109,7 @@ class RuledAnnealer(Annealer):
             chosen = linear_sum_assignment(prices[vehicles].T)[1]
             price_types(*arguments, vehicles[chosen], prices[0])
 
-    def _anneal(self, state: State, heat: float, iterations: int) -> None:
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
         rate = max(PENALTY_RATE, PENALTY_RANGE / self.pace.expected_iterations)
         if self._shortest == state.totals[0]["best_length"] == NO_PLAN:
             rate *= HASTE
@@ -183,10 +183,9 @@ def _problem(instance: StandIn, walls: Bools | None) -> Problem:
 
 def _rules_for(rules: Rules, has_windows: bool) -> Rules:
     """Windows tie a route's stops together, so its strings must be longer and fewer."""
-    rules = rules._replace(near=rules.near * 3 // 2, feasible=rules.feasible**0.5)
     if has_windows:
-        return rules._replace(removed=0.8 * rules.removed, string=2.5 * rules.string)
-    return rules
+        return rules._replace(string=2.5 * rules.string)
+    return rules._replace(removed=1.2 * rules.removed)
 
 
 def _chances(instance: StandIn, settings: Settings) -> Chances:
