@@ -1163,8 +1163,8 @@ def follow(proof: Any, problem: Problem, claim: Fraction | None, work: Work) -> 
             if steps and left is not None:
                 held += sum(part.nbytes for part in left)
             work.limits.hold("memory", (held := held + problem.size) // 10**6)
-            for sign, side in (1, twice + 2), (-1, -twice):
-                row = Row("branch", sign, side, sets, weights=weights)
+            for sign, least in (1, twice + 2), (-1, -twice):
+                row = Row("branch", sign, least, sets, weights=weights)
                 waiting.append((depth + 1, [row], left, held))
     require(not waiting, f"node {len(tree)} is missing, so the tree leaves a case out")
 

@@ -40,10 +40,10 @@ class _Rows(NamedTuple):
     upper: Floats
 
     def only(self, rows: Bools | Ints | slice) -> "_Rows":
-        return _Rows(*(part[rows] for part in self))
+        return _Rows._make(part[rows] for part in self)
 
     def plus(self, more: "_Rows") -> "_Rows":
-        return _Rows(*map(np.concatenate, zip(self, more, strict=True)))
+        return _Rows._make(map(np.concatenate, zip(self, more, strict=True)))
 
 
 class _Node(NamedTuple):
@@ -122,7 +122,8 @@ class _Search:
             stalls = bound - before < LEAST_GAIN * abs(bound)
             if not lp.meets_rows or not len(worst) or (stalls and not whole):
                 break
-            lp.add(_Rows(_crossing(node, sets[worst]), needed[worst], self.most + 0 * worst))
+            most = np.full(len(worst), self.most)
+            lp.add(_Rows(_crossing(node, sets[worst]), needed[worst], most))
             before = bound
         else:
             return None
