@@ -34,6 +34,9 @@ CLOSE_ENOUGH = 0.08
 BOX = 0.1
 ROUNDS_PER_GRAPH = 8
 FRONT_OF_POOL = 3_000
+# Under a list, an LP that costs this many times the cutoff is taken to have no solution.
+HOPELESS = 1.05
+SHARES_OF_WILD_DUALS = (0.01, 0.04, 0.2, 1)
 
 
 class Proven(NamedTuple):
@@ -70,13 +73,24 @@ class ColumnGeneration:
     def prove(self, node: Node, close_enough: float = CLOSE_ENOUGH) -> tuple[Optimum, Proven]:
         """Add routes until the bound is about as good as the LP's value, or closes the node."""
         if self.state.pool is not None:
-            while True:
-                optimum = self._scan_front()
-                priced, proven = self._price_exactly(node, optimum.duals, 0, optimum.value)
-                if node.closed or not self.master.add_routes(priced.tours, optimum.duals):
-                    return optimum, proven
+            return self._prove_by_scanning(node)
         with self._boxed():
             return self._prove_by_labelling(node, close_enough)
+
+    def _prove_by_scanning(self, node: Node) -> tuple[Optimum, Proven]:
+        """An LP without a solution has duals too large for whole numbers, so go only part way."""
+        master, centre = self.master, self.centre.duals
+        while True:
+            optimum = self._scan_front()
+            hopeless = optimum.value > HOPELESS * self.problem.lp_cutoff
+            for share in SHARES_OF_WILD_DUALS if hopeless else (1,):
+                duals = share * optimum.duals + (1 - share) * centre
+                priced, proven = self._price_exactly(node, duals, 0, optimum.value)
+                if node.closed:
+                    return optimum, proven
+            if not master.add_routes(priced.tours, optimum.duals):
+                self.state.centre = KnownDuals.of(optimum.duals, master.rows)
+                return optimum, proven
 
     def _prove_by_labelling(self, node: Node, close_enough: float) -> tuple[Optimum, Proven]:
         best: Proven | None = None
