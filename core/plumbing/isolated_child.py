@@ -1,6 +1,5 @@
 """The child's side of `isolation`: run one method and report back."""
 
-import ctypes
 import json
 import os
 import pickle
@@ -16,6 +15,7 @@ import psutil
 from ..checker import check
 from ..errors import RoutegapError
 from ..run import Run
+from . import c_output
 from .interrupts import stop_on_interrupt
 from .processes import bind_descendants, end_descendants
 
@@ -41,8 +41,8 @@ class ReportingRun(Run):
         return super().should_stop()
 
     def _send(self, kind: str, value: Any) -> None:
-        if kind in ("finished", "failed") and sys.platform != "win32":
-            ctypes.CDLL(None).fflush(None)  # What C code has printed would end with the process.
+        if kind in ("finished", "failed"):
+            c_output.flush()  # What C code has printed would end with the process.
         self.channel.write(json.dumps([kind, value]) + "\n")
         self.channel.flush()
 

@@ -14,6 +14,7 @@ from scipy.sparse import csc_array
 
 from ....core import Instance, Routes
 from ....core.arrays import Bools, Floats, Ints
+from ....core.plumbing.c_output import without_lines_from
 from .plan import Outcome, Plan
 
 COST_OF_BEST, LEAST_GAIN = 1e4, 1e-3
@@ -111,7 +112,8 @@ def _partition(costs: Floats, rows: LinearConstraint, cutoff: float, seconds: fl
     if not len(costs):
         return nothing
     limits = {"time_limit": seconds, "node_limit": MOST_NODES, "objective_bound": cutoff}
-    with warnings.catch_warnings():  # SciPy says that it passes the cutoff on to HiGHS.
+    # SciPy says that it passes the cutoff on, and its HiGHS has a stray line that would spoil JSON.
+    with warnings.catch_warnings(), without_lines_from(b"HighsMipSolverData::"):
         warnings.filterwarnings("ignore", "Unrecognized options")
         found = milp(costs, integrality=1, bounds=Bounds(0, 1), constraints=rows, options=limits)
     return nothing if found.x is None or found.fun >= cutoff else found.x > 0.5
