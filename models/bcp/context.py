@@ -23,7 +23,7 @@ class Context:
         """By set and types, what branching on it was lately found to gain on each side."""
         self.first_labels = 0
         """How many the first exact pricing took, before any rank-1 cut."""
-        self.seconds_diving = 0.0
+        self.dives, self.seconds_diving = 0, 0.0
         self.rng = np.random.default_rng(0)
         self._own = threading.local()
 

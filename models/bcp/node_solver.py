@@ -68,10 +68,10 @@ class NodeSolver:
 
     def _dive_if_due(self) -> None:
         context, run = self.context, self.problem.run
-        if self.diving or self.node.closed or self.problem.size <= EASY + 1:
-            return
         # No clock may steer a run that must be repeatable.
-        if run.budget.iterations is None and context.seconds_diving < DIVING * run.elapsed:
+        if self.diving or self.problem.size <= EASY + 1 or run.budget.iterations is not None:
+            return
+        while not self.node.closed and context.seconds_diving < DIVING * run.elapsed:
             began, before = run.elapsed, self.problem.cutoff
             dive(context, self.state, lambda node: NodeSolver(context, node, diving=True).solve())
             context.seconds_diving += (run.elapsed - began) * (self.problem.cutoff == before)
