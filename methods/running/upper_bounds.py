@@ -14,6 +14,8 @@ SHARE_OF_LIMIT_AT_FIRST = 0.15
 FIRST_ITERATIONS = 20
 """For each pair of customers."""
 MOST_ITERATIONS = 3_000_000
+MOST_FOR_ONE_ANNEALING = 45
+"""On so few customers, a population's many short annealings would spend their time in Python."""
 # A search from an LP's routes is short, and too cool to melt them.
 ITERATIONS_PER_CUSTOMER = 200
 HEATS = (0.2, 0.5)
@@ -89,6 +91,8 @@ class UpperBounds:
 
     def _search(self, budget: Budget, start: Routes | None = None) -> None:
         run, settings = self.run, HEURISTIC.settings_type()
+        if not self._searches and run.instance.customers <= MOST_FOR_ONE_ANNEALING:
+            settings = replace(settings, population=1)
         if start:
             settings = replace(settings, hot=HEATS[self._searches % 2], lenience=0.0)
         errand = _Errand(
