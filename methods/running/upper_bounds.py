@@ -10,6 +10,7 @@ HEURISTIC = METHODS["ruin-recreate"]
 SHARE_OF_TIME = 0.15
 # Below this gap to the bound, a better plan is ever less likely, and the share falls to the second.
 WIDE_GAP, LEAST_SHARE = 0.008, 0.05
+SECONDS_AT_FULL_SHARE = 5
 SHARE_OF_LIMIT_AT_FIRST = 0.15
 FIRST_ITERATIONS = 20
 """For each pair of customers."""
@@ -71,7 +72,7 @@ class UpperBounds:
 
     def _owed(self) -> float:
         run, share, now = self.run, SHARE_OF_TIME, self.run.elapsed
-        if run.best is not None and run.lower_bound:
+        if run.best is not None and run.lower_bound and now > SECONDS_AT_FULL_SHARE:
             gap = run.best.cost / run.lower_bound - 1
             share = max(LEAST_SHARE, share * min(1, gap / WIDE_GAP))
         self._seconds_earned += share * (now - self._earned_until)

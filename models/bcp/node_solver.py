@@ -42,8 +42,8 @@ LARGER_FROM = 2
 CANDIDATES_AT_ROOT = 10
 CANDIDATES = 4
 FINALISTS = 3
-# Dives that find nothing may take this share of the time.
-DIVING = 0.1
+# Dives that find nothing may take this share of the time. A proof of a few seconds needs none.
+DIVING, FIRST_DIVE = 0.1, 2.5
 
 
 class NodeSolver:
@@ -71,7 +71,7 @@ class NodeSolver:
         # No clock may steer a run that must be repeatable.
         if self.diving or self.problem.size <= EASY + 1 or run.budget.iterations is not None:
             return
-        while not self.node.closed and context.seconds_diving < DIVING * run.elapsed:
+        while not self.node.closed and context.seconds_diving < DIVING * (run.elapsed - FIRST_DIVE):
             began, before = run.elapsed, self.problem.cutoff
             dive(context, self.state, lambda node: NodeSolver(context, node, diving=True).solve())
             context.seconds_diving += (run.elapsed - began) * (self.problem.cutoff == before)

@@ -81,6 +81,7 @@ def test_a_dive_leaves_its_node_as_it_was(monkeypatch):
     unchanged = []
     monkeypatch.setattr(diving, "EASY", 4)
     monkeypatch.setattr(node_solver, "EASY", 4)
+    monkeypatch.setattr(node_solver, "FIRST_DIVE", 0)
     monkeypatch.setattr(node_solver, "dive", watched)
     for seed in range(12):
         instance = ruled_instance(seed, 6, fleets=True)
