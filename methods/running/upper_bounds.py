@@ -20,6 +20,8 @@ MOST_FOR_ONE_ANNEALING = 45
 # A search from an LP's routes is short, and too cool to melt them.
 ITERATIONS_PER_CUSTOMER = 200
 HEATS = (0.2, 0.5)
+LONGER_WHILE_IDLE = 4
+"""Each search begins in Python, whose lock holds up the threads that are proving."""
 
 
 @dataclass
@@ -63,6 +65,7 @@ class UpperBounds:
             owed = self._owed()
             if (owed > 0 or idle) and (routes := draw_routes()):
                 iterations = ITERATIONS_PER_CUSTOMER * run.instance.customers
+                iterations *= LONGER_WHILE_IDLE if idle else 1
                 self._search(Budget(iterations=iterations), self._completed(routes))
             elif max(0.2, 1.3 * self._last_seconds) < owed < run.remaining:
                 self._last_seconds = owed

@@ -15,6 +15,7 @@ class Crew:
 
     def __init__(self, threads: int) -> None:
         self.threads, self.idle, self.dismissed = threads, 0, False
+        """The idle threads are those without a node, though one may be seeking a plan."""
         self.news = threading.Condition()
         self._leader = threading.get_ident()
         self._parts: deque[tuple[Future[Any], Callable[[Any], Any], Any]] = deque()

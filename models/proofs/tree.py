@@ -115,9 +115,10 @@ class Tree:
                     return self._take()
                 crew.idle += 1
                 crew.rest()
-                crew.idle -= 1
             if not crew.help() and not self._waiting:
                 self.problem.seek_better_plan(idle=True)
+            with crew.news:
+                crew.idle -= 1
 
     def _take(self) -> Node:
         """While there is no plan under the ceiling, go depth first to find one."""
