@@ -25,7 +25,8 @@ def nearest_customers(instance: Instance, count: int) -> Neighbours:
         return np.empty((instance.size, 0), dtype=np.int32)
     if instance.explicit or instance.size <= MOST_NODES_WITHOUT_TREE:
         return _from_matrix(instance.distances, instance.depots, count)
-    return _from_tree(instance, count)
+    power = _MINKOWSKI_POWERS.get(instance.metric, 2)
+    return nearest_points(straight_line_points(instance), instance.depots, count, power)
 
 
 def warm_up() -> None:
@@ -66,14 +67,12 @@ def _from_matrix(distances: Floats, depots: int, count: int) -> Neighbours:
     return neighbours
 
 
-def _from_tree(instance: Instance, count: int) -> Neighbours:
+def nearest_points(points: Floats, depots: int, count: int, power: float = 2) -> Neighbours:
+    """The same for points, of which the first are depots, by a k-d tree."""
     from scipy.spatial import KDTree
 
-    points = straight_line_points(instance)
-    power = _MINKOWSKI_POWERS.get(instance.metric, 2)
-    depots = instance.depots
     found = KDTree(points[depots:]).query(points, k=count + 1, p=power)[1] + depots
     # A customer finds itself, though not always first, nor at all, where many share a place.
-    unwanted = found == np.arange(instance.size)[:, None]
+    unwanted = found == np.arange(len(points))[:, None]
     unwanted[~unwanted.any(axis=1), -1] = True
-    return found[~unwanted].reshape(instance.size, count).astype(np.int32)
+    return found[~unwanted].reshape(len(points), count).astype(np.int32)

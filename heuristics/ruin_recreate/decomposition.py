@@ -18,6 +18,7 @@ from .plain.annealing import anneal
 from .plain.cooling import PlainAnnealer
 from .plain.groups import part_of, split
 from .plain.plan import Outcome, read_routes
+from .plain.spokes import Squeezed
 from .plain.state import NO_PLAN, new_state
 from .threads import is_cut_short, side_by_side
 
@@ -29,6 +30,8 @@ ROUTES_IN_GROUP = 8
 ROUNDS = 40
 FEWEST_PER_VISIT, MOST_PER_VISIT = 10, 100
 """Iterations for each customer, in one round."""
+FEWEST_TO_MELT = 100
+"""With fewer for each customer in all, slender routes would keep their zigzags."""
 SHARE_OF_SETTLING = 0.2
 """A visit hands back the best plan of this last part. An earlier one would undo the annealing."""
 ITERATIONS_PER_BATCH = 2_000
@@ -36,6 +39,10 @@ LAST_CALL = 0.85
 """A plan that is still overloaded by then is finished as a whole."""
 HOTTER, WARMER_END = 1.5, 1.2
 """Factors on the first and the last temperature."""
+ROUND_ROUTE = 12
+"""A good route with k times so many customers is about k times as long as it is wide."""
+HEAT_OF_LONG_ROUTES = 0.75
+"""The first temperature grows with this power of k."""
 
 
 class Visit(NamedTuple):
@@ -75,6 +82,18 @@ class Decomposition:
         self._penalties = np.full(annealer.instance.size, annealer.penalty)
         """For each customer, the price of overload at which its last group ended."""
         self._spacings = _spacings(annealer)
+        large = annealer.instance.customers >= FEWEST_CUSTOMERS
+        self._slenderness = max(1, annealer.mean_route / ROUND_ROUTE) if large else 1
+        self._map = Squeezed(annealer.instance, self._slenderness)
+
+    def melt(self, routes: Routes, heat: float) -> None:
+        """As `cool`, for a plan that need not be kept."""
+        if self._slenderness > 1 and self._annealer.pace.expected_iterations > (
+            FEWEST_TO_MELT * self._annealer.instance.customers
+        ):
+            routes = self._annealer.completed(self._map.slender_routes(), [])
+            heat *= self._slenderness**HEAT_OF_LONG_ROUTES
+        self.cool(routes, heat)
 
     def cool(self, routes: Routes, heat: float) -> None:
         """Anneal for the rest of the budget, and hand in each new best plan."""
@@ -94,7 +113,7 @@ class Decomposition:
 
     def _plan_round(self, routes: Routes, heat: float, done: float) -> list[Visit]:
         annealer, run, rng = self._annealer, self._run, self._rng
-        groups = split(annealer.instance, routes, group_count(routes, run.threads), rng)
+        groups = split(self._map, routes, group_count(routes, run.threads), rng)
         groups = [groups[index] for index in rng.permutation(len(groups))]
         sizes = [sum(map(len, group)) for group in groups]
         iterations = annealer.pace.expected_iterations / ROUNDS

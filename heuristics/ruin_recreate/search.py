@@ -51,21 +51,22 @@ def solve(run: Run, settings: Settings) -> None:
     if size > 1:
         evolve(annealer, start, opening, size)
     elif opening and _beats_first_plan(instance, run.start, annealer.first_plan):
-        _finish(annealer, opening.routes, warm, 0.0)
+        _finish(annealer, opening.routes, warm, melting=False)
     elif not run.should_stop():
-        _finish(annealer, opening.routes if opening else start, hot, settings.lenience)
+        _finish(annealer, opening.routes if opening else start, hot, melting=True)
     if run.best is None:
         run.message = no_plan_met(run.instance)
 
 
-def _finish(annealer: Annealer, routes: Routes, heat: float, lenience: float) -> None:
+def _finish(annealer: Annealer, routes: Routes, heat: float, *, melting: bool) -> None:
     """Spend the rest of the budget on one annealing, group by group if the plan is large."""
     run = annealer.run
     divisible = run.best is not None and not annealer.instance.has_walls
     if isinstance(annealer, PlainAnnealer) and divisible and is_worth_dividing(routes, run.threads):
-        Decomposition(annealer).cool(routes, heat)
+        groups = Decomposition(annealer)
+        (groups.melt if melting else groups.cool)(routes, heat)
     else:
-        annealer.cool(routes, heat, 1.0, lenience)
+        annealer.cool(routes, heat, 1.0, annealer.settings.lenience * melting)
 
 
 def _new_annealer(run: Run, instance: StandIn, settings: Settings, with_tolls: bool) -> Annealer:

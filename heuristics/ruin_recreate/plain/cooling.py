@@ -182,8 +182,8 @@ class PlainAnnealer(Annealer):
         self.instance = instance.bypassed() if with_tolls else instance
         neighbours = nearest_customers(self.instance, NEIGHBOURS)
         self.first_plan = savings_routes(self.instance, neighbours)
-        self._mean_route = instance.customers / len(self.first_plan)
-        string = self.rules.string * max(1, self._mean_route / LONG_ROUTE)
+        self.mean_route = instance.customers / len(self.first_plan)
+        string = self.rules.string * max(1, self.mean_route / LONG_ROUTE)
         self.rules = self.rules._replace(string=string)
         problem, self._tolls = prepare(self.instance, self.first_plan, neighbours), None
         if with_tolls:
@@ -198,7 +198,7 @@ class PlainAnnealer(Annealer):
         return completed(self.instance, routes, homeless, self.penalty / self.scale)
 
     def keep_routes(self) -> None:
-        short = self._mean_route <= LONGEST_POOLED
+        short = self.mean_route <= LONGEST_POOLED
         fewest = max(FEWEST_ITERATIONS_POOLED, FEWEST_POOLED_PER_PAIR * self.instance.customers**2)
         ample = self.pace.expected_iterations >= fewest
         if short and ample and not self.instance.has_walls:
@@ -222,7 +222,7 @@ class PlainAnnealer(Annealer):
         Overload needs time to find spare room. A penalty that leaps sends out one more vehicle
         instead, and the room that this adds is seldom squeezed out again.
         """
-        rate = PENALTY_RANGE * max(1, self._mean_route / SHORT_ROUTE) ** 2 / iterations
+        rate = PENALTY_RANGE * max(1, self.mean_route / SHORT_ROUTE) ** 2 / iterations
         return self.rules._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
 
     def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
