@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..core import Routes
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Ints
 
 
 def flow_of(routes: Routes, size: int) -> Floats:
@@ -35,3 +35,19 @@ def tours_of(flow: Floats, directed: bool) -> tuple[Routes, Routes]:
     while left[0].max() > 0:
         routes.append(walk(0))
     return routes, [[node, *walk(node)] for node in range(1, len(left)) if left[node].max() > 0]
+
+
+def growth_orders(links: Floats, firsts: Ints, appeal: Floats) -> Ints:
+    """Grow a set from each of ``firsts``, and return its customers in the order of their joining.
+
+    The next is the one with the most ``links`` to the set, plus its ``appeal`` to that set.
+    """
+    appeal, newest, sets = appeal.copy(), firsts, np.arange(len(firsts))
+    appeal[:, 0] = -np.inf
+    orders = np.empty((len(firsts), len(links) - 1), dtype=np.int64)
+    for place in range(orders.shape[1]):
+        orders[:, place] = newest
+        appeal += links[newest]
+        appeal[sets, newest] = -np.inf
+        newest = appeal.argmax(axis=1)
+    return orders

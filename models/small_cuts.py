@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core import Run, check, proof
 from ..core.arrays import Bools, Floats, Ints
-from .arc_flows import tours_of
+from .arc_flows import growth_orders, tours_of
 from .highs import ModelStatus, new_highs
 from .simple_bounds import simple_bound
 
@@ -160,17 +160,9 @@ class _Search:
         """Grow sets from each customer along the flow. Return them with the flow across each."""
         size, units, flow = self.instance.size, self.instance.load_units, self._flow(node, x)
         flow += flow.T
-        newest = np.tile(np.arange(1, size, dtype=np.int64), len(PULLS_OF_DEMAND))
-        pulls = np.repeat(PULLS_OF_DEMAND, size - 1)
-        appeal, walks = np.outer(pulls, units.demands / units.capacity), np.arange(len(newest))
-        appeal[:, 0] = -np.inf
-        masks = [np.zeros_like(newest)]
-        for _ in range(size - 1):
-            masks.append(masks[-1] | 1 << newest)
-            appeal += flow[newest]
-            appeal[walks, newest] = -np.inf
-            newest = appeal.argmax(axis=1)
-        found = np.concatenate(masks)
+        firsts = np.tile(np.arange(1, size), len(PULLS_OF_DEMAND))
+        appeal = np.outer(np.repeat(PULLS_OF_DEMAND, size - 1), units.demands / units.capacity)
+        found = np.append(0, (1 << growth_orders(flow, firsts, appeal)).cumsum(axis=1))
         found = np.unique(np.append(found, found ^ (2**size - 2)))[1:]
         sets = (found[:, None] >> np.arange(size) & 1).astype(bool)
         return sets, np.einsum("ij,ij->i", sets.astype(float) @ flow, ~sets)

@@ -4,11 +4,12 @@ A plain capacity cut must take every vehicle for the largest. Here each type has
 vehicles that enter a set weigh at least as much as the lightest mix that could carry its demand.
 """
 
-from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from ...core.arrays import Floats, Ints
+from ..arc_flows import growth_orders
 from ..proofs import Mixed, Problem
 from ..proofs.rows import carried_by_weight
 from .master.program import Optimum
@@ -24,7 +25,7 @@ def violated_mixed(
     problem: Problem, optimum: Optimum, limit: int, rng: np.random.Generator
 ) -> list[Mixed]:
     """Return the deepest cuts, at most one from each growing set."""
-    if not (families := _weightings(problem.capacities)):
+    if not (families := _weightings(tuple(problem.capacities))):
         return []
     joined, entries = _grown_sets(problem, optimum, rng)
     loads = problem.demands[joined].cumsum(axis=1)
@@ -44,7 +45,8 @@ def violated_mixed(
     return list(cuts.values())
 
 
-def _weightings(capacities: Sequence[int]) -> list[tuple[int, ...]]:
+@lru_cache
+def _weightings(capacities: tuple[int, ...]) -> list[tuple[int, ...]]:
     """Round the capacities to a few coarse units."""
     sizes = np.maximum(capacities, 1)
     units = [*(sizes.max() / np.arange(2, HEAVIEST + 1)), *sizes, *(sizes / 2)]
@@ -64,18 +66,12 @@ def _grown_sets(
     np.add.at(flows, (*arcs_of(optimum.tours), optimum.tours[:, :1]), optimum.amounts[:, None])
     arrivals, flows = flows.sum(axis=0), flows + flows.transpose(1, 0, 2)
     starts = rng.permutation(len(PULLS_OF_DEMAND) * (size - 1))[:SETS_GROWN]
-    pulls, added = np.divmod(starts, size - 1)
-    added, lines = added + 1, np.arange(len(starts))
+    pulls, firsts = np.divmod(starts, size - 1)
     appeal = np.outer(np.take(PULLS_OF_DEMAND, pulls), problem.demands / problem.capacity)
-    appeal += 1e-3 * rng.random(appeal.shape)
-    appeal[:, 0] = -np.inf
-    total, links = flows.sum(axis=2), np.zeros((len(starts), size, kinds))
-    joined = np.empty((len(starts), size - 1), dtype=np.int64)
+    joined = growth_orders(flows.sum(axis=2), firsts + 1, appeal + 1e-3 * rng.random(appeal.shape))
+    links, lines = np.zeros((len(starts), size, kinds)), np.arange(len(starts))
     changes = np.empty((*joined.shape, kinds))
-    for place in range(size - 1):
-        joined[:, place], changes[:, place] = added, arrivals[added] - links[lines, added]
+    for place, added in enumerate(joined.T):
+        changes[:, place] = arrivals[added] - links[lines, added]
         links += flows[added]
-        appeal += total[added]
-        appeal[lines, added] = -np.inf
-        added = appeal.argmax(axis=1)
     return joined, changes.cumsum(axis=1)
