@@ -14,8 +14,8 @@ import numpy as np
 from ...core import Routes
 from ...core.arrays import Floats
 from ..random_stream import new_stream
+from .plain.annealer import PlainAnnealer
 from .plain.annealing import anneal
-from .plain.cooling import PlainAnnealer
 from .plain.groups import part_of, split
 from .plain.plan import Outcome, read_routes
 from .plain.spokes import Squeezed

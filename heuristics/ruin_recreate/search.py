@@ -8,7 +8,8 @@ from ...core.rules import ROUTE_RULES, Rule
 from ..fleet_fitting import fit_to_fleet
 from ..stand_in import StandIn, no_plan_met
 from .decomposition import Decomposition, is_worth_dividing
-from .plain.cooling import Annealer, PlainAnnealer
+from .plain.annealer import PlainAnnealer
+from .plain.cooling import Annealer
 from .plain.plan import Outcome
 from .plain.settings import Settings
 from .population import evolve, population_size

@@ -14,6 +14,8 @@ from routegap.heuristics.ruin_recreate.plain import distances
 from routegap.heuristics.ruin_recreate.plain.groups import part_of, split
 from routegap.heuristics.ruin_recreate.plain.problem import prepare
 from routegap.heuristics.ruin_recreate.plain.settings import Settings
+from routegap.heuristics.ruin_recreate.plain.spokes import Squeezed
+from routegap.heuristics.stand_in import StandIn
 from support.awkward import awkward_instance
 
 
@@ -103,6 +105,41 @@ def test_an_interrupt_ends_every_thread_and_keeps_the_best_plan(customers, popul
     assert run.iterations < 10**7
     assert run.best.cost == run.history[-1][1]
     assert threading.active_count() == before
+
+
+def test_a_squeezed_map_shortens_only_steps_towards_the_depot():
+    points = [(0, 0), (0, 30), (0, 50), (30, 40)]
+    instance = Instance(coordinates=points, demands=[0, 1, 1, 1], capacity=3, rounding="none")
+    squeezed = Squeezed(StandIn(instance), 5)
+    assert squeezed.between([0, 1, 2], [1, 2, 3]) == pytest.approx([6, 4, 1000**0.5])
+
+
+@pytest.mark.parametrize("as_matrix", [False, True])
+def test_routes_made_on_a_squeezed_map_are_longer_and_narrower(as_matrix):
+    points = np.r_[[[0, 0], [0, 0]], np.random.default_rng(0).uniform(100, 200, (600, 2))]
+    instance = Instance(coordinates=points, demands=[0] + [1] * 601, capacity=30, rounding="none")
+    if as_matrix:
+        instance = Instance(distances=instance.distances, demands=instance.demands, capacity=30)
+
+    def depth(squeeze):
+        routes = Squeezed(StandIn(instance), squeeze).slender_routes()
+        assert check(instance, routes).feasible
+        return np.median([np.ptp(instance.distances[0, route]) for route in routes])
+
+    assert depth(5) > 1.5 * depth(1)
+
+
+@pytest.mark.usefixtures("small_groups")
+def test_a_slender_start_keeps_every_fleet_rule(monkeypatch):
+    monkeypatch.setattr(decomposition, "ROUND_ROUTE", 1)
+    monkeypatch.setattr(decomposition, "FEWEST_TO_MELT", 0)
+    made, slender_routes = [], Squeezed.slender_routes
+    monkeypatch.setattr(Squeezed, "slender_routes", lambda it: made.append(1) or slender_routes(it))
+    for seed in range(16):
+        instance = awkward_instance(seed, 40)
+        result = solve(instance, iterations=2001)
+        assert result.status == "infeasible" or check(instance, result.routes).feasible
+    assert len(made) > 4
 
 
 def test_threads_are_checked_and_go_only_to_methods_that_use_them():

@@ -7,7 +7,8 @@ from routegap.heuristics import ruin_recreate
 from routegap.heuristics.fleet_fitting import fit_to_fleet
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
-from routegap.heuristics.ruin_recreate.plain import cooling, distances
+from routegap.heuristics.ruin_recreate.plain import annealer as plain_annealer
+from routegap.heuristics.ruin_recreate.plain import distances
 from routegap.heuristics.ruin_recreate.plain.annealing import anneal
 from routegap.heuristics.ruin_recreate.plain.plan import read_routes
 from routegap.heuristics.ruin_recreate.plain.problem import prepare
@@ -181,22 +182,22 @@ def test_an_interrupt_ends_the_search_with_its_best_plan(population):
 
 def test_the_penalty_of_a_long_annealing_moves_only_within_its_range():
     instance = generate(100, route_length=5)
-    annealer = cooling.PlainAnnealer(
+    annealer = plain_annealer.PlainAnnealer(
         Run(instance, Budget(iterations=10**7)), StandIn(instance), Settings(), with_tolls=False
     )
     before = annealer.penalty
     annealer.cool(annealer.first_plan, 0.5, until=0.002)
-    share = annealer.run.iterations / (cooling.LEAST_SHARE * 10**7)
-    assert 0 < abs(np.log(annealer.penalty / before)) <= share * cooling.PENALTY_RANGE
+    share = annealer.run.iterations / (plain_annealer.LEAST_SHARE * 10**7)
+    assert 0 < abs(np.log(annealer.penalty / before)) <= share * plain_annealer.PENALTY_RANGE
 
 
 def test_a_population_assembles_short_routes_of_different_plans(monkeypatch):
-    monkeypatch.setattr(cooling, "FEWEST_ITERATIONS_POOLED", 0)
-    monkeypatch.setattr(cooling, "FEWEST_POOLED_PER_PAIR", 0)
+    monkeypatch.setattr(plain_annealer, "FEWEST_ITERATIONS_POOLED", 0)
+    monkeypatch.setattr(plain_annealer, "FEWEST_POOLED_PER_PAIR", 0)
     points = [(0, 0), *((side * x, y) for side in (1, -1) for y in (5, -5) for x in (9, 10))]
     instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=2)
     run = Run(instance, Budget(iterations=1))
-    annealer = cooling.PlainAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    annealer = plain_annealer.PlainAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
     annealer.keep_routes()
     for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
         annealer.cool(plan, 0.1, until=0.0)
