@@ -4,6 +4,7 @@ import os
 import random
 import subprocess
 import sys
+from functools import cache
 from statistics import geometric_mean, mean, median
 
 from proof_runs import (
@@ -78,19 +79,31 @@ def classic() -> None:
         print(f"{ours:.1f} s against the baseline's {theirs:.1f} s: {ours / theirs:.2f}\n")
 
 
+@cache
+def shared_runs(part: str) -> list[tuple[Task, Record]]:
+    """Parts share these runs."""
+    tasks = {
+        "hundred": [Task(source, 60, certify=True) for source in generated()[::-1]],
+        "harder": [Task(name, 120, certify=True) for name in names_in("FM") + names_in("X", 150)],
+    }[part]
+    return list(zip(tasks, in_parallel(attempt, tasks), strict=True))
+
+
 def hundred() -> None:
-    print_each(
-        in_parallel(attempt, [Task(source, 60, certify=True) for source in generated()[::-1]])
-    )
+    print_each([record for _, record in shared_runs("hundred")])
 
 
 def harder() -> None:
-    names = names_in("FM") + names_in("X", 150)
-    print_each(in_parallel(attempt, [Task(name, 120, certify=True) for name in names]))
+    print_each([record for _, record in shared_runs("harder")])
 
 
 def x200() -> None:
-    print_each(in_parallel(attempt, [Task(name, 300) for name in names_in("X", 200)]))
+    """A proof of the part `harder` is not made again."""
+    names, earlier = names_in("X", 200), shared_runs("harder")
+    found = {task.source: record for task, record in earlier if record["status"] == "optimal"}
+    others = [name for name in names if name not in found]
+    found |= zip(others, in_parallel(attempt, [Task(name, 300) for name in others]), strict=True)
+    print_each([found[name] for name in names])
 
 
 def large() -> None:
@@ -109,10 +122,11 @@ def large() -> None:
 
 
 def threads() -> None:
-    """On the instances named in ROUTEGAP_THREADED: those of the other parts that take over 10 s."""
-    names = os.environ.get("ROUTEGAP_THREADED", "M-n151-k12").split()
-    ones = in_parallel(attempt, [Task(name, 120) for name in names])
-    twos = in_parallel(attempt, [Task(name, 120, threads=2) for name in names], jobs=1)
+    """On each proof of the parts `hundred` and `harder` that took over 10 s."""
+    runs = shared_runs("hundred") + shared_runs("harder")
+    slow = [(task, one) for task, one in runs if one["status"] == "optimal" and one["seconds"] > 10]
+    names, ones = zip(*((one["instance"], one) for _, one in slow), strict=True)
+    twos = in_parallel(attempt, [task._replace(threads=2) for task, _ in slow], jobs=1)
     ratios = [one["seconds"] / two["seconds"] for one, two in zip(ones, twos, strict=True)]
     columns = names, map(outcome, ones), map(outcome, twos), (f"{ratio:.2f}" for ratio in ratios)
     print_table(["Instance", "One thread", "Two", "Ratio"], zip(*columns, strict=True))

@@ -4,7 +4,7 @@
 
 Run it on a quiet machine with two cores, with ROUTEGAP_DATA pointing at CVRPLIB's sets X and XXL.
 Each run has a fresh process, and two go side by side unless they have two threads. The parts take
-about 11, 12, 22 and 10 minutes. ROUTEGAP_BASELINE may name the Python of another routegap, which
+about 11, 12, 22 and 7 minutes. ROUTEGAP_BASELINE may name the Python of another routegap, which
 `seven` then runs as well.
 """
 
@@ -138,7 +138,7 @@ def all_x(scale: float, only: list[str]) -> None:
 
 
 def threads(scale: float, only: list[str]) -> None:
-    cases = Case("", 30 * scale), Case("", 18 * scale, threads=2), Case("", 18 * scale)
+    cases = Case("", 30 * scale), Case("", 18 * scale, threads=2)
     columns = {f"{case.seconds:g} s, threads: {case.threads}": case for case in cases}
     print_mean_gaps(columns, only or FOR_THREADS)
 
