@@ -25,6 +25,7 @@ from .vehicles import VehicleType, fold
 NodeId = int | str
 
 MOST_NODES_FOR_OPEN_ROUTES = 10_000
+Measure = Callable[[ArrayLike, ArrayLike], Floats]
 
 
 class Instance:
@@ -277,31 +278,34 @@ class Instance:
         assert self.timing is not None
         timing, latest_opening = self.timing, self.timing.opens.max()
         limits = np.append(timing.closes, latest_opening + self.of_each_type("max_duration"))
-        reach = latest_opening + timing.service.sum() + self._longest_route(self.travel_times)
+        given = self._given_legs(self.travel_times)
+        longest = self._longest_route(self.travel_times, given)
+        reach = latest_opening + timing.service.sum() + longest
         legs = self.travel_times(0, np.arange(self.size))
         samples = np.append(legs, timing.service)
         stated = timing.opens, timing.closes, self.of_each_type("max_duration")
-        others = np.concatenate([*stated, self._given_legs(self.travel_times)])
+        others = np.concatenate([*stated, given])
         return ticks_for(limits, latest_opening + reach, samples, others, "times", latest_opening)
 
     @cached_property
     def length_ticks(self) -> Ticks:
         """The whole unit of distance, which decides what is too far."""
         limits, legs = self.of_each_type("max_distance"), self.between(0, np.arange(self.size))
-        reach, others = self._longest_route(self.between), self._given_legs(self.between)
-        return ticks_for(limits, reach, legs, np.append(others, limits), "limits on distance")
+        given = self._given_legs(self.between)
+        reach = self._longest_route(self.between, given)
+        return ticks_for(limits, reach, legs, np.append(given, limits), "limits on distance")
 
-    def _given_legs(self, measure: Callable[[ArrayLike, ArrayLike], Floats]) -> Floats:
+    def _given_legs(self, measure: Measure) -> Floats:
         """Return all legs if a matrix was given, as those from node 0 then say nothing of them."""
         given = self.explicit or (self.timing and self.timing.durations is not None)
         nodes = np.arange(self.size if given else 0)
         return measure(nodes[:, None], nodes).ravel()
 
-    def _longest_route(self, measure: Callable[[ArrayLike, ArrayLike], Floats]) -> float:
+    def _longest_route(self, measure: Measure, given: Floats) -> float:
         """Return a sum that no route's legs exceed, without a matrix where none was given."""
         nodes = np.arange(self.size)
-        if len(legs := self._given_legs(measure)):
-            legs = legs.reshape(self.size, self.size)
+        if len(given):
+            legs = given.reshape(self.size, self.size)
             return 1.01 * float(np.where(legs < np.inf, legs, 0).max(axis=1).sum())
         # No road is much longer than the way through node 0, but rounding can add to it.
         pace = 60 / self.timing.speed if self.timing and self.timing.speed else 1

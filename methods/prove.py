@@ -103,7 +103,7 @@ def threads_for(method: Method, asked: int | None) -> int:
         asked = default_threads()
     if not isinstance(asked, Integral) or not 1 <= asked <= MOST_THREADS:
         raise InputError(f"Threads must be a whole number from 1 to {MOST_THREADS}, not {asked!r}.")
-    return int(asked) if method.name in (*TREE_SEARCHES, "ruin-recreate") else 1
+    return int(asked) if method.threaded else 1
 
 
 def _certificate_path(method: Method, certificate: str | os.PathLike[str]) -> Path:

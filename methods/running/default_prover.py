@@ -1,12 +1,13 @@
 """What ``prove`` runs when no method is named: ``bcp``, or ``cuts`` where that suits better."""
 
-from ...core import Instance, Run, Status
-from ...core.plumbing.precompiling import Part
+from ...core import Run, Status
 from ...core.settings import NoSettings
 from ...models import bcp
 from ...models import branch_and_cut as cuts
-from ...models.bcp import Settings
+from ...models.bcp import Settings, warm_up_parts
 from ...models.proofs import Node, OutOfBudget, search
+
+__all__ = ["Settings", "solve", "warm_up_parts"]
 
 # With this many customers to a route, pricing is slow, and capacity cuts alone may be strong.
 LONG_ROUTES = 11
@@ -16,10 +17,6 @@ MOST_CUSTOMERS_FOR_TRIAL = 200
 WIDEST_ROOT_GAP = 0.028
 # Pairs of a number of nodes, and the share of the root's gap that they must have closed.
 MILESTONES = ((20, 0.25), (63, 0.42), (250, 0.58), (1_000, 0.72), (3_000, 0.84))
-
-
-def warm_up_parts(instance: Instance) -> list[Part]:
-    return bcp.warm_up_parts(instance)
 
 
 def solve(run: Run, settings: Settings) -> None:

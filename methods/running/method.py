@@ -34,6 +34,8 @@ class Method:
     takes_start: bool = True
     needs_budget: bool = True
     """Whether it could run for hours if it were given no limit."""
+    threaded: bool = False
+    """Whether it can use more than one thread."""
     requires: str | None = None
     """A package of the ``peers`` extra. Such a method runs in a process of its own."""
     honours: frozenset[Rule] = frozenset()
