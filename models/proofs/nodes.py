@@ -32,6 +32,7 @@ class Duals(NamedTuple):
     @staticmethod
     def of(problem: Problem, visits: Floats, rows: Sequence[Row], weights: Floats) -> "Duals":
         """Round an LP's duals, and scale them down if sums of them could overflow."""
+        weights = np.nan_to_num(weights, posinf=0, neginf=0)  # They would hide the true size.
         heaviest = max((max(row.weights) for row in rows if isinstance(row, Mixed)), default=1)
         size = 8 * heaviest * np.abs(weights).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS
         whole, prizes = problem.whole(weights / max(1, size)), problem.whole(visits / max(1, size))
