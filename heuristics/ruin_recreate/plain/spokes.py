@@ -13,12 +13,11 @@ from ....core.arrays import Floats
 from ...neighbours import Neighbours, nearest_customers, nearest_points, straight_line_points
 from ...savings import savings_routes
 from ...stand_in import StandIn
-
-NEIGHBOURS = 64
+from .cooling import NEIGHBOURS
 
 
 class Squeezed(StandIn):
-    """The instance, with every step towards or away from the depot so many times as short."""
+    """The instance, but `between` makes steps to or from the depot so many times as short."""
 
     def __init__(self, instance: StandIn, squeeze: float) -> None:
         super().__init__(instance)
