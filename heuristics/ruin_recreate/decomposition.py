@@ -33,16 +33,17 @@ FEWEST_PER_VISIT, MOST_PER_VISIT = 10, 100
 FEWEST_TO_MELT = 100
 """With fewer for each customer in all, slender routes would keep their zigzags."""
 SHARE_OF_SETTLING = 0.2
-"""A visit hands back the best plan of this last part. An earlier one would undo the annealing."""
+"""A visit's best plan is that of this last part. An earlier one would undo the annealing."""
+END_OF_DRIFT = 0.8
+"""Until then the groups of a smaller plan go on from their last plans, overloaded or not, as one
+whole annealing would. A large plan has too few iterations to get rid of that overload."""
 ITERATIONS_PER_BATCH = 2_000
 LAST_CALL = 0.85
 """A plan that is still overloaded by then is finished as a whole."""
 HOTTER, WARMER_END = 1.5, 1.2
 """Factors on the first and the last temperature."""
-ROUND_ROUTE = 12
-"""A good route with k times so many customers is about k times as long as it is wide."""
 HEAT_OF_LONG_ROUTES = 0.75
-"""The first temperature grows with this power of k."""
+"""The first temperature grows with this power of the routes' slenderness."""
 
 
 class Visit(NamedTuple):
@@ -56,9 +57,8 @@ class Visit(NamedTuple):
 
 
 class Visited(NamedTuple):
-    routes: Routes
-    length: int
-    feasible: bool
+    last: Routes
+    best: Outcome | None
     iterations: int
 
 
@@ -82,8 +82,8 @@ class Decomposition:
         self._penalties = np.full(annealer.instance.size, annealer.penalty)
         """For each customer, the price of overload at which its last group ended."""
         self._spacings = _spacings(annealer)
-        large = annealer.instance.customers >= FEWEST_CUSTOMERS
-        self._slenderness = max(1, annealer.mean_route / ROUND_ROUTE) if large else 1
+        self._large = annealer.instance.customers >= FEWEST_CUSTOMERS
+        self._slenderness = annealer.slenderness if self._large else 1
         self._map = Squeezed(annealer.instance, self._slenderness)
 
     def melt(self, routes: Routes, heat: float) -> None:
@@ -96,20 +96,28 @@ class Decomposition:
         self.cool(routes, heat)
 
     def cool(self, routes: Routes, heat: float) -> None:
-        """Anneal for the rest of the budget, and hand in each new best plan."""
+        """Anneal for the rest of the budget, and hand in the best plan."""
         annealer, run, pace = self._annealer, self._run, self._annealer.pace
-        began, feasible = pace.progress(), True
+        began, feasible, best = pace.progress(), True, None
         while not run.should_stop() and (progress := pace.progress()) < 1:
             done = (progress - began) / (1 - began)
             if done > LAST_CALL and not feasible:
                 annealer.cool(routes, min(heat, annealer.settings.cold), until=1.0)
-                return
+                break
             visits = self._plan_round(routes, heat, done)
             visited = side_by_side(run, [partial(self._visit, visit) for visit in visits])
             run.iterations = (run.iterations or 0) + sum(group.iterations for group in visited)
-            routes = [route for group in visited for route in group.routes]
-            if feasible := all(group.feasible for group in visited):
-                annealer.hand_in(Outcome(sum(group.length for group in visited), routes))
+            bests = [group.best for group in visited if group.best]
+            if feasible := len(bests) == len(visited):
+                length = sum(part.length for part in bests)
+                if best is None or length < best.length:
+                    best = Outcome(length, [route for part in bests for route in part.routes])
+                    run.note_improvement(length / annealer.scale)
+            routes, drifting = [], not self._large and done < END_OF_DRIFT
+            for group in visited:
+                routes += group.last if drifting or not group.best else group.best.routes
+        if best:
+            annealer.hand_in(best)
 
     def _plan_round(self, routes: Routes, heat: float, done: float) -> list[Visit]:
         annealer, run, rng = self._annealer, self._run, self._rng
@@ -139,9 +147,11 @@ class Decomposition:
         ]
 
     def _temperature(self, group: Routes, heat: float, done: float) -> float:
-        """Cool to a last temperature that is lower where the customers stand closer together."""
+        """Cool a large plan to a last temperature that is lower where customers stand closer."""
         annealer = self._annealer
         typical = annealer.problem.typical_leg
+        if not self._large:
+            return typical * annealer.heat_at(done, heat, min(heat, annealer.settings.cold))
         spacing = max(float(self._spacings[[*chain(*group)]].mean()), 0.01 * typical)
         first = HOTTER * heat * typical
         last = min(first, WARMER_END * annealer.settings.cold * math.sqrt(typical * spacing))
@@ -151,10 +161,8 @@ class Decomposition:
         annealer, (fewest, most) = self._annealer, visit.route_range
         nodes = np.array([0, *chain(*visit.routes)])
         problem = part_of(annealer.problem, self._places[nodes], fewest)
-        ends = np.cumsum([1, *map(len, visit.routes)]).tolist()
-        routes = [list(range(first, end)) for first, end in pairwise(ends)]
-        penalty = float(np.median(self._penalties[nodes[1:]]))
-        state = new_state(problem, routes, most, penalty, new_stream(visit.seed))
+        penalty = float(np.sort(self._penalties[nodes[1:]])[len(nodes) // 2 - 1])
+        state = new_state(problem, visit.routes, most, penalty, new_stream(visit.seed))
         totals, done = state.totals[0], 0
         share = (len(nodes) - 1) / annealer.instance.customers
         rules = annealer.steady_rules(share * annealer.pace.expected_iterations)
@@ -169,13 +177,8 @@ class Decomposition:
                 done += batch
         self._penalties[nodes[1:]] = totals["penalty"]
         met_one = min(earlier_best, totals["best_length"]) < NO_PLAN
-        plan = state.best if met_one else state.current
-        return Visited(
-            [nodes[route].tolist() for route in read_routes(problem, plan)],
-            int(plan.lengths.sum()),
-            bool(plan.loads.max() <= problem.capacity),
-            done,
-        )
+        best = Outcome(int(state.best.lengths.sum()), read_routes(problem, state.best))
+        return Visited(read_routes(problem, state.current), best if met_one else None, done)
 
 
 def _spacings(annealer: PlainAnnealer) -> Floats:

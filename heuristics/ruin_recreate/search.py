@@ -52,22 +52,27 @@ def solve(run: Run, settings: Settings) -> None:
     if size > 1:
         evolve(annealer, start, opening, size)
     elif opening and _beats_first_plan(instance, run.start, annealer.first_plan):
-        _finish(annealer, opening.routes, warm, melting=False)
+        if groups := _divided(annealer, opening.routes):
+            groups.cool(opening.routes, warm)
+        else:
+            annealer.cool(opening.routes, warm, until=1.0)
     elif not run.should_stop():
-        _finish(annealer, opening.routes if opening else start, hot, melting=True)
+        routes = opening.routes if opening else start
+        if groups := _divided(annealer, routes):
+            groups.melt(routes, hot)
+        else:
+            annealer.cool(routes, hot, 1.0, settings.lenience)
     if run.best is None:
         run.message = no_plan_met(run.instance)
 
 
-def _finish(annealer: Annealer, routes: Routes, heat: float, *, melting: bool) -> None:
-    """Spend the rest of the budget on one annealing, group by group if the plan is large."""
+def _divided(annealer: Annealer, routes: Routes) -> Decomposition | None:
+    """Return the search in groups, where it is both possible and worthwhile."""
     run = annealer.run
     divisible = run.best is not None and not annealer.instance.has_walls
     if isinstance(annealer, PlainAnnealer) and divisible and is_worth_dividing(routes, run.threads):
-        groups = Decomposition(annealer)
-        (groups.melt if melting else groups.cool)(routes, heat)
-    else:
-        annealer.cool(routes, heat, 1.0, annealer.settings.lenience * melting)
+        return Decomposition(annealer)
+    return None
 
 
 def _new_annealer(run: Run, instance: StandIn, settings: Settings, with_tolls: bool) -> Annealer:

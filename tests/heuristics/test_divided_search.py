@@ -10,7 +10,7 @@ from routegap.core import Budget, Run
 from routegap.heuristics import ruin_recreate
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.ruin_recreate import decomposition
-from routegap.heuristics.ruin_recreate.plain import distances
+from routegap.heuristics.ruin_recreate.plain import annealer, distances
 from routegap.heuristics.ruin_recreate.plain.groups import part_of, split
 from routegap.heuristics.ruin_recreate.plain.problem import prepare
 from routegap.heuristics.ruin_recreate.plain.settings import Settings
@@ -51,9 +51,12 @@ def test_a_group_has_the_distances_and_neighbours_of_the_whole(most_nodes_in_tab
             assert row.tolist() == inside + [node] * (8 - len(inside))
 
 
-@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize(("threads", "large_from"), [(1, 0), (3, 0), (2, 1_000)])
 @pytest.mark.usefixtures("small_groups")
-def test_groups_keep_every_fleet_rule_and_spend_the_budget_exactly(threads):
+def test_groups_keep_every_fleet_rule_and_spend_the_budget_exactly(
+    threads, large_from, monkeypatch
+):
+    monkeypatch.setattr(decomposition, "FEWEST_CUSTOMERS", large_from)
     for seed in range(16):
         instance = awkward_instance(seed, 40)
         result = solve(instance, iterations=2001, threads=threads)
@@ -131,7 +134,7 @@ def test_routes_made_on_a_squeezed_map_are_longer_and_narrower(as_matrix):
 
 @pytest.mark.usefixtures("small_groups")
 def test_a_slender_start_keeps_every_fleet_rule(monkeypatch):
-    monkeypatch.setattr(decomposition, "ROUND_ROUTE", 1)
+    monkeypatch.setattr(annealer, "ROUND_ROUTE", 1)
     monkeypatch.setattr(decomposition, "FEWEST_TO_MELT", 0)
     made, slender_routes = [], Squeezed.slender_routes
     monkeypatch.setattr(Squeezed, "slender_routes", lambda it: made.append(1) or slender_routes(it))

@@ -10,10 +10,10 @@ from routegap.heuristics.random_stream import new_stream
 from routegap.heuristics.ruin_recreate.plain import annealer as plain_annealer
 from routegap.heuristics.ruin_recreate.plain import distances
 from routegap.heuristics.ruin_recreate.plain.annealing import anneal
+from routegap.heuristics.ruin_recreate.plain.insertion import cheapest_position
 from routegap.heuristics.ruin_recreate.plain.plan import read_routes
 from routegap.heuristics.ruin_recreate.plain.problem import prepare
 from routegap.heuristics.ruin_recreate.plain.recombination import completed, recombine
-from routegap.heuristics.ruin_recreate.plain.recreate import _cheapest_position
 from routegap.heuristics.ruin_recreate.plain.settings import Settings, rules_of
 from routegap.heuristics.ruin_recreate.plain.state import NO_PLAN, new_state
 from routegap.heuristics.stand_in import StandIn
@@ -80,7 +80,7 @@ def test_the_cheapest_position_is_the_one_that_trying_all_finds():
         for customer in set(range(1, instance.size)) - set(route):
             places = range(len(route) + 1)
             costs = [check(instance, [[*route[:p], customer, *route[p:]]]).cost for p in places]
-            _, position = _cheapest_position(problem, state, problem.nodes.argsort()[customer], 0)
+            _, position = cheapest_position(problem, state, problem.nodes.argsort()[customer], 0)
             assert costs[position] == pytest.approx(min(costs))
 
 

@@ -21,12 +21,16 @@ from .tolls import Tolls, wall_bits
 
 PENALTY_RANGE = 25
 """In one annealing, the logarithm of the penalty can move by about this much."""
-SHORT_ROUTE, LONG_ROUTE = 12, 50
-"""In customers. Above the first, the penalty may move faster. Above the second, strings grow."""
+ROUND_ROUTE = 12
+"""A good route with k times so many customers is about k times as long as it is wide."""
+LONG_ROUTE = 50
+"""In customers. Above this, strings grow."""
 LEAST_SHARE = 0.2
 """A shorter annealing inherits its penalty, which moves as if it had this share of the budget."""
 ITERATIONS_TO_MATCH_A_WALL = 500_000
 """A budget in which the penalty, at its own pace, soon grows as large as any wall."""
+FROZEN, START_OF_QUENCH = 2.5, 0.93
+"""The slow cooling ends at this multiple of the last temperature, after this share of the time."""
 LONGEST_POOLED = 16
 """Without rules, routes with more customers than this on average seldom fit together anew."""
 FEWEST_ITERATIONS_POOLED = 1_000_000
@@ -43,6 +47,7 @@ class PlainAnnealer(Annealer):
         neighbours = nearest_customers(self.instance, NEIGHBOURS)
         self.first_plan = savings_routes(self.instance, neighbours)
         self.mean_route = instance.customers / len(self.first_plan)
+        self.slenderness = max(1, self.mean_route / ROUND_ROUTE)
         string = self.rules.string * max(1, self.mean_route / LONG_ROUTE)
         self.rules = self.rules._replace(string=string)
         problem, self._tolls = prepare(self.instance, self.first_plan, neighbours), None
@@ -68,6 +73,13 @@ class PlainAnnealer(Annealer):
         super().join(twin)
         self.penalty = twin.penalty
 
+    def heat_at(self, done: float, first: float, last: float) -> float:
+        """Cool slowly for as long as routes still change, and then fast."""
+        frozen = min(first, FROZEN * last)
+        if done < START_OF_QUENCH:
+            return super().heat_at(done / START_OF_QUENCH, first, frozen)
+        return super().heat_at((done - START_OF_QUENCH) / (1 - START_OF_QUENCH), frozen, last)
+
     def _appraise(self, state: State, best: bool) -> tuple[Bools, Ints, Ints]:
         plan = state.best if best else state.current
         return plan.loads <= self.problem.capacity, plan.lengths, np.zeros_like(plan.sizes)
@@ -82,7 +94,7 @@ class PlainAnnealer(Annealer):
         Overload needs time to find spare room. A penalty that leaps sends out one more vehicle
         instead, and the room that this adds is seldom squeezed out again.
         """
-        rate = PENALTY_RANGE * max(1, self.mean_route / SHORT_ROUTE) ** 2 / iterations
+        rate = PENALTY_RANGE * self.slenderness**2 / iterations
         return self.rules._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
 
     def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:

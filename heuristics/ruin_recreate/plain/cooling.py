@@ -120,12 +120,16 @@ class Annealer(ABC):
         while not self.run.should_stop() and (progress := self.pace.progress()) < until:
             done = (progress - began) / (until - began)
             totals["tolerated"] = lenience * len(routes) * max(0, 1 - done / END_OF_LENIENCE)
-            self._run_batch(state, heat * (cold / heat) ** done, until - began)
+            self._run_batch(state, self.heat_at(done, heat, cold), until - began)
         if totals["best_length"] == NO_PLAN:
             return None
         return self.hand_in(
             Outcome(int(totals["best_length"]), read_routes(self.problem, state.best))
         )
+
+    def heat_at(self, done: float, first: float, last: float) -> float:
+        """Return the temperature once the share ``done`` of an annealing is over."""
+        return first * (last / first) ** done
 
     def hand_in(self, outcome: Outcome) -> Outcome:
         if outcome.length < self._shortest:

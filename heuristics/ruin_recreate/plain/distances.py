@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....core import Instance
 from ....core.arrays import Floats, Ints
 from ....core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
 from ....core.plumbing.compiled import compiled, inlined
@@ -41,15 +40,11 @@ class Distances(NamedTuple):
     """Units per unit of the instance's own distances."""
 
 
-def has_table(instance: Instance) -> bool:
-    return instance.explicit or instance.size <= MOST_NODES_IN_TABLE
-
-
 def whole_distances(instance: StandIn, nodes: Ints, typical_leg: float) -> Distances:
     """Return the distances between ``nodes``, numbered in that order."""
     metric, rounding = _METRICS.index(instance.metric), _ROUNDINGS.index(instance.rounding)
     points = np.zeros((instance.size, 3))
-    if not has_table(instance):
+    if not instance.explicit and instance.size > MOST_NODES_IN_TABLE:
         given = straight_line_points(instance)
         points[:, : given.shape[1]] = given[nodes]
         longest = 2 * instance.between(0, nodes).max() + 2

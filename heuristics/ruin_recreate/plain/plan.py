@@ -1,5 +1,6 @@
 """A plan as arrays with one row per vehicle, and the steps that edit it."""
 
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,31 +38,35 @@ class RouteSet(NamedTuple):
     size: Ints
 
 
-def empty_plan(vehicles: int, most_stops: int) -> Plan:
-    shape = (vehicles, most_stops + 2)
-    per_route = (np.zeros(vehicles, dtype=np.int64) for _ in range(3))
-    return Plan(np.zeros(shape, dtype=np.uint32), np.zeros(shape, dtype=np.int64), *per_route)
-
-
 def empty_set(vehicles: int) -> RouteSet:
     members, contains = np.zeros(vehicles, dtype=np.uint32), np.zeros(vehicles, dtype=np.bool_)
     return RouteSet(members, contains, np.zeros(1, dtype=np.int64))
 
 
-def write_routes(problem: Problem, plan: Plan, routes: Routes) -> None:
-    """Make the plan hold these routes, which are in the instance's own numbering."""
-    renumbered = problem.nodes.argsort()
-    plan.sizes[:] = plan.stops[:, 1] = 0
-    for vehicle, route in enumerate(routes):
-        plan.stops[vehicle, 1 : len(route) + 2] = renumbered[[*route, 0]]
-        plan.sizes[vehicle] = len(route)
+def new_plan(problem: Problem, routes: Routes, vehicles: int, most_stops: int) -> Plan:
+    """Return a plan that holds these routes, which are in the instance's own numbering."""
+    shape = (vehicles, most_stops + 2)
+    per_route = (np.zeros(vehicles, dtype=np.int64) for _ in range(3))
+    plan = Plan(np.zeros(shape, dtype=np.uint32), np.zeros(shape, dtype=np.int64), *per_route)
+    plan.sizes[: len(routes)] = [len(route) for route in routes]
+    order = problem.nodes.argsort()
+    customers = np.fromiter(chain(*routes), dtype=np.int64)
+    plan.stops[cells(plan)] = order[problem.nodes.searchsorted(customers, sorter=order)]
     measure_all(problem, plan)
+    return plan
 
 
 def read_routes(problem: Problem, plan: Plan) -> Routes:
     """Return the plan's routes in the instance's own numbering."""
-    rows = zip(plan.stops, plan.sizes.tolist(), strict=True)
-    return [problem.nodes[stops[1 : size + 1]].tolist() for stops, size in rows if size]
+    customers = problem.nodes[plan.stops[cells(plan)]].tolist()
+    ends = plan.sizes[plan.sizes > 0].cumsum().tolist()
+    return [customers[start:end] for start, end in pairwise([0, *ends])]
+
+
+def cells(plan: Plan) -> tuple[Ints, Ints]:
+    """Return the row and the position of each customer, route by route."""
+    rows = np.arange(len(plan.sizes)).repeat(plan.sizes)
+    return rows, np.arange(1, len(rows) + 1) - (plan.sizes.cumsum() - plan.sizes)[rows]
 
 
 @compiled

@@ -4,31 +4,42 @@ import math
 
 from ....core.plumbing.compiled import inlined
 from ...random_stream import below, uniform
-from .distances import LONGEST, computed_distance, distance
-from .plan import add
+from .distances import LONGEST, distance
+from .ejection import cheapest_full_route, force_into
+from .insertion import POSITION_BITS, POSITION_MASK, cheapest_position, insert, is_row_full
 from .problem import Problem
 from .settings import Rules
 from .state import State, overload
 
-POSITION_BITS = 16
-POSITION_MASK = 2**POSITION_BITS - 1
 BLINKED = 8 * LONGEST
+MOST_EJECTIONS = 3
+"""In one iteration."""
 
 
 @inlined
 def recreate(problem: Problem, state: State, rules: Rules, allowance: float) -> bool:
     """Complete the trial plan. Give up once it is sure to cost more than ``allowance`` extra."""
     order_removed(problem, state)
-    plan, routes = state.trial, state.totals[0].routes
+    plan, totals = state.trial, state.totals[0]
+    routes, ejections = totals.routes, 0
     for index in range(state.touched.size[0]):
         routes -= plan.sizes[state.touched.members[index]] == 0
-    for waiting in range(state.totals[0].removed - 1, -1, -1):
-        customer = state.removed[waiting] & POSITION_MASK
-        limit = allowance + problem.shortcut if waiting else allowance
-        if problem.fewest_routes - routes > waiting:
+    while totals.removed:
+        totals.removed -= 1
+        customer = state.removed[totals.removed] & POSITION_MASK
+        limit = allowance + problem.shortcut if totals.removed else allowance
+        if problem.fewest_routes - routes > totals.removed:
             price, route, position = _own_route(problem, state, customer)
         else:
             price, route, position = _choose_place(problem, state, rules, customer, limit)
+        if price >= allowance and ejections < MOST_EJECTIONS and routes >= problem.fewest_routes:
+            detour, full_route, place = cheapest_full_route(problem, state, customer)
+            if detour < allowance:
+                ejections += 1
+                allowance -= force_into(problem, state, customer, full_route, place)
+                if allowance <= 0:
+                    return False
+                continue
         if price >= limit:
             return False
         allowance -= price
@@ -104,41 +115,10 @@ def _try_route(
     state.last_tried[route] = totals.insertions
     demand = problem.demands[customer]
     fine = totals.penalty * min(demand, overload(problem, plan.loads[route] + demand))
-    if (fine > 0 and fine >= best[0]) or plan.sizes[route] + 2 == plan.stops.shape[1]:
+    if (fine > 0 and fine >= best[0]) or is_row_full(plan, route):
         return best
-    detour, position = _cheapest_position(problem, state, customer, route)
+    detour, position = cheapest_position(problem, state, customer, route)
     return (fine + detour, int(route), position) if fine + detour < best[0] else best
-
-
-@inlined
-def _cheapest_position(
-    problem: Problem, state: State, customer: int, route: int
-) -> tuple[int, int]:
-    """Return the least detour on a route and the leg that gives it. This is the innermost loop.
-
-    Detour and position share one integer, so that a plain minimum finds both.
-    """
-    distances, stops, legs = problem.distances, state.trial.stops[route], state.trial.legs[route]
-    least = 2**62
-    if len(distances.outward) and problem.symmetric:
-        row = distances.outward[customer]
-        arriving = row[0]
-        for position in range(state.trial.sizes[route] + 1):
-            leaving = row[stops[position + 1]]
-            least = min(least, (arriving + leaving - legs[position]) << POSITION_BITS | position)
-            arriving = leaving
-    elif len(distances.outward):
-        inward, outward = distances.inward[customer], distances.outward[customer]
-        for position in range(state.trial.sizes[route] + 1):
-            detour = inward[stops[position]] + outward[stops[position + 1]] - legs[position]
-            least = min(least, detour << POSITION_BITS | position)
-    else:
-        arriving = computed_distance(distances, 0, customer)
-        for position in range(state.trial.sizes[route] + 1):
-            leaving = computed_distance(distances, customer, stops[position + 1])
-            least = min(least, (arriving + leaving - legs[position]) << POSITION_BITS | position)
-            arriving = leaving
-    return least >> POSITION_BITS, least & POSITION_MASK
 
 
 @inlined
@@ -149,20 +129,3 @@ def _own_route(problem: Problem, state: State, customer: int) -> tuple[float, in
         index += 1
     price = distance(problem.distances, 0, customer) + distance(problem.distances, customer, 0)
     return float(price), int(state.touched.members[index]), 0
-
-
-@inlined
-def insert(problem: Problem, state: State, customer: int, route: int, position: int) -> None:
-    plan = state.trial
-    stops, legs = plan.stops[route], plan.legs[route]
-    arriving = distance(problem.distances, stops[position], customer)
-    leaving = distance(problem.distances, customer, stops[position + 1])
-    plan.lengths[route] += arriving + leaving - legs[position]
-    plan.loads[route] += problem.demands[customer]
-    plan.sizes[route] += 1
-    legs[position] = arriving
-    stop, leg = customer, leaving
-    for later in range(position + 1, plan.sizes[route] + 2):
-        stops[later], stop = stop, int(stops[later])
-        legs[later], leg = leg, legs[later]
-    add(state.touched, route)

@@ -1,5 +1,6 @@
 """Everything that changes while the search runs."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from ....core import Routes
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import inlined
 from ...random_stream import Stream
-from .plan import Plan, RouteSet, empty_plan, empty_set, write_routes
+from .plan import Plan, RouteSet, cells, empty_set, new_plan
 from .problem import Problem
 
 NO_PLAN = 2**62
@@ -71,25 +72,23 @@ def new_state(
 def state_at(problem: Problem, routes: Routes, vehicles: int, stream: Stream) -> State:
     """Return a state that holds the routes, with its totals still at zero."""
     most_stops = _most_stops(problem, routes, vehicles)
-    state = State(
-        trial=empty_plan(vehicles, most_stops),
-        current=empty_plan(vehicles, most_stops),
-        best=empty_plan(vehicles, most_stops),
+    plan = new_plan(problem, routes, vehicles, most_stops)
+    rows, positions = cells(plan)
+    route_of = np.zeros(len(problem.nodes), dtype=np.uint32)
+    route_of[plan.stops[rows, positions]] = rows
+    return State(
+        trial=deepcopy(plan),
+        current=plan,
+        best=deepcopy(plan),
         touched=empty_set(vehicles),
         unsaved=empty_set(vehicles),
-        route_of=np.zeros(len(problem.nodes), dtype=np.uint32),
+        route_of=route_of,
         last_tried=np.zeros(vehicles, dtype=np.int64),
         removed=np.zeros(len(problem.nodes), dtype=np.int64),
         spare_stops=np.zeros(most_stops + 2, dtype=np.uint32),
         stream=stream,
         totals=np.zeros(1, dtype=_TOTALS),
     )
-    for plan in (state.trial, state.current, state.best):
-        write_routes(problem, plan, routes)
-    renumbered = problem.nodes.argsort()
-    for vehicle, route in enumerate(routes):
-        state.route_of[renumbered[route]] = vehicle
-    return state
 
 
 def _most_stops(problem: Problem, routes: Routes, vehicles: int) -> int:

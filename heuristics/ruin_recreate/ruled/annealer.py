@@ -183,6 +183,7 @@ def _problem(instance: StandIn, walls: Bools | None) -> Problem:
 
 def _rules_for(rules: Rules, has_windows: bool) -> Rules:
     """Windows tie a route's stops together, so its strings must be longer and fewer."""
+    rules = rules._replace(split=2 * rules.split)  # It makes room in place of an ejection.
     if has_windows:
         return rules._replace(string=2.5 * rules.string)
     return rules._replace(removed=1.2 * rules.removed)

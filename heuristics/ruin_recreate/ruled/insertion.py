@@ -11,9 +11,10 @@ import numpy as np
 from ....core.plumbing.compiled import inlined
 from ...random_stream import uniform
 from ..plain.distances import computed_distance, distance
+from ..plain.insertion import POSITION_MASK, insert
 from ..plain.plan import Plan
 from ..plain.problem import Problem
-from ..plain.recreate import POSITION_MASK, insert, order_removed
+from ..plain.recreate import order_removed
 from ..plain.settings import Rules
 from ..plain.state import State
 from .hiring import cheapest_type, hire, idle_row, is_spare, may_open, move_to_depot, refit

@@ -14,9 +14,9 @@ from ....core.plumbing.compiled import inlined
 from ...random_stream import below, uniform
 from ..plain.crossing import head_load, reverse, swap_tails
 from ..plain.distances import distance
+from ..plain.insertion import insert
 from ..plain.plan import add, measure
 from ..plain.problem import Problem
-from ..plain.recreate import insert
 from ..plain.ruin import remove_string
 from ..plain.state import State
 from .hiring import hire, idle_row, is_spare, may_open, move_to_depot, refit
