@@ -4,7 +4,7 @@ from ...core import Budget, Instance, Run
 from ...core.plumbing.precompiling import Part
 from ...core.rules import Rule, named
 from .. import neighbours
-from .decomposition import CUSTOMERS_IN_GROUP
+from .decomposition import FEWEST_CUSTOMERS
 from .plain import groups
 from .plain.settings import Settings
 from .search import solve
@@ -29,8 +29,7 @@ def warm_up_parts(instance: Instance) -> list[Part]:
     """Between them, these compile or load all that the search of an instance needs."""
     if instance.rules:
         return [_warm_up_ruled]
-    may_be_divided = instance.customers > CUSTOMERS_IN_GROUP // 2
-    return [_warm_up, groups.warm_up] if may_be_divided else [_warm_up]
+    return [_warm_up, groups.warm_up] if instance.customers >= FEWEST_CUSTOMERS else [_warm_up]
 
 
 def _warm_up(max_stops: int | None = None) -> None:

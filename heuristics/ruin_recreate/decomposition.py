@@ -23,7 +23,7 @@ from .plain.state import NO_PLAN, new_state
 from .threads import is_cut_short, side_by_side
 
 FEWEST_CUSTOMERS = 1_000
-"""One thread anneals a smaller plan as a whole."""
+"""A smaller plan loses more at the borders of its groups than it gains, even with threads."""
 CUSTOMERS_IN_GROUP = 300
 ROUTES_IN_GROUP = 8
 """Where routes are long, a group has more customers, so as to have this many."""
@@ -33,10 +33,7 @@ FEWEST_PER_VISIT, MOST_PER_VISIT = 10, 100
 FEWEST_TO_MELT = 100
 """With fewer for each customer in all, slender routes would keep their zigzags."""
 SHARE_OF_SETTLING = 0.2
-"""A visit's best plan is that of this last part. An earlier one would undo the annealing."""
-END_OF_DRIFT = 0.8
-"""Until then the groups of a smaller plan go on from their last plans, overloaded or not, as one
-whole annealing would. A large plan has too few iterations to get rid of that overload."""
+"""A visit hands back the best plan of this last part. An earlier one would undo the annealing."""
 ITERATIONS_PER_BATCH = 2_000
 LAST_CALL = 0.85
 """A plan that is still overloaded by then is finished as a whole."""
@@ -57,8 +54,9 @@ class Visit(NamedTuple):
 
 
 class Visited(NamedTuple):
-    last: Routes
-    best: Outcome | None
+    routes: Routes
+    length: int
+    feasible: bool
     iterations: int
 
 
@@ -70,8 +68,7 @@ def group_count(routes: Routes, threads: int) -> int:
 
 
 def is_worth_dividing(routes: Routes, threads: int) -> bool:
-    large = sum(map(len, routes)) >= FEWEST_CUSTOMERS
-    return (large or threads > 1) and group_count(routes, threads) > 1
+    return sum(map(len, routes)) >= FEWEST_CUSTOMERS and group_count(routes, threads) > 1
 
 
 class Decomposition:
@@ -82,17 +79,15 @@ class Decomposition:
         self._penalties = np.full(annealer.instance.size, annealer.penalty)
         """For each customer, the price of overload at which its last group ended."""
         self._spacings = _spacings(annealer)
-        self._large = annealer.instance.customers >= FEWEST_CUSTOMERS
-        self._slenderness = annealer.slenderness if self._large else 1
-        self._map = Squeezed(annealer.instance, self._slenderness)
+        self._map = Squeezed(annealer.instance, annealer.slenderness)
 
     def melt(self, routes: Routes, heat: float) -> None:
         """As `cool`, for a plan that need not be kept."""
-        if self._slenderness > 1 and self._annealer.pace.expected_iterations > (
+        if self._annealer.slenderness > 1 and self._annealer.pace.expected_iterations > (
             FEWEST_TO_MELT * self._annealer.instance.customers
         ):
             routes = self._annealer.completed(self._map.slender_routes(), [])
-            heat *= self._slenderness**HEAT_OF_LONG_ROUTES
+            heat *= self._annealer.slenderness**HEAT_OF_LONG_ROUTES
         self.cool(routes, heat)
 
     def cool(self, routes: Routes, heat: float) -> None:
@@ -107,15 +102,12 @@ class Decomposition:
             visits = self._plan_round(routes, heat, done)
             visited = side_by_side(run, [partial(self._visit, visit) for visit in visits])
             run.iterations = (run.iterations or 0) + sum(group.iterations for group in visited)
-            bests = [group.best for group in visited if group.best]
-            if feasible := len(bests) == len(visited):
-                length = sum(part.length for part in bests)
-                if best is None or length < best.length:
-                    best = Outcome(length, [route for part in bests for route in part.routes])
-                    run.note_improvement(length / annealer.scale)
-            routes, drifting = [], not self._large and done < END_OF_DRIFT
-            for group in visited:
-                routes += group.last if drifting or not group.best else group.best.routes
+            routes = [route for group in visited for route in group.routes]
+            length = sum(group.length for group in visited)
+            feasible = all(group.feasible for group in visited)
+            if feasible and (best is None or length < best.length):
+                best = Outcome(length, routes)
+                run.note_improvement(length / annealer.scale)
         if best:
             annealer.hand_in(best)
 
@@ -147,11 +139,9 @@ class Decomposition:
         ]
 
     def _temperature(self, group: Routes, heat: float, done: float) -> float:
-        """Cool a large plan to a last temperature that is lower where customers stand closer."""
+        """Cool to a last temperature that is lower where the customers stand closer together."""
         annealer = self._annealer
         typical = annealer.problem.typical_leg
-        if not self._large:
-            return typical * annealer.heat_at(done, heat, min(heat, annealer.settings.cold))
         spacing = max(float(self._spacings[[*chain(*group)]].mean()), 0.01 * typical)
         first = HOTTER * heat * typical
         last = min(first, WARMER_END * annealer.settings.cold * math.sqrt(typical * spacing))
@@ -177,8 +167,9 @@ class Decomposition:
                 done += batch
         self._penalties[nodes[1:]] = totals["penalty"]
         met_one = min(earlier_best, totals["best_length"]) < NO_PLAN
-        best = Outcome(int(state.best.lengths.sum()), read_routes(problem, state.best))
-        return Visited(read_routes(problem, state.current), best if met_one else None, done)
+        plan = state.best if met_one else state.current
+        feasible = bool(plan.loads.max() <= problem.capacity)
+        return Visited(read_routes(problem, plan), int(plan.lengths.sum()), feasible, done)
 
 
 def _spacings(annealer: PlainAnnealer) -> Floats:

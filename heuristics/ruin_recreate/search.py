@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from ...core import Routes, Run, check
 from ...core.feasibility.packing import search_packing
 from ...core.rules import ROUTE_RULES, Rule
@@ -13,6 +15,7 @@ from .plain.cooling import Annealer
 from .plain.plan import Outcome
 from .plain.settings import Settings
 from .population import evolve, population_size
+from .threads import Annealing, cool_together
 
 SHARE_OF_OPENING = 0.02
 OPENING_PER_CUSTOMER = 200
@@ -55,15 +58,21 @@ def solve(run: Run, settings: Settings) -> None:
         if groups := _divided(annealer, opening.routes):
             groups.cool(opening.routes, warm)
         else:
-            annealer.cool(opening.routes, warm, until=1.0)
+            _cool_whole(annealer, Annealing(opening.routes, warm, lenience=0.0))
     elif not run.should_stop():
         routes = opening.routes if opening else start
         if groups := _divided(annealer, routes):
             groups.melt(routes, hot)
         else:
-            annealer.cool(routes, hot, 1.0, settings.lenience)
+            _cool_whole(annealer, Annealing(routes, hot, settings.lenience))
     if run.best is None:
         run.message = no_plan_met(run.instance)
+
+
+def _cool_whole(annealer: Annealer, annealing: Annealing) -> None:
+    """Spend the rest of the budget on one annealing for each thread. The best of them counts."""
+    run = annealer.run
+    cool_together(annealer, [annealing] * run.threads, 1.0, np.random.default_rng(run.seed))
 
 
 def _divided(annealer: Annealer, routes: Routes) -> Decomposition | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from functools import partial
+from threading import Lock
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -16,6 +17,7 @@ from .plain.plan import Outcome
 Done = TypeVar("Done")
 
 SECONDS_BETWEEN_LOOKS = 0.05
+_NOTES = Lock()
 
 
 def side_by_side(run: Run, tasks: Sequence[Callable[[], Done]]) -> list[Done]:
@@ -61,6 +63,10 @@ class _Shift(Run):
         self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
     ) -> bool:
         return False
+
+    def note_improvement(self, cost: float) -> None:
+        with _NOTES:
+            self.whole.note_improvement(cost)
 
 
 def cool_together(

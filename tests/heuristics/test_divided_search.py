@@ -51,12 +51,9 @@ def test_a_group_has_the_distances_and_neighbours_of_the_whole(most_nodes_in_tab
             assert row.tolist() == inside + [node] * (8 - len(inside))
 
 
-@pytest.mark.parametrize(("threads", "large_from"), [(1, 0), (3, 0), (2, 1_000)])
+@pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.usefixtures("small_groups")
-def test_groups_keep_every_fleet_rule_and_spend_the_budget_exactly(
-    threads, large_from, monkeypatch
-):
-    monkeypatch.setattr(decomposition, "FEWEST_CUSTOMERS", large_from)
+def test_groups_keep_every_fleet_rule_and_spend_the_budget_exactly(threads):
     for seed in range(16):
         instance = awkward_instance(seed, 40)
         result = solve(instance, iterations=2001, threads=threads)
@@ -79,7 +76,12 @@ def test_groups_cannot_together_exceed_a_fleet_that_each_would_like_larger():
 
 @pytest.mark.parametrize(
     ("options", "population"),
-    [({"customers": 700}, 1), ({"customers": 90}, 5), ({"customers": 60, "windows": 1}, 4)],
+    [
+        ({"customers": 1100}, 1),
+        ({"customers": 300}, 1),
+        ({"customers": 90}, 5),
+        ({"customers": 60, "windows": 1}, 4),
+    ],
 )
 def test_a_seed_iterations_and_threads_decide_the_routes(options, population):
     instance = generate(**options)
@@ -91,7 +93,7 @@ def test_a_seed_iterations_and_threads_decide_the_routes(options, population):
     assert (first.iterations, first.details["threads"]) == (9001, 2)
 
 
-@pytest.mark.parametrize(("customers", "population"), [(700, 1), (50, 4)])
+@pytest.mark.parametrize(("customers", "population"), [(1100, 1), (300, 1), (50, 4)])
 @pytest.mark.parametrize("threads", [1, 2])
 def test_an_interrupt_ends_every_thread_and_keeps_the_best_plan(customers, population, threads):
     class Interrupted(Run):

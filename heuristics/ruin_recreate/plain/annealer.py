@@ -100,7 +100,8 @@ class PlainAnnealer(Annealer):
     def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
         totals, rules = state.totals[0], self.rules
         if not self.instance.has_walls and min(self._shortest, totals["best_length"]) < NO_PLAN:
-            rules = self.steady_rules(max(share, LEAST_SHARE) * self.pace.expected_iterations)
+            least = LEAST_SHARE * self.pace.expected_iterations
+            rules = self.steady_rules(max(share * self.pace.own_iterations, least))
         anneal(self.problem, state, rules, heat * self.problem.typical_leg, iterations)
         if self._tolls:
             self._tolls.adapt(state)

@@ -27,7 +27,7 @@ class Pace:
         limit = run.budget.iterations
         by_clock = run.remaining * self._speed(longest_route) * run.threads
         self.expected_iterations: float = max(1, min(by_clock, 1e15) if limit is None else limit)
-        self._own_iterations = self.expected_iterations / (run.threads if limit is None else 1)
+        self.own_iterations = self.expected_iterations / (run.threads if limit is None else 1)
         """What one thread would do in the whole of this budget."""
 
     def of_part(self, run: Run) -> "Pace":
@@ -35,9 +35,9 @@ class Pace:
         part = copy(self)
         part._run, part._began = run, run.elapsed
         if run.budget.iterations is None:
-            part._own_iterations *= run.remaining / (self._run.budget.seconds or math.inf)
+            part.own_iterations *= run.remaining / (self._run.budget.seconds or math.inf)
         else:
-            part._own_iterations = run.budget.iterations
+            part.own_iterations = run.budget.iterations
         return part
 
     def progress(self) -> float:
@@ -48,13 +48,13 @@ class Pace:
         if run.budget.iterations is None:
             return by_clock
         # Under both limits the clock steers only if it is going to end the run.
-        return max((run.iterations or 0) / self._own_iterations, 2 * by_clock - 1)
+        return max((run.iterations or 0) / self.own_iterations, 2 * by_clock - 1)
 
     def batch(self, share: float, longest_route: int) -> int:
         """Return the length of the next batch of an annealing that has a share of the budget."""
         limit = self._run.budget.iterations
         left = math.inf if limit is None else limit - (self._run.iterations or 0)
-        smooth = share * self._own_iterations / TEMPERATURES_PER_ANNEALING
+        smooth = share * self.own_iterations / TEMPERATURES_PER_ANNEALING
         return math.ceil(min(left, max(1, smooth), SECONDS_PER_BATCH * self._speed(longest_route)))
 
     def _speed(self, longest_route: int) -> float:
