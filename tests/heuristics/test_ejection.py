@@ -3,14 +3,19 @@
 import numpy as np
 import pytest
 
-from routegap import Instance, check, generate, solve
+from routegap import Instance, VehicleType, check, generate, solve
+from routegap.core import Budget, Run
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
 from routegap.heuristics.ruin_recreate.plain.ejection import cheapest_full_route, force_into
 from routegap.heuristics.ruin_recreate.plain.plan import add, read_routes
 from routegap.heuristics.ruin_recreate.plain.problem import prepare
 from routegap.heuristics.ruin_recreate.plain.ruin import remove_string
+from routegap.heuristics.ruin_recreate.plain.settings import Settings
 from routegap.heuristics.ruin_recreate.plain.state import new_state
+from routegap.heuristics.ruin_recreate.ruled import RuledAnnealer
+from routegap.heuristics.ruin_recreate.ruled.insertion import _force_in
+from routegap.heuristics.stand_in import StandIn
 
 FINE = 7
 """For a unit of overload."""
@@ -69,3 +74,24 @@ def test_the_price_of_an_ejection_equals_the_recomputed_one():
             assert sorted(placed + ejected(problem, state)) == list(range(1, 31))
             counts.add(len(ejected(problem, state)))
     assert counts >= {0, 1, 2}
+
+
+def test_under_rules_an_ejection_is_priced_from_the_route_s_own_depot_and_rate():
+    points = [(-900, 0), (0, 0), (48, 10), (-800, 0), (50, 10), (50, 30), (50, 50), (50, 52)]
+    vans = [VehicleType(capacity=10, depot=depot, distance_cost=3) for depot in (0, 1)]
+    demands = [0, 0, 4, 6, 2, 4, 4, 6]
+    instance = Instance(demands=demands, coordinates=points, depots=2, vehicle_types=vans)
+    run = Run(instance, Budget(iterations=1))
+    annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    state, problem = annealer._begin([[2, 3], [4, 5, 6], [7]]), annealer.problem
+    state = state._replace(totals=state.totals.view(np.recarray))
+    ledger = annealer._ledger._replace(trial=annealer._ledger.trial.view(np.recarray))
+    limits = annealer._limits._replace(types=annealer._limits.types.view(np.recarray))
+    add(state.touched, 0)
+    remove_string(problem, state, 0, 1, 1)
+    state.totals[0]["removed"] = 0
+    price = _force_in(problem, limits, state, ledger, 2, np.inf)
+    assert (limits.ejections, ejected(problem, state)) == (3, [6])
+    assert state.trial.stops[1, :5].tolist() == [1, 2, 4, 5, 1]
+    before, after = (check(instance, [route], [1]).cost for route in ([4, 5, 6], [2, 4, 5]))
+    assert price / annealer.scale == pytest.approx(after - before)

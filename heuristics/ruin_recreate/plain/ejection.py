@@ -14,6 +14,8 @@ from .ruin import remove_string
 from .state import State, overload
 
 NEIGHBOURS_TO_ENTER, NEIGHBOURS_TO_FLEE_TO = 5, 8
+MOST_EJECTIONS = 3
+"""In one iteration."""
 MOST_EJECTED = 3
 """For one customer."""
 DETOUR_PER_DISTANCE = 1.4
@@ -23,15 +25,17 @@ DETOUR_PER_DISTANCE = 1.4
 @inlined
 def cheapest_full_route(problem: Problem, state: State, customer: int) -> tuple[float, int, int]:
     """Return the least detour on a touched or near route without room, that route and the leg."""
-    plan, touched = state.trial, state.touched
+    plan, touched, totals = state.trial, state.touched, state.totals[0]
+    totals.insertions += 1
     heaviest, best = problem.capacity - problem.demands[customer], (math.inf, 0, 0)
     for index in range(touched.size[0] + min(NEIGHBOURS_TO_ENTER, problem.neighbours.shape[1])):
         if index < touched.size[0]:
             route = touched.members[index]
         else:
             route = state.route_of[problem.neighbours[customer, index - touched.size[0]]]
-            if touched.contains[route]:
+            if touched.contains[route] or state.last_tried[route] == totals.insertions:
                 continue
+            state.last_tried[route] = totals.insertions
         if plan.loads[route] > heaviest and not is_row_full(plan, route):
             detour, position = cheapest_position(problem, state, customer, route)
             if detour < best[0]:

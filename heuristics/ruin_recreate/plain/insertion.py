@@ -25,7 +25,7 @@ def cheapest_position(problem: Problem, state: State, customer: int, route: int)
     least = 2**62
     if len(distances.outward) and problem.symmetric:
         row = distances.outward[customer]
-        arriving = row[0]
+        arriving = row[stops[0]]
         for position in range(state.trial.sizes[route] + 1):
             leaving = row[stops[position + 1]]
             least = min(least, (arriving + leaving - legs[position]) << POSITION_BITS | position)
@@ -36,7 +36,7 @@ def cheapest_position(problem: Problem, state: State, customer: int, route: int)
             detour = inward[stops[position]] + outward[stops[position + 1]] - legs[position]
             least = min(least, detour << POSITION_BITS | position)
     else:
-        arriving = computed_distance(distances, 0, customer)
+        arriving = computed_distance(distances, stops[0], customer)
         for position in range(state.trial.sizes[route] + 1):
             leaving = computed_distance(distances, customer, stops[position + 1])
             least = min(least, (arriving + leaving - legs[position]) << POSITION_BITS | position)

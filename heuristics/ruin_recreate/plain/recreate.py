@@ -5,15 +5,13 @@ import math
 from ....core.plumbing.compiled import inlined
 from ...random_stream import below, uniform
 from .distances import LONGEST, distance
-from .ejection import cheapest_full_route, force_into
+from .ejection import MOST_EJECTIONS, cheapest_full_route, force_into
 from .insertion import POSITION_BITS, POSITION_MASK, cheapest_position, insert, is_row_full
 from .problem import Problem
 from .settings import Rules
 from .state import State, overload
 
 BLINKED = 8 * LONGEST
-MOST_EJECTIONS = 3
-"""In one iteration."""
 
 
 @inlined

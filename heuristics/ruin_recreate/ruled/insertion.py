@@ -11,6 +11,7 @@ import numpy as np
 from ....core.plumbing.compiled import inlined
 from ...random_stream import uniform
 from ..plain.distances import computed_distance, distance
+from ..plain.ejection import cheapest_full_route, force_into
 from ..plain.insertion import POSITION_MASK, insert
 from ..plain.plan import Plan
 from ..plain.problem import Problem
@@ -20,7 +21,7 @@ from ..plain.state import State
 from .hiring import cheapest_type, hire, idle_row, is_spare, may_open, move_to_depot, refit
 from .ledger import IDLE, LOAD, STOPS, TIME, Ledger
 from .limits import Limits
-from .pricing import Figures, figures_of, fine, price_of, reprice
+from .pricing import Figures, figures_of, fine, price_of, reprice, review
 from .segments import forget, forget_across, head, join, tail, visit, warp_with
 
 NOWHERE, NEW_ROUTE = -1, -2
@@ -40,25 +41,48 @@ def recreate(
 ) -> bool:
     """Complete the trial plan, and say whether its price rose by less than ``allowance``."""
     order_removed(problem, state)
-    plan, routes = state.trial, state.totals[0].routes
+    plan, totals = state.trial, state.totals[0]
+    routes, ejections = totals.routes, limits.ejections
     room = allowance - _rise(state, ledger)
     for index in range(state.touched.size[0]):
         route = np.int64(state.touched.members[index])
         routes += int(plan.sizes[route] > 0) - int(state.current.sizes[route] > 0)
         room += _refund(problem, limits, plan, ledger, route)
-    for waiting in range(state.totals[0].removed - 1, -1, -1):
-        customer = state.removed[waiting] & POSITION_MASK
-        alone = problem.fewest_routes - routes > waiting
+    while totals.removed:
+        totals.removed -= 1
+        customer = state.removed[totals.removed] & POSITION_MASK
+        alone = problem.fewest_routes - routes > totals.removed
         place = _cheapest_place(
             problem, limits, state, ledger, rules, customer, room + problem.shortcut, alone
         )
         if place.route == NOWHERE:
-            return False
+            if not ejections or routes < problem.fewest_routes:
+                return False
+            ejections -= 1
+            room -= _force_in(problem, limits, state, ledger, customer, room)
+            if room <= 0:
+                return False
+            continue
         room -= place.price
         routes += place.route == NEW_ROUTE or plan.sizes[place.route] == 0
         _put(problem, limits, state, ledger, customer, place)
     refit(problem, limits, state, ledger)
     return _rise(state, ledger) < allowance
+
+
+@inlined
+def _force_in(
+    problem: Problem, limits: Limits, state: State, ledger: Ledger, customer: int, room: float
+) -> float:
+    """Let a customer eject others from a full route. Return the price: infinite if none is near."""
+    detour, route, leg = cheapest_full_route(problem, state, customer)
+    account = ledger.trial[route]
+    if detour == math.inf or limits.types[account.kind].rate * detour >= room:
+        return math.inf
+    before = account.price
+    force_into(problem, state, customer, route, leg)
+    review(problem, limits, state.trial, ledger, route)
+    return account.price - before
 
 
 @inlined

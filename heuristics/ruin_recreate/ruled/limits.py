@@ -8,6 +8,7 @@ from ....core import Instance
 from ....core.arrays import Bools, Ints
 from ....core.whole_rules import whole_rules
 from ..plain.distances import LONGEST
+from ..plain.ejection import MOST_EJECTIONS
 from ..plain.problem import Problem
 
 DEAREST_PLAN = 2.0**61
@@ -33,6 +34,8 @@ class Limits(NamedTuple):
     mixed: bool
     """Whether some depot has several types."""
     has_windows: bool
+    ejections: int
+    """The most in one iteration. They heed only the largest capacity, and no window."""
     scale: float
     """Units of cost per unit of the instance's own costs."""
 
@@ -50,6 +53,7 @@ def limits_of(instance: Instance, problem: Problem, walls: Bools | None) -> Limi
     dearest = instance.customers * (whole.fixed_cost.max() + 2 * LONGEST * rates.max())
     scale = DEAREST_PLAN / max(dearest, 1e-280)
     types["fixed"], types["rate"] = whole.fixed_cost * scale, rates * scale
+    has_windows = instance.timing is not None and instance.timing.has_windows
     return Limits(
         whole.opens,
         whole.closes,
@@ -59,6 +63,7 @@ def limits_of(instance: Instance, problem: Problem, walls: Bools | None) -> Limi
         types,
         most_routes=instance.route_range[1],
         mixed=len(set(whole.depot.tolist())) < len(types),
-        has_windows=instance.timing is not None and instance.timing.has_windows,
+        has_windows=has_windows,
+        ejections=0 if has_windows or len(set(whole.capacity.tolist())) > 1 else MOST_EJECTIONS,
         scale=float(scale),
     )
