@@ -4,7 +4,7 @@
 
 Run it on a quiet machine with two cores, with ROUTEGAP_DATA pointing at CVRPLIB's sets X and XXL.
 Each run has a fresh process, and two go side by side unless they have two threads. The parts take
-about 11, 12, 22 and 7 minutes. ROUTEGAP_BASELINE may name the Python of another routegap, which
+about 11, 12, 22 and 16 minutes. ROUTEGAP_BASELINE may name the Python of another routegap, which
 `seven` then runs as well.
 """
 
@@ -13,7 +13,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from pathlib import Path
@@ -27,7 +27,8 @@ SEVEN += ["X-n895-k37"]
 XXL = [
     city + kind for city in ("Leuven", "Antwerp", "Ghent", "Brussels", "Flanders") for kind in "12"
 ]
-FOR_THREADS = ["X-n685-k75", "X-n895-k37", "Leuven1", "Ghent1"]
+FOR_THREADS = ["X-n536-k96", "X-n685-k75", "X-n856-k95", "X-n895-k37", "X-n936-k151"]
+FOR_THREADS += ["Leuven1", "Ghent1"]
 SEEDS = (1, 2, 3)
 SECONDS_PER_CUSTOMER = 0.06
 SIZE_CLASSES = (100, 200, 330, 600, 1001)
@@ -79,23 +80,17 @@ def side_by_side(cases: Iterable[Case], jobs: int = 2) -> dict[Case, Figures]:
         return dict(zip(cases, pool.map(measure, cases), strict=True))
 
 
-def print_mean_gaps(columns: dict[str, Case], names: list[str]) -> list[float]:
+def print_mean_gaps(
+    columns: dict[str, Case], names: list[str], seeds: Sequence[int] = SEEDS
+) -> list[float]:
     """Run each column's case on each instance with each seed. Return the columns' means."""
-    cases = [
-        case._replace(name=name, seed=seed)
-        for name in names
-        for seed in SEEDS
-        for case in columns.values()
-    ]
-    found = side_by_side(case for case in cases if case.threads == 1)
-    found |= side_by_side((case for case in cases if case.threads > 1), jobs=1)
-    rows = {
-        name: [
-            mean(found[case._replace(name=name, seed=seed)].gap for seed in SEEDS)
-            for case in columns.values()
-        ]
-        for name in names
-    }
+    rows = {}
+    for name in names:  # One at a time, so that a drift in the machine's speed hits all columns.
+        cases = [case._replace(name=name, seed=seed) for seed in seeds for case in columns.values()]
+        found = side_by_side(case for case in cases if case.threads == 1)
+        found |= side_by_side((case for case in cases if case.threads > 1), jobs=1)
+        gaps = [found[case].gap for case in cases]
+        rows[name] = [mean(gaps[column :: len(columns)]) for column in range(len(columns))]
     rows["Mean"] = [mean(column) for column in zip(*rows.values(), strict=True)]
     cells = ([name, *(f"{gap:.3f}%" for gap in gaps)] for name, gaps in rows.items())
     print_table(["Instance", *columns], cells)
@@ -140,7 +135,7 @@ def all_x(scale: float, only: list[str]) -> None:
 def threads(scale: float, only: list[str]) -> None:
     cases = Case("", 30 * scale), Case("", 18 * scale, threads=2)
     columns = {f"{case.seconds:g} s, threads: {case.threads}": case for case in cases}
-    print_mean_gaps(columns, only or FOR_THREADS)
+    print_mean_gaps(columns, only or FOR_THREADS, seeds=(1, 2, 3, 4))
 
 
 PARTS = {"seven": seven, "large": large, "all-x": all_x, "threads": threads}

@@ -17,7 +17,7 @@ from .solution import Routes, Solution
 from .text import number
 
 SECONDS_BETWEEN_PROGRESS = 0.1
-_OFFERS = threading.Lock()
+_OFFERS = threading.RLock()
 
 
 class Progress(NamedTuple):
@@ -111,8 +111,9 @@ class Run:
 
     def note_improvement(self, cost: float) -> None:
         """Record the time of a new best plan that the method will `offer` later, or better."""
-        if not self.history or cost < self.history[-1][1] * (1 - 1e-12):
-            self.history.append((self.elapsed, float(cost)))
+        with _OFFERS:
+            if not self.history or cost < self.history[-1][1] * (1 - 1e-12):
+                self.history.append((self.elapsed, float(cost)))
 
     def raise_bound(self, bound: float) -> None:
         """Hand in a proof that no plan costs less than ``bound``."""

@@ -6,7 +6,8 @@ own legs. Groups share nothing, so threads take them side by side and the order 
 
 import math
 from functools import partial
-from itertools import chain, pairwise
+from itertools import chain
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -16,14 +17,15 @@ from ...core.arrays import Floats
 from ..random_stream import new_stream
 from .plain.annealer import PlainAnnealer
 from .plain.annealing import anneal
-from .plain.groups import part_of, split
+from .plain.cooling import cooled
+from .plain.groups import part_of, shares, split
 from .plain.plan import Outcome, read_routes
 from .plain.spokes import Squeezed
 from .plain.state import NO_PLAN, new_state
-from .threads import is_cut_short, side_by_side
+from .threads import Turns, is_cut_short, side_by_side
 
 FEWEST_CUSTOMERS = 1_000
-"""A smaller plan loses more at the borders of its groups than it gains, even with threads."""
+"""A smaller plan loses more at the borders of its groups than it gains."""
 CUSTOMERS_IN_GROUP = 300
 ROUTES_IN_GROUP = 8
 """Where routes are long, a group has more customers, so as to have this many."""
@@ -35,6 +37,8 @@ FEWEST_TO_MELT = 100
 SHARE_OF_SETTLING = 0.2
 """A visit hands back the best plan of this last part. An earlier one would undo the annealing."""
 ITERATIONS_PER_BATCH = 2_000
+ITERATIONS_WHILE_WAITING = 250
+"""Under a time limit, a thread goes on with its last group until the round is over."""
 LAST_CALL = 0.85
 """A plan that is still overloaded by then is finished as a whole."""
 HOTTER, WARMER_END = 1.5, 1.2
@@ -81,18 +85,16 @@ class Decomposition:
         self._spacings = _spacings(annealer)
         self._map = Squeezed(annealer.instance, annealer.slenderness)
 
-    def melt(self, routes: Routes, heat: float) -> None:
-        """As `cool`, for a plan that need not be kept."""
-        if self._annealer.slenderness > 1 and self._annealer.pace.expected_iterations > (
-            FEWEST_TO_MELT * self._annealer.instance.customers
-        ):
-            routes = self._annealer.completed(self._map.slender_routes(), [])
-            heat *= self._annealer.slenderness**HEAT_OF_LONG_ROUTES
-        self.cool(routes, heat)
+    def cool(self, routes: Routes, heat: float, melt: bool) -> None:
+        """Anneal for the rest of the budget, and hand in the best plan.
 
-    def cool(self, routes: Routes, heat: float) -> None:
-        """Anneal for the rest of the budget, and hand in the best plan."""
+        A plan that may ``melt`` gives way to a slender start, if its routes are long.
+        """
         annealer, run, pace = self._annealer, self._run, self._annealer.pace
+        has_time = pace.expected_iterations > FEWEST_TO_MELT * annealer.instance.customers
+        if melt and has_time and annealer.slenderness > 1:
+            routes = annealer.completed(self._map.slender_routes(), [])
+            heat *= annealer.slenderness**HEAT_OF_LONG_ROUTES
         began, feasible, best = pace.progress(), True, None
         while not run.should_stop() and (progress := pace.progress()) < 1:
             done = (progress - began) / (1 - began)
@@ -100,7 +102,8 @@ class Decomposition:
                 annealer.cool(routes, min(heat, annealer.settings.cold), until=1.0)
                 break
             visits = self._plan_round(routes, heat, done)
-            visited = side_by_side(run, [partial(self._visit, visit) for visit in visits])
+            turns = Turns(len(visits))
+            visited = side_by_side(run, [partial(self._visit, visit, turns) for visit in visits])
             run.iterations = (run.iterations or 0) + sum(group.iterations for group in visited)
             routes = [route for group in visited for route in group.routes]
             length = sum(group.length for group in visited)
@@ -113,8 +116,11 @@ class Decomposition:
 
     def _plan_round(self, routes: Routes, heat: float, done: float) -> list[Visit]:
         annealer, run, rng = self._annealer, self._run, self._rng
-        groups = split(self._map, routes, group_count(routes, run.threads), rng)
-        groups = [groups[index] for index in rng.permutation(len(groups))]
+        stops = np.array([len(route) for route in routes])
+        agents = [route[at] for route, at in zip(routes, rng.integers(stops).tolist(), strict=True)]
+        members = split(self._map, np.array(agents), stops, group_count(routes, run.threads), rng)
+        rng.shuffle(members)
+        groups = [[routes[index] for index in group.tolist()] for group in members]
         sizes = [sum(map(len, group)) for group in groups]
         iterations = annealer.pace.expected_iterations / ROUNDS
         iterations = min(
@@ -123,8 +129,8 @@ class Decomposition:
         if run.budget.iterations is not None:
             iterations = min(iterations, run.budget.iterations - (run.iterations or 0))
         fewest, most = run.instance.route_range
-        shares = (
-            _shares(total, sizes)
+        portions = (
+            shares(total, sizes)
             for total in (int(iterations), len(routes) - fewest, most - len(routes))
         )
         return [
@@ -135,7 +141,7 @@ class Decomposition:
                 self._temperature(group, heat, done),
                 int(rng.integers(2**63)),
             )
-            for group, share, fewer, more in zip(groups, *shares, strict=True)
+            for group, share, fewer, more in zip(groups, *portions, strict=True)
         ]
 
     def _temperature(self, group: Routes, heat: float, done: float) -> float:
@@ -145,13 +151,14 @@ class Decomposition:
         spacing = max(float(self._spacings[[*chain(*group)]].mean()), 0.01 * typical)
         first = HOTTER * heat * typical
         last = min(first, WARMER_END * annealer.settings.cold * math.sqrt(typical * spacing))
-        return first * (last / first) ** done
+        return cooled(done, first, last)
 
-    def _visit(self, visit: Visit) -> Visited:
+    def _visit(self, visit: Visit, turns: Turns) -> Visited:
+        turns.begin()
         annealer, (fewest, most) = self._annealer, visit.route_range
         nodes = np.array([0, *chain(*visit.routes)])
         problem = part_of(annealer.problem, self._places[nodes], fewest)
-        penalty = float(np.sort(self._penalties[nodes[1:]])[len(nodes) // 2 - 1])
+        penalty = median_low(self._penalties[nodes[1:]].tolist())
         state = new_state(problem, visit.routes, most, penalty, new_stream(visit.seed))
         totals, done = state.totals[0], 0
         share = (len(nodes) - 1) / annealer.instance.customers
@@ -163,8 +170,14 @@ class Decomposition:
                 totals["best_length"] = NO_PLAN
             while done < end and not is_cut_short(self._run):
                 batch = min(ITERATIONS_PER_BATCH, end - done)
-                anneal(problem, state, rules, visit.temperature, batch)
-                done += batch
+                done += anneal(problem, state, rules, visit.temperature, batch)
+        turns.end()
+        while (
+            self._run.budget.iterations is None
+            and turns.would_wait()
+            and not is_cut_short(self._run)
+        ):
+            done += anneal(problem, state, rules, visit.temperature, ITERATIONS_WHILE_WAITING)
         self._penalties[nodes[1:]] = totals["penalty"]
         met_one = min(earlier_best, totals["best_length"]) < NO_PLAN
         plan = state.best if met_one else state.current
@@ -180,12 +193,3 @@ def _spacings(annealer: PlainAnnealer) -> Floats:
         before = [route[1] if len(route) > 1 else 0, *route[:-1]]
         spacings[route] = instance.between(np.array(before), np.array(route))
     return np.minimum(spacings * annealer.scale, 100 * problem.typical_leg)
-
-
-def _shares(total: int, weights: list[int]) -> list[int]:
-    """Split a whole number in proportion to the weights."""
-    reached = np.cumsum([0, *weights]).tolist()
-    return [
-        total * end // reached[-1] - total * start // reached[-1]
-        for start, end in pairwise(reached)
-    ]

@@ -9,6 +9,7 @@ from ...core.feasibility.packing import search_packing
 from ...core.rules import ROUTE_RULES, Rule
 from ..fleet_fitting import fit_to_fleet
 from ..stand_in import StandIn, no_plan_met
+from .crew import cool_as_crew, crew_size
 from .decomposition import Decomposition, is_worth_dividing
 from .plain.annealer import PlainAnnealer
 from .plain.cooling import Annealer
@@ -55,33 +56,25 @@ def solve(run: Run, settings: Settings) -> None:
     if size > 1:
         evolve(annealer, start, opening, size)
     elif opening and _beats_first_plan(instance, run.start, annealer.first_plan):
-        if groups := _divided(annealer, opening.routes):
-            groups.cool(opening.routes, warm)
-        else:
-            _cool_whole(annealer, Annealing(opening.routes, warm, lenience=0.0))
+        _anneal_once(annealer, Annealing(opening.routes, warm, lenience=0.0), melt=False)
     elif not run.should_stop():
         routes = opening.routes if opening else start
-        if groups := _divided(annealer, routes):
-            groups.melt(routes, hot)
-        else:
-            _cool_whole(annealer, Annealing(routes, hot, settings.lenience))
+        _anneal_once(annealer, Annealing(routes, hot, settings.lenience), melt=True)
     if run.best is None:
         run.message = no_plan_met(run.instance)
 
 
-def _cool_whole(annealer: Annealer, annealing: Annealing) -> None:
-    """Spend the rest of the budget on one annealing for each thread. The best of them counts."""
-    run = annealer.run
-    cool_together(annealer, [annealing] * run.threads, 1.0, np.random.default_rng(run.seed))
-
-
-def _divided(annealer: Annealer, routes: Routes) -> Decomposition | None:
-    """Return the search in groups, where it is both possible and worthwhile."""
-    run = annealer.run
+def _anneal_once(annealer: Annealer, annealing: Annealing, melt: bool) -> None:
+    """Spend the rest of the budget on one annealing. Threads that cannot share it do one each."""
+    run, (routes, heat, lenience) = annealer.run, annealing
     divisible = run.best is not None and not annealer.instance.has_walls
-    if isinstance(annealer, PlainAnnealer) and divisible and is_worth_dividing(routes, run.threads):
-        return Decomposition(annealer)
-    return None
+    plain = annealer if divisible and isinstance(annealer, PlainAnnealer) else None
+    if plain and is_worth_dividing(routes, run.threads):
+        Decomposition(plain).cool(routes, heat, melt)
+    elif plain and crew_size(routes, run.threads) > 1:
+        cool_as_crew(plain, routes, heat, lenience)
+    else:
+        cool_together(annealer, [annealing] * run.threads, 1.0, np.random.default_rng(run.seed))
 
 
 def _new_annealer(run: Run, instance: StandIn, settings: Settings, with_tolls: bool) -> Annealer:

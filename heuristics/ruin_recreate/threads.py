@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from functools import partial
-from threading import Lock
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +16,6 @@ from .plain.plan import Outcome
 Done = TypeVar("Done")
 
 SECONDS_BETWEEN_LOOKS = 0.05
-_NOTES = Lock()
 
 
 def side_by_side(run: Run, tasks: Sequence[Callable[[], Done]]) -> list[Done]:
@@ -44,6 +42,23 @@ def is_cut_short(run: Run) -> bool:
     return run.interrupted or run.remaining == 0
 
 
+class Turns:
+    """Counts tasks that go `side_by_side` as they begin and end."""
+
+    def __init__(self, tasks: int) -> None:
+        self._to_begin, self._to_end = [None] * tasks, [None] * tasks  # Any thread may pop a list.
+
+    def begin(self) -> None:
+        self._to_begin.pop()
+
+    def end(self) -> None:
+        self._to_end.pop()
+
+    def would_wait(self) -> bool:
+        """Say whether a thread that is done would have to wait for others."""
+        return not self._to_begin and bool(self._to_end)
+
+
 class Annealing(NamedTuple):
     routes: Routes
     heat: float
@@ -65,8 +80,7 @@ class _Shift(Run):
         return False
 
     def note_improvement(self, cost: float) -> None:
-        with _NOTES:
-            self.whole.note_improvement(cost)
+        self.whole.note_improvement(cost)
 
 
 def cool_together(

@@ -30,7 +30,9 @@ def small_groups(monkeypatch):
 def test_groups_share_out_the_routes_evenly(count):
     instance = generate(200, route_length=5)
     routes = solve(instance, "savings").routes
-    groups = split(instance, routes, count, np.random.default_rng(count))
+    agents, sizes = np.array([(route[0], len(route)) for route in routes]).T
+    members = split(instance, agents, sizes, count, np.random.default_rng(count))
+    groups = [[routes[index] for index in group] for group in members]
     assert sorted(route for group in groups for route in group) == sorted(routes)
     assert [sum(map(len, group)) for group in groups] == pytest.approx([200 / count] * count, abs=9)
 
@@ -79,6 +81,7 @@ def test_groups_cannot_together_exceed_a_fleet_that_each_would_like_larger():
     [
         ({"customers": 1100}, 1),
         ({"customers": 300}, 1),
+        ({"customers": 300, "route_length": 60}, 1),
         ({"customers": 90}, 5),
         ({"customers": 60, "windows": 1}, 4),
     ],
@@ -110,6 +113,12 @@ def test_an_interrupt_ends_every_thread_and_keeps_the_best_plan(customers, popul
     assert run.iterations < 10**7
     assert run.best.cost == run.history[-1][1]
     assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("customers", [300, 1100])
+def test_threads_under_a_time_limit_improve_on_savings(customers):
+    instance = generate(customers)
+    assert solve(instance, time_limit=0.4, threads=2).cost < solve(instance, "savings").cost
 
 
 def test_a_squeezed_map_shortens_only_steps_towards_the_depot():

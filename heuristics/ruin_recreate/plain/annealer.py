@@ -11,7 +11,7 @@ from ...neighbours import nearest_customers
 from ...savings import savings_routes
 from ...stand_in import StandIn
 from .annealing import anneal
-from .cooling import FIRST_PENALTY, NEIGHBOURS, Annealer
+from .cooling import FIRST_PENALTY, NEIGHBOURS, Annealer, cooled
 from .pacing import Pace
 from .problem import prepare
 from .recombination import completed
@@ -49,7 +49,8 @@ class PlainAnnealer(Annealer):
         self.mean_route = instance.customers / len(self.first_plan)
         self.slenderness = max(1, self.mean_route / ROUND_ROUTE)
         string = self.rules.string * max(1, self.mean_route / LONG_ROUTE)
-        self.rules = self.rules._replace(string=string)
+        # A split string makes room far from the ruin, and so does an ejection.
+        self.rules = self.rules._replace(string=string, split=self.rules.split / 2)
         problem, self._tolls = prepare(self.instance, self.first_plan, neighbours), None
         if with_tolls:
             problem = problem._replace(wall_bits=wall_bits(instance.size))
@@ -58,6 +59,7 @@ class PlainAnnealer(Annealer):
         self.pace = Pace(run, problem, settings, max(map(len, self.first_plan)))
         self.penalty = FIRST_PENALTY * problem.typical_leg / max(1.0, problem.demands[1:].mean())
         self._shortest = min(NO_PLAN, instance.open_below * self.scale)
+        self.kernel = anneal
 
     def completed(self, routes: Routes, homeless: list[int]) -> Routes:
         return completed(self.instance, routes, homeless, self.penalty / self.scale)
@@ -77,8 +79,8 @@ class PlainAnnealer(Annealer):
         """Cool slowly for as long as routes still change, and then fast."""
         frozen = min(first, FROZEN * last)
         if done < START_OF_QUENCH:
-            return super().heat_at(done / START_OF_QUENCH, first, frozen)
-        return super().heat_at((done - START_OF_QUENCH) / (1 - START_OF_QUENCH), frozen, last)
+            return cooled(done / START_OF_QUENCH, first, frozen)
+        return cooled((done - START_OF_QUENCH) / (1 - START_OF_QUENCH), frozen, last)
 
     def _appraise(self, state: State, best: bool) -> tuple[Bools, Ints, Ints]:
         plan = state.best if best else state.current
@@ -97,12 +99,12 @@ class PlainAnnealer(Annealer):
         rate = PENALTY_RANGE * self.slenderness**2 / iterations
         return self.rules._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
 
-    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> int:
         totals, rules = state.totals[0], self.rules
         if not self.instance.has_walls and min(self._shortest, totals["best_length"]) < NO_PLAN:
             least = LEAST_SHARE * self.pace.expected_iterations
             rules = self.steady_rules(max(share * self.pace.own_iterations, least))
-        anneal(self.problem, state, rules, heat * self.problem.typical_leg, iterations)
+        done = self.kernel(self.problem, state, rules, heat * self.problem.typical_leg, iterations)
         if self._tolls:
             self._tolls.adapt(state)
         elif self.instance.has_walls:
@@ -111,3 +113,4 @@ class PlainAnnealer(Annealer):
             drift = math.log(totals["penalty"] / self.penalty)
             totals["penalty"] *= math.exp(min(max(haste * drift, -1), 1.5))
         self.penalty = float(totals["penalty"])
+        return done

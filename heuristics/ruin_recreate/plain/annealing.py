@@ -9,16 +9,18 @@ from .problem import Problem
 from .recreate import recreate
 from .ruin import ruin
 from .settings import Rules
-from .state import State, overload
+from .state import CLOSED, State, overload
 
 
 @compiled
 def anneal(
     problem: Problem, state: State, rules: Rules, temperature: float, iterations: int
-) -> None:
-    """Run iterations at one temperature."""
+) -> int:
+    """Run iterations at one temperature, and return how many: all of them, unless halted."""
     totals = state.totals[0]
-    for _ in range(iterations):
+    for done in range(iterations):
+        if totals.halted:
+            return done
         allowance = -temperature * math.log(1 - uniform(state.stream))
         ruin(problem, state, rules, rules.cross)
         if recreate(problem, state, rules, allowance + _saved_by_ruin(problem, state)):
@@ -30,6 +32,7 @@ def anneal(
             _undo(state)
         clear(state.touched)
         _adapt_penalty(problem, state, rules)
+    return iterations
 
 
 @inlined
@@ -59,7 +62,7 @@ def _accept(problem: Problem, state: State) -> None:
     if fleet_changed:
         totals.idle = -1
         for vehicle in range(len(trial.sizes)):
-            if trial.sizes[vehicle] == 0:
+            if trial.sizes[vehicle] == 0 and trial.loads[vehicle] != CLOSED:
                 totals.idle = vehicle
                 break
 

@@ -31,6 +31,11 @@ LONGEST_ASSEMBLY = 3.0
 COLUMNS_WITHOUT_A_CLOCK = 400
 
 
+def cooled(done: float, first: float, last: float) -> float:
+    """Return the temperature once the share ``done`` of an even cooling is over."""
+    return first * (last / first) ** done
+
+
 class Annealer(ABC):
     """Runs one annealing after another. They share a random stream and the price of faults."""
 
@@ -103,8 +108,8 @@ class Annealer(ABC):
     def _begin(self, routes: Routes) -> State: ...
 
     @abstractmethod
-    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
-        """Run a batch of an annealing that has a share of the budget."""
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> int:
+        """Run a batch of an annealing that has a share of the budget. Return its iterations."""
 
     def cool(
         self, routes: Routes, heat: float, until: float, lenience: float = 0.0
@@ -129,7 +134,7 @@ class Annealer(ABC):
 
     def heat_at(self, done: float, first: float, last: float) -> float:
         """Return the temperature once the share ``done`` of an annealing is over."""
-        return first * (last / first) ** done
+        return cooled(done, first, last)
 
     def hand_in(self, outcome: Outcome) -> Outcome:
         if outcome.length < self._shortest:
@@ -141,8 +146,7 @@ class Annealer(ABC):
         run = self.run
         iterations = self.pace.batch(share, int(state.current.sizes.max()))
         earlier_best = state.totals[0]["best_length"]
-        self._anneal(state, heat, iterations, share)
-        run.iterations = (run.iterations or 0) + iterations
+        run.iterations = (run.iterations or 0) + self._anneal(state, heat, iterations, share)
         if self._pool is not None:
             if state.totals[0]["best_length"] < min(earlier_best, NEAR_BEST * self._shortest):
                 self._pool.add(state.best, *self._appraise(state, best=True))

@@ -10,7 +10,7 @@ from ....core.settings import setting
 class Settings:
     removed: float = setting(9.0, "Mean number of customers removed", low=1, high=1000)
     string: float = setting(9.0, "Longest string removed from one route", low=1, high=1000)
-    split: float = setting(0.25, "Chance that a string keeps its middle", high=1)
+    split: float = setting(0.5, "Chance that a string keeps its middle", high=1)
     cross: float = setting(0.35, "Chance that two ruined routes exchange tails", high=1)
     blink: float = setting(0.01, "Chance of overlooking the best position", high=1)
     near: int = setting(10, "Neighbours whose routes are tried for an insertion", high=64)

@@ -109,12 +109,13 @@ class RuledAnnealer(Annealer):
             chosen = linear_sum_assignment(prices[vehicles].T)[1]
             price_types(*arguments, vehicles[chosen], prices[0])
 
-    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> int:
         rate = max(PENALTY_RATE, PENALTY_RANGE / self.pace.expected_iterations)
         if self._shortest == state.totals[0]["best_length"] == NO_PLAN:
             rate *= HASTE
         typical = self._typical_cost
         self._run(state, Climate(heat * typical, rate, LOWEST_PENALTY * typical), iterations)
+        return iterations
 
     def _appraise(self, state: State, best: bool) -> tuple[Bools, Ints, Ints]:
         accounts = self._ledger.best if best else self._ledger.current
@@ -183,7 +184,6 @@ def _problem(instance: StandIn, walls: Bools | None) -> Problem:
 
 def _rules_for(rules: Rules, has_windows: bool) -> Rules:
     """Windows tie a route's stops together, so its strings must be longer and fewer."""
-    rules = rules._replace(split=2 * rules.split)  # It makes room in place of an ejection.
     if has_windows:
         return rules._replace(string=2.5 * rules.string)
     return rules._replace(removed=1.2 * rules.removed)
