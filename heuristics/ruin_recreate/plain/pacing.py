@@ -43,9 +43,9 @@ class Pace:
             part.own_iterations = run.budget.iterations
         return part
 
-    def of_crew(self, size: int) -> "Pace":
-        """Return the pace of so many threads that work on one annealing."""
-        crew = copy(self)
+    def of_crew(self) -> "Pace":
+        """Return the pace of all threads together, when they work on one annealing."""
+        crew, size = copy(self), self._run.threads
         crew._seconds_per_batch = size * SECONDS_PER_BATCH_OF_CREW
         if self._run.budget.iterations is None:
             crew.own_iterations *= size
