@@ -5,7 +5,7 @@ from ...core.plumbing.precompiling import Part
 from ...core.rules import Rule, named
 from .. import neighbours
 from .decomposition import FEWEST_CUSTOMERS
-from .plain import groups
+from .plain import groups, patchwork
 from .plain.settings import Settings
 from .search import solve
 
@@ -27,9 +27,12 @@ def refusal(instance: Instance) -> str | None:
 
 def warm_up_parts(instance: Instance) -> list[Part]:
     """Between them, these compile or load all that the search of an instance needs."""
-    if instance.rules:
-        return [_warm_up_ruled]
-    return [_warm_up, groups.warm_up] if instance.customers >= FEWEST_CUSTOMERS else [_warm_up]
+    parts: list[Part] = [_warm_up_ruled if instance.rules else _warm_up]
+    if instance.customers >= patchwork.FEWEST_CUSTOMERS:
+        parts.append(patchwork.warm_up)
+    if instance.customers >= FEWEST_CUSTOMERS and not instance.rules:
+        parts.append(groups.warm_up)
+    return parts
 
 
 def _warm_up(max_stops: int | None = None) -> None:

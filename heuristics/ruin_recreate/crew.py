@@ -44,6 +44,8 @@ class Crew:
         self._run, self._pace, self._helpers = annealer.run, annealer.pace, helpers
         self._map = Squeezed(annealer.instance, annealer.slenderness)
         self._rng = np.random.default_rng(annealer.run.seed)
+        self._learn_from = annealer.learn_from
+        self._state: State | None = None
         self._copies: list[State] = []
         self._lap = 0
         self._standings: list[list[tuple[int, int]]] = []
@@ -52,10 +54,11 @@ class Crew:
     def anneal(
         self, problem: Problem, state: State, rules: Rules, temperature: float, iterations: int
     ) -> int:
-        """As `annealing.anneal`, always on one state. Its trial plan is not kept up."""
-        while len(self._copies) < self._run.threads:
-            stream = new_stream(int(self._rng.integers(2**63)))
-            self._copies.append(deepcopy(state)._replace(stream=stream))
+        """As `annealing.anneal`, but the state's trial plan is not kept up."""
+        if state is not self._state:
+            seeds = self._rng.integers(2**63, size=self._run.threads).tolist()
+            self._copies = [deepcopy(state)._replace(stream=new_stream(seed)) for seed in seeds]
+            self._state, self._standings = state, []
         lap = int(LAPS * self._pace.progress())
         if self._standings and lap > self._lap:
             self._end_lap(problem, state)
@@ -81,6 +84,8 @@ class Crew:
             return anneal(problem, copies[thread], rules, temperature, batches[thread])
 
         done = self._on_threads(work, state, copies)
+        for copy in copies:
+            self._learn_from(copy)
         overloads = (np.maximum(0, copy.current.loads - problem.capacity).sum() for copy in copies)
         lengths = (copy.totals[0]["length"] for copy in copies)
         self._standings.append(list(zip(lengths, overloads, strict=True)))

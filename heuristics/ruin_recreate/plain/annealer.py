@@ -11,7 +11,7 @@ from ...neighbours import nearest_customers
 from ...savings import savings_routes
 from ...stand_in import StandIn
 from .annealing import anneal
-from .cooling import FIRST_PENALTY, NEIGHBOURS, Annealer, cooled
+from .cooling import FIRST_PENALTY, NEIGHBOURS, START_OF_QUENCH, Annealer, cooled
 from .pacing import Pace
 from .problem import prepare
 from .recombination import completed
@@ -29,8 +29,8 @@ LEAST_SHARE = 0.2
 """A shorter annealing inherits its penalty, which moves as if it had this share of the budget."""
 ITERATIONS_TO_MATCH_A_WALL = 500_000
 """A budget in which the penalty, at its own pace, soon grows as large as any wall."""
-FROZEN, START_OF_QUENCH = 2.5, 0.93
-"""The slow cooling ends at this multiple of the last temperature, after this share of the time."""
+FROZEN = 2.5
+"""The slow cooling ends at this multiple of the last temperature."""
 LONGEST_POOLED = 16
 """Without rules, routes with more customers than this on average seldom fit together anew."""
 FEWEST_ITERATIONS_POOLED = 1_000_000

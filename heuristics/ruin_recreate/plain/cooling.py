@@ -10,6 +10,7 @@ from ....core.arrays import Bools, Ints
 from ...random_stream import new_stream
 from ...stand_in import StandIn
 from .pacing import Pace
+from .patchwork import Patchwork, suits
 from .plan import Outcome, read_routes
 from .problem import Problem
 from .settings import Settings, rules_of
@@ -22,6 +23,8 @@ NEIGHBOURS = 64
 FIRST_PENALTY = 10
 """In typical legs, for an overload of one mean demand."""
 END_OF_LENIENCE = 0.6
+START_OF_QUENCH = 0.93
+"""After this share of its time, an annealing goes on from its best plan."""
 NEAR_BEST = 1.01
 """An annealing's best plan goes to the pool if it is within this factor of the best of all."""
 MOST_PLANS_POOLED = 3_000
@@ -45,6 +48,8 @@ class Annealer(ABC):
     problem: Problem
     scale: float
     """The search's units per unit of the instance's own costs."""
+    _patchwork: Patchwork
+    """Of the annealing that is under way."""
 
     def __init__(self, run: Run, settings: Settings, with_tolls: bool) -> None:
         self.run, self.settings, self.with_tolls = run, settings, with_tolls
@@ -120,17 +125,27 @@ class Annealer(ABC):
         more tightly, and can save a whole one.
         """
         state = self._begin(routes)
-        totals, cold = state.totals[0], min(heat, self.settings.cold)
-        began = self.pace.progress()
+        self._patchwork = patchwork = Patchwork(self.instance, self.problem.nodes)
+        self.learn_from(state)
+        began, cold, quenching = self.pace.progress(), min(heat, self.settings.cold), False
         while not self.run.should_stop() and (progress := self.pace.progress()) < until:
             done = (progress - began) / (until - began)
-            totals["tolerated"] = lenience * len(routes) * max(0, 1 - done / END_OF_LENIENCE)
+            if done > START_OF_QUENCH and not quenching:
+                quenching = True
+                if patchwork.cost < state.totals[0]["length"]:
+                    state = self._begin(patchwork.routes())
+            state.totals["tolerated"] = lenience * len(routes) * max(0, 1 - done / END_OF_LENIENCE)
             self._run_batch(state, self.heat_at(done, heat, cold), until - began)
-        if totals["best_length"] == NO_PLAN:
+        if (length := int(state.totals[0]["best_length"])) > patchwork.cost:
+            return self.hand_in(Outcome(patchwork.cost, patchwork.routes()))
+        if length == NO_PLAN:
             return None
-        return self.hand_in(
-            Outcome(int(totals["best_length"]), read_routes(self.problem, state.best))
-        )
+        return self.hand_in(Outcome(length, read_routes(self.problem, state.best)))
+
+    def learn_from(self, state: State, best: bool = False) -> None:
+        """Let the patchwork take what it can from the current or the best plan."""
+        if suits(self.instance):
+            self._patchwork.add(state.best if best else state.current, *self._appraise(state, best))
 
     def heat_at(self, done: float, first: float, last: float) -> float:
         """Return the temperature once the share ``done`` of an annealing is over."""
@@ -147,13 +162,16 @@ class Annealer(ABC):
         iterations = self.pace.batch(share, int(state.current.sizes.max()))
         earlier_best = state.totals[0]["best_length"]
         run.iterations = (run.iterations or 0) + self._anneal(state, heat, iterations, share)
+        if state.totals[0]["best_length"] < earlier_best:
+            self.learn_from(state, best=True)
+        self.learn_from(state)
         if self._pool is not None:
             if state.totals[0]["best_length"] < min(earlier_best, NEAR_BEST * self._shortest):
                 self._pool.add(state.best, *self._appraise(state, best=True))
             if run.iterations - self._pooled_at >= self._between_poolings:
                 self._pool.add(state.current, *self._appraise(state, best=False))
                 self._pooled_at = run.iterations
-        if (length := state.totals[0]["best_length"]) >= self._shortest:
+        if (length := min(state.totals[0]["best_length"], self._patchwork.cost)) >= self._shortest:
             return
         if self.instance.has_walls:  # Only the checker knows what the plan truly costs.
             self._shortest = length
