@@ -1,5 +1,6 @@
 """The ``routegap`` command, and ``python -m routegap``."""
 
+import gc
 import os
 import signal
 
@@ -22,6 +23,7 @@ def main() -> None:
         raise SystemExit(130) from None
     finally:
         signal.signal(signal.SIGINT, quiet)
+        gc.freeze()  # Or Python would spend a sixth of a short proof on collecting Numba's objects.
 
 
 if __name__ == "__main__":

@@ -30,13 +30,12 @@ def warm_up_parts(instance: Instance) -> list[Part]:
     parts: list[Part] = [_warm_up_ruled if instance.rules else _warm_up]
     if instance.customers >= patchwork.FEWEST_CUSTOMERS:
         parts.append(patchwork.warm_up)
-    if instance.customers >= FEWEST_CUSTOMERS and not instance.rules:
-        parts.append(groups.warm_up)
+    if instance.customers >= FEWEST_CUSTOMERS:
+        parts += [neighbours.warm_up] if instance.rules else [groups.warm_up, neighbours.warm_up]
     return parts
 
 
 def _warm_up(max_stops: int | None = None) -> None:
-    neighbours.warm_up()
     points = [(0, 0), (0, 1), (1, 0)]
     tiny = Instance(demands=[0, 1, 1], capacity=2, coordinates=points, max_stops=max_stops)
     solve(Run(tiny, Budget(iterations=1)), Settings())
