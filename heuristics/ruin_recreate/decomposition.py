@@ -6,7 +6,7 @@ own legs. Groups share nothing, so threads take them side by side and the order 
 
 import math
 from functools import partial
-from itertools import chain
+from itertools import chain, pairwise
 from statistics import median_low
 from typing import NamedTuple
 
@@ -18,14 +18,14 @@ from ..random_stream import new_stream
 from .plain.annealer import PlainAnnealer
 from .plain.annealing import anneal
 from .plain.cooling import cooled
-from .plain.groups import part_of, shares, split
+from .plain.groups import part_of, split
 from .plain.plan import Outcome, read_routes
 from .plain.spokes import Squeezed
 from .plain.state import NO_PLAN, new_state
 from .threads import Turns, is_cut_short, side_by_side
 
 FEWEST_CUSTOMERS = 1_000
-"""A smaller plan loses more at the borders of its groups than it gains."""
+"""A smaller plan loses more at the borders of its groups than it gains, even with threads."""
 CUSTOMERS_IN_GROUP = 300
 ROUTES_IN_GROUP = 8
 """Where routes are long, a group has more customers, so as to have this many."""
@@ -116,11 +116,8 @@ class Decomposition:
 
     def _plan_round(self, routes: Routes, heat: float, done: float) -> list[Visit]:
         annealer, run, rng = self._annealer, self._run, self._rng
-        stops = np.array([len(route) for route in routes])
-        agents = [route[at] for route, at in zip(routes, rng.integers(stops).tolist(), strict=True)]
-        members = split(self._map, np.array(agents), stops, group_count(routes, run.threads), rng)
-        rng.shuffle(members)
-        groups = [[routes[index] for index in group.tolist()] for group in members]
+        groups = split(self._map, routes, group_count(routes, run.threads), rng)
+        rng.shuffle(groups)
         sizes = [sum(map(len, group)) for group in groups]
         iterations = annealer.pace.expected_iterations / ROUNDS
         iterations = min(
@@ -129,8 +126,8 @@ class Decomposition:
         if run.budget.iterations is not None:
             iterations = min(iterations, run.budget.iterations - (run.iterations or 0))
         fewest, most = run.instance.route_range
-        portions = (
-            shares(total, sizes)
+        shares = (
+            _shares(total, sizes)
             for total in (int(iterations), len(routes) - fewest, most - len(routes))
         )
         return [
@@ -141,7 +138,7 @@ class Decomposition:
                 self._temperature(group, heat, done),
                 int(rng.integers(2**63)),
             )
-            for group, share, fewer, more in zip(groups, *portions, strict=True)
+            for group, share, fewer, more in zip(groups, *shares, strict=True)
         ]
 
     def _temperature(self, group: Routes, heat: float, done: float) -> float:
@@ -170,14 +167,16 @@ class Decomposition:
                 totals["best_length"] = NO_PLAN
             while done < end and not is_cut_short(self._run):
                 batch = min(ITERATIONS_PER_BATCH, end - done)
-                done += anneal(problem, state, rules, visit.temperature, batch)
+                anneal(problem, state, rules, visit.temperature, batch)
+                done += batch
         turns.end()
         while (
             self._run.budget.iterations is None
             and turns.would_wait()
             and not is_cut_short(self._run)
         ):
-            done += anneal(problem, state, rules, visit.temperature, ITERATIONS_WHILE_WAITING)
+            anneal(problem, state, rules, visit.temperature, ITERATIONS_WHILE_WAITING)
+            done += ITERATIONS_WHILE_WAITING
         self._penalties[nodes[1:]] = totals["penalty"]
         met_one = min(earlier_best, totals["best_length"]) < NO_PLAN
         plan = state.best if met_one else state.current
@@ -193,3 +192,12 @@ def _spacings(annealer: PlainAnnealer) -> Floats:
         before = [route[1] if len(route) > 1 else 0, *route[:-1]]
         spacings[route] = instance.between(np.array(before), np.array(route))
     return np.minimum(spacings * annealer.scale, 100 * problem.typical_leg)
+
+
+def _shares(total: int, weights: list[int]) -> list[int]:
+    """Split a whole number in proportion to the weights."""
+    reached = np.cumsum([0, *weights]).tolist()
+    return [
+        total * end // reached[-1] - total * start // reached[-1]
+        for start, end in pairwise(reached)
+    ]

@@ -9,7 +9,6 @@ from ...core.feasibility.packing import search_packing
 from ...core.rules import ROUTE_RULES, Rule
 from ..fleet_fitting import fit_to_fleet
 from ..stand_in import StandIn, no_plan_met
-from .crew import cool_as_crew
 from .decomposition import Decomposition, is_worth_dividing
 from .plain.annealer import PlainAnnealer
 from .plain.cooling import Annealer
@@ -65,14 +64,11 @@ def solve(run: Run, settings: Settings) -> None:
 
 
 def _anneal_once(annealer: Annealer, annealing: Annealing, melt: bool) -> None:
-    """Spend the rest of the budget on one annealing. Threads that cannot join in do one each."""
-    run, (routes, heat, lenience) = annealer.run, annealing
+    """Spend the rest of the budget on one annealing. Without groups, each thread does its own."""
+    run, (routes, heat, _) = annealer.run, annealing
     divisible = run.best is not None and not annealer.instance.has_walls
-    plain = annealer if divisible and isinstance(annealer, PlainAnnealer) else None
-    if plain and is_worth_dividing(routes, run.threads):
-        Decomposition(plain).cool(routes, heat, melt)
-    elif plain and run.threads > 1:
-        cool_as_crew(plain, routes, heat, lenience)
+    if isinstance(annealer, PlainAnnealer) and divisible and is_worth_dividing(routes, run.threads):
+        Decomposition(annealer).cool(routes, heat, melt)
     else:
         cool_together(annealer, [annealing] * run.threads, 1.0, np.random.default_rng(run.seed))
 

@@ -15,6 +15,7 @@ from routegap.heuristics.ruin_recreate.plain.groups import part_of, split
 from routegap.heuristics.ruin_recreate.plain.problem import prepare
 from routegap.heuristics.ruin_recreate.plain.settings import Settings
 from routegap.heuristics.ruin_recreate.plain.spokes import Squeezed
+from routegap.heuristics.ruin_recreate.threads import Turns
 from routegap.heuristics.stand_in import StandIn
 from support.awkward import awkward_instance
 
@@ -30,9 +31,7 @@ def small_groups(monkeypatch):
 def test_groups_share_out_the_routes_evenly(count):
     instance = generate(200, route_length=5)
     routes = solve(instance, "savings").routes
-    agents, sizes = np.array([(route[0], len(route)) for route in routes]).T
-    members = split(instance, agents, sizes, count, np.random.default_rng(count))
-    groups = [[routes[index] for index in group] for group in members]
+    groups = split(instance, routes, count, np.random.default_rng(count))
     assert sorted(route for group in groups for route in group) == sorted(routes)
     assert [sum(map(len, group)) for group in groups] == pytest.approx([200 / count] * count, abs=9)
 
@@ -81,7 +80,6 @@ def test_groups_cannot_together_exceed_a_fleet_that_each_would_like_larger():
     [
         ({"customers": 1100}, 1),
         ({"customers": 300}, 1),
-        ({"customers": 300, "route_length": 60}, 1),
         ({"customers": 90}, 5),
         ({"customers": 60, "windows": 1}, 4),
     ],
@@ -119,6 +117,14 @@ def test_an_interrupt_ends_every_thread_and_keeps_the_best_plan(customers, popul
 def test_threads_under_a_time_limit_improve_on_savings(customers):
     instance = generate(customers)
     assert solve(instance, time_limit=0.4, threads=2).cost < solve(instance, "savings").cost
+
+
+def test_a_thread_stays_on_its_task_only_while_others_finish_the_last_ones():
+    turns, waits = Turns(3), []
+    for step in (turns.begin, turns.begin, turns.end, turns.begin, turns.end, turns.end):
+        step()
+        waits.append(turns.would_wait())
+    assert waits == [False, False, False, True, True, False]
 
 
 def test_a_squeezed_map_shortens_only_steps_towards_the_depot():

@@ -59,7 +59,6 @@ class PlainAnnealer(Annealer):
         self.pace = Pace(run, problem, settings, max(map(len, self.first_plan)))
         self.penalty = FIRST_PENALTY * problem.typical_leg / max(1.0, problem.demands[1:].mean())
         self._shortest = min(NO_PLAN, instance.open_below * self.scale)
-        self.kernel = anneal
 
     def completed(self, routes: Routes, homeless: list[int]) -> Routes:
         return completed(self.instance, routes, homeless, self.penalty / self.scale)
@@ -99,12 +98,12 @@ class PlainAnnealer(Annealer):
         rate = PENALTY_RANGE * self.slenderness**2 / iterations
         return self.rules._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
 
-    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> int:
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
         totals, rules = state.totals[0], self.rules
         if not self.instance.has_walls and min(self._shortest, totals["best_length"]) < NO_PLAN:
             least = LEAST_SHARE * self.pace.expected_iterations
             rules = self.steady_rules(max(share * self.pace.own_iterations, least))
-        done = self.kernel(self.problem, state, rules, heat * self.problem.typical_leg, iterations)
+        anneal(self.problem, state, rules, heat * self.problem.typical_leg, iterations)
         if self._tolls:
             self._tolls.adapt(state)
         elif self.instance.has_walls:
@@ -113,4 +112,3 @@ class PlainAnnealer(Annealer):
             drift = math.log(totals["penalty"] / self.penalty)
             totals["penalty"] *= math.exp(min(max(haste * drift, -1), 1.5))
         self.penalty = float(totals["penalty"])
-        return done

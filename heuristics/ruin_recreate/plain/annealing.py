@@ -9,18 +9,16 @@ from .problem import Problem
 from .recreate import recreate
 from .ruin import ruin
 from .settings import Rules
-from .state import CLOSED, State, overload
+from .state import State, overload
 
 
 @compiled
 def anneal(
     problem: Problem, state: State, rules: Rules, temperature: float, iterations: int
-) -> int:
-    """Run iterations at one temperature, and return how many: all of them, unless halted."""
+) -> None:
+    """Run iterations at one temperature."""
     totals = state.totals[0]
-    for done in range(iterations):
-        if totals.halted:
-            return done
+    for _ in range(iterations):
         allowance = -temperature * math.log(1 - uniform(state.stream))
         ruin(problem, state, rules, rules.cross)
         if recreate(problem, state, rules, allowance + _saved_by_ruin(problem, state)):
@@ -32,7 +30,6 @@ def anneal(
             _undo(state)
         clear(state.touched)
         _adapt_penalty(problem, state, rules)
-    return iterations
 
 
 @inlined
@@ -62,7 +59,7 @@ def _accept(problem: Problem, state: State) -> None:
     if fleet_changed:
         totals.idle = -1
         for vehicle in range(len(trial.sizes)):
-            if trial.sizes[vehicle] == 0 and trial.loads[vehicle] != CLOSED:
+            if trial.sizes[vehicle] == 0:
                 totals.idle = vehicle
                 break
 

@@ -113,8 +113,8 @@ class Annealer(ABC):
     def _begin(self, routes: Routes) -> State: ...
 
     @abstractmethod
-    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> int:
-        """Run a batch of an annealing that has a share of the budget. Return its iterations."""
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
+        """Run a batch of an annealing that has a share of the budget."""
 
     def cool(
         self, routes: Routes, heat: float, until: float, lenience: float = 0.0
@@ -126,7 +126,7 @@ class Annealer(ABC):
         """
         state = self._begin(routes)
         self._patchwork = patchwork = Patchwork(self.instance, self.problem.nodes)
-        self.learn_from(state)
+        self._learn_from(state)
         began, cold, quenching = self.pace.progress(), min(heat, self.settings.cold), False
         while not self.run.should_stop() and (progress := self.pace.progress()) < until:
             done = (progress - began) / (until - began)
@@ -142,7 +142,7 @@ class Annealer(ABC):
             return None
         return self.hand_in(Outcome(length, read_routes(self.problem, state.best)))
 
-    def learn_from(self, state: State, best: bool = False) -> None:
+    def _learn_from(self, state: State, best: bool = False) -> None:
         """Let the patchwork take what it can from the current or the best plan."""
         if suits(self.instance):
             self._patchwork.add(state.best if best else state.current, *self._appraise(state, best))
@@ -161,10 +161,11 @@ class Annealer(ABC):
         run = self.run
         iterations = self.pace.batch(share, int(state.current.sizes.max()))
         earlier_best = state.totals[0]["best_length"]
-        run.iterations = (run.iterations or 0) + self._anneal(state, heat, iterations, share)
+        self._anneal(state, heat, iterations, share)
+        run.iterations = (run.iterations or 0) + iterations
         if state.totals[0]["best_length"] < earlier_best:
-            self.learn_from(state, best=True)
-        self.learn_from(state)
+            self._learn_from(state, best=True)
+        self._learn_from(state)
         if self._pool is not None:
             if state.totals[0]["best_length"] < min(earlier_best, NEAR_BEST * self._shortest):
                 self._pool.add(state.best, *self._appraise(state, best=True))

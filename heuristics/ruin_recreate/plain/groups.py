@@ -1,11 +1,9 @@
 """A group of neighbouring routes as a small problem of its own, whose table stays in the cache."""
 
-from itertools import pairwise
-
 import numpy as np
 from numpy.typing import NDArray
 
-from ....core import Instance
+from ....core import Instance, Routes
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled
 from .distances import Distances, distance
@@ -14,35 +12,23 @@ from .problem import Problem
 MOST_NODES_IN_TABLE = 2_000
 
 
-def split(
-    instance: Instance, agents: Ints, sizes: Ints, count: int, rng: np.random.Generator
-) -> list[Ints]:
-    """Cut routes into ``count`` groups of about equally many customers, in a new way each time.
+def split(instance: Instance, routes: Routes, count: int, rng: np.random.Generator) -> list[Routes]:
+    """Cut a plan into ``count`` groups of about equally many customers, in a new way each time.
 
-    One customer, its agent, stands for each route. Only distances are used, so a matrix will do.
+    A random customer stands for each route. Only distances are used, so a matrix will do.
     """
     if count == 1:
-        return [np.arange(len(agents))]
-    from_one = instance.between(agents[rng.integers(len(agents))], agents)
+        return [routes]
+    sizes = np.array([len(route) for route in routes])
+    agents = np.array([route[at] for route, at in zip(routes, rng.integers(sizes), strict=True)])
+    from_one = instance.between(rng.choice(agents), agents)
     from_other = instance.between(agents[from_one.argmax()], agents)
     order = np.argsort(from_one**2 - from_other**2, kind="stable")
     first, rest = count // 2, count - count // 2
     cut = 1 + int(np.abs(sizes[order].cumsum() - sizes.sum() * first / count).argmin())
-    cut = min(max(cut, first), len(agents) - rest)
-    return [
-        half[group]
-        for half, groups in ((order[:cut], first), (order[cut:], rest))
-        for group in split(instance, agents[half], sizes[half], groups, rng)
-    ]
-
-
-def shares(total: int, weights: list[int]) -> list[int]:
-    """Split a whole number in proportion to the weights."""
-    reached = np.cumsum([0, *weights]).tolist()
-    return [
-        total * end // reached[-1] - total * start // reached[-1]
-        for start, end in pairwise(reached)
-    ]
+    cut = min(max(cut, first), len(routes) - rest)
+    ordered = [routes[index] for index in order]
+    return split(instance, ordered[:cut], first, rng) + split(instance, ordered[cut:], rest, rng)
 
 
 def part_of(whole: Problem, members: Ints, fewest_routes: int) -> Problem:

@@ -15,14 +15,11 @@ POSITIONS_PER_SECOND = 4e8
 """Roughly, on any recent processor. An error costs a little quality, never the time limit."""
 SLOWDOWN_WITH_RULES = 2
 SECONDS_PER_BATCH = 0.01
-SECONDS_PER_BATCH_OF_CREW = 0.02
-"""Dealing out the routes and gathering them takes about a millisecond."""
 TEMPERATURES_PER_ANNEALING = 25
 
 
 class Pace:
     def __init__(self, run: Run, problem: Problem, settings: Settings, longest_route: int) -> None:
-        self._seconds_per_batch = SECONDS_PER_BATCH
         self._slowdown = SLOWDOWN_WITH_RULES if run.instance.rules else 1
         self._run, self._began = run, run.elapsed
         self._removed = min(max(settings.removed, settings.string / 2), run.instance.customers)
@@ -43,14 +40,6 @@ class Pace:
             part.own_iterations = run.budget.iterations
         return part
 
-    def of_crew(self) -> "Pace":
-        """Return the pace of all threads together, when they work on one annealing."""
-        crew, size = copy(self), self._run.threads
-        crew._seconds_per_batch = size * SECONDS_PER_BATCH_OF_CREW
-        if self._run.budget.iterations is None:
-            crew.own_iterations *= size
-        return crew
-
     def progress(self) -> float:
         """Return the share of the budget that is spent."""
         run = self._run
@@ -66,8 +55,7 @@ class Pace:
         limit = self._run.budget.iterations
         left = math.inf if limit is None else limit - (self._run.iterations or 0)
         smooth = share * self.own_iterations / TEMPERATURES_PER_ANNEALING
-        brief = self._seconds_per_batch * self._speed(longest_route)
-        return math.ceil(min(left, max(1, smooth), brief))
+        return math.ceil(min(left, max(1, smooth), SECONDS_PER_BATCH * self._speed(longest_route)))
 
     def _speed(self, longest_route: int) -> float:
         """Estimate the iterations per second."""

@@ -26,8 +26,6 @@ def ruin(problem: Problem, state: State, rules: Rules, cross: float) -> tuple[in
     most_strings = max(2.0, 4 * rules.removed / (1 + longest) - 1)
     strings = int(1 + uniform(state.stream) * most_strings)
     centre = problem.depots + below(state.stream, customers)
-    while state.touched.contains[state.route_of[centre]]:  # The route is another thread's.
-        centre = problem.depots + below(state.stream, customers)
     totals.removed = first_gap = second_gap = 0
     for rank in range(-1, problem.neighbours.shape[1]):
         customer = centre if rank < 0 else int(problem.neighbours[centre, rank])

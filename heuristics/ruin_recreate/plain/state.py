@@ -14,8 +14,6 @@ from .plan import Plan, RouteSet, cells, empty_set, new_plan
 from .problem import Problem
 
 NO_PLAN = 2**62
-CLOSED = 2**62
-"""The trial load of another thread's route, which keeps all out. It also counts as touched."""
 MOST_CELLS = 4_000_000
 """Rows get room for the longest possible route, unless that makes a plan larger than this."""
 
@@ -29,7 +27,6 @@ _TOTALS = np.dtype(
         ("idle", np.int64),  # An empty route of the current plan, or -1.
         ("removed", np.int64),  # Customers waiting to be put back.
         ("insertions", np.int64),
-        ("halted", np.int64),  # Another thread sets this to end a batch early.
         ("penalty", np.float64),  # The price of one unit of overload.
     ]
 )
@@ -62,22 +59,14 @@ def new_state(
     vehicles = min(most_routes, 2 * len(routes) + 20)
     state = state_at(problem, routes, vehicles, stream)
     totals = state.totals[0]
-    totals["best_length"], totals["penalty"] = NO_PLAN, penalty
-    totals["idle"] = len(routes) if len(routes) < vehicles else -1
-    tally(problem, state)
-    return state
-
-
-def tally(problem: Problem, state: State) -> bool:
-    """Work out the current plan's totals. If it is the best so far, note its length and say so."""
-    totals, plan = state.totals[0], state.current
-    totals["length"], totals["routes"] = plan.lengths.sum(), np.count_nonzero(plan.sizes)
-    totals["overloaded"] = np.count_nonzero(plan.loads > problem.capacity)
+    totals["length"] = state.current.lengths.sum()
+    totals["overloaded"] = (state.current.loads > problem.capacity).sum()
     faulty = totals["overloaded"] or totals["length"] & problem.wall_bits
-    if faulty or totals["length"] >= totals["best_length"]:
-        return False
-    totals["best_length"] = totals["length"]
-    return True
+    totals["best_length"] = NO_PLAN if faulty else totals["length"]
+    totals["routes"] = len(routes)
+    totals["idle"] = len(routes) if len(routes) < vehicles else -1
+    totals["penalty"] = penalty
+    return state
 
 
 def state_at(problem: Problem, routes: Routes, vehicles: int, stream: Stream) -> State:

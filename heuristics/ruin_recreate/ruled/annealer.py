@@ -109,13 +109,12 @@ class RuledAnnealer(Annealer):
             chosen = linear_sum_assignment(prices[vehicles].T)[1]
             price_types(*arguments, vehicles[chosen], prices[0])
 
-    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> int:
+    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
         rate = max(PENALTY_RATE, PENALTY_RANGE / self.pace.expected_iterations)
         if self._shortest == state.totals[0]["best_length"] == NO_PLAN:
             rate *= HASTE
         typical = self._typical_cost
         self._run(state, Climate(heat * typical, rate, LOWEST_PENALTY * typical), iterations)
-        return iterations
 
     def _appraise(self, state: State, best: bool) -> tuple[Bools, Ints, Ints]:
         accounts = self._ledger.best if best else self._ledger.current
