@@ -7,14 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .compare.campaign.agenda import make_agenda
-from .compare.campaign.conduct import Options, conduct
-from .compare.campaign.defaults import DEFAULT_PROVE_LIMIT
-from .compare.campaign.trouble import warn_of_trouble
-from .compare.campaign.variants import Limits, Methods
-from .compare.optima.given import warn_of_beaten, with_references
-from .instances import read
-from .reports import Report, write_page
+from ..compare.campaign.agenda import make_agenda
+from ..compare.campaign.conduct import Options, conduct
+from ..compare.campaign.defaults import DEFAULT_PROVE_LIMIT
+from ..compare.campaign.trouble import warn_of_trouble
+from ..compare.campaign.variants import Limits, Methods
+from ..compare.optima.given import warn_of_beaten, with_references
+from ..instances import read
+from ..reports import Report, write_page
 
 
 def compare(

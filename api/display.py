@@ -1,16 +1,16 @@
 """Notebook displays for the core classes, which cannot import the code that draws them."""
 
-from .core import Instance, Result
+from ..core import Instance, Result
 
 
 def _instance_html(instance: Instance) -> str:
-    from .reports.notebook import instance_html
+    from ..reports.notebook import instance_html
 
     return instance_html(instance)
 
 
 def _result_html(result: Result) -> str:
-    from .reports.notebook import result_html
+    from ..reports.notebook import result_html
 
     return result_html(result)
 

@@ -32,13 +32,15 @@ MOST_FILES = 22
 
 def file_of(name):
     """Return the file that defines a dotted name below routegap."""
-    stem = Path(*name) if name and name[0] in LEVELS else Path("api", *name)
+    if not name:
+        return Path("__init__.py")
+    stem = Path(*name)
     files = [file for file in (stem / "__init__.py", stem.with_suffix(".py")) if file in SOURCES]
     return files[0] if files else file_of(name[:-1])
 
 
 def files_imported_by(path):
-    package = ["routegap", *path.parent.parts[path.parts[0] == "api" :]]
+    package = ["routegap", *path.parent.parts]
     for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             names = [alias.name.split(".") for alias in node.names]

@@ -12,8 +12,10 @@ BUILD = "from setuptools import build_meta; build_meta.build_wheel('dist')"
 def test_the_wheel_holds_every_source_and_data_file(tmp_path):
     for folder in FOLDERS:
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pyc*"))
+    for name in ("__init__.py", "__main__.py", "py.typed"):
+        shutil.copy(ROOT / name, tmp_path)
     expected = {
-        f"routegap/{path.relative_to(tmp_path).as_posix().removeprefix('api/')}"
+        f"routegap/{path.relative_to(tmp_path).as_posix()}"
         for path in tmp_path.rglob("*")
         if path.is_file()
     }
