@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..core import Budget, InputError, Instance, Status
-from ..core.plumbing.files import write_whole
+from ..core.plumbing.files import make_folder, write_whole
 from ..core.text import count, number
 from ..instances import generate, vrplib_text
 from ..instances.generator.uniform import npz_bytes
@@ -112,16 +112,9 @@ def command(
 
 def _ensure_destination(out: Path, batch: int | None) -> None:
     if batch:
-        _make_folder(out)
+        make_folder(out)
     elif out.suffix.lower() in OTHER_SUFFIXES:
         raise InputError(f"Instances are written as VRPLIB. Name the file {out.stem}.vrp.")
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
 
 
 def _open_key(folder: Path, sample: Instance, time_limit: float) -> AnswerKey:
@@ -130,7 +123,7 @@ def _open_key(folder: Path, sample: Instance, time_limit: float) -> AnswerKey:
     most = max(method.max_customers for method in METHODS.values() if method.kind == "exact")
     if sample.customers > most:
         raise InputError(f"No exact method takes more than {most} customers, so leave out --key.")
-    _make_folder(folder)
+    make_folder(folder)
     return AnswerKey(folder)
 
 
@@ -146,7 +139,10 @@ def _prove_all(instances: list[Instance], key: AnswerKey, time_limit: float) -> 
     proven = 0
     for instance in instances:
         with live_progress() as on_progress:
-            result = prove(instance, time_limit=time_limit, on_progress=on_progress)
+            file = key.certificate_of(instance)
+            result = prove(
+                instance, time_limit=time_limit, on_progress=on_progress, certificate=file
+            )
         key.add(result)
         proven += result.status is Status.OPTIMAL
         cost = "" if result.cost is None else f", cost {number(result.cost)}"

@@ -24,6 +24,13 @@ def ensure_writable(path: str | os.PathLike[str]) -> None:
         raise _cannot_write(target, error) from None
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {folder}: {error.strerror}.") from None
+
+
 def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
     """Write a file, in UTF-8 if it is text. A failure leaves what was there before."""
     target = Path(path)

@@ -1,11 +1,11 @@
-"""An answer key for generated instances: a table of optima, and a plan for each."""
+"""An answer key for generated instances: a table of optima, with plans and certificates."""
 
 import csv
 import io
 from pathlib import Path
 
-from ...core import InputError, Result
-from ...core.plumbing.files import ensure_writable, write_whole
+from ...core import InputError, Instance, Result
+from ...core.plumbing.files import ensure_writable, make_folder, write_whole
 from ...core.text import plain_number
 from ..catalogue.fingerprints import fingerprint
 from ..reading.files.input_file import opened
@@ -15,8 +15,13 @@ from .files import write_plan
 _COLUMNS = ["instance", "status", "cost", "lower_bound", "routes", "fleet", "fingerprint"]
 
 
+def certificate_path(table: Path, fingerprint: str) -> Path:
+    """Return where a table of optima keeps the certificate of the instance with a fingerprint."""
+    return table.with_suffix(".certificates") / f"{fingerprint}.json.gz"
+
+
 class AnswerKey:
-    """A folder with ``key.csv`` and a ``.sol`` file for each instance. It is saved as it grows.
+    """A folder with ``key.csv``, and a plan and a certificate for each row, saved as it grows.
 
     A cost is an optimum only where the status is ``optimal``. Rows of an earlier batch are kept.
     """
@@ -25,6 +30,11 @@ class AnswerKey:
         self.path = folder / "key.csv"
         ensure_writable(self.path)
         self._rows = _earlier_rows(self.path) if self.path.exists() else {}
+
+    def certificate_of(self, instance: Instance) -> Path:
+        path = certificate_path(self.path, fingerprint(instance))
+        make_folder(path.parent)
+        return path
 
     def add(self, result: Result) -> None:
         instance, bound = result.instance, result.lower_bound
