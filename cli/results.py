@@ -77,11 +77,20 @@ def print_result(result: Result) -> None:
     if result.reference is not None:
         gap = "" if result.gap_percent is None else f", gap {result.gap_percent:.3f}%"
         say(f"Reference  {number(result.reference.cost)} ({result.reference.kind}){gap}")
+    print_account(result.instance)
     say(f"Method     {result.method}, seed {result.seed}, budget: {result.budget}")
     iterations = f", {count(result.iterations, 'iteration')}" if result.iterations else ""
     say(f"Time       {result.seconds:.2f} s{iterations}{', interrupted' * result.interrupted}")
     if result.message:
         say(result.message)
+
+
+def print_account(instance: Instance) -> None:
+    """Say, beside a verdict, how the problem that it is about differs from the user's file."""
+    if instance.left_out:
+        say(f"Left out   {'; '.join(instance.left_out)}")
+    for place, assumption in enumerate(instance.assumed):
+        say(f"{'' if place else 'Assumed':11}{assumption}")
 
 
 def print_routes(instance: Instance, plan: Solution | Verdict) -> None:

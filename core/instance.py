@@ -57,6 +57,8 @@ class Instance:
         The user's own id and name of each node. Ids default to the indices.
     reading
         One line on how the instance's file was read.
+    left_out, assumed
+        What its file held that is no part of the problem, and what the reader took for granted.
     time_windows
         An opening and a closing time for each node, between which service must start. A vehicle
         may wait. A depot's window bounds departure and return. ``inf`` or None never closes.
@@ -107,11 +109,14 @@ class Instance:
         vehicle_types: Sequence[VehicleType] | None = None,
         depots: int | None = None,
         open_routes: bool = False,
+        left_out: Sequence[str] = (),
+        assumed: Sequence[str] = (),
     ) -> None:
         if distances is None and coordinates is None:
             raise InputError("An instance needs distances or coordinates.")
         self.name = name
         self.reading = reading
+        self.left_out, self.assumed = tuple(left_out), tuple(assumed)
         self.fleet = validation.fleet(fleet)
         self.metric = validation.choice(metric, METRICS, "metric")
         self.rounding = validation.choice(rounding, ROUNDINGS, "rounding")
@@ -342,6 +347,7 @@ class Instance:
         """Return the problem as solvers get it, with nothing by which to look up an answer."""
         other = copy(self)
         other.name, other.reading = "instance", ""
+        other.left_out = other.assumed = ()
         return other
 
     def describe(self) -> dict[str, Any]:

@@ -217,6 +217,8 @@ class Result:
             "reference": reference_record(reference),
             "gap_percent": None if self.gap_percent is None else round(self.gap_percent, 6) + 0.0,
             **self.instance.describe(),
+            "left_out": list(self.instance.left_out),
+            "assumed": list(self.instance.assumed),
             "budget": {"seconds": self.budget.seconds, "iterations": self.budget.iterations},
             "iterations": self.iterations,
             "settings": self.settings,
