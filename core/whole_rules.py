@@ -1,6 +1,6 @@
 """The rules beyond capacity in whole numbers: the one form in which solvers read them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,14 @@ class WholeRules(NamedTuple):
     max_stops: Ints
     fixed_cost: Floats
     distance_cost: Floats
+    node_amounts: Ints
+    """Totals × nodes: what a visit adds to each total that counts at nodes. A depot adds 0."""
+    node_limits: Ints
+    """Totals × types."""
+    arc_amounts: Ints
+    """Totals × nodes × nodes: what an arc adds to each total that counts on arcs."""
+    arc_limits: Ints
+    """Totals × types."""
 
 
 def whole_rules(instance: Instance) -> WholeRules:
@@ -51,6 +59,9 @@ def whole_rules(instance: Instance) -> WholeRules:
         lengths = instance.length_ticks.whole(instance.distances)
         max_length = instance.length_ticks.limits(instance.of_each_type("max_distance"))
     most_stops = instance.of_each_type("max_stops")
+    most_stops = np.where(most_stops < instance.customers, most_stops, NEVER).astype(np.int64)
+    at_nodes = [(nodes >= instance.depots, most_stops)] * int(most_stops.min() < NEVER)
+    on_arcs = [(lengths, max_length)] * int(max_length.min() < NEVER)
     return WholeRules(
         opens,
         closes,
@@ -61,7 +72,18 @@ def whole_rules(instance: Instance) -> WholeRules:
         instance.whole_capacities.copy(),
         max_duration,
         max_length,
-        np.where(most_stops < instance.customers, most_stops, NEVER).astype(np.int64),
+        most_stops,
         instance.of_each_type("fixed_cost"),
         instance.of_each_type("distance_cost"),
+        *_tables(at_nodes, (instance.size,), len(types)),
+        *_tables(on_arcs, (instance.size, instance.size), len(types)),
+    )
+
+
+def _tables(totals: list[Any], shape: tuple[int, ...], types: int) -> tuple[Ints, Ints]:
+    """Stack pairs of amounts and limits, of which there may be none."""
+    amounts, limits = ([total[part] for total in totals] for part in range(2))
+    return (
+        np.array(amounts, dtype=np.int64).reshape(len(totals), *shape),
+        np.array(limits, dtype=np.int64).reshape(len(totals), types),
     )
