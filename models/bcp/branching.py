@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Floats
-from ..proofs import Branch, Problem
+from ..proofs import BranchingRow, ScaledProblem
 from ..separation import branching_sets
 from .column_generation import ColumnGeneration
 from .context import Context
@@ -23,12 +23,12 @@ ROUNDS_PER_TRIAL = 4
 
 
 class Side(NamedTuple):
-    row: Branch
+    row: BranchingRow
     state: State
     gain: float
 
 
-def candidates(context: Context, state: State, optimum: Optimum, each: int) -> list[Branch]:
+def candidates(context: Context, state: State, optimum: Optimum, each: int) -> list[BranchingRow]:
     """Return the "at most" side of branches that would cut off the solution."""
     problem = context.problem
     flow = problem.size, *optimum.support, problem.demands, problem.capacity
@@ -40,7 +40,9 @@ def candidates(context: Context, state: State, optimum: Optimum, each: int) -> l
         keys = _of_the_fleet(problem, optimum, each) + keys
     fresh, history = len(keys), context.gains.copy()
     keys += sorted(history, key=lambda key: -history[key].prod())[:SETS_REMEMBERED]
-    rows = [Branch(np.frombuffer(members, dtype=bool), 0, -1, types) for members, types in keys]
+    rows = [
+        BranchingRow(np.frombuffer(members, dtype=bool), 0, -1, types) for members, types in keys
+    ]
     counts = -optimum.amounts @ state.master.block_of(rows).coefficients(optimum.tours)
     fractionality = np.abs(counts - np.rint(counts))
     chosen = np.flatnonzero(fractionality[:fresh] > FRACTIONAL).tolist()
@@ -50,7 +52,7 @@ def candidates(context: Context, state: State, optimum: Optimum, each: int) -> l
 
 
 def _of_the_fleet(
-    problem: Problem, optimum: Optimum, limit: int
+    problem: ScaledProblem, optimum: Optimum, limit: int
 ) -> list[tuple[bytes, tuple[int, ...] | None]]:
     """The number of routes, of all types and of each, and which type serves a customer."""
     nodes, kinds = np.arange(problem.size), range(len(problem.capacities))
@@ -78,7 +80,7 @@ def _pairs(context: Context, optimum: Optimum, limit: int) -> list[Bools]:
 
 
 def choose_sides(
-    context: Context, state: State, optimum: Optimum, lows: list[Branch], finalists: int
+    context: Context, state: State, optimum: Optimum, lows: list[BranchingRow], finalists: int
 ) -> list[Side]:
     """Return the two sides of the branch with the largest product of gains."""
     problem = context.problem
@@ -86,7 +88,7 @@ def choose_sides(
     gap = max(1e-6, problem.lp_cutoff - optimum.value)
     ranked = np.argsort(-_probe(context, state, pairs, gap).prod(axis=1), kind="stable")[:finalists]
 
-    def try_side(row: Branch) -> Side:
+    def try_side(row: BranchingRow) -> Side:
         trial, value = state.copy(), optimum.value
         trial.master.add_rows([row])
         if len(ranked) > 1:
@@ -96,19 +98,21 @@ def choose_sides(
                 value = optimum.value
         return Side(row, trial, min(max(value - optimum.value, 1e-3 * gap), 1.2 * gap))
 
-    sides = problem.crew.share(try_side, [row for index in ranked for row in pairs[index]])
+    sides = problem.thread_pool.map(try_side, [row for index in ranked for row in pairs[index]])
     best = int(np.reshape([side.gain for side in sides], (-1, 2)).prod(axis=1).argmax())
     return sides[2 * best : 2 * best + 2]
 
 
 def _probe(
-    context: Context, state: State, pairs: list[tuple[Branch, Branch]], gap: float
+    context: Context, state: State, pairs: list[tuple[BranchingRow, BranchingRow]], gap: float
 ) -> Floats:
     """Estimate each side's gain on the routes that the master has, and remember it."""
-    crew = context.problem.crew
-    shares = np.array_split(np.arange(len(pairs)), min(len(pairs), 1 + crew.idle))
+    thread_pool = context.problem.thread_pool
+    shares = np.array_split(np.arange(len(pairs)), min(len(pairs), 1 + thread_pool.idle))
     parts = [[row for index in share for row in pairs[index]] for share in shares]
-    probes = crew.share(lambda rows: state.master.probe(rows, PIVOTS_PER_PROBE, 1.5 * gap), parts)
+    probes = thread_pool.map(
+        lambda rows: state.master.probe(rows, PIVOTS_PER_PROBE, 1.5 * gap), parts
+    )
     gains = np.concatenate(probes).reshape(-1, 2).clip(1e-3 * gap)
     for (low, _), gain in zip(pairs, gains, strict=True):
         key = low.members.tobytes(), low.types

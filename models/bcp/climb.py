@@ -10,7 +10,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ..proofs import Capacity, Duals, Node, Step
+from ..proofs import CapacityCut, Duals, Node, ProofStep
 from ..separation import capacity_sets
 from .ascent.promising_arcs import promising_arcs
 from .ascent.proximal import ProximalMaster
@@ -111,7 +111,7 @@ class Climb:
     def _tighten(self, optimum: Optimum) -> None:
         problem, master = self.problem, self.master
         master.drop_slack_cuts()
-        earlier = [row.members for row in master.rows if isinstance(row, Capacity)]
+        earlier = [row.members for row in master.rows if isinstance(row, CapacityCut)]
         sets = capacity_sets(
             problem.size,
             *optimum.support,
@@ -125,7 +125,7 @@ class Climb:
         # The flow is rough, so it may still violate cuts that are there.
         known = {members.tobytes() for members in earlier}
         master.add_rows(
-            [Capacity.of(new, problem.units) for new in sets if new.tobytes() not in known]
+            [CapacityCut.of(new, problem.units) for new in sets if new.tobytes() not in known]
         )
         much_used = optimum.tours[optimum.amounts > 0.05]
         self._use(self.network.without_cycles(much_used, self._most_neighbours))
@@ -210,7 +210,9 @@ class Climb:
             if not priced.exact:
                 raise TooManyLabels
             bound = duals.value + problem.most_routes * priced.least
-            self.node.record(Step("routes", duals, bound, neighbourhoods=self.network.remembers))
+            self.node.record(
+                ProofStep("routes", duals, bound, neighbourhoods=self.network.remembers)
+            )
             log.debug(
                 "%6.2f s  round %d  bound %.2f of %.2f, less a margin of %.2f  %d cuts  %d labels",
                 *(problem.run.elapsed, self.rounds),

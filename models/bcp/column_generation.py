@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ..proofs import Node, Problem, Step
+from ..proofs import Node, ProofStep, ScaledProblem
 from .context import Context
 from .master.counting import Counters
 from .master.program import Optimum
@@ -40,14 +40,14 @@ SHARES_OF_WILD_DUALS = (0.01, 0.04, 0.2, 1)
 
 
 class Proven(NamedTuple):
-    step: Step
+    step: ProofStep
     prices: list[Prices] | None
     """Before a list, what the step labelled with, by vehicle type."""
     pool_costs: Ints | None
     """Under a list, the reduced costs of its routes."""
 
 
-def gap_of(problem: Problem, value: float) -> float:
+def gap_of(problem: ScaledProblem, value: float) -> float:
     """Without a good plan the gap says little, and a list closes a tiny one sooner than pricing."""
     return min(max(problem.lp_cutoff - value, 0.002 * abs(value)), 0.02 * abs(value))
 
@@ -207,11 +207,11 @@ class ColumnGeneration:
             costs = scan(problem, state.pool, *charges)
             priced, proven = (
                 Priced.of_list(state.pool, costs),
-                Proven(Step("scan", duals, 0), None, costs),
+                Proven(ProofStep("scan", duals, 0), None, costs),
             )
         else:
             priced, prices = self._label_exactly(charges)
-            step = Step("routes", duals, 0, None, state.network.remembers, state.relaxed)
+            step = ProofStep("routes", duals, 0, None, state.network.remembers, state.relaxed)
             proven = Proven(step, prices, None)
         step = proven.step._replace(bound=duals.value + problem.most_routes * priced.least)
         node.record(step)

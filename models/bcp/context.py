@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ..proofs import Problem
+from ..proofs import ScaledProblem
 from ..separation import clusters_of
 from ..separation.branching import Clusters
 from .pricing.limits import limits_of
@@ -15,7 +15,7 @@ from .settings import Settings
 
 
 class Context:
-    def __init__(self, problem: Problem, settings: Settings) -> None:
+    def __init__(self, problem: ScaledProblem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
         self.apart: Floats = (problem.costs + problem.costs.T) / (2 * problem.lp_unit)
         self.limits = [limits_of(problem, kind) for kind in range(len(problem.capacities))]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..proofs import Capacity, Mixed, RankOne
+from ..proofs import CapacityCut, MixedCapacityCut, RankOneCut
 from ..separation import capacity_sets
 from .context import Context
 from .master.program import Master, Optimum
@@ -19,9 +19,9 @@ NEAR = 20
 
 def capacity_cuts(
     context: Context, master: Master, optimum: Optimum, effort: int
-) -> list[Capacity | Mixed]:
+) -> list[CapacityCut | MixedCapacityCut]:
     problem = context.problem
-    earlier = [row.members for row in master.rows if isinstance(row, Capacity)]
+    earlier = [row.members for row in master.rows if isinstance(row, CapacityCut)]
     sets = capacity_sets(
         problem.size,
         *optimum.support,
@@ -32,7 +32,9 @@ def capacity_cuts(
         earlier=np.array(earlier) if earlier else None,
         effort=effort,
     )
-    cuts: list[Capacity | Mixed] = [Capacity.of(members, problem.units) for members in sets]
+    cuts: list[CapacityCut | MixedCapacityCut] = [
+        CapacityCut.of(members, problem.units) for members in sets
+    ]
     if len(set(problem.capacities)) > 1 and len(optimum.tours):
         rng = np.random.default_rng(master.lp.pivots)
         cuts += violated_mixed(problem, optimum, CAPACITY_CUTS, rng)
@@ -41,10 +43,10 @@ def capacity_cuts(
 
 def rank_one_cuts(
     context: Context, master: Master, optimum: Optimum, *, larger: bool
-) -> list[RankOne]:
+) -> list[RankOneCut]:
     """Try one customer and three. If ``larger``, or once those run short, try four and five."""
     size, settings, listed = context.problem.size, context.settings, master.listed_at is not None
-    present = [row for row in master.rows if isinstance(row, RankOne)]
+    present = [row for row in master.rows if isinstance(row, RankOneCut)]
     room, support = settings.max_subset_rows - len(present), Support.of(optimum, size)
     if room <= 0 or not len(support.amounts):
         return []

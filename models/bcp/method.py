@@ -6,7 +6,7 @@ from ...core import Budget, Instance, Run
 from ...core.plumbing.precompiling import Part
 from ...core.rules import ROUTE_RULES
 from .. import branch_and_cut, separation, simplex
-from ..proofs import Node, Problem, search
+from ..proofs import Node, ScaledProblem, search
 from ..proofs.scales import problems
 from .ascent.proximal import ProximalMaster
 from .column_generation import ColumnGeneration
@@ -22,7 +22,7 @@ from .shrinking import shrink
 
 
 def solve(run: Run, settings: Settings) -> None:
-    contexts: dict[Problem, Context] = {}
+    contexts: dict[ScaledProblem, Context] = {}
 
     def solve_node(node: Node) -> list[Node]:
         if node.state is None:
@@ -59,7 +59,7 @@ def _warm_up_rank_one() -> None:
     choose_cuts(support, found, [], 1, listed=False)
 
 
-def _warm_up_pricing(max_stops: int | None = None) -> Problem:
+def _warm_up_pricing(max_stops: int | None = None) -> ScaledProblem:
     tiny = Instance(
         demands=[0, 1, 1, 1], capacity=2, distances=np.ones((4, 4)), max_stops=max_stops
     )

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ..arc_flows import growth_orders
-from ..proofs import Mixed, Problem
+from ..proofs import MixedCapacityCut, ScaledProblem
 from ..proofs.rows import carried_by_weight
 from .master.program import Optimum
 from .master.tours import arcs_of
@@ -22,8 +22,8 @@ LEAST_VIOLATION = 0.05
 
 
 def violated_mixed(
-    problem: Problem, optimum: Optimum, limit: int, rng: np.random.Generator
-) -> list[Mixed]:
+    problem: ScaledProblem, optimum: Optimum, limit: int, rng: np.random.Generator
+) -> list[MixedCapacityCut]:
     """Return the deepest cuts, at most one from each growing set."""
     if not (families := _weightings(tuple(problem.capacities))):
         return []
@@ -34,13 +34,13 @@ def violated_mixed(
         carried = carried_by_weight(problem.capacities, weights, int(loads.max()))
         depth[:] = (np.searchsorted(carried, loads) - entries @ weights) / np.mean(weights)
     by_set = depths.transpose(1, 0, 2).reshape(len(loads), -1)
-    cuts: dict[tuple[bytes, int], Mixed] = {}
+    cuts: dict[tuple[bytes, int], MixedCapacityCut] = {}
     for line in np.argsort(-by_set.max(axis=1), kind="stable"):
         family, last = divmod(int(by_set[line].argmax()), loads.shape[1])
         if by_set[line].max() < LEAST_VIOLATION or len(cuts) == limit:
             break
         members = np.isin(range(problem.size), joined[line, : last + 1])
-        cut = Mixed.of(members, families[family], problem.demands, problem.capacities)
+        cut = MixedCapacityCut.of(members, families[family], problem.demands, problem.capacities)
         cuts[members.tobytes(), family] = cut
     return list(cuts.values())
 
@@ -58,7 +58,7 @@ def _weightings(capacities: tuple[int, ...]) -> list[tuple[int, ...]]:
 
 
 def _grown_sets(
-    problem: Problem, optimum: Optimum, rng: np.random.Generator
+    problem: ScaledProblem, optimum: Optimum, rng: np.random.Generator
 ) -> tuple[Ints, Floats]:
     """Grow sets along the flow. Return their customers in order, and each type's entries so far."""
     size, kinds = problem.size, len(problem.capacities)

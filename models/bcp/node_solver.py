@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..proofs import Node, RankOne, Stuck
+from ..proofs import Node, RankOneCut, Stuck
 from .branching import candidates, choose_sides
 from .column_generation import CLOSE_ENOUGH, ColumnGeneration, Proven, gap_of
 from .context import Context
@@ -105,7 +105,7 @@ class NodeSolver:
         for rounds in count():
             optimum, unlisted = self._estimate(), state.pool is None
             if not self.diving:
-                self.problem.draw_routes = partial(rounded, optimum, context.rng)
+                self.problem.sample_routes = partial(rounded, optimum, context.rng)
                 self.problem.seek_better_plan()
             slow_rounds += self._is_slow(before, optimum.value)
             before, tired = optimum.value, slow_rounds >= SLOW_ROUNDS_ALLOWED
@@ -159,7 +159,7 @@ class NodeSolver:
                 return price(ColumnGeneration(self.context, self.state))
             except TooManyLabels:
                 master = self.state.master
-                cuts = np.flatnonzero([isinstance(row, RankOne) for row in master.rows])
+                cuts = np.flatnonzero([isinstance(row, RankOneCut) for row in master.rows])
                 if not len(cuts):
                     raise Stuck("Pricing needs more labels than max_labels allows.") from None
                 master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) // 2 :]))
@@ -189,7 +189,7 @@ class NodeSolver:
         state.master.drop_slack_cuts()
         sides = choose_sides(context, state, optimum, lows, 1 if listed else FINALISTS)
         log.debug("Branching on %d customers", sides[0].row.members.sum())
-        return node.split_by([(side.row, side.state.copy(light=True)) for side in sides])
+        return node.branch_on_rows([(side.row, side.state.copy(light=True)) for side in sides])
 
     def _note(self, stage: str) -> None:
         if self._is_root:

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 
 from ...core import Routes, Run
-from ..proofs import Node, OutOfBudget, Problem, Stuck
+from ..proofs import Node, OutOfBudget, ScaledProblem, Stuck
 from ..proofs.scales import problems
 from .column_generation import ColumnGeneration
 from .context import Context
@@ -14,7 +14,7 @@ from .root import first_state
 from .settings import Settings
 
 
-class _WithoutPlans(Problem):
+class _WithoutPlans(ScaledProblem):
     """A plan would lower the cutoff, and pricing would stop there, short of the LP's value."""
 
     def offer_if_feasible(self, routes: Routes) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from ...core import Rule
 from ...core.arrays import Bools
 from ..branch_and_cut import solve_root
-from ..proofs import Node, Vehicles
+from ..proofs import FleetSizeRow, Node
 from .climb import Climb
 from .context import Context
 from .master.program import Master
@@ -32,7 +32,7 @@ def first_state(context: Context, root: Node) -> State:
         pivots = PIVOTS_PER_CUSTOMER if problem.size <= LARGE else PIVOTS_BEFORE_ASCENT
         live, cuts, duals = solve_root(root, pivots * problem.size)
         master.add_rows(cuts)
-        visits, weights = (2 * part / problem.lp_unit for part in (duals.visits, duals.weights))
+        visits, weights = (2 * part / problem.lp_unit for part in (duals.visits, duals.multipliers))
         fleet = max(0, visits[0]), max(0, -visits[0])
         arcs = arcs & live
         centre = KnownDuals(
@@ -56,7 +56,7 @@ def _under_rules(context: Context, master: Master, arcs: Bools, centre: KnownDua
         arcs[kind] &= limits is None or limits.passable()
         useful |= limits is None or limits.returnable()
         if (count := problem.run.instance.vehicle_types[kind].count or problem.size) < problem.size:
-            rows.append(Vehicles(everyone, (kind,), -2 * count))
+            rows.append(FleetSizeRow(everyone, (kind,), -2 * count))
     master.add_rows(rows)
     network = Network.of_nearest(arcs, problem.costs, context.settings.neighbours, useful)
     relaxed = all(limits is not None and limits.load_is_slack for limits in context.limits)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Ints
-from ..proofs import Duals, Node, Problem
+from ..proofs import Duals, Node, ScaledProblem
 from .column_generation import Proven
 from .context import Context
 from .master.tours import are_elementary, stacked
@@ -24,7 +24,7 @@ SMALLEST_LIMIT = 40_000
 ROUTES_PER_LABEL = 20
 
 
-def is_due(problem: Problem, state: State, lp_value: float) -> bool:
+def is_due(problem: ScaledProblem, state: State, lp_value: float) -> bool:
     return problem.cutoff - lp_value * problem.lp_unit < 0.9 * RETRY_AT * state.gap_at_elimination
 
 
@@ -32,7 +32,7 @@ def shrink(context: Context, node: Node, proven: Proven, *, last_chance: bool) -
     state, step = node.state, proven.step
     gap = context.problem.cutoff - step.bound
     if proven.pool_costs is not None:
-        node.record(step, narrows=True)
+        node.record(step, reduces=True)
         _keep_within(context.problem, state, step.duals, proven.pool_costs, gap)
     elif gap < min(
         (LAST_RETRY_AT if last_chance else RETRY_AT) * state.gap_at_elimination,
@@ -66,7 +66,7 @@ def _eliminate_and_list(context: Context, node: Node, proven: Proven, gap: int) 
         state.pool = stacked(*lists) if lists[1:] else lists[0]
     if np.count_nonzero(arcs) > FEW_GONE * np.count_nonzero(state.network.arcs):
         state.gap_at_elimination *= LAST_RETRY_AT
-    node.record(step if state.pool is None else step._replace(kind="list"), narrows=True)
+    node.record(step if state.pool is None else step._replace(kind="list"), reduces=True)
     state.use_network(state.network._replace(arcs=arcs), surcharge=gap / problem.lp_unit / 3)
     if state.pool is not None:
         master = state.master.under_list(node.branches, are_elementary(state.master.tours))
@@ -75,7 +75,7 @@ def _eliminate_and_list(context: Context, node: Node, proven: Proven, gap: int) 
         _keep_within(problem, state, step.duals, costs, gap)
 
 
-def _keep_within(problem: Problem, state: State, duals: Duals, costs: Ints, gap: int) -> None:
+def _keep_within(problem: ScaledProblem, state: State, duals: Duals, costs: Ints, gap: int) -> None:
     assert state.pool is not None
     master, within = state.master, np.flatnonzero(costs < gap)
     state.pool = state.pool[within[np.argsort(costs[within])]]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core import Routes
 from ..arc_flows import tours_of
-from ..proofs import Problem
+from ..proofs import ScaledProblem
 from .master.program import Optimum
 from .master.tours import along, to_routes, to_tours, visit_counts
 
@@ -26,7 +26,7 @@ def rounded(optimum: Optimum, rng: np.random.Generator) -> Routes:
     return routes
 
 
-def offer_plan(problem: Problem, optimum: Optimum, *, listed: bool) -> bool:
+def offer_plan(problem: ScaledProblem, optimum: Optimum, *, listed: bool) -> bool:
     """Offer a solution that gives nothing to branch on. Return whether it was a better plan."""
     if listed or problem.run.instance.rules:  # It may use several orders of one set of customers.
         costs, routes = (

@@ -7,14 +7,14 @@ import numpy as np
 
 from ...core.arrays import Bools, Ints
 from ...core.plumbing.compiled import compiled
-from ..proofs import Duals, Problem
+from ..proofs import Duals, ScaledProblem
 from ..proofs.problem import LARGEST_DUAL
 
 SWEEPS = 6
 NO_ARC = 2**60
 
 
-def ascended(problem: Problem, live: Bools, duals: Duals, reduced_costs: Ints) -> Duals:
+def ascended(problem: ScaledProblem, live: Bools, duals: Duals, reduced_costs: Ints) -> Duals:
     costs = np.where(live, reduced_costs, NO_ARC)
     rises = np.zeros(problem.size, np.int64)
     _sweep(np.minimum(costs, costs.T), costs[0].copy(), costs[:, 0].copy(), rises)

@@ -8,7 +8,7 @@ Achterberg, Koch and Martin (2005), Branching rules revisited.
 import numpy as np
 
 from ...core.arrays import Bools, Floats
-from ..proofs import Problem
+from ..proofs import ScaledProblem
 from ..separation import branching_sets, clusters_of, crossings
 from .labels import Flow, coefficients
 from .relaxation import Relaxation
@@ -19,7 +19,7 @@ PIVOTS_PER_PROBE = 80
 
 
 class Brancher:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ScaledProblem) -> None:
         costs = np.minimum(problem.costs, problem.costs.T) / problem.lp_unit
         self.problem, self.apart, self.clusters = problem, costs, clusters_of(costs)
         self.pseudo_costs: dict[bytes, Floats] = {}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arc_flows import tours_of
-from ..proofs import Capacity, Problem
+from ..proofs import CapacityCut, ScaledProblem
 from ..separation import capacity_sets, comb_sets
 from ..simplex import LinearProgram
 from .labels import ArcRow, Flow, LabelledComb, sets_of
@@ -62,19 +62,19 @@ def is_whole(flow: Flow) -> bool:
     return bool(np.abs(flow.weights - np.rint(flow.weights)).max() <= FRACTIONAL)
 
 
-def _is_slow(values: list[float], problem: Problem, effort: Effort) -> bool:
+def _is_slow(values: list[float], problem: ScaledProblem, effort: Effort) -> bool:
     if len(values) <= effort.patience:
         return False
     gap = min(problem.lp_cutoff - values[-1], 0.03 * values[-1])
     return values[-1] - values[-1 - effort.patience] <= effort.slow * gap
 
 
-def new_cuts(lp: Relaxation, flow: Flow, limit: int, effort: int, seed: int) -> list[Capacity]:
+def new_cuts(lp: Relaxation, flow: Flow, limit: int, effort: int, seed: int) -> list[CapacityCut]:
     problem, earlier = lp.problem, sets_of(lp.labels[lp.binding])
     demands, capacity = problem.demands, problem.capacity
     sets = capacity_sets(problem.size, *flow, demands, capacity, limit, seed, earlier, effort)
     least = 2 * np.maximum(1, -(-(sets @ demands) // capacity))
-    return list(map(Capacity, map(np.ndarray.copy, sets), least.tolist()))
+    return list(map(CapacityCut, map(np.ndarray.copy, sets), least.tolist()))
 
 
 def _violated_cuts(
@@ -84,7 +84,7 @@ def _violated_cuts(
     cuts = pool.violated(flow, limit) if pool else []
     if len(cuts) >= limit // 4:
         return cuts
-    known = {cut.members.tobytes() for cut in cuts if isinstance(cut, Capacity)}
+    known = {cut.members.tobytes() for cut in cuts if isinstance(cut, CapacityCut)}
     found = new_cuts(lp, flow, limit, effort.search, seed)
     cuts += [cut for cut in found if cut.members.tobytes() not in known]
     if len(cuts) < limit // 2:
@@ -94,7 +94,7 @@ def _violated_cuts(
     return cuts
 
 
-def _offer(problem: Problem, flow: Flow) -> None:
+def _offer(problem: ScaledProblem, flow: Flow) -> None:
     matrix = np.zeros((problem.size, problem.size))
     matrix[flow.tails, flow.heads] = flow.weights
     problem.offer_if_feasible(tours_of(matrix, directed=not problem.symmetric)[0])

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...core.arrays import Bools, Floats, Ints
 from ...core.loads import LoadUnits
 from ...core.plumbing.compiled import compiled, inlined
-from ..proofs import Branch, Capacity, Comb
+from ..proofs import BranchingRow, CapacityCut, CombCut
 
 Labels = NDArray[np.int8]
 """By row, then by node."""
@@ -29,16 +29,16 @@ class Flow(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class LabelledComb(Comb):
+class LabelledComb(CombCut):
     labels: Labels
 
     @staticmethod
     def of(handle: Bools, teeth: list[Bools], units: LoadUnits) -> "LabelledComb":
         labels = (handle + 2 * np.arange(1, len(teeth) + 1) @ np.array(teeth)).astype(np.int8)
-        return LabelledComb(handle, teeth, Comb.of(handle, teeth, units).least, labels)
+        return LabelledComb(handle, teeth, CombCut.of(handle, teeth, units).least, labels)
 
 
-ArcRow = Capacity | LabelledComb | Branch
+ArcRow = CapacityCut | LabelledComb | BranchingRow
 
 
 def labels_of(rows: Sequence[ArcRow], size: int) -> Labels:

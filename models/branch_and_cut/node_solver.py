@@ -41,4 +41,4 @@ class NodeSolver:
         lp.drop_slack_cuts(SPARE_CUTS)
         if (branch := self.brancher.choose(lp, flow)) is None:
             raise Stuck("Round-off in an LP left the proof incomplete.")
-        return node.split(*branch, [lp.snapshot()] * 2)
+        return node.branch_on_set(*branch, [lp.snapshot()] * 2)

@@ -4,7 +4,7 @@ import threading
 
 import numpy as np
 
-from ..proofs import Branch
+from ..proofs import BranchingRow
 from .labels import ArcRow, Flow, Labels, activities
 
 LEAST_VIOLATION = 0.02
@@ -25,7 +25,7 @@ class Pool:
             self._clock += 1
             for index, row in enumerate(rows):
                 if (place := self._places.get(row)) is None:
-                    if isinstance(row, Branch):
+                    if isinstance(row, BranchingRow):
                         continue
                     place = int(self._last_used.argmin())
                     self._places.pop(self._rows[place], None)

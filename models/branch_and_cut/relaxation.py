@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Floats, Ints
 from ..arc_flows import flow_of
-from ..proofs import Duals, Node, Problem, Stuck
+from ..proofs import Duals, Node, ScaledProblem, Stuck
 from ..simplex import LinearProgram, Outcome
 from .first_order import FirstOrderProgram
 from .labels import ArcRow, Flow, Labels, activities, coefficients, labels_of
@@ -104,7 +104,7 @@ class Relaxation(Generic[Program]):
     def narrow(self, priced: Priced) -> None:
         """Let the arcs die that a step rules out."""
         if np.count_nonzero(priced.survivors) < np.count_nonzero(self.live):
-            self.node.record(priced.step, narrows=True)
+            self.node.record(priced.step, reduces=True)
             self.live = priced.survivors
 
     def take_in_arcs(self, priced: Priced) -> bool:
@@ -195,7 +195,7 @@ class Relaxation(Generic[Program]):
         return np.triu(arcs) if self.problem.symmetric else arcs
 
 
-def first_core(problem: Problem) -> Bools:
+def first_core(problem: ScaledProblem) -> Bools:
     """Return each node's cheapest arcs out and in, the depot's arcs and those of the best plan."""
     costs, nodes = np.where(problem.arcs, problem.costs, problem.ceiling), np.arange(problem.size)
     core = np.zeros_like(problem.arcs)

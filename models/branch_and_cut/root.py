@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ...core.arrays import Bools
-from ..proofs import Capacity, Duals, Node
+from ..proofs import CapacityCut, Duals, Node
 from ..simplex import LinearProgram
 from .cutting import Effort, tighten
 from .relaxation import Relaxation
@@ -17,7 +17,7 @@ LARGE = 150
 
 class Root(NamedTuple):
     live: Bools
-    cuts: list[Capacity]
+    cuts: list[CapacityCut]
     """The capacity cuts that bind."""
     duals: Duals
     """Those of the last step."""
@@ -32,7 +32,7 @@ def solve_root(node: Node, most_pivots: float = math.inf) -> Root:
     if not node.closed:
         lp.narrow(priced)
     duals = priced.step.duals
-    return Root(lp.live, [row for row in duals.rows if isinstance(row, Capacity)], duals)
+    return Root(lp.live, [row for row in duals.rows if isinstance(row, CapacityCut)], duals)
 
 
 def cut_at_root(node: Node, most_pivots: float = math.inf) -> tuple[Relaxation, Priced]:

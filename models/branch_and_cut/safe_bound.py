@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.arrays import Bools, Ints
 from ...core.plumbing.compiled import compiled, inlined
-from ..proofs import Duals, Problem, Step
+from ..proofs import Duals, ProofStep, ScaledProblem
 from .labels import Labels, labels_of
 
 # A sum of savings stops here, long before it could overflow, and then gives no bound.
@@ -19,19 +19,23 @@ BOTTOMLESS = -(2**62)
 
 
 class Priced(NamedTuple):
-    step: Step
+    step: ProofStep
     reduced_costs: Ints
     survivors: Bools
     """The live arcs that a plan under the cutoff could still use."""
 
 
 def price(
-    problem: Problem, live: Bools, duals: Duals, potentials: Ints | None, labels: Labels | None
+    problem: ScaledProblem,
+    live: Bools,
+    duals: Duals,
+    potentials: Ints | None,
+    labels: Labels | None,
 ) -> Priced:
     """``labels`` are those of ``duals.rows``, if they are at hand."""
     size = problem.size
     labels = labels_of(duals.rows, size) if labels is None else labels  # type: ignore[arg-type]
-    weights = duals.weights * np.array([row.sign for row in duals.rows], np.int64)
+    weights = duals.multipliers * np.array([row.sign for row in duals.rows], np.int64)
     touching, shared = duals.visits.copy(), np.zeros((size, size), np.int64)
     _charge_sets(labels, weights, touching, shared, np.empty(size, np.int64))
     shift = 0 if potentials is None else potentials
@@ -41,7 +45,7 @@ def price(
     survivors = live.copy()
     if savings > BOTTOMLESS:
         _narrow(reduced_costs, live, min(max(problem.cutoff - bound, 0), 2**62), survivors)
-    return Priced(Step("arcs", duals, bound, potentials), reduced_costs, survivors)
+    return Priced(ProofStep("arcs", duals, bound, potentials), reduced_costs, survivors)
 
 
 @compiled

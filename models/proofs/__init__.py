@@ -1,26 +1,34 @@
 """What ``cuts`` and ``bcp`` share: whole-number costs, rows, the search tree and its certificate.
 
-A node closes only by a `Step`, whose bound is worked out exactly. The steps are the certificate.
+A node closes only by a `ProofStep`, whose bound is exact. The steps are the certificate.
 """
 
-from .nodes import Duals, Node, Step, Stuck
-from .problem import OutOfBudget, Problem
-from .rows import Branch, Capacity, Comb, Mixed, RankOne, Row, Vehicles
+from .nodes import Duals, Node, ProofStep, Stuck
+from .problem import OutOfBudget, ScaledProblem
+from .rows import (
+    BranchingRow,
+    CapacityCut,
+    CombCut,
+    FleetSizeRow,
+    MixedCapacityCut,
+    RankOneCut,
+    Row,
+)
 from .tree import search
 
 __all__ = [
-    "Branch",
-    "Capacity",
-    "Comb",
+    "BranchingRow",
+    "CapacityCut",
+    "CombCut",
     "Duals",
-    "Mixed",
+    "FleetSizeRow",
+    "MixedCapacityCut",
     "Node",
     "OutOfBudget",
-    "Problem",
-    "RankOne",
+    "ProofStep",
+    "RankOneCut",
     "Row",
-    "Step",
+    "ScaledProblem",
     "Stuck",
-    "Vehicles",
     "search",
 ]

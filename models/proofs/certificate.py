@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .nodes import Node, Step
-from .rows import Branch, Row
+from .nodes import Node, ProofStep
+from .rows import BranchingRow, Row
 from .statement import statement
 
 
@@ -49,7 +49,7 @@ class _Writer:
         waiting = [root]
         while waiting:
             node = waiting.pop()
-            steps, branch = node.narrowing, None
+            steps, branch = node.reductions, None
             if node.bound < self.bound:
                 waiting += reversed(node.children)
                 branch = node.children[0].branches[-1].describe()
@@ -59,15 +59,15 @@ class _Writer:
                 steps = [*steps[:before], last]
             yield {"steps": [self._step(step, node) for step in steps], "branch": branch}
 
-    def _step(self, step: Step, node: Node) -> dict[str, Any]:
-        weights = dict(zip(step.duals.rows, step.duals.weights.tolist(), strict=True))
+    def _step(self, step: ProofStep, node: Node) -> dict[str, Any]:
+        weights = dict(zip(step.duals.rows, step.duals.multipliers.tolist(), strict=True))
         described: dict[str, Any] = {
             "kind": step.kind,
             "visits": step.duals.visits.tolist(),
             "branches": [weights.pop(branch, 0) for branch in node.branches],
             "cuts": [[self.cuts.setdefault(row, len(self.cuts)), weights[row]] for row in weights],
         }
-        assert not any(isinstance(row, Branch) for row in weights)
+        assert not any(isinstance(row, BranchingRow) for row in weights)
         if step.relaxed:
             described["relaxed"] = True
         if step.potentials is not None:

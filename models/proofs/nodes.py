@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from .problem import Problem
-from .rows import Branch, Mixed, Row
+from .problem import ScaledProblem
+from .rows import BranchingRow, MixedCapacityCut, Row
 
 LARGEST_SUM_OF_DUALS = 2.0**54
 
@@ -24,16 +24,18 @@ class Duals(NamedTuple):
     visits: Ints
     """By node, the dual of its crossings: two for a customer, and two a route for the depot."""
     rows: list[Row]
-    weights: Ints
+    multipliers: Ints
     """The dual of each of ``rows``, above zero."""
     value: int
     """The dual objective."""
 
     @staticmethod
-    def of(problem: Problem, visits: Floats, rows: Sequence[Row], weights: Floats) -> "Duals":
+    def of(problem: ScaledProblem, visits: Floats, rows: Sequence[Row], weights: Floats) -> "Duals":
         """Round an LP's duals, and scale them down if sums of them could overflow."""
         weights = np.nan_to_num(weights, posinf=0, neginf=0)  # They would hide the true size.
-        heaviest = max((max(row.weights) for row in rows if isinstance(row, Mixed)), default=1)
+        heaviest = max(
+            (max(row.weights) for row in rows if isinstance(row, MixedCapacityCut)), default=1
+        )
         size = 8 * heaviest * np.abs(weights).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS
         whole, prizes = problem.whole(weights / max(1, size)), problem.whole(visits / max(1, size))
         rows, whole = list(compress(rows, whole > 0)), whole[whole > 0]
@@ -43,7 +45,7 @@ class Duals(NamedTuple):
         return Duals(prizes, rows, whole, value)
 
 
-class Step(NamedTuple):
+class ProofStep(NamedTuple):
     """A bound, as docs/certificates.md defines it for each kind."""
 
     kind: str
@@ -60,16 +62,16 @@ class Step(NamedTuple):
 class Node:
     """The plans that agree with some branches."""
 
-    problem: Problem
+    problem: ScaledProblem
     state: Any
     """What the method needs in order to solve it."""
     on_bound: Callable[[], None] = lambda: None
-    branches: tuple[Branch, ...] = ()
+    branches: tuple[BranchingRow, ...] = ()
     bound: int = 0
     """No plan here that is under the cutoff costs less."""
-    narrowing: list[Step] = field(default_factory=list)
+    reductions: list[ProofStep] = field(default_factory=list)
     """The steps that ruled out arcs or routes. These fields are kept only for a certificate."""
-    best: tuple[int, Step] | None = None
+    best: tuple[int, ProofStep] | None = None
     """The step that gave the bound, and how many of the narrowing ones came before it."""
     children: list["Node"] = field(default_factory=list)
 
@@ -77,23 +79,23 @@ class Node:
     def closed(self) -> bool:
         return self.bound >= self.problem.cutoff
 
-    def record(self, step: Step, *, narrows: bool = False) -> None:
+    def record(self, step: ProofStep, *, reduces: bool = False) -> None:
         """Take a step's bound. Say so if arcs or routes are ruled out on the strength of it."""
         if self.problem.run.certifying:
             if step.bound > self.bound:
-                self.best = (len(self.narrowing), step)
-            if narrows:
-                self.narrowing.append(step)
+                self.best = (len(self.reductions), step)
+            if reduces:
+                self.reductions.append(step)
         if step.bound > self.bound:
             self.bound = step.bound
             self.on_bound()
 
-    def split(self, members: Bools, at_most: int, states: Sequence[Any]) -> list["Node"]:
+    def branch_on_set(self, members: Bools, at_most: int, states: Sequence[Any]) -> list["Node"]:
         """Return the plans that enter a set at most so often, and those that enter it more."""
-        rows = Branch(members, at_most, -1), Branch(members, at_most, 1)
-        return self.split_by(list(zip(rows, states, strict=True)))
+        rows = BranchingRow(members, at_most, -1), BranchingRow(members, at_most, 1)
+        return self.branch_on_rows(list(zip(rows, states, strict=True)))
 
-    def split_by(self, sides: list[tuple[Branch, Any]]) -> list["Node"]:
+    def branch_on_rows(self, sides: list[tuple[BranchingRow, Any]]) -> list["Node"]:
         """The same, from the two rows of a branch, each with its child's state."""
         children = [
             Node(self.problem, state, self.on_bound, (*self.branches, row), self.bound)
@@ -102,3 +104,13 @@ class Node:
         if self.problem.run.certifying:
             self.children = children
         return children
+
+
+def cheapest_arcs_step(problem: ScaledProblem) -> ProofStep:
+    """Charge each node half of its cheapest arc, so that no reduced cost is negative."""
+    costs = np.where(problem.arcs, problem.costs, 2 * problem.ceiling)
+    visits = np.minimum(costs.min(axis=0), costs.min(axis=1)) // 2
+    value = 2 * (problem.fewest_routes * int(visits[0]) + int(visits[1:].sum()))
+    if problem.fewest_routes > problem.most_routes:  # The checker needs no step to see this.
+        value = problem.ceiling
+    return ProofStep("arcs", Duals(visits, [], np.zeros(0, dtype=np.int64), value), value)

@@ -13,7 +13,7 @@ from ...core.arrays import Floats, Ints
 from ...core.rules import ROUTE_RULES
 from ...core.whole_rules import whole_rules
 from ..arc_costs import arc_costs
-from .crew import Crew
+from .thread_pool import ThreadPool
 
 COST_BITS = 46
 BITS_IN_A_GRAIN = 24
@@ -25,7 +25,7 @@ class OutOfBudget(Exception):
     """The time is up or Ctrl-C was pressed."""
 
 
-class Problem:
+class ScaledProblem:
     """The plans that cost less than ``ceiling``, in a unit that suits them.
 
     Costs are rounded down to whole units, so sums are exact and bounds hold for the true costs.
@@ -52,8 +52,8 @@ class Problem:
         """A bound of ``cutoff`` shows that no plan under the ceiling beats the best."""
         self.lp_unit = 2.0 ** (math.frexp(estimate)[1] + self.scale - LP_BITS)
         """So many units are a cost of 1 in an LP."""
-        self.crew = Crew(run.threads)
-        self.draw_routes: Callable[[], Routes] = list
+        self.thread_pool = ThreadPool(run.threads)
+        self.sample_routes: Callable[[], Routes] = list
         """Draws routes from the latest LP solution, for the heuristic to start from."""
         self._lock = threading.Lock()
         self.note_best_plan()
@@ -124,9 +124,9 @@ class Problem:
 
     def seek_better_plan(self, *, idle: bool = False) -> None:
         """Let the heuristic have its share of the time."""
-        if self.crew.leading:
+        if self.thread_pool.on_main_thread:
             self.run.seek_better_plan(
-                lambda: self._as_numbered_by_instance(self.draw_routes()), idle
+                lambda: self._as_numbered_by_instance(self.sample_routes()), idle
             )
             self.note_best_plan()
 
@@ -135,7 +135,9 @@ class Problem:
 
     def check_budget(self) -> None:
         run = self.run
-        if self.crew.dismissed or (
-            run.should_stop() if self.crew.leading else run.interrupted or run.remaining == 0
+        if self.thread_pool.shut_down or (
+            run.should_stop()
+            if self.thread_pool.on_main_thread
+            else run.interrupted or run.remaining == 0
         ):
             raise OutOfBudget

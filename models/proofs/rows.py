@@ -15,7 +15,7 @@ from ...core.loads import LoadUnits
 
 
 @dataclass(eq=False, slots=True)
-class Capacity:
+class CapacityCut:
     """Each vehicle that a set of customers needs crosses it twice."""
 
     members: Bools
@@ -24,15 +24,15 @@ class Capacity:
     types: ClassVar[None] = None
 
     @staticmethod
-    def of(members: Bools, units: LoadUnits) -> "Capacity":
-        return Capacity(members, _crossings_needed(members, units))
+    def of(members: Bools, units: LoadUnits) -> "CapacityCut":
+        return CapacityCut(members, _crossings_needed(members, units))
 
     def describe(self) -> dict[str, Any]:
         return {"kind": "capacity", "customers": _listed(self.members)}
 
 
 @dataclass(eq=False, slots=True)
-class Mixed:
+class MixedCapacityCut:
     """The same for several sizes of vehicle, where each type's crossings have a weight."""
 
     members: Bools
@@ -43,16 +43,16 @@ class Mixed:
     @staticmethod
     def of(
         members: Bools, weights: tuple[int, ...], demands: Ints, capacities: Sequence[int]
-    ) -> "Mixed":
+    ) -> "MixedCapacityCut":
         carried = carried_by_weight(capacities, weights, int(demands[members].sum()))
-        return Mixed(members, weights, 2 * (len(carried) - 1))
+        return MixedCapacityCut(members, weights, 2 * (len(carried) - 1))
 
     def describe(self) -> dict[str, Any]:
         return {"kind": "mixed", "customers": _listed(self.members), "weights": self.weights}
 
 
 @dataclass(eq=False, slots=True)
-class Comb:
+class CombCut:
     """The crossings of a handle and of disjoint teeth, each of which lies partly in the handle."""
 
     handle: Bools
@@ -61,13 +61,13 @@ class Comb:
     sign: ClassVar[int] = 1
 
     @staticmethod
-    def of(handle: Bools, teeth: list[Bools], units: LoadUnits) -> "Comb":
+    def of(handle: Bools, teeth: list[Bools], units: LoadUnits) -> "CombCut":
         parts = [part for tooth in teeth for part in (tooth & handle, tooth & ~handle, tooth)]
         assert not handle[0]
         assert np.sum(teeth, axis=0).max() == 1
         assert all(part.any() and not part.all() for part in parts)
         total = sum(_crossings_needed(part, units) for part in parts) // 2
-        return Comb(handle, teeth, total + total % 2)
+        return CombCut(handle, teeth, total + total % 2)
 
     def describe(self) -> dict[str, Any]:
         teeth = [_listed(tooth) for tooth in self.teeth]
@@ -75,7 +75,7 @@ class Comb:
 
 
 @dataclass(eq=False, slots=True)
-class RankOne:
+class RankOneCut:
     """Shares of some customers' rows, added up and rounded down.
 
     A route forgets its sum so far when it takes an arc outside the memory. That weakens the cut for
@@ -104,7 +104,7 @@ class RankOne:
 
 
 @dataclass(eq=False, slots=True)
-class Branch:
+class BranchingRow:
     """A set of customers is entered at most ``at_most`` times (sign -1), or more often (sign 1)."""
 
     members: Bools
@@ -123,7 +123,7 @@ class Branch:
 
 
 @dataclass(eq=False, slots=True)
-class Vehicles:
+class FleetSizeRow:
     """Each route crosses the set of all customers twice, and a type has only so many vehicles."""
 
     members: Bools
@@ -135,7 +135,7 @@ class Vehicles:
         return {"kind": "vehicles", "type": self.types[0]}
 
 
-Row = Capacity | Mixed | Comb | RankOne | Branch | Vehicles
+Row = CapacityCut | MixedCapacityCut | CombCut | RankOneCut | BranchingRow | FleetSizeRow
 
 
 def carried_by_weight(capacities: Sequence[int], weights: Sequence[int], load: int) -> list[int]:

@@ -14,13 +14,13 @@ import numpy as np
 from ...core import Instance, Run
 from ...core.arrays import Floats
 from ..arc_costs import arc_costs
-from .problem import Problem
+from .problem import ScaledProblem
 
 HEADROOM = 256
 MOST_DECIMALS = 6
 
 
-def problems(run: Run, kind: type[Problem] = Problem) -> Iterator[Problem]:
+def problems(run: Run, kind: type[ScaledProblem] = ScaledProblem) -> Iterator[ScaledProblem]:
     """Yield the problem under ever higher ceilings. Each must be settled before the next."""
     instance, grain = run.instance, grain_of(run.instance)
     costs = arc_costs(instance) + np.diag(np.full(instance.customers + 1, np.inf))

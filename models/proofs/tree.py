@@ -11,9 +11,8 @@ from threadpoolctl import threadpool_limits
 from ...core import Instance, Run
 from ...core.rules import named
 from .certificate import Proof
-from .first_step import cheapest_arcs_step
-from .nodes import Node, Stuck
-from .problem import OutOfBudget, Problem
+from .nodes import Node, Stuck, cheapest_arcs_step
+from .problem import OutOfBudget, ScaledProblem
 from .scales import problems
 
 Solver = Callable[[Node], list[Node]]
@@ -27,7 +26,7 @@ def search(run: Run, solve: Solver, most_open_nodes: int) -> None:
         for problem in problems(run):
             tree = Tree(problem, solve, most_open_nodes)
             try:
-                problem.crew.work(tree.work)
+                problem.thread_pool.run_on_all(tree.work)
             finally:
                 tree.report_bound()
             if tree.bound < problem.cutoff:
@@ -48,7 +47,7 @@ class Tree:
     So a node always enters its next place before it leaves the last.
     """
 
-    def __init__(self, problem: Problem, solve: Solver, most_open_nodes: int) -> None:
+    def __init__(self, problem: ScaledProblem, solve: Solver, most_open_nodes: int) -> None:
         self.problem, self.solve, self.most_open_nodes = problem, solve, most_open_nodes
         self.root = Node(problem, None, self.report_bound)
         self._waiting: list[tuple[int, int, Node]] = []
@@ -61,13 +60,13 @@ class Tree:
     @property
     def bound(self) -> int:
         """A plan is in a node that is not closed, or else no cheaper than the cutoff."""
-        with self.problem.crew.news:
+        with self.problem.thread_pool.condition:
             nodes = self._unfinished + [node for _, _, node in self._waiting[:1]]
             return min([self.problem.cutoff, *(node.bound for node in nodes)])
 
     def report_bound(self) -> None:
         problem, run = self.problem, self.problem.run
-        with problem.crew.news:
+        with problem.thread_pool.condition:
             if (bound := self.bound) == self._reported:
                 return
             self._reported, exact = bound, problem.true_bound(bound)
@@ -100,25 +99,29 @@ class Tree:
 
     def _next_node(self) -> Node | None:
         """Wait for a node, and help the other threads meanwhile. None means that all is done."""
-        crew = self.problem.crew
+        thread_pool = self.problem.thread_pool
         while True:
-            with crew.news:
+            with thread_pool.condition:
                 if self._waiting and self._waiting[0][0] >= self.problem.cutoff:
                     self._waiting.clear()
                 if not self._waiting and not self._busy:
                     return None
                 self.problem.check_budget()
                 # The leader leaves the root to a helper, and seeks plans meanwhile.
-                spare = crew.leading and crew.threads > 1 and not self.problem.run.iterations
+                spare = (
+                    thread_pool.on_main_thread
+                    and thread_pool.threads > 1
+                    and not self.problem.run.iterations
+                )
                 if self._waiting and not spare:
                     self._busy += 1
                     return self._take()
-                crew.idle += 1
-                crew.rest()
-            if not crew.help() and not self._waiting:
+                thread_pool.idle += 1
+                thread_pool.wait()
+            if not thread_pool.run_pending_task() and not self._waiting:
                 self.problem.seek_better_plan(idle=True)
-            with crew.news:
-                crew.idle -= 1
+            with thread_pool.condition:
+                thread_pool.idle -= 1
 
     def _take(self) -> Node:
         """While there is no plan under the ceiling, go depth first to find one."""
@@ -133,7 +136,7 @@ class Tree:
         return newest[2]
 
     def _finish(self, node: Node, children: list[Node] | None) -> None:
-        with self.problem.crew.news:
+        with self.problem.thread_pool.condition:
             node.state = None
             if children is not None:
                 for child in reversed(children):
@@ -143,4 +146,4 @@ class Tree:
             self._busy -= 1
             self.problem.run.iterations = (self.problem.run.iterations or 0) + 1
             self.report_bound()
-            self.problem.crew.news.notify_all()
+            self.problem.thread_pool.condition.notify_all()

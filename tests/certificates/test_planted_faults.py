@@ -12,7 +12,7 @@ from routegap.methods.running.registry import METHODS
 from routegap.methods.running.runner import warm_up
 from routegap.models.bcp.pricing.pricer import Pricer
 from routegap.models.branch_and_cut import safe_bound
-from routegap.models.proofs import Capacity, Node, RankOne
+from routegap.models.proofs import CapacityCut, Node, RankOneCut
 from support.closed_roads import poor_plan
 from support.exact import settle
 
@@ -40,31 +40,31 @@ def the_lp_on_arcs_removes_them_too_eagerly(patch):
 
 
 def capacity_cuts_ask_for_a_vehicle_more(patch):
-    sound = Capacity.__init__
+    sound = CapacityCut.__init__
     patch.setattr(
-        Capacity, "__init__", lambda self, members, least: sound(self, members, least + 2)
+        CapacityCut, "__init__", lambda self, members, least: sound(self, members, least + 2)
     )
 
 
 def rank_one_cuts_allow_one_less(patch):
-    sound = RankOne.least.fget
-    patch.setattr(RankOne, "least", property(lambda cut: min(0, sound(cut) + 1)))
+    sound = RankOneCut.least.fget
+    patch.setattr(RankOneCut, "least", property(lambda cut: min(0, sound(cut) + 1)))
 
 
 def a_branch_is_lost(patch):
-    sound = Node.split_by
-    patch.setattr(Node, "split_by", lambda node, sides: sound(node, sides[:1]))
+    sound = Node.branch_on_rows
+    patch.setattr(Node, "branch_on_rows", lambda node, sides: sound(node, sides[:1]))
 
 
 def a_branch_is_written_but_never_solved(patch):
-    sound = Node.split_by
+    sound = Node.branch_on_rows
 
-    def split_by(node, sides):
+    def branch_on_rows(node, sides):
         children = sound(node, sides)
         children[1].bound = node.problem.cutoff
         return children
 
-    patch.setattr(Node, "split_by", split_by)
+    patch.setattr(Node, "branch_on_rows", branch_on_rows)
 
 
 def the_list_is_too_short(patch):

@@ -18,7 +18,7 @@ from scipy import sparse
 
 from ....core.arrays import Bools, Floats, Ints
 from ....core.plumbing.compiled import compiled
-from ...proofs import Problem
+from ...proofs import ScaledProblem
 from ..master.counting import Row, RowBlock, Shorts
 from ..master.program import Master, Optimum
 from ..master.tours import Tours, along, stacked, visit_counts
@@ -42,7 +42,7 @@ class Columns(NamedTuple):
 class ProximalMaster(Master):
     """It shares the rows of `Master` and the meaning of their duals, but not its LP."""
 
-    def __init__(self, problem: Problem, centre: Floats) -> None:
+    def __init__(self, problem: ScaledProblem, centre: Floats) -> None:
         super().__init__(problem)
         self.centre, self.duals = centre.copy(), centre.copy()
         self.costs, self.amounts = np.zeros((2, 0))

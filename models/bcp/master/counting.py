@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
-from ...proofs import Branch, Capacity, Mixed, RankOne, Vehicles
+from ...proofs import BranchingRow, CapacityCut, FleetSizeRow, MixedCapacityCut, RankOneCut
 from .tours import Tours
 
-Row = Capacity | Mixed | Branch | RankOne | Vehicles
+Row = CapacityCut | MixedCapacityCut | BranchingRow | RankOneCut | FleetSizeRow
 Shorts = NDArray[np.int16]
 
 
@@ -42,20 +42,24 @@ class RowBlock:
     """``listed_at`` is None before a list, and afterwards the branches that came before it."""
 
     def __init__(
-        self, rows: Sequence[Row], size: int, listed_at: tuple[Branch, ...] | None, types: int = 1
+        self,
+        rows: Sequence[Row],
+        size: int,
+        listed_at: tuple[BranchingRow, ...] | None,
+        types: int = 1,
     ):
-        sets = [row for row in rows if not isinstance(row, RankOne)]
-        cuts = [row for row in rows if isinstance(row, RankOne)]
-        self.order = np.argsort([isinstance(row, RankOne) for row in rows], kind="stable")
+        sets = [row for row in rows if not isinstance(row, RankOneCut)]
+        cuts = [row for row in rows if isinstance(row, RankOneCut)]
+        self.order = np.argsort([isinstance(row, RankOneCut) for row in rows], kind="stable")
         """The place among ``rows`` of each counter."""
         self.signs = np.tile(np.array([row.sign for row in rows], dtype=np.int16), (types, 1))
         """By vehicle type. It is 0 where a row does not count that type, and holds any weight."""
         for place, row in enumerate(rows if types > 1 else []):
-            if isinstance(row, Mixed):
+            if isinstance(row, MixedCapacityCut):
                 self.signs[:, place] = row.weights
-            elif not isinstance(row, RankOne) and row.types is not None:
+            elif not isinstance(row, RankOneCut) and row.types is not None:
                 self.signs[:, place] *= np.isin(range(types), row.types)
-        self.crossings = np.array([1 + (not isinstance(row, RankOne)) for row in rows], np.int16)
+        self.crossings = np.array([1 + (not isinstance(row, RankOneCut)) for row in rows], np.int16)
         """A proof counts crossings, two to an entry."""
         self.least = np.array([row.least for row in rows], dtype=np.int16) // self.crossings
         inside = np.array([row.members for row in sets], dtype=np.int16).reshape(-1, size)
@@ -85,7 +89,7 @@ class RowBlock:
         return (-weights * self.signs * self.crossings).take(self.order, axis=1)
 
 
-def _memories(cuts: list[RankOne], size: int) -> tuple[NDArray[np.int32], Shorts, Shorts]:
+def _memories(cuts: list[RankOneCut], size: int) -> tuple[NDArray[np.int32], Shorts, Shorts]:
     pair_number = np.zeros((size, size), dtype=np.int32)
     pairs = np.concatenate([np.zeros((0, 2), dtype=np.int16), *(cut.memory for cut in cuts)])
     tails, heads = pairs.T

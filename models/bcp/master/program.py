@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
-from ...proofs import Branch, Duals, Problem, Stuck, Vehicles
+from ...proofs import BranchingRow, Duals, FleetSizeRow, ScaledProblem, Stuck
 from ...simplex import LinearProgram, Outcome
 from .counting import Row, RowBlock, Shorts
 from .tours import Tours, along, arcs_of, stacked, visit_counts
@@ -50,11 +50,11 @@ class Optimum(NamedTuple):
 class Master:
     """The LP's rows are the customers', the fewest and the most routes, and then ``rows``."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ScaledProblem) -> None:
         self.problem, self.first_row = problem, problem.size + 1
         self.rows: list[Row] = []
         self.tours: Tours = np.zeros((0, 2), dtype=np.int16)
-        self.listed_at: tuple[Branch, ...] | None = None
+        self.listed_at: tuple[BranchingRow, ...] | None = None
         self.block = self.block_of([])
         ones = np.ones(problem.size - 1)
         self._sides = np.append(ones, [problem.fewest_routes, -problem.most_routes])
@@ -115,10 +115,12 @@ class Master:
             self.keep_routes(cheap | ~self._are_routes)
 
     def drop_slack_cuts(self) -> None:
-        lasting = np.array([isinstance(row, Branch | Vehicles) for row in self.rows], dtype=bool)
+        lasting = np.array(
+            [isinstance(row, BranchingRow | FleetSizeRow) for row in self.rows], dtype=bool
+        )
         self.keep_rows(lasting | ~self.lp.slack_rows[self.first_row :])
 
-    def under_list(self, branches: tuple[Branch, ...], keep: Bools) -> "Master":
+    def under_list(self, branches: tuple[BranchingRow, ...], keep: Bools) -> "Master":
         """Return a master on some of our routes whose rows count as they do under a list."""
         other = Master(self.problem)
         other.listed_at = branches
@@ -169,13 +171,13 @@ class Master:
         if not isinstance(duals, Duals):
             weights = self.problem.whole(self._weights(duals).clip(0))
             return self.problem.whole(self._visits(duals)), self.block.charges(weights)
-        by_row = dict(zip(duals.rows, duals.weights.tolist(), strict=True))
+        by_row = dict(zip(duals.rows, duals.multipliers.tolist(), strict=True))
         weights = np.array([by_row.get(row, 0) for row in self.rows], dtype=np.int64)
         return duals.visits, self.block.charges(weights)
 
     @property
-    def branches(self) -> tuple[Branch, ...]:
-        return tuple(row for row in self.rows if isinstance(row, Branch))
+    def branches(self) -> tuple[BranchingRow, ...]:
+        return tuple(row for row in self.rows if isinstance(row, BranchingRow))
 
     def block_of(self, rows: Sequence[Row]) -> RowBlock:
         return RowBlock(rows, self.problem.size, self.listed_at, len(self.problem.capacities))

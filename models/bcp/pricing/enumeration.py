@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
-from ...proofs import Branch, Problem
+from ...proofs import BranchingRow, ScaledProblem
 from ..master.tours import Tours
 from .fields import COST, LOAD, MEMORY, ORIGIN, WIDTH
 from .joining import Labelled
@@ -47,7 +47,7 @@ class Ground(NamedTuple):
     costs: Ints
     arcs: Bools
     remembers: Bools
-    branches: Sequence[Branch]
+    branches: Sequence[BranchingRow]
 
 
 class Task(NamedTuple):
@@ -78,7 +78,7 @@ class Halves(NamedTuple):
 
 
 def enumerate_routes(
-    problem: Problem,
+    problem: ScaledProblem,
     prices: Prices,
     ground: Ground,
     whole: Labelled,
@@ -113,7 +113,7 @@ def task_of(ground: Ground, gap: int) -> Task:
     return Task(ground.costs, Arcs.of(ground.arcs.T), *keys, Arcs.of(ground.remembers.T), gap)
 
 
-def _key_parts(size: int, branches: Sequence[Branch]) -> tuple[Ints, Ints]:
+def _key_parts(size: int, branches: Sequence[BranchingRow]) -> tuple[Ints, Ints]:
     nodes, words = np.arange(1, size), -(-size // 63)
     marks, sides = np.zeros((2, size, words + -(-len(branches) // 5)), dtype=np.int64)
     marks[nodes, nodes // 63] = 1 << nodes % 63
@@ -129,7 +129,7 @@ def new_paths(task: Task, limit: int) -> Paths:
 
 
 def _grow_halves(
-    problem: Problem, prices: Prices, task: Task, back: Labels, limit: int
+    problem: ScaledProblem, prices: Prices, task: Task, back: Labels, limit: int
 ) -> Ints | None:
     paths, done, count, layer_end = new_paths(task, limit), 0, 1, 1
     while done < count:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
-from ...proofs import Problem
+from ...proofs import ScaledProblem
 from ..master.tours import Tours
 from .enumeration import (
     END,
@@ -36,7 +36,7 @@ BEATEN = -1
 
 
 def enumerate_limited(
-    problem: Problem,
+    problem: ScaledProblem,
     prices: Prices,
     limits: Limits,
     ground: Ground,

@@ -20,7 +20,7 @@ from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import inlined
 from ....core.ticks import NEVER
 from ...arc_costs import nodes_of
-from ...proofs import Problem
+from ...proofs import ScaledProblem
 from .fields import LOAD, WIDTH
 
 DURATION, LEAD = WIDTH, WIDTH + 1
@@ -95,7 +95,7 @@ class _Resource(NamedTuple):
         return np.inf if self.closes[0] > NEVER // 2 else (1 + self.closes[0]) / (1e-9 + typical)
 
 
-def limits_of(problem: Problem, kind: int) -> Limits | None:
+def limits_of(problem: ScaledProblem, kind: int) -> Limits | None:
     """Return None for a vehicle type that only its capacity limits."""
     rules, size = problem.rules, problem.size
     if rules is None:

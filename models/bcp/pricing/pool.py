@@ -4,14 +4,16 @@ import numpy as np
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled
-from ...proofs import Problem
+from ...proofs import ScaledProblem
 from ..master.counting import Counters, Shorts, count
 from ..master.tours import Tours
 
 ROUTES_BETWEEN_PAUSES = 50_000
 
 
-def scan(problem: Problem, tours: Tours, counters: Counters, visits: Ints, charges: Ints) -> Ints:
+def scan(
+    problem: ScaledProblem, tours: Tours, counters: Counters, visits: Ints, charges: Ints
+) -> Ints:
     """Return the reduced cost of each route, as rows count under a list."""
     due = charges.any(axis=0)
     on_sets, on_cuts = np.split(due, [len(counters.most_entries)])
@@ -29,8 +31,8 @@ def scan(problem: Problem, tours: Tours, counters: Counters, visits: Ints, charg
         scratch = np.empty((2, charges.shape[1]), dtype=np.int16)
         _scan(tours[part], charged, arc_costs, charges, scratch, costs[part])
 
-    step = min(ROUTES_BETWEEN_PAUSES, max(5_000, 1 + len(tours) // problem.crew.threads))
-    problem.crew.share(
+    step = min(ROUTES_BETWEEN_PAUSES, max(5_000, 1 + len(tours) // problem.thread_pool.threads))
+    problem.thread_pool.map(
         scan_part, [slice(first, first + step) for first in range(0, len(tours), step)]
     )
     return costs

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Bools, Ints
-from ...proofs import Problem
+from ...proofs import ScaledProblem
 from ..master.counting import Counters
 from ..master.tours import Tours, stacked
 from .enumeration import Ground, enumerate_routes
@@ -77,7 +77,7 @@ class Pricer:
     """Labelling in both directions for one vehicle type, in arrays that outlast the call."""
 
     def __init__(
-        self, problem: Problem, most_labels: int, kind: int = 0, limits: Limits | None = None
+        self, problem: ScaledProblem, most_labels: int, kind: int = 0, limits: Limits | None = None
     ) -> None:
         self.problem, self.most_labels, self.kind, self.limits = problem, most_labels, kind, limits
         self.symmetric = problem.symmetric and limits is None

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
-from ...proofs import Problem
+from ...proofs import ScaledProblem
 from ..master.counting import Counters
 from .fields import WORDS
 from .limits import Limits
@@ -58,7 +58,7 @@ class Prices(NamedTuple):
 
     @staticmethod
     def of(
-        problem: Problem,
+        problem: ScaledProblem,
         network: Network,
         counters: Counters,
         visits: Ints,

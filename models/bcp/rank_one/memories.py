@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
-from ...proofs import RankOne
+from ...proofs import RankOneCut
 from ..master.tours import Tours
 from .search import FAMILIES, Candidates, Support
 
@@ -34,8 +34,8 @@ class Memories(NamedTuple):
 
 
 def choose_cuts(
-    support: Support, found: Candidates, present: Iterable[RankOne], limit: int, listed: bool
-) -> list[RankOne]:
+    support: Support, found: Candidates, present: Iterable[RankOneCut], limit: int, listed: bool
+) -> list[RankOneCut]:
     """Prefer strong cuts with small memories. One that is present has its old memory too."""
     found = found.only(np.argsort(-found.violations.round(6), kind="stable")[: CONSIDERED * limit])
     count, size = len(found.violations), len(support.visits)
@@ -47,7 +47,7 @@ def choose_cuts(
         found.violations / (10 + memories.counts) ** COST_OF_MEMORY * (memories.counts < MOST_PAIRS)
     )
     known = {(cut.customers, cut.numerators, cut.denominator): cut for cut in present}
-    cuts: dict[object, RankOne] = {}
+    cuts: dict[object, RankOneCut] = {}
     uses: Counter[int] = Counter()
     members, families = found.members.tolist(), FAMILIES[found.families].tolist()
     for index in np.argsort(-merits.round(6), kind="stable")[: np.count_nonzero(merits)].tolist():
@@ -61,7 +61,7 @@ def choose_cuts(
         memory = pairs[index, : memories.counts[index]].copy()
         if key in known:
             memory = np.unique(np.concatenate([memory, known[key].memory]), axis=0)
-        cuts[key] = RankOne(customers, numerators, whole, memory)
+        cuts[key] = RankOneCut(customers, numerators, whole, memory)
         uses.update(customers)
         if len(cuts) == limit:
             break

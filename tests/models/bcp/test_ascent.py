@@ -13,8 +13,8 @@ from routegap.models.bcp.climb import Climb
 from routegap.models.bcp.context import Context
 from routegap.models.bcp.master.program import Master
 from routegap.models.bcp.master.tours import to_tours
-from routegap.models.proofs import Capacity, Node
-from routegap.models.proofs.first_step import cheapest_arcs_step
+from routegap.models.proofs import CapacityCut, Node
+from routegap.models.proofs.nodes import cheapest_arcs_step
 from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
 from support.exact import assert_settled, settle
@@ -30,7 +30,7 @@ def test_proximal_steps_reach_the_value_of_the_simplex_method():
     rng = np.random.default_rng(0)
     routes = [1 + rng.permutation(12)[: rng.integers(2, 5)] for _ in range(80)]
     tours = to_tours(routes + [[customer] for customer in range(1, 13)])
-    cut = Capacity(np.isin(np.arange(13), [1, 2, 3, 4]), 8)
+    cut = CapacityCut(np.isin(np.arange(13), [1, 2, 3, 4]), 8)
     exact, rough = Master(problem), ProximalMaster(problem, np.zeros(14))
     for master in (exact, rough):
         master.add_routes(tours[:40])

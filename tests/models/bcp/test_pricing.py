@@ -14,7 +14,7 @@ from routegap.models.bcp.pricing.pool import scan
 from routegap.models.bcp.pricing.pricer import Effort, Graph, Pricer
 from routegap.models.bcp.pricing.prices import Prices
 from routegap.models.bcp.rank_one.search import FAMILIES
-from routegap.models.proofs import Branch, Capacity, RankOne
+from routegap.models.proofs import BranchingRow, CapacityCut, RankOneCut
 from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
 
@@ -23,9 +23,9 @@ SIZE = CUSTOMERS + 1
 
 
 def count(row, route, listed=False):
-    if not isinstance(row, RankOne):
+    if not isinstance(row, RankOneCut):
         entries = sum(row.members[j] and not row.members[i] for i, j in pairwise((0, *route)))
-        return min(entries, 1) if listed and isinstance(row, Capacity) else entries
+        return min(entries, 1) if listed and isinstance(row, CapacityCut) else entries
     shares, wholes, total = dict(zip(row.customers, row.numerators, strict=True)), 0, 0
     for arc in pairwise((0, *route)):
         total = total if listed or sorted(arc) in row.memory.tolist() else 0
@@ -41,10 +41,10 @@ class Case:
         rng, instance = np.random.default_rng(seed), awkward_instance(seed, CUSTOMERS)
         self.problem = problem = next(problems(Run(instance)))
         sets = [np.append(False, rng.random(CUSTOMERS) < 0.5) for _ in range(3)]
-        self.branches = (Branch(sets[0], 1, -1), Branch(sets[1], 1, 1))
+        self.branches = (BranchingRow(sets[0], 1, -1), BranchingRow(sets[1], 1, 1))
         # Thirty cuts take a second word of bits.
         cuts = [self._cut(rng) for _ in range(rng.choice([0, 3, 30]))]
-        self.rows = [*cuts[:1], *self.branches, Capacity(sets[2], 2), *cuts[1:]]
+        self.rows = [*cuts[:1], *self.branches, CapacityCut(sets[2], 2), *cuts[1:]]
         scale = int(np.median(problem.costs)) + 100
         self.visits = rng.integers(0, scale, SIZE)
         self.weights = rng.integers(0, 1 + scale // (1 + len(cuts) // 4) // 3, len(self.rows))
@@ -71,7 +71,7 @@ class Case:
         members = tuple(1 + rng.permutation(CUSTOMERS)[: len(shares)])
         pairs = combinations(range(1, SIZE), 2)
         memory = [pair for pair in pairs if set(pair) <= set(members) or rng.random() < 0.4]
-        return RankOne(members, shares, whole, np.array(memory, np.int16).reshape(-1, 2))
+        return RankOneCut(members, shares, whole, np.array(memory, np.int16).reshape(-1, 2))
 
     def length(self, route):
         return sum(int(self.problem.costs[arc]) for arc in pairwise((0, *route, 0)))
@@ -79,7 +79,7 @@ class Case:
     def reduced_cost(self, route, listed=False):
         cost = self.length(route) - 2 * int(self.visits[[0, *route]].sum())
         for row, weight in zip(self.rows, self.weights.tolist(), strict=True):
-            crossings = 1 if isinstance(row, RankOne) else 2
+            crossings = 1 if isinstance(row, RankOneCut) else 2
             cost -= weight * row.sign * crossings * int(count(row, route, listed))
         return cost
 

@@ -8,7 +8,7 @@ import pytest
 
 from routegap import generate, prove, verify
 from routegap.models.bcp import diving, node_solver
-from routegap.models.proofs import Mixed
+from routegap.models.proofs import MixedCapacityCut
 from support.command import in_process
 from support.exact import assert_settled, settle
 from support.ruled import ruled_instance, ruled_optimum
@@ -48,7 +48,7 @@ def test_mixed_cuts_hold_for_the_optimum_and_their_proofs_pass(tmp_path):
         for cut in json.loads(file.read_text())["proof"]["cuts"]:
             if cut["kind"] == "mixed":
                 members = {customer + instance.depots - 1 for customer in cut["customers"]}
-                row = Mixed.of(
+                row = MixedCapacityCut.of(
                     np.isin(range(instance.size), [*members]),
                     cut["weights"],
                     instance.load_units.demands,

@@ -19,7 +19,7 @@ from routegap.models.branch_and_cut.labels import (
     labels_of,
 )
 from routegap.models.branch_and_cut.safe_bound import price
-from routegap.models.proofs import Branch, Capacity, Comb, Duals, Node
+from routegap.models.proofs import BranchingRow, CapacityCut, CombCut, Duals, Node
 from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
 from support.closed_roads import closed_road_case
@@ -52,11 +52,16 @@ def random_rows(rng, problem):
     for tooth in teeth:
         handle[np.flatnonzero(tooth)[-1]] = True
     comb = LabelledComb.of(handle, teeth, problem.units)
-    return [Capacity.of(some(), problem.units), comb, Branch(some(), 1, -1), Branch(some(), 1, 1)]
+    return [
+        CapacityCut.of(some(), problem.units),
+        comb,
+        BranchingRow(some(), 1, -1),
+        BranchingRow(some(), 1, 1),
+    ]
 
 
 def crossed(row, tail, head):
-    sets = [row.handle, *row.teeth] if isinstance(row, Comb) else [row.members]
+    sets = [row.handle, *row.teeth] if isinstance(row, CombCut) else [row.members]
     return sum(int(members[tail] != members[head]) for members in sets)
 
 
@@ -73,7 +78,7 @@ def test_coefficients_reduced_costs_and_the_bound_follow_their_definitions(seed)
     potentials = problem.whole(50 * rng.random(11))
     live = problem.arcs & (weights < 0.8).reshape(11, 11)
     reduced = problem.costs - (duals.visits + potentials)[:, None] - (duals.visits - potentials)
-    reduced -= (table @ (duals.weights * [row.sign for row in rows])).reshape(11, 11)
+    reduced -= (table @ (duals.multipliers * [row.sign for row in rows])).reshape(11, 11)
     saved = np.minimum(0, reduced) * live
     saved[1:, 1:] = np.minimum(saved, saved.T)[1:, 1:]
     bound = duals.value + saved[0].sum() + saved[:, 0].sum()

@@ -10,8 +10,8 @@ import pytest
 
 from routegap import Instance
 from routegap.core import Run
-from routegap.models.proofs import Step, search, tree
-from routegap.models.proofs.crew import Crew
+from routegap.models.proofs import ProofStep, search, tree
+from routegap.models.proofs.thread_pool import ThreadPool
 
 OPTIMUM = 40
 INSTANCE = Instance(distances=[[0, 1, 20], [1, 0, 19], [20, 19, 0]], demands=[0, 1, 1], capacity=2)
@@ -21,10 +21,12 @@ def halve(node):
     """Branch twice. Only the first leaf holds a plan, and each leaf then closes."""
     problem, first = node.problem, all(row.sign < 0 for row in node.branches)
     if len(node.branches) < 2:
-        return node.split(np.array([False, True, True]), len(node.branches), ["low", "high"])
+        return node.branch_on_set(
+            np.array([False, True, True]), len(node.branches), ["low", "high"]
+        )
     if first:
         problem.offer_if_feasible([[1, 2]])
-    node.record(Step("arcs", None, problem.cutoff))
+    node.record(ProofStep("arcs", None, problem.cutoff))
     return []
 
 
@@ -62,8 +64,8 @@ def test_no_node_is_lost_wherever_the_search_is_broken_off(start):
 
 
 def test_a_thread_is_not_left_waiting_for_a_part_that_was_broken_off():
-    crew, begun, heard = Crew(2), threading.Event(), []
-    crew.idle = 1
+    thread_pool, begun, heard = ThreadPool(2), threading.Event(), []
+    thread_pool.idle = 1
     taken = threading.Event()
 
     def part(number):
@@ -75,7 +77,7 @@ def test_a_thread_is_not_left_waiting_for_a_part_that_was_broken_off():
 
     def own():
         try:
-            crew.share(part, [0, 1])
+            thread_pool.map(part, [0, 1])
         except KeyboardInterrupt as error:
             heard.append(error)
 
@@ -83,6 +85,6 @@ def test_a_thread_is_not_left_waiting_for_a_part_that_was_broken_off():
     owner.start()
     begun.wait(5)
     with suppress(KeyboardInterrupt):
-        crew.help()
+        thread_pool.run_pending_task()
     owner.join(5)
     assert heard

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from routegap.core.loads import LoadUnits
-from routegap.models.proofs import Comb
+from routegap.models.proofs import CombCut
 from routegap.models.separation import (
     branching_sets,
     capacity_sets,
@@ -91,7 +91,7 @@ def test_there_is_a_set_to_branch_on_whenever_an_edge_is_fractional(parts):
 
 def comb_violations(flow, demands):
     found = comb_sets(*flow, demands, CAPACITY, limit=9)
-    combs = [Comb.of(*sets, LoadUnits(demands, CAPACITY, 1)) for sets in found]
+    combs = [CombCut.of(*sets, LoadUnits(demands, CAPACITY, 1)) for sets in found]
     return [c.least - crossings(np.array([c.handle, *c.teeth]), *flow).sum() for c in combs]
 
 

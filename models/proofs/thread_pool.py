@@ -10,34 +10,34 @@ Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
 
-class Crew:
+class ThreadPool:
     """Each thread solves nodes. One that finds no node helps with the parts of another's."""
 
     def __init__(self, threads: int) -> None:
-        self.threads, self.idle, self.dismissed = threads, 0, False
+        self.threads, self.idle, self.shut_down = threads, 0, False
         """The idle threads are those without a node, though one may be seeking a plan."""
-        self.news = threading.Condition()
+        self.condition = threading.Condition()
         self._leader = threading.get_ident()
         self._parts: deque[tuple[Future[Any], Callable[[Any], Any], Any]] = deque()
 
     @property
-    def leading(self) -> bool:
+    def on_main_thread(self) -> bool:
         """Whether this is the caller's own thread, which alone reports progress."""
         return threading.get_ident() == self._leader
 
-    def share(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+    def map(self, function: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
         """Apply a function to each item, with the help of any thread that is idle."""
         if not self.idle:
             return [function(item) for item in items]
         parts = [(Future[Answer](), function, item) for item in items]
-        with self.news:
+        with self.condition:
             self._parts += parts
-            self.news.notify_all()
-        while not all(part[0].done() for part in parts) and self.help():
+            self.condition.notify_all()
+        while not all(part[0].done() for part in parts) and self.run_pending_task():
             pass
         return [future.result() for future, _, _ in parts]
 
-    def help(self) -> bool:
+    def run_pending_task(self) -> bool:
         """Do one waiting part, and return whether there was one."""
         try:
             future, function, item = self._parts.popleft()
@@ -49,12 +49,12 @@ class Crew:
             future.set_exception(error)
         return True
 
-    def rest(self) -> None:
+    def wait(self) -> None:
         """Wait for news. The caller holds ``news``."""
         if not self._parts:
-            self.news.wait(0.05)
+            self.condition.wait(0.05)
 
-    def work(self, job: Callable[[], None]) -> None:
+    def run_on_all(self, job: Callable[[], None]) -> None:
         """Run a job on every thread. The first to end dismisses the others."""
         errors: list[BaseException] = []
 
@@ -63,9 +63,9 @@ class Crew:
                 job()
             except BaseException as error:
                 errors.append(error)
-            with self.news:
-                self.dismissed = True
-                self.news.notify_all()
+            with self.condition:
+                self.shut_down = True
+                self.condition.notify_all()
 
         helpers = [threading.Thread(target=run, daemon=True) for _ in range(self.threads - 1)]
         for helper in helpers:
