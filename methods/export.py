@@ -28,7 +28,7 @@ def export(instance: Instance, path: str | os.PathLike[str], method: str | None 
 
         if method is not None:
             raise InputError("A .vrp file holds no formulation. With --method, write .lp or .mps.")
-        write_vrplib(target, instance)
+        write_vrplib(target, instance, whole=True)
     else:
         from ..models.formulations.export import write_formulation
 

@@ -21,6 +21,7 @@ from .header import Contents, gather, is_keyword
 from .metrics import WEIGHT_TYPES
 from .nodes import NodeRows, listed_depots, node_ids, node_names, read_rows
 from .rules import add_rules
+from .scales import undo_scales
 from .scanning import Section, scan
 from .values import is_number
 from .weights import LAYOUTS, read_weights
@@ -76,6 +77,7 @@ def read_vrplib(file: InputFile, options: ReadOptions) -> Draft:
     draft.metric = contents.choice("METRIC", METRICS) or draft.metric
     draft.rounding = contents.choice("ROUNDING", ROUNDINGS) or draft.rounding
     add_rules(draft, contents, options)
+    undo_scales(draft, contents)
     choose_depots(draft, options)
     if kind == "EUC_2D" and contents.entries.keys().isdisjoint({"METRIC", "ROUNDING"}):
         follow_publication(draft, file.path, options)
