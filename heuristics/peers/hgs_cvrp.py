@@ -20,11 +20,13 @@ from .costs import Costs, longest_ordinary, with_stand_ins
 from .hgs_log import following_log
 from .hgs_stop import SPARE_SECONDS, call_until
 from .reporting import Improvements
-from .translation import exact_fleet_refusal, vehicles_to_provide, with_margin
+from .translation import DISTANCE_PER_DEMAND, exact_fleet_refusal, vehicles_to_provide, with_margin
 
 LARGEST_INT = 2**31 - 1
-ACCEPTED_MAXIMA = (1.0, 100_000.0)
-"""HGS-CVRP refuses a longest distance or largest demand that is far outside this range."""
+SMALLEST_MAXIMUM, LARGEST_MAXIMUM = 0.125, 100_000.0
+"""HGS-CVRP refuses a longest distance or a largest demand outside this range."""
+LEAST_LONGEST_DISTANCE = 256
+"""Its tolerance and the two decimals of its log are absolute."""
 NODE_ITERATIONS_PER_LOG_LINE = 2_000
 """An iteration's time grows with the nodes, so this keeps the log often enough and cheap."""
 ROUNDING_OF_LOG = 0.005
@@ -57,7 +59,7 @@ def solve(run: Run, settings: object) -> None:
 
     instance = run.instance
     costs = _costs(instance)
-    data, improvements = _problem_data(instance, costs.matrix), Improvements(run, costs)
+    data, improvements = _problem_data(instance, costs), Improvements(run, costs)
     if instance.rules:
         data |= _route_limit(instance, costs, data)
     parameters = hygese.AlgorithmParameters(
@@ -81,18 +83,23 @@ def solve(run: Run, settings: object) -> None:
 
 
 def _costs(instance: Instance) -> Costs:
-    distances = instance.distances
-    matrix, least_stand_in = with_stand_ins(distances, distances, longest_ordinary(instance))
-    scale = _scale_into_range(matrix.max() or 1)
+    distances, longest = instance.distances, longest_ordinary(instance)
+    matrix, least_stand_in = with_stand_ins(distances, distances, longest)
+    wanted = max(LEAST_LONGEST_DISTANCE, DISTANCE_PER_DEMAND[0] * instance.load_units.demands.max())
+    scale = _scale_into(longest or 1, wanted, math.inf)
+    scale *= _scale_into(scale * matrix.max() or 1, SMALLEST_MAXIMUM, LARGEST_MAXIMUM)
     rounding = 0 if instance.whole_distances and scale >= 1 else ROUNDING_OF_LOG
     return Costs(matrix * scale, scale, rounding, least_stand_in * scale)
 
 
-def _problem_data(instance: Instance, distances: Floats) -> dict[str, Any]:
-    demands, capacity, _ = instance.load_units
+def _problem_data(instance: Instance, costs: Costs) -> dict[str, Any]:
+    (demands, capacity, _), distances = instance.load_units, costs.matrix
     if not distances.any():  # Any plan is optimal, but HGS-CVRP wants something to measure.
         distances = 1 - np.eye(instance.size)
-    load_scale = _scale_into_range(demands.max())
+    longest = distances.max(where=distances < costs.least_stand_in, initial=0) or 1
+    high, low = (longest / ratio for ratio in DISTANCE_PER_DEMAND)
+    load_scale = _scale_into(demands.max(), low, high)
+    load_scale *= _scale_into(load_scale * demands.max(), SMALLEST_MAXIMUM, LARGEST_MAXIMUM)
     data = {
         "distance_matrix": distances,
         "demands": demands * load_scale,
@@ -136,9 +143,8 @@ def _routes_within(limit: float, distances: Floats, service: Floats) -> int:
     return routes
 
 
-def _scale_into_range(largest: float) -> float:
+def _scale_into(value: float, low: float, high: float) -> float:
     """Return 1 if possible, or else a power of two, which changes no comparison of sums."""
-    low, high = ACCEPTED_MAXIMA
-    if largest > high:
-        return 2.0 ** math.floor(math.log2(high / largest))
-    return 1.0 if largest >= low else 2.0 ** min(1000, 10 - math.ceil(math.log2(largest)))
+    if value > high:
+        return 2.0 ** math.floor(math.log2(high / value))
+    return 2.0 ** min(1000, max(0, math.ceil(math.log2(low) - math.log2(value))))

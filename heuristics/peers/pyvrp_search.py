@@ -15,7 +15,7 @@ from ...core import Instance, Routes, Run
 from ...core.ticks import NEVER
 from .reporting import Improvements
 from .scaled_rules import Scaled, scaled
-from .translation import exact_fleet_refusal
+from .translation import DISTANCE_PER_DEMAND, exact_fleet_refusal
 
 
 def refusal(instance: Instance) -> str | None:
@@ -118,7 +118,8 @@ def _penalty_range(instance: Instance, problem: Scaled) -> Any:
         excesses.append(problem.distances.max(axis=1).sum() + problem.distances[0].sum())
     safe = 2.0**61 / max(excesses)  # Its penalised costs are 64-bit integers.
     highest = min(safe, max(usual.max_penalty, 4 * dearest / load.step))
-    lowest = min(usual.min_penalty, max(1.0, dearest) / max(1, load.demands.max()), highest)
+    ratio = max(1.0, dearest) / max(1, load.demands.max()) / DISTANCE_PER_DEMAND[0]
+    lowest = min(usual.min_penalty * min(1, ratio), highest)
     return pyvrp.PenaltyParams(min_penalty=lowest, max_penalty=highest)
 
 

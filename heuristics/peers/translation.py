@@ -1,8 +1,12 @@
-"""Putting a fleet rule in the terms that other solvers take."""
+"""A fleet rule and units in the terms that other solvers take."""
 
 import math
 
 from ...core import Instance
+
+DISTANCE_PER_DEMAND = (4, 2_000)
+"""The longest distance over the largest demand, about as in set X. HGS-CVRP and PyVRP were tuned
+there, and keep the penalty for a unit of excess load within [0.1, 100000] whatever the units."""
 
 
 def vehicles_to_provide(instance: Instance) -> int:

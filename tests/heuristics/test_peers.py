@@ -6,10 +6,11 @@ import pytest
 
 from routegap import Fleet, InputError, Instance, check, read, solve
 from routegap.core import Budget, Run
-from routegap.heuristics.peers import hgs_cvrp
+from routegap.heuristics.peers import hgs_cvrp, pyvrp_search
 from routegap.heuristics.peers.costs import integer_costs, longest_ordinary
 from routegap.heuristics.peers.hgs_log import best_cost_in
 from routegap.heuristics.peers.reporting import Improvements
+from routegap.heuristics.peers.scaled_rules import scaled
 from routegap.heuristics.peers.translation import vehicles_to_provide
 from routegap.methods.running.registry import METHODS
 from support.enumeration import optimum_by_enumeration
@@ -76,6 +77,32 @@ def test_hgs_is_credited_with_the_plans_before_its_last(method, unit):
     assert len(costs) > 1
     assert costs == sorted(costs, reverse=True)
     assert result.cost == costs[-1] < costs[0] < 1.2 * result.cost
+
+
+UNITS = [(1, 1), (0.001, 1), (1, 997), (1e9, 1), (0.01, 1e6)]
+
+
+def in_units(distance, load):
+    given = read("aug-n61")
+    demands = given.demands * load + (given.demands > 0) * (load > 1)  # With no common divisor.
+    return Instance(distances=given.distances * distance, demands=demands, capacity=100 * load)
+
+
+@pytest.mark.parametrize(("distance", "load"), UNITS)
+def test_hgs_gets_units_in_which_its_least_penalty_is_small(distance, load):
+    instance = in_units(distance, load)
+    data = hgs_cvrp._problem_data(instance, hgs_cvrp._costs(instance))
+    longest = data["distance_matrix"].max()
+    assert 256 <= longest <= 100_000
+    assert 4 <= longest / data["demands"].max() <= 2_000
+
+
+@pytest.mark.parametrize("method", peers("pyvrp"))
+@pytest.mark.parametrize(("distance", "load"), UNITS)
+def test_so_is_the_least_penalty_of_pyvrp(method, distance, load):
+    problem = scaled(instance := in_units(distance, load))
+    least = pyvrp_search._penalty_range(instance, problem).min_penalty
+    assert least * problem.loads[0].demands.max() <= 0.0251 * problem.distances.max()
 
 
 def test_only_feasible_costs_are_read_from_the_log_of_hgs():
