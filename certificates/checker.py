@@ -9,6 +9,7 @@ Exit code 0: the claim is proven. 1: a step is false. 2: no certificate, or one 
 
 import argparse
 import contextlib
+import copy
 import dataclasses
 import functools
 import gzip
@@ -40,6 +41,7 @@ LONGEST, NEVER = (
 )  # In whole units: the most that a time or length counts, and no limit.
 BITS_OF_BYTE = np.arange(256, dtype=np.int64) >> np.arange(8)[:, None] & 1
 INFINITY = Decimal("Infinity")  # Unlike a float, it adds to a whole number of any size.
+MOST_UNCOMPILED = 15  # customers
 HEAVIEST = 8  # the weight of a vehicle type in a mixed cut
 PLAIN_KEYS = "distances demands capacity fleet"
 INSTANCE_KEYS = "distances demands fleet depots types lengths times"
@@ -157,7 +159,7 @@ def read(source: Any, limits: Limits) -> Any:
                     text += piece
                     limits.hold("megabytes", len(text) / 10**6)
         else:
-            text = bytearray(json.dumps(source).encode())
+            text = bytearray(source if isinstance(source, bytes) else json.dumps(source).encode())
         zeros = text.translate(bytes.maketrans(b"123456789", b"0" * 9))
         if limits.digits < len(text) and b"0" * (limits.digits + 1) in zeros:
             limits.hold("digits", limits.digits + 1)
@@ -305,7 +307,7 @@ class Problem:
         _, demands, fleet, depots, types, _, _ = fields(instance, "instance", INSTANCE_KEYS)
         self.size = size = len(items(demands, "demands")) - whole(depots, "depots", 1) + 1
         work.limits.hold("customers", size - 1)
-        work.large = size > 16
+        work.large = size - 1 > MOST_UNCOMPILED
         ratios = amounts(demands, "demands")[depots - 1 :]
         usable = size > 1 and not any(demands[:depots])
         expect(usable, "demands must be 0 for the depot, then one or more")
@@ -367,6 +369,14 @@ class Problem:
             work.limits.hold("memory", len(types) * (1 + len(resources)) * size**2 // 125_000)
             yield Vehicle(count, load, prices[0], prices[1], roads[arcs], resources)
 
+    @functools.cached_property
+    def whole_costs(self) -> bool:
+        return all(
+            number == int(number)
+            for each in self.vehicles
+            for number in (each.fixed_cost, each.distance_cost, *filter(None, each.distances.flat))
+        )
+
     def routes_for(self, nodes: set[int]) -> int:
         """Lemma 3: a plan crosses this set at least twice as many times."""
         customers = set(range(self.size)) - nodes if 0 in nodes else nodes
@@ -399,8 +409,8 @@ class Problem:
     def only_types(self, types: list[int]) -> Array:
         return np.isin(range(len(self.vehicles)), types).astype(np.int64)
 
-    def cost_of(self, routes: Any, types: Any) -> Fraction:
-        """The exact cost of a plan, which must obey the instance."""
+    def cost_of(self, routes: Any, types: Any) -> tuple[Fraction, Fraction]:
+        """The exact cost of a plan, which must obey the instance, and its fixed costs alone."""
         served = [each for route in items(routes, "routes") for each in wholes(route, "a route")]
         types = self.types(items(types, "route_types", len(routes)), "a route's type")
         require(sorted(served) == list(range(1, self.size)), "it must serve each customer once")
@@ -427,7 +437,7 @@ class Problem:
                     require(needed <= closes[j], f"route {number} breaks a limit on {name}")
                 least_duration = used - latest if name == "time" else 0
         require(self.fewest <= len(routes) <= self.most, "its number of routes breaks the rule")
-        return cost
+        return cost, sum((self.vehicles[k].fixed_cost for k in types), Fraction(0))
 
     def rounded(self, claim: Fraction | None, scale: int) -> tuple[int, Arcs]:
         """Lemma 2: the target, and the live arcs at the root."""
@@ -1169,13 +1179,53 @@ def follow(proof: Any, problem: Problem, claim: Fraction | None, work: Work) -> 
     require(not waiting, f"node {len(tree)} is missing, so the tree leaves a case out")
 
 
+def read_bound(bound: Any) -> Fraction | None:
+    number = type(bound) in (int, Decimal)
+    expect(number or bound == "infinity", 'lower_bound must be a number or "infinity"')
+    return Fraction(bound) if number else None
+
+
+def lowered(problem: Problem, lowering: Any, work: Work) -> tuple[Problem, Any, Fraction | None]:
+    """Lemma 18: the lowered problem, the bound claimed for it, and what that gives for this one."""
+    steps, routes, stated = fields(lowering, "lowering", "steps routes lower_bound")
+    lower, claim = copy.copy(problem), read_bound(stated)
+    if routes is not None:
+        lower.most = min(problem.most, whole(routes, "the lowering's routes"))
+        lower.hopeless = problem.hopeless or lower.fewest > lower.most
+    fixed, divisions = [each.fixed_cost for each in problem.vehicles], []
+    for step in items(steps, "the lowering's steps"):
+        work.tick()
+        old, new = (Fraction(*each) for each in amounts(items(step, "a step", 2), "a step"))
+        expect(old > 0 and new <= old, "a step [M, M2] must have M > 0 and M2 <= M")
+        divisions.append((old, new, min(fixed) // old, max(each % old for each in fixed)))
+        fixed = [each // old * new + each % old for each in fixed]
+    lower.vehicles = [
+        v._replace(fixed_cost=f) for v, f in zip(problem.vehicles, fixed, strict=True)
+    ]
+    roads = np.array([np.where(is_open(v.distances), v.distances, 0) for v in problem.vehicles])
+    rate = max(each.distance_cost for each in problem.vehicles)
+    from_depot, *onward = (rate * Fraction(each) for each in roads.max(axis=(0, 2)))
+    bound = claim
+    for old, new, least_quotient, largest_remainder in reversed(divisions):
+        if bound is not None:
+            rest = sum(onward) + lower.most * (largest_remainder + from_depot)
+            needed = math.ceil((bound - rest) / new) if new else 0
+            bound += (old - new) * max(lower.fewest * least_quotient, needed)
+    if lower.most < problem.most:
+        more_routes = (lower.most + 1) * min(each.fixed_cost for each in problem.vehicles)
+        bound = more_routes if bound is None else min(bound, more_routes)
+    return lower, claim, bound
+
+
 def written(number: Fraction) -> str:
     """A sum of decimals, in full."""
     digits = number.numerator.bit_length() + number.denominator.bit_length()
     return format(Context(prec=digits).divide(number.numerator, number.denominator), "f")
 
 
-def conclusion(claim: Fraction | None, cost: Fraction | None) -> tuple[str, str]:
+def conclusion(
+    claim: Fraction | None, cost: Fraction | None, tolerated: Fraction
+) -> tuple[str, str]:
     if claim is None:
         return "infeasible", "Proven: there is no plan."
     floor = f"no plan costs less than {written(claim)}"
@@ -1184,7 +1234,7 @@ def conclusion(claim: Fraction | None, cost: Fraction | None) -> tuple[str, str]
     plan = f"Proven: the plan costs {written(cost)}"
     if cost <= max(claim, Fraction(0)):
         return "optimal", f"{plan} and is optimal."
-    if claim >= cost * (1 - Fraction(1, 10**7)):
+    if claim >= cost - tolerated:
         within = "optimal to within one part in ten million"
         return "optimal within tolerance", f"{plan} and is {within}: {floor}."
     gap = written(Fraction(math.ceil((cost - max(claim, Fraction(0))) / cost * 10**6), 10**4))
@@ -1203,32 +1253,62 @@ def check(
     second, also within a long step, and may raise to end the check.
     """
     work = Work(limits or Limits(), progress)
-    try:
+    with within_memory():
         parsed = read(certificate, work.limits)
-        version = parsed.get("format", 0) if type(parsed) is dict else 0
-        known = type(version) is int and version in (1, 2)
-        expect(known, 'it must be an object with "format": 1 or 2')
-        keys = "format instance lower_bound routes proof" + " route_types" * (version == 2)
-        _, instance, bound, routes, proof, *types = fields(parsed, "it", keys)
-        problem = Problem(instance, work, version)
-        number = type(bound) in (int, Decimal)
-        expect(number or bound == "infinity", 'lower_bound must be a number or "infinity"')
-        claim, cost = Fraction(bound) if number else None, None
-        if routes is not None:
-            with at("the plan"):
-                cost = problem.cost_of(
-                    routes, types[0] if types else [0] * len(items(routes, "routes"))
-                )
-                below = f"it costs {written(cost)}, which is less than the lower bound"
-                require(claim is not None and claim <= cost, below)
-        if not problem.hopeless and (claim is None or claim > 0):
-            follow(proof, problem, claim, work)
+        return decide(parsed, read_problem(parsed, work), work)
+
+
+@contextlib.contextmanager
+def within_memory() -> Iterator[None]:
+    try:
+        yield
     except MemoryError:
         raise OverLimit("it takes more memory than there is") from None
-    if progress:
-        progress(work.total, work.total)
-    status, sentence = conclusion(claim, cost)
-    return Verdict(status, claim, cost, sentence, instance)
+
+
+def read_problem(parsed: Any, work: Work) -> Problem:
+    version = parsed.get("format", 0) if type(parsed) is dict else 0
+    known = type(version) is int and version in (1, 2, 3)
+    expect(known, 'it must be an object with "format": 1, 2 or 3')
+    keys = "format instance lower_bound routes proof"
+    fields(parsed, "it", keys + " route_types" * (version > 1) + " lowering" * (version > 2))
+    return Problem(parsed["instance"], work, version)
+
+
+def decide(parsed: dict[str, Any], problem: Problem, work: Work) -> Verdict:
+    """Check the plan and the proof of a parsed certificate."""
+    claim, cost, tolerated = read_bound(parsed["lower_bound"]), None, Fraction(0)
+    if (routes := parsed["routes"]) is not None:
+        with at("the plan"):
+            types = parsed.get("route_types", [0] * len(items(routes, "routes")))
+            cost, fixed = problem.cost_of(routes, types)
+            below = f"it costs {written(cost)}, which is less than the lower bound"
+            require(claim is not None and claim <= cost, below)
+        if claim != cost and not problem.whole_costs:
+            tolerated = (cost - fixed) / 10**7
+    lower, to_prove, lifted = problem, claim, claim
+    if "lowering" in parsed:
+        lower, to_prove, lifted = lowered(problem, parsed["lowering"], work)
+    if not problem.hopeless and (claim is None or claim > 0):
+        if lifted is not None:
+            short = f"the lowering gives only {written(lifted)}, which is less than the lower bound"
+            require(claim is not None and claim <= lifted, short)
+        if not lower.hopeless and (to_prove is None or to_prove > 0):
+            follow(parsed["proof"], lower, to_prove, work)
+    if work.progress:
+        work.progress(work.total, work.total)
+    status, sentence = conclusion(claim, cost, tolerated)
+    return Verdict(status, claim, cost, sentence, parsed["instance"])
+
+
+def warm_up() -> None:
+    """Load or compile the loops, by labelling for one customer."""
+    compiled()
+    fleet = {"rule": "free", "vehicles": None}
+    instance = {"distances": [[0, 1], [1, 0]], "demands": [0, 1], "capacity": 1, "fleet": fleet}
+    problem = Problem(instance, work := Work(Limits()))
+    step = Step("routes", 0, [0, 0], [0, 0], [], [], [[], []], False)
+    by_routes(step, problem.rounded(None, 0)[1], problem, 3, work)
 
 
 # Speed: none of this changes a result.

@@ -81,22 +81,39 @@ def verify(
     InputError
         If the file is no certificate, or is beyond the limits.
     """
-    path, allowed = Path(certificate).expanduser(), _limits(limits or {})
+    work = checker.Work(_limits(limits or {}), on_progress)
+    return _verify(instance, Path(certificate).expanduser(), work)
+
+
+def verify_text(
+    instance: Instance,
+    text: str,
+    *,
+    limits: Mapping[str, int] | None = None,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Verification:
+    """Do as `verify` does, for a certificate in memory."""
+    return _verify(instance, text.encode(), checker.Work(_limits(limits or {}), on_progress))
+
+
+def warm_up(instance: Instance) -> None:
+    """Load or compile what the check of a certificate for this instance will need."""
+    if instance.customers > checker.MOST_UNCOMPILED:
+        checker.warm_up()
+
+
+def _verify(instance: Instance, source: Path | bytes, work: checker.Work) -> Verification:
     try:
-        # A check can take an hour, so look at the instance first. A pipe can be read only once.
-        early = _stated_instance(path, allowed) if os.path.isfile(path) else None  # noqa: PTH113
-        if early is not None and (mismatch := _mismatch(instance, early)) is not None:
-            return mismatch
-        verdict = checker.check(path, allowed, on_progress)
+        with checker.within_memory():
+            parsed = checker.read(source, work.limits)
+            problem = checker.read_problem(parsed, work)
+            if (mismatch := _mismatch(instance, parsed["instance"])) is not None:
+                return mismatch
+            verdict = checker.decide(parsed, problem, work)
     except FalseStep as refusal:
         return Verification("false step", f"{refusal.opening}: {refusal}.")
     except Refusal as refusal:
         raise InputError(f"{refusal.opening}: {refusal}.") from None
-    if (
-        verdict.instance != early
-        and (mismatch := _mismatch(instance, verdict.instance)) is not None
-    ):
-        return mismatch
     return Verification(verdict.status, verdict.sentence, verdict.lower_bound, verdict.cost)
 
 
@@ -108,19 +125,6 @@ def _limits(given: Mapping[str, int]) -> Limits:
         if not isinstance(value, Integral) or value < 1:
             raise InputError(f"The limit on {name} must be a whole number from 1, not {value!r}.")
     return Limits(**given)
-
-
-def _stated_instance(path: Path, limits: Limits) -> dict[str, Any] | None:
-    """Return the file's instance, well formed. With None, the checker will say what is amiss."""
-    try:
-        parsed = checker.read(path, limits)
-        version = parsed.get("format") if isinstance(parsed, dict) else None
-        if version not in (1, 2) or "instance" not in parsed:
-            return None
-        checker.Problem(parsed["instance"], checker.Work(limits), version)
-    except MemoryError:
-        return None
-    return parsed["instance"]
 
 
 def _mismatch(instance: Instance, stated: dict[str, Any]) -> Verification | None:

@@ -4,13 +4,14 @@ import dataclasses
 import gzip
 import json
 import re
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
 
 from routegap.certificates import FalseStep, Limits, NoCertificate, OverLimit, check, checker
 from support.shared import ROOT
-from support.tiny_certificates import examples, node, step, triangle
+from support.tiny_certificates import examples, node, ruled_triangle, step, triangle, vehicle
 
 PROVEN = {
     "capacity cut": "optimal",
@@ -53,12 +54,7 @@ def test_no_more_than_the_optimum_passes(name, claim):
     ("claim", "status", "words"),
     [
         (42.0, "optimal", "costs 42 and is optimal."),
-        (
-            41.9999958,
-            "optimal within tolerance",
-            "ten million: no plan costs less than 41.9999958.",
-        ),
-        (41.9999957, "bound", "at most 0.0001% of"),
+        (41.9999958, "bound", "at most 0.0001% of"),  # Whole costs have no tolerance.
         (21, "bound", "no plan costs less than 21. The gap is at most 50% of"),
         (-1, "bound", "at most 100% of"),
     ],
@@ -68,6 +64,20 @@ def test_the_sentence_says_how_near_the_plan_is(claim, status, words):
     assert (verdict.status, verdict.cost) == (status, 42)
     assert verdict.lower_bound == Fraction(str(claim))
     assert words in verdict.sentence
+
+
+@pytest.mark.parametrize("fixed", [0, 10**9])
+def test_the_tolerance_is_a_share_of_the_cost_without_fixed_costs(fixed):
+    types = [vehicle(capacity=2, fixed_cost=fixed)]
+    certificate = ruled_triangle(node(step("arcs", [fixed, 2, 2, 2], [(0, 18)])), types=types)
+    certificate["proof"]["scale"] = 1
+    certificate["instance"]["distances"][1][3] = 2.5
+    for claim, status in [("41.9999958", "optimal within tolerance"), ("41.9999957", "bound")]:
+        bound = Decimal(claim) + 2 * fixed
+        text = json.dumps(certificate | {"lower_bound": "L"}).replace('"L"', str(bound))
+        verdict = check(text.encode())
+        assert verdict.status == status
+        assert f"no plan costs less than {bound}." in verdict.sentence
 
 
 def test_decimals_are_exact():
@@ -153,7 +163,8 @@ FALSE = [
     ("comb", "proof cuts 2 teeth", [[0, 1, 2, 3]], "holds all nodes"),
 ]
 MALFORMED = [
-    ("format", 3, '"format": 1 or 2'),
+    ("format", 4, '"format": 1, 2 or 3'),
+    ("format", 3, "lowering"),
     ("format", 2, "route_types"),
     ("format", True, '"format": 1'),
     ("more", 0, "just the keys"),
