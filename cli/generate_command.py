@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..core import Budget, InputError, Instance, Status
-from ..core.plumbing.files import make_folder, write_whole
+from ..core.plumbing.files import Output, make_folder, write_whole
 from ..core.text import count, number
 from ..instances import generate, vrplib_text
 from ..instances.generator.uniform import npz_bytes
@@ -97,7 +97,9 @@ def command(
     if out.suffix.lower() == ".npz":
         if style != "uniform" or key:
             raise InputError("A .npz is for --style uniform, without --key: prove takes it whole.")
-        write_whole(out, npz_bytes([make(seed=seed + step) for step in range(batch or 1)]))
+        write_whole(
+            out, npz_bytes([make(seed=seed + step) for step in range(batch or 1)]), Output.INSTANCE
+        )
         say(f"Wrote {count(batch or 1, 'instance')} to {out}.")
         return
     _ensure_destination(out, batch)
@@ -128,7 +130,7 @@ def _open_key(folder: Path, sample: Instance, time_limit: float) -> AnswerKey:
 
 
 def _save(instance: Instance, path: Path) -> Instance:
-    write_whole(path, vrplib_text(instance, instance.reading))
+    write_whole(path, vrplib_text(instance, instance.reading), Output.INSTANCE)
     remark(f"{path}: {instance.reading}")
     return instance
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..core import InputError
-from ..core.plumbing.files import ensure_writable
+from ..core.plumbing.files import Output, ensure_writable
 from . import console
 
 
@@ -72,7 +72,7 @@ def command(
         raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
     if out:
         _ensure_not_the_runs(out, folder)
-        ensure_writable(out)
+        ensure_writable(out, Output.REPORT)
     report = Report.load(folder, target_percent=target)
     if methods or instances or sort is not None:
         report = report.select(methods=methods or None, instances=instances or None, sort=sort)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core import Instance, VehicleType
 from ..core.arrays import Floats, Ints
-from ..core.plumbing.files import write_whole
+from ..core.plumbing.files import Output, write_whole
 from ..core.rules import ROUTE_RULES, Rule
 from ..core.text import listing, plain_number
 from .catalogue.entries import entries_like
@@ -32,7 +32,7 @@ def write_vrplib(path: str | os.PathLike[str], instance: Instance, whole: bool =
 
     With ``whole``, PyVRP reads the same problem in the units that the file states, or refuses it.
     """
-    write_whole(path, vrplib_text(instance, whole=whole))
+    write_whole(path, vrplib_text(instance, whole=whole), Output.INSTANCE)
 
 
 def vrplib_text(instance: Instance, comment: str = "", whole: bool = False) -> str:

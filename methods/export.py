@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ..core import InputError, Instance
-from ..core.plumbing.files import ensure_writable
+from ..core.plumbing.files import Output, ensure_writable
 from ..models.formulations import WITH_RULES, ensure_formulation
 from .running.registry import METHODS, ensure_applicable
 
@@ -22,7 +22,7 @@ def export(instance: Instance, path: str | os.PathLike[str], method: str | None 
     kind = target.suffix.lower()
     if kind not in (".vrp", ".lp", ".mps"):
         raise InputError(f"Cannot tell a format from {target.name}: end it in .vrp, .lp or .mps.")
-    ensure_writable(target)
+    ensure_writable(target, None if kind == ".vrp" else Output.FORMULATION)
     if kind == ".vrp":
         from ..instances import write_vrplib
 

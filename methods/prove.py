@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core import Budget, InputError, Instance, Progress, Result, Run, Status, check
-from ..core.plumbing.files import ensure_writable
+from ..core.plumbing.files import Output, ensure_writable
 from ..core.plumbing.processes import default_threads
 from ..core.result import Reference
 from ..models.simple_bounds import simple_bound
@@ -113,7 +113,7 @@ def _certificate_path(method: Method, certificate: str | os.PathLike[str]) -> Pa
             "or name no method."
         )
     path = Path(certificate).expanduser()
-    ensure_writable(path)
+    ensure_writable(path, Output.CERTIFICATE)
     return path
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core import InputError, Instance, Routes
-from ..core.plumbing.files import ensure_writable, write_whole
+from ..core.plumbing.files import Output, ensure_writable, write_whole
 from .canvas import MAP_SIZE
 from .plans import PAIR_SIZE, Plan, plot_comparison, plot_routes
 from .progress import Step, plot_search
@@ -30,7 +30,7 @@ _METADATA: dict[str, dict[str, Any]] = {
 def ensure_picture_writable(path: FilePath) -> None:
     """Fail now, rather than after a long solve, if a picture could not be written there."""
     _format_of(path)
-    ensure_writable(path)
+    ensure_writable(path, Output.PICTURE)
 
 
 def save_routes(
@@ -51,7 +51,7 @@ def save_routes(
         figure = new_figure(MAP_SIZE)
         ax = figure.subplots()
     plot_routes(instance, routes, title=title, ax=ax, vehicle_types=vehicle_types)
-    write_whole(path, figure_bytes(figure, _format_of(path)))
+    write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
 
 
 def save_comparison(
@@ -65,13 +65,13 @@ def save_comparison(
     figure = new_figure(PAIR_SIZE)
     axes = figure.subplots(1, 2)
     plot_comparison(instance, first, second, titles=titles, ax=axes, vehicle_types=vehicle_types)
-    write_whole(path, figure_bytes(figure, _format_of(path)))
+    write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
 
 
 def save_search(path: FilePath, steps: Iterable[Step]) -> None:
     figure = new_figure((7.5, 4.2))
     plot_search(steps, ax=figure.subplots())
-    write_whole(path, figure_bytes(figure, _format_of(path)))
+    write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
 
 
 def new_figure(size: tuple[float, float]) -> "Figure":

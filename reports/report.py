@@ -13,7 +13,7 @@ from ..compare.analysis import Analysis
 from ..compare.campaign.store import Campaign, load_campaign
 from ..compare.selection import Names, select
 from ..core import InputError
-from ..core.plumbing.files import write_whole
+from ..core.plumbing.files import Output, write_whole
 from ..core.text import count
 from . import findings, latex, markdown, spreadsheet
 from .layout import Layout
@@ -176,7 +176,8 @@ class Report:
     ) -> None:
         """Write what `render` returns, by default in the format that the file's name ends in."""
         format = format or format_of(path)
-        write_whole(path, self.render(format, tables=tables, columns=columns, group_by=group_by))
+        text = self.render(format, tables=tables, columns=columns, group_by=group_by)
+        write_whole(path, text, Output.REPORT)
 
     def print(
         self,

@@ -2,25 +2,20 @@
 
 import os
 from collections.abc import Iterable
-from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 
 from ...core import InputError, Instance, Routes, check
 from ...core.checker import whole_plan, with_better_vehicles
-from ...core.plumbing.files import ensure_writable, write_whole
+from ...core.plumbing.files import Output, ensure_writable, write_whole
 from ...core.text import number
 from ..catalogue.entries import find_entry
 from ..reading.drafts.notices import notice
 from ..reading.files.input_file import opened
 from ..reading.files.json_files import load_json, looks_like_json
 from ..reading.formats.plan_marks import looks_like_sol, looks_like_tour
-from ..reading.formats.recognition import looks_like_benchmark_text
-from ..reading.matrices import from_table
 from ..reading.sources import OTHER_SUFFIXES, VRPLIB_SUFFIXES
-from ..reading.stops import headers
 from ..reading.tables.opening import open_table
-from ..reading.tables.table import Row
 from ..reading.vrplib.reader import looks_like_vrplib
 from . import as_table
 from .as_json import parse_plan_json, plan_geojson
@@ -92,13 +87,9 @@ def write_plan(
     """
     ensure_plan_writable(path, instance)
     verdict = whole_plan(instance, routes, vehicle_types)
-    suffix = Path(path).suffix.lower()
-    if suffix == ".csv":
-        write_whole(path, as_table.plan_csv(instance, verdict))
-    elif suffix == ".geojson":
-        write_whole(path, plan_geojson(instance, verdict))
-    else:
-        write_whole(path, sol_text(instance, verdict))
+    writers = {".csv": as_table.plan_csv, ".geojson": plan_geojson}
+    writer = writers.get(Path(path).suffix.lower(), sol_text)
+    write_whole(path, writer(instance, verdict), Output.PLAN)
 
 
 def ensure_plan_writable(path: FilePath, instance: Instance) -> None:
@@ -111,25 +102,7 @@ def ensure_plan_writable(path: FilePath, instance: Instance) -> None:
         raise InputError(
             "GeoJSON needs latitude and longitude, which this instance lacks. Use .csv."
         )
-    ensure_writable(target)
-    if target.is_file() and _holds_input(target, instance):
-        raise InputError(f"Cannot write {target}: it holds stops or distances. Use another name.")
-
-
-def _holds_input(target: Path, instance: Instance) -> bool:
-    """Catch ``solve stops.csv --out stops.csv`` before it destroys the stops."""
-
-    def judge(head: list[Row]) -> int:
-        return 2 * as_table.likeness(head) or int(
-            headers.likeness(head, []) > 1 or from_table.likeness(head, instance.size)
-        )
-
-    with suppress(InputError), opened(target) as file:
-        if target.suffix.lower() != ".csv":
-            return looks_like_vrplib(file.head) or looks_like_benchmark_text(file.head)
-        with open_table(file, judge) as table:
-            return judge(table.head) == 1
-    return False
+    ensure_writable(target, Output.PLAN)
 
 
 def reference_routes(instance: Instance) -> Routes | None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import InputError, Run
-from ...core.plumbing.files import write_whole
+from ...core.plumbing.files import Output, write_whole
 from ...core.plumbing.interrupts import stop_on_interrupt
 
 GZIP_LEVEL = 4  # Higher levels take several times as long, to save a few percent.
@@ -49,7 +49,7 @@ def save(run: Run, path: Path) -> dict[str, Any]:
         if path.suffix.lower() == ".gz":
             data = gzip.compress(data, GZIP_LEVEL, mtime=0)
         try:
-            write_whole(path, data)
+            write_whole(path, data, Output.CERTIFICATE)
             outcome = {"certificate": str(path)}
         except InputError as error:
             spare = _rescue(data, path)

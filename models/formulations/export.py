@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from ...core import Budget, Instance, Run
-from ...core.plumbing.files import write_whole
+from ...core.plumbing.files import Output, write_whole
 from . import flow, mtz, mtz_lifted, mtz_time
 from .model import Model
 from .solver import ModelSolver
@@ -22,7 +22,7 @@ def write_formulation(path: Path, instance: Instance, name: str) -> Model:
         draft = Path(folder, "model")
         write = model.problem.writeMPS if path.suffix.lower() == ".mps" else model.problem.writeLP
         write(str(draft))
-        write_whole(path, draft.read_bytes())
+        write_whole(path, draft.read_bytes(), Output.FORMULATION)
     return model
 
 

@@ -92,7 +92,7 @@ def test_prove_refuses_at_the_start(folder, monkeypatch, arguments, cause):
 
 
 def test_a_failure_to_write_loses_neither_result_nor_plan_nor_proof(folder, monkeypatch):
-    monkeypatch.setattr(prove, "ensure_writable", lambda path: None)
+    monkeypatch.setattr(prove, "ensure_writable", lambda path, kind: None)
     monkeypatch.setattr("tempfile.tempdir", str(folder))
     done = in_process("prove", "jaramillo-11", "--certificate", "gone/p.gz", "--out", "plan.sol")
     (spare,) = folder.glob("certificate-*.json.gz")

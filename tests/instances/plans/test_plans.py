@@ -113,7 +113,7 @@ def test_a_stated_cost_is_judged_at_its_own_decimals(tmp_path, places, stated, w
 def test_a_plan_never_replaces_the_input(tmp_path, places):
     for name in ("lon-first.csv", "roads.csv"):
         path = saved(tmp_path, name, sample_text(name))
-        assert "holds stops or distances" in refusal(write_plan, path, places, ROUTES)
+        assert "not a plan that routegap wrote" in refusal(write_plan, path, places, ROUTES)
         assert path.read_text("utf-8") == sample_text(name)
 
 

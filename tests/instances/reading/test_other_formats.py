@@ -93,4 +93,4 @@ def test_a_format_that_is_not_read_is_named_whatever_the_file_is_called(read_tex
 
 def test_a_plan_never_replaces_an_instance_of_bare_numbers(tmp_path):
     path = saved(tmp_path, "case.txt", COURSE)
-    assert "holds stops" in refusal(write_plan, path, PROBLEM, [[1, 2], [3]])
+    assert "not a plan that routegap wrote" in refusal(write_plan, path, PROBLEM, [[1, 2], [3]])
