@@ -25,6 +25,7 @@ def prove_all(
     """Prove, print, and return the exit code."""
     from ..compare.campaign.conduct import Options
     from ..compare.optima.proving import prove_batch
+    from ..instances.plans.answer_key import certificate_path
 
     remark(instances[0].reading)
     unkept = "" if out else " To keep the optima, and to resume, give --out optima.csv."
@@ -47,7 +48,9 @@ def prove_all(
         remark("Interrupted." + " The same command does the rest." * bool(out), "yellow")
         return INTERRUPTED
     if out and proofs.rows:
-        remark(f"The table is {out}. Give it to routegap compare as --references.")
+        folder = certificate_path(out, "").parent
+        beside = f", with its certificates in {folder}" * folder.is_dir()
+        remark(f"The table is {out}{beside}. Give it to routegap compare as --references.")
     return 0 if len(optima) == len(instances) else FAILED
 
 

@@ -28,14 +28,18 @@ class Standing:
         self.runs = sum(len(cell.runs) for cell in self.cells)
         self.scored_runs = sum(len(cell.runs) for cell in self.scored)
         self.failed = sum(cell.failed for cell in self.cells)
+        self.rejected = sum(cell.rejected for cell in self.cells)
+        self.misstated = sum(cell.misstated for cell in self.cells)
         self.hits = sum(cell.hits for cell in self.cells)
         self.exact = any(cell.bound is not None for cell in self.cells)
         self.proofs = [cell for cell in self.cells if cell.statuses["optimal"]]
         self.best_cost = mean([cell.best for cell in self.scored])
         self.mean_cost = mean([cell.mean for cell in self.scored])
-        self.best_gap = mean([cell.best_gap for cell in self.scored])
+        self.best_gap = min((cell.best_gap for cell in self.scored), default=math.inf)
+        self.mean_best_gap = mean([cell.best_gap for cell in self.scored])
         self.mean_gap = mean([cell.mean_gap for cell in self.scored])
-        self.worst_gap = mean([cell.worst_gap for cell in self.scored])
+        self.worst_gap = max((cell.worst_gap for cell in self.scored), default=math.inf)
+        self.mean_worst_gap = mean([cell.worst_gap for cell in self.scored])
         self.shared_gap = mean([_mean_gap(case.cells.get(method)) for case in shared])
         self.mean_seconds = mean([cell.mean_seconds for cell in self.cells])
 
@@ -62,7 +66,8 @@ class Standing:
 
     @property
     def median_time_to_target(self) -> float:
-        return median([cell.median_time_to_target for cell in self.scored] or [math.inf])
+        times = [time for cell in self.scored for time in cell.times_to_target]
+        return median(times) if times and all(cell.timed for cell in self.scored) else math.inf
 
     def to_record(self) -> dict[str, Any]:
         return {
@@ -70,6 +75,8 @@ class Standing:
             "instances": len(self.cells),
             "runs": self.runs,
             "failed": self.failed,
+            "rejected_plans": self.rejected,
+            "misstated_costs": self.misstated,
             "optimal": sum(cell.statuses["optimal"] for cell in self.cells),
             "hits": self.hits,
             "below_optimum": sum(cell.impossible for cell in self.cells),
@@ -79,6 +86,8 @@ class Standing:
             "best_gap_percent": finite(self.best_gap),
             "mean_gap_percent": finite(self.mean_gap),
             "worst_gap_percent": finite(self.worst_gap),
+            "mean_best_gap_percent": finite(self.mean_best_gap),
+            "mean_worst_gap_percent": finite(self.mean_worst_gap),
             "mean_gap_interval": self.interval and list(self.interval),
             "shared_gap_percent": finite(self.shared_gap),
             "primal_integral": finite(self.primal_integral),

@@ -5,6 +5,7 @@ from a failure. It becomes a dash or a null only on the way out.
 """
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
@@ -16,6 +17,9 @@ from .own_bounds import has_own_bound
 from .references import FLOOR_KINDS, Record, is_below
 from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
 
+# A run that ends in an error says only in its message that a plan was the cause.
+_REJECTION = re.compile(r"Bad plan|the solution file: |It gave ([\d,]+) plans?, all")
+
 
 def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
@@ -24,6 +28,18 @@ def finite(value: float) -> float | None:
 def is_late(run: Record) -> bool:
     """Say whether a run has a plan, and took clearly longer over it than it was allowed."""
     return run["cost"] is not None and overran(run["seconds"], run["budget"]["seconds"])
+
+
+def rejected_plans(run: Record) -> int:
+    """Count the plans that the checker refused: those yielded, or the one that ended the run."""
+    if yielded := run["details"].get("bad_plans"):
+        return yielded
+    found = _REJECTION.match(run["message"]) if run["status"] == "error" else None
+    return int(found[1].replace(",", "")) if found and found[1] else int(bool(found))
+
+
+def misstates_cost(run: Record) -> bool:
+    return "stated_cost" in run["details"]
 
 
 class Case:
@@ -90,6 +106,9 @@ class Cell:
         self.mean_gap = mean(self.gaps)
         # Where there is no plan to find, only a crash is a failure.
         self.failed = self.errors if case.infeasible else costs.count(math.inf)
+        self.rejected = sum(map(rejected_plans, runs))
+        self.misstated = sum(map(misstates_cost, runs))
+        """How many runs stated a cost that their plan does not have."""
         beaten = sum(gap < 0 for gap in self.gaps)
         self.impossible = beaten if case.kind in FLOOR_KINDS else 0
         """How many runs cost less than any plan can."""

@@ -22,7 +22,7 @@ def faults_of_formulations(runs: Sequence[Record]) -> Iterator[tuple[Record, str
         known, reference = costs.setdefault(run["instance_key"], []), run["reference"]
         if run["cost"] is not None:
             known.append(run["cost"])
-        if reference and reference["kind"] != "lower-bound":
+        if reference and not reference["kind"].endswith("-bound"):
             known.append(Reference(**reference).highest)
     for run in own:
         cheapest = min(costs[run["instance_key"]], default=None)

@@ -15,12 +15,18 @@ Record = dict[str, Any]
 OPTIMA = ("proven", "published-optimum")
 FLOOR_KINDS = (*OPTIMA, "lower-bound")
 """The kinds of reference that no plan can beat."""
+CLAIMS = {"proven": "claimed-optimum", "lower-bound": "claimed-bound"}
+"""The kinds that stand in for these two where only a table's word supports them."""
+BOUNDS = ("lower-bound", "claimed-bound")
+"""The kinds of reference that are not the cost of a plan."""
 WEAK_BOUND_PERCENT = 5
 _KIND_NOUNS = {
     "proven": "optimum",
     "published-optimum": "optimum",
+    "claimed-optimum": "claimed optimum",
     "best-known": "best known",
     "lower-bound": "lower bound",
+    "claimed-bound": "claimed bound",
     "best-found": "best found",
 }
 
@@ -29,7 +35,7 @@ class Evidence(NamedTuple):
     """What is known of an instance's optimum apart from a campaign's runs, as JSON values."""
 
     source: str = "none"
-    """``catalogue``, ``prover``, ``table`` (the user's) or ``none``."""
+    """``catalogue``, ``prover``, ``certificate``, ``table`` (the user's word) or ``none``."""
     kind: str | None = None
     cost: float | None = None
     routes: Routes | None = None
@@ -71,20 +77,24 @@ def from_prover(result: Result, time_limit: float) -> Evidence:
     return tried
 
 
-def preferred(given: Evidence, stored: Evidence, name: str) -> Evidence:
-    """Take the user's reference, unless a campaign's own prover has shown more."""
-    if stored.source != "prover" or stored.cost is None or given.cost is None:
+def preferred(given: Evidence, stored: Evidence, name: str, certified: bool = False) -> Evidence:
+    """Choose between a table's value and what the campaign has proven or checked for itself.
+
+    A bound outranks a table's plan only if the table has a certificate for that instance.
+    """
+    if stored.source not in ("prover", "certificate") or stored.cost is None:
         return given
-    too_low = given.kind != "lower-bound" and is_below(given.cost * (1 + 1e-4), stored.cost)
-    too_high = stored.kind == "proven" and given.kind in FLOOR_KINDS
+    if given.cost is None:
+        return stored
+    too_low = is_below(given.cost * (1 + 1e-4), stored.cost)
+    too_high = stored.kind == "proven" and given.kind in (*OPTIMA, "claimed-optimum")
     if too_low or (too_high and is_below(stored.cost, given.cost)):
         logging.getLogger("routegap").warning(
             f"The reference for {name}, {number(given.cost)} ({given.kind}), is wrong and goes "
             f"unused. This campaign has {number(stored.cost)} ({stored.kind})."
         )
         return stored
-    stronger_bound = given.kind == "lower-bound" and stored.cost >= given.cost
-    return stored if stored.kind == "proven" or stronger_bound else given
+    return stored if stored.kind == "proven" or certified else given
 
 
 def settle(evidence: Evidence, runs: Sequence[Record]) -> Reference | None:
@@ -162,7 +172,7 @@ def contradictions(runs: Sequence[Record]) -> list[str]:
 
 def _shows_a_plan(run: Record) -> bool:
     reference = run["reference"]
-    return run["cost"] is not None or bool(reference and reference["kind"] != "lower-bound")
+    return run["cost"] is not None or bool(reference and reference["kind"] not in BOUNDS)
 
 
 def _clash(run: Record, reference: Reference) -> str | None:
@@ -170,14 +180,14 @@ def _clash(run: Record, reference: Reference) -> str | None:
     advice = "Check the rounding and the fleet rule before using this figure."
     if run["below_optimum"]:
         return f"costs {number(run['cost'])}, BELOW THE OPTIMUM of {against}. {advice}"
-    stated = run.get("details", {}).get("stated_cost")
+    stated = run.get("details", {}).get("stated_cost") if run["cost"] is not None else None
     if stated is not None and reference.kind in OPTIMA and is_below(stated, reference.cost - 0.01):
         return (
             f"states a cost of {number(stated)}, BELOW THE OPTIMUM of {against}; "
-            f"its routes cost {number(run['cost'])} here. {advice}"
+            f"its plan costs {number(run['cost'])} here. {advice}"
         )
     bound = run.get("lower_bound")
-    if bound is not None and reference.kind != "lower-bound" and is_below(reference.highest, bound):
+    if bound is not None and reference.kind not in BOUNDS and is_below(reference.highest, bound):
         return f"has a lower bound of {number(bound)}, ABOVE A KNOWN PLAN of {against}. {advice}"
     return None
 

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..compare.analysis import FEWEST_INSTANCES_TO_TEST, Analysis, Standing
-from ..compare.cells import is_late
-from ..compare.references import Record, contradictions, reference_noun, weak_bounds
+from ..compare.cells import is_late, misstates_cost, rejected_plans
+from ..compare.references import CLAIMS, Record, contradictions, reference_noun, weak_bounds
 from ..core.text import count, listing
 from . import words
 
@@ -133,7 +133,8 @@ def cautions(analysis: Analysis) -> list[str]:
     """Return the notes that a table by instance needs even when it stands alone."""
     missing = any(standing.failed or not standing.complete for standing in analysis.standings)
     dash = ["There is no mean over a run that failed or is missing."] * missing
-    return [*dash, *_own_bound_notes(analysis), *_cut_short(list(_late_notes(analysis)))]
+    doubts = [*_checker_notes(analysis), *_late_notes(analysis)]
+    return [*dash, *_own_bound_notes(analysis), *_cut_short(doubts)]
 
 
 def _own_bound_notes(analysis: Analysis) -> Iterator[str]:
@@ -175,12 +176,31 @@ def _late_notes(analysis: Analysis) -> Iterator[str]:
         yield f"{method} went well past its time limit in {count(runs, 'run')}, which flatters it."
 
 
+def _checker_notes(analysis: Analysis) -> Iterator[str]:
+    for standing in analysis.standings:
+        runs = [run for cell in standing.cells for run in cell.runs]
+        if spoilt := list(filter(rejected_plans, runs)):
+            fault = spoilt[0]["details"].get("first_bad_plan")
+            yield (
+                f"{standing.method} gave {count(standing.rejected, 'rejected plan')} in "
+                f"{count(len(spoilt), 'run')}, which count in no cost or gap."
+            ) + (f" On {spoilt[0]['instance']}: {fault}" if fault else "")
+        if wrong := list(filter(misstates_cost, runs)):
+            yield (
+                f"{standing.method} stated a wrong cost in {count(len(wrong), 'run')}, so the "
+                f"true one is used. On {wrong[0]['instance']}: {wrong[0]['message']}"
+            )
+
+
 def _cell_notes(analysis: Analysis) -> Iterator[str]:
+    yield from _checker_notes(analysis)
     yield from _late_notes(analysis)
     for cell in analysis.cells:
         case = cell.case
         if case.kind == "best-known" and cell.best_gap < 0:
             yield f"{cell.method} beats the best known on {case.name}: {words.cost(cell.best)}."
+        elif case.kind in CLAIMS.values() and cell.best_gap < 0:
+            yield f"{cell.method} beats the table's claim on {case.name}, so the table is wrong."
 
 
 def references(analysis: Analysis) -> str:

@@ -35,10 +35,12 @@ def table(analysis: Analysis, grouping: str, detailed: bool = False, marked: boo
     for standing in analysis.standings:
         shown = {*USUAL, *["bound"] * (detailed and standing.exact)}
         shown |= {"hits"} if detailed and standing.runs > len(standing.cells) else set()
+        shown |= {"rejected"} if standing.rejected else set()
         for key, (title, entry) in _FIGURES.items():
             # With one run on each instance, the best and the mean are the same cost.
             optional = key not in shown or (key == "best" and not repeated)
             title = "Cost" if key == "mean" and not repeated else title
+            title = "Mean best" if key == "best" and grouped else title
             entry = partial(_mean, is_mean=repeated) if key == "mean" else entry
             figure = partial(_figure, entry, standing.method)
             columns.append(Column(title, figure, True, key, one_line(standing.method), optional))
@@ -123,6 +125,8 @@ def _bound(group: Group, standing: Standing) -> Entry:
 
 
 def _gap(figure: str, group: Group, standing: Standing) -> Entry:
+    if group.name == AVERAGE and figure != "mean_gap":
+        figure = f"mean_{figure}"
     gap = getattr(standing, figure)
     text = "<0.01" if 0 < gap < 0.005 else words.decimals(gap)
     text = f"{gap:.2f}" if 0.005 <= gap < 0.01 else text
@@ -148,6 +152,7 @@ _FIGURES: dict[str, tuple[str, Callable[[Group, Standing], Entry]]] = {
     "gap": ("Gap", partial(_gap, "mean_gap")),
     "worst-gap": ("Worst gap", partial(_gap, "worst_gap")),
     "hits": ("Hits", lambda _, standing: tables.share(standing.hits, standing.scored_runs)),
+    "rejected": ("Rejected", lambda _, standing: tables.number(standing.rejected, "bad")),
     "time": ("Time", _time),
 }
 

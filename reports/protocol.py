@@ -14,13 +14,15 @@ def table(analysis: Analysis) -> tables.Table:
         tables.Column("Budget", _budgets, numeric=False),
         tables.Column("Settings", _settings, numeric=False),
     ]
+    if any(standing.rejected for standing in analysis.standings):
+        columns.insert(2, tables.Column("Rejected", lambda s: tables.number(s.rejected, "bad")))
     return tables.table_of(columns, analysis.standings)
 
 
 def conditions(machines: list[Record]) -> list[str]:
     return [
-        "Every plan passed one checker, which recomputed its loads and cost. Times are wall "
-        "times on one thread, with set-up and without one-off compilation.",
+        "One checker recomputed each plan's loads and cost, and rejected any that broke a rule. "
+        "Times are wall times on one thread, with set-up and without one-off compilation.",
         *map(_machine, machines),
     ]
 

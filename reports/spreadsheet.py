@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..compare.analysis import Analysis
-from ..compare.cells import Cell
+from ..compare.cells import Cell, misstates_cost, rejected_plans
 from ..compare.references import Record
 from ..core import InputError
 from ..core.text import one_line
@@ -41,6 +41,8 @@ COLUMNS: dict[str, Callable[[Cell], Any]] = {
     "median_seconds_to_target": lambda cell: cell.median_time_to_target,
     "mean_seconds": lambda cell: cell.mean_seconds,
     "reference_certificate": lambda cell: cell.case.certificate,
+    "rejected_plans": lambda cell: cell.rejected,
+    "misstated_costs": lambda cell: cell.misstated,
 }
 
 RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
@@ -58,6 +60,8 @@ RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
     "iterations": lambda run: _or_nan(run["iterations"]),
     "message": lambda run: run["message"],
     "reference_certificate": lambda run: run.get("reference_certificate"),
+    "rejected_plans": rejected_plans,
+    "misstated_cost": misstates_cost,
 }
 
 
@@ -68,10 +72,23 @@ def render(analysis: Analysis, layout: Layout) -> str:
     (table,) = layout.build(analysis, ["instances"], **own).values()
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_field(column.full_title) for column in table.columns)
-    for row in (*table.rows, *table.footer):
-        writer.writerow(map(_unrounded, table.columns, row))
+    rows = [*table.rows, *table.footer]
+    columns = [
+        values
+        for place, column in enumerate(table.columns)
+        for values in _fields(column, [row[place] for row in rows])
+    ]
+    writer.writerows(zip(*columns, strict=True))
     return text.getvalue()
+
+
+def _fields(column: Column, entries: list[Entry]) -> list[list[Any]]:
+    """Return a column under its title. A share such as 3/10 makes two: 3, and out of 10."""
+    title = column.full_title
+    if not any(entry.counts for entry in entries):
+        return [[_field(title), *(_unrounded(column, entry) for entry in entries)]]
+    parts, wholes = zip(*(entry.counts or (None, None) for entry in entries), strict=True)
+    return [[_field(title), *parts], [_field(f"{title} out of"), *wholes]]
 
 
 def _by_instance(analysis: Analysis) -> Table:

@@ -23,6 +23,9 @@ SHORT_NAMES = {
     "cost": "mean",
     "mean-cost": "mean",
     "best-cost": "best",
+    "mean-best-cost": "best",
+    "mean-reference": "reference",
+    "rejected-plans": "rejected",
     "mean-gap": "gap",
     "mean-gap-percent": "gap",
     "best-gap-percent": "best-gap",
@@ -45,6 +48,8 @@ class Entry(NamedTuple):
     """``good`` or ``bad``, whose colour only repeats what the text says, or ``best`` of a row."""
     mark: str = ""
     """Letters that LaTeX sets above the line."""
+    counts: tuple[int, int] | None = None
+    """Of a share such as 3/10, which a spreadsheet gets as two numbers."""
 
 
 class Column(NamedTuple):
@@ -140,7 +145,8 @@ def _seconds(value: float) -> Entry:
 
 
 def share(part: int, whole: int) -> Entry:
-    return Entry(f"{part}/{whole}", part / whole) if whole else Entry(words.NOTHING, math.inf)
+    text, value = (f"{part}/{whole}", part / whole) if whole else (words.NOTHING, math.inf)
+    return Entry(text, value, counts=(part, whole))
 
 
 def number(value: int, tone: str = "") -> Entry:
@@ -178,6 +184,7 @@ _RESULT_COLUMNS = {
         Column("Mean", _mean_cost),
         Column("Bound", lambda cell: _cost(cell.bound)),
         Column("Hits", lambda cell: share(cell.hits, len(cell.runs) * (not cell.case.infeasible))),
+        Column("Rejected", lambda cell: number(cell.rejected, "bad")),
         Column("Time", lambda cell: _seconds(cell.mean_seconds)),
         Column("Size", lambda cell: number(cell.case.customers)),
     ]
@@ -191,7 +198,8 @@ def results(
     bounded = any(cell.bound is not None for cell in analysis.cells)
     others = [title for title in _RESULT_COLUMNS if title not in titles]
     columns = [_RESULT_COLUMNS[title] for title in (*titles, *others)]
-    return table_of(columns, cells, without=others + ["Bound"] * (not bounded))
+    clean = not any(cell.rejected for cell in analysis.cells)
+    return table_of(columns, cells, others + ["Bound"] * (not bounded) + ["Rejected"] * clean)
 
 
 def kinds_of(group: Group) -> Entry:
@@ -209,13 +217,14 @@ def by_group(analysis: Analysis, grouping: str) -> Table:
         Column(GROUP_TITLES[grouping], lambda pair: _name(pair[0].name), False, "group"),
         Column("Method", lambda pair: _name(pair[1].method), numeric=False),
         Column("Instances", lambda pair: number(len(pair[1].cells))),
-        Column("Reference", lambda pair: _average(pair[0].reference)),
+        Column("Mean reference", lambda pair: _average(pair[0].reference), key="reference"),
         Column("Kind", lambda pair: kinds_of(pair[0]), numeric=False),
         *map(figure, _STANDING_COLUMNS),
     ]
     groups = groups_of(analysis, grouping)
     pairs = [(group, s) for group in groups for s in group.standings.values() if s.cells]
-    hidden = ["Best cost", "95% interval", "Best gap", "Worst gap", "Proven"]
+    hidden = [*_ON_REQUEST, "95% interval", "Best gap", "Worst gap", "Proven"]
+    hidden += ["Rejected"] * (not any(s.rejected for _, s in pairs))
     return table_of(columns, pairs, hidden + ["Failed"] * (not any(s.failed for _, s in pairs)))
 
 
@@ -234,16 +243,26 @@ def _overall(standing: Standing, value: float) -> Entry:
     return _gap(value, any(cell.impossible for cell in standing.cells))
 
 
+def _proven(standing: Standing) -> Entry:
+    entry = share(len(standing.proofs), len(standing.scored) * standing.exact)
+    own = any(cell.own_bound for cell in standing.proofs)
+    return entry._replace(text=entry.text + " (own bound)" * own)
+
+
+_ON_REQUEST = ("Mean best cost", "Mean best gap", "Mean worst gap")
 _STANDING_COLUMNS = [
     Column("Failed", lambda s: share(s.failed, s.runs)._replace(tone="bad" * (s.failed > 0))),
-    Column("Best cost", lambda s: _average(s.best_cost), key="best"),
+    Column("Rejected", lambda s: number(s.rejected, "bad")),
+    Column("Mean best cost", lambda s: _average(s.best_cost), key="best"),
     Column("Mean cost", lambda s: _average(s.mean_cost), key="mean"),
     Column("Mean gap", lambda s: _overall(s, s.mean_gap), key="gap"),
     Column("95% interval", _interval, key="interval"),
     Column("Best gap", lambda s: _overall(s, s.best_gap)),
     Column("Worst gap", lambda s: _overall(s, s.worst_gap)),
+    Column("Mean best gap", lambda s: _overall(s, s.mean_best_gap)),
+    Column("Mean worst gap", lambda s: _overall(s, s.mean_worst_gap)),
     Column("Hits", lambda s: share(s.hits, s.scored_runs)),
-    Column("Proven", lambda s: share(len(s.proofs), len(s.scored) * s.exact)),
+    Column("Proven", _proven),
     Column("Time", lambda s: _seconds(s.mean_seconds)),
 ]
 
@@ -253,12 +272,12 @@ def summary(analysis: Analysis, without: Collection[str] = ()) -> Table:
     shared = Column("Shared", lambda s: _overall(s, s.shared_gap))
     columns = [METHOD, *_STANDING_COLUMNS[:-3], shared, *_STANDING_COLUMNS[-3:]]
     unused = {
-        "Best cost": True,
+        "Rejected": not any(standing.rejected for standing in analysis.standings),
         "Proven": not any(standing.exact for standing in analysis.standings),
         "Shared": not analysis.uneven,
         "95% interval": len(analysis.scored) < 2,
     }
-    return table_of(columns, analysis.listed, [*without, *filter(unused.get, unused)])
+    return table_of(columns, analysis.listed, [*without, *_ON_REQUEST, *filter(unused.get, unused)])
 
 
 def speed(analysis: Analysis) -> Table:

@@ -109,7 +109,7 @@ def _heading(case: Case, width: int) -> Iterator[Line]:
 
 def _narrowed(table: Table, width: int) -> Table:
     """Drop the columns that matter least, until the table fits."""
-    for title in ("95% interval", "Worst gap", "Best gap", "Kind", "Reference", "Mean cost"):
+    for title in ("95% interval", "Worst gap", "Best gap", "Kind", "Mean reference", "Mean cost"):
         if not _Grid(table, width).fits:
             offered = [c._replace(optional=c.optional or c.title == title) for c in table.offered]
             table = replace(table, offered=offered)
@@ -118,7 +118,7 @@ def _narrowed(table: Table, width: int) -> Table:
 
 def _legend(analysis: Analysis) -> Iterator[str]:
     yield "Hits are runs that reach the reference. Every instance weighs the same."
-    for kind in ("lower-bound", "best-found"):
+    for kind in ("claimed-optimum", "claimed-bound", "lower-bound", "best-found"):
         if kind in analysis.kinds:
             yield f"{kind} is {words.KIND_MEANINGS[kind]}."
 

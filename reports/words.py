@@ -10,8 +10,10 @@ from ..core.text import count, number
 NOTHING = "-"
 
 KIND_MEANINGS = {
-    "proven": "an optimum proven by routegap",
+    "proven": "an optimum that routegap has proven, or whose certificate it has checked",
     "published-optimum": "an optimum proven in the literature",
+    "claimed-optimum": "a table's optimum that has no certificate, so the true gap may be larger",
+    "claimed-bound": "a table's lower bound that has no certificate",
     "best-known": "the best value published or given, which may not be optimal",
     "lower-bound": "a bound on the optimum, so the true gap may be smaller",
     "best-found": "the best plan of these runs, so the true gap may be larger",
@@ -19,6 +21,8 @@ KIND_MEANINGS = {
 KIND_MARKS = {
     "proven": "p",
     "published-optimum": "o",
+    "claimed-optimum": "u",
+    "claimed-bound": "b",
     "best-known": "k",
     "lower-bound": "l",
     "best-found": "f",

@@ -15,7 +15,7 @@ from ..references import Evidence
 from .defaults import MIP_SECONDS, MIPS, TOUR_INSTANCES, TOUR_METHODS, TOUR_SEEDS, default_methods
 from .store import Slot
 from .stored_instances import content_key
-from .tasks import RunTask
+from .tasks import CheckTask, RunTask
 from .variants import Limits, Methods, Variant, choose_variants
 
 log = logging.getLogger("routegap")
@@ -37,6 +37,8 @@ class Agenda:
     seeds: Sequence[int]
     references: dict[str, Evidence] = field(default_factory=dict)
     """Those that the user brought, by instance key."""
+    certificates: dict[str, CheckTask] = field(default_factory=dict)
+    """The certificates that lie beside the user's table, by instance key."""
 
     @classmethod
     def of(

@@ -26,7 +26,7 @@ from .ledger import Ledger, open_ledger
 from .local import run_locally
 from .store import INSTANCES, Campaign, Contents
 from .stored_instances import StoredInstances
-from .tasks import Done, ProofTask, RunTask, Task
+from .tasks import CheckTask, Done, ProofTask, RunTask, Task
 
 log = logging.getLogger("routegap")
 
@@ -77,6 +77,7 @@ def conduct(agenda: Agenda, options: Options) -> Outcome:
             log.info(f"{len(planned) - len(missing):,} of {count(len(planned), 'run')} are stored.")
         interrupted = False
         try:
+            hand_out(_unchecked(agenda, ledger), options, lambda done: _keep(done, ledger))
             tasks: list[Task] = [*_find_references(agenda, ledger, options), *missing]
             hand_out(tasks, options, lambda done: _keep(done, ledger))
         except KeyboardInterrupt:
@@ -100,13 +101,26 @@ def _is_missing(task: RunTask, ledger: Ledger, options: Options) -> bool:
     return options.retry_errors and stored["status"] == "error"
 
 
+def _unchecked(agenda: Agenda, ledger: Ledger) -> list[CheckTask]:
+    """Return the table's certificates for the instances whose optimum the campaign lacks."""
+    evidence = ledger.contents.evidence
+    checks = [
+        task
+        for key, task in agenda.certificates.items()
+        if evidence.get(key, Evidence()).kind not in OPTIMA
+    ]
+    if checks:
+        log.info(f"Checking {count(len(checks), 'certificate')} of --references.")
+    return checks
+
+
 def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[ProofTask]:
     """Store what the catalogue knows, and return the proofs that are still worth trying."""
     proofs, runs = [], ledger.contents.current_runs()
     for key, instance in agenda.instances.items():
         stored = ledger.contents.evidence.get(key, Evidence())
         if given := agenda.references.get(key):
-            stored = preferred(given, stored, instance.name)
+            stored = preferred(given, stored, instance.name, key in agenda.certificates)
             ledger.add_evidence(key, stored)
         if stored.kind == "lower-bound":
             ledger.add_evidence(key, stored._replace(set_aside=options.prove_limit == 0))
@@ -181,7 +195,7 @@ def _methods_of(task: Task) -> list[Method]:
     """Return the built-in methods that a task will run."""
     if isinstance(task, ProofTask):
         methods = [BCP_OR_CUTS, HEURISTIC]
-    elif isinstance(task.solver, BuiltIn):
+    elif isinstance(task, RunTask) and isinstance(task.solver, BuiltIn):
         methods = task.solver.methods_run
     else:
         return []
@@ -193,16 +207,20 @@ def _keep(done: Done, ledger: Ledger) -> None:
     task, record, environment = done
     if isinstance(task, RunTask):
         ledger.add_run(record, environment)
+    elif "failure" in record and isinstance(task, CheckTask):
+        ledger.warn(f"{task.certificate.path} does not count. {record['failure']}")
     elif "failure" in record:
         ledger.warn(f"The prover failed on {task.instance.name}: {record['failure']}")
     else:
         _keep_proof(task, record, ledger)
 
 
-def _keep_proof(task: ProofTask, record: Record, ledger: Ledger) -> None:
+def _keep_proof(task: ProofTask | CheckTask, record: Record, ledger: Ledger) -> None:
     key, found = task.instance_key, Evidence(*(record[name] for name in Evidence._fields))
     earlier = ledger.contents.evidence.get(key, Evidence())
-    if found.kind != "proven" and (earlier.cost or 0) > (found.cost or 0):
+    # A table's value is stored again by each command that is given the table.
+    outranks = earlier.source != "table" or isinstance(task, ProofTask)
+    if found.kind != "proven" and outranks and (earlier.cost or 0) > (found.cost or 0):
         found = earlier._replace(time_limit=max(found.time_limit, earlier.time_limit))
     if earlier.kind not in OPTIMA:
         ledger.add_evidence(key, found)

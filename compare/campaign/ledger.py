@@ -80,9 +80,9 @@ class Ledger:
             self.contents.evidence[instance_key] = evidence
 
     def add_certificate(self, instance_key: str, data: bytes, receipt: Receipt) -> None:
-        assert self._folder is not None
-        kept = save_certificate(self._folder, instance_key, data, receipt)
-        self.contents.receipts[instance_key] = kept
+        if self._folder is not None:
+            kept = save_certificate(self._folder, instance_key, data, receipt)
+            self.contents.receipts[instance_key] = kept
 
     def warn(self, message: str) -> None:
         """Warn of one instance, unless thousands are about to say the same."""

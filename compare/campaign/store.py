@@ -15,7 +15,7 @@ from typing import NamedTuple
 from ...core import InputError, Instance, Routes
 from ...core.text import count
 from ..own_bounds import faults_of_formulations
-from ..references import Evidence, gap_fields, settle
+from ..references import CLAIMS, Evidence, gap_fields, settle
 from .certificates import Receipt, certificate_name, read_receipts
 from .journal import Record, read_journal
 from .stored_instances import StoredInstances
@@ -172,9 +172,20 @@ def read_contents(folder: Path) -> Contents:
         known = {name: entry[name] for name in Evidence._fields if name in entry}
         contents.evidence[entry.get("instance_key", "")] = Evidence(**known)
     contents.receipts = read_receipts(folder, contents.instance_names)
+    _relabel_claims(contents)
     for _, machine in read_journal(folder / ENVIRONMENT):
         contents.environments[machine.get("key", "")] = machine
     return contents
+
+
+def _relabel_claims(contents: Contents) -> None:
+    """Release 0.1 stored a table's optima and bounds as proven, with or without a certificate."""
+    for key, evidence in contents.evidence.items():
+        if evidence.source == "table" and evidence.kind in CLAIMS:
+            if key in contents.receipts and contents.receipts[key].supports(evidence.reference):
+                contents.evidence[key] = evidence._replace(source="certificate")
+            else:
+                contents.evidence[key] = evidence._replace(kind=CLAIMS[evidence.kind])
 
 
 def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str], int]:

@@ -1,16 +1,20 @@
-"""The two kinds of work that a campaign hands out. Each holds all it needs and returns JSON."""
+"""The work that a campaign hands out. Each holds all it needs and returns JSON."""
 
 import base64
+import gzip
+import json
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ...core import Budget, InputError, Instance, Result, Status
+from ...core import Budget, InputError, Instance, Result, Routes, Status, check
+from ...core.text import plain_number
 from ...methods.outside.logs import PRINTED, CannotStart
 from ...methods.prove import prove
 from ...methods.running.solver import Request, Settings, Solver
-from ...methods.verify import verify
+from ...methods.verify import Verification, verify
 from ..references import Evidence, from_prover
 from .certificates import Receipt
 from .journal import Record
@@ -84,13 +88,70 @@ class ProofTask:
             return self.failure(f"Its certificate was refused. {verification.sentence}")
         bound = verification.to_record()["lower_bound"]
         receipt = Receipt(verification.status, bound, self.time_limit)
-        return {"receipt": receipt, "certificate": base64.b64encode(file.read_bytes()).decode()}
+        return {"receipt": receipt, "certificate": encoded(file.read_bytes())}
 
     def failure(self, reason: str, refused: bool = False) -> Record:
         return {"failure": reason}
 
 
-Task = RunTask | ProofTask
+class CertificateFile:
+    """A certificate on this machine's disk. It is read only as its task is sent to a worker."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.data = b""
+
+    def __getstate__(self) -> dict[str, Any]:
+        with suppress(OSError):  # The worker then reports that this is no certificate.
+            return {"path": self.path, "data": self.path.read_bytes()}
+        return vars(self)
+
+    def check(self, instance: Instance) -> tuple[Verification, Routes | None]:
+        """Return what it proves, with its plan. Raise `InputError` unless it passes."""
+        with tempfile.TemporaryDirectory() as scratch:
+            copy = Path(scratch, self.path.name)
+            copy.write_bytes(self.data)
+            verification = verify(instance, copy)
+        if not verification:
+            raise InputError(verification.sentence)
+        text = gzip.decompress(self.data) if self.data.startswith(b"\x1f\x8b") else self.data
+        return verification, json.loads(text)["routes"]
+
+
+@dataclass(frozen=True, slots=True)
+class CheckTask:
+    """The check of a certificate that came with a table. Nothing is taken from the table's row."""
+
+    instance_key: str
+    instance: Instance
+    time_limit: float
+    """The seconds that the table's prover was allowed."""
+    certificate: CertificateFile
+
+    def perform(self) -> Record:
+        try:
+            verification, routes = self.certificate.check(self.instance)
+        except InputError as error:
+            return self.failure(str(error))
+        bound = verification.to_record()["lower_bound"]
+        found = Evidence("certificate", whole_distances=self.instance.whole_distances)
+        if verification.status.startswith("optimal"):
+            cost = plain_number(check(self.instance, routes or []).cost)
+            found = found._replace(kind="proven", cost=cost, routes=routes)
+        elif bound:
+            found = found._replace(kind="lower-bound", cost=bound, time_limit=self.time_limit)
+        receipt = Receipt(verification.status, bound, self.time_limit)
+        return found._asdict() | {"receipt": receipt, "certificate": encoded(self.certificate.data)}
+
+    def failure(self, reason: str, refused: bool = False) -> Record:
+        return {"failure": reason}
+
+
+def encoded(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+Task = RunTask | ProofTask | CheckTask
 
 
 class Done(NamedTuple):

@@ -1,7 +1,7 @@
 """``--references FILE``: a table of optima, or a user's best-known values, held to the instances.
 
-A value counts as proven only with what ``prove BATCH`` leaves: the instance's fingerprint, a plan
-that the checker accepts, and a lower bound that meets it. Any other value is best-known.
+A table's word proves nothing. Its optima are claims and its bounds go unused, unless the
+certificate beside it passes the check that the campaign then makes.
 """
 
 import dataclasses
@@ -16,6 +16,7 @@ from pathlib import Path
 
 from ...core import InputError, Instance
 from ...core.text import count, listing, number
+from ...instances.plans.answer_key import certificate_path
 from ...instances.reading.batches.arrays import holds_arrays
 from ...instances.reading.batches.batch import place_in_batch
 from ...instances.reading.batches.tours import read_tours
@@ -25,6 +26,7 @@ from ...instances.reading.tables.decimals import NumberReader, settle
 from ...instances.reading.tables.opening import open_table
 from ...models.simple_bounds import simple_bound
 from ..campaign.agenda import Agenda
+from ..campaign.tasks import CertificateFile, CheckTask
 from ..references import OPTIMA, Evidence, Record, from_catalogue, is_below
 from .table import COST_TOLERANCE, Row, cell_name, fingerprint_of
 
@@ -44,34 +46,49 @@ def with_references(agenda: Agenda, file: str | os.PathLike[str]) -> Agenda:
     """Give an agenda the references that a file has for its instances, and say which they are."""
     path = Path(file).expanduser()
     rows = _Rows(list(_rows_of_tours(path) if holds_arrays(path) else _rows_of_table(path)))
-    found, lacking = {}, []
+    found, certificates, lacking = {}, {}, []
     with naming(path):
         for key, instance in agenda.instances.items():
             try:
-                evidence = _evidence(rows.of(instance), instance)
+                own = rows.of(instance)
+                evidence = _evidence(own, instance)
             except InputError as fault:
                 raise InputError(f"The row for {instance.name} does not fit it. {fault}") from None
+            for row in own if evidence is None or evidence.source == "table" else []:
+                if row.fingerprint and (proof := certificate_path(path, row.fingerprint)).is_file():
+                    certificates[key] = CheckTask(
+                        key, instance, row.time_limit or 0, CertificateFile(proof)
+                    )
+                    evidence = evidence or Evidence("table")
             if evidence is None:
                 lacking.append(instance.name)
             else:
                 found[key] = evidence
         if not found:
             raise InputError(f"It has a value for none of the instances, such as {lacking[0]}.")
-    kinds = Counter(evidence.kind for evidence in found.values())
+    kinds = Counter(
+        "with a certificate" if key in certificates else evidence.kind
+        for key, evidence in found.items()
+    )
     log.info(f"References from {path}: {listing([f'{n:,} {kind}' for kind, n in kinds.items()])}.")
+    if claimed := kinds["claimed-optimum"]:
+        log.warning(
+            f"{path} calls {count(claimed, 'value')} optimal without a certificate. To prove "
+            f"them, run routegap prove with --out {path}, or add --certify."
+        )
     if lacking:
         log.warning(
             f"{path} has no value for {count(len(lacking), 'instance')}: {listing(lacking)}."
         )
-    return dataclasses.replace(agenda, references=found)
+    return dataclasses.replace(agenda, references=found, certificates=certificates)
 
 
 def warn_of_beaten(agenda: Agenda, runs: Sequence[Record]) -> None:
-    """Say so if best-known values of the user's are so no longer."""
+    """Say so if runs beat the user's best-known values or claimed optima."""
     beaten = {}
     for run in runs:
         given = agenda.references.get(run["instance_key"], Evidence())
-        best_known = given.cost if given.kind == "best-known" else None
+        best_known = given.cost if given.source == "table" else None
         if best_known and run["cost"] is not None and is_below(run["cost"], best_known):
             beaten[run["instance"]] = f"{run['method']} has {run['cost']:.9g} for {best_known:.9g}"
     for name, example in list(beaten.items())[:1]:
@@ -117,16 +134,13 @@ def _evidence(rows: Sequence[Row], instance: Instance) -> Evidence | None:
     if costs:
         _ensure_possible(min(costs), instance, known)
     given = Evidence("table", whole_distances=instance.whole_distances)
-    bounded = [row for row in rows if row.fingerprint and row.lower_bound and row.time_limit]
     if known is not None and known.kind in OPTIMA:
         return known if rows else None
-    for row in (row for row in rows if row.shows_optimum(instance)):
+    for row in (row for row in rows if row.status == "optimal" and row.cost is not None):
         if is_below(min(costs), row.cost or 0):
             raise InputError(f"Another row has {min(costs):.9g}, below this optimum.")
-        return given._replace(kind="proven", cost=row.cost, routes=row.routes)
-    if bounded and known is None:  # As when a campaign's own prover runs out of time.
-        row = max(bounded, key=lambda row: row.lower_bound or 0)
-        return given._replace(kind="lower-bound", cost=row.lower_bound, time_limit=row.time_limit)
+        if known is None or not is_below(known.cost or 0, row.cost or 0):
+            return given._replace(kind="claimed-optimum", cost=row.cost, routes=row.routes or None)
     if not costs or (known is not None and (known.cost or 0) <= min(costs)):
         return known if rows else None
     row = next(row for row in rows if row.cost == min(costs))

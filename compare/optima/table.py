@@ -12,9 +12,10 @@ from typing import NamedTuple
 from filelock import FileLock, Timeout
 
 from ...core import InputError, Instance, Result, Routes, check, proof
-from ...core.plumbing.files import ensure_writable, write_whole
+from ...core.plumbing.files import ensure_writable, make_folder, write_whole
 from ...core.text import number, one_line, plain_number
 from ...instances import fingerprint
+from ...instances.plans.answer_key import certificate_path
 from ...instances.plans.as_table import as_text
 from ...instances.reading.batches.tours import split_at_depot
 from ...instances.reading.files.input_file import naming
@@ -70,8 +71,8 @@ class Row(NamedTuple):
             raise InputError(f"Its lower bound, {bound:.9g}, is above its cost, {cost:.9g}.")
         return self._replace(cost=cost)
 
-    def shows_optimum(self, instance: Instance) -> bool:
-        """Say whether a `checked` row holds all that a proof leaves. Its word is not enough."""
+    def bound_meets_plan(self, instance: Instance) -> bool:
+        """Say whether a `checked` row is as a proof leaves it. Only a certificate shows more."""
         cost, bound = self.cost, self.lower_bound
         if self.status != "optimal" or not (self.plan and self.fingerprint):
             return False
@@ -108,6 +109,18 @@ class OptimaTable:
                 f"Cannot write {self.path}: {(error.strerror or '').lower()}. Earlier proofs are "
                 "safe, and the same command does the rest."
             ) from None
+
+    def certificate_of(self, row: Row) -> Path:
+        assert self.path is not None
+        return certificate_path(self.path, row.fingerprint)
+
+    def add_certificate(self, row: Row, data: bytes) -> None:
+        """Store the certificate of a new row, unless that of the earlier row proves more."""
+        path, earlier = self.certificate_of(row), self.rows.get((row.instance, row.fingerprint))
+        bound = earlier.lower_bound if earlier and not earlier.settled and path.exists() else None
+        if row.settled or (row.lower_bound or 0) >= (bound or 0):
+            make_folder(path.parent)
+            write_whole(path, data)
 
     def tidy(self, order: Sequence[tuple[str, str]] = ()) -> None:
         """Write the file anew with each row once: those of ``order``, and then the others."""

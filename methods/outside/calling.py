@@ -5,15 +5,16 @@ import inspect
 import random
 import sys
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...core import InputError, Instance, MethodError, Result, Run
+from ...core import InputError, Instance, MethodError, Result, Run, check
 from ...core.plumbing.keys import key_of
 from ...core.text import count
 from ..running.runner import EXACT_SECONDS
@@ -23,8 +24,10 @@ from .formulation import is_model, relax_model, solve_model
 from .isolated import BAD_PLANS, FIRST_BAD_PLAN, IGNORED_RULES, IsolatedSolver, Job, Work, describe
 from .logs import print_traceback
 from .rules import ignored_rules, watch_rules
+from .solutions import note_stated_cost
 
 MOST_BAD_PLANS_LOGGED = 20
+_PAIRS = ([True, False], [False, True])
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ def _call(function: Callable[..., Any], job: Job, relaxing: bool, run: Run) -> N
             raise MethodError("It returned None, not a list of routes or a model.")
         else:
             _ensure_unchanged(lent, run.instance)
-            run.offer(*_routes_and_types(answer))
+            _hand_in(answer, run)
     except (Exception, SystemExit) as error:
         print_traceback(error)
         hint = " The instance's arrays are read-only: change a copy."
@@ -134,30 +137,51 @@ def _hand_in_each(plans: Iterator[Any], run: Run, lent: Instance) -> None:
         if run.should_stop():
             break
     if run.best is None and (bad := run.details.get(BAD_PLANS)):
-        raise MethodError(f"It gave {count(bad, 'plan')}, all bad. {run.details[FIRST_BAD_PLAN]}")
+        raise MethodError(
+            f"It gave {count(bad, 'plan')}, all rejected. {run.details[FIRST_BAD_PLAN]}"
+        )
 
 
 def _hand_in_or_count(plan: Any, run: Run, lent: Instance) -> None:
-    """One bad plan does not void the good ones."""
+    """One rejected plan does not void the good ones."""
     if plan is None:
         return
     _ensure_unchanged(lent, run.instance)
     try:
-        run.offer(*_routes_and_types(plan))
+        _hand_in(plan, run)
     except (MethodError, InputError) as error:
         fault = f"yield {run.iterations}: {str(error).removeprefix('Bad plan: ')}"
         run.details.setdefault(FIRST_BAD_PLAN, f"At {fault}")
         run.details[BAD_PLANS] = run.details.get(BAD_PLANS, 0) + 1
         if run.details[BAD_PLANS] <= MOST_BAD_PLANS_LOGGED:
-            print(f"Bad plan at {fault}", file=sys.__stderr__)
+            print(f"Rejected plan at {fault}", file=sys.__stderr__)
 
 
-def _routes_and_types(plan: Any) -> tuple[Any, Any]:
-    """Take a list of routes, or a dict or object with ``routes`` and perhaps ``vehicle_types``."""
+def _hand_in(plan: Any, run: Run) -> None:
+    routes, types, stated = _parts(plan)
+    if stated is not None and isinstance(routes, Iterable) and not isinstance(routes, str | dict):
+        routes = [list(route) if isinstance(route, Iterator) else route for route in routes]
+    run.offer(routes, types)
+    if stated is not None:
+        note_stated_cost(run, float(stated), check(run.instance, routes, types).cost, "It states")
+
+
+def _parts(plan: Any) -> tuple[Any, Any, Any]:
+    """Return a plan's routes, vehicle types and stated cost, of which the last two may be None.
+
+    A plan is a list of routes, a pair of that and a cost, or a dict or object with ``routes``
+    and perhaps ``vehicle_types`` and ``cost``.
+    """
+    if isinstance(plan, tuple) and [isinstance(part, Real) for part in plan] in _PAIRS:
+        cost, routes = plan if isinstance(plan[0], Real) else plan[::-1]
+        return routes, None, cost
     if isinstance(plan, Mapping) and "routes" in plan:
-        return plan["routes"], plan.get("vehicle_types")
-    plan = getattr(plan, "solution", None) or plan
-    return getattr(plan, "routes", plan), getattr(plan, "vehicle_types", None)
+        routes, types, cost = (plan.get(name) for name in ("routes", "vehicle_types", "cost"))
+    else:
+        plan = getattr(plan, "solution", None) or plan
+        routes, types = getattr(plan, "routes", plan), getattr(plan, "vehicle_types", None)
+        cost = getattr(plan, "cost", None)
+    return routes, types, cost if isinstance(cost, Real) else None
 
 
 def _ensure_unchanged(lent: Instance, original: Instance) -> None:

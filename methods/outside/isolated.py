@@ -51,7 +51,7 @@ class IsolatedSolver(Solver):
         remarks = [result.message or _remark_on_time(result, budget)]
         if result.status is not Status.ERROR:
             remarks += [_remark_on_bad_plans(result), result.details.get(IGNORED_RULES, "")]
-        details = result.details | ({PRINTED: printed} if printed else {})
+        details = run.details | result.details | ({PRINTED: printed} if printed else {})
         message = " ".join(filter(None, remarks))
         return dataclasses.replace(result, settings=settings, message=message, details=details)
 
@@ -74,7 +74,7 @@ def _remark_on_time(result: Result, asked: Budget) -> str:
 def _remark_on_bad_plans(result: Result) -> str:
     if not (bad := result.details.get(BAD_PLANS)):
         return ""
-    return f"It gave {count(bad, 'bad plan')}, left out. {result.details[FIRST_BAD_PLAN]}"
+    return f"It gave {count(bad, 'rejected plan')}. {result.details[FIRST_BAD_PLAN]}"
 
 
 @dataclasses.dataclass

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...core import Budget, InputError, Instance, MethodError, Result, Run
 from ...core.plumbing.keys import digest, key_of
-from ...core.text import count, listing, number, plain_number
+from ...core.text import count, listing, plain_number
 from ..running.runner import carry_out, new_run
 from ..running.solver import Request, Solver
 from .bundle import read_file
@@ -24,7 +24,10 @@ if TYPE_CHECKING:
 _SEED_IN_NAME = re.compile(r"(.+)[._-]seed[_-]?([0-9]{1,9})", re.I | re.S)
 _SEED_FOLDER = re.compile(r"seed[_=-]?([0-9]{1,9})", re.I)
 _TIME_LINE = re.compile(rb"^ *time *[:=]? *(\d{1,9}(?:\.\d+)?(?:e-\d+)?) *s?\s*$", re.I | re.M)
-STATED_COST_TOLERANCE = 1e-3
+STATED_COST = "stated_cost"
+"""The key under which a run's details hold a wrong cost that the solver stated."""
+COST_TOLERANCE = 1e-6
+FLOAT32_COST_TOLERANCE = 1e-3
 """Models add in float32 or less, and their baselines round each distance."""
 
 
@@ -229,13 +232,24 @@ class _Row(_Plan):
             run.message = "The file has no tour in this row."
             return
         run.offer(self._routes)
-        stated, true = self._cost, run.best.cost if run.best else 0
-        if stated is not None and not math.isclose(stated, true, rel_tol=STATED_COST_TOLERANCE):
-            run.details["stated_cost"] = plain_number(stated)
-            run.message = (
-                f"The file states the cost {number(stated)}, but it is {number(true)}. "
-                "Are these the tours of this batch, in its order?"
-            )
+        true = run.best.cost if run.best else 0
+        if self._cost is not None and note_stated_cost(
+            run, self._cost, true, "The file states", FLOAT32_COST_TOLERANCE
+        ):
+            run.message += " Are these the tours of this batch, in its order?"
+
+
+def note_stated_cost(
+    run: Run, stated: float, true: float, opening: str, tolerance: float = COST_TOLERANCE
+) -> bool:
+    """Record the first wrong cost that a run states, and say whether this one is wrong."""
+    in_cents = not run.instance.whole_distances and true >= 100 and stated == round(true, 2)
+    if in_cents or math.isclose(stated, true, rel_tol=tolerance):
+        return False
+    if STATED_COST not in run.details:
+        run.details[STATED_COST] = plain_number(stated) if math.isfinite(stated) else None
+        run.message = f"{opening} the cost {stated:.12g}, but it is {true:.12g}."
+    return True
 
 
 def hand_in_file(path: Path, run: Run) -> None:
@@ -247,7 +261,7 @@ def hand_in_file(path: Path, run: Run) -> None:
     except InputError as error:
         raise MethodError(str(error).replace(str(path), "the solution file")) from None
     if plan.faults:
-        raise MethodError(f"the solution file: {' '.join(plan.faults[:3])}")
+        raise MethodError(f"Bad plan in the solution file: {' '.join(plan.faults[:3])}")
     run.offer(plan.routes, plan.vehicle_types)
     if fault := plan.cost_fault(run.instance, plan.verdict(run.instance)):
-        run.details["stated_cost"], run.message = plain_number(float(plan.cost or 0)), fault
+        run.details[STATED_COST], run.message = plain_number(float(plan.cost or 0)), fault

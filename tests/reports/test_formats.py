@@ -133,3 +133,28 @@ def test_unknown_formats_are_named(tmp_path):
 def test_a_report_states_its_budgets_settings_and_machine(format):
     text = Report.load(ROOT / "tests/compare/campaign/format-1").render(format)
     assert all(fact in text for fact in ("Budget", "tenure=5", "routegap 0.1.0", " cores"))
+
+
+@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("tables", [None, "paper", "summary"])
+def test_every_format_counts_rejected_plans(format, tables):
+    report = report_of(
+        record("a", "m", 101, details={"bad_plans": 4000}),
+        record("b", "m", None, message="Bad plan: Route 1 carries 4."),
+        record("c", "m", None, message="It gave 320 plans, all bad."),
+    )
+    text = report.render(format, tables=tables)
+    assert report.summary[0]["rejected_plans"] == 4321
+    assert report.to_dataframe()["rejected_plans"].tolist() == [4000, 1, 320]
+    assert "rejected" in text.lower()
+    assert ("4000" if (format, tables) == ("csv", None) else "4321") in text.replace(",321", "321")
+    assert "Every plan passed" not in text
+
+
+def test_the_summarys_csv_holds_what_its_headers_say():
+    runs = [record("a", "broken", None, seed=seed) for seed in range(3)]
+    runs += [record("a", "m", 100), record("a", "m", 111, seed=1), record("b", "m", 102)]
+    m, broken = csv.DictReader(io.StringIO(report_of(*runs).render("csv", tables="summary")))
+    assert (broken["Failed"], broken["Failed out of"]) == ("3", "3")
+    assert (m["Hits"], m["Hits out of"]) == ("1", "3")
+    assert (m["Best gap"], m["Mean gap"], m["Worst gap"]) == ("0", "3.75", "11")

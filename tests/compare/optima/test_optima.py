@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -48,6 +49,70 @@ def references(*lines, instances=BATCH):
     return list(with_references(agenda, "known.csv").references.values())
 
 
+def measured(table, instances=BATCH, **options):
+    """Return the references of a campaign that is given a table and may prove nothing itself."""
+    report = compare(instances, "savings", references=table, prove_limit=0, jobs=1, **options)
+    return [run["reference"] for run in report.runs]
+
+
+def write_rows(path, rows):
+    with Path(path).open("w", newline="") as file:
+        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+def test_only_a_checked_certificate_makes_a_tables_value_proven(caplog):
+    table = Path("optima.csv")
+    prove_batch(BATCH, 60, Options(table, jobs=1))
+    forged = [
+        row | {"cost": cost, "lower_bound": cost, "plan": PAIRS}
+        for row, cost in zip(rows_of(table), PAIRED, strict=True)
+    ]
+    write_rows(table, forged)
+    files = [Path("optima.certificates", row["fingerprint"] + ".json.gz") for row in forged]
+    files[1].write_bytes(files[0].read_bytes())
+    files[2].unlink()
+    assert measured(table, out="out") == [
+        {"kind": "proven", "cost": pytest.approx(OPTIMA[0])},
+        {"kind": "claimed-optimum", "cost": PAIRED[1]},
+        {"kind": "claimed-optimum", "cost": PAIRED[2]},
+    ]
+    assert all(words in caplog.text for words in ("is wrong", "another instance", "without a cert"))
+    report = Report.load("out")
+    assert [bool(run.get("reference_certificate")) for run in report.runs] == [True, False, False]
+    claims = str(report.select(instances=["batch#1", "batch#2"]))
+    assert "to the claimed optimum" in claims
+    assert "proven" not in claims.lower()
+    mended = prove_batch(BATCH, 60, Options(table, jobs=1)).rows
+    assert [row.cost for row in mended] == pytest.approx(OPTIMA)
+    assert {reference["kind"] for reference in measured(table, out="out")} == {"proven"}
+
+
+def test_an_answer_key_keeps_its_proofs():
+    done = in_process("generate", "--customers", 6, "--count", 2, "--out", "class", "--key", "key")
+    assert done.returncode == 0, done.stderr
+    assert measured("key/key.csv", "class") == [
+        {"kind": "proven", "cost": float(row["cost"])} for row in rows_of("key/key.csv")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"), [("proven", "claimed-optimum"), ("lower-bound", "claimed-bound")]
+)
+def test_a_folder_that_took_a_tables_word_opens_as_a_claim(stored, shown):
+    shutil.copytree(Path(__file__).parents[1] / "campaign" / "format-2", "old")
+    costs = [run["reference"]["cost"] for run in Report.load("old").runs]
+    journal, runs = Path("old/references.jsonl"), Path("old/runs.jsonl")
+    lines = map(json.loads, journal.read_text().splitlines())
+    journal.write_text(
+        "".join(json.dumps(line | {"source": "table", "kind": stored}) + "\n" for line in lines)
+    )
+    runs.write_text(runs.read_text().replace('"status": "optimal"', '"status": "feasible"'))
+    found = [run["reference"] for run in Report.load("old").runs]
+    assert found == [{"kind": shown, "cost": cost} for cost in costs]
+
+
 def test_a_models_gaps_are_to_the_optima_of_exhaustive_search():
     methods = "model=sol:tours.npy,savings"
     done = in_process("compare", "batch.npz", "--methods", methods, "--out", "out", "--jobs", 1)
@@ -82,10 +147,7 @@ def test_a_killed_proof_resumes_and_its_table_serves_as_references():
     after = rows_of(table)
     assert after[: len(before)] == before  # To the last digit of their seconds.
     assert [float(row["cost"]) for row in after] == pytest.approx(optima)
-    found = references(table.read_text())
-    assert [(each.kind, each.cost) for each in found] == [
-        ("proven", pytest.approx(x)) for x in OPTIMA
-    ]
+    assert measured(table) == [{"kind": "proven", "cost": pytest.approx(x)} for x in OPTIMA]
     assert "other instances" in in_process(*arguments, "--capacity", 30).stderr
     assert rows_of(table) == after
 
@@ -111,7 +173,7 @@ def test_a_file_that_is_no_table_of_optima_is_left_alone():
         assert Path(out).read_bytes() == kept
 
 
-def test_a_value_is_proven_only_with_fingerprint_plan_and_bound():
+def test_a_rows_word_makes_no_proof_and_no_bound():
     header = "instance,status,cost,lower_bound,time_limit,fingerprint,plan"
     whole = ["batch#0", "optimal", PAIRED[0], PAIRED[0], "", fingerprint_of(BATCH[0]), PAIRS]
 
@@ -119,10 +181,9 @@ def test_a_value_is_proven_only_with_fingerprint_plan_and_bound():
         cells = dict(zip(header.split(","), whole, strict=True)) | changes
         return references(header, ",".join(map(str, cells.values())))[0].kind
 
-    assert kind() == "proven"
-    for name in ("status", "lower_bound", "fingerprint", "plan"):
-        assert kind(**{name: ""}) == "best-known"
-    assert kind(lower_bound=1, time_limit=9) == "lower-bound"
+    assert kind() == "claimed-optimum"
+    assert kind(status="") == "best-known"
+    assert kind(status="feasible", lower_bound=1, time_limit=9) == "best-known"
     for changes, words in [
         ({"fingerprint": "0" * 32}, "another fingerprint"),
         ({"cost": 2}, "its plan costs"),
@@ -161,6 +222,7 @@ def test_a_campaigns_own_proof_outranks_a_table(caplog):
     proven, bound = Evidence("prover", "proven", 5.0), Evidence("prover", "lower-bound", 4.0)
     known = Evidence("table", "best-known", 6.0)
     assert (preferred(known, proven, "a"), preferred(known, bound, "a")) == (proven, known)
+    assert preferred(known, bound, "a", certified=True) == bound
     assert not caplog.text
-    assert preferred(Evidence("table", "proven", 6.0), proven, "a") == proven
+    assert preferred(Evidence("table", "claimed-optimum", 6.0), proven, "a") == proven
     assert "is wrong" in caplog.text

@@ -77,7 +77,7 @@ def test_bad_yields_are_counted_and_the_good_ones_stand():
 
     result = routegap.solve(square(), erratic)
     assert (result.status, result.cost, result.details["bad_plans"]) == ("feasible", 68, 2)
-    assert "2 bad plans, left out. At yield 1: Route 1 carries 3" in result.message
+    assert "2 rejected plans. At yield 1: Route 1 carries 3" in result.message
 
 
 def test_data_files_count_in_the_identity_and_work_where_they_are_not(tmp_path):
@@ -140,3 +140,24 @@ def test_a_command_gets_every_rule_beside_a_closed_road_and_may_say_who_drives(t
     spec = f"cmd:{shlex.quote(sys.executable)} program.py {{instance}} {{solution}}"
     assert routegap.solve(instance, spec).cost == 123
     assert routegap.read("seen.vrp").rules == instance.rules
+
+
+def test_rejected_plans_and_wrong_costs_reach_the_report():
+    good, overloaded = [[1, 2], [3, 4]], [[1, 2, 3, 4]]
+
+    def crashes(instance):
+        yield from (overloaded, good, overloaded)
+        raise ValueError
+
+    methods = {
+        "crashes": crashes,
+        "returns": lambda instance: overloaded,
+        "pair": lambda instance: (good, 70),
+        "dict": lambda instance: {"routes": good, "cost": float("nan")},
+        "right": lambda instance: (68.0, good),
+    }
+    report = routegap.compare(square(), methods, jobs=1, prove_limit=0)
+    counts = [(row["rejected_plans"], row["misstated_costs"]) for row in report.summary]
+    assert counts == [(2, 0), (1, 0), (0, 1), (0, 1), (0, 0)]
+    assert [run["cost"] for run in report.runs] == [None, None, 68, 68, 68]
+    assert "It states the cost 70, but it is 68." in report.render("md")
