@@ -13,9 +13,32 @@ Bools = NDArray[np.bool_]
 def to_floats(values: ArrayLike, what: str) -> Floats:
     """Return a copy as floats, so that later changes to the caller's array do not reach us."""
     try:
-        return np.array(values, dtype=np.float64, order="C")
+        floats = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"The {what} must be numbers, in rows of equal length: {error}") from None
+    return _as_written(floats, getattr(values, "dtype", None) == np.float32)
+
+
+def _as_written(values: Floats, single: bool) -> Floats:
+    """Undo the rounding to float32 of numbers that were written with at most seven digits.
+
+    Numbers that have passed through float32 show it even in a list or an array of doubles.
+    """
+    fractional = np.isfinite(values) & (values != np.rint(values))
+    for given in (values[fractional][:99], values[fractional]):  # The first few mostly settle it.
+        if not np.array_equal(given.astype(np.float32), given):
+            return values
+        written = _rounded(given, 7)
+        if not np.array_equal(written.astype(np.float32), given):
+            return values
+    if single or not np.array_equal(_rounded(given, 14), given):
+        values[fractional] = written
+    return values
+
+
+def _rounded(values: Floats, digits: int) -> Floats:
+    scale = 10.0 ** (digits - 1 - np.floor(np.log10(np.abs(values))))
+    return np.rint(values * scale) / scale
 
 
 def read_only(array: NDArray) -> NDArray:

@@ -11,3 +11,7 @@ class InputError(RoutegapError, ValueError):
 
 class MethodError(RoutegapError):
     """A method crashed or returned a bad plan. Its run ends with the status ``error``."""
+
+
+class TooManyDigits(MethodError):
+    """A plan breaks a limit only in digits that the solvers' whole numbers do not hold."""

@@ -37,6 +37,18 @@ class Fleet:
         else:
             object.__setattr__(self, "vehicles", int(self.vehicles))
 
+    def limited_to(self, available: int | None) -> "Fleet":
+        """Return the rule for so many equal vehicles."""
+        if available is None:
+            return self
+        if self.rule != "exact":
+            return Fleet("at-most", min(available, self.vehicles or available))
+        if (self.vehicles or 0) > available:
+            raise InputError(
+                f"The fleet rule is {self}, but the only type has {count(available, 'vehicle')}."
+            )
+        return self
+
     def route_range(self, customers: int) -> tuple[int, int]:
         """Return the fewest and the most non-empty routes that the rule allows."""
         if self.vehicles is None:

@@ -1,10 +1,9 @@
 """A capacitated vehicle routing problem."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,14 +12,15 @@ from numpy.typing import ArrayLike
 from . import validation
 from .arrays import Floats, Ints, read_only, to_floats
 from .errors import InputError
+from .fields import stated_fields
 from .fleet import Fleet
 from .loads import LoadUnits, to_load_units, whole_capacities
-from .metrics import METRICS, ROUNDINGS, WHOLE_ROUNDINGS
+from .metrics import METRICS, ROUNDINGS, WHOLE_ROUNDINGS, Points
 from .rules import Rule, named
 from .text import count, number, plain_number
 from .ticks import Ticks, ticks_for
 from .timing import Timing, checked_timing
-from .vehicles import VehicleType, fold
+from .vehicles import VehicleType, fold, given_vehicles, vehicle_rules
 
 NodeId = int | str
 
@@ -117,20 +117,23 @@ class Instance:
         self.name = name
         self.reading = reading
         self.left_out, self.assumed = tuple(left_out), tuple(assumed)
-        self.fleet = validation.fleet(fleet)
         self.metric = validation.choice(metric, METRICS, "metric")
         self.rounding = validation.choice(rounding, ROUNDINGS, "rounding")
         limits = VehicleType(
             1, max_distance=max_distance, max_duration=max_duration, max_stops=max_stops
         )
-        given = _vehicles(
+        given = given_vehicles(
             capacity, fixed_cost, vehicle_types, depots, to_floats(demands, "demands").size
         )
         self.vehicle_types, self.given_types = fold(given, limits)
         """``given_types`` says into which type each one that was given has been folded."""
         self.depots: int = depots or 1 + max(vehicle.depot for vehicle in self.vehicle_types)
         self.capacity = max(vehicle.capacity for vehicle in self.vehicle_types)
-        self._count_single_type_as_fleet()
+        self._only_count = None
+        if len(self.vehicle_types) == 1:  # Equal vehicles are the plain problem, for every method.
+            self._only_count = self.vehicle_types[0].count
+            self.vehicle_types = (replace(self.vehicle_types[0], count=None),)
+        self.fleet = validation.fleet(fleet).limited_to(self._only_count)
         self.demands, self.ids = validation.demands_and_ids(demands, ids, self.depots)
         self.names = validation.names(names, self.ids)
         self.coordinates: Floats | None = None
@@ -139,8 +142,11 @@ class Instance:
             self.coordinates = validation.coordinates(coordinates, self.ids, metric)
         self.explicit = distances is not None
         """Whether costs come from a given matrix rather than from the coordinates."""
+        self._points: Points | None = None
         if distances is not None:
             self._matrix = read_only(ROUNDINGS[rounding](validation.distances(distances, self.ids)))
+        elif self.coordinates is not None:
+            self._points = Points(self.coordinates, metric, rounding)
         self.timing: Timing | None = None
         times = time_windows, service_times, durations, speed, clock
         limited = any(vehicle.max_duration for vehicle in self.vehicle_types)
@@ -152,19 +158,6 @@ class Instance:
             _ = self.time_ticks  # Which refuses times that it cannot count.
         if Rule.DISTANCE in self.rules:
             _ = self.length_ticks
-
-    def _count_single_type_as_fleet(self) -> None:
-        """Equal vehicles are the plain problem, which every method must recognise."""
-        if len(self.vehicle_types) > 1 or (available := self.vehicle_types[0].count) is None:
-            return
-        if self.fleet.rule == "exact" and (self.fleet.vehicles or 0) > available:
-            raise InputError(
-                f"The fleet rule is {self.fleet}, but the only type has "
-                f"{count(available, 'vehicle')}."
-            )
-        if self.fleet.rule != "exact":
-            self.fleet = Fleet("at-most", min(available, self.fleet.vehicles or available))
-        self.vehicle_types = (replace(self.vehicle_types[0], count=None),)
 
     def _settle_roads(self) -> None:
         """Write into the distances the free way home, and the roads that take for ever."""
@@ -200,18 +193,11 @@ class Instance:
     @cached_property
     def rules(self) -> frozenset[Rule]:
         """The rules beyond capacity. Service times alone limit nothing, and are none."""
-        types = self.vehicle_types
         present = {
-            Rule.WINDOWS: self.timing is not None and self.timing.has_windows,
-            Rule.DURATION: any(vehicle.max_duration for vehicle in types),
-            Rule.DISTANCE: any(vehicle.max_distance for vehicle in types),
-            Rule.STOPS: any(vehicle.max_stops for vehicle in types),
-            Rule.VEHICLE_COSTS: any(each.fixed_cost or each.distance_cost != 1 for each in types),
-            Rule.TYPES: len(types) > len({vehicle.depot for vehicle in types})
-            or len({replace(each, count=None, depot=0, name="") for each in types}) > 1,
+            Rule.WINDOWS: self.timing and self.timing.has_windows,
             Rule.DEPOTS: self.depots > 1,
         }
-        return frozenset(rule for rule, has in present.items() if has)
+        return frozenset({*filter(present.get, present), *vehicle_rules(self.vehicle_types)})
 
     def of_each_type(self, field: str) -> Floats:
         """Return a number of each vehicle type, with ``inf`` for one that is not limited."""
@@ -234,9 +220,8 @@ class Instance:
         tails, heads = np.asarray(origins, dtype=np.intp), np.asarray(destinations, dtype=np.intp)
         if self._matrix is not None:
             return self._matrix[tails, heads]
-        assert self.coordinates is not None
-        lengths = METRICS[self.metric](self.coordinates[tails], self.coordinates[heads])
-        return np.where(tails == heads, 0.0, ROUNDINGS[self.rounding](lengths))
+        assert self._points is not None
+        return self._points.between(tails, heads)
 
     def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
         """Return how long the roads between nodes take, as `between` returns their lengths."""
@@ -268,7 +253,7 @@ class Instance:
 
     @cached_property
     def load_units(self) -> LoadUnits:
-        """Demands and capacity as whole numbers. These decide what fits."""
+        """Demands and capacity as whole numbers. Solvers decide by these what fits."""
         return to_load_units(self.demands, self.capacity)
 
     @cached_property
@@ -279,7 +264,7 @@ class Instance:
 
     @cached_property
     def time_ticks(self) -> Ticks:
-        """The whole unit of time, which decides what is late."""
+        """The whole unit of time for solvers."""
         assert self.timing is not None
         timing, latest_opening = self.timing, self.timing.opens.max()
         limits = np.append(timing.closes, latest_opening + self.of_each_type("max_duration"))
@@ -294,7 +279,7 @@ class Instance:
 
     @cached_property
     def length_ticks(self) -> Ticks:
-        """The whole unit of distance, which decides what is too far."""
+        """The whole unit of distance for solvers."""
         limits, legs = self.of_each_type("max_distance"), self.between(0, np.arange(self.size))
         given = self._given_legs(self.between)
         reach = self._longest_route(self.between, given)
@@ -338,9 +323,22 @@ class Instance:
         return f"{name} from {self.label(vehicle.depot)}" if self.depots > 1 else name
 
     def with_fleet(self, fleet: Fleet) -> "Instance":
-        """Return the same problem under another fleet rule."""
+        """Return the same problem under another fleet rule, with no more vehicles than it has."""
         other = copy(self)
-        other.fleet, other.reading = validation.fleet(fleet), ""
+        other.fleet, other.reading = validation.fleet(fleet).limited_to(self._only_count), ""
+        return other
+
+    def in_doubles(self) -> "Instance":
+        """Return it with unrounded distances from the coordinates' doubles, as digests take them.
+
+        Those differ in the last digits from the distances between the coordinates as written.
+        """
+        if self._points is None or self._points.plain or self.rounding != "none":
+            return self
+        other = copy(self)
+        other._points, other._matrix, other.explicit = copy(self._points), None, False
+        other._points.plain = True
+        other._settle_roads()
         return other
 
     def anonymous(self) -> "Instance":
@@ -365,7 +363,7 @@ class Instance:
             facts["vehicles"] = [
                 {key: plain_number(x) if isinstance(x, float) else x for key, x in fields.items()}
                 | {"depot": self.ids[fields["depot"]]}
-                for fields in map(asdict, self.vehicle_types)
+                for fields in map(stated_fields, self.vehicle_types)
             ]
         return facts
 
@@ -389,35 +387,3 @@ class Instance:
             f"capacity {number(self.capacity)}, {self.fleet}, rounding {self.rounding}"
             f"{f', with {named(self.rules)}' if self.rules else ''}>"
         )
-
-
-def _vehicles(
-    capacity: float | None,
-    fixed_cost: float,
-    types: Sequence[VehicleType] | None,
-    depots: int | None,
-    size: int,
-) -> list[VehicleType]:
-    """Return the types that were given, or one for each depot."""
-    if depots is not None and not (isinstance(depots, Integral) and 1 <= depots <= size):
-        raise InputError(f"The number of depots must be from 1 to {size - 1}, not {depots!r}.")
-    if types is None:
-        if capacity is None:
-            raise InputError("An instance needs a capacity or vehicle types.")
-        homes = range(depots or 1)
-        return [VehicleType(capacity, depot=home, fixed_cost=fixed_cost) for home in homes]
-    if capacity is not None or fixed_cost:
-        raise InputError("With vehicle types, the capacity and the fixed cost belong to each type.")
-    given = list(types) if isinstance(types, Iterable) else [types]
-    for vehicle in given:
-        if not isinstance(vehicle, VehicleType):
-            raise InputError(
-                "Each vehicle type must be a VehicleType, such as VehicleType(capacity=9, "
-                f"count=3), not {vehicle!r:.60}."
-            )
-        if depots is not None and vehicle.depot >= depots:
-            raise InputError(
-                f"A vehicle is kept at node {vehicle.depot}, but only nodes below {depots} "
-                "are depots."
-            )
-    return given

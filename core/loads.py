@@ -1,7 +1,7 @@
-"""Demands and capacity as whole numbers, so that "fits" means one thing everywhere.
+"""Demands and capacity as whole numbers, for the solvers.
 
-In floating point 0.1 + 0.2 exceeds 0.3. The checker and every solver therefore count loads in a
-common whole unit, and none of them needs a tolerance.
+In floating point 0.1 + 0.2 exceeds 0.3. Every solver therefore counts loads in a common whole unit,
+and none of them needs a tolerance.
 """
 
 import math
@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Floats, Ints, read_only
-
-SIGNIFICANT_DIGITS = 12
+from .decimals import EXACT_DIGITS, decimal_places, nearest
+from .ticks import USUAL_DIGITS
 
 
 class LoadUnits(NamedTuple):
@@ -32,7 +32,8 @@ class LoadUnits(NamedTuple):
 def to_load_units(demands: Floats, capacity: float) -> LoadUnits:
     """Find the largest unit that measures every demand.
 
-    Digits past the twelfth of a full load are dropped, so that three thirds fill a vehicle.
+    If 14 digits of a full load do not write them all, those past the twelfth are dropped. That
+    loses no route that fits, since a sum of floors is at most the floor of the sum.
     """
     if not demands.any():
         return LoadUnits(read_only(np.zeros(len(demands), dtype=np.int64)), 1, capacity)
@@ -76,9 +77,15 @@ def counted_capacities(demands: Floats, capacities: Floats) -> list[Fraction]:
 
 def _step(demands: Floats, capacity: float) -> Fraction:
     full_load = min(capacity, math.fsum(np.minimum(demands, capacity))) or capacity
-    return Fraction(10) ** (Decimal(full_load).adjusted() + 1 - SIGNIFICANT_DIGITS)
+    before_point = Decimal(full_load).adjusted() + 1
+    fitting, places = demands[demands <= capacity], USUAL_DIGITS - before_point
+    if before_point <= EXACT_DIGITS:
+        needed = decimal_places(fitting, min(200, EXACT_DIGITS - before_point))
+        places = places if needed is None else max(places, needed)
+    else:
+        places = EXACT_DIGITS - before_point
+    return Fraction(10) ** -places
 
 
 def _whole_steps(value: float, step: Fraction) -> int:
-    # Fifteen digits recover the decimal that was meant: 0.3 from 0.30000000000000004.
-    return Fraction(f"{value:.15g}") // step
+    return Fraction(nearest(value)) // step

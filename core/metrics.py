@@ -1,10 +1,14 @@
 """Distances from coordinates, and their rounding."""
 
 from collections.abc import Callable
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Ints
+from .decimals import UNROUNDED
 
 EARTH_RADIUS_KM = 6371.0088
 TSPLIB_EARTH_RADIUS_KM = 6378.388
@@ -71,3 +75,70 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "none": lambda lengths: lengths,
 }
 WHOLE_ROUNDINGS = ("nearest", "floor", "ceiling")
+
+
+# Each gives ten times the squared distance from the differences, in whole numbers if they are.
+_TEN_SQUARES: dict[str, Callable[[Any], Any]] = {
+    "euclidean": lambda apart: 10 * (apart * apart).sum(axis=-1),
+    "manhattan": lambda apart: 10 * abs(apart).sum(axis=-1) ** 2,
+    "maximum": lambda apart: 10 * abs(apart).max(axis=-1) ** 2,
+    "att": lambda apart: (apart * apart).sum(axis=-1),
+}
+
+
+class Points:
+    """Distances between coordinates as they were written: from 0.1 to 4.1 is 4, rounded or not."""
+
+    def __init__(self, coordinates: Floats, metric: str, rounding: str) -> None:
+        self.coordinates, self.metric, self.rounding = coordinates, metric, rounding
+
+    def between(self, tails: Ints, heads: Ints) -> Floats:
+        if self.plain:
+            lengths = METRICS[self.metric](self.coordinates[tails], self.coordinates[heads])
+        else:
+            points, residuals = self.coordinates, self._residuals
+            here = points[tails] - points[heads]
+            lengths = np.asarray(METRICS[self.metric](here, residuals[heads] - residuals[tails]))
+            if self.rounding != "none":
+                self._settle_ties(lengths, *np.broadcast_arrays(tails, heads))
+        return np.where(tails == heads, 0.0, ROUNDINGS[self.rounding](lengths))
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether doubles lose nothing that matters, as for the whole numbers of benchmarks."""
+        points = self.coordinates
+        small_and_whole = np.abs(points).max() < 1e6 and np.array_equal(points, np.rint(points))
+        return self.metric not in _TEN_SQUARES or small_and_whole
+
+    @cached_property
+    def _residuals(self) -> Floats:
+        """Each coordinate as written, less its double."""
+        values = self.coordinates.ravel().tolist()
+        residuals = [float(_written(value) - Decimal(value)) for value in values]
+        return np.reshape(residuals, self.coordinates.shape)
+
+    @cached_property
+    def _whole(self) -> tuple[Any, int]:
+        """The coordinates as Python's whole numbers, and how many of those make 1."""
+        written = [_written(value) for value in self.coordinates.ravel().tolist()]
+        places = max(0, *(-int(value.as_tuple().exponent) for value in written))
+        whole = [int(value.scaleb(places, UNROUNDED)) for value in written]
+        return np.array(whole, dtype=object).reshape(self.coordinates.shape), 10**places
+
+    def _settle_ties(self, lengths: Floats, tails: Ints, heads: Ints) -> None:
+        """Move each length that is next to a step of the rounding to its true side of that step."""
+        parts = 10 if self.rounding == "dimacs" else 2
+        steps = np.rint(lengths * parts)
+        near = (np.abs(lengths * parts - steps) < 1e-14 * steps) & (tails != heads)
+        if near.any():
+            points, per_unit = self._whole
+            squares = _TEN_SQUARES[self.metric](points[tails[near]] - points[heads[near]])
+            step = steps[near].astype(np.int64).astype(object) * per_unit
+            side = np.sign(squares * parts**2 - 10 * step * step).astype(float)
+            lengths[near] = (steps[near] + side / 2) / parts
+
+
+def _written(value: float) -> Decimal:
+    """Return 0.3 for 0.3 and for 0.1 + 0.2, but a random double as it is."""
+    text = f"{value:.15g}"
+    return Decimal(text if float(text) in (value, float(f"{value:.12g}")) else value)

@@ -129,7 +129,6 @@ def driving_record(instance: Instance, plan: Solution | Verdict | None) -> dict[
 def _visit_record(instance: Instance, visit: Visit) -> dict[str, Any]:
     timing = instance.timing
     assert timing is not None
-    # Times are cut to whole ticks, whose last digits are not worth showing.
     moments = {key: tidy(getattr(visit, key), 10) for key in ("arrival", "start", "departure")}
     wait = tidy(moments["start"] - moments["arrival"], 8)
     record: dict[str, Any] = {"id": instance.ids[visit.node], **moments, "wait": wait}

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from . import proof
 from .budget import Budget
 from .checker import check
-from .errors import MethodError
+from .errors import MethodError, TooManyDigits
 from .instance import Instance
 from .result import History, Status
+from .route_faults import BARELY
 from .solution import Routes, Solution
 from .text import number
 
@@ -101,7 +102,9 @@ class Run:
         verdict = check(self.instance, routes, vehicle_types)
         if verdict.faults:
             more = f" ({len(verdict.faults) - 3} more faults)" if len(verdict.faults) > 3 else ""
-            raise MethodError(f"Bad plan: {' '.join(verdict.faults[:3])}{more}")
+            barely = all(fault.endswith(BARELY) for fault in verdict.faults)
+            error = TooManyDigits if barely else MethodError
+            raise error(f"Bad plan: {' '.join(verdict.faults[:3])}{more}")
         with _OFFERS:
             if self.best is not None and verdict.cost >= self.best.cost:
                 return False

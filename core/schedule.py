@@ -3,8 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from decimal import Decimal, localcontext
 from typing import NamedTuple
 
+from .decimals import UNROUNDED, at_least, at_most
 from .instance import Instance
 from .solution import Routes
 from .vehicles import VehicleType
@@ -91,40 +93,38 @@ def type_names(instance: Instance) -> list[str]:
 
 
 def schedule(instance: Instance, route: Sequence[int], vehicle_type: int = 0) -> Schedule:
-    """Return the earliest of the shortest schedules, worked out in whole ticks."""
-    timing, ticks = instance.timing, instance.time_ticks
+    """Return the earliest of the shortest schedules, worked out in exact decimals."""
+    timing, vehicle = instance.timing, instance.vehicle_types[vehicle_type]
     assert timing is not None
-    vehicle = instance.vehicle_types[vehicle_type]
     nodes = [vehicle.depot, *route, vehicle.depot]
     travel = instance.travel_times(nodes[:-1], nodes[1:])
     travel[travel == math.inf] = 0  # A closed road is a fault of its own.
     legs, opens, service = (
-        [int(time) for time in ticks.floats(times)]
+        list(map(at_least, times.tolist()))
         for times in (travel, timing.opens[nodes], timing.service[nodes])
     )
-    service[-1] = 0
-    *closes, longest = (
-        int(time) if time < math.inf else time
-        for time in ticks.floats([*timing.closes[nodes], vehicle.max_duration or math.inf])
+    *closes, longest = map(
+        at_most, [*timing.closes[nodes].tolist(), vehicle.max_duration or math.inf]
     )
+    service[-1] = waited = zero = Decimal(0)
 
-    def arrivals_from(time: int) -> list[int]:
+    def arrivals_from(time: Decimal) -> list[Decimal]:
         arrivals = [time]
         for position, leg in enumerate(legs):
             arrivals.append(max(arrivals[-1], opens[position]) + service[position] + leg)
         return arrivals
 
-    # A later departure uses up the waiting, until some stop would be late (Savelsbergh 1992).
-    waited, slack = 0, math.inf
-    for arrival, opening, closing in zip(arrivals_from(opens[0]), opens, closes, strict=True):
-        waited += max(0, opening - arrival)
-        slack = min(slack, waited + closing - max(arrival, opening))
-    arrivals = arrivals_from(opens[0] + int(max(0, min(waited, slack))))
-
-    per_unit, visits = 10**ticks.digits, []
-    for position, node in enumerate(nodes):
-        start = max(arrivals[position], opens[position])
-        times = arrivals[position], start, start + service[position], start - closes[position]
-        visits.append(Visit(node, *(max(0, time) / per_unit for time in times)))
-    duration = arrivals[-1] - arrivals[0]
-    return Schedule(visits, duration / per_unit, max(0, duration - longest) / per_unit)
+    with localcontext(UNROUNDED):
+        # A later departure uses up the waiting, until some stop would be late (Savelsbergh 1992).
+        slack = Decimal("inf")
+        for arrival, opening, closing in zip(arrivals_from(opens[0]), opens, closes, strict=True):
+            waited += max(zero, opening - arrival)
+            slack = min(slack, waited + closing - max(arrival, opening))
+        arrivals = arrivals_from(opens[0] + max(zero, min(waited, slack)))
+        visits = []
+        for position, node in enumerate(nodes):
+            start = max(arrivals[position], opens[position])
+            times = arrivals[position], start, start + service[position], start - closes[position]
+            visits.append(Visit(node, *(float(max(zero, time)) for time in times)))
+        duration = arrivals[-1] - arrivals[0]
+        return Schedule(visits, float(duration), float(max(zero, duration - longest)))

@@ -1,7 +1,7 @@
-"""Times and lengths as whole numbers, so that "late" and "too far" mean one thing everywhere.
+"""Times and lengths as whole numbers, for the solvers.
 
-As with loads, digits past the twelfth of the largest value that matters are dropped. Dropping them
-never makes a plan late that was on time, since a sum of floors is at most the floor of the sum.
+The unit, a tick, measures every number exactly where 14 digits of the largest limit allow that.
+Otherwise amounts are rounded down and limits up, so no route that keeps the rules is lost.
 """
 
 import math
@@ -12,39 +12,56 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Ints
+from .decimals import EXACT_DIGITS, decimal_places
 from .errors import InputError
 
-SIGNIFICANT_DIGITS = 12
+USUAL_DIGITS = 12
 NEVER = 2**60
 """In ticks, a limit that no route can reach."""
 LARGEST_HORIZON = 1e14
-_NOISE = 4e-15  # 0.3 is a little less than three tenths, and a quotient is off by a little more.
+_NOISE = 2**-51  # 0.3 is a little less than three tenths, and a quotient is off by a little more.
 _COARSEST = 1e-6
 
 
 @dataclass(frozen=True)
 class Ticks:
-    """A unit, a power of ten, for values that matter up to a ``horizon``."""
+    """A unit of 1 / (``parts`` · 10 ** ``digits``), for values that matter up to a horizon."""
 
     digits: int
-    horizon: int
+    reach: float
+    """The horizon, in the user's unit."""
+    parts: int = 1
+    """60 where times are minutes that were given as seconds."""
+
+    @property
+    def per_unit(self) -> int:
+        return self.parts * 10**self.digits
 
     @property
     def unit(self) -> Fraction:
-        return Fraction(1, 10**self.digits)
+        return Fraction(1, self.per_unit)
+
+    @property
+    def horizon(self) -> int:
+        return int(self.ceilings(self.reach))
 
     def floats(self, values: ArrayLike) -> Floats:
-        """Return values in ticks, as floats without a fraction, however large they are."""
-        scaled = np.asarray(values, dtype=np.float64) * 10.0**self.digits
-        return np.floor(scaled + np.minimum(scaled * _NOISE, 0.01))
+        """Return amounts in ticks, as floats without a fraction, however large they are."""
+        scaled = np.asarray(values, dtype=np.float64) * float(self.per_unit)
+        return np.floor(scaled + np.minimum(scaled * _NOISE, 0.05))
+
+    def ceilings(self, values: ArrayLike) -> Floats:
+        """Return limits in ticks, likewise."""
+        scaled = np.asarray(values, dtype=np.float64) * float(self.per_unit)
+        return np.ceil(scaled - np.minimum(scaled * _NOISE, 0.05))
 
     def whole(self, values: ArrayLike) -> Ints:
-        """Return values in ticks. All beyond the horizon count as one more than it."""
+        """Return amounts in ticks. All beyond the horizon count as one more than it."""
         return np.minimum(self.floats(values), self.horizon + 1).astype(np.int64)
 
     def limits(self, values: ArrayLike) -> Ints:
         """Return limits in ticks. None, and one beyond the horizon, is `NEVER`."""
-        ticks = self.floats(values)
+        ticks = self.ceilings(values)
         return np.where(ticks <= self.horizon, ticks, NEVER).astype(np.int64)
 
 
@@ -56,10 +73,15 @@ def ticks_for(
     The unit must blur neither the ``samples``, which are typical values, nor the ``others``. The
     horizon is at least ``least``.
     """
-    horizon = max(least, limits[limits <= reach].max(initial=0.0))
+    horizon = float(max(least, limits[limits <= reach].max(initial=0.0)))
     magnitude = horizon or samples[np.isfinite(samples)].max(initial=0.0) or 1.0
-    digits = min(200, max(0, SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(magnitude))))
-    ticks = Ticks(digits, int(Ticks(digits, 0).floats(horizon)))
+    values = np.concatenate([samples, others])
+    ticks = _exact_ticks(values[values <= horizon], magnitude, horizon, what == "times")
+    if ticks is None:
+        # Some amounts are rounded, so a limit with many digits needs a few more to be decided.
+        most = _places(EXACT_DIGITS, magnitude)
+        needed = decimal_places(limits[limits <= horizon], most) or 0
+        ticks = Ticks(max(_places(USUAL_DIGITS, magnitude), min(most, needed + 3)), horizon)
     if horizon > LARGEST_HORIZON or _blurs(ticks, horizon, samples, others):
         raise InputError(
             f"The {what} reach {horizon:g}, which is too large to count the small ones exactly. "
@@ -68,11 +90,24 @@ def ticks_for(
     return ticks
 
 
+def _exact_ticks(values: Floats, magnitude: float, horizon: float, timed: bool) -> Ticks | None:
+    for parts in (1, 60) if timed else (1,):
+        places = decimal_places(values * parts, _places(EXACT_DIGITS, magnitude * parts))
+        if places is not None:
+            return Ticks(max(places, _places(USUAL_DIGITS, magnitude * parts)), horizon, parts)
+    return None
+
+
+def _places(digits: int, magnitude: float) -> int:
+    """Return the decimal places of a number of that magnitude with so many digits."""
+    return min(200, max(0, digits - 1 - math.floor(math.log10(magnitude))))
+
+
 def _blurs(ticks: Ticks, horizon: float, *groups: Floats) -> bool:
-    """Whether a value loses more than a trifle of the smaller ones' usual size."""
+    """Whether a value loses more than a millionth of the smaller ones' usual size."""
     lost, usual = 0.0, math.inf
     for group in groups:
         if len(values := group[(group > 0) & (group <= horizon)]):
-            lost = max(lost, (values - ticks.floats(values) / 10.0**ticks.digits).max())
+            lost = max(lost, (values - ticks.floats(values) / float(ticks.per_unit)).max())
             usual = min(usual, float(np.median(values)))
     return lost > _COARSEST * usual

@@ -1,7 +1,9 @@
 """Checks on the parts of an instance. Each returns the part in the form that is stored."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Sequence
+from fractions import Fraction
 from numbers import Integral
 
 import numpy as np
@@ -31,10 +33,10 @@ def fleet(value: Fleet | None) -> Fleet:
     return value or Fleet()
 
 
-def capacity(value: float) -> float:
-    amount = to_floats(value, "capacity")
+def capacity(value: float, what: str = "capacity") -> float:
+    amount = to_floats(value, what)
     if amount.ndim != 0 or not 0 < amount < np.inf:
-        raise InputError(f"The capacity must be one finite number above zero, not {value}.")
+        raise InputError(f"The {what} must be one finite number above zero, not {value}.")
     return float(amount)
 
 
@@ -52,6 +54,16 @@ def limit(value: float | None, what: str) -> float | None:
     if amount(value, what) == 0:
         raise InputError(f"The {what} must be above zero.")
     return amount(value, what)
+
+
+def whole(value: object, what: str, lowest: int = 1) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
+        raise InputError(f"The {what} must be a whole number from {lowest} up, not {value!r}.")
+    return int(value)
 
 
 def amounts(values: Floats, ids: Ids, what: str) -> None:
@@ -72,7 +84,22 @@ def demands_and_ids(
         raise InputError(
             f"The depot (node {known[node]}) must have demand 0, not {demands[node]:g}."
         )
-    return read_only(demands + 0.0), known
+    return read_only(_as_shares(demands) + 0.0), known
+
+
+def _as_shares(demands: Floats) -> Floats:
+    """Undo the rounding to float32 of shares such as 7/30, which no short decimal writes."""
+    shares = np.unique(demands[demands != np.rint(demands)])
+    if not len(shares) or not np.array_equal(shares.astype(np.float32), shares):
+        return demands
+    if all(float(f"{share:.14g}") == share for share in shares.tolist()):
+        return demands
+    parts = 1
+    for share in shares.tolist():
+        if (parts := math.lcm(parts, Fraction(share).limit_denominator(1000).denominator)) > 1000:
+            return demands
+    meant = np.rint(demands * parts) / parts
+    return meant if np.array_equal(meant.astype(np.float32), demands) else demands
 
 
 def names(values: Sequence[str] | None, ids: Ids) -> tuple[str, ...] | None:

@@ -1,13 +1,18 @@
 """Vehicle types: what a vehicle carries, where it is kept, what it costs and how far it may go."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import partial
 from numbers import Integral
 
 from . import validation
 from .errors import InputError
+from .fields import Declared, declarations, declare
+from .rules import ROUTE_RULES, Rule
+from .validation import amount, limit, whole
 
-LIMITS = ("max_distance", "max_duration", "max_stops")
+_first = partial(Declared, always_stated=True)
+"""A field that stored forms have listed from the first release."""
 
 
 @dataclass(frozen=True)
@@ -28,38 +33,37 @@ class VehicleType:
         Limits on one route. Duration counts travel, service and waiting.
     """
 
-    capacity: float
-    count: int | None = None
+    capacity: float = declare(_first("capacity", validation.capacity, "load"))
+    count: int | None = declare(_first("number of vehicles", whole), None)
     _: KW_ONLY
-    depot: int = 0
-    fixed_cost: float = 0.0
-    distance_cost: float = 1.0
-    max_distance: float | None = None
-    max_duration: float | None = None
-    max_stops: int | None = None
-    name: str = ""
+    depot: int = declare(_first("depot", lambda node, words: whole(node, words, 0) or 0), 0)
+    fixed_cost: float = declare(_first("fixed cost", amount, "money", Rule.VEHICLE_COSTS), 0.0)
+    distance_cost: float = declare(
+        _first("cost per distance", amount, "money", Rule.VEHICLE_COSTS), 1.0
+    )
+    max_distance: float | None = declare(
+        _first("limit on distance", limit, "distance", Rule.DISTANCE), None
+    )
+    max_duration: float | None = declare(
+        _first("limit on duration", limit, "time", Rule.DURATION), None
+    )
+    max_stops: int | None = declare(_first("limit on stops", whole, "", Rule.STOPS), None)
+    name: str = declare(_first("name", lambda name, words: str(name)), "")
 
     def __post_init__(self) -> None:
         of = f" of {self.name}" if self.name else ""
-        checked = {
-            "name": str(self.name),
-            "capacity": validation.capacity(self.capacity),
-            "count": _whole(self.count, f"number of vehicles{of}", 1),
-            "depot": _whole(self.depot, f"depot{of}", 0) or 0,
-            "fixed_cost": validation.amount(self.fixed_cost, f"fixed cost{of}"),
-            "distance_cost": validation.amount(self.distance_cost, f"cost per distance{of}"),
-            "max_distance": validation.limit(self.max_distance, f"limit on distance{of}"),
-            "max_duration": validation.limit(self.max_duration, f"limit on duration{of}"),
-            "max_stops": _whole(self.max_stops, f"limit on stops{of}", 1),
-        }
-        for key, value in checked.items():
-            object.__setattr__(self, key, value)
+        for key, declared in declarations(self).items():
+            object.__setattr__(self, key, declared.check(getattr(self, key), declared.words + of))
 
     def limited_by(self, other: "VehicleType") -> "VehicleType":
         """Return this type under the other's limits as well as its own."""
         pairs = {key: (getattr(self, key), getattr(other, key)) for key in LIMITS}
         stated = {key: [each for each in pair if each is not None] for key, pair in pairs.items()}
         return replace(self, **{key: min(values) for key, values in stated.items() if values})
+
+
+DECLARED = declarations(VehicleType)
+LIMITS = tuple(key for key, declared in DECLARED.items() if declared.rule in ROUTE_RULES)
 
 
 def fold(
@@ -79,11 +83,46 @@ def fold(
     return tuple(replace(kind, count=count) for kind, count in counts.items()), tuple(order)
 
 
-def _whole(value: object, what: str, lowest: int) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
-        raise InputError(f"The {what} must be a whole number from {lowest} up, not {value!r}.")
-    return int(value)
+def given_vehicles(
+    capacity: float | None,
+    fixed_cost: float,
+    types: Sequence[VehicleType] | None,
+    depots: int | None,
+    size: int,
+) -> list[VehicleType]:
+    """Return the types that were given, or one for each depot."""
+    if depots is not None and not (isinstance(depots, Integral) and 1 <= depots <= size):
+        raise InputError(f"The number of depots must be from 1 to {size - 1}, not {depots!r}.")
+    if types is None:
+        if capacity is None:
+            raise InputError("An instance needs a capacity or vehicle types.")
+        homes = range(depots or 1)
+        return [VehicleType(capacity, depot=home, fixed_cost=fixed_cost) for home in homes]
+    if capacity is not None or fixed_cost:
+        raise InputError("With vehicle types, the capacity and the fixed cost belong to each type.")
+    given = list(types) if isinstance(types, Iterable) else [types]
+    for vehicle in given:
+        if not isinstance(vehicle, VehicleType):
+            raise InputError(
+                "Each vehicle type must be a VehicleType, such as VehicleType(capacity=9, "
+                f"count=3), not {vehicle!r:.60}."
+            )
+        if depots is not None and vehicle.depot >= depots:
+            raise InputError(
+                f"A vehicle is kept at node {vehicle.depot}, but only nodes below {depots} "
+                "are depots."
+            )
+    return given
+
+
+def vehicle_rules(types: Sequence[VehicleType]) -> set[Rule]:
+    """Return the rules that some types bring with them."""
+    rules = {
+        declared.rule
+        for key, declared in DECLARED.items()
+        if declared.rule and any(getattr(each, key) != getattr(VehicleType, key) for each in types)
+    }
+    alike = len({replace(each, count=None, depot=0, name="") for each in types}) == 1
+    if not alike or len(types) > len({each.depot for each in types}):
+        rules.add(Rule.TYPES)
+    return rules

@@ -58,8 +58,8 @@ def whole_rules(instance: Instance) -> WholeRules:
     if Rule.DISTANCE in instance.rules:
         lengths = instance.length_ticks.whole(instance.distances)
         max_length = instance.length_ticks.limits(instance.of_each_type("max_distance"))
-    most_stops = instance.of_each_type("max_stops")
-    most_stops = np.where(most_stops < instance.customers, most_stops, NEVER).astype(np.int64)
+    stops = instance.of_each_type("max_stops")
+    most_stops = np.where(stops < instance.customers, stops, NEVER).astype(np.int64)
     at_nodes = [(nodes >= instance.depots, most_stops)] * int(most_stops.min() < NEVER)
     on_arcs = [(lengths, max_length)] * int(max_length.min() < NEVER)
     return WholeRules(

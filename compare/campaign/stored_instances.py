@@ -3,7 +3,6 @@
 import io
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -11,17 +10,22 @@ import numpy as np
 
 from ...core import Fleet, InputError, Instance, VehicleType
 from ...core.arrays import Floats
+from ...core.keywords import as_json, keywords_of
 from ...core.plumbing.files import write_whole
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
-from ...methods.outside.rules import rule_keywords
+
+_MATRICES = ("distances", "durations")
+_ALWAYS_STATED = {"metric": "euclidean", "rounding": "none", "names": None, "coordinates": None}
 
 
 def content_key(instance: Instance) -> str:
     """Return a key for everything in an instance but its name."""
     digests = {
         name: digest(np.ascontiguousarray(matrix, dtype="<f8").data)
-        for name, matrix in _matrices(instance).items()
+        for name, matrix in _matrices(
+            instance.in_doubles() if instance.explicit else instance
+        ).items()
     }
     return key_of(_content(instance), digests.pop("distances", None), *digests.values())
 
@@ -60,58 +64,30 @@ class StoredInstances(Mapping[str, Instance]):
 
 
 def _matrices(instance: Instance) -> dict[str, Floats]:
-    matrices = {"distances": instance.distances} if instance.explicit else {}
-    if instance.timing and instance.timing.durations is not None:
-        matrices["durations"] = instance.timing.durations
-    return matrices
-
-
-def _rules(instance: Instance) -> dict[str, Any]:
-    """With rules there is no ``capacity``, so no reader can take the instance for a plain one."""
-    rules = rule_keywords(instance)
-    if instance.rules:
-        rules["vehicle_types"] = [asdict(vehicle) for vehicle in instance.vehicle_types]
-        rules["depots"] = int(instance.depots)
-    else:
-        rules["capacity"] = plain_number(instance.capacity)
-    if timing := instance.timing:
-        windows = rules["time_windows"].tolist()
-        rules["time_windows"] = [[a, b if b < np.inf else None] for a, b in windows]
-        rules["service_times"] = timing.service.tolist()
-        rules["durations"] = timing.durations is not None
-    return rules
+    keywords = keywords_of(instance)
+    return {key: keywords[key] for key in _MATRICES if keywords.get(key) is not None}
 
 
 def _content(instance: Instance) -> dict[str, Any]:
-    return {
-        **_rules(instance),
-        "fleet": {"rule": instance.fleet.rule, "vehicles": instance.fleet.vehicles},
-        "metric": instance.metric,
-        "rounding": instance.rounding,
-        "matrix": instance.explicit,
-        "ids": list(instance.ids),
-        "names": list(instance.names) if instance.names else None,
-        "demands": instance.demands.tolist(),
-        "coordinates": None if instance.coordinates is None else instance.coordinates.tolist(),
-    }
+    """With rules there is no ``capacity``, so no reader can take the instance for a plain one."""
+    content: dict[str, Any] = _ALWAYS_STATED | keywords_of(instance)
+    content["matrix"] = content.pop("distances", None) is not None
+    if "durations" in content:
+        content["durations"] = content["durations"] is not None
+    if "capacity" in content:
+        content["capacity"] = plain_number(content["capacity"])
+    return {key: as_json(value) for key, value in content.items()}
 
 
 def _load(path: Path, name: str) -> Instance:
-    always = ("metric", "rounding", "ids", "names", "demands", "coordinates")
-    times = ("time_windows", "service_times", "speed", "clock")
-    optional = ("capacity", "depots", "open_routes", *times)
     try:
         content = json.loads(path.read_bytes())
-        types = content.get("vehicle_types")
-        return Instance(
-            name=name,
-            fleet=Fleet(**content["fleet"]),
-            distances=_load_matrix(path, "distances") if content["matrix"] else None,
-            durations=_load_matrix(path, "durations") if content.get("durations") else None,
-            vehicle_types=types and [VehicleType(**fields) for fields in types],
-            **{field: content[field] for field in always},
-            **{field: content[field] for field in optional if field in content},
-        )
+        content["distances"], content["fleet"] = content.pop("matrix"), Fleet(**content["fleet"])
+        for key in _MATRICES:
+            content[key] = _load_matrix(path, key) if content.get(key) else None
+        if types := content.get("vehicle_types"):
+            content["vehicle_types"] = [VehicleType(**fields) for fields in types]
+        return Instance(name=name, **content)
     except Exception as error:  # A damaged archive can raise nearly anything.
         raise InputError(
             f"The campaign's copy of {name} is missing or damaged ({error}). "

@@ -2,7 +2,7 @@
 
 Without the triangle inequality a detour may beat the direct road, so only the shortest ways prove
 anything. They cost more to find, and are only looked for where the direct roads raise a suspicion.
-All values are in the checker's whole ticks. Arrays have an entry for each customer, and no depot.
+All values are in the solvers' whole ticks. Arrays have an entry for each customer, and no depot.
 """
 
 from functools import cached_property
@@ -40,10 +40,11 @@ class Ways:
         self.opens, self.closes = np.zeros(instance.size), np.full(instance.size, np.inf)
         """These two have an entry for each node."""
         self.max_time = instance.of_each_type("max_duration")
-        self.max_length = instance.length_ticks.floats(instance.of_each_type("max_distance"))
+        self.max_length = instance.length_ticks.ceilings(instance.of_each_type("max_distance"))
         if self.timing:
-            times = self.timing.opens, self.timing.closes, self.max_time
-            self.opens, self.closes, self.max_time = map(instance.time_ticks.floats, times)
+            ticks = instance.time_ticks
+            self.opens = ticks.floats(self.timing.opens)
+            self.closes, self.max_time = map(ticks.ceilings, (self.timing.closes, self.max_time))
         self._trips: dict[tuple[int, bool], Trips] = {}
 
     def _length(self, tails: ArrayLike, heads: ArrayLike) -> Floats:

@@ -1,18 +1,25 @@
 """Telling problems apart by their numbers. Names, ids and file formats play no part."""
 
 import hashlib
+import json
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import Instance
+from ...core.fields import stated_fields
+from ...core.keywords import as_json, keywords_of
 from ...core.rules import Rule
-from ...core.vehicles import LIMITS
+from ...core.vehicles import DECLARED
 
 # Up to this size the distances themselves count, so a matrix matches the coordinates that it came
 # from. Above it, coordinates stand in for them: 30,000 nodes would make a matrix of 7 GB.
 _LARGEST_BY_DISTANCES = 1_001
+# The keywords that count through what they give, or not at all. Any other counts as it is.
+_SEEN = {"demands", "capacity", "vehicle_types", "depots", "fleet", "ids", "names", "clock"}
+_SEEN |= {"distances", "coordinates", "metric", "rounding", "open_routes"}
+_SEEN |= {"time_windows", "service_times", "durations", "speed"}
 
 
 def fingerprint(instance: Instance) -> str:
@@ -24,6 +31,7 @@ def fingerprint(instance: Instance) -> str:
 
 def data_digest(instance: Instance) -> str:
     """Return a digest that leaves out the fleet rule, which public files do not state."""
+    instance = instance.in_doubles()
     digest = hashlib.sha256(_bytes([instance.size, instance.capacity]) + _bytes(instance.demands))
     for part in _distances(instance):  # Open routes show here, as a free way back.
         digest.update(part)
@@ -32,6 +40,8 @@ def data_digest(instance: Instance) -> str:
     if instance.rules & {Rule.WINDOWS, Rule.DURATION}:
         for part in _times(instance):
             digest.update(part)
+    if others := {key: as_json(x) for key, x in keywords_of(instance).items() if key not in _SEEN}:
+        digest.update(json.dumps(others, sort_keys=True).encode())
     return digest.hexdigest()[:32]
 
 
@@ -46,10 +56,19 @@ def _distances(instance: Instance) -> Iterator[bytes]:
 
 def _vehicles(instance: Instance) -> bytes:
     """The order of the types does not count, nor do vehicles beyond one for each customer."""
-    fields = ("depot", "capacity", "fixed_cost", "distance_cost", *LIMITS)
+    first = [key for key, declared in DECLARED.items() if declared.always_stated]
+    fields = ["depot", *(key for key in first if key not in ("depot", "count", "name"))]
     counts = np.minimum(instance.of_each_type("count"), instance.customers)
     types = np.column_stack([*map(instance.of_each_type, fields), counts])
-    return f"{instance.depots} depots, {len(types)} types".encode() + _bytes(sorted(types.tolist()))
+    later = [
+        "".join(
+            f"{key} {value!r}" for key, value in stated_fields(each).items() if key not in first
+        )
+        for each in instance.vehicle_types
+    ]
+    rows, words = zip(*sorted(zip(types.tolist(), later, strict=True)), strict=True)
+    opening = f"{instance.depots} depots, {len(types)} types"
+    return opening.encode() + _bytes(rows) + (repr(words) * any(words)).encode()
 
 
 def _times(instance: Instance) -> Iterator[bytes]:

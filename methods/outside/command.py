@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 
 from ...core import InputError, Instance, MethodError, Result, Run
+from ...core.keywords import changed
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
 from ..running.solver import Request, Settings
 from .bundle import Bundle, read_file, with_local_imports
 from .isolated import CANNOT_START, OUTPUT_FILE, IsolatedSolver, Job, Work
-from .rules import rule_keywords
 from .solutions import hand_in_file
 from .watching import file_digest, other_version
 
@@ -129,18 +129,11 @@ def _with_finite_distances(instance: Instance) -> Instance:
     rates, fixed = instance.of_each_type("distance_cost"), instance.of_each_type("fixed_cost")
     dearest_leg = rates.max() * instance.distances[roads].max() + fixed.max()
     stand_in = np.ceil(2 * instance.size * dearest_leg / rates[rates > 0].min(initial=1)) + 1
-    keywords = rule_keywords(instance)
-    if (durations := keywords.get("durations")) is not None:
-        never = np.ceil(instance.time_ticks.horizon * float(instance.time_ticks.unit)) + 1
-        keywords["durations"] = np.where(durations < np.inf, durations, never)
-    return Instance(
-        distances=np.where(roads, instance.distances, stand_in),
-        coordinates=instance.coordinates,
-        demands=instance.demands,
-        fleet=instance.fleet,
-        name=instance.name,
-        **keywords,
-    )
+    finite = {"distances": np.where(roads, instance.distances, stand_in)}
+    if instance.timing and (durations := instance.timing.durations) is not None:
+        never = np.ceil(instance.time_ticks.reach) + 1
+        finite["durations"] = np.where(durations < np.inf, durations, never)
+    return changed(instance, ids=None, names=None, rounding="none", **finite)
 
 
 def _split(command: str) -> list[str]:

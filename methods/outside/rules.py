@@ -1,28 +1,9 @@
-"""Carrying the rules beyond capacity to a user's solver, and noticing when it passes them by."""
+"""Noticing when a user's solver never looks at the rules beyond capacity."""
 
 from typing import Any
 
-import numpy as np
-
 from ...core import Instance
 from ...core.rules import Rule, named
-
-
-def rule_keywords(instance: Instance) -> dict[str, Any]:
-    """Return the keywords of `Instance` that say what its vehicles may do, and when."""
-    keywords: dict[str, Any] = {"capacity": instance.capacity}
-    if instance.rules:
-        keywords = {"vehicle_types": instance.vehicle_types, "depots": instance.depots}
-    if timing := instance.timing:
-        keywords |= {
-            "time_windows": np.column_stack([timing.opens, timing.closes]),
-            "service_times": timing.service,
-            "durations": timing.durations,
-            "speed": timing.speed,
-            "clock": timing.clock,
-        }
-    return keywords | ({"open_routes": True} if instance.open_routes else {})
-
 
 _HOLDERS = {"timing": {Rule.WINDOWS}, "vehicle_types": set(Rule) - {Rule.WINDOWS}}
 _unread: set[str] = set()  # A process does one run.
