@@ -329,11 +329,11 @@ class Instance:
         return other
 
     def in_doubles(self) -> "Instance":
-        """Return it with unrounded distances from the coordinates' doubles, as digests take them.
+        """Return it with distances from the coordinates' doubles, as digests take them.
 
         Those differ in the last digits from the distances between the coordinates as written.
         """
-        if self._points is None or self._points.plain or self.rounding != "none":
+        if self._points is None or self._points.plain:
             return self
         other = copy(self)
         other._points, other._matrix, other.explicit = copy(self._points), None, False

@@ -158,9 +158,9 @@ def test_a_bad_rule_is_refused_with_its_cause(parts, words):
 @pytest.mark.parametrize(
     ("leg", "rules"),
     [
-        (0.9, {"time_windows": [(0, 1e12), (0, 1), (0, 1), (0, 1)]}),
-        (1, {"time_windows": [(0, 1e12), (1.9, 9), (0, 2.1), (0, 9)]}),
-        (0.9, {"vehicle_types": [VehicleType(9, max_distance=limit) for limit in (2, 1e12)]}),
+        (0.999, {"time_windows": [(0, 1e12), (0, 1), (0, 1), (0, 1)]}),
+        (1, {"time_windows": [(0, 1e12), (1.999, 9), (0, 2.001), (0, 9)]}),
+        (0.999, {"vehicle_types": [VehicleType(9, max_distance=limit) for limit in (2, 1e12)]}),
     ],
 )
 def test_a_vast_limit_may_not_blur_what_lies_away_from_the_depot(leg, rules):
