@@ -143,8 +143,11 @@ class Instance:
         self.explicit = distances is not None
         """Whether costs come from a given matrix rather than from the coordinates."""
         self._points: Points | None = None
+        self.given_distances: Floats | None = None
+        """The matrix as the user gave it: not rounded, and with the way home of open routes."""
         if distances is not None:
-            self._matrix = read_only(ROUNDINGS[rounding](validation.distances(distances, self.ids)))
+            self.given_distances = read_only(validation.distances(distances, self.ids))
+            self._matrix = read_only(ROUNDINGS[rounding](self.given_distances))
         elif self.coordinates is not None:
             self._points = Points(self.coordinates, metric, rounding)
         self.timing: Timing | None = None
