@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ..core import InputError, Result, Status, Verdict, check, proof
-from ..core.checker import with_better_vehicles
+from ..core.checker import beats, with_better_vehicles
 from ..core.text import number, plain_number
 from ..instances.plans.files import read_usable_plan
 from ..instances.reading.gathering import gather, names_many
@@ -137,13 +137,16 @@ def _print(result: Result, given: Verdict | None, as_json: bool) -> None:
 
 def _is_optimal(given: Verdict, result: Result) -> bool | None:
     """None means that the run has shown neither."""
-    whole = result.instance.whole_distances
-    if given.faults:
+    best, bound = result.solution, result.lower_bound
+    if given.faults or (best and beats(best, given)):
         return False
-    if result.cost is not None and not proof.proves(result.cost, given.cost, whole):
-        return False
-    bound = result.lower_bound
-    return True if bound is not None and proof.proves(bound, given.cost, whole) else None
+    if result.status is Status.OPTIMAL:
+        return True
+    return (bound is not None and proof.proves_optimal(bound, given, result.instance)) or None
+
+
+def _excess(given: Verdict, result: Result) -> float:
+    return float(given.exact_cost - result.solution.exact_cost) if result.solution else 0.0
 
 
 def _record(given: Verdict, result: Result) -> dict[str, Any]:
@@ -154,7 +157,7 @@ def _record(given: Verdict, result: Result) -> dict[str, Any]:
         "feasible": given.feasible,
         "faults": given.faults,
         "optimal": _is_optimal(given, result),
-        "excess": plain_number(given.cost - (result.cost or 0)) if comparable else None,
+        "excess": plain_number(_excess(given, result)) if comparable else None,
     } | ({"cost_with_better_vehicles": plain_number(better.cost)} if better else {})
 
 
@@ -170,7 +173,7 @@ def _judgement(given: Verdict, result: Result) -> str:
             bound and f" It is at most {results.percent_above(given.cost, bound)} from optimal."
         )
         return f"{yours} was neither beaten nor proven optimal.{within or ''}"
-    best = result.cost or 0
-    share = f" ({100 * (given.cost - best) / best:.3g}%)" if best else ""
+    best, excess = result.cost or 0, _excess(given, result)
+    share = f" ({100 * excess / best:.3g}%)" if best else ""
     rival = "the optimal plan above" if result.status is Status.OPTIMAL else "the plan above"
-    return f"{yours} is not optimal: it costs {number(given.cost - best)}{share} more than {rival}."
+    return f"{yours} is not optimal: it costs {number(excess)}{share} more than {rival}."

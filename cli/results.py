@@ -10,7 +10,7 @@ import typer
 
 from ..core import InputError, Instance, Result, RoutegapError, Solution, Status, Verdict
 from ..core.checker import with_better_vehicles
-from ..core.proof import DECIMAL_TOLERANCE, to_the_unit
+from ..core.proof import DECIMAL_TOLERANCE
 from ..core.result import capacity_text, cost_parts, cost_text, fleet_text, rules_text
 from ..core.schedule import Visit, itineraries
 from ..core.text import count, listing, number, one_line
@@ -70,6 +70,8 @@ def print_result(result: Result) -> None:
         print_routes(result.instance, result.solution)
     say()
     say(f"Status     {_status(result)}", _STATUS_STYLES.get(result.status, "bold red"))
+    if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        say(f"Checked    {'yes, by its certificate' if result.checked else _unchecked(result)}")
     if result.solution is not None:
         say(f"Cost       {cost_text(result.instance, result.solution)}")
     if result.lower_bound is not None:
@@ -156,10 +158,18 @@ def vehicle_advice(instance: Instance, plan: Verdict) -> str | None:
     )
 
 
+def _unchecked(result: Result) -> str:
+    if result.details.get("compiled") is False:
+        return "no: this first use did not wait for the compiler. --certificate does."
+    if result.interrupted:
+        return "no: it was interrupted"
+    return "no: prove --certificate makes a proof that is checked"
+
+
 def _status(result: Result) -> str:
-    exact = to_the_unit(result.cost or 0, result.instance.whole_distances)
-    if result.status is Status.OPTIMAL and not exact:
-        return f"optimal (no plan is cheaper by more than {100 * DECIMAL_TOLERANCE:.5f}%)"
+    if result.status is Status.OPTIMAL and not result.instance.whole_distances:
+        of = " of the cost of travel" if result.solution and result.solution.fixed_cost else ""
+        return f"optimal (no plan is cheaper by more than {100 * DECIMAL_TOLERANCE:.5f}%{of})"
     if result.status is Status.FEASIBLE and result.cost and result.lower_bound:
         return f"feasible, at most {percent_above(result.cost, result.lower_bound)} from optimal"
     if result.status is Status.UNKNOWN:

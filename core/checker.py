@@ -3,12 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from itertools import accumulate, pairwise
 from numbers import Integral
 
 import numpy as np
 
+from .decimals import written
 from .errors import InputError
 from .instance import Instance
 from .route_faults import CLOSED_ROAD, legs_of, load_of, route_faults
@@ -32,6 +34,9 @@ class Verdict:
     vehicle_types: list[int] | None = None
     """Each route's place in ``instance.vehicle_types``, where there are several."""
     fixed_cost: float = 0.0
+    travel_cost: float = 0.0
+    exact_cost: Fraction = field(default=Fraction(0), repr=False)
+    """These three are as in a `Solution`."""
 
     @property
     def feasible(self) -> bool:
@@ -41,9 +46,7 @@ class Verdict:
     def solution(self) -> Solution | None:
         if self.faults:
             return None
-        return Solution(
-            self.routes, self.cost, self.loads, self.lengths, self.vehicle_types, self.fixed_cost
-        )
+        return Solution(*(getattr(self, each.name) for each in fields(Solution)))
 
 
 def check(
@@ -73,10 +76,10 @@ def check(
         faults += [f"Route {position}{driver} {end}" for end in route_faults(instance, route, kind)]
     faults += _fleet_faults(instance, types)
     loads = [load_of(instance, route) for route in plan]
-    cost, fixed_cost, lengths = _measure(instance, plan, types)
-    return Verdict(
-        plan, cost, loads, lengths, faults, complete, types if several else None, fixed_cost
-    )
+    fixed, travel, lengths = _measure(instance, plan, types)
+    costs = float(fixed), float(travel), fixed + travel
+    stated = types if several else None
+    return Verdict(plan, float(costs[2]), loads, lengths, faults, complete, stated, *costs)
 
 
 def whole_plan(
@@ -96,8 +99,14 @@ def with_better_vehicles(instance: Instance, plan: Verdict) -> Verdict | None:
     if plan.vehicle_types is None or not plan.complete:
         return None
     cheapest = check(instance, plan.routes)
-    better = plan.faults or cheapest.cost < plan.cost * (1 - 1e-12)
+    better = plan.faults or beats(cheapest, plan)
     return cheapest if better and cheapest.feasible else None
+
+
+def beats(plan: Solution | Verdict, other: Solution | Verdict) -> bool:
+    """Say whether a plan is cheaper than another by more than the round-off in their distances."""
+    saving = other.exact_cost - plan.exact_cost
+    return saving > (0 if saving.denominator == 1 else 1e-13 * other.travel_cost)
 
 
 def closed_road_in(verdict: Verdict) -> str | None:
@@ -203,15 +212,20 @@ def _fleet_faults(instance: Instance, types: list[int]) -> Iterator[str]:
 
 def _measure(
     instance: Instance, plan: Routes, types: list[int]
-) -> tuple[float, float, list[float]]:
-    """Return the cost, its fixed part and each route's length. Exact sums make order irrelevant."""
+) -> tuple[Fraction, Fraction, list[float]]:
+    """Return the fixed cost, that of travel and each route's length, whatever the routes' order."""
     vehicles = [instance.vehicle_types[kind] for kind in types]
     pairs = list(zip(plan, vehicles, strict=True))
     tails = [stop for route, vehicle in pairs for stop in (vehicle.depot, *route)]
     heads = [stop for route, vehicle in pairs for stop in (*route, vehicle.depot)]
     distances = instance.between(tails, heads)
     legs, sizes = np.where(distances < np.inf, distances, 0.0), [len(route) + 1 for route in plan]
-    costs = legs * np.repeat([vehicle.distance_cost for vehicle in vehicles], sizes)
-    fixed, ends = [vehicle.fixed_cost for vehicle in vehicles], pairwise([0, *accumulate(sizes)])
+    costs = legs * (rates := np.repeat([vehicle.distance_cost for vehicle in vehicles], sizes))
+    ends = pairwise([0, *accumulate(sizes)])
     lengths = [math.fsum(legs[first:last].tolist()) for first, last in ends]
-    return math.fsum([*fixed, *costs.tolist()]), math.fsum(fixed), lengths
+    uses = Counter(vehicle.fixed_cost for vehicle in vehicles)
+    fixed = sum((times * written(cost) for cost, times in uses.items()), Fraction(0))
+    if (travel := Fraction(math.fsum(costs.tolist()))) >= 2**53:  # Doubles skip whole numbers here.
+        products = zip(legs.tolist(), rates.tolist(), strict=True)
+        travel = sum((written(leg) * written(rate) for leg, rate in products), Fraction(0))
+    return fixed, travel, lengths

@@ -8,6 +8,7 @@ within half a unit of its 15th digit, and a route gets the benefit of that doubt
 import math
 from collections.abc import Iterable
 from decimal import Context, Decimal, localcontext
+from fractions import Fraction
 
 import numpy as np
 
@@ -21,6 +22,11 @@ UNROUNDED = Context(prec=700)
 def nearest(value: float) -> Decimal:
     """Return the decimal that was most likely meant: 0.3 for 0.30000000000000004."""
     return Decimal(int(value)) if float(value).is_integer() else Decimal(f"{value:.15g}")
+
+
+def written(value: float) -> Fraction:
+    """Return a cost exactly: the shortest decimal that reads back as its double."""
+    return Fraction(int(value)) if float(value).is_integer() else Fraction(repr(float(value)))
 
 
 def at_least(value: float) -> Decimal:

@@ -1,5 +1,6 @@
 """A capacitated vehicle routing problem."""
 
+import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -252,7 +253,21 @@ class Instance:
             return False
         if self.rounding in WHOLE_ROUNDINGS:
             return True
-        return self.explicit and bool(np.all(self.distances == np.floor(self.distances)))
+        nodes = np.arange(self.size)
+        rows = (self.between(node, nodes) for node in nodes)  # The first mostly settles it.
+        return all(np.array_equal(row, np.floor(row)) for row in rows)
+
+    @cached_property
+    def cost_step(self) -> int:
+        """A whole number that divides every plan's cost, or 0 if costs have decimals."""
+        if not self.whole_distances:
+            return 0
+        if not self.explicit:
+            return 1
+        roads = np.gcd.reduce(self.distances[self.distances < np.inf].astype(np.int64))
+        rates = math.gcd(*(int(each.distance_cost) for each in self.vehicle_types))
+        fixed = (int(each.fixed_cost) for each in self.vehicle_types)
+        return math.gcd(int(roads) * rates, *fixed) or 1
 
     @cached_property
     def load_units(self) -> LoadUnits:

@@ -1,40 +1,56 @@
-"""What "optimal" means: when a lower bound is close enough to a cost to prove it."""
+"""What "optimal" means: when a lower bound is close enough to a cost to prove it.
+
+Where all costs are whole, the bound must reach the cost. Otherwise it may fall short by
+`DECIMAL_TOLERANCE` of the cost of travel. Fixed costs never add to that.
+"""
 
 import math
+from fractions import Fraction
+
+from .checker import Verdict
+from .instance import Instance
+from .solution import Solution
 
 DECIMAL_TOLERANCE = 1e-7
-"""With decimal distances, a plan is optimal if none is cheaper by more than this share."""
-
-# Past this cost, one unit is below what LP solvers resolve, and the decimal rule applies.
-LARGEST_WHOLE_COST = 1e9
+LARGEST_WHOLE_COST = math.inf
+_ROUND_OFF = 1e-14
 
 
-def safety_margin(bound: float) -> float:
-    """Return the most that floating-point error is taken to have added to a bound."""
-    return 1e-4 + 1e-10 * abs(bound)
+def tightened(bound: float, step: int) -> float:
+    """Round a bound up where every plan costs a multiple of a whole ``step``, which is else 0.
+
+    A bound that is an ``int`` is exact. From a float, the most that an LP solver's round-off is
+    taken to have added is taken off first.
+    """
+    if step:
+        margin = 0 if isinstance(bound, int) else 1e-4 + 1e-10 * abs(bound)
+        step = step if margin > 0.1 else 1  # Below that, bounds stay as the textbooks have them.
+        bound = -(-math.ceil(bound - margin) // step) * step
+    return double_below(bound)
 
 
-def tightened(bound: float, whole_distances: bool) -> float:
-    """Round a bound up where every plan costs an integer."""
-    if whole_distances and abs(bound) < LARGEST_WHOLE_COST:
-        return float(math.ceil(bound - safety_margin(bound)))
-    return bound
+def double_below(value: float | Fraction) -> float:
+    nearest = float(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
 
 
-def to_the_unit(cost: float, whole_distances: bool) -> bool:
-    """Say whether "optimal" at this cost is exact, rather than within `DECIMAL_TOLERANCE`."""
-    return whole_distances and cost < LARGEST_WHOLE_COST
+def tolerance(cost: float | Fraction, travel: float | None = None) -> Fraction:
+    """Return by how much a bound may fall short of a cost with decimals."""
+    travel = float(cost) if travel is None else travel
+    return Fraction(DECIMAL_TOLERANCE * travel or _ROUND_OFF * cost)
 
 
-def proves(bound: float, cost: float, whole_distances: bool) -> bool:
-    """Say whether a lower bound shows that no plan is cheaper than ``cost``."""
-    if to_the_unit(cost, whole_distances):
-        return tightened(bound, whole_distances) >= cost
-    return bound >= cost * (1 - DECIMAL_TOLERANCE)
+def proves(bound: float, cost: float | Fraction, step: int, travel: float | None = None) -> bool:
+    """Say whether a lower bound shows that no plan is cheaper than ``cost``.
+
+    ``step`` is as for `tightened`, and ``travel`` is the cost without its fixed part.
+    """
+    if bound >= cost or bound == -math.inf:
+        return bound >= cost
+    if step:
+        return tightened(bound, step) >= cost
+    return Fraction(cost) - Fraction(bound) <= tolerance(cost, travel)
 
 
-def cutoff(cost: float, whole_distances: bool) -> float:
-    """Return a value that every plan that counts as cheaper than ``cost`` stays below."""
-    if to_the_unit(cost, whole_distances):
-        return cost - 1 + 10 * min(safety_margin(cost), 0.09) + 1e-3
-    return cost * (1 - DECIMAL_TOLERANCE / 2)
+def proves_optimal(bound: float, plan: Solution | Verdict, instance: Instance) -> bool:
+    return proves(bound, plan.exact_cost, instance.cost_step, plan.travel_cost)

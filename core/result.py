@@ -70,7 +70,7 @@ def cost_parts(instance: Instance, plan: Solution | Verdict) -> dict[str, int | 
     """Split a cost into what the vehicles and the distance cost, unless it is plain distance."""
     if not instance.rules & {Rule.VEHICLE_COSTS, Rule.TYPES}:
         return None
-    return {"fixed": plain_number(plan.fixed_cost), "distance": tidy(plan.cost - plan.fixed_cost)}
+    return {"fixed": plain_number(plan.fixed_cost), "distance": tidy(plan.travel_cost)}
 
 
 def cost_text(instance: Instance, plan: Solution | Verdict) -> str:
@@ -161,10 +161,15 @@ class Result:
     """Why there is no plan or no proof, where there is a reason to give."""
     interrupted: bool = False
     reference: Reference | None = None
+    checked: bool = False
+    """Whether the checker has passed a certificate of this ``optimal`` or ``infeasible``."""
 
     @property
     def cost(self) -> int | float | None:
-        return None if self.solution is None else plain_number(self.solution.cost)
+        if (plan := self.solution) is None:
+            return None
+        beyond_doubles = plan.cost >= 2**53 and self.instance.whole_distances
+        return int(plan.exact_cost) if beyond_doubles else plain_number(plan.cost)
 
     @property
     def routes(self) -> Routes:
@@ -206,6 +211,7 @@ class Result:
             "method": self.method,
             "seed": self.seed,
             "status": self.status.value,
+            "checked": self.checked,
             "cost": self.cost,
             "lower_bound": None if self.lower_bound is None else plain_number(self.lower_bound),
             "seconds": round(self.seconds, 4),

@@ -106,7 +106,7 @@ class Run:
             error = TooManyDigits if barely else MethodError
             raise error(f"Bad plan: {' '.join(verdict.faults[:3])}{more}")
         with _OFFERS:
-            if self.best is not None and verdict.cost >= self.best.cost:
+            if self.best is not None and verdict.exact_cost >= self.best.exact_cost:
                 return False
             self.best = verdict.solution
             self.note_improvement(verdict.cost)
@@ -119,10 +119,10 @@ class Run:
                 self.history.append((self.elapsed, float(cost)))
 
     def raise_bound(self, bound: float) -> None:
-        """Hand in a proof that no plan costs less than ``bound``."""
+        """Hand in a proof that no plan costs less than ``bound``. An ``int`` is taken as exact."""
         if not math.isfinite(bound):
             return
-        bound = max(0.0, proof.tightened(float(bound), self.instance.whole_distances))
+        bound = max(0.0, proof.tightened(bound, self.instance.cost_step))
         if self.lower_bound is None or bound > self.lower_bound:
             self.lower_bound = bound
             self.bound_history.append((self.elapsed, bound))
@@ -139,9 +139,9 @@ class Run:
         cost, bound = self.best.cost, self.lower_bound
         if self.proven_infeasible:
             raise MethodError("The method called the instance infeasible, yet it has a plan.")
-        if bound is None or not proof.proves(bound, cost, self.instance.whole_distances):
+        if bound is None or not proof.proves_optimal(bound, self.best, self.instance):
             return Status.FEASIBLE
-        if bound > cost * (1 + proof.DECIMAL_TOLERANCE) + 1e-300:
+        if bound - cost > proof.tolerance(cost, self.best.travel_cost) + math.ulp(cost):
             raise MethodError(
                 f"The method's lower bound, {number(bound)}, exceeds a plan of {number(cost)}."
             )

@@ -1,6 +1,7 @@
 """A plan that has passed the checker."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 
 Routes = list[list[int]]
 """A plan: each route's customers by index, in visiting order, with the depot left out."""
@@ -18,6 +19,10 @@ class Solution:
     """Each route's place in ``instance.vehicle_types``, where there are several."""
     fixed_cost: float = 0.0
     """The part of the cost that is for the vehicles used. The rest is for distance."""
+    travel_cost: float = 0.0
+    """That rest, with the digits that a vast fixed cost would take from a difference."""
+    exact_cost: Fraction = field(default=Fraction(0), repr=False)
+    """The sum of the two, not rounded to a double. Plans are compared by it."""
 
     def type_of(self, route: int) -> int:
         """Return the vehicle type of the route at an index."""

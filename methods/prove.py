@@ -43,6 +43,9 @@ def prove(
 ) -> Result:
     """Find an optimal plan and prove it, or else return the best plan with a valid lower bound.
 
+    The proofs of ``bcp`` and ``cuts`` are checked as `verify` would, after the time limit. The
+    result's ``checked`` says so, and a proof that the checker refuses is an ``error``.
+
     Parameters
     ----------
     method
@@ -87,7 +90,8 @@ def prove(
             settings=settings,
             threads=threads,
             certificate=None if certificate is None else _certificate_path(chosen, certificate),
-            meanwhile=partial(work_meanwhile, instance, may_prove=any_will_do),
+            verify=_verify if chosen.name in TREE_SEARCHES else None,
+            meanwhile=partial(work_meanwhile, may_prove=any_will_do),
             **options,
         )
     result.details["threads"] = threads if result.method == chosen.name else 1
@@ -96,6 +100,12 @@ def prove(
     used = result.details.pop("method", result.method)
     settings = result.settings if used == result.method else {}
     return with_reference(dataclasses.replace(result, method=used, settings=settings))
+
+
+def _verify(instance: Instance, text: str) -> object:
+    from .verify import verify_text
+
+    return verify_text(instance, text)
 
 
 def threads_for(method: Method, asked: int | None) -> int:
@@ -123,7 +133,7 @@ def prove_with(
     """Run an exact method with a heuristic at its side, both within the one budget."""
 
     def prepare(run: Run) -> None:
-        if not run.certifying:  # No certificate holds this bound.
+        if options.get("certificate") is None:  # No certificate holds this bound.
             run.raise_bound(simple_bound(run.instance))
         upper_bounds = UpperBounds(run)
         upper_bounds.search_first()

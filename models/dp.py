@@ -69,8 +69,8 @@ def _solve_plain(run: Run) -> None:
 
 def _less_round_off(cost: float, instance: Instance) -> float:
     """A plan has at most 2n legs, and adding each can round the sum up by one part in 2⁵³."""
-    if instance.whole_distances and cost < 2**53:
-        return cost
+    if instance.cost_step and cost < 2**53:
+        return int(cost)
     return cost * (1 - instance.size * 2.0**-51)
 
 

@@ -88,7 +88,7 @@ class _Search:
     def _dismisses(self, bound: float) -> bool:
         """Say whether plans that cost this much are of no interest, and remember it if so."""
         best = self.run.best
-        if best is None or not proof.proves(bound, best.cost, self.instance.whole_distances):
+        if best is None or not proof.proves_optimal(bound, best, self.instance):
             return False
         self.lowest_dismissed = min(self.lowest_dismissed, bound)
         return True

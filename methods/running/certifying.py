@@ -1,17 +1,25 @@
-"""The end of a run that was asked for a certificate: it claims what the file holds, and no more."""
+"""The end of a run that leaves a proof: it is checked, and saved if the user asked for that."""
 
+import dataclasses
 import gzip
 import os
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
-from ...core import InputError, Run
+from ...core import InputError, Instance, Result, Run, Status
 from ...core.plumbing.files import Output, write_whole
 from ...core.plumbing.interrupts import stop_on_interrupt
+from .fixed_costs import Lowering
 
 GZIP_LEVEL = 4  # Higher levels take several times as long, to save a few percent.
+
+Verifier = Callable[[Instance, str], Any]
+"""Checks the text of a certificate, and returns a `Verification`."""
 
 
 def conclude(run: Run, reason: str | None) -> None:
@@ -41,11 +49,55 @@ def _take_first_step(run: Run) -> None:
     search(run, give_up, 1)
 
 
-def save(run: Run, path: Path) -> dict[str, Any]:
+def certified(
+    result: Result, run: Run, lowering: Lowering, verify: Verifier | None, path: Path | None
+) -> Result:
+    """Check the run's proof before the result says "optimal" or "infeasible", and save it."""
+    if run.proof is None or result.status is Status.ERROR:
+        return result
+    instance, plan = result.instance, result.solution
+
+    @cache
+    def text() -> str:
+        from ...models.proofs.statement import statement
+
+        claim, steps = run.proof.claim, [[step.unit, step.lowered] for step in lowering.steps]
+        lowered = {"steps": steps, "routes": lowering.routes, "lower_bound": claim}
+        about = statement(instance, plan, lowering.lift(claim), lowered if steps else None)
+        return run.proof.to_json(about)
+
+    if verify and result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        result = _checked(result, verify, text)
+    if path and result.status is not Status.ERROR:
+        result.details.update(_save(run, path, text))
+    return result
+
+
+def _checked(result: Result, verify: Verifier, text: Callable[[], str]) -> Result:
+    started = perf_counter()
+    try:
+        verification = verify(result.instance, text())
+    except KeyboardInterrupt:
+        return dataclasses.replace(result, interrupted=True)
+    except InputError as beyond_limits:
+        return dataclasses.replace(result, message=f"{result.message} {beyond_limits}".strip())
+    result.details["check_seconds"] = round(perf_counter() - started, 4)
+    if verification:
+        return dataclasses.replace(result, checked=verification.status != "bound")
+    return dataclasses.replace(
+        result,
+        status=Status.ERROR,
+        solution=None,
+        lower_bound=None,
+        message=f"The checker refused the proof. {verification.sentence}",
+    )
+
+
+def _save(run: Run, path: Path, text: Callable[[], str]) -> dict[str, Any]:
     """Write the certificate, and return details for the result, which no failure may cost."""
     outcome = {"certificate": None, "certificate_error": f"Ctrl-C came before {path} was written."}
     with stop_on_interrupt(run):
-        data = run.proof.to_json().encode()
+        data = text().encode()
         if path.suffix.lower() == ".gz":
             data = gzip.compress(data, GZIP_LEVEL, mtime=0)
         try:

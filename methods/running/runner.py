@@ -2,7 +2,9 @@
 
 import dataclasses
 import logging
+import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -19,11 +21,14 @@ from ...core import (
     Status,
     check,
 )
+from ...core.errors import TooManyDigits
 from ...core.feasibility import explain_infeasibility
 from ...core.plumbing.interrupts import stop_on_interrupt
 from ...core.plumbing.isolation import solve_isolated
 from ...core.settings import choose_settings
+from ...core.text import number
 from . import certifying
+from .fixed_costs import Lowering, lowerings
 from .method import Method
 from .registry import ensure_applicable
 from .warming import warm_up
@@ -54,13 +59,15 @@ def run_method(
     assistant: tuple[Method, Callable[[Run], None]] | None = None,
     threads: int = 1,
     certificate: Path | None = None,
-    meanwhile: Callable[[Run], Result] | None = None,
+    verify: certifying.Verifier | None = None,
+    meanwhile: Callable[[Instance, Run], Result] | None = None,
 ) -> Result:
     """Run a method of the registry. Bad arguments raise; a failure of the method is a result.
 
     ``assistant`` is a second method, and a function that puts it to work first, on the same clock.
-    ``meanwhile`` works only if the method must be compiled first. Its result stands if it settles
-    the instance, or if Ctrl-C comes before the method can start.
+    With a ``certificate`` to write, the run claims no more than that holds. ``verify`` checks its
+    proof. ``meanwhile`` works only if the method must be compiled first. Its result stands if it
+    settles the instance, or if Ctrl-C comes before the method can start.
     """
     chosen = choose_settings(method.settings_type, settings or {}, method.name)
     if start is not None and not method.takes_start:
@@ -68,52 +75,84 @@ def run_method(
     ensure_applicable(method, instance)
     if budget.unlimited:
         budget = default_budget(method, instance)
-    run = new_run(instance, budget, seed, start, on_progress)
-    run.threads, run.certifying, reason = threads, certificate is not None, None
-    if run.certifying and run.proven_infeasible:  # A checker takes no explanation for a proof.
-        reason, run.proven_infeasible, run.message, assistant = run.message, False, "", None
-    interim: list[Result] = []
+    start, spent, proving = _usable(instance, start), 0.0, certificate is not None
+
+    def run_on(lowering: Lowering) -> tuple[Result, Run]:
+        left = dataclasses.replace(budget, seconds=budget.seconds and budget.seconds - spent)
+        lifted = on_progress and (lambda progress: on_progress(lowering.lift_progress(progress)))
+        run = new_run(lowering.instance, left, seed, start, lifted)
+        run.threads, run.certifying = threads, proving or verify is not None
+        helper, reason = assistant, None
+        if proving and run.proven_infeasible and lowering.routes is None:
+            # A checker takes no explanation for a proof.
+            reason, run.proven_infeasible, run.message, helper = run.message, False, "", None
+        if early := _prepare(method, helper, run, lowering, meanwhile, proving):
+            return early, run
+
+        def work(run: Run) -> None:
+            if helper and not run.interrupted:
+                helper[1](run)
+            if run.interrupted or (helper and not lowering.suffices(run.best)):
+                return
+            if method.requires:
+                solve_isolated(f"routegap.{method.module}", run, chosen)
+            else:
+                method.load().solve(run, chosen)
+
+        conclude = partial(certifying.conclude, reason=reason) if proving else None
+        result = carry_out(work, run, lowering.instance, method.name, conclude, own=True)
+        return dataclasses.replace(result, settings=dataclasses.asdict(chosen)), run
+
+    forms: Iterable[Lowering] = [Lowering(instance, instance)]
+    if method.kind == "exact":
+        forms = lowerings(instance, may_guess=assistant is not None or method.name == "dp")
+    for lowering in forms:
+        lowered, run = run_on(lowering)
+        result, spent = lowering.lift_result(lowered, start), spent + lowered.seconds
+        stopped = result.interrupted or spent >= (budget.seconds or math.inf)
+        if stopped or result.status is Status.ERROR or lowering.suffices(lowered.solution):
+            break
+        start = result.routes or start
+    result = dataclasses.replace(result, budget=budget, seconds=spent)
+    return certifying.certified(result, run, lowering, verify, certificate)
+
+
+def _prepare(
+    method: Method,
+    assistant: tuple[Method, Any] | None,
+    run: Run,
+    lowering: Lowering,
+    meanwhile: Callable[[Instance, Run], Result] | None,
+    must_certify: bool,
+) -> Result | None:
+    """Load or compile. Return the result found ``meanwhile``, if that is to stand."""
+    interim: Result | None = None
 
     def settled_meanwhile() -> bool:
-        interim.extend([meanwhile(run)] if meanwhile else [])
-        if any(result.interrupted for result in interim):
+        nonlocal interim
+        if meanwhile is None:
+            return False
+        if (interim := meanwhile(lowering.instance, run)).interrupted:
             raise KeyboardInterrupt
-        return any(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in interim)
+        if interim.status is Status.FEASIBLE:
+            cost = number(lowering.lift_cost(interim.cost or 0))
+            log.info(f"A first plan costs {cost}. Press Ctrl-C to settle for it.")
+        return interim.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
+    others = [assistant[0]] if assistant else []
     try:
-        others = [assistant[0]] if assistant else []
-        if not (
-            run.proven_infeasible
-            or warm_up(method, run.instance, others, threads, settled_meanwhile)
-        ):
-            return interim[0]
+        if run.proven_infeasible:
+            return None
+        ready = warm_up(method, run.instance, others, run.threads, settled_meanwhile)
     except KeyboardInterrupt:
-        if not run.certifying:
-            if not interim or interim[0].solution is None:
-                raise
-            return dataclasses.replace(interim[0], interrupted=True)
-        run.interrupted = True
-        if interim and interim[0].solution is not None:
-            run.start = interim[0].solution.routes
-
-    def work(run: Run) -> None:
-        if run.interrupted:
-            return
-        if assistant:
-            assistant[1](run)
-        if method.requires:
-            solve_isolated(f"routegap.{method.module}", run, chosen)
-        else:
-            method.load().solve(run, chosen)
-
-    def conclude(run: Run) -> None:
-        if run.certifying:
-            certifying.conclude(run, reason)
-
-    result = carry_out(work, run, instance, method.name, conclude)
-    if certificate is not None and result.status is not Status.ERROR:
-        result.details.update(certifying.save(run, certificate))
-    return dataclasses.replace(result, settings=dataclasses.asdict(chosen))
+        found = interim if interim and interim.solution else None
+        if must_certify:
+            run.interrupted, run.start = True, found.routes if found else run.start
+            return None
+        if found is None:
+            raise
+        return dataclasses.replace(found, interrupted=True)
+    return None if ready else interim
 
 
 def new_run(
@@ -137,9 +176,13 @@ def carry_out(
     run: Run,
     instance: Instance,
     name: str,
-    conclude: Callable[[Run], None] = lambda run: None,
+    conclude: Callable[[Run], None] | None = None,
+    own: bool = False,
 ) -> Result:
-    """Time ``work``, stop it on Ctrl-C, ``conclude`` even then, and make a result of it all."""
+    """Time ``work``, stop it on Ctrl-C, ``conclude`` even then, and make a result of it all.
+
+    Where the method is our ``own``, a limit that it cannot decide is a fault of the input.
+    """
     run.restart_clock()
     try:
         if not run.proven_infeasible:
@@ -147,11 +190,17 @@ def carry_out(
                 if run.start is not None and check(run.instance, run.start).feasible:
                     run.offer(run.start)
                 work(run)
-        conclude(run)
+        if conclude:
+            conclude(run)
         status = run.status
     except InputError:
         raise
     except Exception as error:
+        if own and isinstance(error, TooManyDigits):
+            raise InputError(
+                "The numbers have more digits than the solvers count, and a route's limit depends "
+                f"on those. Round them to 12 digits, or to whole numbers below 1e14. {error}"
+            ) from None
         log.debug("%s failed", name, exc_info=True)
         reason = (
             str(error) if isinstance(error, MethodError) else f"{type(error).__name__}: {error}"

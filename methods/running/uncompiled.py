@@ -1,16 +1,12 @@
 """What ``prove`` does without a compiler: tiny instances always, and small ones on first use."""
 
 import dataclasses
-import logging
 
-from ...core import Budget, Instance, Result, Run, Status
+from ...core import Budget, Instance, Result, Run
 from ...core.settings import NoSettings
-from ...core.text import number
 from ...models import dp, dp_with_rules
 from .registry import METHODS
 from .runner import carry_out
-
-log = logging.getLogger("routegap")
 
 # Up to here `dp` is as quick as `bcp` is once it is loaded.
 TINY, TINY_WITH_RULES = 12, 8
@@ -47,8 +43,6 @@ def work_meanwhile(instance: Instance, waiting: Run, may_prove: bool) -> Result:
 
     result = carry_out(work, run, instance, construction.name)
     seconds_to_spare -= result.seconds
-    if result.status is Status.FEASIBLE and not result.interrupted:
-        log.info(f"A first plan costs {number(result.cost or 0)}. Press Ctrl-C to settle for it.")
     method = result.details.pop("method", result.method)
     return dataclasses.replace(result, method=method, budget=waiting.budget)
 

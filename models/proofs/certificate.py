@@ -1,8 +1,9 @@
 """Writing a search tree as a certificate, in the format of docs/certificates.md."""
 
 import json
+import math
 from collections.abc import Iterator
-from decimal import ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Any
 
@@ -20,12 +21,19 @@ class Proof:
         self.root, self.bound = root, bound
         self.lower_bound = root.problem.true_bound(bound)
 
-    def to_json(self) -> str:
-        """Return the certificate, with the run's best plan."""
+    @property
+    def claim(self) -> Fraction | float:
+        """The bound, rounded down to twenty digits, or infinity if there is no plan."""
+        if self.root.problem.run.proven_infeasible:
+            return math.inf
+        context, bound = Context(prec=20, rounding=ROUND_FLOOR), self.lower_bound
+        return Fraction(context.divide(bound.numerator, bound.denominator))
+
+    def to_json(self, about: str | None = None) -> str:
+        """Return the certificate. ``about`` is its `statement`, by default that of the run."""
         run = self.root.problem.run
-        claim = '"infinity"' if run.proven_infeasible else _decimal(self.lower_bound)
-        proof = _json(_Writer(self.bound).describe(self.root))
-        return f'{{{statement(run, claim)},\n"proof":{proof}}}\n'
+        proof = json.dumps(_Writer(self.bound).describe(self.root), separators=(",", ":"))
+        return f'{{{about or statement(run.instance, run.best, self.claim)},\n"proof":{proof}}}\n'
 
 
 class _Writer:
@@ -80,13 +88,3 @@ class _Writer:
                 self.neighbourhoods[key] = len(self.neighbourhoods), lists
             described["neighbourhood"] = self.neighbourhoods[key][0]
         return described
-
-
-def _decimal(value: Fraction) -> str:
-    """Round down to twenty digits, which leaves short decimals as they are."""
-    context = Context(prec=20, rounding=ROUND_FLOOR)
-    return str(context.divide(Decimal(value.numerator), Decimal(value.denominator)))
-
-
-def _json(value: Any) -> str:
-    return json.dumps(value, separators=(",", ":"))

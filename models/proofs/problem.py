@@ -103,14 +103,14 @@ class ScaledProblem:
     def note_best_plan(self) -> None:
         if (best := self.run.best) is None:
             return
-        enough = Fraction(best.cost) * (1 - Fraction(proof.DECIMAL_TOLERANCE) / 2)
+        enough = best.exact_cost - proof.tolerance(best.cost, best.travel_cost) / 2
         units = Fraction(2) ** self.scale
         if self.grain is None:
             cutoff = math.ceil(enough * units)
         else:
-            cost = self.grain * round(Fraction(best.cost) / self.grain)
+            cost = self.grain * round(best.exact_cost / self.grain)
             cutoff = math.floor((cost - self.grain) * units) + 1
-            if not proof.to_the_unit(best.cost, self.run.instance.whole_distances):
+            if not self.run.instance.whole_distances:
                 cutoff = min(cutoff, math.ceil(enough * units))
         with self._lock:
             self.cutoff = min(self.cutoff, cutoff)

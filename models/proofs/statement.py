@@ -1,16 +1,23 @@
 """What a certificate is about: its format, the plan and the instance. See docs/certificates.md."""
 
 import json
+import math
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
-from ...core import Run
+from ...core import Instance, Solution
+from ...core.decimals import UNROUNDED
 from ..counted import counted_instance
 
 
-def statement(run: Run, claim: str) -> str:
-    """Return a certificate's members other than ``proof``. ``claim`` is its bound, as JSON."""
-    instance, best = run.instance, run.best
+def statement(
+    instance: Instance,
+    best: Solution | None,
+    claim: Fraction | float,
+    lowering: dict[str, Any] | None = None,
+) -> str:
+    """Return a certificate's members other than ``proof``, as JSON."""
     stated, drivers = counted_instance(instance), ""
     routes = best and [[node - instance.depots + 1 for node in route] for route in best.routes]
     if instance.rules:
@@ -19,14 +26,20 @@ def statement(run: Run, claim: str) -> str:
     else:
         plain = {key: stated[key] for key in ("fleet", "demands", "distances")}
         stated = {"capacity": stated["types"][0]["capacity"]} | plain
+    version = 3 if lowering else 2 if instance.rules else 1
+    lowered = f'"lowering":{_json(lowering)},\n' if lowering else ""
     return (
-        f'"format":{2 if instance.rules else 1},"lower_bound":{claim},\n'
+        f'"format":{version},"lower_bound":{_json(claim)},\n{lowered}'
         f'"routes":{_json(routes)},\n{drivers}"instance":{_json(stated)}'
     )
 
 
 def _json(value: Any) -> str:
     """Write decimals with every digit, which `json` cannot."""
+    if isinstance(value, Fraction):
+        value = UNROUNDED.divide(value.numerator, value.denominator)
+    if isinstance(value, float) and value == math.inf:
+        return '"infinity"'
     if isinstance(value, Decimal):
         return str(value)
     if isinstance(value, dict):

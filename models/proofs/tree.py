@@ -70,10 +70,10 @@ class Tree:
             if (bound := self.bound) == self._reported:
                 return
             self._reported, exact = bound, problem.true_bound(bound)
-            nearest = float(exact)
-            # A cost with decimals is a sum of doubles, which may fall just short of the exact one.
-            whole = run.instance.whole_distances and nearest <= exact
-            run.raise_bound(nearest if whole else math.nextafter(nearest, 0) * (1 - 2**-50))
+            if run.instance.whole_distances:
+                run.raise_bound(math.ceil(exact))
+            else:  # A cost is then a sum of doubles, which may fall just short of the exact one.
+                run.raise_bound(math.nextafter(float(exact), 0) * (1 - 2**-50))
             if run.certifying and (run.proof is None or exact >= run.proof.lower_bound):
                 run.proof = Proof(self.root, bound)
 

@@ -78,8 +78,9 @@ def test_export_writes_a_model_and_refuses_an_unknown_ending(tmp_path):
     assert ".vrp, .lp or .mps" in done.stderr
 
 
-def test_a_cost_too_large_to_prove_to_the_unit_states_the_tolerance(tmp_path):
+def test_a_large_whole_cost_is_proven_to_the_unit(tmp_path):
     stops = tmp_path / "far.csv"
     stops.write_text("x,y,demand\n0,0,0\n900000000,0,1\n0,900000000,1\n")
     done = in_process("prove", stops, "--capacity", 1, "--rounding", "nearest", "--method", "dp")
-    assert "optimal (no plan is cheaper by more than" in done.stdout
+    assert "Status     optimal\n" in done.stdout
+    assert "Bound      3600000000\n" in done.stdout

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -48,12 +50,17 @@ def test_a_plan_must_pass_the_checker_and_beat_the_best():
     assert [cost for _, cost in run.history] == [300]
 
 
-@given(st.integers(1, 10**12), st.booleans())
-def test_the_cutoff_proves_a_cost_and_keeps_every_cheaper_plan_below_it(cost, whole):
-    cutoff = proof.cutoff(cost, whole)
-    assert proof.proves(cutoff, cost, whole)
-    exact = whole and cost < proof.LARGEST_WHOLE_COST
-    assert (cost - 1 if exact else cost * (1 - proof.DECIMAL_TOLERANCE)) < cutoff < cost
+@given(st.integers(1, 2**53))
+def test_a_whole_cost_is_proven_only_by_a_bound_that_reaches_it(cost):
+    assert proof.proves(proof.tightened(cost, 1), cost, 1)
+    assert not proof.proves(proof.tightened(cost - 1, 1), cost, 1)
+
+
+@given(st.integers(0, 10**12))
+def test_a_fixed_cost_does_not_widen_the_tolerance(fixed):
+    cost = fixed + Fraction(1, 2) + 2**20
+    assert proof.proves(float(cost) - 1 / 16, cost, 0, travel=2**20)
+    assert not proof.proves(float(cost) - 1 / 8, cost, 0, travel=2**20)
 
 
 @pytest.mark.parametrize("limits", [(0,), (-1,), (float("nan"),), (float("inf"),), (None, 1.5)])

@@ -1,0 +1,180 @@
+"""Vast fixed costs, lowered to a size that leaves an LP the digits for the distances.
+
+Write each type's fixed cost as F = a·M + r, and let A be the sum of a over a plan's routes. If M'
+is more than the rest of any plan's cost, plans rank by A first and by that rest second, both under
+M and under M'. So the two problems have the same optimal plans. A bound carries over by Lemma 18
+of docs/certificates.md.
+
+If all vehicles cost the same and the number of routes is known, M' is 0: the plain problem.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import Fleet, Instance, Progress, Result, Routes, Solution, Status, check
+from ...core.decimals import written
+from ...core.keywords import changed
+from ...core.proof import double_below
+from ...core.result import History
+from ...models.simple_bounds import simple_bound
+
+LEAST_GAIN = 4
+"""A step must make the largest fixed cost so many times smaller."""
+MOST_MULTIPLES = 100_000
+_SPARE = Fraction(101, 100)  # Keeps a sum of doubles above the checker's exact one.
+
+
+class LoweringStep(NamedTuple):
+    unit: Fraction
+    """M."""
+    lowered: Fraction
+    """M'."""
+    least_multiples: int
+    """The least A that the fewest routes have."""
+    rest: Fraction
+    """R, the most that a plan costs besides A·M."""
+
+    def lift(self, bound: Fraction) -> Fraction:
+        multiples = math.ceil((bound - self.rest) / self.lowered) if self.lowered else 0
+        return bound + (self.unit - self.lowered) * max(self.least_multiples, multiples)
+
+
+@dataclass(frozen=True)
+class Lowering:
+    original: Instance
+    instance: Instance
+    """With lower fixed costs."""
+    steps: tuple[LoweringStep, ...] = ()
+    routes: int | None = None
+    """If given, plans with more routes are left out. Their fixed costs alone bound them."""
+
+    @property
+    def cost_of_more_routes(self) -> Fraction | float:
+        return math.inf if self.routes is None else (self.routes + 1) * self.steps[0].unit
+
+    def suffices(self, plan: Solution | None) -> bool:
+        """Say whether the plans that were left out are no better than this one."""
+        return self.routes is None or (plan is not None and plan.exact_cost <= self.steps[0].unit)
+
+    def lift(self, bound: Fraction | float) -> Fraction | float:
+        """Return the bound for the original that follows from one under the lowered costs."""
+        if bound < math.inf:
+            bound = Fraction(bound)
+            for step in reversed(self.steps):
+                bound = step.lift(bound)
+        return min(bound, self.cost_of_more_routes)
+
+    def lift_cost(self, cost: float) -> float:
+        """Return a plan's true cost, which its cost under the lowered ones determines."""
+        exact = Fraction(cost)
+        for step in reversed(self.steps):
+            exact = step.lift(exact)
+        return float(exact)
+
+    def lift_progress(self, progress: Progress) -> Progress:
+        cost, bound = progress.cost, progress.lower_bound
+        return progress._replace(
+            cost=None if cost is None else self.lift_cost(cost),
+            lower_bound=None if bound is None else double_below(self.lift(bound)),
+        )
+
+    def lift_result(self, result: Result, start: Routes | None) -> Result:
+        """Return a result for the original. It is no worse than a feasible ``start``."""
+        if not self.steps:
+            return result
+        found, status = result.solution, result.status
+        plans = [check(self.original, found.routes, found.vehicle_types)] if found else []
+        plans += [check(self.original, start)] if start and status is not Status.ERROR else []
+        solutions = [plan.solution for plan in plans if plan.solution]
+        best = min(solutions, key=lambda plan: plan.exact_cost, default=None)
+        reached = math.inf if status is Status.INFEASIBLE else result.lower_bound
+        bound = None if reached is None else double_below(self.lift(reached))
+        if status is not Status.ERROR and not self.suffices(found):
+            status = Status.UNKNOWN
+        if status is Status.UNKNOWN and best:
+            status = Status.FEASIBLE
+        history: History = [(time, self.lift_cost(cost)) for time, cost in result.history]
+        if best:
+            history = [*history[:-1], (history[-1][0] if history else 0.0, best.cost)]
+            bound = bound and min(bound, best.cost)
+        return replace(
+            result,
+            instance=self.original,
+            status=status,
+            solution=best,
+            lower_bound=None if status is Status.INFEASIBLE else bound,
+            history=history,
+            bound_history=[(at, double_below(self.lift(x))) for at, x in result.bound_history],
+            message=result.message if status is result.status else "",
+        )
+
+
+def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
+    """Yield the forms in which to solve an instance, until one suffices. The last always does.
+
+    With ``may_guess``, the first may be the guess that the fewest routes by load are enough.
+    """
+    costs = [written(vehicle.fixed_cost) for vehicle in instance.vehicle_types]
+    fewest, most = instance.route_range
+    if max(costs) == 0 or fewest > most:
+        yield Lowering(instance, instance)
+        return
+    if len(set(costs)) == 1 and (may_guess or fewest == most):
+        plain = _with_fixed_costs(instance, [Fraction(0)] * len(costs))
+        step = LoweringStep(costs[0], Fraction(0), fewest, Fraction(0))
+        if fewest == most:
+            yield Lowering(instance, plain, (step,))
+            return
+        if costs[0] >= simple_bound(plain):
+            yield Lowering(instance, plain.with_fleet(Fleet("exact", fewest)), (step,), fewest)
+    steps, travel = [], _most_travel(instance)
+    while better := _best_step(costs, travel, fewest, most):
+        steps.append(better)
+        costs = [cost // better.unit * better.lowered + cost % better.unit for cost in costs]
+    yield Lowering(instance, _with_fixed_costs(instance, costs) if steps else instance, (*steps,))
+
+
+def _with_fixed_costs(instance: Instance, costs: list[Fraction]) -> Instance:
+    pairs = zip(instance.vehicle_types, costs, strict=True)
+    types = [replace(vehicle, fixed_cost=float(cost)) for vehicle, cost in pairs]
+    return changed(instance, vehicle_types=types)
+
+
+def _most_travel(instance: Instance) -> Fraction:
+    """Each customer is left once, and a depot once for each route."""
+    dearest = instance.distances.max(axis=1, where=instance.distances < np.inf, initial=0)
+    depots, most = instance.depots, instance.route_range[1]
+    length = dearest[depots:].sum() + most * dearest[:depots].max()
+    return _SPARE * Fraction(length * instance.of_each_type("distance_cost").max())
+
+
+def _best_step(
+    costs: list[Fraction], travel: Fraction, fewest: int, most: int
+) -> LoweringStep | None:
+    """Try as M each whole fraction of the largest cost, and take the one that lowers it most."""
+    whole = all(cost.denominator == 1 for cost in costs)
+    grain = Fraction(1) if whole and travel >= 1 else _power_of_ten_below(travel / 10)
+    given = np.array(costs, dtype=float)
+    tries = int(min(MOST_MULTIPLES, float(max(costs) / (travel + grain))))
+    if not tries:
+        return None
+    multiples = np.rint(np.arange(1, tries + 1)[:, None] * (given / given.max()))
+    units = np.where(multiples > 0, given / np.maximum(multiples, 1), np.inf).min(axis=1)
+    rests = (given - multiples * units[:, None]).max(axis=1) + float(grain) * multiples.max(axis=1)
+    chosen = multiples[(multiples.max(axis=1) * (float(travel) + most * rests)).argmin()]
+    unit = min(cost / int(a) for cost, a in zip(costs, chosen, strict=True) if a) // grain * grain
+    if not unit:
+        return None
+    rest = travel + most * max(cost % unit for cost in costs)
+    step = LoweringStep(unit, (rest // grain + 1) * grain, fewest * (min(costs) // unit), rest)
+    largest = max(cost // unit * step.lowered + cost % unit for cost in costs)
+    return step if LEAST_GAIN * largest <= max(costs) else None
+
+
+def _power_of_ten_below(value: Fraction) -> Fraction:
+    return min(Fraction(1), Fraction(10) ** math.floor(math.log10(value or 1)))
