@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..core import RoutegapError
+from ..core.plumbing.interrupts import termination_as_ctrl_c
 from ..core.plumbing.version import __version__
 from . import (
     bounds_command,
@@ -83,7 +84,7 @@ for _name, _command in COMMANDS.items():
 
 def main() -> None:
     show_library_notices()
-    with guarded_remarks():
+    with termination_as_ctrl_c(), guarded_remarks():
         try:
             with guarded_output():
                 app(prog_name="routegap")

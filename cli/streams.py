@@ -1,5 +1,6 @@
 """Standard streams that may fail: a pipe closed by ``head``, or a file on a full disk."""
 
+import errno
 import io
 import os
 import sys
@@ -39,7 +40,8 @@ class _Guarded:
 
 
 def _end_command(error: OSError) -> None:
-    if isinstance(error, BrokenPipeError):
+    # Windows reports a closed pipe as an invalid argument.
+    if isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL):
         sys.exit(CLOSED_PIPE)
     raise InputError(f"Cannot write to standard output: {str(error.strerror).lower()}.")
 

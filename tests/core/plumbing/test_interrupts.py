@@ -5,7 +5,7 @@ import pytest
 
 import routegap
 from routegap.core import Run
-from routegap.core.plumbing.interrupts import stop_on_interrupt
+from routegap.core.plumbing.interrupts import stop_on_interrupt, termination_as_ctrl_c
 
 PRESS_TWICE = "for _ in range(2): signal.raise_signal(signal.SIGINT)"
 
@@ -33,3 +33,25 @@ def test_ctrl_c_lets_an_lp_stop_before_it_ends_bounds(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         routegap.bounds(routegap.read("aug-n9"))
     assert stopped == [True]
+
+
+def test_signals_that_come_together_are_one_request():
+    run, finished = Run(routegap.read("aug-n9")), False
+    with termination_as_ctrl_c():
+        with stop_on_interrupt(run):
+            signal.raise_signal(signal.SIGTERM)
+            signal.raise_signal(signal.SIGTERM)
+            finished = True
+        signal.raise_signal(signal.SIGTERM)  # While the plan is being saved.
+    assert (run.interrupted, finished) == (True, True)
+
+
+def test_a_program_that_imports_routegap_or_ignores_a_signal_keeps_its_own_handling():
+    with stop_on_interrupt(Run(routegap.read("aug-n9"))):
+        assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    try:
+        with termination_as_ctrl_c():
+            assert signal.getsignal(signal.SIGTERM) is signal.SIG_IGN
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
