@@ -21,8 +21,8 @@ from ...methods.outside.bundle import read_file
 from ...methods.outside.data_files import DataFiles
 from .environment import describe_environment
 from .journal import Record
+from .local import Worker
 from .tasks import Done, Task
-from .worker import Worker
 
 log = logging.getLogger("routegap")
 

@@ -1,72 +1,46 @@
 """Running a method in a process of its own, where a crash or a hang costs only that run.
 
-The child gets a `Run` like any other. What it hands in travels back as lines of JSON and is
-handed in again on the parent's side, where the checker is out of the method's reach.
+The child gets a `Run` like any other. What it hands in travels back and is handed in again on the
+parent's side, where the checker is out of the method's reach.
 """
 
-import json
 import math
-import os
-import pickle
-import queue
-import signal
-import subprocess
-import sys
-import tempfile
-import threading
-from contextlib import nullcontext, suppress
+from collections.abc import Iterable
+from importlib import import_module
+from queue import Empty
 from typing import IO, Any
 
 from ..budget import Budget
-from ..errors import MethodError
+from ..checker import check
+from ..errors import MethodError, RoutegapError
 from ..result import History
 from ..run import Run
-from .processes import end_with_descendants
+from . import c_output
+from .interrupts import stop_on_interrupt
+from .processes import Child, reply
 
 SECONDS_TO_START = 120
 SECONDS_TO_OBEY_INTERRUPT = 1.0
-ONE_THREAD = dict.fromkeys(
-    [
-        "ROUTEGAP_THREADS",
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "NUMBA_NUM_THREADS",
-    ],
-    "1",
-)
 
 
 def solve_isolated(module: str, run: Run, settings: Any, log: IO[bytes] | None = None) -> None:
-    """Call ``solve(run, settings)`` of the named module in a child process.
+    """Call ``solve(run, settings)`` of the named module in a `Child`, which prints to ``log``.
 
-    The time that the child takes to start, import and warm up is not counted. What it prints
-    goes to ``log``, a file that is open to read and to append.
+    The time that the child takes to start, import and warm up is not counted.
     """
-    spent = run.elapsed
+    spent, died = run.elapsed, False
     start = run.start if run.best is None else run.best.routes
-    with nullcontext(log) if log else tempfile.TemporaryFile() as printed:
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "routegap.core.plumbing.isolated_child"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=printed,
-            env=os.environ | ONE_THREAD,
-            start_new_session=True,  # Windows ignores this, and its console passes Ctrl-C on.
-        )
-        assert child.stdin is not None
-        try:
-            with suppress(OSError):  # A child that died at once is reported below.
-                task = (module, run.instance, run.budget, run.seed, start, spent, settings)
-                pickle.dump(task, child.stdin)
-                child.stdin.flush()
-            finished = _relay(child, run, spent)
-        finally:
-            end_with_descendants(child)
-            with suppress(OSError):
-                child.stdin.close()
-        if not finished and not run.interrupted:
-            raise MethodError(_cause_of_death(child.returncode, printed))
+    child = Child(log)
+    try:
+        own = run.instance, run.budget, run.seed, start
+        child.call(_solve, module, own, spent, settings)
+        _relay(child, run, spent)
+    except EOFError:
+        died = True
+    finally:
+        cause = child.close()
+    if died and not run.interrupted:
+        raise MethodError(cause)
 
 
 def overtime_allowed(seconds: float) -> float:
@@ -74,10 +48,8 @@ def overtime_allowed(seconds: float) -> float:
     return 2 + 0.25 * seconds
 
 
-def _relay(child: subprocess.Popen[bytes], run: Run, spent: float) -> bool:
-    """Pass the child's messages on to the run. Return whether the child finished its work."""
-    lines: queue.Queue[bytes] = queue.Queue()
-    threading.Thread(target=_read_lines, args=(child.stdout, lines), daemon=True).start()
+def _relay(child: Child, run: Run, spent: float) -> None:
+    """Pass the child's messages on to the run, until it finishes or its time is up."""
     deadline, started, told_to_stop = spent + SECONDS_TO_START, False, False
     earlier = list(run.history)
     while run.elapsed < deadline:
@@ -85,17 +57,11 @@ def _relay(child: subprocess.Popen[bytes], run: Run, spent: float) -> bool:
             run.should_stop()  # Keeps the live display going.
         if run.interrupted and not told_to_stop:
             deadline, told_to_stop = run.elapsed + SECONDS_TO_OBEY_INTERRUPT, True
-            with suppress(OSError, ValueError):
-                child.send_signal(signal.SIGINT)
+            child.interrupt()
         try:
-            line = lines.get(timeout=0.05)
-        except queue.Empty:
+            kind, value = child.receive(timeout=0.05)
+        except Empty:
             continue
-        if not line.endswith(b"\n"):
-            with suppress(subprocess.TimeoutExpired):
-                child.wait(timeout=1)  # For its own exit code rather than our kill's.
-            return False
-        kind, value = json.loads(line)
         if kind == "started" and not told_to_stop:
             run.restart_clock(spent)
             started, deadline = True, spent + run.remaining + overtime_allowed(run.remaining)
@@ -106,17 +72,16 @@ def _relay(child: subprocess.Popen[bytes], run: Run, spent: float) -> bool:
         elif kind == "finished":
             run.iterations, run.details, run.message, history = value
             _adopt_history(run, earlier, history)
-            return True
+            return
         else:
             _hand_in(run, kind, value)
     if run.interrupted:
-        return False
+        return
     if not started:
         raise MethodError(f"It did not start within {SECONDS_TO_START} s.")
     if run.best is None:
         raise MethodError(f"It ran past its time limit of {run.budget.seconds:g} s with no plan.")
     run.message = "It ran past its time limit and was stopped."
-    return True
 
 
 def _hand_in(run: Run, kind: str, value: Any) -> None:
@@ -128,6 +93,8 @@ def _hand_in(run: Run, kind: str, value: Any) -> None:
         run.raise_bound(value)
     elif kind == "infeasible":
         run.declare_infeasible(value)
+    elif kind == "interrupted":
+        run.interrupted = True
     elif kind == "failed" and not run.interrupted:
         raise MethodError(value)
 
@@ -138,15 +105,69 @@ def _adopt_history(run: Run, earlier: History, own: History) -> None:
     run.history = earlier + [(min(seconds, now), cost) for seconds, cost in own if cost < before]
 
 
-def _read_lines(stream: IO[bytes], lines: queue.Queue[bytes]) -> None:
-    with stream:
-        for line in stream:
-            lines.put(line)
-    lines.put(b"")
+# What follows runs in the child.
 
 
-def _cause_of_death(code: int, printed: IO[bytes]) -> str:
-    printed.seek(max(0, printed.seek(0, os.SEEK_END) - 300))
-    last_words = printed.read().decode(errors="replace").strip().splitlines()[-1:]
-    how = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
-    return " ".join([f"Its process {how}.", *last_words])
+class ReportingRun(Run):
+    """A run that also tells the parent what it is handed."""
+
+    _told: object = None
+
+    def tell(self, kind: str, value: Any = None) -> None:
+        self._tell_state()
+        reply([kind, value])
+
+    def _tell_state(self) -> None:
+        """Send the budget and the details as they change, so that a kill does not lose them."""
+        if (self.budget, self.details) != self._told:
+            self._told = self.budget, dict(self.details)
+            reply(["state", [self.budget.seconds, self.budget.iterations, self.details]])
+
+    def should_stop(self) -> bool:
+        self._tell_state()
+        return super().should_stop()
+
+    def offer(
+        self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
+    ) -> bool:
+        improved = super().offer(routes, vehicle_types)
+        if improved and self.best is not None:
+            self.tell("plan", [self.best.routes, self.best.vehicle_types])
+        return improved
+
+    def note_improvement(self, cost: float) -> None:
+        super().note_improvement(cost)
+        self.tell("improvement", float(cost))
+
+    def raise_bound(self, bound: float) -> None:
+        super().raise_bound(bound)
+        self.tell("bound", float(bound))
+
+    def declare_infeasible(self, reason: str) -> None:
+        super().declare_infeasible(reason)
+        self.tell("infeasible", reason)
+
+
+def _solve(module_name: str, arguments: tuple[Any, ...], spent: float, settings: Any) -> None:
+    run = ReportingRun(*arguments)
+    outcome: tuple[str, Any]
+    try:
+        module = import_module(module_name)
+        import_module("numpy.ma")  # Or the first median would, on the clock.
+        if hasattr(module, "warm_up"):
+            module.warm_up()
+        run.tell("started")
+        run.restart_clock(spent)
+        if run.start is not None and check(run.instance, run.start).feasible:
+            run.offer(run.start)
+        with stop_on_interrupt(run):
+            module.solve(run, settings)
+        outcome = "finished", [run.iterations, run.details, run.message, run.history]
+    except RoutegapError as error:
+        outcome = "failed", str(error)
+    except Exception as error:
+        outcome = "failed", f"{type(error).__name__}: {error}"
+    c_output.flush()  # What C code has printed would end with the process.
+    if run.interrupted:  # A signal may reach the child alone, or first.
+        run.tell("interrupted")
+    run.tell(*outcome)

@@ -123,7 +123,7 @@ def test_a_batch_keeps_the_proofs_that_finished():
     for place, name in enumerate(["aug-n9", "uch-n101"]):
         routegap.export(routegap.read(name), f"batch/{place}.vrp")
     table = Path("optima.csv")
-    arguments = f"prove batch --method mtz --time-limit 500 --jobs 1 --out {table} --json"
+    arguments = f"prove batch --method mtz --time-limit 500 --jobs 2 --out {table} --json"
     table.touch()
     with working(arguments, ready=lambda: "optimal" in table.read_text()) as (process, _):
         process.terminate()

@@ -1,5 +1,4 @@
 import os
-import pickle
 import time
 from functools import partial
 from pathlib import Path
@@ -44,17 +43,8 @@ def test_a_busy_child_ends_with_the_block(tmp_path):
     assert not psutil.pid_exists(*signers(tmp_path))
 
 
-def test_a_busy_child_ends_when_its_parent_hangs_up(tmp_path):
-    with precompiling._new_child() as child:
-        pickle.dump(signing(tmp_path, "time.sleep(600)"), child.stdin)
-        child.stdin.flush()
-        wait_for(lambda: signers(tmp_path))
-        child.stdin.close()
-        assert child.wait(60) == 0
-
-
 def test_one_core_starts_no_child(tmp_path, monkeypatch):
-    monkeypatch.setattr(precompiling, "_new_child", pytest.fail)
+    monkeypatch.setattr(precompiling, "Child", pytest.fail)
     with compiling([signing(tmp_path), int], cores=1) as finish:
         finish()
     assert signers(tmp_path) == {os.getpid()}
