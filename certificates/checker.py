@@ -284,10 +284,24 @@ class Vehicle(NamedTuple):
     distance_cost: Fraction
     distances: Array
     resources: list[Resource]  # besides the load
+    max_distance: Any
 
 
 def is_open(distances: Array) -> Array:
     return distances != np.array(None)
+
+
+def excess_of(lengths: Array, distances: Array) -> Fraction:
+    """The most by which a route's lengths can exceed its distances, which they state again."""
+    amounts([each for each in lengths.flat if each is not None], "lengths")
+    roads, excess = is_open(distances), [Fraction(0)] * len(lengths)
+    expect(is_open(lengths)[roads].all(), "each open road must have a length")
+    for i, j in np.argwhere(roads)[lengths[roads] > distances[roads]]:
+        length, distance = Fraction(lengths[i, j]), Fraction(distances[i, j])
+        longer = f"is {lengths[i, j]}, and its distance is {distances[i, j]}"
+        require(length - distance <= length / 10**9, f"the length from {i} to {j} {longer}")
+        excess[i] = max(excess[i], length - distance)
+    return sum(excess, Fraction(0))
 
 
 def with_types(instance: Any) -> dict[str, Any]:
@@ -337,6 +351,9 @@ class Problem:
         expect(diagonal <= {int, Decimal, type(None)}, "distances must be numbers or null")
         np.fill_diagonal(roads, None)
         amounts([road for road in roads.flat if road is not None], "distances")
+        if lengths is not None:
+            lengths = np.fromiter(square(lengths, "lengths", size), object).reshape(size, size)
+            excess = excess_of(lengths, roads)
         for stated in types:
             work.tick()
             depot, count, *numbers, stops, farthest, longest = fields(stated, "a type", TYPE_KEYS)
@@ -346,7 +363,9 @@ class Problem:
                 ones = np.ones((self.size, self.size), object)
                 resources.append(summed("stops", ones, whole(stops, "max_stops") + 1))
             if farthest is not None:
-                legs, [limit] = in_units("lengths", square(lengths, "lengths", size), [farthest])
+                expect(lengths is not None, "a limit on distance needs lengths")
+                legs, [limit], [one] = in_units("lengths", lengths.flat[:], [farthest], [1])
+                limit += math.floor(excess * one)
                 resources.append(summed("distance", legs.reshape(size, size)[arcs], limit))
             if times is not None or longest is not None:
                 *lists, travel = fields(times, "times", "opens closes service travel")
@@ -367,7 +386,7 @@ class Problem:
             load = min(capacity // self.unit, sum(self.demand)) if any(self.demand) else 1
             count = min(self.size - 1, size if count is None else whole(count, "a type's count"))
             work.limits.hold("memory", len(types) * (1 + len(resources)) * size**2 // 125_000)
-            yield Vehicle(count, load, prices[0], prices[1], roads[arcs], resources)
+            yield Vehicle(count, load, prices[0], prices[1], roads[arcs], resources, farthest)
 
     @functools.cached_property
     def whole_costs(self) -> bool:
@@ -427,6 +446,12 @@ class Problem:
                 road = vehicle.distances[i, j]
                 require(road is not None, f"the road from {i} to {j} is closed")
                 cost += vehicle.distance_cost * Fraction(road)
+            if vehicle.max_distance is not None:  # Lengths may be cut, so look at the distances.
+                legs = [vehicle.distances[arc] for arc in arcs]
+                rounded = sum(leg != int(leg) and leg != Context(14).plus(leg) for leg in legs)
+                limit = Fraction(vehicle.max_distance) * (1 + Fraction(rounded, 10**11))
+                too_far = sum(map(Fraction, legs)) > limit
+                require(not too_far, f"route {number} breaks a limit on distance")
             least_duration = 0
             for name, step, opens, closes in vehicle.resources:
                 used, added, latest = opens[0], 0, closes[0]
@@ -1286,6 +1311,8 @@ def decide(parsed: dict[str, Any], problem: Problem, work: Work) -> Verdict:
             require(claim is not None and claim <= cost, below)
         if claim != cost and not problem.whole_costs:
             tolerated = (cost - fixed) / 10**7
+    else:
+        expect(parsed.get("route_types") is None, "route_types must be null if routes is")
     lower, to_prove, lifted = problem, claim, claim
     if "lowering" in parsed:
         lower, to_prove, lifted = lowered(problem, parsed["lowering"], work)

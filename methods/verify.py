@@ -1,30 +1,51 @@
-"""Checking a certificate, and that the instance in it is the user's own."""
+"""Checking a certificate, and that what it proves holds for the user's own numbers."""
 
 import dataclasses
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from decimal import Decimal
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from ..certificates import FalseStep, Limits, Refusal, checker
-from ..core import InputError, Instance
-from ..core.text import count, plain_number
-from ..models.counted import counted_instance
+import numpy as np
 
-_OF_A_TYPE = {
-    "count": "number of vehicles",
-    "capacity": "capacity",
-    "fixed_cost": "fixed cost",
-    "distance_cost": "cost per distance",
-    "max_stops": "limit on stops",
-    "max_distance": "limit on distance",
-    "max_duration": "limit on duration",
+from ..certificates import FalseStep, Limits, Refusal, Verdict, checker
+from ..core import InputError, Instance
+from ..core.fields import stated_fields
+from ..core.text import count, plain_number
+from ..core.vehicles import DECLARED
+from .declared_numbers import (
+    EXACT,
+    INFINITY,
+    LIMITS,
+    Numbers,
+    at_least,
+    at_most,
+    broken_limits,
+    cancellation,
+    declared_numbers,
+    shortest,
+)
+
+_MEASURES = {  # For each limit on a route, the amounts that count towards it.
+    "capacity": ("demands",),
+    "max_distance": ("lengths",),
+    "max_duration": ("opens", "service", "travel"),
 }
-_OF_A_NODE = {"opens": "opening time", "closes": "closing time", "service": "service time"}
+_TIMES = ("max_duration", "opens", "closes", "service", "travel")
+_WORDS = {
+    "demands": "demand of customer",
+    "distances": "road",
+    "lengths": "counted length",
+    "opens": "opening time of",
+    "closes": "closing time of",
+    "service": "service time of",
+    "travel": "travel time",
+}
+_TWELFTH_DIGIT, _LAST_DIGITS = Decimal("2e-11"), Decimal("1e-14")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -104,12 +125,19 @@ def warm_up(instance: Instance) -> None:
 
 def _verify(instance: Instance, source: Path | bytes, work: checker.Work) -> Verification:
     try:
-        with checker.within_memory():
+        with checker.within_memory(), localcontext(EXACT):
             parsed = checker.read(source, work.limits)
             problem = checker.read_problem(parsed, work)
-            if (mismatch := _mismatch(instance, parsed["instance"])) is not None:
-                return mismatch
-            verdict = checker.decide(parsed, problem, work)
+            stated = parsed["instance"]
+            stated = stated if "types" in stated else checker.with_types(stated)
+            if difference := _other_size(instance, stated):
+                return _another_instance([difference])
+            comparison = _Comparison(instance, stated)
+            if differences := list(comparison.differences()):
+                return _another_instance(differences)
+            if comparison.raise_limits():
+                problem = checker.Problem(stated, work, max(2, problem.version))
+            verdict = comparison.for_user(checker.decide(parsed, problem, work), parsed)
     except FalseStep as refusal:
         return Verification("false step", f"{refusal.opening}: {refusal}.")
     except Refusal as refusal:
@@ -127,88 +155,209 @@ def _limits(given: Mapping[str, int]) -> Limits:
     return Limits(**given)
 
 
-def _mismatch(instance: Instance, stated: dict[str, Any]) -> Verification | None:
-    if found := list(_differences(instance, stated)):
-        opening = "Not proven: the certificate is for another instance."
-        return Verification("another instance", " ".join([opening, *found]))
+def _another_instance(differences: list[str]) -> Verification:
+    opening = "Not proven: the certificate is for another instance."
+    return Verification("another instance", " ".join([opening, *differences]))
+
+
+def _other_size(instance: Instance, stated: dict[str, Any]) -> str | None:
+    for what, theirs, ours in [
+        ("depot", stated["depots"], instance.depots),
+        ("customer", len(stated["demands"]) - stated["depots"], instance.customers),
+        ("vehicle type", len(stated["types"]), len(instance.vehicle_types)),
+    ]:
+        if theirs != ours:
+            return f"It has {count(theirs, what)}, and yours has {ours:,}."
     return None
 
 
-def _differences(instance: Instance, stated: dict[str, Any]) -> Iterator[str]:
-    """Yield a sentence for each part that differs, with the first place where it does."""
-    theirs = stated if "types" in stated else checker.with_types(stated)
-    if (depots := theirs["depots"]) != instance.depots:
-        yield f"It has {count(depots, 'depot')}, and yours has {instance.depots:,}."
-        return
-    if (customers := len(theirs["demands"]) - depots) != instance.customers:
-        yield f"It has {count(customers, 'customer')}, and yours has {instance.customers:,}."
-        return
-    ours = counted_instance(instance)
-    if theirs["fleet"] != ours["fleet"]:
-        yield f"Its fleet is {_fleet(**theirs['fleet'])}, and yours is {_fleet(**ours['fleet'])}."
-    yield from (other_types := list(_other_types(instance, theirs["types"], ours["types"])))
-    yield from _other_nodes(instance, "demand of customer", theirs["demands"], ours["demands"])
-    yield from (
-        roads := list(_other_arcs(instance, "road", theirs["distances"], ours["distances"]))
-    )
-    if ours["lengths"] and not other_types and not roads:
-        yield from _other_arcs(instance, "counted length", theirs["lengths"], ours["lengths"])
-    if theirs["times"] and ours["times"]:
-        for key, what in _OF_A_NODE.items():
-            yield from _other_nodes(
-                instance, f"{what} of", theirs["times"][key], ours["times"][key]
+class _Comparison:
+    """A certificate's well-formed instance beside the user's, which has the same size.
+
+    See "Your numbers" in docs/certificates.md.
+    """
+
+    def __init__(self, instance: Instance, stated: dict[str, Any]) -> None:
+        self.instance, self.stated = instance, stated
+        self.theirs, self.ours = _stated_numbers(stated), declared_numbers(instance)
+        self.cancellation = cancellation(instance)
+        self.factor = 1
+        """The certificate's times are the user's times this: 60 where it counts seconds."""
+        timed = "travel" in self.theirs and "travel" in self.ours
+        if timed and (wrong := sum(len(self._far_apart(key)) for key in _TIMES)):
+            self.factor = 60
+            if sum(len(self._far_apart(key)) for key in _TIMES) >= wrong:
+                self.factor = 1
+
+    def differences(self) -> Iterator[str]:
+        """Yield a sentence for each part that differs, with the first place where it does."""
+        instance, fleet = self.instance, self.stated["fleet"]
+        if (theirs := _fleet(**fleet)) != (
+            ours := _fleet(instance.fleet.rule, instance.fleet.vehicles)
+        ):
+            yield f"Its fleet is {theirs}, and yours is {ours}."
+        for kind, vehicle in enumerate(instance.vehicle_types):
+            for key, value in stated_fields(vehicle).items():
+                their = self.stated["types"][kind].get(key)
+                our = shortest(value) if isinstance(value, float) else value
+                if their != our and key not in (*LIMITS, "name"):
+                    pair = map(instance.label, (their, our)) if key == "depot" else (their, our)
+                    yield _contrast(self._place(key, [kind]), *pair)
+        if ("travel" in self.theirs) != ("travel" in self.ours):
+            timed = "travel" in self.ours
+            yield (
+                "It has no times, and yours has."
+                if timed
+                else "It has times, and yours has no rule on time."
             )
-        travel = theirs["times"]["travel"], ours["times"]["travel"]
-        yield from () if roads else _other_arcs(instance, "travel time", *travel)
-    elif ours["times"]:
-        yield "It has no times, and yours has."
-    elif theirs["times"]:
-        yield "It has times, and yours has no rule on time."
+        same_roads = True
+        for key in (*LIMITS, *_WORDS):
+            shared = key in self.theirs and key in self.ours
+            if (
+                shared
+                and (same_roads or key not in ("lengths", "travel"))
+                and len(places := self._far_apart(key))
+            ):
+                same_roads &= key != "distances"
+                their, our = self.theirs[key][*places[0]], self.ours[key][*places[0]]
+                if self._factor(key) > 1:
+                    their = shortest(float(their) / self.factor)
+                our, absent = shortest(float(our)), "closed" if key == "distances" else None
+                shown = (absent if each == INFINITY else each for each in (their, our))
+                yield _contrast(
+                    self._place(key, places[0].tolist()), *shown, others=len(places) - 1
+                )
+
+    def _factor(self, key: str) -> int:
+        return self.factor if key in _TIMES else 1
+
+    def _place(self, key: str, index: list[int]) -> str:
+        if key in DECLARED:
+            several = len(self.instance.vehicle_types) > 1
+            return DECLARED[key].words + f" for {self.instance.vehicle_label(index[0])}" * several
+        nodes = " to ".join(map(self.instance.label, index))
+        return f"{_WORDS[key]} {'from ' * (len(index) > 1)}{nodes}"
+
+    def _far_apart(self, key: str) -> np.ndarray:
+        """Return the places where the two differ by more than the prover's rounding explains."""
+        theirs, ours = self.theirs[key], self.ours[key] * self._factor(key)
+        unequal = theirs != ours
+        if unequal.any():
+            theirs, ours = theirs[unequal], ours[unequal]
+            smaller = np.minimum(theirs, ours)
+            if key != "distances":
+                trifle = _TWELFTH_DIGIT * smaller + self._trifle(key) * self._factor(key)
+            elif self.instance.given_distances is None and self.instance.rounding == "none":
+                trifle = _LAST_DIGITS * smaller + self.cancellation
+            else:
+                trifle = 0
+            unequal[unequal.copy()] = abs(theirs - ours) > trifle
+        return np.argwhere(unequal)
+
+    def _trifle(self, key: str) -> Any:
+        """Return about a unit of the twelfth digit of the largest sum that matters."""
+        group = (
+            _TIMES
+            if key in _TIMES
+            else next((k, *v) for k, v in _MEASURES.items() if key in (k, *v))
+        )
+        largest = {
+            k: self.ours[k].max(initial=0, where=self.ours[k] != INFINITY)
+            for k in group
+            if k in self.ours
+        }
+        amount = max((largest[k] for k in largest if k not in (*LIMITS, "closes")), default=0)
+        trifle = _TWELFTH_DIGIT * min(2 * max(largest.values()), 10**5 * amount or INFINITY)
+        if key in _TIMES:  # The first release read times to nine decimals.
+            speed = self.instance.timing and self.instance.timing.speed
+            return trifle + Decimal("1e-9") + self.cancellation * shortest(60 / (speed or 60.0))
+        return trifle + self.cancellation * ("lengths" in group)
+
+    def raise_limits(self) -> bool:
+        """Lemma 19: make the stated instance admit each of the user's plans. Did that change it?"""
+        changed = False
+        for limit, amounts in _MEASURES.items():
+            if amounts[0] not in self.ours:
+                continue
+            factor, excess = self._factor(limit), 0
+            for key in amounts:
+                over = _excess(self.theirs[key], factor * at_least(self.ours[key]))
+                excess += over.max() if key == "opens" else over.sum()
+            windows = ("closes",) * (limit == "max_duration")
+            wanted = {key: factor * at_most(self.ours[key]) + excess for key in (limit, *windows)}
+            if all((wanted[key] <= self.theirs[key]).all() for key in wanted):
+                continue
+            unit = _last_place([self.theirs[key] for key in (*wanted, *amounts)])
+            short = 0  # What the limit on duration loses to the unit, closing times make up for.
+            for key, values in wanted.items():
+                values = values + short
+                for index in np.flatnonzero(values > self.theirs[key]):
+                    raised = values[index] // unit * unit
+                    short = max(short, values[index] - raised)
+                    if raised > self.theirs[key][index]:
+                        changed = True
+                        if key == "closes":
+                            self.stated["times"][key][index] = raised
+                        else:
+                            self.stated["types"][index][key] = raised
+        return changed
+
+    def for_user(self, verdict: Verdict, parsed: dict[str, Any]) -> Verdict:
+        """Check the plan in the user's numbers, and allow for costs that are not quite theirs."""
+        types, depots = self.instance.vehicle_types, self.instance.depots
+        theirs, ours, fixed, driven = self.theirs["distances"], self.ours["distances"], 0, 0
+        for number, route in enumerate(parsed["routes"] or []):
+            kind = parsed["route_types"][number] if "route_types" in parsed else 0
+            nodes = [types[kind].depot, *(stop + depots - 1 for stop in route), types[kind].depot]
+            for limit in broken_limits(self.ours, kind, nodes):
+                raise FalseStep(f"the plan: route {number} breaks your {limit}")
+            length = sum(shortest(float(leg)) for leg in ours[nodes[:-1], nodes[1:]])
+            fixed += shortest(types[kind].fixed_cost)
+            driven += shortest(types[kind].distance_cost) * length
+        if verdict.lower_bound is None or not self.cancellation:
+            return verdict
+        over = _excess(theirs, ours * (1 + _LAST_DIGITS))
+        if not over.any() and not _excess(ours * (1 - _LAST_DIGITS), theirs).any():
+            return verdict
+        lost = over[depots:].sum() + self.instance.customers * over[:depots].max()
+        lost *= max(shortest(each.distance_cost) for each in types)
+        bound, cost = verdict.lower_bound - Fraction(shortest(float(lost))), None
+        if verdict.cost is not None:
+            cost = Fraction(fixed + driven)
+            bound = min(bound, cost)
+        status, sentence = checker.conclusion(bound, cost, Fraction(driven) / 10**7)
+        return Verdict(status, bound, cost, sentence, verdict.instance)
 
 
-def _other_types(instance: Instance, theirs: list[Any], ours: list[Any]) -> Iterator[str]:
-    if len(theirs) != len(ours):
-        yield f"It has {count(len(theirs), 'vehicle type')}, and yours has {len(ours):,}."
-        return
-    for kind, (their, our) in enumerate(zip(theirs, ours, strict=True)):
-        of = f" for {instance.vehicle_label(kind)}" if len(ours) > 1 else ""
-        if their["depot"] != our["depot"]:
-            there, here = (instance.label(each["depot"]) for each in (their, our))
-            yield _contrast(f"depot{of}", there, here)
-        for key, what in _OF_A_TYPE.items():
-            if not _same(their[key], our[key]):
-                yield _contrast(what + of, their[key], our[key])
+def _stated_numbers(stated: dict[str, Any]) -> Numbers:
+    lists = {key: [each[key] for each in stated["types"]] for key in LIMITS}
+    lists |= {key: stated[key] for key in ("demands", "distances", "lengths") if stated[key]}
+    numbers = {
+        key: np.array(each, object) for key, each in (lists | (stated["times"] or {})).items()
+    }
+    np.fill_diagonal(numbers["distances"], None)
+    closed = numbers["distances"] == np.array(None)
+    for values in numbers.values():
+        values[closed if values.ndim > 1 else values == np.array(None)] = INFINITY
+    return numbers
 
 
-def _other_nodes(
-    instance: Instance, what: str, theirs: list[Any], ours: list[Any]
-) -> Iterator[str]:
-    nodes = [i for i, value in enumerate(theirs) if not _same(value, ours[i])]
-    for i in nodes[:1]:
-        yield _contrast(f"{what} {instance.label(i)}", theirs[i], ours[i], len(nodes) - 1)
+def _excess(theirs: np.ndarray, ours: np.ndarray) -> np.ndarray:
+    """Return the most by which each node's number, or an arc's out of it, is above ours."""
+    above, excess = theirs > ours, np.zeros_like(theirs)
+    excess[above] = theirs[above] - ours[above]
+    return excess.reshape(len(excess), -1).max(axis=1)
 
 
-def _other_arcs(instance: Instance, what: str, theirs: list[Any], ours: list[Any]) -> Iterator[str]:
-    arcs = (
-        (i, j)
-        for i, row in enumerate(theirs)
-        for j, value in enumerate(row)
-        if i != j and not _same(value, ours[i][j])
-    )
-    if arc := next(arcs, None):
-        i, j = arc
-        values = ("closed" if each is None else each for each in (theirs[i][j], ours[i][j]))
-        place = f"{what} from {instance.label(i)} to {instance.label(j)}"
-        yield _contrast(place, next(values), next(values), sum(1 for _ in arcs))
+def _last_place(arrays: list[np.ndarray]) -> Decimal:
+    """Return a power of ten of which all the finite numbers are whole multiples."""
+    numbers = {each for values in arrays for each in values.flat} - {INFINITY}
+    exponents = (int(Decimal(each).normalize().as_tuple().exponent) for each in numbers)
+    return Decimal(1).scaleb(min([0, *exponents]))
 
 
-def _same(theirs: Any, ours: Any) -> bool:
-    """A double stands for the decimal that `repr` gives it."""
-    return theirs == (Decimal(repr(ours)) if type(ours) is float else ours)
-
-
-def _contrast(what: str, theirs: Any, ours: Any, others: int = 0) -> str:
-    theirs, ours = ("none" if each is None else each for each in (theirs, ours))
+def _contrast(what: str, *pair: Any, others: int = 0) -> str:
+    theirs, ours = ("none" if each is None else each for each in pair)
     more = f" ({others:,} more {'differs' if others == 1 else 'differ'})" if others else ""
     return f"Its {what} is {theirs}, and yours is {ours}{more}."
 

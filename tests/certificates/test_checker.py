@@ -328,5 +328,7 @@ def test_the_manual_has_each_limit_and_each_lemma_that_the_checker_names():
     page = (ROOT / "docs/certificates.md").read_text(encoding="utf-8")
     for limit in dataclasses.fields(Limits):
         assert f"| `--max-{limit.name}` | {limit.default:,} |" in page
-    named = " ".join(re.findall(r"Lemmas? ([\d, and]+)", checker.SOURCE.decode()))
+    files = [*ROOT.glob("certificates/*.py"), ROOT / "methods/verify.py"]
+    source = "".join(file.read_text(encoding="utf-8") for file in files)
+    named = " ".join(re.findall(r"Lemmas? ([\d, and]+)", source))
     assert set(re.findall(r"\d+", named)) == set(re.findall(r"\*\*Lemma (\d+)", page))

@@ -14,6 +14,7 @@ from routegap.core import Run
 from routegap.models.proofs.statement import statement
 from support.alterations import exhaustive_optimum
 from support.ruled import ruled_instance, ruled_optimum
+from support.shared import ROOT
 from support.tiny_certificates import TRIANGLE, examples, ruled_examples, times, vehicle
 
 
@@ -157,3 +158,30 @@ def test_verify_looks_at_the_lengths_that_the_limit_counts(tmp_path):
     certificate["instance"]["lengths"][2][3] = 40
     (file := tmp_path / "proof.json").write_text(json.dumps(certificate))
     assert "length from 2 to 3 is 40, and" in routegap.verify(Instance(**MINE), file).sentence
+
+
+def test_lengths_above_the_distances_prove_nothing():
+    with pytest.raises(FalseStep, match="the length from 0 to 1 is 99, and its distance is 1"):
+        check(ROOT / "tests/certificates/lengths.json")
+    certificate = ruled_examples()["distance"]
+    certificate["instance"]["types"][0]["max_distance"] = 24
+    certificate["instance"]["lengths"][0] = [0] + [10.000000000001] * 3
+    with pytest.raises(FalseStep, match="is not closed"):
+        check(certificate)
+
+
+def test_lengths_below_the_distances_admit_no_plan():
+    certificate = ruled_examples()["distance"] | {"lower_bound": 0}
+    certificate["instance"]["types"][0]["max_distance"] = 21.999999999999
+    certificate["instance"]["lengths"][1][2] = 1.999999999999
+    with pytest.raises(FalseStep, match="route 0 breaks a limit on distance"):
+        check(certificate)
+
+
+def test_what_no_rule_reads_must_still_agree():
+    certificate = ruled_examples()["windows"]
+    with pytest.raises(NoCertificate, match="route_types must be null"):
+        check(certificate | {"routes": None})
+    certificate["instance"]["lengths"] = [[99] * 4] * 4
+    with pytest.raises(FalseStep, match="is 99, and its distance"):
+        check(certificate)

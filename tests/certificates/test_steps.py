@@ -120,7 +120,10 @@ def ruled_case(rng):
         "fleet": instance["fleet"],
         "depots": depots,
         "types": types,
-        "lengths": matrix(0, 9),
+        "lengths": [
+            [min(length, road or 0) for length, road in zip(*pair, strict=True)]
+            for pair in zip(matrix(0, 9), distances, strict=True)
+        ],
         "times": times,
     }
     cuts += [{"kind": "vehicles", "type": kind} for kind in range(len(types))]

@@ -307,7 +307,7 @@ def altered(certificate, seed):
             continue
         if json.dumps(changed) != before:
             if kind not in (the_plan, a_driver, a_type, the_structure) and rng.random() < 0.8:
-                changed["routes"] = None
+                changed |= dict.fromkeys({"routes", "route_types"} & changed.keys())
             return kind.__name__, changed
 
 

@@ -285,11 +285,19 @@ def proves(certificate):
     roads, naive = roads_of(instance), Naive(instance, [], 0)
     claim = certificate["lower_bound"]
     claim = math.inf if claim == "infinity" else exact(claim)
+    lengths = instance["lengths"] or []
+    for i, j in itertools.permutations(range(len(lengths)), 2):
+        distance = instance["distances"][i][j]
+        if distance is not None and exact(lengths[i][j]) > exact(distance):
+            return False
     if plan is not None:
+        roads_as_lengths = instance | {"lengths": instance["distances"]}
         types = certificate.get("route_types", [0] * len(plan))
         if sorted(itertools.chain(*plan)) != sorted(naive.nodes)[1:] or not allows(instance, types):
             return False
-        costs = (route_cost(instance, roads, *each) for each in zip(types, plan, strict=True))
+        costs = (
+            route_cost(roads_as_lengths, roads, *each) for each in zip(types, plan, strict=True)
+        )
         if not claim <= sum(costs) < math.inf:
             return False
     if claim <= 0 or naive.hopeless:
