@@ -28,6 +28,8 @@ class Task(NamedTuple):
     method: str | None = None
     certify: bool = False
     threads: int = 1
+    fixed_cost: float | None = None
+    """With one, the fleet is free."""
 
 
 def instance_of(source: str | dict[str, Any]) -> routegap.Instance:
@@ -36,6 +38,8 @@ def instance_of(source: str | dict[str, Any]) -> routegap.Instance:
 
 def attempt(task: Task) -> Record:
     instance = instance_of(task.source)
+    if task.fixed_cost:
+        instance = routegap.read(task.source, fleet="free", fixed_cost=task.fixed_cost)
     with tempfile.TemporaryDirectory() as folder:
         path, began = Path(folder, "proof.json.gz") if task.certify else None, perf_counter()
         try:

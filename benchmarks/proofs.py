@@ -27,10 +27,15 @@ ROUTE_LENGTHS = {(3, 5): 9, (5, 8): 9, (8, 12): 9, (12.6, 16): 5, (16, 25): 4, (
 FIRST_SEED = 101  # Lower ones, and those from 600 up, served in tuning.
 LARGE = ["X-n303-k21", "X-n351-k40", "X-n401-k29", "X-n459-k26", "X-n491-k59"]
 LARGE += ["X-n573-k30", "X-n655-k131", "X-n783-k48", "X-n895-k37", "X-n1001-k43"]
-BASELINE = """
-import sys, routegap
-routegap.prove(routegap.read("aug-n9"))
-print(sum(routegap.prove(routegap.read(name), time_limit=120).seconds for name in sys.argv[1:]))
+FIXED_COSTS = (1e4, 1e6, 1e9)
+# For each name on its input, it prints the wall time of a proof.
+TIMER = """
+import sys, time, routegap
+routegap.prove(routegap.read("aug-n46"), "bcp"), routegap.prove(routegap.read("aug-n46"), "cuts")
+for name in sys.stdin:
+    instance, began = routegap.read(name.strip()), time.perf_counter()
+    assert routegap.prove(instance, time_limit=120, threads=1).status == "optimal"
+    print(time.perf_counter() - began, flush=True)
 """
 
 
@@ -44,16 +49,15 @@ def generated() -> list[dict[str, float]]:
 
 
 def at_baseline(names: list[str]) -> Record:
-    command = [os.environ["ROUTEGAP_BASELINE"], "-c", BASELINE, *names]
-    return {"seconds": float(subprocess.check_output(command))}
+    command = [os.environ["ROUTEGAP_BASELINE"], "-c", TIMER]
+    seconds = subprocess.check_output(command, input="\n".join(names), text=True).split()
+    return {"seconds": sum(map(float, seconds))}
 
 
 def classic() -> None:
     """ROUTEGAP_BASELINE may name the Python of another routegap, to be timed as well."""
     names = names_in("ABEP")
-    tasks = [Task(name, 120, certify=certify) for name in names for certify in (False, True)]
-    records = in_parallel(attempt, tasks)
-    plain, certified, rows = records[::2], records[1::2], []
+    plain, rows = in_parallel(attempt, [Task(name, 120) for name in names]), []
     for letter in "ABEP":
         members = [record for record in plain if record["instance"][0] == letter]
         seconds = [record["seconds"] for record in members]
@@ -61,22 +65,38 @@ def classic() -> None:
         times = f"{sum(seconds):.0f} s", f"{median(seconds):.2f} s"
         rows.append([letter, proven(members), *times, f"{slowest['instance']}, {outcome(slowest)}"])
     print_table(["Set", "Proven", "Together", "Median", "Slowest"], rows)
-    measures = {
-        "Writing, over the proof's time": [r["wall"] / r["seconds"] - 1 for r in certified],
-        "Checking, over the proof's time": [r["checking"] / r["seconds"] for r in certified],
-        "Kilobytes, gzipped": [r["kilobytes"] for r in certified],
-    }
-    rows = [
-        [what, f"{median(values):.2f}", f"{max(values):.2f}", names[values.index(max(values))]]
-        for what, values in measures.items()
-    ]
-    print_table(["Certificates", "Median", "Worst", "On"], rows)
-    without, with_them = (sum(record["wall"] for record in side) for side in (plain, certified))
-    print(f"{without:.1f} s without, and {with_them:.1f} s with. Certified: {proven(certified)}.")
+    shares = [record["details"]["check_seconds"] / record["seconds"] for record in plain]
+    worst = f"{max(shares):.2f} on {names[shares.index(max(shares))]}"
+    print(f"Writing and checking, over the proof's time: median {median(shares):.2f}, {worst}.")
+    ours, unchecked = (sum(record[key] for record in plain) for key in ("wall", "seconds"))
+    print(f"{ours:.1f} s with the check, and {unchecked:.1f} s without.")
     if "ROUTEGAP_BASELINE" in os.environ:
         halves = in_parallel(at_baseline, [names[::2], names[1::2]])
-        theirs, ours = (sum(record["seconds"] for record in side) for side in (halves, plain))
-        print(f"{ours:.1f} s against the baseline's {theirs:.1f} s: {ours / theirs:.2f}\n")
+        theirs = sum(record["seconds"] for record in halves)
+        print(
+            f"Over the baseline's {theirs:.1f} s: {ours / theirs:.2f}, {unchecked / theirs:.2f}\n"
+        )
+
+
+def fixed() -> None:
+    """Set A under its published fleet rule, and with a free fleet whose vehicles cost much."""
+    names = names_in("A")
+    costs = [None, *FIXED_COSTS]
+    tasks = [Task(name, 120, fixed_cost=cost) for name in names for cost in costs]
+    records, rows = in_parallel(attempt, tasks), []
+    published = records[:: len(costs)]
+    for place, cost in enumerate(costs):
+        runs = records[place :: len(costs)]
+        for run, plain in zip(runs, published, strict=True):
+            assert run["cost"] == plain["cost"] + (cost or 0) * len(plain["routes"]), run[
+                "instance"
+            ]
+        seconds, usual = (sum(run["wall"] for run in side) for side in (runs, published))
+        checked = sum(run["checked"] for run in runs)
+        rows.append(
+            [cost or "None", proven(runs), checked, f"{seconds:.1f} s", f"{seconds / usual:.2f}"]
+        )
+    print_table(["Fixed cost", "Proven", "Checked", "Together", "Ratio"], rows)
 
 
 @cache
@@ -159,7 +179,7 @@ def hfvrp() -> None:
     print_each(in_parallel(attempt, [Task(name, 30) for name in names_in(["HFVRP"], 150)]))
 
 
-PLAIN = classic, hundred, harder, x200, large, threads, ladder
+PLAIN = classic, fixed, hundred, harder, x200, large, threads, ladder
 PARTS = {part.__name__: part for part in (*PLAIN, solomon, depots, types, hfvrp)}
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def keywords_of(instance: Instance) -> dict[str, Any]:
         }
     # Any other keyword is kept as the attribute of its name.
     apart = {*LABELS, *DECLARED, "vehicle_types", "depots"}
-    for key, parameter in inspect.signature(type(instance)).parameters.items():
+    for key, parameter in inspect.signature(Instance).parameters.items():
         value = vars(instance).get(key)
         if key not in apart and value is not None and not _equal(value, parameter.default):
             found[key] = value

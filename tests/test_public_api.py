@@ -24,9 +24,9 @@ RECORD = Path(__file__).with_name("public_api.txt")
 RETURNED = [Bound, Budget, Model, ModelResult, Progress, Reference, Relaxation, Solution, Step]
 RETURNED += [Verdict, Verification]
 BUILT = [routegap.Fleet, routegap.Instance, routegap.VehicleType]
-INTERNAL = {"anonymous", "load_units", "route_range", "whole_distances"}
+INTERNAL = {"anonymous", "cost_step", "in_doubles", "load_units", "route_range", "whole_distances"}
 INTERNAL |= {"customer_nodes", "length_ticks", "limited_by", "of_each_type", "time_ticks"}
-INTERNAL |= {"type_of", "vehicle_label", "whole_capacities"}
+INTERNAL |= {"limited_to", "type_of", "vehicle_label", "whole_capacities"}
 
 
 def signature(function):
