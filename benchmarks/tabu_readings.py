@@ -13,12 +13,11 @@ import numpy as np
 
 from routegap import Instance, read
 from routegap.core.plumbing.compiled import compiled
-from routegap.heuristics.stand_in import StandIn
-from routegap.heuristics.tabu.problem import problem_of
+from routegap.heuristics.big_m import BigMInstance
+from routegap.heuristics.tabu.driver import random_routes
+from routegap.heuristics.tabu.plan import problem_of
 from routegap.heuristics.tabu.search import OVERLOADED_PATIENCE, advance
-from routegap.heuristics.tabu.settings import Settings, rules_of
-from routegap.heuristics.tabu.starts import random_routes
-from routegap.heuristics.tabu.state import Rules, Search, new_search
+from routegap.heuristics.tabu.state import Settings, TabuParams, TabuState, new_search, params_of
 from routegap.paper.published import published_rows
 
 WEIGHTS = ("always", "overloaded", "compound")
@@ -28,13 +27,13 @@ FEASIBLE, ALL, AFTER_FIRST, PENALISED, REPRICED = range(5)
 
 
 @compiled
-def stops_that_reach(search: Search, rules: Rules, reading: int, optimum: float) -> Any:
+def stops_that_reach(search: TabuState, rules: TabuParams, reading: int, optimum: float) -> Any:
     """Return for each of `STOPS` whether the search has the optimum before that rule ends it."""
     status, weight = search.status, rules.initial_weight
     idle, running = np.zeros(5, np.int64), np.ones(5, np.bool_)
     lowest, kept_cost, kept_overload = math.inf, math.inf, 0
     while running.any() and status.best_cost > optimum:
-        advance(search, Rules(rules.tenure, weight, 0.0, 2**50, False, False), 1)
+        advance(search, TabuParams(rules.tenure, weight, 0.0, 2**50, False, False), 1)
         value = status.cost + weight * status.overload
         idle[FEASIBLE] = status.idle
         idle[ALL] = status.iteration - status.best_iteration
@@ -53,8 +52,8 @@ def stops_that_reach(search: Search, rules: Rules, reading: int, optimum: float)
 
 
 def run(instance: Instance, optimum: float, weight: str, increment: float, seed: int) -> Any:
-    instance = StandIn(instance)
-    rules = rules_of(instance, Settings(penalty_increment=increment))
+    instance = BigMInstance(instance)
+    rules = params_of(instance, Settings(penalty_increment=increment))
     start = random_routes(instance, np.random.RandomState(seed))
     search = new_search(problem_of(instance), start, rules.tenure)
     return stops_that_reach(search, rules, WEIGHTS.index(weight), float(optimum))

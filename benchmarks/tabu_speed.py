@@ -12,19 +12,17 @@ import time
 import routegap
 from routegap.core import Run
 from routegap.heuristics import tabu
-from routegap.heuristics.tabu.plan import routes_of
-from routegap.heuristics.tabu.problem import problem_of
+from routegap.heuristics.tabu.driver import starting_routes
+from routegap.heuristics.tabu.plan import problem_of, routes_of
 from routegap.heuristics.tabu.search import advance
-from routegap.heuristics.tabu.settings import rules_of
-from routegap.heuristics.tabu.starts import starting_routes
-from routegap.heuristics.tabu.state import Rules, Search, new_search
+from routegap.heuristics.tabu.state import TabuParams, TabuState, new_search, params_of
 
 INSTANCES = ("A-n32-k5", "A-n55-k9", "A-n80-k10")
 ITERATIONS = 100_000
 TURNS = 10
 
 
-def seconds_to_reach(iteration: int, search: Search, rules: Rules) -> float:
+def seconds_to_reach(iteration: int, search: TabuState, rules: TabuParams) -> float:
     began = time.process_time()
     while search.status["iteration"] < iteration:
         advance(search, rules, iteration - search.status["iteration"])
@@ -33,7 +31,7 @@ def seconds_to_reach(iteration: int, search: Search, rules: Rules) -> float:
 
 def rates(instance: routegap.Instance) -> tuple[float, float]:
     """Return the iterations a second with a full rescan and without."""
-    rules = rules_of(instance, tabu.Settings(patience=1e6))
+    rules = params_of(instance, tabu.Settings(patience=1e6))
     problem, start = problem_of(instance), starting_routes(Run(instance))
     slow, fast = (new_search(problem, start, rules.tenure) for _ in range(2))
     slow_seconds = fast_seconds = 0.0

@@ -21,9 +21,8 @@ import numpy as np
 from ..core import Instance, Routes, Run
 from ..core.arrays import Bools, Floats, Ints
 from ..core.settings import setting
-from ..core.text import count
 from ..core.whole_rules import WholeRules, whole_rules
-from .construction import out_of_time
+from .construction import ADVICE, offer_if_fleet_allows, out_of_time
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Settings:
 
 def solve(run: Run, settings: Settings) -> None:
     instance, rules = run.instance, whole_rules(run.instance)
-    fewest, most = instance.route_range
+    fewest = instance.route_range[0]
     unrouted = np.array(instance.customer_nodes)
     routes: Routes = []
     while len(unrouted):
@@ -44,7 +43,7 @@ def solve(run: Run, settings: Settings) -> None:
         if not route:
             run.message = (
                 f"The construction cannot start a route with {instance.label(unrouted[0])}, "
-                "and found no other place for it. A search such as ruin-recreate may find a plan."
+                f"and found no other place for it. {ADVICE}"
             )
             return
         routes.append(route)
@@ -56,13 +55,7 @@ def solve(run: Run, settings: Settings) -> None:
                 break
             route.insert(*choice)
             unrouted = unrouted[unrouted != choice[1]]
-    if fewest <= len(routes) <= most:
-        run.offer(routes)
-    else:
-        run.message = (
-            f"The construction needs {count(len(routes), 'route')}, but the fleet rule is "
-            f"{instance.fleet}. A search such as ruin-recreate may find a plan."
-        )
+    offer_if_fleet_allows(run, routes)
 
 
 def _seed(instance: Instance, rules: WholeRules, settings: Settings, unrouted: Ints) -> list[int]:
@@ -97,11 +90,11 @@ def insertions(
     before, after = stops[:-1], stops[1:]
     fits = np.maximum(instance.distances[before, new], instance.distances[new, after]) < np.inf
     fits &= demands[stops].sum() + demands[new] <= rules.capacity[0]
-    fits &= len(route) < rules.max_stops[0]
-    if len(rules.lengths):
-        legs = rules.lengths[before, after]
-        through = rules.lengths[before, new] + rules.lengths[new, after]
-        fits &= legs.sum() - legs + through <= rules.max_length[0]
+    for amounts, limits in zip(rules.node_amounts, rules.node_limits, strict=True):
+        fits &= amounts[stops].sum() + amounts[new] <= limits[0]
+    for amounts, limits in zip(rules.arc_amounts, rules.arc_limits, strict=True):
+        legs = amounts[before, after]
+        fits &= legs.sum() - legs + amounts[before, new] + amounts[new, after] <= limits[0]
     if not len(rules.steps):
         return fits, np.zeros(fits.shape)
     in_time, delay = _timed_insertions(rules, stops, new)

@@ -1,15 +1,15 @@
-"""Nearest neighbour: drive to the nearest customer that still fits, or else go home."""
+"""Nearest neighbour: drive to the nearest customer that still fits, or else to the depot."""
 
 import numpy as np
 
 from ..core import Routes, Run
+from .big_m import BigMInstance
 from .construction import hand_in, out_of_time
-from .stand_in import StandIn
 
 
 def solve(run: Run, settings: object) -> None:
     """Build one route after another. Ties go to the customer with the lowest index."""
-    instance = StandIn(run.instance)
+    instance = BigMInstance(run.instance)
     demands, capacity, _ = instance.load_units
     fewest_routes = instance.route_range[0]
     waiting = np.arange(1, instance.size)

@@ -15,9 +15,9 @@ import numpy as np
 
 from ..core import Instance, Routes, Run
 from ..core.arrays import Ints
+from .big_m import BigMInstance
 from .construction import hand_in
 from .neighbours import Neighbours, nearest_customers, warm_up
-from .stand_in import StandIn
 
 __all__ = ["savings_routes", "solve", "warm_up"]
 
@@ -29,7 +29,7 @@ PAIRS_PER_BATCH = 4_096
 
 def solve(run: Run, settings: object) -> None:
     """Try every pair of customers, or only near pairs on a large instance."""
-    instance, customers = StandIn(run.instance), run.instance.customers
+    instance, customers = BigMInstance(run.instance), run.instance.customers
     count = customers if customers <= MOST_CUSTOMERS_FOR_ALL_PAIRS else NEIGHBOURS_WHEN_LARGE
     hand_in(run, instance, savings_routes(instance, nearest_customers(instance, count)))
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..core import Instance, Routes, Run
 from ..core.arrays import Ints
+from .big_m import BigMInstance
 from .construction import hand_in, out_of_time
-from .stand_in import StandIn
+from .fleet_fitting import insert_cheapest
 
 
 def refusal(instance: Instance) -> str | None:
@@ -22,14 +23,14 @@ def refusal(instance: Instance) -> str | None:
 
 def solve(run: Run, settings: object) -> None:
     """Cluster first, route second."""
-    instance = StandIn(run.instance)
+    instance = BigMInstance(run.instance)
     routes: Routes = []
     for sector in sectors(instance):
         routes.append([])
-        for customer in _farthest_first(instance, sector):
+        for customer in sorted(sector, key=lambda each: -instance.between(0, each)):
             if out_of_time(run):
                 return
-            _insert_cheapest(instance, routes[-1], customer)
+            insert_cheapest(instance, routes[-1:], customer)
     hand_in(run, instance, routes)
 
 
@@ -59,14 +60,3 @@ def _by_angle(instance: Instance) -> Ints:
     order = angles.argsort(kind="stable")
     wedges = np.diff(angles[order], prepend=angles.max() - 2 * np.pi)
     return np.roll(order, -wedges.argmax()) + 1
-
-
-def _farthest_first(instance: Instance, sector: list[int]) -> list[int]:
-    return [sector[place] for place in np.argsort(-instance.between(0, sector), kind="stable")]
-
-
-def _insert_cheapest(instance: Instance, route: list[int], customer: int) -> None:
-    tour = np.array([0, *route, 0])
-    before, after = tour[:-1], tour[1:]
-    through = instance.between(before, customer) + instance.between(customer, after)
-    route.insert(int((through - instance.between(before, after)).argmin()), customer)

@@ -72,6 +72,6 @@ def follow(
 
 def penalty_scale(instance: Instance, settings: Mapping[str, Any]) -> float:
     """Return the factor by which the search converts the paper's weights to an instance's units."""
-    from ..heuristics.tabu.settings import Settings, weight_scale
+    from ..heuristics.tabu.state import Settings, weight_scale
 
     return weight_scale(instance, choose_settings(Settings, settings, "tabu"))

@@ -1,6 +1,7 @@
 """HGS-CVRP, the hybrid genetic search, with its default settings, through the package hygese.
 
-It runs in one call that hands over no routes before its end.
+It runs in one call that cannot be interrupted, and whose limit counts processor time. It has no
+callback, so the times of its improvements are read from its log.
 
 References
 ----------
@@ -9,6 +10,12 @@ neighborhood. Computers & Operations Research 140, 105643.
 """
 
 import math
+import os
+import re
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,10 +23,7 @@ import numpy as np
 from ...core import Instance, Run
 from ...core.arrays import Floats
 from ...core.rules import Rule
-from .costs import Costs, longest_ordinary, with_stand_ins
-from .hgs_log import following_log
-from .hgs_stop import SPARE_SECONDS, call_until
-from .reporting import Improvements
+from .costs import Improvements, PeerCosts, longest_ordinary, with_big_m
 from .translation import DISTANCE_PER_DEMAND, exact_fleet_refusal, vehicles_to_provide, with_margin
 
 LARGEST_INT = 2**31 - 1
@@ -32,6 +36,7 @@ NODE_ITERATIONS_PER_LOG_LINE = 2_000
 ROUNDING_OF_LOG = 0.005
 TOLERANCE = 1e-5
 """HGS-CVRP lets a route exceed its limit by anything less than this."""
+_PROGRESS = re.compile(r"It .*?T\(s\) [\d.]+ \| Feas +\d+ (\d+\.\d\d) ")
 
 
 def refusal(instance: Instance) -> str | None:
@@ -68,7 +73,7 @@ def solve(run: Run, settings: object) -> None:
         nbIterTraces=max(1, NODE_ITERATIONS_PER_LOG_LINE // instance.size),
     )
     if run.budget.seconds is not None:
-        parameters.timeLimit = max(run.remaining, 1e-3) + SPARE_SECONDS  # Zero means no limit.
+        parameters.timeLimit = max(run.remaining, 1e-3)  # Zero means no limit.
         if run.budget.iterations is not None:
             run.message = "HGS-CVRP takes one limit at a time, so only the time limit applied."
     elif run.budget.iterations is not None:
@@ -76,27 +81,27 @@ def solve(run: Run, settings: object) -> None:
         run.message = "HGS-CVRP counts only the iterations since its last improvement."
     solver = hygese.Solver(parameters, verbose=True)
     with following_log(improvements.found):
-        best = call_until(run.should_stop, lambda: solver.solve_cvrp(data), parameters.ctypes)
+        best = solver.solve_cvrp(data)
     if any(best.routes):
         improvements.hand_in(round(best.cost, 2), best.routes)  # Rounded as in the log.
     improvements.explain_if_none("HGS-CVRP")
 
 
-def _costs(instance: Instance) -> Costs:
+def _costs(instance: Instance) -> PeerCosts:
     distances, longest = instance.distances, longest_ordinary(instance)
-    matrix, least_stand_in = with_stand_ins(distances, distances, longest)
+    matrix, least_big_m = with_big_m(distances, distances, longest)
     wanted = max(LEAST_LONGEST_DISTANCE, DISTANCE_PER_DEMAND[0] * instance.load_units.demands.max())
     scale = _scale_into(longest or 1, wanted, math.inf)
     scale *= _scale_into(scale * matrix.max() or 1, SMALLEST_MAXIMUM, LARGEST_MAXIMUM)
     rounding = 0 if instance.whole_distances and scale >= 1 else ROUNDING_OF_LOG
-    return Costs(matrix * scale, scale, rounding, least_stand_in * scale)
+    return PeerCosts(matrix * scale, scale, rounding, least_big_m * scale)
 
 
-def _problem_data(instance: Instance, costs: Costs) -> dict[str, Any]:
+def _problem_data(instance: Instance, costs: PeerCosts) -> dict[str, Any]:
     (demands, capacity, _), distances = instance.load_units, costs.matrix
     if not distances.any():  # Any plan is optimal, but HGS-CVRP wants something to measure.
         distances = 1 - np.eye(instance.size)
-    longest = distances.max(where=distances < costs.least_stand_in, initial=0) or 1
+    longest = distances.max(where=distances < costs.least_big_m, initial=0) or 1
     high, low = (longest / ratio for ratio in DISTANCE_PER_DEMAND)
     load_scale = _scale_into(demands.max(), low, high)
     load_scale *= _scale_into(load_scale * demands.max(), SMALLEST_MAXIMUM, LARGEST_MAXIMUM)
@@ -112,7 +117,7 @@ def _problem_data(instance: Instance, costs: Costs) -> dict[str, Any]:
     return data
 
 
-def _route_limit(instance: Instance, costs: Costs, data: dict[str, Any]) -> dict[str, Any]:
+def _route_limit(instance: Instance, costs: PeerCosts, data: dict[str, Any]) -> dict[str, Any]:
     """State the limit as HGS-CVRP has it: on distance plus service, both in units of distance."""
     vehicle, service = instance.vehicle_types[0], np.zeros(instance.size)
     limit = vehicle.max_distance or math.inf
@@ -120,8 +125,8 @@ def _route_limit(instance: Instance, costs: Costs, data: dict[str, Any]) -> dict
         pace = (timing.speed or 60) / 60
         limit = min(limit, (vehicle.max_duration - timing.service[0]) * pace)
         service[1:] = timing.service[1:] * pace * costs.scale
-    # A stand-in understates its road, so the limit may not admit one.
-    limit = min(limit * costs.scale, 0.99 * costs.least_stand_in)
+    # A big M understates its road, so the limit may not admit one.
+    limit = min(limit * costs.scale, 0.99 * costs.least_big_m)
     limit = limit * (1 + 2**-46) - TOLERANCE  # A route may just meet it.
     vehicles = data["num_vehicles"]
     if instance.fleet.vehicles is None:
@@ -148,3 +153,35 @@ def _scale_into(value: float, low: float, high: float) -> float:
     if value > high:
         return 2.0 ** math.floor(math.log2(high / value))
     return 2.0 ** min(1000, max(0, math.ceil(math.log2(low) - math.log2(value))))
+
+
+def best_cost_in(line: str) -> float | None:
+    """Return the best feasible cost that a line reports, which is rounded to two decimals."""
+    found = _PROGRESS.match(line)
+    return float(found[1]) if found else None
+
+
+@contextmanager
+def following_log(on_cost: Callable[[float], None]) -> Iterator[None]:
+    """Take over the process's standard output, and pass on each cost as it is printed."""
+    source, sink = os.pipe()
+
+    def follow() -> None:
+        with os.fdopen(source, errors="replace") as log:
+            for line in log:
+                if (cost := best_cost_in(line)) is not None:
+                    on_cost(cost)
+                elif not line.startswith(("It ", "-----")):
+                    print(line, end="", file=sys.stderr)  # It may explain a crash.
+
+    reader = threading.Thread(target=follow, daemon=True)
+    reader.start()
+    usual_output = os.dup(1)
+    os.dup2(sink, 1)
+    os.close(sink)
+    try:
+        yield
+    finally:
+        os.dup2(usual_output, 1)
+        os.close(usual_output)
+        reader.join()

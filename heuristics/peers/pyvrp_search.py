@@ -13,9 +13,8 @@ import numpy as np
 
 from ...core import Instance, Routes, Run
 from ...core.ticks import NEVER
-from .reporting import Improvements
-from .scaled_rules import Scaled, scaled
-from .translation import DISTANCE_PER_DEMAND, exact_fleet_refusal
+from .costs import Improvements
+from .translation import DISTANCE_PER_DEMAND, PeerInstance, exact_fleet_refusal, scaled
 
 
 def refusal(instance: Instance) -> str | None:
@@ -62,7 +61,7 @@ def solve(run: Run, settings: object) -> None:
     improvements.explain_if_none("PyVRP")
 
 
-def _problem_data(instance: Instance, problem: Scaled) -> Any:
+def _problem_data(instance: Instance, problem: PeerInstance) -> Any:
     import pyvrp
 
     times, loads = problem.times, problem.loads
@@ -104,7 +103,7 @@ def _stated(**values: int) -> dict[str, int]:
     return {key: int(value) for key, value in values.items() if value < NEVER}
 
 
-def _penalty_range(instance: Instance, problem: Scaled) -> Any:
+def _penalty_range(instance: Instance, problem: PeerInstance) -> Any:
     """Return PyVRP's range of penalties, widened if the units would fall outside it."""
     import pyvrp
 

@@ -1,13 +1,13 @@
-"""Ruin and recreate under simulated annealing."""
+"""Slack induction by string removals (SISR). `search.py` is the place to start reading."""
 
 from ...core import Budget, Instance, Run
 from ...core.plumbing.precompiling import Part
 from ...core.rules import Rule, named
 from .. import neighbours
-from .decomposition import FEWEST_CUSTOMERS
-from .plain import groups, patchwork
-from .plain.settings import Settings
+from . import partition_crossover
+from .plain import decomposition
 from .search import solve
+from .settings import Settings
 
 __all__ = ["Settings", "refusal", "solve", "warm_up_parts"]
 
@@ -28,18 +28,18 @@ def refusal(instance: Instance) -> str | None:
 def warm_up_parts(instance: Instance) -> list[Part]:
     """Between them, these compile or load all that the search of an instance needs."""
     parts: list[Part] = [_warm_up_ruled if instance.rules else _warm_up]
-    if instance.customers >= patchwork.FEWEST_CUSTOMERS:
-        parts.append(patchwork.warm_up)
-    if instance.customers >= FEWEST_CUSTOMERS:
-        parts += [neighbours.warm_up] if instance.rules else [groups.warm_up, neighbours.warm_up]
+    if instance.customers >= partition_crossover.FEWEST_CUSTOMERS:
+        parts.append(partition_crossover.warm_up)
+    if instance.customers >= decomposition.FEWEST_CUSTOMERS:
+        parts += [decomposition.warm_up] * (not instance.rules) + [neighbours.warm_up]
     return parts
 
 
-def _warm_up(max_stops: int | None = None) -> None:
+def _warm_up(max_distance: float | None = None) -> None:
     points = [(0, 0), (0, 1), (1, 0)]
-    tiny = Instance(demands=[0, 1, 1], capacity=2, coordinates=points, max_stops=max_stops)
+    tiny = Instance(demands=[0, 1, 1], capacity=2, coordinates=points, max_distance=max_distance)
     solve(Run(tiny, Budget(iterations=1)), Settings())
 
 
 def _warm_up_ruled() -> None:
-    _warm_up(max_stops=2)
+    _warm_up(max_distance=4)

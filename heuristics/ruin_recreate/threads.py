@@ -1,4 +1,4 @@
-"""Threads that work side by side. Compiled code releases the interpreter's lock."""
+"""Threads that work in parallel. Compiled code releases the interpreter's lock."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -10,15 +10,15 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...core import Budget, Routes, Run
-from .plain.cooling import Annealer
-from .plain.plan import Outcome
+from .annealer import Annealer
+from .state import Incumbent
 
 Done = TypeVar("Done")
 
 SECONDS_BETWEEN_LOOKS = 0.05
 
 
-def side_by_side(run: Run, tasks: Sequence[Callable[[], Done]]) -> list[Done]:
+def in_parallel(run: Run, tasks: Sequence[Callable[[], Done]]) -> list[Done]:
     """Return the tasks' results in order. Each must end soon once `is_cut_short`."""
     if run.threads == 1:
         results = []
@@ -42,31 +42,14 @@ def is_cut_short(run: Run) -> bool:
     return run.interrupted or run.remaining == 0
 
 
-class Turns:
-    """Counts tasks that go `side_by_side` as they begin and end."""
-
-    def __init__(self, tasks: int) -> None:
-        self._to_begin, self._to_end = [None] * tasks, [None] * tasks  # Any thread may pop a list.
-
-    def begin(self) -> None:
-        self._to_begin.pop()
-
-    def end(self) -> None:
-        self._to_end.pop()
-
-    def would_wait(self) -> bool:
-        """Say whether a thread that is done would have to wait for others."""
-        return not self._to_begin and bool(self._to_end)
-
-
-class Annealing(NamedTuple):
+class AnnealingTask(NamedTuple):
     routes: Routes
-    heat: float
+    temperature: float
     lenience: float
 
 
 @dataclass
-class _Shift(Run):
+class _ThreadRun(Run):
     """One thread's part of a run. It hands in nothing, so that no race decides between plans."""
 
     whole: Run = field(kw_only=True)
@@ -83,40 +66,41 @@ class _Shift(Run):
         self.whole.note_improvement(cost)
 
 
-def cool_together(
-    annealer: Annealer, annealings: Sequence[Annealing], until: float, rng: np.random.Generator
-) -> list[Outcome | None]:
+def anneal_in_parallel(
+    annealer: Annealer, annealings: Sequence[AnnealingTask], until: float, rng: np.random.Generator
+) -> list[Incumbent | None]:
     """Run annealings, one for each thread, until the share ``until`` of the budget is spent."""
     run = annealer.run
     if len(annealings) == 1:
-        routes, heat, lenience = annealings[0]
-        return [annealer.cool(routes, heat, until, lenience)]
-    twins, tasks = [], []
+        routes, temperature, lenience = annealings[0]
+        return [annealer.anneal(routes, temperature, until, lenience)]
     budgets = _budgets(annealer, until, len(annealings))
-    for budget, (routes, heat, lenience) in zip(budgets, annealings, strict=False):
-        twin = annealer.fork(_Shift(run.instance, budget, int(rng.integers(2**32)), whole=run))
-        twins.append(twin)
-        tasks.append(partial(twin.cool, routes, heat, 1.0, lenience))
-    outcomes = side_by_side(run, tasks)
-    for twin, outcome in zip(twins, outcomes, strict=True):
-        annealer.join(twin)
+    runs = [_ThreadRun(run.instance, each, int(rng.integers(2**32)), whole=run) for each in budgets]
+    workers = [annealer.fork(part) for part in runs]
+    tasks = [
+        partial(worker.anneal, routes, temperature, 1.0, lenience)
+        for worker, (routes, temperature, lenience) in zip(workers, annealings, strict=False)
+    ]
+    outcomes = in_parallel(run, tasks)
+    for worker, outcome in zip(workers, outcomes, strict=True):
+        annealer.join(worker)
         if outcome:
             annealer.hand_in(outcome)
     return outcomes + [None] * (len(annealings) - len(outcomes))
 
 
 def _budgets(annealer: Annealer, until: float, threads: int) -> list[Budget]:
-    """Share out a stretch. Threads that would get nothing are left out."""
-    run, progress = annealer.run, annealer.pace.progress()
+    """Share out an interval. Threads that would get nothing are left out."""
+    run, progress = annealer.run, annealer.clock.progress()
     if until <= progress:
         return []
     if run.budget.iterations is None:
-        stretch = run.remaining * (until - progress) / (1 - progress)
-        return [Budget(stretch)] * threads if stretch else []
+        interval = run.remaining * (until - progress) / (1 - progress)
+        return [Budget(interval)] * threads if interval else []
     left = run.budget.iterations - (run.iterations or 0)
     total = min(left, math.ceil((until - progress) * run.budget.iterations - 1e-6))
     shares = ((total + thread) // threads for thread in range(threads))
     seconds = None
-    if run.budget.seconds is not None:  # By then the clock alone would have ended the stretch.
+    if run.budget.seconds is not None:  # By then the clock alone would have ended it.
         seconds = max(1e-3, run.remaining - run.budget.seconds * (1 - until) / 2)
     return [Budget(seconds, share) for share in shares if share]

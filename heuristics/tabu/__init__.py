@@ -1,13 +1,11 @@
 """The tabu search of Jaramillo Posada (2012). `reference.py` is the place to start reading."""
 
 from ...core import Instance, Run
-from ..stand_in import StandIn, no_plan_met
-from .driver import drive, repair
-from .problem import problem_of
+from ..big_m import BigMInstance, no_plan_met
+from .driver import drive, repair, starting_routes
+from .plan import problem_of
 from .search import advance
-from .settings import Settings, rules_of
-from .starts import starting_routes
-from .state import new_search
+from .state import Settings, new_search, params_of
 
 __all__ = ["Settings", "solve", "warm_up"]
 
@@ -23,10 +21,10 @@ def solve(run: Run, settings: Settings) -> None:
     ----------
     J. R. Jaramillo Posada (2012). Búsqueda tabú para el ruteo de vehículos. Section 3.
     """
-    instance = StandIn(run.instance)
-    rules = rules_of(instance, settings)
-    search = new_search(problem_of(instance), starting_routes(run), rules.tenure)
-    drive(run, search, rules)
+    instance = BigMInstance(run.instance)
+    params = params_of(instance, settings)
+    search = new_search(problem_of(instance), starting_routes(run), params.tenure)
+    drive(run, search, params)
     if run.best is None:
         repair(run, search, search.status["weight"])
     if run.best is None:
@@ -35,4 +33,4 @@ def solve(run: Run, settings: Settings) -> None:
 
 def warm_up() -> None:
     instance = Instance(demands=[0, 1], capacity=1, distances=[[0, 1], [1, 0]])
-    advance(new_search(problem_of(instance), [[1]], 1), rules_of(instance, Settings()), 1)
+    advance(new_search(problem_of(instance), [[1]], 1), params_of(instance, Settings()), 1)

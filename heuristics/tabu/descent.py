@@ -1,13 +1,11 @@
 """The paper's local search (its section 3.2): the tabu search without the tabu list."""
 
 from ...core import Routes, Run
-from ..stand_in import StandIn, no_plan_met
+from ..big_m import BigMInstance, no_plan_met
 from . import warm_up
-from .driver import drive, repair, repair_is_due
-from .plan import routes_of
-from .problem import Problem, problem_of, prohibitive_weight, unit_scale
-from .starts import starting_routes
-from .state import Rules, Search, new_search
+from .driver import drive, repair, repair_is_due, starting_routes
+from .plan import TabuProblem, problem_of, prohibitive_weight, routes_of, unit_scale
+from .state import TabuParams, TabuState, new_search
 
 __all__ = ["solve", "warm_up"]
 
@@ -24,7 +22,7 @@ def solve(run: Run, settings: object) -> None:
     ----------
     J. R. Jaramillo Posada (2012). Búsqueda tabú para el ruteo de vehículos. Section 3.2.
     """
-    instance = StandIn(run.instance)
+    instance = BigMInstance(run.instance)
     problem, routes = problem_of(instance), starting_routes(run)
     ceiling = prohibitive_weight(problem)
     weight = unit_scale(instance) * instance.load_units.unit
@@ -41,7 +39,7 @@ def solve(run: Run, settings: object) -> None:
         _descend(run, problem, run.best.routes, ceiling)
 
 
-def _descend(run: Run, problem: Problem, routes: Routes, weight: float) -> Search:
+def _descend(run: Run, problem: TabuProblem, routes: Routes, weight: float) -> TabuState:
     search = new_search(problem, routes, tenure=0)
-    drive(run, search, Rules(0, weight, 0.0, patience=2**50, downhill_only=True))
+    drive(run, search, TabuParams(0, weight, 0.0, patience=2**50, downhill_only=True))
     return search

@@ -1,4 +1,4 @@
-"""The paper's tabu search in plain Python, for reading. It builds and prices every neighbour anew.
+"""The paper's tabu search in plain Python, for reading. It builds and costs every neighbour anew.
 
 The compiled search makes the same moves, hundreds of times faster, and is tested against this.
 """
@@ -9,10 +9,10 @@ from itertools import count, pairwise, product
 from typing import NamedTuple
 
 from ...core import Routes
-from .moves import RELOCATE, SWAP, Move, Triple
-from .problem import Problem
+from .neighbourhood import RELOCATE, SWAP, Move, Triple
+from .plan import TabuProblem
 from .search import OVERLOADED_PATIENCE
-from .state import Rules
+from .state import TabuParams
 
 
 class Neighbour(NamedTuple):
@@ -24,7 +24,7 @@ class Neighbour(NamedTuple):
     routes: Routes
 
 
-def search(problem: Problem, start: Routes, rules: Rules) -> Iterator[Routes]:
+def search(problem: TabuProblem, start: Routes, params: TabuParams) -> Iterator[Routes]:
     """Yield the plan after each iteration, with an empty route for each idle vehicle."""
     routes = start + [[] for _ in range(problem.most_routes - len(start))]
     best_cost = math.inf if overload(problem, routes) else cost(problem, routes)
@@ -35,7 +35,7 @@ def search(problem: Problem, start: Routes, rules: Rules) -> Iterator[Routes]:
         return overload(problem, plan) == 0 and cost(problem, plan) < best_cost
 
     for iteration in count(1):
-        weight = rules.initial_weight + rules.weight_increment * (iteration - 1)
+        weight = params.initial_weight + params.weight_increment * (iteration - 1)
         allowed = [
             (change(problem, routes, neighbour.routes, weight), neighbour)
             for neighbour in neighbours(problem, routes)
@@ -48,7 +48,7 @@ def search(problem: Problem, start: Routes, rules: Rules) -> Iterator[Routes]:
         if allowed:
             _, chosen = min(allowed)
             for triple in triples(routes, chosen.moved) + triples(chosen.routes, chosen.moved):
-                tabu_until[triple] = iteration + rules.tenure
+                tabu_until[triple] = iteration + params.tenure
             routes = chosen.routes
         yield routes
         if is_new_best(routes):
@@ -56,20 +56,20 @@ def search(problem: Problem, start: Routes, rules: Rules) -> Iterator[Routes]:
         elif overload(problem, routes) == 0:
             idle += 1
         waited = iteration - best_iteration
-        if idle >= rules.patience or waited >= OVERLOADED_PATIENCE * rules.patience:
+        if idle >= params.patience or waited >= OVERLOADED_PATIENCE * params.patience:
             return
 
 
-def cost(problem: Problem, routes: Routes) -> float:
+def cost(problem: TabuProblem, routes: Routes) -> float:
     return sum(problem.distances[leg] for route in routes for leg in pairwise([0, *route, 0]))
 
 
-def overload(problem: Problem, routes: Routes) -> int:
+def overload(problem: TabuProblem, routes: Routes) -> int:
     loads = (sum(problem.demands[customer] for customer in route) for route in routes)
     return sum(max(0, load - problem.capacity) for load in loads)
 
 
-def change(problem: Problem, before: Routes, after: Routes, weight: float) -> float:
+def change(problem: TabuProblem, before: Routes, after: Routes, weight: float) -> float:
     """Return the change in the penalised cost, which is distance + weight × overload."""
     distance = cost(problem, after) - cost(problem, before)
     return distance + weight * (overload(problem, after) - overload(problem, before))
@@ -81,7 +81,7 @@ def triples(routes: Routes, customers: list[int]) -> list[Triple]:
     return [(tour[at], tour[at - 1], tour[at + 1]) for at in map(tour.index, customers)]
 
 
-def neighbours(problem: Problem, routes: Routes) -> Iterator[Neighbour]:
+def neighbours(problem: TabuProblem, routes: Routes) -> Iterator[Neighbour]:
     """Yield every relocation and swap. Positions count from 1, as the depot stands at 0."""
     in_use = [index for index, route in enumerate(routes) if route]
     spare = [index for index, route in enumerate(routes) if not route][:1]

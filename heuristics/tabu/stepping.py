@@ -6,16 +6,12 @@ from dataclasses import dataclass
 from ...core import Routes, Run, check
 from ...core.arrays import Ints
 from ...core.text import plain_number
-from ..stand_in import StandIn
-from . import moves
-from .driver import has_plan
-from .moves import NO_MOVE, RELOCATE, Triple
-from .plan import Plan, routes_of, routes_of_tour
-from .problem import problem_of
+from ..big_m import BigMInstance
+from .driver import has_plan, starting_routes
+from .neighbourhood import NO_MOVE, RELOCATE, Triple, stored_move, triples_entered, triples_left
+from .plan import TabuPlan, problem_of, routes_of, routes_of_tour
 from .search import advance
-from .settings import Settings, rules_of
-from .starts import starting_routes
-from .state import Search, new_search
+from .state import Settings, TabuState, new_search, params_of
 
 
 @dataclass(frozen=True)
@@ -61,15 +57,15 @@ class Step:
 def steps_of(run: Run, settings: Settings) -> Iterator[Step]:
     """Yield the start and then each iteration, until the search stops by its own rule."""
     # Only a full scan is sure to meet the best tabu move. It chooses the same moves.
-    instance = StandIn(run.instance)
-    rules = rules_of(instance, settings)._replace(rescan=True)
-    search = new_search(problem_of(instance), starting_routes(run), rules.tenure)
+    instance = BigMInstance(run.instance)
+    params = params_of(instance, settings)._replace(rescan=True)
+    search = new_search(problem_of(instance), starting_routes(run), params.tenure)
     status = search.status
-    status["weight"] = rules.initial_weight
+    status["weight"] = params.initial_weight
     yield _step(run, search, None, None)
     while not status["finished"]:
         before = search.plan._replace(stops=search.plan.stops.copy())
-        advance(search, rules, 1)
+        advance(search, params, 1)
         move = _described(before, search.chosen, status["chosen_value"])
         refused = None
         if status["refused_value"] < status["chosen_value"]:
@@ -77,23 +73,23 @@ def steps_of(run: Run, settings: Settings) -> Iterator[Step]:
         yield _step(run, search, move, refused)
 
 
-def _described(plan: Plan, fields: Ints, change: float) -> Move | None:
-    move = moves.stored_move(fields)
+def _described(plan: TabuPlan, fields: Ints, change: float) -> Move | None:
+    move = stored_move(fields)
     if move[0] == NO_MOVE:
         return None
     kind, moved = ("relocate", 1) if move[0] == RELOCATE else ("swap", 2)
     left, entered = (
         tuple((int(customer), int(before), int(after)) for customer, before, after in both[:moved])
-        for both in (moves.triples_left(plan, move), moves.triples_entered(plan, move))
+        for both in (triples_left(plan, move), triples_entered(plan, move))
     )
     return Move(kind, tuple(triple[0] for triple in left), left, entered, float(change))
 
 
-def _step(run: Run, search: Search, move: Move | None, refused: Move | None) -> Step:
+def _step(run: Run, search: TabuState, move: Move | None, refused: Move | None) -> Step:
     status, unit = search.status, run.instance.load_units.unit
     routes, has_best = [route for route in routes_of(search.plan) if route], has_plan(search)
     cost, best_cost = status["cost"], status["best_cost"]
-    if search.problem.has_walls:  # The search's own sums hold stand-ins for them.
+    if search.problem.has_forbidden:  # The search's own sums hold big-M costs.
         cost = check(run.instance, routes).cost
         best_cost = check(run.instance, routes_of_tour(search.best_tour)).cost
     return Step(

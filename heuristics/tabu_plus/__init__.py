@@ -5,14 +5,13 @@ from functools import partial
 
 from ...core import Instance, Run, check
 from .. import neighbours
+from ..big_m import BigMInstance, no_plan_met
 from ..fleet_fitting import fit_to_fleet
 from ..savings import savings_routes
-from ..stand_in import StandIn, no_plan_met
-from ..tabu.pacing import drive_search
-from ..tabu.problem import problem_of, prohibitive_weight, typical_distance
+from ..tabu.driver import drive_search
+from ..tabu.plan import problem_of, prohibitive_weight, typical_distance
 from .search import advance
-from .settings import Rules, Settings
-from .state import BEST, Search, new_search
+from .state import BEST, Settings, TabuPlusParams, TabuPlusState, new_search
 
 __all__ = ["Settings", "solve", "warm_up"]
 
@@ -30,15 +29,16 @@ def solve(run: Run, settings: Settings) -> None:
     ----------
     J. R. Jaramillo Posada (2012). Búsqueda tabú para el ruteo de vehículos. Section 5.
     """
-    search, rules = prepare(run, settings)
-    drive_search(run, search, search.tours[BEST], partial(advance, search, rules))
+    search, params = prepare(run, settings)
+    step = partial(advance, search, params)
+    drive_search(run, search.problem, search.status, search.tours[BEST], step)
     if run.best is None:
         run.message = no_plan_met(run.instance)
 
 
-def prepare(run: Run, settings: Settings) -> tuple[Search, Rules]:
+def prepare(run: Run, settings: Settings) -> tuple[TabuPlusState, TabuPlusParams]:
     """Set a search at the user's start, or else at the savings plan."""
-    instance = StandIn(run.instance)
+    instance = BigMInstance(run.instance)
     problem = problem_of(instance)
     count = max(settings.neighbours, settings.shake, NEIGHBOURS_FOR_SAVINGS)
     near = neighbours.nearest_customers(instance, count)
@@ -47,7 +47,7 @@ def prepare(run: Run, settings: Settings) -> tuple[Search, Rules]:
         run.offer(routes)
     search = new_search(problem, near, routes, settings, run.seed)
     weight = search.status["weight"] = 4 * typical_distance(instance) / problem.capacity
-    return search, Rules(
+    return search, TabuPlusParams(
         settings.tenure,
         settings.patience,
         settings.shake,
@@ -57,7 +57,7 @@ def prepare(run: Run, settings: Settings) -> tuple[Search, Rules]:
         weight_fall=(1 + settings.penalty_step) ** (1 / settings.feasible_share - 1),
         least_weight=weight / 100,
         most_weight=prohibitive_weight(problem),
-        longest_mean_leg=2 * instance.typical_leg(routes) if instance.has_walls else math.inf,
+        longest_mean_leg=2 * instance.typical_leg(routes) if instance.has_forbidden else math.inf,
     )
 
 

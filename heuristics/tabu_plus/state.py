@@ -1,31 +1,31 @@
-"""Everything that ``tabu-plus`` remembers between iterations."""
+"""The settings of ``tabu-plus``, which have no units, and the state of its search."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core import Routes
 from ...core.arrays import Bools, Floats, Ints
+from ...core.settings import setting
 from ..neighbours import Neighbours
 from ..random_stream import Stream, new_stream
-from ..tabu.plan import Plan, Stops, new_plan
-from ..tabu.problem import Problem
+from ..tabu.plan import Stops, TabuPlan, TabuProblem, new_plan, tour_of
 from ..tabu.state import PROGRESS_FIELDS, Record
 from ..tabu.tabu_list import TabuList, new_tabu_list
-from .settings import Settings
 
 MARKS_PER_MOVE = 8
 MARKS_PER_SHAKEN_CUSTOMER = 6
 
-BEST, HOME, PHASE = range(3)
+BEST, INCUMBENT, PHASE = range(3)
 """The saved plans: the best of all, the one that shakes start from, and this phase's best."""
 
 STATUS = np.dtype(
     [
         *PROGRESS_FIELDS,
-        ("home_cost", np.float64),
-        ("home_overload", np.int64),
+        ("incumbent_cost", np.float64),
+        ("incumbent_overload", np.int64),
         ("phase_cost", np.float64),
         ("phase_overload", np.int64),
         ("idle", np.int64),  # Iterations since the phase last made progress.
@@ -34,24 +34,52 @@ STATUS = np.dtype(
     ]
 )
 
-LINK = np.dtype(
+EDGE = np.dtype(
     [
         ("customer", np.uint16),
         ("other", np.uint16),
-        ("priced_in", np.int64),
-        ("distance", np.float64),  # What the link's best move does to the distance,
+        ("evaluated_in", np.int64),
+        ("distance", np.float64),  # What the edge's best move does to the distance,
         ("overload", np.int64),  # and to the overload.
     ],
     align=True,
 )
 
 
-class Places(NamedTuple):
-    """Where each customer stands, and running totals that price any stretch of a route at once."""
+@dataclass(frozen=True)
+class Settings:
+    """The settings of ``tabu-plus``."""
+
+    neighbours: int = setting(8, "Near customers that a move may put one next to", low=1, high=50)
+    tenure: int = setting(10, "Iterations for which a mark lasts", high=100_000)
+    patience: int = setting(6, "Iterations without progress that end a phase", low=1)
+    shake: int = setting(30, "The most customers that a shake moves", low=1, high=100)
+    temperature: float = setting(0.6, "Tolerance for a worse phase, in mean legs", high=1000)
+    penalty_step: float = setting(0.001, "The weight's growth after an overloaded move", high=1)
+    feasible_share: float = setting(0.25, "Feasible iterations to aim for", low=0.05, high=0.95)
+
+
+class TabuPlusParams(NamedTuple):
+    """The settings as compiled code reads them."""
+
+    tenure: int
+    patience: int
+    shake: int
+    temperature: float
+    weight_rise: float
+    weight_fall: float
+    least_weight: float
+    most_weight: float
+    longest_mean_leg: float
+    """Keeps a huge cost in the best plan from raising the temperature."""
+
+
+class Positions(NamedTuple):
+    """Where each customer stands, and running totals that evaluate any segment in O(1)."""
 
     route: Stops
     position: Stops
-    company: Stops
+    adjacent: Stops
     """The two stops next to each customer, the lower number first."""
     load_so_far: Ints
     """By route and position, the load up to and including that stop."""
@@ -59,42 +87,41 @@ class Places(NamedTuple):
     """By route and position, the extra cost of driving from that stop back to the start."""
     changed_in: Ints
     """By route, the last iteration that changed it."""
-    in_focus: Bools
+    active: Bools
     """By route, whether this phase has changed it."""
 
 
-class Search(NamedTuple):
-    problem: Problem
-    plan: Plan
-    places: Places
+class TabuPlusState(NamedTuple):
+    problem: TabuProblem
+    plan: TabuPlan
+    places: Positions
     tabu: TabuList
     status: Record
     stream: Stream
     neighbours: Neighbours
-    links: Record
+    edges: Record
     """The pairs of near customers. Every move puts one such pair next to each other."""
-    link_moves: Ints
-    """Each link's best move."""
+    edge_moves: Ints
+    """Each edge's best move."""
     tours: Stops
-    """The saved plans, in the rows `BEST`, `HOME` and `PHASE`."""
+    """The saved plans, in the rows `BEST`, `INCUMBENT` and `PHASE`."""
     scratch: Stops
 
 
 def new_search(
-    problem: Problem, neighbours: Neighbours, routes: Routes, settings: Settings, seed: int
-) -> Search:
-    """Lay out a search, with its start as the home plan. Its first iteration takes that up."""
+    problem: TabuProblem, neighbours: Neighbours, routes: Routes, settings: Settings, seed: int
+) -> TabuPlusState:
+    """Lay out a search, with its start as the incumbent. The first iteration restores it."""
     nodes = len(problem.demands)
-    links = _links(neighbours[:, : settings.neighbours])
+    edges = _candidate_edges(neighbours[:, : settings.neighbours])
     status: Record = np.zeros(1, dtype=STATUS)[0]
-    for name in ("best_cost", "home_cost", "phase_cost"):
+    for name in ("best_cost", "incumbent_cost", "phase_cost"):
         status[name] = math.inf
     status["cooling_phases"] = 10 * nodes
     tours = np.zeros((3, 2 * nodes), dtype=np.uint16)
-    tour = [stop for route in routes for stop in (0, *route)]
-    tours[HOME, : len(tour)] = tour
+    tours[INCUMBENT] = tour_of(routes, nodes)
     marks = (MARKS_PER_MOVE + MARKS_PER_SHAKEN_CUSTOMER) * (settings.tenure + settings.shake)
-    return Search(
+    return TabuPlusState(
         problem,
         new_plan(problem, []),
         _new_places(nodes, problem.most_routes),
@@ -102,29 +129,29 @@ def new_search(
         status,
         new_stream(seed),
         neighbours,
-        links,
-        link_moves=np.zeros((len(links), 7), dtype=np.int64),
+        edges,
+        edge_moves=np.zeros((len(edges), 7), dtype=np.int64),
         tours=tours,
         scratch=np.zeros((2, nodes + 2), dtype=np.uint16),
     )
 
 
-def _links(neighbours: Neighbours) -> Record:
+def _candidate_edges(neighbours: Neighbours) -> Record:
     nodes, count = neighbours.shape
     customers, others = np.arange(1, nodes).repeat(count), neighbours[1:].ravel()
     codes = np.unique(np.minimum(customers, others) * nodes + np.maximum(customers, others))
-    links = np.zeros(len(codes), dtype=LINK)
-    links["customer"], links["other"] = np.divmod(codes, nodes)
-    return links
+    edges = np.zeros(len(codes), dtype=EDGE)
+    edges["customer"], edges["other"] = np.divmod(codes, nodes)
+    return edges
 
 
-def _new_places(nodes: int, vehicles: int) -> Places:
-    return Places(
+def _new_places(nodes: int, vehicles: int) -> Positions:
+    return Positions(
         route=np.zeros(nodes, dtype=np.uint16),
         position=np.zeros(nodes, dtype=np.uint16),
-        company=np.zeros((nodes, 2), dtype=np.uint16),
+        adjacent=np.zeros((nodes, 2), dtype=np.uint16),
         load_so_far=np.zeros((vehicles, nodes + 2), dtype=np.int64),
         reversal_so_far=np.zeros((vehicles, nodes + 2)),
         changed_in=np.zeros(vehicles, dtype=np.int64),
-        in_focus=np.zeros(vehicles, dtype=np.bool_),
+        active=np.zeros(vehicles, dtype=np.bool_),
     )

@@ -83,15 +83,15 @@ class UpperBounds:
         return self._seconds_earned - self._seconds_spent
 
     def _completed(self, routes: Routes) -> Routes:
-        from ...heuristics.ruin_recreate.plain.recombination import completed
-        from ...heuristics.stand_in import StandIn
+        from ...heuristics.big_m import BigMInstance
+        from ...heuristics.fleet_fitting import completed
 
         instance = self.run.instance
         if instance.rules:  # That search itself places the customers whom a start leaves out.
             return routes
-        homeless = sorted(set(instance.customer_nodes).difference(*routes))
+        unassigned = sorted(set(instance.customer_nodes).difference(*routes))
         per_unit = (self.run.lower_bound or 0) / max(1, instance.load_units.demands.sum())
-        return completed(StandIn(instance), routes, homeless, 2 * per_unit)
+        return completed(BigMInstance(instance), routes, unassigned, 2 * per_unit)
 
     def _search(self, budget: Budget, start: Routes | None = None) -> None:
         run, settings = self.run, HEURISTIC.settings_type()

@@ -8,15 +8,18 @@ import pytest
 from routegap import Fleet, InputError, Instance, check, generate, solve
 from routegap.core import Budget, Run
 from routegap.heuristics import ruin_recreate
+from routegap.heuristics.big_m import BigMInstance
 from routegap.heuristics.neighbours import nearest_customers
-from routegap.heuristics.ruin_recreate import decomposition
-from routegap.heuristics.ruin_recreate.plain import annealer, distances
-from routegap.heuristics.ruin_recreate.plain.groups import part_of, split
-from routegap.heuristics.ruin_recreate.plain.problem import prepare
-from routegap.heuristics.ruin_recreate.plain.settings import Settings
-from routegap.heuristics.ruin_recreate.plain.spokes import Squeezed
-from routegap.heuristics.ruin_recreate.threads import Turns
-from routegap.heuristics.stand_in import StandIn
+from routegap.heuristics.ruin_recreate import problem as distances
+from routegap.heuristics.ruin_recreate.plain import annealer, decomposition
+from routegap.heuristics.ruin_recreate.plain.decomposition import (
+    RadialInstance,
+    TaskCounter,
+    part_of,
+    split,
+)
+from routegap.heuristics.ruin_recreate.problem import prepare
+from routegap.heuristics.ruin_recreate.settings import Settings
 from support.awkward import awkward_instance
 
 
@@ -120,17 +123,24 @@ def test_threads_under_a_time_limit_improve_on_savings(customers):
 
 
 def test_a_thread_stays_on_its_task_only_while_others_finish_the_last_ones():
-    turns, waits = Turns(3), []
-    for step in (turns.begin, turns.begin, turns.end, turns.begin, turns.end, turns.end):
+    counter, waits = TaskCounter(3), []
+    for step in (
+        counter.begin,
+        counter.begin,
+        counter.end,
+        counter.begin,
+        counter.end,
+        counter.end,
+    ):
         step()
-        waits.append(turns.would_wait())
+        waits.append(counter.would_wait())
     assert waits == [False, False, False, True, True, False]
 
 
 def test_a_squeezed_map_shortens_only_steps_towards_the_depot():
     points = [(0, 0), (0, 30), (0, 50), (30, 40)]
     instance = Instance(coordinates=points, demands=[0, 1, 1, 1], capacity=3, rounding="none")
-    squeezed = Squeezed(StandIn(instance), 5)
+    squeezed = RadialInstance(BigMInstance(instance), 5)
     assert squeezed.between([0, 1, 2], [1, 2, 3]) == pytest.approx([6, 4, 1000**0.5])
 
 
@@ -142,7 +152,7 @@ def test_routes_made_on_a_squeezed_map_are_longer_and_narrower(as_matrix):
         instance = Instance(distances=instance.distances, demands=instance.demands, capacity=30)
 
     def depth(squeeze):
-        routes = Squeezed(StandIn(instance), squeeze).slender_routes()
+        routes = RadialInstance(BigMInstance(instance), squeeze).slender_routes()
         assert check(instance, routes).feasible
         return np.median([np.ptp(instance.distances[0, route]) for route in routes])
 
@@ -152,9 +162,11 @@ def test_routes_made_on_a_squeezed_map_are_longer_and_narrower(as_matrix):
 @pytest.mark.usefixtures("small_groups")
 def test_a_slender_start_keeps_every_fleet_rule(monkeypatch):
     monkeypatch.setattr(annealer, "ROUND_ROUTE", 1)
-    monkeypatch.setattr(decomposition, "FEWEST_TO_MELT", 0)
-    made, slender_routes = [], Squeezed.slender_routes
-    monkeypatch.setattr(Squeezed, "slender_routes", lambda it: made.append(1) or slender_routes(it))
+    monkeypatch.setattr(decomposition, "FEWEST_TO_RESTART", 0)
+    made, slender_routes = [], RadialInstance.slender_routes
+    monkeypatch.setattr(
+        RadialInstance, "slender_routes", lambda it: made.append(1) or slender_routes(it)
+    )
     for seed in range(16):
         instance = awkward_instance(seed, 40)
         result = solve(instance, iterations=2001)

@@ -5,26 +5,27 @@ import pytest
 
 from routegap import Instance, VehicleType, check, generate, solve
 from routegap.core import Budget, Run
+from routegap.heuristics.big_m import BigMInstance
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
-from routegap.heuristics.ruin_recreate.plain.ejection import cheapest_full_route, force_into
-from routegap.heuristics.ruin_recreate.plain.plan import add, read_routes
-from routegap.heuristics.ruin_recreate.plain.problem import prepare
-from routegap.heuristics.ruin_recreate.plain.ruin import remove_string
-from routegap.heuristics.ruin_recreate.plain.settings import Settings
-from routegap.heuristics.ruin_recreate.plain.state import new_state
-from routegap.heuristics.ruin_recreate.ruled import RuledAnnealer
-from routegap.heuristics.ruin_recreate.ruled.insertion import _force_in
-from routegap.heuristics.stand_in import StandIn
+from routegap.heuristics.ruin_recreate.insertion import cheapest_full_route, insert_with_ejection
+from routegap.heuristics.ruin_recreate.problem import prepare
+from routegap.heuristics.ruin_recreate.ruin import remove_string
+from routegap.heuristics.ruin_recreate.ruled.annealer import RuledAnnealer
+from routegap.heuristics.ruin_recreate.ruled.insertion import _insert_with_ejection
+from routegap.heuristics.ruin_recreate.settings import Settings
+from routegap.heuristics.ruin_recreate.state import add, new_state, read_routes
 
-FINE = 7
+PENALTY = 7
 """For a unit of overload."""
 
 
 def with_one_customer_out(instance, routes):
     """Return a search that is about to place the first route's first customer, its node 1."""
     problem = prepare(instance, routes, nearest_customers(instance, 64))
-    state = new_state(problem, routes, len(routes), FINE * problem.distances.scale, new_stream(0))
+    state = new_state(
+        problem, routes, len(routes), PENALTY * problem.distances.scale, new_stream(0)
+    )
     state = state._replace(totals=state.totals.view(np.recarray))  # As compiled code reads it.
     add(state.touched, 0)
     remove_string(problem, state, 0, 1, 1)
@@ -36,10 +37,10 @@ def ejected(problem, state):
     return problem.nodes[state.removed[: state.totals[0]["removed"]]].tolist()
 
 
-def cost_with_fines(instance, problem, state):
+def penalised_cost(instance, problem, state):
     verdict = check(instance, read_routes(problem, state.trial))
     loads = np.array([instance.demands[route].sum() for route in verdict.routes])
-    return verdict.cost + FINE * np.maximum(0, loads - instance.capacity).sum()
+    return verdict.cost + PENALTY * np.maximum(0, loads - instance.capacity).sum()
 
 
 @pytest.mark.parametrize(
@@ -56,7 +57,7 @@ def test_those_leave_who_have_somewhere_to_go(demands, leavers):
     problem, state = with_one_customer_out(instance, [[1, 2], [3, 4, 5], [6]])
     _, route, position = cheapest_full_route(problem, state, 1)
     assert route == 1
-    force_into(problem, state, 1, route, position)
+    insert_with_ejection(problem, state, 1, route, position)
     assert ejected(problem, state) == leavers
 
 
@@ -67,9 +68,11 @@ def test_the_price_of_an_ejection_equals_the_recomputed_one():
         problem, state = with_one_customer_out(instance, solve(instance, "savings").routes)
         detour, route, position = cheapest_full_route(problem, state, 1)
         if detour < np.inf:
-            before = cost_with_fines(instance, problem, state)
-            price = force_into(problem, state, 1, route, position) / problem.distances.scale
-            assert price == pytest.approx(cost_with_fines(instance, problem, state) - before)
+            before = penalised_cost(instance, problem, state)
+            value = (
+                insert_with_ejection(problem, state, 1, route, position) / problem.distances.scale
+            )
+            assert value == pytest.approx(penalised_cost(instance, problem, state) - before)
             placed = [stop for route in read_routes(problem, state.trial) for stop in route]
             assert sorted(placed + ejected(problem, state)) == list(range(1, 31))
             counts.add(len(ejected(problem, state)))
@@ -82,16 +85,16 @@ def test_under_rules_an_ejection_is_priced_from_the_route_s_own_depot_and_rate()
     demands = [0, 0, 4, 6, 2, 4, 4, 6]
     instance = Instance(demands=demands, coordinates=points, depots=2, vehicle_types=vans)
     run = Run(instance, Budget(iterations=1))
-    annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    annealer = RuledAnnealer(run, BigMInstance(instance), Settings(), penalise_arcs=False)
     state, problem = annealer._begin([[2, 3], [4, 5, 6], [7]]), annealer.problem
     state = state._replace(totals=state.totals.view(np.recarray))
-    ledger = annealer._ledger._replace(trial=annealer._ledger.trial.view(np.recarray))
+    data = annealer._data._replace(trial=annealer._data.trial.view(np.recarray))
     limits = annealer._limits._replace(types=annealer._limits.types.view(np.recarray))
     add(state.touched, 0)
     remove_string(problem, state, 0, 1, 1)
     state.totals[0]["removed"] = 0
-    price = _force_in(problem, limits, state, ledger, 2, np.inf)
+    value = _insert_with_ejection(problem, limits, state, data, 2, np.inf)
     assert (limits.ejections, ejected(problem, state)) == (3, [6])
     assert state.trial.stops[1, :5].tolist() == [1, 2, 4, 5, 1]
     before, after = (check(instance, [route], [1]).cost for route in ([4, 5, 6], [2, 4, 5]))
-    assert price / annealer.scale == pytest.approx(after - before)
+    assert value / annealer.scale == pytest.approx(after - before)

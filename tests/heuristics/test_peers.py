@@ -1,17 +1,14 @@
 import dataclasses
-import sys
 
 import numpy as np
 import pytest
 
 from routegap import Fleet, InputError, Instance, check, read, solve
-from routegap.core import Budget, Run
+from routegap.core import Run
 from routegap.heuristics.peers import hgs_cvrp, pyvrp_search
-from routegap.heuristics.peers.costs import integer_costs, longest_ordinary
-from routegap.heuristics.peers.hgs_log import best_cost_in
-from routegap.heuristics.peers.reporting import Improvements
-from routegap.heuristics.peers.scaled_rules import scaled
-from routegap.heuristics.peers.translation import vehicles_to_provide
+from routegap.heuristics.peers.costs import Improvements, integer_costs, longest_ordinary
+from routegap.heuristics.peers.hgs_cvrp import best_cost_in
+from routegap.heuristics.peers.translation import scaled, vehicles_to_provide
 from routegap.methods.running.registry import METHODS
 from support.enumeration import optimum_by_enumeration
 
@@ -211,15 +208,6 @@ def test_improvements_in_quick_succession_are_all_kept():
     assert [cost for _, cost in run.history] == pytest.approx(truth, rel=1e-4)
     assert run.history[-1][0] <= found_by
     assert run.history[-1][1] == truth[-1]
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="there it keeps the wall's time by itself")
-@pytest.mark.parametrize("method", peers("hgs"))
-def test_hgs_stops_by_our_clock_however_little_of_the_processor_it_had(method):
-    run = Run(read("aug-n33"), Budget(100_000))
-    run.on_progress = lambda progress: run.restart_clock(100_000) if progress.cost else None
-    hgs_cvrp.solve(run, None)
-    assert run.best is not None
 
 
 @pytest.mark.parametrize("method", peers("ortools"))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from routegap import Fleet, InputError, Instance, VehicleType, check, read, solve
-from routegap.heuristics.peers.scaled_rules import scaled
+from routegap.heuristics.peers.translation import scaled
 from routegap.methods.running.registry import METHODS
 from support.peers import costs_by
 from support.ruled import ruled_instance, ruled_optimum

@@ -4,19 +4,18 @@ import pytest
 from routegap import Fleet, InputError, Instance, check, generate, read, solve
 from routegap.core import Budget, Run
 from routegap.heuristics import ruin_recreate
-from routegap.heuristics.fleet_fitting import fit_to_fleet
+from routegap.heuristics.big_m import BigMInstance
+from routegap.heuristics.fleet_fitting import completed, fit_to_fleet
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
+from routegap.heuristics.ruin_recreate import problem as distances
+from routegap.heuristics.ruin_recreate.insertion import cheapest_position
 from routegap.heuristics.ruin_recreate.plain import annealer as plain_annealer
-from routegap.heuristics.ruin_recreate.plain import distances
-from routegap.heuristics.ruin_recreate.plain.annealing import anneal
-from routegap.heuristics.ruin_recreate.plain.insertion import cheapest_position
-from routegap.heuristics.ruin_recreate.plain.plan import read_routes
-from routegap.heuristics.ruin_recreate.plain.problem import prepare
-from routegap.heuristics.ruin_recreate.plain.recombination import completed, recombine
-from routegap.heuristics.ruin_recreate.plain.settings import Settings, rules_of
-from routegap.heuristics.ruin_recreate.plain.state import NO_PLAN, new_state
-from routegap.heuristics.stand_in import StandIn
+from routegap.heuristics.ruin_recreate.plain.iteration import iterate
+from routegap.heuristics.ruin_recreate.population import recombine
+from routegap.heuristics.ruin_recreate.problem import prepare
+from routegap.heuristics.ruin_recreate.settings import Settings, params_of
+from routegap.heuristics.ruin_recreate.state import NO_PLAN, new_state, read_routes
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
 from support.shared import needs_cvrplib, public_file
@@ -65,11 +64,11 @@ def assert_books_are_right(instance, problem, state):
 @pytest.mark.parametrize("most_nodes_in_table", [0, 100])
 def test_incremental_costs_and_loads_equal_recomputed_ones(most_nodes_in_table, monkeypatch):
     monkeypatch.setattr(distances, "MOST_NODES_IN_TABLE", most_nodes_in_table)
-    rules = rules_of(Settings(blink=0.3))
+    rules = params_of(Settings(blink=0.3))
     for seed, instance in enumerate(roomy_instances(64, customers=24)):
         problem, state = search_at_random_plan(instance, seed)
         for iterations in (0, 1, 1, 3, 10, 100, 1000):
-            anneal(problem, state, rules, problem.typical_leg, iterations)
+            iterate(problem, state, rules, problem.typical_leg, iterations)
             assert_books_are_right(instance, problem, state)
 
 
@@ -122,12 +121,12 @@ def test_any_budget_gives_a_checked_plan_and_a_falling_history(iterations, popul
 def test_a_child_visits_everyone_once_and_leaves_its_parents_alone():
     rng = np.random.default_rng(0)
     for instance in roomy_instances(60, customers=20):
-        host, donor = random_plan(instance, rng), random_plan(instance, rng)
-        before = repr((host, donor))
-        child = completed(instance, *recombine(instance, host, donor, rng), 1.0)
+        parent, other = random_plan(instance, rng), random_plan(instance, rng)
+        before = repr((parent, other))
+        child = completed(instance, *recombine(instance, parent, other, rng), 1.0)
         assert check(instance, child).complete
         assert instance.route_range[0] <= len(child) <= instance.route_range[1]
-        assert repr((host, donor)) == before
+        assert repr((parent, other)) == before
 
 
 @pytest.mark.parametrize("population", [1, 3])
@@ -183,10 +182,13 @@ def test_an_interrupt_ends_the_search_with_its_best_plan(population):
 def test_the_penalty_of_a_long_annealing_moves_only_within_its_range():
     instance = generate(100, route_length=5)
     annealer = plain_annealer.PlainAnnealer(
-        Run(instance, Budget(iterations=10**7)), StandIn(instance), Settings(), with_tolls=False
+        Run(instance, Budget(iterations=10**7)),
+        BigMInstance(instance),
+        Settings(),
+        penalise_arcs=False,
     )
     before = annealer.penalty
-    annealer.cool(annealer.first_plan, 0.5, until=0.002)
+    annealer.anneal(annealer.first_plan, 0.5, until=0.002)
     share = annealer.run.iterations / (plain_annealer.LEAST_SHARE * 10**7)
     assert 0 < abs(np.log(annealer.penalty / before)) <= share * plain_annealer.PENALTY_RANGE
 
@@ -197,13 +199,15 @@ def test_a_population_assembles_short_routes_of_different_plans(monkeypatch):
     points = [(0, 0), *((side * x, y) for side in (1, -1) for y in (5, -5) for x in (9, 10))]
     instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=2)
     run = Run(instance, Budget(iterations=1))
-    annealer = plain_annealer.PlainAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    annealer = plain_annealer.PlainAnnealer(
+        run, BigMInstance(instance), Settings(), penalise_arcs=False
+    )
     annealer.keep_routes()
     for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
-        annealer.cool(plan, 0.1, until=0.0)
+        annealer.anneal(plan, 0.1, until=0.0)
         state = annealer._begin(plan)
-        annealer._pool.add(state.current, *annealer._appraise(state, best=False))
-    annealer.assembled()
+        annealer._pool.add(*annealer._costed(state, best=False))
+    annealer.solve_set_partitioning()
     assert sorted(run.best.routes) == [[1, 2], [3, 4], [5, 6], [7, 8]]
 
 

@@ -10,10 +10,10 @@ from routegap import Fleet, InputError, Instance, VehicleType, check, solve
 from routegap.core import Budget, Run
 from routegap.core.route_faults import route_faults
 from routegap.heuristics import ruin_recreate
-from routegap.heuristics.ruin_recreate.plain.settings import Settings
-from routegap.heuristics.ruin_recreate.ruled import RuledAnnealer
-from routegap.heuristics.ruin_recreate.ruled.ledger import IDLE
-from routegap.heuristics.stand_in import StandIn
+from routegap.heuristics.big_m import BigMInstance
+from routegap.heuristics.ruin_recreate.ruled.annealer import RuledAnnealer
+from routegap.heuristics.ruin_recreate.ruled.route_data import IDLE
+from routegap.heuristics.ruin_recreate.settings import Settings
 from routegap.methods.running.upper_bounds import UpperBounds
 from support.ruled import ruled_instance, ruled_optimum
 
@@ -45,26 +45,26 @@ def planted(customers, routes, seed=0):
 def test_each_route_s_account_agrees_with_the_checker():
     for instance in with_enough_vehicles(range(30), customers=14):
         run = Run(instance, Budget(iterations=1000))
-        annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+        annealer = RuledAnnealer(run, BigMInstance(instance), Settings(), penalise_arcs=False)
         state = annealer._begin(annealer.completed([list(instance.customer_nodes)], []))
         for iterations in (0, 1, 5, 200):
             annealer._anneal(state, 3.0, iterations, share=1.0)
-            plan, ledger, totals = state.current, annealer._ledger, state.totals[0]
-            accounts = ledger.current[plan.sizes > 0]
+            plan, data, totals = state.current, annealer._data, state.totals[0]
+            records = data.current[plan.sizes > 0]
             routes = [plan.stops[k, 1 : size + 1].tolist() for k, size in enumerate(plan.sizes)]
-            verdict = check(instance, filter(None, routes), accounts["kind"])
+            verdict = check(instance, filter(None, routes), records["kind"])
             assert verdict.complete
-            assert (ledger.trial == ledger.current).all()
-            assert ((ledger.current["kind"] == IDLE) == (plan.sizes == 0)).all()
-            assert ledger.hired[-1] == totals["routes"] == len(accounts)
-            assert totals["length"] == accounts["cost"].sum()
-            assert totals["overloaded"] == np.count_nonzero(accounts["faults"])
-            assert all(fault.startswith("Route") for fault in verdict.faults)
-            for route, account in zip(verdict.routes, accounts, strict=True):
-                assert any(route_faults(instance, route, account["kind"])) == (
-                    account["faults"] > 0
+            assert (data.trial == data.current).all()
+            assert ((data.current["kind"] == IDLE) == (plan.sizes == 0)).all()
+            assert data.in_use[-1] == totals["routes"] == len(records)
+            assert totals["length"] == records["cost"].sum()
+            assert totals["overloaded"] == np.count_nonzero(records["violations"])
+            assert all(constraint.startswith("Route") for constraint in verdict.faults)
+            for route, record in zip(verdict.routes, records, strict=True):
+                assert any(route_faults(instance, route, record["kind"])) == (
+                    record["violations"] > 0
                 )
-            if not annealer.instance.has_walls:
+            if not annealer.instance.has_forbidden:
                 assert totals["length"] / annealer.scale == pytest.approx(verdict.cost, rel=1e-6)
 
 
@@ -139,12 +139,12 @@ def test_the_pool_joins_the_good_halves_of_two_plans():
     points = [(0, 0), *((x, y) for x in (50, -50) for y in (30, 31, -30, -31))]
     instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=2, fixed_cost=7)
     run = Run(instance, Budget(iterations=1))
-    annealer = RuledAnnealer(run, StandIn(instance), Settings(), with_tolls=False)
+    annealer = RuledAnnealer(run, BigMInstance(instance), Settings(), penalise_arcs=False)
     annealer.keep_routes()
     for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
-        outcome = annealer.cool(plan, 0.1, until=0.0)
+        outcome = annealer.anneal(plan, 0.1, until=0.0)
         state = annealer._begin(plan)
-        annealer._pool.add(state.current, *annealer._appraise(state, best=False))
-    assert annealer.assembled().length < outcome.length
+        annealer._pool.add(*annealer._costed(state, best=False))
+    assert annealer.solve_set_partitioning().length < outcome.length
     assert sorted(run.best.routes) == [[1, 2], [3, 4], [5, 6], [7, 8]]
-    assert annealer.assembled() is None
+    assert annealer.solve_set_partitioning() is None

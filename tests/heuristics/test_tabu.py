@@ -10,12 +10,10 @@ from routegap import Fleet, Instance
 from routegap.core import Run
 from routegap.core.feasibility import explain_infeasibility
 from routegap.heuristics.tabu import Settings, reference
-from routegap.heuristics.tabu.plan import routes_of
-from routegap.heuristics.tabu.problem import problem_of, unit_scale
+from routegap.heuristics.tabu.driver import starting_routes
+from routegap.heuristics.tabu.plan import problem_of, routes_of, unit_scale
 from routegap.heuristics.tabu.search import advance
-from routegap.heuristics.tabu.settings import rules_of
-from routegap.heuristics.tabu.starts import starting_routes
-from routegap.heuristics.tabu.state import new_search
+from routegap.heuristics.tabu.state import new_search, params_of
 from routegap.heuristics.tabu.tabu_list import expiry_of, mark, new_tabu_list
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
@@ -54,7 +52,7 @@ def in_other_units(instance, distance, load):
 )
 def test_the_compiled_search_makes_the_moves_of_the_reference(settings):
     for instance in servable(range(32)) + servable(range(100, 103), customers=11):
-        problem, rules = problem_of(instance), rules_of(instance, settings)
+        problem, rules = problem_of(instance), params_of(instance, settings)
         start = starting_routes(Run(instance))
         expected = list(islice(reference.search(problem, start, rules), 50))
         assert list(islice(compiled_plans(problem, start, rules), 50)) == expected
@@ -63,7 +61,7 @@ def test_the_compiled_search_makes_the_moves_of_the_reference(settings):
 @pytest.mark.parametrize("settings", [Settings(), Settings(tenure=1, penalty_increment=1)])
 def test_skipping_unchanged_routes_changes_no_move(settings):
     for instance in servable(range(16), customers=30):
-        problem, rules = problem_of(instance), rules_of(instance, settings)
+        problem, rules = problem_of(instance), params_of(instance, settings)
         start, ends = starting_routes(Run(instance)), []
         for rescan in (False, True):
             search = new_search(problem, start, rules.tenure)
@@ -128,7 +126,7 @@ def test_the_example_is_solved_to_its_optimum():
 
 def test_the_defaults_are_the_papers():
     instance = routegap.read("aug-n33")
-    rules = rules_of(instance, Settings())
+    rules = params_of(instance, Settings())
     assert rules[:4] == (5 * 33, 1, 0.00125 / 33, 250 * 33)
 
 

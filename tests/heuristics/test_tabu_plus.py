@@ -48,8 +48,8 @@ def test_kept_figures_and_prices_equal_recomputed_ones(seed):
         assert not problem.keeps_routes or fewest <= sum(map(bool, routes)) <= most
         assert status["cost"] == reference.cost(problem, routes)
         assert status["overload"] == reference.overload(problem, routes)
-        for link, move in list(zip(search.links, search.link_moves.tolist(), strict=True))[::5]:
-            if link["priced_in"] == status["iteration"] and link["distance"] < math.inf:
+        for link, move in list(zip(search.edges, search.edge_moves.tolist(), strict=True))[::5]:
+            if link["evaluated_in"] == status["iteration"] and link["distance"] < math.inf:
                 after = traded(before, move)
                 assert link["distance"] == reference.change(problem, before, after, 0)
                 overloads = [reference.overload(problem, plan) for plan in (before, after)]

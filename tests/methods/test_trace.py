@@ -7,7 +7,7 @@ import pytest
 import routegap
 from routegap import Fleet, InputError
 from routegap.heuristics.tabu import reference
-from routegap.heuristics.tabu.problem import problem_of
+from routegap.heuristics.tabu.plan import problem_of
 from routegap.paper.claims import stated_plan
 
 EXAMPLE = routegap.read("jaramillo-11")

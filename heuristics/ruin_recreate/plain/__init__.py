@@ -1,1 +1,1 @@
-"""The search for the plain problem, whose parts the search under rules builds on."""
+"""The search for an instance without rules beyond capacity."""

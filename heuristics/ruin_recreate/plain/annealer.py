@@ -1,4 +1,4 @@
-"""The annealer for an instance without rules: its first plan, and its price of overload."""
+"""The annealer without rules: its first plan, its schedule and its penalties."""
 
 import math
 from typing import Self
@@ -6,19 +6,31 @@ from typing import Self
 import numpy as np
 
 from ....core import Routes, Run
-from ....core.arrays import Bools, Ints
+from ....core.arrays import Bools
+from ...big_m import BigMInstance
+from ...fleet_fitting import completed
 from ...neighbours import nearest_customers
 from ...savings import savings_routes
-from ...stand_in import StandIn
-from .annealing import anneal
-from .cooling import FIRST_PENALTY, NEIGHBOURS, START_OF_QUENCH, Annealer, cooled
-from .pacing import Pace
-from .problem import prepare
-from .recombination import completed
-from .settings import FASTEST_PENALTY_RATE, Rules, Settings
-from .state import NO_PLAN, State, new_state
-from .tolls import Tolls, wall_bits
+from ..annealer import (
+    FIRST_PENALTY,
+    NEIGHBOURS,
+    START_OF_QUENCH,
+    Annealer,
+    SearchClock,
+    geometric_cooling,
+)
+from ..problem import LONGEST, SisrProblem, counting_forbidden, prepare
+from ..settings import FASTEST_PENALTY_RATE, Settings, SisrParams
+from ..state import NO_PLAN, CostedPlan, SisrPlan, SisrState, measure_all, new_state
+from .iteration import iterate
 
+ARC_PENALTY_STEP = 1.1
+# In typical legs. A higher penalty on all forbidden arcs would stall the search.
+LOWEST_ARC_PENALTY, HIGHEST_ARC_PENALTY = 0.05, 3
+SURCHARGE = 1
+"""Added for good to an arc that stays in a plan despite the highest penalty."""
+CELLS_PER_BATCH = 200_000
+"""A larger table is rewritten less often."""
 PENALTY_RANGE = 25
 """In one annealing, the logarithm of the penalty can move by about this much."""
 ROUND_ROUTE = 12
@@ -27,8 +39,8 @@ LONG_ROUTE = 50
 """In customers. Above this, strings grow."""
 LEAST_SHARE = 0.2
 """A shorter annealing inherits its penalty, which moves as if it had this share of the budget."""
-ITERATIONS_TO_MATCH_A_WALL = 500_000
-"""A budget in which the penalty, at its own pace, soon grows as large as any wall."""
+ITERATIONS_TO_REACH_BIG_M = 500_000
+"""A budget in which the penalty, at its usual rate, soon grows as large as M."""
 FROZEN = 2.5
 """The slow cooling ends at this multiple of the last temperature."""
 LONGEST_POOLED = 16
@@ -38,77 +50,133 @@ FEWEST_POOLED_PER_PAIR = 180
 """Iterations for each pair of customers. With fewer, set partitioning does not earn its time."""
 
 
+class ArcPenalties:
+    """Lets the search use forbidden arcs at an adaptive penalty, as it does overload.
+
+    Customers go back one by one, so a good route is often reached only through a forbidden arc that
+    the next customer removes. The penalty keeps about half of the plans free of such arcs.
+    """
+
+    def __init__(self, problem: SisrProblem, forbidden: Bools) -> None:
+        """Take over the problem's tables. ``forbidden`` is in the problem's numbering."""
+        self._problem, self._batches = problem, 0
+        self._tables = [(problem.distances.outward, forbidden)]
+        if not problem.symmetric:
+            self._tables.append((problem.distances.inward, np.ascontiguousarray(forbidden.T)))
+        self._penalty = 0
+        self._set_penalty(problem.typical_leg)
+
+    def adapt(self, state: SisrState) -> None:
+        """Raise the penalty if the current plan has a forbidden arc, and else lower it."""
+        problem, totals = self._problem, state.totals[0]
+        self._batches += 1
+        if self._batches % (1 + problem.distances.outward.size // CELLS_PER_BATCH):
+            return
+        if not totals["length"] & problem.forbidden_bits:
+            self._set_penalty(self._penalty / ARC_PENALTY_STEP)
+        elif self._penalty < HIGHEST_ARC_PENALTY * problem.typical_leg:
+            self._set_penalty(self._penalty * ARC_PENALTY_STEP)
+        else:
+            self._surcharge(state.current)
+        for plan in (state.trial, state.current):
+            measure_all(problem, plan)
+        totals["length"] = state.current.lengths.sum()
+
+    def _set_penalty(self, penalty: float) -> None:
+        problem = self._problem
+        whole = self._clear_of_count(max(penalty, LOWEST_ARC_PENALTY * problem.typical_leg))
+        for table, is_forbidden in self._tables:
+            table += (whole - self._penalty) * is_forbidden
+        self._penalty = whole
+
+    def _surcharge(self, plan: SisrPlan) -> None:
+        problem, distances = self._problem, self._problem.distances
+        driven = np.arange(plan.legs.shape[1]) <= plan.sizes[:, None]
+        forbidden = driven & (plan.legs & problem.forbidden_bits > 0) & (plan.legs < LONGEST // 2)
+        routes, positions = np.nonzero(forbidden)
+        tails, heads = plan.stops[routes, positions], plan.stops[routes, positions + 1]
+        extra = self._clear_of_count(SURCHARGE * problem.typical_leg)
+        distances.outward[tails, heads] += extra
+        distances.inward[heads, tails] += extra
+
+    def _clear_of_count(self, amount: float) -> int:
+        return (int(amount) | self._problem.forbidden_bits) + 1
+
+
 class PlainAnnealer(Annealer):
     """For an instance whose only rules are the capacity and the fleet rule."""
 
-    def __init__(self, run: Run, instance: StandIn, settings: Settings, with_tolls: bool) -> None:
-        super().__init__(run, settings, with_tolls)
-        self.instance = instance.bypassed() if with_tolls else instance
+    def __init__(
+        self, run: Run, instance: BigMInstance, settings: Settings, penalise_arcs: bool
+    ) -> None:
+        super().__init__(run, settings, penalise_arcs)
+        self.instance = instance.with_detour_costs() if penalise_arcs else instance
         neighbours = nearest_customers(self.instance, NEIGHBOURS)
         self.first_plan = savings_routes(self.instance, neighbours)
         self.mean_route = instance.customers / len(self.first_plan)
         self.slenderness = max(1, self.mean_route / ROUND_ROUTE)
-        string = self.rules.string * max(1, self.mean_route / LONG_ROUTE)
+        string = self.params.string * max(1, self.mean_route / LONG_ROUTE)
         # A split string makes room far from the ruin, and so does an ejection.
-        self.rules = self.rules._replace(string=string, split=self.rules.split / 2)
-        problem, self._tolls = prepare(self.instance, self.first_plan, neighbours), None
-        if with_tolls:
-            problem = problem._replace(wall_bits=wall_bits(instance.size))
-            self._tolls = Tolls(problem, instance.distances > instance.ordinary)
+        self.params = self.params._replace(string=string, split=self.params.split / 2)
+        problem, self._arc_penalties = prepare(self.instance, self.first_plan, neighbours), None
+        if penalise_arcs:
+            forbidden = (instance.distances > instance.ordinary)[problem.nodes][:, problem.nodes]
+            problem = counting_forbidden(problem, forbidden)
+            self._arc_penalties = ArcPenalties(problem, forbidden)
         self.problem, self.scale = problem, problem.distances.scale
-        self.pace = Pace(run, problem, settings, max(map(len, self.first_plan)))
+        self.clock = SearchClock(run, problem, settings, max(map(len, self.first_plan)))
         self.penalty = FIRST_PENALTY * problem.typical_leg / max(1.0, problem.demands[1:].mean())
-        self._shortest = min(NO_PLAN, instance.open_below * self.scale)
+        self._shortest = min(NO_PLAN, instance.big_m * self.scale)
 
-    def completed(self, routes: Routes, homeless: list[int]) -> Routes:
-        return completed(self.instance, routes, homeless, self.penalty / self.scale)
+    def completed(self, routes: Routes, unassigned: list[int]) -> Routes:
+        return completed(self.instance, routes, unassigned, self.penalty / self.scale)
 
     def keep_routes(self) -> None:
         short = self.mean_route <= LONGEST_POOLED
         fewest = max(FEWEST_ITERATIONS_POOLED, FEWEST_POOLED_PER_PAIR * self.instance.customers**2)
-        ample = self.pace.expected_iterations >= fewest
-        if short and ample and not self.instance.has_walls:
+        ample = self.clock.expected_iterations >= fewest
+        if short and ample and not self.instance.has_forbidden:
             super().keep_routes()
 
-    def join(self, twin: Self) -> None:
-        super().join(twin)
-        self.penalty = twin.penalty
+    def join(self, worker: Self) -> None:
+        super().join(worker)
+        self.penalty = worker.penalty
 
-    def heat_at(self, done: float, first: float, last: float) -> float:
+    def temperature_at(self, done: float, first: float, last: float) -> float:
         """Cool slowly for as long as routes still change, and then fast."""
         frozen = min(first, FROZEN * last)
         if done < START_OF_QUENCH:
-            return cooled(done / START_OF_QUENCH, first, frozen)
-        return cooled((done - START_OF_QUENCH) / (1 - START_OF_QUENCH), frozen, last)
+            return geometric_cooling(done / START_OF_QUENCH, first, frozen)
+        return geometric_cooling((done - START_OF_QUENCH) / (1 - START_OF_QUENCH), frozen, last)
 
-    def _appraise(self, state: State, best: bool) -> tuple[Bools, Ints, Ints]:
+    def _costed(self, state: SisrState, best: bool) -> CostedPlan:
         plan = state.best if best else state.current
-        return plan.loads <= self.problem.capacity, plan.lengths, np.zeros_like(plan.sizes)
+        return plan, plan.loads <= self.problem.capacity, plan.lengths, np.zeros_like(plan.sizes)
 
-    def _begin(self, routes: Routes) -> State:
+    def _begin(self, routes: Routes) -> SisrState:
         most_routes = self.run.instance.route_range[1]
         return new_state(self.problem, routes, most_routes, self.penalty, self._stream)
 
-    def steady_rules(self, iterations: float) -> Rules:
-        """Return rules whose penalty moves slowly enough for an annealing of this length.
+    def steady_params(self, iterations: float) -> SisrParams:
+        """Return parameters whose penalty moves slowly enough for an annealing of this length.
 
         Overload needs time to find spare room. A penalty that leaps sends out one more vehicle
         instead, and the room that this adds is seldom squeezed out again.
         """
         rate = PENALTY_RANGE * self.slenderness**2 / iterations
-        return self.rules._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
+        return self.params._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
 
-    def _anneal(self, state: State, heat: float, iterations: int, share: float) -> None:
-        totals, rules = state.totals[0], self.rules
-        if not self.instance.has_walls and min(self._shortest, totals["best_length"]) < NO_PLAN:
-            least = LEAST_SHARE * self.pace.expected_iterations
-            rules = self.steady_rules(max(share * self.pace.own_iterations, least))
-        anneal(self.problem, state, rules, heat * self.problem.typical_leg, iterations)
-        if self._tolls:
-            self._tolls.adapt(state)
-        elif self.instance.has_walls:
-            # Overload may be the only way round a wall, until it costs more than the wall.
-            haste = ITERATIONS_TO_MATCH_A_WALL / self.pace.expected_iterations
+    def _anneal(self, state: SisrState, temperature: float, iterations: int, share: float) -> None:
+        totals, params = state.totals[0], self.params
+        if not self.instance.has_forbidden and min(self._shortest, totals["best_length"]) < NO_PLAN:
+            least = LEAST_SHARE * self.clock.expected_iterations
+            params = self.steady_params(max(share * self.clock.own_iterations, least))
+        iterate(self.problem, state, params, temperature * self.problem.typical_leg, iterations)
+        if self._arc_penalties:
+            self._arc_penalties.adapt(state)
+        elif self.instance.has_forbidden:
+            # Overload may be the only way to avoid a forbidden arc, until it costs more.
+            speedup = ITERATIONS_TO_REACH_BIG_M / self.clock.expected_iterations
             drift = math.log(totals["penalty"] / self.penalty)
-            totals["penalty"] *= math.exp(min(max(haste * drift, -1), 1.5))
+            totals["penalty"] *= math.exp(min(max(speedup * drift, -1), 1.5))
         self.penalty = float(totals["penalty"])

@@ -1,7 +1,4 @@
-"""Recreate under rules: each customer goes where cost and fines together rise least."""
-
-# Indices are cast to NumPy's integers for Numba's sake, and mypy does not take those for ints.
-# mypy: disable-error-code="arg-type"
+"""Recreate under rules: each customer goes where the penalised cost rises least."""
 
 import math
 from typing import NamedTuple
@@ -10,25 +7,48 @@ import numpy as np
 
 from ....core.plumbing.compiled import inlined
 from ...random_stream import uniform
-from ..plain.distances import computed_distance, distance
-from ..plain.ejection import cheapest_full_route, force_into
-from ..plain.insertion import POSITION_MASK, insert
-from ..plain.plan import Plan
-from ..plain.problem import Problem
-from ..plain.recreate import order_removed
-from ..plain.settings import Rules
-from ..plain.state import State
-from .hiring import cheapest_type, hire, idle_row, is_spare, may_open, move_to_depot, refit
-from .ledger import IDLE, LOAD, STOPS, TIME, Ledger
-from .limits import Limits
-from .pricing import Figures, figures_of, fine, price_of, reprice, review
-from .segments import forget, forget_across, head, join, tail, visit, warp_with
+from ..insertion import (
+    POSITION_MASK,
+    cheapest_full_route,
+    insert,
+    insert_with_ejection,
+    order_removed,
+)
+from ..problem import SisrProblem, computed_distance, distance
+from ..settings import SisrParams
+from ..state import SisrPlan, SisrState
+from .evaluation import (
+    RouteSummary,
+    cheapest_type,
+    evaluate,
+    move_to_depot,
+    penalty_for,
+    reassign_types,
+    summary_of,
+    update_route,
+    update_value,
+)
+from .route_data import (
+    CANDIDATE,
+    FIRST_TOTAL,
+    IDLE,
+    LOAD,
+    TIME,
+    Resources,
+    RouteData,
+    assign,
+    copy_totals,
+    idle_row,
+    is_spare,
+    may_open,
+)
+from .segments import head, invalidate, invalidate_across, join, tail, visit, warp_with
 
 NOWHERE, NEW_ROUTE = -1, -2
 
 
-class Place(NamedTuple):
-    price: float
+class Insertion(NamedTuple):
+    value: float
     route: int
     leg: int
     kind: int
@@ -37,91 +57,101 @@ class Place(NamedTuple):
 
 @inlined
 def recreate(
-    problem: Problem, limits: Limits, state: State, ledger: Ledger, rules: Rules, allowance: float
+    problem: SisrProblem,
+    limits: Resources,
+    state: SisrState,
+    data: RouteData,
+    params: SisrParams,
+    threshold: float,
 ) -> bool:
-    """Complete the trial plan, and say whether its price rose by less than ``allowance``."""
+    """Complete the trial plan, and say whether its value rose by less than ``threshold``."""
     order_removed(problem, state)
     plan, totals = state.trial, state.totals[0]
     routes, ejections = totals.routes, limits.ejections
-    room = allowance - _rise(state, ledger)
+    slack = threshold - _change(state, data)
     for index in range(state.touched.size[0]):
         route = np.int64(state.touched.members[index])
         routes += int(plan.sizes[route] > 0) - int(state.current.sizes[route] > 0)
-        room += _refund(problem, limits, plan, ledger, route)
+        slack += _saving_by_type(limits, plan, data, route)
     while totals.removed:
         totals.removed -= 1
         customer = state.removed[totals.removed] & POSITION_MASK
         alone = problem.fewest_routes - routes > totals.removed
         place = _cheapest_place(
-            problem, limits, state, ledger, rules, customer, room + problem.shortcut, alone
+            problem, limits, state, data, params, customer, slack + problem.shortcut, alone
         )
         if place.route == NOWHERE:
             if not ejections or routes < problem.fewest_routes:
                 return False
             ejections -= 1
-            room -= _force_in(problem, limits, state, ledger, customer, room)
-            if room <= 0:
+            slack -= _insert_with_ejection(problem, limits, state, data, customer, slack)
+            if slack <= 0:
                 return False
             continue
-        room -= place.price
+        slack -= place.value
         routes += place.route == NEW_ROUTE or plan.sizes[place.route] == 0
-        _put(problem, limits, state, ledger, customer, place)
-    refit(problem, limits, state, ledger)
-    return _rise(state, ledger) < allowance
+        _put(problem, limits, state, data, customer, place)
+    reassign_types(limits, state, data)
+    return _change(state, data) < threshold
 
 
 @inlined
-def _force_in(
-    problem: Problem, limits: Limits, state: State, ledger: Ledger, customer: int, room: float
+def _insert_with_ejection(
+    problem: SisrProblem,
+    limits: Resources,
+    state: SisrState,
+    data: RouteData,
+    customer: int,
+    slack: float,
 ) -> float:
-    """Let a customer eject others from a full route. Return the price: infinite if none is near."""
+    """Let a customer eject others from a full route. Return the rise in value, or infinity."""
     detour, route, leg = cheapest_full_route(problem, state, customer)
-    account = ledger.trial[route]
-    if detour == math.inf or limits.types[account.kind].rate * detour >= room:
+    record = data.trial[route]
+    if detour == math.inf or limits.types[record.kind].rate * detour >= slack:
         return math.inf
-    before = account.price
-    force_into(problem, state, customer, route, leg)
-    review(problem, limits, state.trial, ledger, route)
-    return account.price - before
+    before = record.value
+    insert_with_ejection(problem, state, customer, route, leg)
+    update_route(limits, state.trial, data, route)
+    return record.value - before
 
 
 @inlined
-def _rise(state: State, ledger: Ledger) -> float:
+def _change(state: SisrState, data: RouteData) -> float:
     rise = 0.0
     for index in range(state.touched.size[0]):
         route = state.touched.members[index]
-        rise += ledger.trial[route].price - ledger.current[route].price
+        rise += data.trial[route].value - data.current[route].value
     return rise
 
 
 @inlined
-def _refund(problem: Problem, limits: Limits, plan: Plan, ledger: Ledger, route: int) -> float:
-    """Return what `refit` would save on a route if it got no more customers."""
-    account = ledger.trial[route]
+def _saving_by_type(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> float:
+    """Return what `reassign_types` would save on a route if it got no more customers."""
+    record = data.trial[route]
     if plan.sizes[route] == 0:
-        return account.price
+        return record.value
     if not limits.mixed:
         return 0.0
-    figures = figures_of(plan, ledger, route)
-    return account.price - cheapest_type(problem, limits, ledger, account.kind, figures)[0]
+    summary = summary_of(plan, data, route)
+    return record.value - cheapest_type(limits, data, record.kind, summary)[0]
 
 
 @inlined
 def _cheapest_place(
-    problem: Problem,
-    limits: Limits,
-    state: State,
-    ledger: Ledger,
-    rules: Rules,
+    problem: SisrProblem,
+    limits: Resources,
+    state: SisrState,
+    data: RouteData,
+    params: SisrParams,
     customer: int,
     limit: float,
     alone: bool,
-) -> Place:
+) -> Insertion:
     """Try the touched routes, the routes of the customer's neighbours, and each idle type."""
     totals, touched = state.totals[0], state.touched.size[0]
     totals.insertions += 1
-    best = Place(limit, NOWHERE, 0, IDLE)
-    for index in range(touched + min(rules.near, problem.neighbours.shape[1])):
+    best = Insertion(limit, NOWHERE, 0, IDLE)
+    for index in range(touched + min(params.near, problem.neighbours.shape[1])):
         if index < touched:
             route = np.int64(state.touched.members[index])
         else:
@@ -129,59 +159,77 @@ def _cheapest_place(
         if state.last_tried[route] == totals.insertions:
             continue
         state.last_tried[route] = totals.insertions
-        if ledger.trial[route].kind != IDLE and not (alone and state.trial.sizes[route]):
-            best = _try_route(problem, limits, state, ledger, rules.blink, customer, route, best)
-    if may_open(limits, ledger):
-        best = _try_new_route(problem, limits, ledger, customer, best)
+        if data.trial[route].kind != IDLE and not (alone and state.trial.sizes[route]):
+            best = _try_route(problem, limits, state, data, params.blink, customer, route, best)
+    if may_open(limits, data):
+        best = _try_new_route(problem, limits, data, customer, best)
     return best
 
 
 @inlined
 def _try_route(
-    problem: Problem,
-    limits: Limits,
-    state: State,
-    ledger: Ledger,
+    problem: SisrProblem,
+    limits: Resources,
+    state: SisrState,
+    data: RouteData,
     blink: float,
     customer: int,
     route: int,
-    best: Place,
-) -> Place:
-    """Price in full only those legs that load, detour and lateness do not rule out."""
-    plan, account = state.trial, ledger.trial[route]
+    best: Insertion,
+) -> Insertion:
+    """Evaluate in full only those legs that load, detour and lateness do not rule out."""
+    plan, record = state.trial, data.trial[route]
     size, load = plan.sizes[route] + 1, plan.loads[route] + problem.demands[customer]
     if size + 2 > plan.stops.shape[1]:
         return best
-    kind, length = account.kind, plan.lengths[route]
-    if limits.mixed and (load > limits.types[kind].capacity or size > limits.types[kind].max_stops):
-        fuller = Figures(size, load, length, account.reach, account.duration, account.warp)
-        kind = cheapest_type(problem, limits, ledger, kind, fuller)[1]
+    kind, length = record.kind, plan.lengths[route]
+    at_nodes = range(len(limits.arc_amounts), limits.most.shape[1])
+    _add_node_totals(limits, data, customer, route)
+    if limits.mixed:
+        too_full = load > limits.types[kind].capacity
+        for total in at_nodes:
+            too_full |= data.trial_totals[CANDIDATE, total] > limits.most[kind, total]
+        if too_full:
+            fuller = RouteSummary(load, length, record.duration, record.warp, CANDIDATE)
+            kind = cheapest_type(limits, data, kind, fuller)[1]
     vehicle = limits.types[kind]
-    floor = vehicle.fixed + vehicle.rate * length - account.price
-    floor += fine(ledger, LOAD, load - vehicle.capacity)
-    floor += fine(ledger, STOPS, size - vehicle.max_stops)
-    if floor > 0 and floor >= best.price:
+    bound = vehicle.fixed + vehicle.rate * length - record.value
+    bound += penalty_for(data, LOAD, load - vehicle.capacity)
+    for total in at_nodes:
+        excess = data.trial_totals[CANDIDATE, total] - limits.most[kind, total]
+        bound += penalty_for(data, FIRST_TOTAL + total, excess)
+    if bound > 0 and bound >= best.value:
         return best
     if limits.has_windows:
-        head(limits, plan, ledger, route, size - 1)
-        tail(limits, plan, ledger, route, 1)
-    rate, penalty = vehicle.rate, ledger.penalties[TIME]
+        head(limits, plan, data, route, size - 1)
+        tail(limits, plan, data, route, 1)
+    rate, penalty = vehicle.rate, data.penalties[TIME]
     for leg in range(size):
         detour = _detour(problem, plan, customer, route, leg)
-        least = floor + rate * detour
+        least = bound + rate * detour
         if limits.has_windows:
-            least += penalty * warp_with(limits, plan, ledger, customer, route, leg)
-        if least >= best.price:
+            least += penalty * warp_with(limits, plan, data, customer, route, leg)
+        if least >= best.value:
             continue
-        figures = _figures_with(problem, limits, plan, ledger, customer, route, leg, detour)
-        price = price_of(problem, limits, ledger, kind, figures) - account.price
-        if price < best.price and (best.price == math.inf or uniform(state.stream) >= blink):
-            best = Place(price, route, leg, kind)
+        duration, warp = _times_with(limits, plan, data, customer, route, leg)
+        summary = RouteSummary(load, length + detour, duration, warp, CANDIDATE)
+        value = evaluate(limits, data, kind, summary)[0] - record.value
+        if value < best.value and (best.value == math.inf or uniform(state.stream) >= blink):
+            best = Insertion(value, route, leg, kind)
     return best
 
 
 @inlined
-def _detour(problem: Problem, plan: Plan, customer: int, route: int, leg: int) -> int:
+def _add_node_totals(limits: Resources, data: RouteData, customer: int, route: int) -> None:
+    """Start the candidate's totals: those of a route, and what a customer adds on any leg."""
+    copy_totals(data.trial_totals, route, data.trial_totals, CANDIDATE)
+    for total in range(len(limits.node_amounts)):
+        amount = limits.node_amounts[total, customer]
+        data.trial_totals[CANDIDATE, len(limits.arc_amounts) + total] += amount
+
+
+@inlined
+def _detour(problem: SisrProblem, plan: SisrPlan, customer: int, route: int, leg: int) -> int:
     distances = problem.distances
     before, after = plan.stops[route, np.uint64(leg)], plan.stops[route, np.uint64(leg + 1)]
     if len(distances.outward):
@@ -193,71 +241,72 @@ def _detour(problem: Problem, plan: Plan, customer: int, route: int, leg: int) -
 
 
 @inlined
-def _figures_with(
-    problem: Problem,
-    limits: Limits,
-    plan: Plan,
-    ledger: Ledger,
-    customer: int,
-    route: int,
-    leg: int,
-    detour: int,
-) -> Figures:
-    """Return a route's figures with a customer on one of its legs, in constant time."""
+def _times_with(
+    limits: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, leg: int
+) -> tuple[int, int]:
+    """Return duration and warp with a customer on a leg, and set the candidate's arc totals."""
     before, after = plan.stops[route, leg], plan.stops[route, leg + 1]
-    reach = duration = warp = 0
-    if len(limits.lengths):
-        reach = ledger.trial[route].reach - limits.lengths[before, after]
-        reach += limits.lengths[before, customer] + limits.lengths[customer, after]
+    duration = warp = 0
+    for total in range(len(limits.arc_amounts)):
+        amounts = limits.arc_amounts[total]
+        added = amounts[before, customer] + amounts[customer, after] - amounts[before, after]
+        data.trial_totals[CANDIDATE, total] = data.trial_totals[route, total] + added
     if len(limits.steps):
-        front = head(limits, plan, ledger, route, leg)
+        front = head(limits, plan, data, route, leg)
         front = join(front, limits.steps[before, customer], visit(limits, customer))
-        back = tail(limits, plan, ledger, route, leg + 1)
+        back = tail(limits, plan, data, route, leg + 1)
         duration, warp, _, _ = join(front, limits.steps[customer, after], back)
-    load, length = plan.loads[route] + problem.demands[customer], plan.lengths[route] + detour
-    return Figures(plan.sizes[route] + 1, load, length, reach, duration, warp)
+    return duration, warp
 
 
 @inlined
 def _try_new_route(
-    problem: Problem, limits: Limits, ledger: Ledger, customer: int, best: Place
-) -> Place:
+    problem: SisrProblem, limits: Resources, data: RouteData, customer: int, best: Insertion
+) -> Insertion:
     for kind in range(len(limits.types)):
         vehicle = limits.types[kind]
-        if vehicle.fixed >= best.price or not is_spare(limits, ledger, kind):
+        if vehicle.fixed >= best.value or not is_spare(limits, data, kind):
             continue
         depot = vehicle.depot
         length = distance(problem.distances, depot, customer)
         length += distance(problem.distances, customer, depot)
-        if vehicle.fixed + vehicle.rate * length >= best.price:
+        if vehicle.fixed + vehicle.rate * length >= best.value:
             continue
-        reach = duration = warp = 0
-        if len(limits.lengths):
-            reach = limits.lengths[depot, customer] + limits.lengths[customer, depot]
+        duration, warp, totals = 0, 0, data.trial_totals[CANDIDATE]
+        for total in range(len(limits.arc_amounts)):
+            amounts = limits.arc_amounts[total]
+            totals[total] = amounts[depot, customer] + amounts[customer, depot]
+        for total in range(len(limits.node_amounts)):
+            totals[len(limits.arc_amounts) + total] = limits.node_amounts[total, customer]
         if len(limits.steps):
             out = join(visit(limits, depot), limits.steps[depot, customer], visit(limits, customer))
             duration, warp, _, _ = join(out, limits.steps[customer, depot], visit(limits, depot))
-        figures = Figures(1, problem.demands[customer], length, reach, duration, warp)
-        price = price_of(problem, limits, ledger, kind, figures)
-        if price < best.price:
-            best = Place(price, NEW_ROUTE, 0, kind)
+        summary = RouteSummary(problem.demands[customer], length, duration, warp, CANDIDATE)
+        value = evaluate(limits, data, kind, summary)[0]
+        if value < best.value:
+            best = Insertion(value, NEW_ROUTE, 0, kind)
     return best
 
 
 @inlined
 def _put(
-    problem: Problem, limits: Limits, state: State, ledger: Ledger, customer: int, place: Place
+    problem: SisrProblem,
+    limits: Resources,
+    state: SisrState,
+    data: RouteData,
+    customer: int,
+    place: Insertion,
 ) -> None:
     plan, route, leg = state.trial, place.route, place.leg
     if route == NEW_ROUTE:
-        route = idle_row(ledger)
+        route = idle_row(data)
         move_to_depot(problem, plan, route, limits.types[place.kind].depot)
-        forget(limits, plan, ledger, route)
-    hire(ledger, route, place.kind)
-    account = ledger.trial[route]
-    _, _, _, account.reach, account.duration, account.warp = _figures_with(
-        problem, limits, plan, ledger, customer, route, leg, 0
-    )
-    forget_across(plan, ledger, route, leg)
+        invalidate(limits, plan, data, route)
+    assign(data, route, place.kind)
+    record = data.trial[route]
+    _add_node_totals(limits, data, customer, route)
+    record.duration, record.warp = _times_with(limits, plan, data, customer, route, leg)
+    copy_totals(data.trial_totals, CANDIDATE, data.trial_totals, route)
+    invalidate_across(plan, data, route, leg)
     insert(problem, state, customer, route, leg)
-    reprice(problem, limits, plan, ledger, route)
+    update_value(limits, plan, data, route)

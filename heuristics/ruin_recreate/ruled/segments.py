@@ -1,6 +1,6 @@
-"""The times of a stretch of stops, in a form that joins to another in constant time.
+"""Duration segments: the times of consecutive nodes, which concatenate in constant time.
 
-A vehicle that would be late travels back in time to the closing, and pays for that "warp".
+A late vehicle starts service at the closing time. The difference is the time warp.
 
 References
 ----------
@@ -9,22 +9,18 @@ diversity management for a large class of vehicle routing problems with time-win
 Operations Research 40(1), 475-489.
 """
 
-# Indices are cast to NumPy's integers for Numba's sake, and mypy does not take those for ints.
-# mypy: disable-error-code="arg-type"
-
 from typing import NamedTuple
 
 import numpy as np
 
 from ....core.plumbing.compiled import inlined
-from ..plain.plan import Plan
-from .ledger import Ledger
-from .limits import Limits
+from ..state import SisrPlan
+from .route_data import Resources, RouteData
 
 HEAD, TAIL = range(2)
 
 
-class Segment(NamedTuple):
+class DurationSegment(NamedTuple):
     duration: int
     """From the first start of service to the last, at the least."""
     warp: int
@@ -34,16 +30,16 @@ class Segment(NamedTuple):
 
 
 @inlined
-def visit(limits: Limits, node: int) -> Segment:
-    return Segment(0, 0, limits.opens[node], limits.closes[node])
+def visit(limits: Resources, node: int) -> DurationSegment:
+    return DurationSegment(0, 0, limits.opens[node], limits.closes[node])
 
 
 @inlined
-def join(first: Segment, step: int, second: Segment) -> Segment:
+def join(first: DurationSegment, step: int, second: DurationSegment) -> DurationSegment:
     shift = first.duration - first.warp + step
     wait = max(0, second.earliest - shift - first.latest)
     warp = max(0, first.earliest + shift - second.latest)
-    return Segment(
+    return DurationSegment(
         first.duration + step + wait + second.duration,
         first.warp + warp + second.warp,
         max(second.earliest - shift, first.earliest) - wait,
@@ -52,42 +48,46 @@ def join(first: Segment, step: int, second: Segment) -> Segment:
 
 
 @inlined
-def head(limits: Limits, plan: Plan, ledger: Ledger, route: int, position: int) -> Segment:
+def head(
+    limits: Resources, plan: SisrPlan, data: RouteData, route: int, position: int
+) -> DurationSegment:
     """Return the stops up to a position. They are worked out only when someone asks."""
-    known = ledger.known[route, HEAD]
+    known = data.known[route, HEAD]
     if position < known:
-        return _read(ledger, route, HEAD, position)
-    segment = _read(ledger, route, HEAD, known - 1)
+        return _read(data, route, HEAD, position)
+    segment = _read(data, route, HEAD, known - 1)
     for index in range(known, position + 1):
         before, stop = plan.stops[route, index - 1], plan.stops[route, index]
         segment = join(segment, limits.steps[before, stop], visit(limits, stop))
-        _write(ledger, route, HEAD, index, segment)
-    ledger.known[route, HEAD] = position + 1
+        _write(data, route, HEAD, index, segment)
+    data.known[route, HEAD] = position + 1
     return segment
 
 
 @inlined
-def tail(limits: Limits, plan: Plan, ledger: Ledger, route: int, position: int) -> Segment:
+def tail(
+    limits: Resources, plan: SisrPlan, data: RouteData, route: int, position: int
+) -> DurationSegment:
     """Return the stops from a position on."""
-    known, end = ledger.known[route, TAIL], plan.sizes[route] + 1
+    known, end = data.known[route, TAIL], plan.sizes[route] + 1
     if end - position < known:
-        return _read(ledger, route, TAIL, end - position)
-    segment = _read(ledger, route, TAIL, known - 1)
+        return _read(data, route, TAIL, end - position)
+    segment = _read(data, route, TAIL, known - 1)
     for index in range(known, end - position + 1):
         stop, after = plan.stops[route, end - index], plan.stops[route, end - index + 1]
         segment = join(visit(limits, stop), limits.steps[stop, after], segment)
-        _write(ledger, route, TAIL, index, segment)
-    ledger.known[route, TAIL] = end - position + 1
+        _write(data, route, TAIL, index, segment)
+    data.known[route, TAIL] = end - position + 1
     return segment
 
 
 @inlined
 def warp_with(
-    limits: Limits, plan: Plan, ledger: Ledger, customer: int, route: int, leg: int
+    limits: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, leg: int
 ) -> int:
     """Return the warp that two joins would give, but sooner. All segments must be up to date."""
-    front = _read(ledger, route, HEAD, np.uint64(leg))
-    back = _read(ledger, route, TAIL, np.uint64(plan.sizes[route] - leg))
+    front = _read(data, route, HEAD, np.uint64(leg))
+    back = _read(data, route, TAIL, np.uint64(plan.sizes[route] - leg))
     before, after = plan.stops[route, np.uint64(leg)], plan.stops[route, np.uint64(leg + 1)]
     arrival = front.earliest + front.duration - front.warp + limits.steps_to[customer, before]
     late = max(0, arrival - limits.closes[customer])
@@ -96,28 +96,28 @@ def warp_with(
 
 
 @inlined
-def forget(limits: Limits, plan: Plan, ledger: Ledger, route: int) -> None:
+def invalidate(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
     """Keep only the segments that hold the depot alone."""
     if len(limits.steps):
         for side in range(2):
-            _write(ledger, route, side, 0, visit(limits, plan.stops[route, 0]))
-            ledger.known[route, side] = 1
+            _write(data, route, side, 0, visit(limits, plan.stops[route, 0]))
+            data.known[route, side] = 1
 
 
 @inlined
-def forget_across(plan: Plan, ledger: Ledger, route: int, leg: int) -> None:
+def invalidate_across(plan: SisrPlan, data: RouteData, route: int, leg: int) -> None:
     """Drop the segments that span a leg, which is about to get a new stop."""
-    ledger.known[route, HEAD] = min(ledger.known[route, HEAD], leg + 1)
-    ledger.known[route, TAIL] = min(ledger.known[route, TAIL], plan.sizes[route] + 1 - leg)
+    data.known[route, HEAD] = min(data.known[route, HEAD], leg + 1)
+    data.known[route, TAIL] = min(data.known[route, TAIL], plan.sizes[route] + 1 - leg)
 
 
 @inlined
-def _read(ledger: Ledger, route: int, side: int, index: int) -> Segment:
-    row = ledger.segments[route, side, index]
-    return Segment(row[0], row[1], row[2], row[3])
+def _read(data: RouteData, route: int, side: int, index: int) -> DurationSegment:
+    row = data.segments[route, side, index]
+    return DurationSegment(row[0], row[1], row[2], row[3])
 
 
 @inlined
-def _write(ledger: Ledger, route: int, side: int, index: int, segment: Segment) -> None:
-    row = ledger.segments[route, side, index]
+def _write(data: RouteData, route: int, side: int, index: int, segment: DurationSegment) -> None:
+    row = data.segments[route, side, index]
     row[0], row[1], row[2], row[3] = segment

@@ -136,7 +136,7 @@ def test_an_edit_of_a_built_in_method_makes_only_its_own_runs_stale(tmp_path, mo
     for folder in ("core", "heuristics", "methods", "models"):
         skipped = shutil.ignore_patterns("__pycache__")
         shutil.copytree(built_in.PACKAGE_FOLDER / folder, tmp_path / folder, ignore=skipped)
-    with (tmp_path / "heuristics/ruin_recreate/plain/ruin.py").open("a") as source:
+    with (tmp_path / "heuristics/ruin_recreate/ruin.py").open("a") as source:
         source.write("# Edited.\n")
     before, after = identities(built_in.PACKAGE_FOLDER), identities(tmp_path)
     assert [name for name in before if before[name] != after[name]] == ["ruin-recreate", "bcp"]

@@ -9,16 +9,16 @@ import pytest
 
 import routegap
 from routegap import Fleet, Instance, check
-from routegap.heuristics.detours import _Plan
+from routegap.heuristics.big_m import BigMInstance
+from routegap.heuristics.construction import _ArcList
 from routegap.heuristics.neighbours import nearest_customers
-from routegap.heuristics.stand_in import StandIn
 from support.closed_roads import WALLS, closed_road_case
 
 CONSTRUCTIONS = ["nearest", "savings", "sweep"]
 SEARCHES = ["descent", "tabu", "tabu-plus", "ruin-recreate"]
 
 
-def town(wall=None, share=0.2, spare=(), unit=1e-6, size=31, fleet=None):
+def town(forbidden=None, share=0.2, spare=(), unit=1e-6, size=31, fleet=None):
     """Return the same town each time, with walls on a share of the roads off the ``spare`` plan."""
     rng = np.random.default_rng(5)
     points, demands = rng.uniform(0, 100, (size, 2)), [0, *rng.integers(1, 10, size - 1)]
@@ -26,8 +26,8 @@ def town(wall=None, share=0.2, spare=(), unit=1e-6, size=31, fleet=None):
     walled = rng.random((size, size)) < share
     for route in spare:
         walled[[0, *route], [*route, 0]] = False
-    if wall is not None:
-        distances = np.where(walled, rng.choice(np.ravel(wall), walled.shape), distances)
+    if forbidden is not None:
+        distances = np.where(walled, rng.choice(np.ravel(forbidden), walled.shape), distances)
     return Instance(
         distances=distances, coordinates=points, demands=demands, capacity=40, fleet=fleet
     )
@@ -39,17 +39,17 @@ def open_town():
 
 
 @pytest.mark.parametrize(
-    ("wall", "share"), [(1e9, 0.2), (1e15, 0.6), (math.inf, 0.6), (WALLS, 0.4)]
+    ("forbidden", "share"), [(1e9, 0.2), (1e15, 0.6), (math.inf, 0.6), (WALLS, 0.4)]
 )
 @pytest.mark.parametrize("name", ["tabu-plus", "ruin-recreate"])
-def test_walls_off_the_best_plan_cost_no_quality(name, wall, share, open_town):
-    result = routegap.solve(town(wall, share, open_town.routes), name, iterations=30_000)
+def test_forbidden_arcs_off_the_best_plan_cost_no_quality(name, forbidden, share, open_town):
+    result = routegap.solve(town(forbidden, share, open_town.routes), name, iterations=30_000)
     assert result.cost <= open_town.cost * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("wall", [1e15, math.inf])
-def test_ruin_recreate_loses_no_quality_where_few_roads_are_open(wall, open_town):
-    result = routegap.solve(town(wall, 0.85, open_town.routes), iterations=60_000)
+@pytest.mark.parametrize("forbidden", [1e15, math.inf])
+def test_ruin_recreate_loses_no_quality_where_few_roads_are_open(forbidden, open_town):
+    result = routegap.solve(town(forbidden, 0.85, open_town.routes), iterations=60_000)
     assert result.cost <= open_town.cost * (1 + 1e-9)
 
 
@@ -58,10 +58,10 @@ def test_one_way_walls_count_even_if_the_way_round_each_is_as_long_as_the_way_ba
     assert routegap.solve(forty, iterations=100_000).cost < 3
 
 
-@pytest.mark.parametrize("wall", [1e15, math.inf, WALLS])
+@pytest.mark.parametrize("forbidden", [1e15, math.inf, WALLS])
 @pytest.mark.parametrize("name", CONSTRUCTIONS + SEARCHES)
-def test_every_heuristic_avoids_walls_and_records_true_costs(name, wall, open_town):
-    result = routegap.solve(town(wall), name, iterations=3_000)
+def test_every_heuristic_avoids_forbidden_arcs_and_records_true_costs(name, forbidden, open_town):
+    result = routegap.solve(town(forbidden), name, iterations=3_000)
     assert result.cost < 2 * open_town.cost
     costs = [cost for _, cost in result.history]
     assert costs == sorted(set(costs), reverse=True)
@@ -124,18 +124,20 @@ def test_a_trace_shows_true_costs_and_no_best_plan_on_a_closed_road():
 
 def test_a_stand_in_keeps_ordinary_costs_and_the_order_of_all():
     instance = town(WALLS, share=0.8)
-    given, stand_in = instance.distances.ravel(), StandIn(instance)
+    given, stand_in = instance.distances.ravel(), BigMInstance(instance)
     shown = stand_in.distances.ravel()
     assert np.array_equal(shown[given < 1], given[given < 1])
     assert np.array_equal(shown.argsort(kind="stable"), given.argsort(kind="stable"))
     assert shown.max() < 1e10 * np.median(given[given < 1])
-    assert 60 * shown[given < math.inf].max() < stand_in.open_below < shown.max()
+    assert 60 * shown[given < math.inf].max() < stand_in.big_m < shown.max()
 
 
 def test_stops_next_door_do_not_make_walls_of_other_roads():
     points = town().coordinates.repeat(4, axis=0) + np.arange(124)[:, None] * 1e-9
     distances = np.linalg.norm(points[:, None] - points, axis=2)
-    assert not StandIn(Instance(distances=distances, demands=[0] * 124, capacity=1)).has_walls
+    assert not BigMInstance(
+        Instance(distances=distances, demands=[0] * 124, capacity=1)
+    ).has_forbidden
 
 
 def test_each_detour_is_priced_as_the_checker_prices_it():
@@ -143,10 +145,10 @@ def test_each_detour_is_priced_as_the_checker_prices_it():
     for case in map(closed_road_case, range(60)):
         if (routes := case.start) is None:
             continue
-        instance = StandIn(case.instance)
-        plan, before = _Plan(instance, routes), check(instance, routes).cost
+        instance = BigMInstance(case.instance)
+        plan, before = _ArcList(instance, routes), check(instance, routes).cost
         for leg in zip(plan.tails, plan.heads, strict=True):
-            for detour in plan.detours(*leg) if any(leg) else []:
+            for detour in plan.moves(*leg) if any(leg) else []:
                 after = check(instance, [detour.routes.get(*row) for row in enumerate(plan.routes)])
                 noise = 1e-13 * instance.distances.max()
                 assert after.solution.cost - before == pytest.approx(detour.change, abs=noise)

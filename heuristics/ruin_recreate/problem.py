@@ -1,26 +1,28 @@
-"""Distances as whole numbers, so that millions of incremental updates add up without drift.
+"""An instance as the compiled search reads it.
 
-Small and explicit instances keep a table. Large coordinate instances compute each distance when
-it is needed, which keeps their memory linear.
+Distances are whole numbers, so that millions of incremental updates add up without drift. Large
+coordinate instances compute each one when it is needed, which keeps their memory linear.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....core.arrays import Floats, Ints
-from ....core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
-from ....core.plumbing.compiled import compiled, inlined
-from ...neighbours import straight_line_points
-from ...stand_in import StandIn
+from ...core import Instance, Routes
+from ...core.arrays import Bools, Floats, Ints
+from ...core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
+from ...core.plumbing.compiled import compiled, inlined
+from ..big_m import BigMInstance
+from ..neighbours import Neighbours, straight_line_points
 
 MOST_NODES_IN_TABLE = 1_200
 LONGEST = 2**40
 """No distance is more units than this, which leaves room in 64 bits for sums and a position."""
 LONGEST_IN_TYPICAL_LEGS = 1e7
 HEADROOM = 32
-"""Where there are walls, a toll may make one this many times the longest ordinary road."""
+"""With its penalty, a forbidden arc may cost this many times the longest ordinary one."""
 
 EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, GEO, GREAT_CIRCLE = range(6)
 _METRICS = ("euclidean", "manhattan", "maximum", "att", "geo", "great-circle")
@@ -28,7 +30,7 @@ NONE, NEAREST, FLOOR, CEILING, DIMACS = range(5)
 _ROUNDINGS = ("none", "nearest", "floor", "ceiling", "dimacs")
 
 
-class Distances(NamedTuple):
+class WholeDistances(NamedTuple):
     outward: Ints
     """``outward[i, j]`` is the distance from i to j. Empty if distances are computed."""
     inward: Ints
@@ -40,7 +42,7 @@ class Distances(NamedTuple):
     """Units per unit of the instance's own distances."""
 
 
-def whole_distances(instance: StandIn, nodes: Ints, typical_leg: float) -> Distances:
+def whole_distances(instance: BigMInstance, nodes: Ints, typical_leg: float) -> WholeDistances:
     """Return the distances between ``nodes``, numbered in that order."""
     metric, rounding = _METRICS.index(instance.metric), _ROUNDINGS.index(instance.rounding)
     points = np.zeros((instance.size, 3))
@@ -50,14 +52,14 @@ def whole_distances(instance: StandIn, nodes: Ints, typical_leg: float) -> Dista
         longest = 2 * instance.between(0, nodes).max() + 2
         no_table = np.empty((0, 0), dtype=np.int64)
         scale = _scale(longest, typical_leg)
-        return Distances(no_table, no_table, points, metric, rounding, scale)
+        return WholeDistances(no_table, no_table, points, metric, rounding, scale)
     longest = instance.distances.max()
-    if instance.has_walls:  # Their range is narrowed already, and none may be capped.
+    if instance.has_forbidden:  # Their range is narrowed already, and none may be capped.
         longest = typical_leg = max(longest, HEADROOM * instance.ordinary)
     scale = _scale(longest, typical_leg)
     outward = _table(instance.distances, nodes, scale)
     inward = outward if instance.symmetric else _table(instance.distances.T, nodes, scale)
-    return Distances(outward, inward, points, metric, rounding, scale)
+    return WholeDistances(outward, inward, points, metric, rounding, scale)
 
 
 def _scale(longest: float, typical_leg: float) -> float:
@@ -77,14 +79,14 @@ def _table(distances: Floats, nodes: Ints, scale: float) -> Ints:
 
 
 @inlined
-def distance(distances: Distances, origin: int, destination: int) -> int:
+def distance(distances: WholeDistances, origin: int, destination: int) -> int:
     if len(distances.outward):
         return distances.outward[origin, destination]
     return computed_distance(distances, origin, destination)
 
 
 @inlined
-def computed_distance(distances: Distances, origin: int, destination: int) -> int:
+def computed_distance(distances: WholeDistances, origin: int, destination: int) -> int:
     if origin == destination:
         return 0
     points = distances.points
@@ -118,3 +120,62 @@ def _length(metric: int, across: float, along: float, up: float) -> float:
         return math.sqrt(squared / 10)
     angle = 2 * math.asin(min(1.0, math.sqrt(squared) / 2))
     return TSPLIB_EARTH_RADIUS_KM * angle + 1 if metric == GEO else EARTH_RADIUS_KM * angle
+
+
+class SisrProblem(NamedTuple):
+    """Customers are renumbered along the start plan, so that near ones lie near in memory."""
+
+    nodes: Ints
+    """The instance's own index of each node."""
+    distances: WholeDistances
+    from_depot: Ints
+    neighbours: NDArray[np.uint32]
+    demands: Ints
+    capacity: int
+    depots: int
+    fewest_routes: int
+    symmetric: bool
+    shortcut: float
+    """The most that a detour through one more stop can shorten a leg."""
+    typical_leg: float
+    """In the units of ``distances``. Temperatures and the penalty are multiples of it."""
+    forbidden_bits: int = 0
+    """See `counting_forbidden`."""
+
+
+def prepare(instance: Instance, start: Routes, neighbours: Neighbours) -> SisrProblem:
+    nodes = np.concatenate([np.arange(instance.depots), *start], dtype=np.int64)
+    instance = BigMInstance(instance)
+    typical = instance.typical_leg(start)
+    from_depot = instance.between(nodes[: instance.depots, None], nodes).min(axis=0)
+    distances = whole_distances(instance, nodes, typical)
+    return SisrProblem(
+        nodes=nodes,
+        distances=distances,
+        from_depot=from_depot.argsort(kind="stable").argsort(),
+        neighbours=nodes.argsort().astype(np.uint32)[neighbours[nodes]],
+        demands=instance.load_units.demands[nodes],
+        capacity=instance.load_units.capacity,
+        depots=instance.depots,
+        fewest_routes=instance.route_range[0],
+        symmetric=instance.symmetric,
+        shortcut=_shortcut(instance) * distances.scale,
+        typical_leg=typical * distances.scale,
+    )
+
+
+def _shortcut(instance: Instance) -> float:
+    if instance.explicit or (instance.timing and instance.timing.durations is not None):
+        return np.inf
+    return 0.0 if instance.rounding in ("none", "ceiling") else 1.0
+
+
+def counting_forbidden(problem: SisrProblem, forbidden: Bools) -> SisrProblem:
+    """Make each forbidden arc add 1 to a length, in low bits that no distance uses.
+
+    ``length & forbidden_bits`` then counts them, at no cost to the compiled search.
+    """
+    bits, distances = 2 ** (2 * len(forbidden)).bit_length() - 1, problem.distances
+    distances.outward[:] = distances.outward & ~bits | forbidden
+    distances.inward[:] = distances.outward.T
+    return problem._replace(forbidden_bits=bits)

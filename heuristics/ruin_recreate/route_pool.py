@@ -12,10 +12,10 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csc_array
 
-from ....core import Instance, Routes
-from ....core.arrays import Bools, Floats, Ints
-from ....core.plumbing.c_output import without_lines_from
-from .plan import Outcome, Plan
+from ...core import Instance, Routes
+from ...core.arrays import Bools, Floats, Ints
+from ...core.plumbing.c_output import without_lines_from
+from .state import Incumbent, SisrPlan
 
 COST_OF_BEST, LEAST_GAIN = 1e4, 1e-3
 """In these units the solver's tolerances hide nothing that matters."""
@@ -24,7 +24,7 @@ MOST_KEPT = 5_000
 MOST_NODES = 100
 
 
-class Pool:
+class RoutePool:
     def __init__(self, instance: Instance, nodes: Ints) -> None:
         """``nodes`` gives the instance's own index of each stop of the plans to come."""
         self._instance, self._nodes = instance, nodes
@@ -34,15 +34,15 @@ class Pool:
     def __len__(self) -> int:
         return len(self._routes)
 
-    def add(self, plan: Plan, sound: Bools, costs: Ints, kinds: Ints) -> None:
-        """Keep the routes that are ``sound``. Each array has an entry for each row of the plan."""
-        rows = np.flatnonzero((plan.sizes > 0) & sound)
+    def add(self, plan: SisrPlan, feasible: Bools, costs: Ints, kinds: Ints) -> None:
+        """Keep the feasible routes of a `CostedPlan`."""
+        rows = np.flatnonzero((plan.sizes > 0) & feasible)
         stops = self._nodes[plan.stops[rows, 1 : plan.sizes.max() + 1]]
         columns = (stops, plan.sizes[rows], kinds[rows], costs[rows])
         for row, size, kind, cost in zip(*(column.tolist() for column in columns), strict=True):
             self._keep((kind, frozenset(row[:size])), cost, row[:size])
 
-    def absorb(self, other: "Pool") -> None:
+    def absorb(self, other: "RoutePool") -> None:
         for key, (cost, route) in other._routes.items():
             self._keep(key, cost, route)
 
@@ -52,7 +52,7 @@ class Pool:
 
     def better_plans(
         self, best: Routes, cost: float, seconds: float, most_columns: float
-    ) -> Iterator[Outcome]:
+    ) -> Iterator[Incumbent]:
         """Yield ever cheaper plans than ``best``, which costs ``cost``, for as long as time lasts.
 
         The integer program gets the best plan's routes, and more and more of those with the least
@@ -84,7 +84,7 @@ class Pool:
                 cutoff = costs[chosen].sum()
                 order = np.append(chosen, order[~np.isin(order, chosen)])
                 route_costs, routes = zip(*(entries[column] for column in chosen), strict=True)
-                yield Outcome(sum(route_costs), [list(route) for route in routes])
+                yield Incumbent(sum(route_costs), [list(route) for route in routes])
             if columns >= len(useful):
                 return
             columns = int(GROWTH * columns)

@@ -1,9 +1,8 @@
-"""The costs that heuristics work with, where some roads are closed or vastly dear.
+"""The big-M instance: finite costs for heuristics, where some arcs are forbidden.
 
-A search adds and subtracts costs millions of times. It cannot do that with infinity, and beside
-1e15 it loses every digit of 1e-6. So it works on a stand-in for the instance, in which ordinary
-roads cost what they do, vast costs are drawn closer in the same order, and one closed road costs
-more than any plan without one. Vast and closed roads are called walls here.
+An arc is forbidden if its road is closed or its cost is huge. Sums cannot hold infinity, and beside
+1e15 they lose every digit of 1e-6. So ordinary arcs keep their costs, huge costs are compressed in
+the same order, and a closed road costs M, which is more than any plan without one.
 """
 
 import math
@@ -13,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core import Instance, Routes
 from ..core.arrays import Bools, Floats
+from .fleet_fitting import legs_of
 from .neighbours import nearest_customers
 
 # These two are multiples of a short road, as `_short_road` finds it.
@@ -22,55 +22,55 @@ WIDEST_RANGE = 1e9
 LEAST_GAP = 100
 """Costs that lie this many times above the next lower one are of another kind."""
 GAP_KEPT = 1e4
-STOPOVERS = 8
+VIA_NODES = 8
 
 
-class StandIn(Instance):
-    """An instance whose costs are all finite. Without walls, they are the instance's own."""
+class BigMInstance(Instance):
+    """An instance whose costs are all finite. Without forbidden arcs, they are unchanged."""
 
     ordinary = math.inf
-    """The cost of the dearest road that is no wall. Infinite if there are no walls."""
-    open_below = math.inf
+    """The highest cost of an arc that is not forbidden. Infinite if none is."""
+    big_m = math.inf
     """A plan costs less than this if, and only if, it uses no closed road."""
 
     def __init__(self, instance: Instance) -> None:
         vars(self).update(vars(instance))
-        if instance.explicit and not isinstance(instance, StandIn):
-            self._lower_walls(instance)
+        if instance.explicit and not isinstance(instance, BigMInstance):
+            self._apply_big_m(instance)
 
     @property
-    def has_walls(self) -> bool:
+    def has_forbidden(self) -> bool:
         return self.ordinary < math.inf
 
-    def bypassed(self, walls: Bools | None = None) -> "StandIn":
-        """Return a copy in which walls, by default all, cost about as much as the way round."""
+    def with_detour_costs(self, forbidden: Bools | None = None) -> "BigMInstance":
+        """Return a copy in which each forbidden arc costs about its shortest detour."""
         both_ways = np.minimum(np.minimum(self.distances, self.distances.T), self.ordinary)
         nodes, around = np.arange(self.size), both_ways.copy()
-        for stopovers in nearest_customers(self, STOPOVERS).T:
-            np.minimum(around, both_ways[nodes, stopovers, None] + around[stopovers], out=around)
-        other, is_wall = StandIn(self), self.distances > self.ordinary if walls is None else walls
-        other._matrix = np.where(is_wall, np.minimum(around, around.T), self.distances)
-        other.symmetric = self.symmetric  # A one-way wall stays one, whatever it costs.
+        for via in nearest_customers(self, VIA_NODES).T:
+            np.minimum(around, both_ways[nodes, via, None] + around[via], out=around)
+        other, is_forbidden = (
+            BigMInstance(self),
+            self.distances > self.ordinary if forbidden is None else forbidden,
+        )
+        other._matrix = np.where(is_forbidden, np.minimum(around, around.T), self.distances)
+        other.symmetric = self.symmetric  # An arc may be forbidden in one direction only.
         return other
 
     def typical_leg(self, routes: Routes) -> float:
-        """Return the mean leg of a plan, without its walls, and unswayed by a few long legs."""
-        tour = np.array([0, *(stop for route in routes for stop in (*route, 0))])
-        legs = self.between(tour[:-1], tour[1:])
-        legs = legs[legs <= self.ordinary]
-        if not legs.any():
-            return self.ordinary if self.has_walls else 1.0
-        return float(np.minimum(legs, 100 * np.median(legs[legs > 0])).mean())
+        """Return the winsorised mean of a plan's legs, without its forbidden arcs."""
+        legs = self.between(*legs_of(routes))
+        mean = winsorised_mean(legs[legs <= self.ordinary])
+        return mean or (self.ordinary if self.has_forbidden else 1.0)
 
-    def _lower_walls(self, instance: Instance) -> None:
+    def _apply_big_m(self, instance: Instance) -> None:
         given = instance.distances
         shortest = given.min(where=given > 0, initial=math.inf)
         if given.max() <= LONGEST_ORDINARY * shortest and not instance.has_closed_roads:
             return
         short = _short_road(given) or (shortest if shortest < math.inf else 1.0)
         ordinary = float(given.max(where=given <= LONGEST_ORDINARY * short, initial=short))
-        dear = (given > ordinary) & (given < math.inf)
-        levels, level_of = np.unique(given[dear], return_inverse=True)
+        huge = (given > ordinary) & (given < math.inf)
+        levels, level_of = np.unique(given[huge], return_inverse=True)
         steps = np.diff(np.log(np.append(ordinary, levels)))
         most_legs = 2 * self.size
         room = WIDEST_RANGE * short / ordinary / (most_legs if instance.has_closed_roads else 1)
@@ -81,10 +81,10 @@ class StandIn(Instance):
         elif not instance.has_closed_roads and steps.max(initial=0) < math.log(LEAST_GAP):
             return
         self.ordinary, self._matrix = ordinary, given.copy()
-        self._matrix[dear] = levels[level_of]
+        self._matrix[huge] = levels[level_of]
         if instance.has_closed_roads:
-            self.open_below = most_legs * float(levels.max(initial=ordinary))
-            self._matrix[given == math.inf] = 1.25 * self.open_below
+            self.big_m = most_legs * float(levels.max(initial=ordinary))
+            self._matrix[given == math.inf] = 1.25 * self.big_m
         self.has_closed_roads = self.whole_distances = False
 
 
@@ -101,8 +101,8 @@ def no_plan_met(instance: Instance, searcher: str = "search") -> str:
 def _short_road(distances: Floats) -> float | None:
     """Return the least length such that roads no longer than it link a third of all places.
 
-    Unlike a median it holds when most roads are walls, and unlike a minimum when some stops lie
-    next door. Prim's algorithm finishes each such group of places before it leaves the group.
+    Unlike a median it holds when most arcs are forbidden, and unlike a minimum when some nodes
+    nearly coincide. Prim's algorithm finishes each such group before it leaves the group.
     """
     to_tree, outside = np.full(len(distances), np.inf), np.arange(len(distances)) > 0
     links, newest = [], 0
@@ -114,3 +114,10 @@ def _short_road(distances: Floats) -> float | None:
     if not (links := [length for length in links if 0 < length < math.inf]):
         return None
     return float(sliding_window_view(np.array(links), math.ceil(len(links) / 3)).max(axis=1).min())
+
+
+def winsorised_mean(values: np.ndarray) -> float:
+    """Return the mean, with each value capped at 100 times the median of the positive ones."""
+    if not values.any():
+        return 0.0
+    return float(np.minimum(values, 100 * np.median(values[values > 0])).mean())

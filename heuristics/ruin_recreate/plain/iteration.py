@@ -1,0 +1,186 @@
+"""The compiled main loop: ruin, recreate, and accept or undo.
+
+With f = length + penalty × overload, the trial plan is accepted if f(trial) - f(current) is below
+the threshold -T ln U, for the temperature T and U uniform on (0, 1].
+"""
+
+import math
+
+from ....core.plumbing.compiled import compiled, inlined
+from ...random_stream import uniform
+from ..insertion import (
+    MOST_EJECTIONS,
+    POSITION_MASK,
+    cheapest_full_route,
+    cheapest_position,
+    insert,
+    insert_with_ejection,
+    is_row_full,
+    order_removed,
+)
+from ..problem import LONGEST, SisrProblem, distance
+from ..ruin import ruin
+from ..settings import SisrParams
+from ..state import SisrState, clear, copy_route, keep_route, overload, save_best
+
+BLINKED = 8 * LONGEST
+
+
+@compiled
+def iterate(
+    problem: SisrProblem, state: SisrState, params: SisrParams, temperature: float, iterations: int
+) -> None:
+    """Run iterations at one temperature."""
+    totals = state.totals[0]
+    for _ in range(iterations):
+        threshold = -temperature * math.log(1 - uniform(state.stream))
+        ruin(problem, state, params, params.cross)
+        if recreate(problem, state, params, threshold + _saved_by_ruin(problem, state)):
+            _accept(problem, state)
+            all_allowed = totals.length & problem.forbidden_bits == 0
+            if totals.overloaded == 0 and totals.length < totals.best_length and all_allowed:
+                save_best(state)
+        else:
+            _undo(state)
+        clear(state.touched)
+        _adapt_penalty(problem, state, params)
+
+
+@inlined
+def _saved_by_ruin(problem: SisrProblem, state: SisrState) -> float:
+    length = excess = 0
+    for index in range(state.touched.size[0]):
+        route = state.touched.members[index]
+        length += state.current.lengths[route] - state.trial.lengths[route]
+        excess += overload(problem, state.current.loads[route])
+        excess -= overload(problem, state.trial.loads[route])
+    return length + state.totals[0].penalty * excess
+
+
+@inlined
+def _accept(problem: SisrProblem, state: SisrState) -> None:
+    trial, current, totals = state.trial, state.current, state.totals[0]
+    fleet_changed = False
+    for index in range(state.touched.size[0]):
+        route = state.touched.members[index]
+        totals.length += trial.lengths[route] - current.lengths[route]
+        totals.overloaded += int(trial.loads[route] > problem.capacity)
+        totals.overloaded -= int(current.loads[route] > problem.capacity)
+        opened = int(trial.sizes[route] > 0) - int(current.sizes[route] > 0)
+        totals.routes += opened
+        fleet_changed |= opened != 0
+        keep_route(state, route)
+    if fleet_changed:
+        totals.idle = -1
+        for vehicle in range(len(trial.sizes)):
+            if trial.sizes[vehicle] == 0:
+                totals.idle = vehicle
+                break
+
+
+@inlined
+def _undo(state: SisrState) -> None:
+    for index in range(state.touched.size[0]):
+        copy_route(state.current, state.trial, state.touched.members[index])
+
+
+@inlined
+def _adapt_penalty(problem: SisrProblem, state: SisrState, params: SisrParams) -> None:
+    """Multiply the penalty by 1 - rate × (feasible - target), where feasible is 0 or 1."""
+    totals = state.totals[0]
+    surplus = (totals.overloaded <= totals.tolerated) - params.feasible
+    penalty = totals.penalty * (1 - params.penalty_rate * surplus)
+    totals.penalty = min(max(penalty, 0.01 * problem.typical_leg / problem.capacity), 2.0**44)
+
+
+@inlined
+def recreate(problem: SisrProblem, state: SisrState, params: SisrParams, threshold: float) -> bool:
+    """Complete the trial plan. Give up once it is sure to cost more than ``threshold`` extra."""
+    order_removed(problem, state)
+    plan, totals = state.trial, state.totals[0]
+    routes, ejections = totals.routes, 0
+    for index in range(state.touched.size[0]):
+        routes -= plan.sizes[state.touched.members[index]] == 0
+    while totals.removed:
+        totals.removed -= 1
+        customer = state.removed[totals.removed] & POSITION_MASK
+        limit = threshold + problem.shortcut if totals.removed else threshold
+        if problem.fewest_routes - routes > totals.removed:
+            value, route, position = _own_route(problem, state, customer)
+        else:
+            value, route, position = _choose_place(problem, state, params, customer, limit)
+        if value >= threshold and ejections < MOST_EJECTIONS and routes >= problem.fewest_routes:
+            detour, full_route, place = cheapest_full_route(problem, state, customer)
+            if detour < threshold:
+                ejections += 1
+                threshold -= insert_with_ejection(problem, state, customer, full_route, place)
+                if threshold <= 0:
+                    return False
+                continue
+        if value >= limit:
+            return False
+        threshold -= value
+        routes += plan.sizes[route] == 0
+        insert(problem, state, customer, route, position)
+    return True
+
+
+@inlined
+def _choose_place(
+    problem: SisrProblem, state: SisrState, params: SisrParams, customer: int, limit: float
+) -> tuple[float, int, int]:
+    """Return the cheapest place or, after a blink, the second cheapest."""
+    blink, hidden_route, hidden_position = uniform(state.stream) < params.blink, -1, 0
+    while True:
+        value, route, position = _cheapest_place(problem, state, params, customer, limit)
+        if hidden_route >= 0:
+            state.trial.legs[hidden_route, hidden_position] += BLINKED
+        if not blink or value >= limit:
+            return value, route, position
+        blink, hidden_route, hidden_position = False, route, position
+        state.trial.legs[route, position] -= BLINKED
+
+
+@inlined
+def _cheapest_place(
+    problem: SisrProblem, state: SisrState, params: SisrParams, customer: int, limit: float
+) -> tuple[float, int, int]:
+    """Try the touched routes, the routes of the customer's neighbours, and an idle vehicle."""
+    plan, totals = state.trial, state.totals[0]
+    totals.insertions += 1
+    best = (min(limit, 1e300), -1, 0)
+    for index in range(state.touched.size[0]):
+        best = _try_route(problem, state, customer, state.touched.members[index], best)
+    demand = problem.demands[customer]
+    heaviest = problem.capacity - demand + int(min(best[0] / totals.penalty, 1e15))
+    for rank in range(min(params.near, problem.neighbours.shape[1])):
+        route = state.route_of[problem.neighbours[customer, rank]]
+        if (plan.loads[route] <= heaviest) & (state.last_tried[route] != totals.insertions):
+            best = _try_route(problem, state, customer, route, best)
+    if totals.idle >= 0 and state.last_tried[totals.idle] != totals.insertions:
+        best = _try_route(problem, state, customer, totals.idle, best)
+    return best if best[1] >= 0 else (math.inf, 0, 0)
+
+
+@inlined
+def _try_route(
+    problem: SisrProblem, state: SisrState, customer: int, route: int, best: tuple[float, int, int]
+) -> tuple[float, int, int]:
+    plan, totals = state.trial, state.totals[0]
+    state.last_tried[route] = totals.insertions
+    demand = problem.demands[customer]
+    penalty = totals.penalty * min(demand, overload(problem, plan.loads[route] + demand))
+    if (penalty > 0 and penalty >= best[0]) or is_row_full(plan, route):
+        return best
+    detour, position = cheapest_position(problem, state, customer, route)
+    return (penalty + detour, int(route), position) if penalty + detour < best[0] else best
+
+
+@inlined
+def _own_route(problem: SisrProblem, state: SisrState, customer: int) -> tuple[float, int, int]:
+    """Return the place on a route that the ruin emptied and that the fleet rule wants back."""
+    index = 0
+    while state.trial.sizes[state.touched.members[index]]:
+        index += 1
+    value = distance(problem.distances, 0, customer) + distance(problem.distances, customer, 0)
+    return float(value), int(state.touched.members[index]), 0

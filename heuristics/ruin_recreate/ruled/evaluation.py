@@ -1,0 +1,166 @@
+"""Evaluating a route, and assigning its vehicle type.
+
+value = fixed + rate × length + Σ penalty[c] × violation[c], over the constraints c: load, time
+warp, each total and forbidden arcs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.plumbing.compiled import inlined
+from ..problem import SisrProblem, distance
+from ..state import SisrPlan, SisrState
+from .route_data import (
+    FIRST_TOTAL,
+    FORBIDDEN,
+    IDLE,
+    LOAD,
+    TIME,
+    Resources,
+    RouteData,
+    assign,
+    is_spare,
+)
+from .segments import head, invalidate
+
+LEAST_VIOLATION = 0.02
+"""In typical amounts, added to every violation. Or a tiny one would need a huge penalty."""
+
+
+class RouteSummary(NamedTuple):
+    """All of a route that its penalised cost depends on."""
+
+    load: int
+    length: int
+    duration: int
+    warp: int
+    row: int
+    """Where its totals stand in `RouteData.trial_totals`."""
+
+
+@inlined
+def summary_of(plan: SisrPlan, data: RouteData, route: int) -> RouteSummary:
+    record = data.trial[route]
+    return RouteSummary(plan.loads[route], plan.lengths[route], record.duration, record.warp, route)
+
+
+@inlined
+def penalty_for(data: RouteData, constraint: int, excess: int) -> float:
+    if excess <= 0:
+        return 0.0
+    return data.penalties[constraint] * (excess + LEAST_VIOLATION * data.units[constraint])
+
+
+@inlined
+def evaluate(
+    limits: Resources, data: RouteData, kind: int, summary: RouteSummary
+) -> tuple[float, int]:
+    """Return a route's penalised cost with a vehicle type, and a bit for each violation."""
+    vehicle = limits.types[kind]
+    overload = summary.load - vehicle.capacity
+    late = summary.warp + max(0, summary.duration - summary.warp - vehicle.max_duration)
+    value = vehicle.fixed + vehicle.rate * summary.length + penalty_for(data, LOAD, overload)
+    value += penalty_for(data, TIME, late)
+    violations = int(overload > 0) << LOAD | int(late > 0) << TIME
+    for total in range(limits.most.shape[1]):
+        excess = data.trial_totals[summary.row, total] - limits.most[kind, total]
+        value += penalty_for(data, FIRST_TOTAL + total, excess)
+        violations |= int(excess > 0) << FIRST_TOTAL + total
+    forbidden = summary.length & limits.forbidden_bits
+    violations |= int(forbidden > 0) << FORBIDDEN
+    return value + penalty_for(data, FORBIDDEN, forbidden), violations
+
+
+@inlined
+def update_value(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
+    """Update a route's cost, violations and value from its summary."""
+    record, summary = data.trial[route], summary_of(plan, data, route)
+    record.value = record.cost = record.violations = 0
+    if record.kind != IDLE:
+        vehicle = limits.types[record.kind]
+        record.cost = int(vehicle.fixed + vehicle.rate * summary.length)
+        record.value, record.violations = evaluate(limits, data, record.kind, summary)
+
+
+@inlined
+def update_route(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
+    """Update all of a route's data from its nodes."""
+    record, size = data.trial[route], plan.sizes[route]
+    record.duration = record.warp = 0
+    invalidate(limits, plan, data, route)
+    if len(limits.steps) and size:
+        record.duration, record.warp, _, _ = head(limits, plan, data, route, size + 1)
+    for total in range(limits.most.shape[1]):
+        data.trial_totals[route, total] = total_of(limits, plan, route, total)
+    update_value(limits, plan, data, route)
+
+
+@inlined
+def total_of(limits: Resources, plan: SisrPlan, route: int, total: int) -> int:
+    used, stops, on_arcs = 0, plan.stops[route], len(limits.arc_amounts)
+    for leg in range(plan.sizes[route] + 1):
+        if total < on_arcs:
+            used += limits.arc_amounts[total, stops[leg], stops[leg + 1]]
+        else:
+            used += limits.node_amounts[total - on_arcs, stops[leg]]
+    return used
+
+
+@inlined
+def move_to_depot(problem: SisrProblem, plan: SisrPlan, route: int, depot: int) -> None:
+    stops, legs, size = plan.stops[route], plan.legs[route], plan.sizes[route]
+    stops[0] = stops[size + 1] = depot
+    for leg in (0, size):
+        length = distance(problem.distances, stops[leg], stops[leg + 1])
+        plan.lengths[route] += length - legs[leg]
+        legs[leg] = length
+
+
+@inlined
+def cheapest_type(
+    limits: Resources, data: RouteData, own: int, summary: RouteSummary
+) -> tuple[float, int]:
+    """Return the least value and type for a route: its own, or a spare one at the same depot."""
+    least, cheapest = evaluate(limits, data, own, summary)[0], own
+    for kind in range(len(limits.types)):
+        if limits.types[kind].depot == limits.types[own].depot and is_spare(limits, data, kind):
+            value = evaluate(limits, data, kind, summary)[0]
+            if value < least:
+                least, cheapest = value, kind
+    return least, cheapest
+
+
+@inlined
+def reassign_types(limits: Resources, state: SisrState, data: RouteData) -> None:
+    """Free empty vehicles, and give each touched route the type that now suits it best."""
+    plan, touched = state.trial, state.touched
+    for index in range(touched.size[0]):
+        route = np.int64(touched.members[index])
+        if plan.sizes[route] == 0:
+            assign(data, route, IDLE)
+        elif limits.mixed:
+            own, summary = data.trial[route].kind, summary_of(plan, data, route)
+            assign(data, route, cheapest_type(limits, data, own, summary)[1])
+            for earlier in range(index):
+                _swap_types(limits, plan, data, route, np.int64(touched.members[earlier]))
+    for index in range(touched.size[0]):
+        update_value(limits, plan, data, np.int64(touched.members[index]))
+
+
+@inlined
+def _swap_types(
+    limits: Resources, plan: SisrPlan, data: RouteData, first: int, second: int
+) -> None:
+    """Let two routes from one depot swap vehicles, if that is cheaper."""
+    one, other = data.trial[first], data.trial[second]
+    same_depot = plan.stops[first, 0] == plan.stops[second, 0]
+    if other.kind == one.kind or not plan.sizes[second] or not same_depot:
+        return
+    gain = 0.0
+    for route, kind in ((first, other.kind), (second, one.kind)):
+        summary = summary_of(plan, data, route)
+        gain += evaluate(limits, data, data.trial[route].kind, summary)[0]
+        gain -= evaluate(limits, data, kind, summary)[0]
+    if gain > 0:
+        one.kind, other.kind = other.kind, one.kind
