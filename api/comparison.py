@@ -7,14 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..compare.campaign.agenda import make_agenda
-from ..compare.campaign.conduct import Options, conduct
 from ..compare.campaign.defaults import DEFAULT_PROVE_LIMIT
-from ..compare.campaign.trouble import warn_of_trouble
-from ..compare.campaign.variants import Limits, Methods
-from ..compare.optima.given import warn_of_beaten, with_references
+from ..compare.campaign.execution import Options, execute
+from ..compare.campaign.experiment import design_experiment
+from ..compare.campaign.variants import BudgetRule, Methods
+from ..compare.optima.given import with_references
 from ..instances import read
-from ..reports import Report, write_page
+from ..reports import Report, conclude
 
 
 def compare(
@@ -87,18 +86,14 @@ def compare(
     """
     if unknown := reading.keys() - inspect.signature(read).parameters.keys():
         raise TypeError(f"compare() got an unexpected keyword argument {min(unknown)!r}")
-    limits = Limits(time_limit, iterations, seconds_per_customer)
+    limits = BudgetRule(time_limit, iterations, seconds_per_customer)
     folder = None if out is None else Path(out).expanduser()
     options = Options(
         folder, jobs, scheduler, prove_limit, retry_errors, certify=certify, force=force
     )
-    agenda = make_agenda(
+    experiment = design_experiment(
         instances, methods, seeds, limits, settings or {}, partial(read, **reading), first
     )
     if references is not None:
-        agenda = with_references(agenda, references)
-    outcome = conduct(agenda, options)
-    warn_of_trouble(outcome.campaign)
-    warn_of_beaten(agenda, outcome.campaign.runs)
-    write_page(outcome, folder)
-    return Report(outcome.campaign)
+        experiment = with_references(experiment, references)
+    return conclude(execute(experiment, options))

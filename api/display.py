@@ -4,13 +4,13 @@ from ..core import Instance, Result
 
 
 def _instance_html(instance: Instance) -> str:
-    from ..reports.notebook import instance_html
+    from ..reports.html import instance_html
 
     return instance_html(instance)
 
 
 def _result_html(result: Result) -> str:
-    from ..reports.notebook import result_html
+    from ..reports.html import result_html
 
     return result_html(result)
 

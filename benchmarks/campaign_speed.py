@@ -13,10 +13,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from routegap.compare.campaign.agenda import make_agenda
 from routegap.compare.campaign.environment import describe_environment
-from routegap.compare.campaign.ledger import open_ledger
-from routegap.compare.campaign.variants import Limits
+from routegap.compare.campaign.experiment import design_experiment
+from routegap.compare.campaign.variants import BudgetRule
+from routegap.compare.campaign.writer import open_writer
 from routegap.instances import read
 
 INSTANCES = ["aug-n21", "aug-n33", "aug-n46", "uch-n26", "uch-n51"]
@@ -87,10 +87,12 @@ def seeds_for(runs: int) -> int:
 
 def fill(out: Path, runs: int, samples: list[dict]) -> None:
     """Make a finished campaign out of copies of real records, which takes less time than runs."""
-    agenda = make_agenda(INSTANCES, METHODS, seeds_for(runs), Limits(None, ITERATIONS), {}, read)
+    experiment = design_experiment(
+        INSTANCES, METHODS, seeds_for(runs), BudgetRule(None, ITERATIONS), {}, read
+    )
     real = {(run["instance_key"], run["method_key"], run["seed"]): run for run in samples}
-    with open_ledger(out, agenda), (out / "runs.jsonl").open("w") as file:
-        for task in agenda.tasks():
+    with open_writer(out, experiment), (out / "runs.jsonl").open("w") as file:
+        for task in experiment.tasks():
             sample = real[task.slot._replace(seed=task.slot.seed % seeds_for(len(samples)))]
             print(json.dumps(sample | {"key": task.key, "seed": task.slot.seed}), file=file)
 

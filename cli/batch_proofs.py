@@ -23,7 +23,7 @@ def prove_all(
     **proving: Any,
 ) -> int:
     """Prove, print, and return the exit code."""
-    from ..compare.campaign.conduct import Options
+    from ..compare.campaign.execution import Options
     from ..compare.optima.proving import prove_batch
     from ..instances.plans.answer_key import certificate_path
 

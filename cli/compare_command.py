@@ -12,8 +12,8 @@ from .live import progress_bar
 from .options import JsonFlag, Reader, reads_instances
 
 if TYPE_CHECKING:
-    from ..compare.campaign.agenda import Agenda
-    from ..compare.campaign.conduct import Outcome
+    from ..compare.campaign.execution import CampaignResult
+    from ..compare.campaign.experiment import Experiment
 
 MOST_READINGS_SHOWN = 5
 AFTER_THE_TOUR = """
@@ -110,17 +110,17 @@ def command(
       routegap compare aug-n33 --methods tabu --set tenure=1,5,10 --seeds 5
       routegap compare aug-n33 --methods 'cmd:./mysolver {instance} {solution} {seed}'
     """
-    from ..compare.campaign.agenda import make_agenda
-    from ..compare.campaign.conduct import Options, conduct
-    from ..compare.campaign.variants import Limits, read_assignments, split_methods
-    from ..compare.optima.given import warn_of_beaten, with_references
+    from ..compare.campaign.execution import Options, execute
+    from ..compare.campaign.experiment import design_experiment
+    from ..compare.campaign.variants import BudgetRule, read_assignments, split_methods
+    from ..compare.optima.given import with_references
 
-    limits = Limits(time_limit, iterations, seconds_per_customer)
+    limits = BudgetRule(time_limit, iterations, seconds_per_customer)
     specs = methods and [spec for text in methods for spec in split_methods(text)]
     grid = read_assignments(settings or [], ",")
     with progress_bar() as show:
         options = Options(out, jobs, scheduler, prove_limit, retry_errors, show, certify, force)
-        agenda = make_agenda(
+        experiment = design_experiment(
             instances or None,
             specs,
             seeds,
@@ -130,28 +130,27 @@ def command(
             first,
         )
         if instances:
-            _show_readings([instance.reading for instance in agenda.instances.values()])
+            _show_readings([instance.reading for instance in experiment.instances.values()])
         if references is not None:
-            agenda = with_references(agenda, references)
-        _announce(agenda)
-        outcome = conduct(agenda, options)
+            experiment = with_references(experiment, references)
+        _announce(experiment)
+        outcome = execute(experiment, options)
     code = _present(outcome, out, as_json)
-    warn_of_beaten(agenda, outcome.campaign.runs)
     if not (code or instances or methods or out or as_json):
         console.remark(AFTER_THE_TOUR)
     raise typer.Exit(code)
 
 
-def _announce(agenda: "Agenda") -> None:
-    budgets = [str(variant.limits) for variant in agenda.variants.values()]
+def _announce(experiment: "Experiment") -> None:
+    budgets = [str(variant.limits) for variant in experiment.variants.values()]
     shared = budgets[0] if len(set(budgets)) == 1 else ""
     methods = [
         one_line(name) + f" ({budget})" * (budget != shared)
-        for name, budget in zip(agenda.method_names.values(), budgets, strict=True)
+        for name, budget in zip(experiment.method_names.values(), budgets, strict=True)
     ]
     each = f", with {shared} a run" if shared else ""
     console.remark(
-        f"Running {listing(methods)} on {count(len(agenda.instances), 'instance')}{each}."
+        f"Running {listing(methods)} on {count(len(experiment.instances), 'instance')}{each}."
     )
 
 
@@ -162,10 +161,9 @@ def _show_readings(readings: list[str]) -> None:
         console.remark(f"...and {len(readings) - MOST_READINGS_SHOWN:,} more.")
 
 
-def _present(outcome: "Outcome", out: Path | None, as_json: bool) -> int:
+def _present(outcome: "CampaignResult", out: Path | None, as_json: bool) -> int:
     """Print the results, then the warnings so that they are seen. Return the exit code."""
-    from ..compare.campaign.trouble import warn_of_trouble
-    from ..reports import Report, write_page
+    from ..reports import Report, conclude
 
     report = Report(outcome.campaign)
     try:
@@ -176,9 +174,8 @@ def _present(outcome: "Outcome", out: Path | None, as_json: bool) -> int:
         elif report.runs:
             report.print()
     finally:  # A closed pipe loses neither the warnings nor the page.
-        warn_of_trouble(outcome.campaign, table_in_view=console.out.is_terminal and not as_json)
+        conclude(outcome, table_in_view=console.out.is_terminal and not as_json)
         if out is not None and not outcome.interrupted:
-            write_page(outcome, out)
             console.remark(f"The runs are in {out}. Open {out / 'report.html'} for the plots.")
     if outcome.interrupted:
         return console.INTERRUPTED

@@ -69,19 +69,18 @@ def _show_claims(format: str) -> None:
 def _rerun_table2(
     folder: Path, seeds: int, first: int | None, jobs: int | None, format: str
 ) -> None:
-    from ..compare.campaign.conduct import Options, conduct
-    from ..compare.campaign.trouble import warn_of_trouble
-    from ..paper.rerun import Rerun, agenda_of
-    from ..reports import write_page
+    from ..compare.campaign.execution import Options, execute
+    from ..paper.rerun import Rerun, experiment_of
+    from ..reports import conclude
 
     rows = published_rows()
     if first is not None and not 1 <= first <= len(rows):
         raise InputError(f"--first must be from 1 to {len(rows)}, not {first}.")
     rows = rows[:first]
-    agenda = agenda_of(rows, seeds)
+    experiment = experiment_of(rows, seeds)
     remark(f"Runs are kept in {folder}. After Ctrl-C, the same command goes on from there.")
     with progress_bar() as show:
-        outcome = conduct(agenda, Options(folder, jobs, on_progress=show))
+        outcome = execute(experiment, Options(folder, jobs, on_progress=show))
     if outcome.interrupted:
         raise typer.Exit(INTERRUPTED)
     rerun = Rerun(rows, outcome.campaign.runs)
@@ -96,8 +95,7 @@ def _rerun_table2(
     _print_table(rerun.summary(), format, text_columns=2)
     for verdict in rerun.verdicts():
         _paragraph(f"- {verdict}", indent="  ")
-    warn_of_trouble(outcome.campaign)
-    write_page(outcome, folder)
+    conclude(outcome)
 
 
 def _paragraph(text: str, indent: str = "") -> None:

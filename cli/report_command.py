@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from ..core import InputError
 from ..core.plumbing.files import Output, ensure_writable
 from . import console
 
@@ -65,13 +64,10 @@ def command(
       routegap report results --format latex > tables.tex
       routegap report results --table paper --group-by set --out table.tex
     """
-    from ..reports import FORMATS, Report, format_of
+    from ..reports import Report, format_of
 
     format = format or (format_of(out) if out else "table")
-    if format not in FORMATS:
-        raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
     if out:
-        _ensure_not_the_runs(out, folder)
         ensure_writable(out, Output.REPORT)
     report = Report.load(folder, target_percent=target)
     if methods or instances or sort is not None:
@@ -91,9 +87,3 @@ def command(
     if out or format != "table":
         for alarm in report.alarms:
             console.remark(alarm, "bold red")
-
-
-def _ensure_not_the_runs(out: Path, folder: Path) -> None:
-    inside = out.resolve().is_relative_to(folder.resolve())
-    if inside and out.exists() and out.suffix in (".jsonl", ".json", ".npz", ".lock"):
-        raise InputError(f"Cannot write {out}: it holds the campaign itself.")

@@ -17,7 +17,7 @@ FEWEST_INSTANCES_TO_TEST = 6
 """With five, even five wins have a two-sided p-value of 1/16."""
 
 
-class Standing:
+class MethodSummary:
     """One method over all instances, each of which weighs the same however many runs it has."""
 
     def __init__(self, method: str, cases: list[Case], shared: list[Case]) -> None:
@@ -98,7 +98,7 @@ class Standing:
         }
 
 
-class Duel(NamedTuple):
+class PairedTest(NamedTuple):
     """Two methods, tested on their mean gaps over the instances that both ran on."""
 
     first: str
@@ -111,6 +111,11 @@ class Duel(NamedTuple):
         if self.adjusted_p_value >= SIGNIFICANCE:
             return None
         return self.first if self.test.first_is_lower else self.second
+
+    def to_record(self) -> dict[str, Any]:
+        counts = {key: getattr(self.test, key) for key in ("wins", "ties", "losses", "p_value")}
+        verdict = {"holm_p_value": self.adjusted_p_value, "better": self.winner}
+        return {"first": self.first, "second": self.second, **counts, **verdict}
 
 
 class Analysis:
@@ -135,9 +140,9 @@ class Analysis:
         self.scored = [case for case in self.cases if not case.infeasible]
         self.kinds = Counter(case.kind for case in self.cases if case.kind)
         self.shared = self._shared_cases()
-        self.standings = [Standing(name, self.cases, self.shared) for name in self.methods]
-        self.ranking = sorted(self.standings, key=_rank)
-        self.listed = self.standings if self.ordered else self.ranking
+        self.summaries = [MethodSummary(name, self.cases, self.shared) for name in self.methods]
+        self.ranking = sorted(self.summaries, key=_rank)
+        self.listed = self.summaries if self.ordered else self.ranking
         """The methods as tables list them: in the user's order, or else the best first."""
 
     def _shared_cases(self) -> list[Case]:
@@ -158,12 +163,14 @@ class Analysis:
         return len(self.methods) > 1 and 0 < len(self.shared) < len(self.scored)
 
     @cached_property
-    def duels(self) -> list[Duel]:
+    def paired_tests(self) -> list[PairedTest]:
         """Every pair of methods, the better ranked first, with Holm's correction over all."""
-        pairs = list(combinations([standing.method for standing in self.ranking], 2))
+        pairs = list(combinations([summary.method for summary in self.ranking], 2))
         tests = [self._test(first, second) for first, second in pairs]
         adjusted = holm([test.p_value for test in tests])
-        return [Duel(*pair, test, p) for pair, test, p in zip(pairs, tests, adjusted, strict=True)]
+        return [
+            PairedTest(*pair, test, p) for pair, test, p in zip(pairs, tests, adjusted, strict=True)
+        ]
 
     def _test(self, first: str, second: str) -> SignedRankTest:
         both = [case.cells for case in self.scored if first in case.cells and second in case.cells]
@@ -174,7 +181,7 @@ def _mean_gap(cell: Cell | None) -> float:
     return math.inf if cell is None else cell.mean_gap
 
 
-def _rank(standing: Standing) -> tuple[float, ...]:
-    if standing.comparable:
-        return (0, standing.mean_gap)
-    return (1, standing.failed / standing.runs, standing.shared_gap)
+def _rank(summary: MethodSummary) -> tuple[float, ...]:
+    if summary.comparable:
+        return (0, summary.mean_gap)
+    return (1, summary.failed / summary.runs, summary.shared_gap)

@@ -13,8 +13,7 @@ from statistics import median
 
 from ..core.budget import overran
 from ..core.result import Reference
-from .own_bounds import has_own_bound
-from .references import FLOOR_KINDS, Record, is_below
+from .references import FLOOR_KINDS, Record, has_own_bound, is_below
 from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
 
 # A run that ends in an error says only in its message that a plan was the cause.

@@ -1,14 +1,14 @@
-"""What gaps are measured against: the catalogue, else the prover, else the best plan found."""
+"""What gaps are measured against, and the results that contradict it."""
 
 import logging
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..core import Instance, Result, Routes, proof
 from ..core.result import Reference, reference_record
 from ..core.text import count, listing, number, plain_number
-from .own_bounds import faults_of_formulations, has_own_bound
+from ..methods.outside.formulation import OWN_BOUND, claimed_bound, fault_of
 
 Record = dict[str, Any]
 
@@ -97,7 +97,7 @@ def preferred(given: Evidence, stored: Evidence, name: str, certified: bool = Fa
     return stored if stored.kind == "proven" or certified else given
 
 
-def settle(evidence: Evidence, runs: Sequence[Record]) -> Reference | None:
+def choose_reference(evidence: Evidence, runs: Sequence[Record]) -> Reference | None:
     """Return the strongest reference that the evidence and an instance's runs support."""
     if evidence.kind in OPTIMA:
         return evidence.reference
@@ -197,3 +197,25 @@ def reference_noun(kinds: Iterable[str]) -> str:
     present = set(kinds)
     nouns = dict.fromkeys(noun for kind, noun in _KIND_NOUNS.items() if kind in present)
     return listing(list(nouns), last="or") or "reference"
+
+
+def has_own_bound(run: Record) -> bool:
+    """Say whether a run's bound rests on a user's formulation, and so is never a reference."""
+    return bool(run.get("details", {}).get(OWN_BOUND))
+
+
+def faults_of_formulations(runs: Sequence[Record]) -> Iterator[tuple[Record, str]]:
+    """Yield each such run whose bound lies above a reference's or any run's plan, with why."""
+    if not (own := list(filter(has_own_bound, runs))):
+        return
+    costs: dict[str, list[float]] = {}
+    for run in runs:
+        known, reference = costs.setdefault(run["instance_key"], []), run["reference"]
+        if run["cost"] is not None:
+            known.append(run["cost"])
+        if reference and reference["kind"] not in BOUNDS:
+            known.append(Reference(**reference).highest)
+    for run in own:
+        cheapest = min(costs[run["instance_key"]], default=None)
+        if fault := fault_of(claimed_bound(run["lower_bound"], run["details"]), cheapest):
+            yield run, fault

@@ -65,13 +65,17 @@ def bootstrap_interval(values: ArrayLike, level: float = 0.95) -> tuple[float, f
     sample = np.sort(np.asarray(values, dtype=float))
     if len(sample) < 2 or not np.isfinite(sample).all():
         return None
-    generator = np.random.default_rng(0)
-    batches = np.array_split(np.arange(RESAMPLES), 1 + RESAMPLES * len(sample) // 1_000_000)
-    means = [
-        sample[generator.integers(len(sample), size=(len(batch), len(sample)))].mean(axis=1)
-        for batch in batches
-    ]
-    low, high = np.quantile(np.concatenate(means), [(1 - level) / 2, (1 + level) / 2])
+    from scipy.stats import bootstrap
+
+    low, high = bootstrap(
+        [sample],
+        np.mean,
+        n_resamples=RESAMPLES,
+        batch=1 + 1_000_000 // len(sample),
+        confidence_level=level,
+        method="percentile",
+        random_state=np.random.default_rng(0),
+    ).confidence_interval
     return float(low), float(high)
 
 

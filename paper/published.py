@@ -14,28 +14,30 @@ HITS = {0.00125: 199, 0.0025: 189, 0.005: 187}
 INCREMENTS = tuple(HITS)
 
 
-class Cell(NamedTuple):
+class BestAndMean(NamedTuple):
     """The costs of one instance's runs with one increment."""
 
     best: float
     mean: float
 
 
-class Row(NamedTuple):
+class PublishedRow(NamedTuple):
     instance: str
     optimum: int
-    cells: dict[float, Cell]
+    cells: dict[float, BestAndMean]
     """By increment."""
 
 
-def published_rows() -> list[Row]:
+def published_rows() -> list[PublishedRow]:
     lines = (Path(__file__).parent / "data" / "table2.csv").read_text("utf-8").splitlines()
     return [
-        Row(
+        PublishedRow(
             line["instance"],
             int(line["optimum"]),
             {
-                increment: Cell(int(line[f"best_{increment}"]), float(line[f"mean_{increment}"]))
+                increment: BestAndMean(
+                    int(line[f"best_{increment}"]), float(line[f"mean_{increment}"])
+                )
                 for increment in INCREMENTS
             },
         )

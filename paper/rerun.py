@@ -6,23 +6,25 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
 
-from ..compare.campaign.agenda import Agenda, make_agenda
-from ..compare.campaign.variants import Limits
-from ..core.text import number
+from ..compare.campaign.experiment import Experiment, design_experiment
+from ..compare.campaign.variants import BudgetRule
+from ..core.text import listing, number
 from ..instances import read
-from .published import HITS, INCREMENTS, SEEDS, Cell, Row, published_rows
+from .published import HITS, INCREMENTS, SEEDS, BestAndMean, PublishedRow, published_rows
 
 Table = list[list[str]]
 """Rows of cells, the headings first."""
 
 
-def agenda_of(rows: list[Row], seeds: int) -> Agenda:
+def experiment_of(rows: list[PublishedRow], seeds: int) -> Experiment:
     grid = {"penalty_increment": list(INCREMENTS)}
-    return make_agenda([row.instance for row in rows], ["tabu"], seeds, Limits(), grid, read)
+    return design_experiment(
+        [row.instance for row in rows], ["tabu"], seeds, BudgetRule(), grid, read
+    )
 
 
 @dataclass(frozen=True)
-class Standing:
+class SearchScore:
     """How one side did with one increment. A figure that is not known is None."""
 
     runs: int
@@ -33,9 +35,9 @@ class Standing:
 
 
 class Rerun:
-    """The runs of `agenda_of`, against the same rows of the paper."""
+    """The runs of `experiment_of`, against the same rows of the paper."""
 
-    def __init__(self, rows: list[Row], runs: Iterable[Mapping[str, Any]]) -> None:
+    def __init__(self, rows: list[PublishedRow], runs: Iterable[Mapping[str, Any]]) -> None:
         self._rows = rows
         self._costs: dict[tuple[str, float], list[float | None]] = defaultdict(list)
         for run in runs:
@@ -65,31 +67,31 @@ class Rerun:
         """Say for each increment where we fall short of the paper, and where we do not."""
         return [f"At {increment}/n {self._verdict(increment)}" for increment in INCREMENTS]
 
-    def theirs(self, increment: float) -> Standing:
+    def theirs(self, increment: float) -> SearchScore:
         whole = len(self._rows) == len(published_rows())
-        return Standing(
+        return SearchScore(
             runs=SEEDS * len(self._rows),
             hits=HITS[increment] if whole else None,
             optima=sum(row.cells[increment].best == row.optimum for row in self._rows),
             gap_percent=fmean(_gap(row.cells[increment].mean, row) for row in self._rows),
         )
 
-    def ours(self, increment: float) -> Standing:
+    def ours(self, increment: float) -> SearchScore:
         costs = [(self._costs[row.instance, increment], row) for row in self._rows]
         hits = [found.count(row.optimum) for found, row in costs]
         gaps = [_gap(cell.mean, row) for row in self._rows if (cell := self._cell(row, increment))]
-        return Standing(
+        return SearchScore(
             runs=sum(len(found) for found, _ in costs),
             hits=sum(hits),
             optima=sum(hit > 0 for hit in hits),
             gap_percent=fmean(gaps) if len(gaps) == len(self._rows) else None,
         )
 
-    def _cell(self, row: Row, increment: float) -> Cell | None:
+    def _cell(self, row: PublishedRow, increment: float) -> BestAndMean | None:
         """Return None if a run found no plan, since leaving it out would flatter the mean."""
         costs = self._costs[row.instance, increment]
         found = [cost for cost in costs if cost is not None]
-        return Cell(min(found), fmean(found)) if found and found == costs else None
+        return BestAndMean(min(found), fmean(found)) if found and found == costs else None
 
     def _verdict(self, increment: float) -> str:
         ours, theirs = self.ours(increment), self.theirs(increment)
@@ -100,7 +102,7 @@ class Rerun:
             short["optimal runs"] = ours.hits * theirs.runs < theirs.hits * ours.runs
         short["optima found"] = ours.optima < theirs.optima
         clauses = [
-            f"we {verb} the paper in {_listed(measures)}"
+            f"we {verb} the paper in {listing(measures)}"
             for verb, behind in (("fall short of", True), ("match or beat", False))
             if (measures := [measure for measure in short if short[measure] == behind])
         ]
@@ -109,17 +111,17 @@ class Rerun:
             for row in self._rows
             if row.optimum not in self._costs[row.instance, increment]
         ]
-        never = f" No run of ours reached the optimum of {_listed(missed)}." if missed else ""
+        never = (
+            f" No run of ours reached the optimum of {listing(missed, len(missed))}."
+            if missed
+            else ""
+        )
         return f"{'; '.join(clauses)}.{never}"
 
 
-def _gap(cost: float, row: Row) -> float:
+def _gap(cost: float, row: PublishedRow) -> float:
     return 100 * (cost - row.optimum) / row.optimum
 
 
-def _cell_text(cell: Cell | None) -> str:
+def _cell_text(cell: BestAndMean | None) -> str:
     return "failed" if cell is None else f"{number(cell.best)} / {cell.mean:.1f}"
-
-
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -1,10 +1,9 @@
 """Pictures of plans, searches and reports. Each draws on ``ax``, or on a new figure without."""
 
-from .gaps import plot_gap_by_size, plot_gaps
+from .campaigns import plot_convergence, plot_gap_by_size, plot_gaps, plot_profile
 from .plans import plot_comparison, plot_routes
 from .progress import plot_bounds, plot_search
 from .relaxation import plot_relaxation
-from .speed import plot_convergence, plot_profile
 from .timeline import plot_timeline
 
 __all__ = [

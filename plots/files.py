@@ -11,7 +11,7 @@ from ..core import InputError, Instance, Routes
 from ..core.plumbing.files import Output, ensure_writable, write_whole
 from .canvas import MAP_SIZE
 from .plans import PAIR_SIZE, Plan, plot_comparison, plot_routes
-from .progress import Step, plot_search
+from .progress import TracedStep, plot_search
 from .timeline import WIDTH, plot_timeline, timeline_height
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def save_comparison(
     write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
 
 
-def save_search(path: FilePath, steps: Iterable[Step]) -> None:
+def save_search(path: FilePath, steps: Iterable[TracedStep]) -> None:
     figure = new_figure((7.5, 4.2))
     plot_search(steps, ax=figure.subplots())
     write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)

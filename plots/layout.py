@@ -12,27 +12,27 @@ MOST_LANDMARKS = 300
 MAJORISATION_STEPS = 40
 
 
-class Layout(NamedTuple):
+class Embedding(NamedTuple):
     points: Floats
     computed: bool
     """Whether the points were made up from a matrix, in which case a picture must say so."""
 
 
-def layout(instance: Instance) -> Layout:
+def layout(instance: Instance) -> Embedding:
     """Return points on a plane whose two axes have the same scale."""
     if instance.coordinates is None:
         distances = instance.distances
         if instance.open_routes:  # The free way home would pull every stop onto the depots.
             distances, depots = distances.copy(), instance.depots
             distances[:, :depots] = np.where(np.eye(instance.size, depots), 0, np.inf)
-        return Layout(_embed(_drawable(distances)), computed=True)
+        return Embedding(_embed(_drawable(distances)), computed=True)
     points = np.array(instance.coordinates[:, :2])
     if instance.metric == "geo":
         points = points[:, ::-1]
     if instance.metric in ("geo", "great-circle"):
         east = (points[:, 0] - points[0, 0] + 180) % 360 - 180  # No tear at the date line.
         points = np.column_stack([east * np.cos(np.radians(points[:, 1].mean())), points[:, 1]])
-    return Layout(points, computed=False)
+    return Embedding(points, computed=False)
 
 
 def _drawable(distances: Floats) -> Floats:

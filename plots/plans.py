@@ -10,11 +10,22 @@ from ..core.result import capacity_text, cost_text
 from ..core.schedule import Itinerary, itineraries, names_vehicles
 from ..core.text import count, listing, number
 from .canvas import MAP_SIZE, Canvas
-from .edges import edges_of
 from .style import BLUE, FAINT, INK, VERMILION, axes_or_new, colour, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Edge = tuple[int, int]
+
+
+def edges_of(routes: Iterable[Itinerary]) -> Counter[Edge]:
+    """Count a plan's edges. With symmetric distances a route equals its reverse."""
+    return Counter(
+        (min(leg), max(leg)) if route.instance.symmetric else leg
+        for route in routes
+        for leg in pairwise(route.nodes)
+    )
+
 
 Plan = Iterable[Iterable[int]]
 

@@ -17,7 +17,7 @@ CLOSE_UP = 0.05
 """The least that a picture of bounds shows on either side of the gap, as a share of the cost."""
 
 
-class Step(Protocol):
+class TracedStep(Protocol):
     """What the picture reads from each step of a trace."""
 
     @property
@@ -30,7 +30,7 @@ class Step(Protocol):
     def penalty(self) -> float: ...
 
 
-def plot_search(steps: Iterable[Step], *, ax: "Axes | None" = None) -> "Axes":
+def plot_search(steps: Iterable[TracedStep], *, ax: "Axes | None" = None) -> "Axes":
     """Draw a traced search: its cost, the best feasible cost so far, and the penalty weight.
 
     Iterations in which the plan is overloaded are shaded. In a long search, the first costs may

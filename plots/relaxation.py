@@ -10,7 +10,7 @@ import numpy as np
 from ..core import Instance
 from ..core.text import number
 from .canvas import MAP_SIZE, Canvas
-from .edges import Edge
+from .plans import Edge
 from .style import BLUE, INK, VERMILION, axes_or_new, literal
 
 if TYPE_CHECKING:

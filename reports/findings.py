@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ..compare.analysis import FEWEST_INSTANCES_TO_TEST, Analysis, Standing
+from ..compare.analysis import FEWEST_INSTANCES_TO_TEST, Analysis, MethodSummary
 from ..compare.cells import is_late, misstates_cost, rejected_plans
 from ..compare.references import CLAIMS, Record, contradictions, reference_noun, weak_bounds
 from ..core.text import count, listing
@@ -45,54 +45,54 @@ def headline(analysis: Analysis) -> str:
     return f"{leader.method} has a mean gap to the {noun} of {gap}{alone}."
 
 
-def _shortfall(standing: Standing) -> str:
-    if standing.failed:
-        return f"{standing.failed:,} of its {count(standing.runs, 'run')} failed"
+def _shortfall(summary: MethodSummary) -> str:
+    if summary.failed:
+        return f"{summary.failed:,} of its {count(summary.runs, 'run')} failed"
     return _NO_SHARE
 
 
-def _always_has_plan(standing: Standing) -> bool:
-    return standing.complete and not standing.failed
+def _always_has_plan(summary: MethodSummary) -> bool:
+    return summary.complete and not summary.failed
 
 
 def evidence(analysis: Analysis) -> list[str]:
     """Return the sentences that follow the headline: how sure it is, and what was proven."""
-    provers = [standing for standing in analysis.ranking if standing.exact]
+    provers = [summary for summary in analysis.ranking if summary.exact]
     return [*_significance(analysis), *map(_proofs, provers[:MOST_LISTED])]
 
 
 def _significance(analysis: Analysis) -> Iterator[str]:
     if len(analysis.ranking) < 2 or not analysis.ranking[0].comparable:
         return
-    duel = analysis.duels[0]
-    wins, ties, losses = duel.test.wins, duel.test.ties, duel.test.losses
+    pair = analysis.paired_tests[0]
+    wins, ties, losses = pair.test.wins, pair.test.ties, pair.test.losses
     if wins + losses == 0:
         return
     score = (
-        f"{duel.first} beats {duel.second} on {count(wins, 'instance')}, "
+        f"{pair.first} beats {pair.second} on {count(wins, 'instance')}, "
         f"ties on {ties:,} and loses on {losses:,}"
     )
-    p_value = words.p_value(duel.adjusted_p_value).replace("<", "< ")
+    p_value = words.p_value(pair.adjusted_p_value).replace("<", "< ")
     test = f"(Wilcoxon with Holm's correction, p {'' if '<' in p_value else '= '}{p_value})"
     if wins + losses < FEWEST_INSTANCES_TO_TEST:
         yield f"{score}: too few differences to rule out chance."
-    elif duel.winner is None:
+    elif pair.winner is None:
         yield f"{score}, which chance could explain {test}."
-    elif duel.winner == duel.first:
+    elif pair.winner == pair.first:
         yield f"{score}, a significant lead {test}."
     else:
-        yield f"{score}, so by ranks it is {duel.second} that leads {test}."
+        yield f"{score}, so by ranks it is {pair.second} that leads {test}."
 
 
-def _proofs(standing: Standing) -> str:
-    if not standing.proofs:
-        return f"{standing.method} proves no optimum in the time it had."
-    tried = count(len(standing.scored), "instance")
-    own = " of its own formulation" * any(cell.own_bound for cell in standing.proofs)
-    largest = max(cell.case.customers for cell in standing.proofs)
-    beyond = [cell.case.customers for cell in standing.scored if cell.case.customers > largest]
+def _proofs(summary: MethodSummary) -> str:
+    if not summary.proofs:
+        return f"{summary.method} proves no optimum in the time it had."
+    tried = count(len(summary.scored), "instance")
+    own = " of its own formulation" * any(cell.own_bound for cell in summary.proofs)
+    largest = max(cell.case.customers for cell in summary.proofs)
+    beyond = [cell.case.customers for cell in summary.scored if cell.case.customers > largest]
     return (
-        f"{standing.method} proves the optimum{own} on {len(standing.proofs):,} of {tried}, "
+        f"{summary.method} proves the optimum{own} on {len(summary.proofs):,} of {tried}, "
         f"with up to {count(largest, 'customer')}"
         + (f", and on none with {min(beyond):,} or more." if beyond else ".")
     )
@@ -131,7 +131,7 @@ def notes(analysis: Analysis) -> list[str]:
 
 def cautions(analysis: Analysis) -> list[str]:
     """Return the notes that a table by instance needs even when it stands alone."""
-    missing = any(standing.failed or not standing.complete for standing in analysis.standings)
+    missing = any(summary.failed or not summary.complete for summary in analysis.summaries)
     dash = ["There is no mean over a run that failed or is missing."] * missing
     doubts = [*_checker_notes(analysis), *_late_notes(analysis)]
     return [*dash, *_own_bound_notes(analysis), *_cut_short(doubts)]
@@ -146,15 +146,15 @@ def _own_bound_notes(analysis: Analysis) -> Iterator[str]:
 
 
 def _coverage_notes(analysis: Analysis) -> Iterator[str]:
-    if any(standing.failed for standing in analysis.standings):
+    if any(summary.failed for summary in analysis.summaries):
         yield "There is no mean over a failed run: leaving it out would flatter the method."
-    if partial := [s.method for s in analysis.standings if not s.complete]:
+    if partial := [s.method for s in analysis.summaries if not s.complete]:
         yield f"Not run on every instance, so summarised over fewer: {listing(partial)}."
     gapless = [case.name for case in analysis.scored if case.has_plan_without_gap]
     if analysis.uneven:
         condition = "a gap from every run" if gapless else "no run failed or missing"
         shared = count(len(analysis.shared), "instance")
-        lost = [s.method for s in analysis.standings if math.isinf(s.shared_gap)]
+        lost = [s.method for s in analysis.summaries if math.isinf(s.shared_gap)]
         aside = f", {listing(lost)} aside" if lost else ""
         yield f"Shared is the mean gap on the {shared} with {condition}{aside}."
     if gapless:
@@ -174,20 +174,26 @@ def _late_notes(analysis: Analysis) -> Iterator[str]:
     late = Counter(run["method"] for run in analysis.runs if is_late(run))
     for method, runs in late.items():
         yield f"{method} went well past its time limit in {count(runs, 'run')}, which flatters it."
+    cut = Counter(run["method"] for run in analysis.runs if "short of its iter" in run["message"])
+    for method, runs in cut.items():
+        yield f"{method} was stopped short of its iterations in {count(runs, 'run')}."
 
 
 def _checker_notes(analysis: Analysis) -> Iterator[str]:
-    for standing in analysis.standings:
-        runs = [run for cell in standing.cells for run in cell.runs]
+    for summary in analysis.summaries:
+        runs = [run for cell in summary.cells for run in cell.runs]
         if spoilt := list(filter(rejected_plans, runs)):
             fault = spoilt[0]["details"].get("first_bad_plan")
             yield (
-                f"{standing.method} gave {count(standing.rejected, 'rejected plan')} in "
+                f"{summary.method} gave {count(summary.rejected, 'rejected plan')} in "
                 f"{count(len(spoilt), 'run')}, which count in no cost or gap."
             ) + (f" On {spoilt[0]['instance']}: {fault}" if fault else "")
+        if ignoring := [run for run in runs if "ignored_rules" in run["details"]]:
+            first = ignoring[0]
+            yield f"{summary.method} on {first['instance']}: {first['details']['ignored_rules']}"
         if wrong := list(filter(misstates_cost, runs)):
             yield (
-                f"{standing.method} stated a wrong cost in {count(len(wrong), 'run')}, so the "
+                f"{summary.method} stated a wrong cost in {count(len(wrong), 'run')}, so the "
                 f"true one is used. On {wrong[0]['instance']}: {wrong[0]['message']}"
             )
 
@@ -201,6 +207,12 @@ def _cell_notes(analysis: Analysis) -> Iterator[str]:
             yield f"{cell.method} beats the best known on {case.name}: {words.cost(cell.best)}."
         elif case.kind in CLAIMS.values() and cell.best_gap < 0:
             yield f"{cell.method} beats the table's claim on {case.name}, so the table is wrong."
+
+
+def warnings(analysis: Analysis) -> list[str]:
+    """Return what went wrong, worst last, for a user who may not have the tables in view."""
+    doubts = _cut_short(list(_cell_notes(analysis)))
+    return [*weak_bounds(analysis.runs), *doubts, *failures(analysis), *alarms(analysis)]
 
 
 def references(analysis: Analysis) -> str:

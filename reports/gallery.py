@@ -37,14 +37,16 @@ class View(NamedTuple):
     drawings: list[Drawing]
 
 
-class Exhibit(NamedTuple):
+class InstanceDrawings(NamedTuple):
     case: Case
     views: list[View]
     """The cheapest first."""
     computed_layout: bool
 
 
-def exhibits(analysis: Analysis, campaign: Campaign, most: int) -> list[Exhibit]:
+def drawings_by_instance(
+    analysis: Analysis, campaign: Campaign, most: int
+) -> list[InstanceDrawings]:
     shown = []
     for case in _chosen([case for case in analysis.cases if case.best_run], most):
         try:
@@ -62,7 +64,7 @@ def exhibits(analysis: Analysis, campaign: Campaign, most: int) -> list[Exhibit]
                 )
                 for runs in _plans(case)
             ]
-            shown.append(Exhibit(case, views, sketcher.computed))
+            shown.append(InstanceDrawings(case, views, sketcher.computed))
         except (KeyError, InputError) as error:
             log.warning(f"The routes of {case.name} are not drawn: its stored copy fails: {error}")
     return shown

@@ -3,9 +3,9 @@
 from ..compare.analysis import Analysis
 from ..compare.references import Record
 from . import findings, latex_floats, paper_table, tables, words
-from .latex_text import escape
-from .layout import Layout
-from .tables import Table
+from .latex_floats import escape
+from .layout import TableChoice
+from .tables import ReportTable
 
 USUAL = ("summary", "kinds", "speed", "tests", "instances")
 _CAPTIONS = {
@@ -18,7 +18,7 @@ _CAPTIONS = {
 }
 
 
-def render(analysis: Analysis, machines: list[Record], layout: Layout) -> str:
+def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> str:
     blocks = [latex_floats.PREAMBLE]
     blocks += [rf"\par\noindent\textbf{{{escape(text)}}}\par" for text in findings.alarms(analysis)]
     if not analysis.cases:
@@ -43,7 +43,7 @@ def render(analysis: Analysis, machines: list[Record], layout: Layout) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def _note(analysis: Analysis, name: str, table: Table) -> str:
+def _note(analysis: Analysis, name: str, table: ReportTable) -> str:
     if name == "summary":
         return escape(" ".join([findings.references(analysis), *findings.notes(analysis)]))
     if name == "speed":
@@ -51,7 +51,7 @@ def _note(analysis: Analysis, name: str, table: Table) -> str:
     return "" if name in _CAPTIONS else _legend(analysis, table)
 
 
-def _legend(analysis: Analysis, table: Table) -> str:
+def _legend(analysis: Analysis, table: ReportTable) -> str:
     entries = [entry for row in table.rows for entry in row]
     marks = set("".join({entry.mark for entry in entries}))
     meanings = [

@@ -1,16 +1,18 @@
 """A table as LaTeX floats that fit the page, in one column or two. They need only ``booktabs``.
 
-A ``longtable`` fails in two columns, so a long table is cut into floats under one number.
+A ``longtable`` fails in two columns, so a long table is cut into floats under one number. Users'
+text is made safe for any engine and font encoding.
 """
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import groupby
 
+from ..core.text import one_line
 from . import words
-from .latex_text import escape
-from .tables import Entry, Table
+from .tables import ReportTable, TableEntry
 
 ROW_POINTS = 11
 PAGE_POINTS = 480
@@ -36,7 +38,7 @@ PREAMBLE = r"""% Written by routegap. The preamble needs \usepackage{booktabs}.
   \leavevmode\box0\endgroup}"""
 
 
-def floats(table: Table, caption: str, label: str, note: str = "") -> Iterator[str]:
+def floats(table: ReportTable, caption: str, label: str, note: str = "") -> Iterator[str]:
     """Yield the floats of one table. The caption and the note are LaTeX already."""
     text_points = 12 * math.ceil(len(caption) / 70) + 8 * math.ceil(len(note) / 95)
     most_rows = max(5, (PAGE_POINTS - text_points) // ROW_POINTS)
@@ -56,7 +58,7 @@ def floats(table: Table, caption: str, label: str, note: str = "") -> Iterator[s
         )
 
 
-def _fits(table: Table) -> bool:
+def _fits(table: ReportTable) -> bool:
     """Say whether a table fits the line in 6-point type. If not, its methods go in several."""
     texts = zip(*table.rows, *table.footer, strict=True)
     widths = {column.over: 0.0 for column in table.columns}
@@ -71,7 +73,7 @@ def _points(text: str) -> float:
     return sum(1.7 if c in ".il " else 4.6 if c.isupper() or c in "<mw#%&" else 3.05 for c in text)
 
 
-def _tabulars(table: Table, most_rows: int) -> Iterator[str]:
+def _tabulars(table: ReportTable, most_rows: int) -> Iterator[str]:
     columns = list(zip(*table.rows, *table.footer, strict=True))
     written = [
         _numbers(entries) if column.numeric else [_text(entry) for entry in entries]
@@ -97,7 +99,7 @@ def _tabulars(table: Table, most_rows: int) -> Iterator[str]:
         )
 
 
-def _head(table: Table) -> list[str]:
+def _head(table: ReportTable) -> list[str]:
     titles = _row([escape(column.title) for column in table.columns])
     names, rules, first = [], "", 1
     for over, members in groupby(column.over for column in table.columns):
@@ -108,10 +110,10 @@ def _head(table: Table) -> list[str]:
     return [_row(names), rules, titles] if rules else [titles]
 
 
-def _ruler(columns: list[tuple[Entry, ...]], written: list[list[str]]) -> str:
+def _ruler(columns: list[tuple[TableEntry, ...]], written: list[list[str]]) -> str:
     """Return an unseen row of each column's widest entry, so that all parts look alike."""
 
-    def width(pair: tuple[Entry, str]) -> float:
+    def width(pair: tuple[TableEntry, str]) -> float:
         entry, text = pair
         unseen = "".join(re.findall(r"\\phantom\{([.0]+)\}", text))
         return _points(entry.text + unseen)
@@ -121,7 +123,7 @@ def _ruler(columns: list[tuple[Entry, ...]], written: list[list[str]]) -> str:
     return _row(widest) + r"[-\normalbaselineskip]"
 
 
-def _numbers(entries: tuple[Entry, ...]) -> list[str]:
+def _numbers(entries: tuple[TableEntry, ...]) -> list[str]:
     """Write a column with its decimal points in line, and room for its marks."""
     found = [re.fullmatch(r"[!<]?-?\d+(\.\d+|)", entry.text) for entry in entries]
     tail = ".".ljust(longest := max((len(f[1]) for f in found if f), default=0), "0")[:longest]
@@ -138,7 +140,7 @@ def _numbers(entries: tuple[Entry, ...]) -> list[str]:
     return written
 
 
-def _text(entry: Entry) -> str:
+def _text(entry: TableEntry) -> str:
     text = "--" if entry.text == words.NOTHING else escape(entry.text)
     if entry.value is not None:
         text = re.sub(r"^(!?)-(?=\d)", r"\1$-$", text)
@@ -147,3 +149,60 @@ def _text(entry: Entry) -> str:
 
 def _row(entries: list[str]) -> str:
     return " & ".join(entries) + r" \\"
+
+
+_COMMANDS = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    # At the start of a row, these would be read as arguments of the line break before.
+    **{character: "{" + character + "}" for character in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\texttt{\char18}",
+    "ß": r"\ss{}",
+    "ø": r"\o{}",
+    "Ø": r"\O{}",
+    "ł": r"\l{}",
+    "Ł": r"\L{}",
+    "æ": r"\ae{}",
+    "Æ": r"\AE{}",
+    "œ": r"\oe{}",
+    "Œ": r"\OE{}",
+    "ı": r"\i{}",
+    "–": r"\textendash{}",
+    "—": r"\textemdash{}",
+    "×": r"$\times$",
+}
+_ACCENTS = {
+    "\u0300": "`",
+    "\u0301": "'",
+    "\u0302": "^",
+    "\u0303": "~",
+    "\u0304": "=",
+    "\u0306": "u",
+    "\u0307": ".",
+    "\u0308": '"',
+    "\u030a": "r",
+    "\u030b": "H",
+    "\u030c": "v",
+    "\u0327": "c",
+}
+
+
+def escape(text: str) -> str:
+    """Return LaTeX that prints the text. A letter that pdfLaTeX lacks becomes its code point."""
+    written = "".join(map(_character, unicodedata.normalize("NFC", one_line(text))))
+    return written.replace("--", "-{}-{}")  # Two hyphens would join into a dash.
+
+
+def _character(character: str) -> str:
+    if character in _COMMANDS or character.isascii():
+        return _COMMANDS.get(character, character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
+    if letter.isascii() and letter.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
+        return f"\\{_ACCENTS[accents[0]]}{{{letter}}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -4,12 +4,11 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ..compare.analysis import Analysis
-from ..compare.grouping import GROUPINGS, batch_of
 from ..compare.references import Record
-from ..compare.selection import Names, names_in
+from ..compare.selection import GROUPINGS, Names, batch_of, names_in
 from ..core import InputError
 from . import findings, paper_table, protocol, tables
-from .tables import Table
+from .tables import ReportTable
 
 TITLES = {
     "paper": "Results",
@@ -27,7 +26,7 @@ MOST_BATCH_ROWS = 20
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableChoice:
     """A user's choices. What is left empty is as the format usually has it."""
 
     tables: Sequence[str] = ()
@@ -35,7 +34,7 @@ class Layout:
     group_by: str | None = None
 
     @classmethod
-    def of(cls, tables: Names | None, columns: Names | None, group_by: str | None) -> "Layout":
+    def of(cls, tables: Names | None, columns: Names | None, group_by: str | None) -> "TableChoice":
         names = [] if tables is None else names_in(tables, "table")
         for name in names:
             _ensure_among(name, TITLES, "table")
@@ -50,7 +49,7 @@ class Layout:
     def title(self, name: str) -> str:
         return TITLES[name].replace("instance", self.grouping)
 
-    def readable(self, analysis: Analysis) -> "Layout":
+    def readable(self, analysis: Analysis) -> "TableChoice":
         """Group a crowd of instances, unless the user has said what to show."""
         if self.group_by or self.tables:
             return self
@@ -62,15 +61,15 @@ class Layout:
         return replace(self, group_by="set" if 2 * len(sets) <= len(batches) else "size")
 
     def build(
-        self, analysis: Analysis, usual: Sequence[str] = USUAL, **own: Callable[[], Table]
-    ) -> dict[str, Table]:
+        self, analysis: Analysis, usual: Sequence[str] = USUAL, **own: Callable[[], ReportTable]
+    ) -> dict[str, ReportTable]:
         """Return the tables by name, less any with nothing to say. A format may bring its own."""
-        makers: dict[str, Callable[[], Table | None]] = {
+        makers: dict[str, Callable[[], ReportTable | None]] = {
             "paper": lambda: paper_table.table(analysis, self.grouping),
             "summary": lambda: tables.summary(analysis),
             "kinds": lambda: tables.by_kind(analysis, always="kinds" in self.tables),
             "speed": lambda: tables.speed(analysis),
-            "tests": lambda: tables.duels(analysis),
+            "tests": lambda: tables.paired_tests(analysis),
             "instances": lambda: self._results(analysis),
             "protocol": lambda: protocol.table(analysis),
             **own,
@@ -82,13 +81,13 @@ class Layout:
         names = [_spelt(name, known) for name in self.columns]
         return {name: table.keeping(names) for name, table in made.items()}
 
-    def _results(self, analysis: Analysis) -> Table:
+    def _results(self, analysis: Analysis) -> ReportTable:
         if self.grouping == "instance":
             return tables.results(analysis, analysis.cells)
         return tables.by_group(analysis, self.grouping)
 
 
-def remarks(name: str, table: Table, analysis: Analysis, machines: list[Record]) -> list[str]:
+def remarks(name: str, table: ReportTable, analysis: Analysis, machines: list[Record]) -> list[str]:
     """Return the sentences that go under a table."""
     if name == "paper":
         return [paper_table.caption(table, analysis, machines), *findings.cautions(analysis)]

@@ -7,8 +7,8 @@ from ..compare.analysis import Analysis
 from ..compare.references import Record
 from ..core.text import one_line
 from . import findings
-from .layout import Layout, remarks
-from .tables import Entry, Table
+from .layout import TableChoice, remarks
+from .tables import ReportTable, TableEntry
 
 # The last two keep addresses from turning into links.
 _ACTIVE = re.compile(r"[\\`*_\[\]|~$#@]|:(?=//)|(?<=www)\.")
@@ -19,7 +19,7 @@ def escape(text: str) -> str:
     return html.escape(_ACTIVE.sub(r"\\\g<0>", one_line(text)), quote=False)
 
 
-def render(analysis: Analysis, machines: list[Record], layout: Layout) -> str:
+def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> str:
     whole = not layout.tables or not analysis.cases
     blocks = ["# Gap report"] * whole
     blocks += [f"> **{escape(alarm)}**" for alarm in findings.alarms(analysis)]
@@ -37,7 +37,7 @@ def _bullets(texts: list[str]) -> list[str]:
     return ["\n".join(items)] if items else []
 
 
-def _table(table: Table) -> str:
+def _table(table: ReportTable) -> str:
     rows = [
         [escape(column.full_title) for column in table.columns],
         ["---:" if column.numeric else ":---" for column in table.columns],
@@ -46,5 +46,5 @@ def _table(table: Table) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def _entry(entry: Entry) -> str:
+def _entry(entry: TableEntry) -> str:
     return f"**{escape(entry.text)}**" if entry.tone == "best" else escape(entry.text)

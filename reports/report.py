@@ -1,8 +1,8 @@
 """A campaign's results, ready to be read, saved or analysed further."""
 
+import logging
 import math
 import os
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from numbers import Real
@@ -11,17 +11,20 @@ from typing import TYPE_CHECKING, Any
 
 from ..compare.analysis import Analysis
 from ..compare.campaign.store import Campaign, load_campaign
+from ..compare.cells import rejected_plans
 from ..compare.selection import Names, select
 from ..core import InputError
 from ..core.plumbing.files import Output, write_whole
 from ..core.text import count
 from . import findings, latex, markdown, spreadsheet
-from .layout import Layout
+from .layout import TableChoice
 
 if TYPE_CHECKING:
     import pandas
 
-    from ..compare.campaign.conduct import Outcome
+    from ..compare.campaign.execution import CampaignResult
+
+log = logging.getLogger("routegap")
 
 FORMATS = ("table", "md", "csv", "latex", "html")
 _SUFFIXES = {".txt": "table", ".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
@@ -69,24 +72,12 @@ class Report:
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
         """One record per method. A figure that a failed run would flatter is None."""
-        return [standing.to_record() for standing in self._analysis.standings]
+        return [summary.to_record() for summary in self._analysis.summaries]
 
     @cached_property
     def comparisons(self) -> list[dict[str, Any]]:
         """One record per pair of methods: a Wilcoxon test over instances, adjusted by Holm."""
-        return [
-            {
-                "first": duel.first,
-                "second": duel.second,
-                "wins": duel.test.wins,
-                "ties": duel.test.ties,
-                "losses": duel.test.losses,
-                "p_value": duel.test.p_value,
-                "holm_p_value": duel.adjusted_p_value,
-                "better": duel.winner,
-            }
-            for duel in self._analysis.duels
-        ]
+        return [pair.to_record() for pair in self._analysis.paired_tests]
 
     @property
     def alarms(self) -> list[str]:
@@ -119,14 +110,12 @@ class Report:
         sort
             ``name``, ``size``, or ``gap`` for the hardest instances first.
         """
-        chosen = copy(self)
-        chosen._analysis = select(self._analysis, methods, instances, sort)
-        runs = chosen._analysis.runs
-        used = {run.get("environment") for run in runs}
+        analysis = select(self._analysis, methods, instances, sort)
+        used = {run.get("environment") for run in analysis.runs}
         machines = [machine for machine in self._campaign.environment if machine.get("key") in used]
-        chosen._campaign = replace(self._campaign, runs=runs, environment=machines)
-        for cached in ("summary", "comparisons"):
-            vars(chosen).pop(cached, None)
+        chosen = Report(replace(self._campaign, runs=[]))
+        chosen._campaign = replace(self._campaign, runs=analysis.runs, environment=machines)
+        chosen._analysis = analysis
         return chosen
 
     def render(
@@ -149,7 +138,7 @@ class Report:
         group_by
             ``set``, ``size``, ``batch`` or ``instance``: what a row of results stands for.
         """
-        layout = Layout.of(tables, columns, group_by)
+        layout = TableChoice.of(tables, columns, group_by)
         if format == "html":
             from . import page
 
@@ -191,7 +180,7 @@ class Report:
 
         from . import terminal
 
-        layout = Layout.of(tables, columns, group_by)
+        layout = TableChoice.of(tables, columns, group_by)
         terminal.show(self._analysis, self._campaign.environment, layout, Console())
 
     def __str__(self) -> str:
@@ -205,12 +194,20 @@ class Report:
         )
 
     def _repr_html_(self) -> str:
-        from .notebook import report_html
+        from .html import report_html
 
         return report_html(self._analysis)
 
 
-def write_page(outcome: "Outcome", folder: Path | None) -> None:
-    """Write ``report.html`` of all that a folder holds, unless Ctrl-C asked for a quick end."""
+def conclude(outcome: "CampaignResult", *, table_in_view: bool = False) -> Report:
+    """Log what went wrong, write the folder's page unless Ctrl-C came, and return the report."""
+    report, folder = Report(outcome.campaign), outcome.campaign.folder
+    logged = [run for run in report.runs if run.get("log")]
+    logged.sort(key=lambda run: run["status"] == "error" or bool(rejected_plans(run)))
+    for method, run in list({run["method"]: run for run in logged}.items())[: findings.MOST_LISTED]:
+        log.info(f"The log of {method} on {run['instance']} is {Path(folder or '', run['log'])}")
+    for warning in [] if table_in_view else findings.warnings(report._analysis):
+        log.warning(warning)
     if folder is not None and outcome.whole_folder is not None and not outcome.interrupted:
         Report(outcome.whole_folder).save(folder / "report.html")
+    return report

@@ -9,8 +9,8 @@ from markupsafe import Markup, escape
 from ..core import Instance
 from ..core.schedule import Itinerary
 from ..core.text import one_line
-from ..plots.edges import Edge, edges_of
 from ..plots.layout import layout
+from ..plots.plans import Edge, edges_of
 from ..plots.style import FAINT, INK, VERMILION, colour
 
 WIDTH, MARGIN = 1000, 35

@@ -11,8 +11,8 @@ from ..compare.cells import Cell, misstates_cost, rejected_plans
 from ..compare.references import Record
 from ..core import InputError
 from ..core.text import one_line
-from .layout import Layout
-from .tables import SHORT_NAMES, Column, Entry, Table
+from .layout import TableChoice
+from .tables import SHORT_NAMES, ReportTable, TableColumn, TableEntry
 
 COLUMNS: dict[str, Callable[[Cell], Any]] = {
     "instance": lambda cell: cell.case.name,
@@ -65,7 +65,7 @@ RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
 }
 
 
-def render(analysis: Analysis, layout: Layout) -> str:
+def render(analysis: Analysis, layout: TableChoice) -> str:
     if len(layout.tables) > 1:
         raise InputError("A CSV file holds one table. Write a file for each.")
     own = {"instances": lambda: _by_instance(analysis)} if layout.grouping == "instance" else {}
@@ -82,7 +82,7 @@ def render(analysis: Analysis, layout: Layout) -> str:
     return text.getvalue()
 
 
-def _fields(column: Column, entries: list[Entry]) -> list[list[Any]]:
+def _fields(column: TableColumn, entries: list[TableEntry]) -> list[list[Any]]:
     """Return a column under its title. A share such as 3/10 makes two: 3, and out of 10."""
     title = column.full_title
     if not any(entry.counts for entry in entries):
@@ -91,15 +91,17 @@ def _fields(column: Column, entries: list[Entry]) -> list[list[Any]]:
     return [[_field(title), *parts], [_field(f"{title} out of"), *wholes]]
 
 
-def _by_instance(analysis: Analysis) -> Table:
-    def column(title: str, value: Callable[[Cell], Any]) -> Column:
+def _by_instance(analysis: Analysis) -> ReportTable:
+    def column(title: str, value: Callable[[Cell], Any]) -> TableColumn:
         name = title.replace("_", "-")
-        return Column(title, lambda cell: Entry("", value(cell)), key=SHORT_NAMES.get(name, name))
+        return TableColumn(
+            title, lambda cell: TableEntry("", value(cell)), key=SHORT_NAMES.get(name, name)
+        )
 
-    return Table([column(*item) for item in COLUMNS.items()], analysis.cells)
+    return ReportTable([column(*item) for item in COLUMNS.items()], analysis.cells)
 
 
-def _unrounded(column: Column, entry: Entry) -> Any:
+def _unrounded(column: TableColumn, entry: TableEntry) -> Any:
     is_text = entry.value is None or (column.name == "interval" and math.isfinite(entry.value))
     return _field(entry.text if is_text else entry.value)
 

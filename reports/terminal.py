@@ -1,116 +1,147 @@
-"""The report for a terminal. It is laid out here, since a Rich table cuts digits to fit."""
+"""The report for a terminal, laid out by Rich."""
 
-import textwrap
-from collections.abc import Iterator
+import io
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from rich import box
 from rich.cells import cell_len
-from rich.console import Console
-from rich.segment import Segment, Segments
-from rich.style import Style
+from rich.console import Console, JustifyMethod
+from rich.segment import Segments
+from rich.table import Table
+from rich.text import Text
 
 from ..compare.analysis import Analysis
 from ..compare.cells import Case
 from ..compare.references import Record
 from ..core.text import one_line
 from . import findings, tables, words
-from .layout import Layout, remarks
-from .tables import Entry, Table
-
-Line = list[Segment]
+from .layout import TableChoice, remarks
+from .tables import ReportTable, TableEntry
 
 RESULT_TITLES = ("Method", "Status", "Best", "Mean", "Bound", "Mean gap", "Hits", "Time")
-GUTTER = "  "
-NARROW = 90
+GUTTER, PARAGRAPH_WIDTH = 2, 100
 PIPE_WIDTH = 1_000
 """A file or a pipe has no edge, so each row keeps all of its columns on one line."""
-
-BOLD, DIM = Style(bold=True), Style(dim=True)
-TONES = {"good": Style(color="green"), "bad": Style(color="red", bold=True), "best": BOLD, "": None}
-
-
-def lines(
-    analysis: Analysis, machines: list[Record], layout: Layout, width: int, rule: str
-) -> Iterator[Line]:
-    """Yield the report. The conclusion comes last, where the prompt leaves it in view."""
-    if analysis.cases:
-        yield from _tables(analysis, machines, layout, width, rule)
-    if not (layout.tables and analysis.cases):
-        yield from _paragraphs([findings.headline(analysis)], width, BOLD)
-        yield from _paragraphs(findings.evidence(analysis), width, None)
-    yield from _paragraphs(findings.alarms(analysis), width, TONES["bad"])
+TONES = {"good": "green", "bad": "bold red", "best": "bold", "": ""}
+ASCII_RULES = box.Box("    \n    \n -- \n    \n -- \n -- \n    \n    \n", ascii=True)
 
 
-def render(analysis: Analysis, machines: list[Record], layout: Layout) -> str:
-    written = lines(analysis, machines, layout, PIPE_WIDTH, "-")
-    return "\n".join("".join(part.text for part in line) for line in written) + "\n"
+def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> str:
+    text = io.StringIO()
+    show(analysis, machines, layout, Console(file=text, force_terminal=False, force_jupyter=False))
+    return "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
 
 
-def show(analysis: Analysis, machines: list[Record], layout: Layout, console: Console) -> None:
-    width = console.width if console.is_terminal else PIPE_WIDTH
-    rule = "─" if console.is_terminal and console.encoding.startswith("utf") else "-"
-    written = lines(analysis, machines, layout, width, rule)
-    segments = [part for line in written for part in (*line, Segment.line())]
-    console.print(Segments(segments), crop=False, end="")
-
-
-def _tables(
-    analysis: Analysis, machines: list[Record], asked: Layout, width: int, rule: str
-) -> Iterator[Line]:
-    layout = asked.readable(analysis)
-    own = {"summary": lambda: _narrowed(tables.summary(analysis), width)}
+def show(analysis: Analysis, machines: list[Record], asked: TableChoice, console: Console) -> None:
+    """Print the report. The conclusion comes last, where the prompt leaves it in view."""
+    if not console.is_terminal:
+        console.width = PIPE_WIDTH
+    layout, width = asked.readable(analysis), console.width
+    by_instance = layout.grouping == "instance" and not layout.columns
+    # The interval needs SciPy's statistics, which take longer to load than a small campaign runs.
+    without = [] if layout.tables else ["95% interval"]
+    own = {"summary": lambda: _narrowed(tables.summary(analysis, without), width)}
     if layout.grouping != "instance":
         own["instances"] = lambda: _narrowed(tables.by_group(analysis, layout.grouping), width)
-    elif not layout.columns:
+    elif by_instance:
         own["instances"] = lambda: tables.results(analysis, analysis.cells, RESULT_TITLES)
-    for name, table in layout.build(analysis, ["instances", "summary"], **own).items():
-        if name == "instances" and layout.grouping == "instance" and not layout.columns:
-            yield from _results(analysis, table, width, rule)
+    built = layout.build(analysis, ["instances", "summary"], **own) if analysis.cases else {}
+    for name, table in built.items():
+        if name == "instances" and by_instance:
+            _print_by_instance(console, analysis, table)
         else:
-            for panel in table.panels(lambda panel: _Grid(panel, width).fits):
-                yield from _Grid(panel, width).whole(rule)
+            for panel in table.panels(lambda panel: _fits(panel, width)):
+                _print_rows(console, panel, _widths(panel), panel.rows)
+        notes = remarks(name, table, analysis, machines)
         if name == "summary":
-            yield from _paragraphs([findings.references(analysis), *_legend(analysis)], width, DIM)
-            yield from _paragraphs(findings.notes(analysis), width, DIM)
-            yield from _paragraphs(findings.failures(analysis), width, Style(color="yellow"))
+            notes[1:1] = _legend(analysis)
         elif name == "instances" and layout != asked:
-            hint = f"Grouped by {layout.grouping}. For every row: routegap report --table instances"
-            yield from _paragraphs([hint], width, DIM)
-        else:
-            yield from _paragraphs(remarks(name, table, analysis, machines), width, DIM)
-        yield []
+            notes = [
+                f"Grouped by {layout.grouping}. For every row: routegap report --table instances"
+            ]
+        _print_paragraphs(console, notes, "dim")
+        console.print()
+    if not (layout.tables and analysis.cases):
+        _print_paragraphs(console, [findings.headline(analysis)], "bold")
+        _print_paragraphs(console, findings.evidence(analysis), "")
+    _print_paragraphs(console, findings.alarms(analysis), TONES["bad"])
 
 
-def _results(analysis: Analysis, table: Table, width: int, rule: str) -> Iterator[Line]:
-    grid = _Grid(table, width, indent=GUTTER)
-    yield from grid.header(rule)
-    rows = iter(table.rows)
+def _print_by_instance(console: Console, analysis: Analysis, table: ReportTable) -> None:
+    rows, widths = iter(table.rows), _widths(table)
+    widths[0] += GUTTER
+    _print_rows(console, table, widths, [])
     for case in analysis.cases:
-        yield from _heading(case, width)
-        for _ in case.cells:
-            yield from grid.row(next(rows))
+        console.print(_heading(case))
+        own = [next(rows) for _ in case.cells]
+        own = [[TableEntry(" " * GUTTER + name.text), *others] for name, *others in own]
+        _print_rows(console, table, widths, own, header=False)
 
 
-def _heading(case: Case, width: int) -> Iterator[Line]:
+def _heading(case: Case) -> Text:
+    reference = "infeasible" if case.infeasible else "no reference"
     if case.reference:
-        noun = "reference" if width > NARROW else "ref."
-        reference = f"{noun} {words.cost(case.reference.cost)} ({words.kind(case)})"
-    else:
-        reference = "infeasible" if case.infeasible else "no reference"
-    title = [Segment(one_line(case.name), BOLD), Segment(f": {reference}")]
-    room = width - sum(cell_len(part.text) for part in title)
+        reference = f"reference {words.cost(case.reference.cost)} ({words.kind(case)})"
     rules = words.rules(case.runs[0])
-    for text in (rules, rules.partition(", ")[2]):  # The size can go; the rules cannot.
-        if len(GUTTER + text) <= room:
-            yield [*title, Segment(GUTTER + text, DIM)]
-            return
-    yield from (title, [Segment(GUTTER + rules, DIM)])
+    return Text.assemble((one_line(case.name), "bold"), f": {reference}  ", (rules, "dim"))
 
 
-def _narrowed(table: Table, width: int) -> Table:
+def _print_rows(
+    console: Console,
+    table: ReportTable,
+    widths: list[int],
+    rows: Sequence[list[TableEntry]],
+    header: bool = True,
+) -> None:
+    """Only the first column is folded to fit. Left to itself, Rich would cut digits."""
+    excess = max(0, _total(widths) - console.width)
+    widths = [max(len(table.columns[0].title), widths[0] - excess), *widths[1:]]
+    rules = box.HORIZONTALS if console.is_terminal and console.encoding == "utf-8" else ASCII_RULES
+    grid = Table(box=rules, show_edge=False, show_header=header, width=_total(widths))
+    grid.padding, grid.pad_edge = (0, 1, 0, 0), False
+    for column, title, width in zip(table.columns, _titles(table), widths, strict=True):
+        justify: JustifyMethod = "right" if column.numeric else "left"
+        if column.over and "\n" not in title:
+            title = f"{'-' * width}\n{title}"
+        grid.add_column(Text(title), justify=justify, width=width, overflow="fold")
+    for section in (rows, table.footer):
+        for row in section:
+            grid.add_row(*(Text(entry.text, TONES[entry.tone]) for entry in row))
+        grid.add_section()
+    lines = console.render(grid, console.options.update_width(_total(widths)))
+    console.print(Segments(lines), crop=False, end="")
+
+
+def _titles(table: ReportTable) -> list[str]:
+    """A shared heading stands above the last of its columns, and a line above the others."""
+    overs = [column.over for column in table.columns]
+    return [
+        f"{column.over}\n" * (column.over not in ("", following)) + column.title
+        for column, following in zip(table.columns, [*overs[1:], ""], strict=True)
+    ]
+
+
+def _widths(table: ReportTable) -> list[int]:
+    rows = [*table.rows, *table.footer]
+    return [
+        max(map(cell_len, [*title.split("\n"), *(row[place].text for row in rows)]))
+        for place, title in enumerate(_titles(table))
+    ]
+
+
+def _total(widths: list[int]) -> int:
+    return sum(widths) + GUTTER * (len(widths) - 1)
+
+
+def _fits(table: ReportTable, width: int) -> bool:
+    return _total(_widths(table)) <= width
+
+
+def _narrowed(table: ReportTable, width: int) -> ReportTable:
     """Drop the columns that matter least, until the table fits."""
-    for title in ("95% interval", "Worst gap", "Best gap", "Kind", "Mean reference", "Mean cost"):
-        if not _Grid(table, width).fits:
+    for title in ("95% interval", "Best gap", "Worst gap", "Kind", "Mean reference", "Mean cost"):
+        if not _fits(table, width):
             offered = [c._replace(optional=c.optional or c.title == title) for c in table.offered]
             table = replace(table, offered=offered)
     return table
@@ -123,76 +154,6 @@ def _legend(analysis: Analysis) -> Iterator[str]:
             yield f"{kind} is {words.KIND_MEANINGS[kind]}."
 
 
-def _paragraphs(texts: list[str], width: int, style: Style | None) -> Iterator[Line]:
+def _print_paragraphs(console: Console, texts: list[str], style: str) -> None:
     for text in texts:
-        for line in textwrap.wrap(
-            one_line(text),
-            min(width, 100),
-            subsequent_indent=GUTTER,
-            break_long_words=False,
-            break_on_hyphens=False,
-        ):
-            yield [Segment(line, style)]
-
-
-class _Grid:
-    """Aligned columns. Only the first gives way: a name too long for it gets its own line."""
-
-    def __init__(self, table: Table, width: int, indent: str = "") -> None:
-        self.table, self.columns, self.indent = table, table.columns, indent
-        rows = [*table.rows, *table.footer]
-        self.widths = [
-            max(cell_len(column.title), *(cell_len(row[place].text) for row in rows))
-            for place, column in enumerate(table.columns)
-        ]
-        for over, first, end in self._headings():
-            self.widths[first] += max(0, cell_len(over) - self._span(first, end))
-        excess = self.total - width
-        self.fits = excess <= 0
-        if not self.fits:
-            self.widths[0] = max(len(self.columns[0].title), self.widths[0] - excess)
-
-    @property
-    def total(self) -> int:
-        return len(self.indent) + sum(self.widths) + len(GUTTER) * (len(self.widths) - 1)
-
-    def _headings(self) -> Iterator[tuple[str, int, int]]:
-        first = 0
-        for over, span in self.table.headings:
-            yield over, first, first + span
-            first += span
-
-    def _span(self, first: int, end: int) -> int:
-        return sum(self.widths[first:end]) + len(GUTTER) * (end - first - 1)
-
-    def whole(self, rule: str) -> Iterator[Line]:
-        yield from self.header(rule)
-        for row in self.table.rows:
-            yield from self.row(row)
-        for row in self.table.footer:
-            yield [Segment(rule * self.total, DIM)]
-            yield from self.row(row)
-
-    def header(self, rule: str) -> Iterator[Line]:
-        if any(column.over for column in self.columns):
-            names = []
-            for over, first, end in self._headings():
-                room = self._span(first, end) - cell_len(over)
-                filling = rule * (room - 1) + " " * (room > 0) if over else " " * room
-                names.append(filling + over)
-            yield [Segment(GUTTER.join(names), BOLD)]
-        for line in self.row([Entry(column.title) for column in self.columns]):
-            yield [Segment(part.text, BOLD) for part in line]
-        yield [Segment(rule * self.total, DIM)]
-
-    def row(self, entries: list[Entry]) -> Iterator[Line]:
-        if cell_len(entries[0].text) > self.widths[0]:
-            yield [Segment(self.indent + entries[0].text)]
-            entries = [Entry(""), *entries[1:]]
-        line, lead = [], self.indent
-        for entry, column, width in zip(entries, self.columns, self.widths, strict=True):
-            padding = " " * (width - cell_len(entry.text))
-            text = padding + entry.text if column.numeric else entry.text + padding
-            line.append(Segment(lead + text, TONES[entry.tone]))
-            lead = GUTTER
-        yield line
+        console.print(Text(one_line(text), style), width=min(console.width, PARAGRAPH_WIDTH))

@@ -9,8 +9,7 @@ from ...core import Result
 from ...core.plumbing.keys import key_of
 from ...core.plumbing.version import __version__
 from ...core.settings import choose_settings
-from ...methods.outside.bundle import module_file, with_local_imports
-from ...methods.outside.watching import file_digest, other_version
+from ...methods.outside.bundle import file_digest, module_file, other_version, with_local_imports
 from ...methods.running.method import Method
 from ...methods.running.registry import find_method
 from ...methods.running.solver import Request, Settings, Solver
@@ -59,7 +58,7 @@ class BuiltIn(Solver):
         if self.name == "bcp":
             modules.append("models.simple_bounds")
         if self.method.requires:
-            modules += ["core.plumbing.isolation", "core.plumbing.isolated_child"]
+            modules += ["core.plumbing.isolation"]
         starts = [module_file(PACKAGE_FOLDER, name) for name in (*modules, "core.feasibility")]
         files = with_local_imports(PACKAGE_FOLDER, *filter(None, starts))
         return sorted(path.relative_to(PACKAGE_FOLDER).as_posix() for path in files)

@@ -5,9 +5,11 @@ import logging
 import os
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock, Timeout
 
 from ...core import InputError
 from ...core.plumbing.files import write_whole
@@ -94,6 +96,19 @@ class Journal:
             return lines
         self._file.truncate(size - len(last))
         return lines - 1
+
+
+@contextmanager
+def locked(path: Path, refusal: str) -> Iterator[None]:
+    """Hold a lock of the operating system, which ends with this process however that ends."""
+    try:
+        held = FileLock(path).acquire(timeout=0)
+    except Timeout:
+        raise InputError(refusal) from None
+    except OSError as error:
+        raise InputError(f"Cannot write in {path.parent}: {_reason(error)}.") from None
+    with held:
+        yield
 
 
 def _encode(record: Record) -> bytes:

@@ -14,17 +14,15 @@ from typing import NamedTuple
 
 from ...core import InputError, Instance, Routes
 from ...core.text import count
-from ..own_bounds import faults_of_formulations
-from ..references import CLAIMS, Evidence, gap_fields, settle
+from ..references import CLAIMS, Evidence, choose_reference, faults_of_formulations, gap_fields
 from .certificates import Receipt, certificate_name, read_receipts
 from .journal import Record, read_journal
 from .stored_instances import StoredInstances
 
 log = logging.getLogger("routegap")
 
-FORMAT = 1
-LATER_FORMAT = 2
-"""Of a folder that a reader of format 1 would misread: it has rules, or users' own bounds."""
+FORMAT = 2
+"""Format 1 is laid out alike, and has no rules and no bounds of users' formulations."""
 INDEX = "campaign.json"
 RUNS = "runs.jsonl"
 REFERENCES = "references.jsonl"
@@ -68,13 +66,12 @@ class Slot(NamedTuple):
 
 
 @dataclass
-class Contents:
+class FolderContents:
     """A campaign's folder, in memory."""
 
     instance_names: dict[str, str] = field(default_factory=dict)
     """The name of each current instance by key. Runs under other keys are stale."""
     method_names: dict[str, str] = field(default_factory=dict)
-    format: int = FORMAT
     runs: dict[Slot, Record] = field(default_factory=dict)
     lines: dict[Slot, int] = field(default_factory=dict)
     """Where each run stands in ``runs.jsonl``."""
@@ -95,11 +92,11 @@ class Contents:
             if key in groups
         }
 
-    def settle(self) -> dict[int, Record]:
+    def update_references(self) -> dict[int, Record]:
         """Bring names, references and gaps up to date. Return the changed runs by line."""
         revised = {}
         for key, runs in self.current_runs().items():
-            reference = settle(self.evidence.get(key, Evidence()), runs)
+            reference = choose_reference(self.evidence.get(key, Evidence()), runs)
             certified = key in self.receipts and self.receipts[key].supports(reference)
             for run in runs:
                 fields = gap_fields(run["cost"], reference)
@@ -117,7 +114,7 @@ class Contents:
         return revised
 
     def campaign(self, instances: Mapping[str, Instance]) -> Campaign:
-        """Return the current runs, which must have been settled."""
+        """Return the current runs, whose references must be up to date."""
         groups = self.current_runs()
         runs = [run for group in groups.values() for run in group]
         used = {run.get("environment") for run in runs}
@@ -139,7 +136,7 @@ def load_campaign(folder: str | os.PathLike[str]) -> Campaign:
             f"{path} is not a campaign: {reason}. Make one with routegap compare --out DIR."
         )
     contents = read_contents(path)
-    contents.settle()
+    contents.update_references()
     campaign = contents.campaign(StoredInstances(path / INSTANCES, contents.instance_names))
     if stale := len(contents.runs) - len(campaign.runs):
         log.info(f"Left out: {count(stale, 'run')} of an earlier instance, method or budget.")
@@ -159,8 +156,8 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def read_contents(folder: Path) -> Contents:
-    contents = Contents(*_read_index(folder / INDEX))
+def read_contents(folder: Path) -> FolderContents:
+    contents = FolderContents(*_read_index(folder / INDEX))
     for line, run in read_journal(folder / RUNS):
         _ensure_known_format(run.get("format", FORMAT), folder / RUNS)
         if not run.keys() >= _RUN_FIELDS:
@@ -178,7 +175,7 @@ def read_contents(folder: Path) -> Contents:
     return contents
 
 
-def _relabel_claims(contents: Contents) -> None:
+def _relabel_claims(contents: FolderContents) -> None:
     """Release 0.1 stored a table's optima and bounds as proven, with or without a certificate."""
     for key, evidence in contents.evidence.items():
         if evidence.source == "table" and evidence.kind in CLAIMS:
@@ -188,7 +185,7 @@ def _relabel_claims(contents: Contents) -> None:
                 contents.evidence[key] = evidence._replace(kind=CLAIMS[evidence.kind])
 
 
-def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str], int]:
+def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str]]:
     try:
         index = json.loads(path.read_bytes())
         _ensure_known_format(index["format"], path)
@@ -196,7 +193,7 @@ def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str], int]:
         if not all(re.fullmatch(r"[0-9a-f]+", key) for key in instances):
             raise ValueError("an instance's key is not hexadecimal")
     except FileNotFoundError:
-        return {}, {}, FORMAT
+        return {}, {}
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
@@ -204,12 +201,12 @@ def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str], int]:
             f"{path} is not a campaign's index ({type(error).__name__}: {error}). If it was one, "
             "delete it and run the campaign's command again, which keeps the finished runs."
         ) from None
-    return instances, methods, index["format"]
+    return instances, methods
 
 
 def _ensure_known_format(found: object, path: Path) -> None:
-    if found not in (FORMAT, LATER_FORMAT):
+    if found not in (1, FORMAT):
         raise InputError(
             f"{path} has format {found!r}, and this routegap reads formats up to "
-            f"{LATER_FORMAT}. A later release may open it."
+            f"{FORMAT}. A later release may open it."
         )

@@ -25,7 +25,7 @@ _LIST_ITEM = re.compile(r"""(?:\[[^\]]*\]|\{[^}]*\}|"[^"]*"|(?<!\w)'[^']*'|[^,])
 
 
 @dataclass(frozen=True)
-class Limits:
+class BudgetRule:
     """The budget of each run, which may grow with the instance."""
 
     seconds: float | None = None
@@ -61,7 +61,7 @@ class Variant:
     label: str
     solver: Solver
     settings: Settings
-    limits: Limits
+    limits: BudgetRule
 
     @property
     def key(self) -> str:
@@ -69,7 +69,9 @@ class Variant:
         return key_of(self.solver.identity, self.settings, limits)
 
 
-def choose_variants(methods: Methods, settings: Mapping[str, Any], limits: Limits) -> list[Variant]:
+def choose_variants(
+    methods: Methods, settings: Mapping[str, Any], limits: BudgetRule
+) -> list[Variant]:
     """Resolve methods and multiply out their grids.
 
     A setting in ``settings`` goes to every method that has it, unless its own brackets give it.
@@ -166,7 +168,7 @@ def _value_text(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _limits_for(solver: Solver, limits: Limits) -> Limits:
+def _limits_for(solver: Solver, limits: BudgetRule) -> BudgetRule:
     """An exact method has no iterations to count, and would be left with no limit at all."""
     if isinstance(solver, BuiltIn) and solver.method.kind == "exact":
         return dataclasses.replace(limits, iterations=None)

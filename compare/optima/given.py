@@ -25,10 +25,10 @@ from ...instances.reading.tables import table as tables
 from ...instances.reading.tables.decimals import NumberReader, settle
 from ...instances.reading.tables.opening import open_table
 from ...models.simple_bounds import simple_bound
-from ..campaign.agenda import Agenda
+from ..campaign.experiment import Experiment
 from ..campaign.tasks import CertificateFile, CheckTask
-from ..references import OPTIMA, Evidence, Record, from_catalogue, is_below
-from .table import COST_TOLERANCE, Row, cell_name, fingerprint_of
+from ..references import OPTIMA, Evidence, from_catalogue, is_below
+from .table import COST_TOLERANCE, OptimumRow, cell_name, fingerprint_of
 
 log = logging.getLogger("routegap")
 
@@ -42,13 +42,13 @@ _HEADERS = {
 _NUMBERS = ("cost", "lower_bound", "time_limit")
 
 
-def with_references(agenda: Agenda, file: str | os.PathLike[str]) -> Agenda:
-    """Give an agenda the references that a file has for its instances, and say which they are."""
+def with_references(experiment: Experiment, file: str | os.PathLike[str]) -> Experiment:
+    """Give an experiment the references that a file has for its instances, and log their kinds."""
     path = Path(file).expanduser()
-    rows = _Rows(list(_rows_of_tours(path) if holds_arrays(path) else _rows_of_table(path)))
+    rows = _RowIndex(list(_rows_of_tours(path) if holds_arrays(path) else _rows_of_table(path)))
     found, certificates, lacking = {}, {}, []
     with naming(path):
-        for key, instance in agenda.instances.items():
+        for key, instance in experiment.instances.items():
             try:
                 own = rows.of(instance)
                 evidence = _evidence(own, instance)
@@ -80,34 +80,20 @@ def with_references(agenda: Agenda, file: str | os.PathLike[str]) -> Agenda:
         log.warning(
             f"{path} has no value for {count(len(lacking), 'instance')}: {listing(lacking)}."
         )
-    return dataclasses.replace(agenda, references=found, certificates=certificates)
+    return dataclasses.replace(experiment, references=found, certificates=certificates)
 
 
-def warn_of_beaten(agenda: Agenda, runs: Sequence[Record]) -> None:
-    """Say so if runs beat the user's best-known values or claimed optima."""
-    beaten = {}
-    for run in runs:
-        given = agenda.references.get(run["instance_key"], Evidence())
-        best_known = given.cost if given.source == "table" else None
-        if best_known and run["cost"] is not None and is_below(run["cost"], best_known):
-            beaten[run["instance"]] = f"{run['method']} has {run['cost']:.9g} for {best_known:.9g}"
-    for name, example in list(beaten.items())[:1]:
-        log.warning(
-            f"Runs beat {count(len(beaten), 'value')} of --references. On {name}, {example}."
-        )
-
-
-class _Rows:
+class _RowIndex:
     """A file's rows, to be found by fingerprint or else by name."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
+    def __init__(self, rows: Sequence[OptimumRow]) -> None:
         self._by_fingerprint, self._by_name = defaultdict(list), defaultdict(list)
         for row in rows:
             self._by_fingerprint[row.fingerprint].append(row)
             self._by_name[row.instance.removesuffix(".vrp")].append(row)
         self._batch: str | None = None
 
-    def of(self, instance: Instance) -> list[Row]:
+    def of(self, instance: Instance) -> list[OptimumRow]:
         if any(self._by_fingerprint) and (
             rows := self._by_fingerprint.get(fingerprint_of(instance))
         ):
@@ -126,7 +112,7 @@ class _Rows:
         return rows
 
 
-def _evidence(rows: Sequence[Row], instance: Instance) -> Evidence | None:
+def _evidence(rows: Sequence[OptimumRow], instance: Instance) -> Evidence | None:
     """Return the strongest of what an instance's rows show, unless the catalogue knows better."""
     rows = [row.checked(instance) for row in rows]
     costs = [row.cost for row in rows if row.cost is not None]
@@ -157,15 +143,15 @@ def _ensure_possible(cost: float, instance: Instance, known: Evidence | None) ->
         raise InputError(f"It states {number(cost)}, but no plan costs less than {number(floor)}.")
 
 
-def _rows_of_tours(path: Path) -> Iterator[Row]:
+def _rows_of_tours(path: Path) -> Iterator[OptimumRow]:
     """A baseline's tours, as RouteFinder ships them. Each counts at what it costs here."""
     for tours in read_tours(path).by_seed:
         for place, tour in enumerate(tours):
             plan = " 0 ".join(" ".join(map(str, route)) for route in tour.routes or [])
-            yield Row(str(place), "feasible", plan=plan)
+            yield OptimumRow(str(place), "feasible", plan=plan)
 
 
-def _rows_of_table(path: Path) -> Iterator[Row]:
+def _rows_of_table(path: Path) -> Iterator[OptimumRow]:
     with opened(path) as file, open_table(file, _likeness, None, "a file of its own") as table:
         header = next((row for row in table.head if _likeness([row])), None)
         if header is None:
@@ -186,7 +172,7 @@ def _rows_of_table(path: Path) -> Iterator[Row]:
                 if cells[name] and not 0 <= column[place] < math.inf:
                     raise InputError(f"Row {row.number}: {cells[name]!r:.40} is no {name}.")
                 cells[name] = float(column[place]) if cells[name] else None
-            yield Row(**cells)
+            yield OptimumRow(**cells)
 
 
 def _columns(row: tables.Row) -> dict[str, int]:

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from ...core import Budget, InputError, Instance, Status
 from ...core.text import count
 from ...methods.prove import TREE_SEARCHES, prove
-from ..campaign.conduct import Options, hand_out
+from ..campaign.execution import Options, run_tasks
 from ..campaign.journal import Record
 from ..campaign.tasks import CertificateFile, Done, ProofTask, encoded
 from ..references import is_below
-from .table import OptimaTable, Row, cell_name, fingerprint_of, open_optima
+from .table import OptimaTable, OptimumRow, cell_name, fingerprint_of, open_optima
 
 log = logging.getLogger("routegap")
 
@@ -25,11 +25,11 @@ class OptimumTask(ProofTask):
 
     options: Mapping[str, Any] = field(default_factory=dict)
     """Further keywords for `prove`."""
-    earlier: tuple[Row, CertificateFile] | None = None
+    earlier: tuple[OptimumRow, CertificateFile] | None = None
     """A row that settles the instance. It stands if its certificate bears it out."""
 
     def _prove(self, file: Path | None) -> Record:
-        if self.earlier and _bears_out(*self.earlier, self.instance):
+        if self.earlier and _is_certified(*self.earlier, self.instance):
             return {"row": self.earlier[0]}
         try:
             options = {"time_limit": self.time_limit, "certificate": file, **self.options}
@@ -38,11 +38,11 @@ class OptimumTask(ProofTask):
             return self.failure(str(refusal))
         if result.status is Status.ERROR or result.interrupted:
             return self.failure(result.message or "It was interrupted.")
-        record: Record = {"row": Row.of(result, self.time_limit)}
+        record: Record = {"row": OptimumRow.of(result, self.time_limit)}
         return record | {"certificate": encoded(file.read_bytes())} if file else record
 
 
-def _bears_out(row: Row, certificate: CertificateFile, instance: Instance) -> bool:
+def _is_certified(row: OptimumRow, certificate: CertificateFile, instance: Instance) -> bool:
     try:
         verification, _ = certificate.check(instance)
     except InputError:
@@ -52,7 +52,7 @@ def _bears_out(row: Row, certificate: CertificateFile, instance: Instance) -> bo
 
 
 class Proofs(NamedTuple):
-    rows: list[Row]
+    rows: list[OptimumRow]
     """In the batch's order. An instance that was not reached has none."""
     failures: dict[str, str]
     """Why the prover failed, by the instance's name."""
@@ -80,14 +80,14 @@ def prove_batch(
                 failures[key[0]] = done.record["failure"]
                 return
             unconfirmed.discard(key)
-            row = Row(*done.record["row"])._replace(instance=key[0], fingerprint=key[1])
+            row = OptimumRow(*done.record["row"])._replace(instance=key[0], fingerprint=key[1])
             earlier = table.rows.get(key)
             if "certificate" in done.record:
                 table.add_certificate(row, base64.b64decode(done.record["certificate"]))
             if (row := _joined(row, earlier)) != earlier:
                 table.add(row)
 
-        _take_stock(table, tasks)
+        _keep_fitting_rows(table, tasks)
         missing = [task for key, task in tasks.items() if _is_open(table.rows.get(key), time_limit)]
         settled = [key for key in tasks if key in table.rows and table.rows[key].settled]
         unconfirmed = set(settled)
@@ -102,7 +102,7 @@ def prove_batch(
             file = CertificateFile(table.certificate_of(table.rows[key]))
             missing.append(replace(tasks[key], earlier=(table.rows[key], file)))
         try:
-            hand_out(missing, options, keep)
+            run_tasks(missing, options, keep)
         except KeyboardInterrupt:
             interrupted = True
         table.tidy(list(tasks))
@@ -110,7 +110,7 @@ def prove_batch(
     return Proofs([table.rows[key] for key in reached], failures, interrupted)
 
 
-def _take_stock(table: OptimaTable, tasks: Mapping[tuple[str, str], OptimumTask]) -> None:
+def _keep_fitting_rows(table: OptimaTable, tasks: Mapping[tuple[str, str], OptimumTask]) -> None:
     """Keep each earlier row that fits its instance, even if the batch has been renamed."""
     by_fingerprint = {mark: row for (_, mark), row in table.rows.items()}
     names = {name for name, _ in tasks}
@@ -132,11 +132,11 @@ def _take_stock(table: OptimaTable, tasks: Mapping[tuple[str, str], OptimumTask]
             log.warning(f"The row of {key[0]} is proven again. {fault}")
 
 
-def _is_open(row: Row | None, time_limit: float) -> bool:
+def _is_open(row: OptimumRow | None, time_limit: float) -> bool:
     return row is None or (not row.settled and time_limit > row.time_limit)
 
 
-def _joined(row: Row, earlier: Row | None) -> Row:
+def _joined(row: OptimumRow, earlier: OptimumRow | None) -> OptimumRow:
     """A second attempt that falls short too keeps the better plan and the better bound."""
     if earlier is None or row.settled:
         return row

@@ -2,14 +2,11 @@
 
 import csv
 import io
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from copy import copy
 from pathlib import Path
 from typing import NamedTuple
-
-from filelock import FileLock, Timeout
 
 from ...core import InputError, Instance, Result, Routes, check, proof
 from ...core.plumbing.files import ensure_writable, make_folder, write_whole
@@ -19,12 +16,13 @@ from ...instances.plans.answer_key import certificate_path
 from ...instances.plans.as_table import as_text
 from ...instances.reading.batches.tours import split_at_depot
 from ...instances.reading.files.input_file import naming
+from ..campaign.journal import locked
 
 COST_TOLERANCE = 1e-4
 """How far a written cost may lie from its plan's, which then takes its place."""
 
 
-class Row(NamedTuple):
+class OptimumRow(NamedTuple):
     """What the prover reached on one instance. A cost is an optimum only if the status says so."""
 
     instance: str
@@ -38,7 +36,7 @@ class Row(NamedTuple):
     """The customers by their place in the instance, with 0 between routes."""
 
     @classmethod
-    def of(cls, result: Result, time_limit: float) -> "Row":
+    def of(cls, result: Result, time_limit: float) -> "OptimumRow":
         bound = None if result.lower_bound is None else plain_number(result.lower_bound)
         plan = " 0 ".join(" ".join(map(str, route)) for route in result.routes)
         times = round(result.seconds, 4), time_limit
@@ -55,7 +53,7 @@ class Row(NamedTuple):
             raise InputError(f"A plan is numbers with 0 between routes, not {self.plan!r:.40}.")
         return split_at_depot([int(step) for step in steps])
 
-    def checked(self, instance: Instance) -> "Row":
+    def checked(self, instance: Instance) -> "OptimumRow":
         """Return the row with its plan's true cost, or raise if it does not fit the instance."""
         cost, bound = self.cost, self.lower_bound
         if self.plan:
@@ -97,7 +95,7 @@ class OptimaTable:
         self.path = path
         self.rows = {(row.instance, row.fingerprint): row for row in _read(path)} if path else {}
 
-    def add(self, row: Row) -> None:
+    def add(self, row: OptimumRow) -> None:
         self.rows[row.instance, row.fingerprint] = row
         if self.path is None:
             return
@@ -110,11 +108,11 @@ class OptimaTable:
                 "safe, and the same command does the rest."
             ) from None
 
-    def certificate_of(self, row: Row) -> Path:
+    def certificate_of(self, row: OptimumRow) -> Path:
         assert self.path is not None
         return certificate_path(self.path, row.fingerprint)
 
-    def add_certificate(self, row: Row, data: bytes) -> None:
+    def add_certificate(self, row: OptimumRow, data: bytes) -> None:
         """Store the certificate of a new row, unless that of the earlier row proves more."""
         path, earlier = self.certificate_of(row), self.rows.get((row.instance, row.fingerprint))
         bound = earlier.lower_bound if earlier and not earlier.settled and path.exists() else None
@@ -126,31 +124,27 @@ class OptimaTable:
         """Write the file anew with each row once: those of ``order``, and then the others."""
         self.rows = {key: self.rows[key] for key in order if key in self.rows} | self.rows
         if self.path is not None:
-            write_whole(self.path, _encoded([Row._fields, *self.rows.values()]))
+            write_whole(self.path, _encoded([OptimumRow._fields, *self.rows.values()]))
 
 
 @contextmanager
 def open_optima(path: Path | None) -> Iterator[OptimaTable]:
-    """Hold the table under a lock of the operating system, which no kill can leave behind."""
+    """Open the table for one command at a time."""
     if path is None:
         yield OptimaTable()
         return
     if path.suffix.lower() != ".csv":
         raise InputError(f"A batch's optima go to a table. Name it {path.stem or 'optima'}.csv.")
     ensure_writable(path)
-    lock = FileLock(path.with_name(f".{path.name}.lock"))
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"Another command is proving into {path}. Wait for it.") from None
-    try:
-        table = OptimaTable(path)
-        table.tidy()
-        yield table
-    finally:
-        lock.release()
-        with suppress(OSError):
-            os.unlink(lock.lock_file)  # noqa: PTH108
+    lock = path.with_name(f".{path.name}.lock")
+    with locked(lock, f"Another command is proving into {path}. Wait for it."):
+        try:
+            table = OptimaTable(path)
+            table.tidy()
+            yield table
+        finally:
+            with suppress(OSError):  # Windows keeps a file that is open.
+                lock.unlink()
 
 
 def _encoded(rows: Iterable[Sequence[object]]) -> bytes:
@@ -159,18 +153,18 @@ def _encoded(rows: Iterable[Sequence[object]]) -> bytes:
     return text.getvalue().encode()
 
 
-def _read(path: Path) -> list[Row]:
+def _read(path: Path) -> list[OptimumRow]:
     """Read earlier rows. A last line without its end was cut short by a kill."""
     if not path.is_file() or not path.stat().st_size:
         return []
     with naming(path):
         header, *lines = path.read_text("utf-8-sig").split("\n")
-        if header != ",".join(Row._fields):
+        if header != ",".join(OptimumRow._fields):
             raise InputError("This is not a table of optima as routegap writes it. Name another.")
         return [_row(line, place) for place, line in enumerate(lines[:-1], start=2) if line]
 
 
-def _row(line: str, place: int) -> Row:
+def _row(line: str, place: int) -> OptimumRow:
     try:
         name, status, cost, bound, seconds, limit, mark, plan = next(csv.reader([line]))
         values = (float(cost) if cost else None), (float(bound) if bound else None)
@@ -178,6 +172,6 @@ def _row(line: str, place: int) -> Row:
             0 <= float(text) < float("inf") for text in (cost, bound, seconds, limit) if text
         ):
             raise ValueError
-        return Row(name, status, *values, float(seconds), float(limit), mark, plan)
+        return OptimumRow(name, status, *values, float(seconds), float(limit), mark, plan)
     except (ValueError, csv.Error):
         raise InputError(f"Line {place} is damaged. Delete it, and it is proven again.") from None

@@ -22,11 +22,13 @@ _GZIP_MARK = b"\x1f\x8b"
 _PLAN_COLUMNS = "arrival|wait|departure|vehicle_type|depot|fixed_cost|distance_cost"
 _REPORT_FIELDS = (
     r"customers|fleet|vehicles|rounding|reference\w*|method|status|runs|failed|rejected\w*|hits"
-    r"|below_optimum|lower_bound|primal_integral|reached_target|\w+_(cost|percent|seconds\w*)"
+    r"|misstated_costs|below_optimum|lower_bound|primal_integral|reached_target"
+    r"|\w+_(cost|percent|seconds\w*)"
 )
 _REPORT_TITLES = (
     r"Instances?|Set|Customers|Batch|Method|Size|Ref\.|Reference|Kind|Status|Failed|Rejected|Hits"
-    r"|(Best|Mean|Worst)( cost| gap)?|Cost|Gap|Bound|95% interval|Proven|Shared|Time|Seeds|Budget"
+    r"|(Mean (best|worst)|Best|Mean|Worst)( cost| gap| reference)?|[\w %.]+ out of"
+    r"|Cost|Gap|Bound|95% interval|Proven|Shared|Time|Seeds|Budget"
     r"|Settings|Primal integral|(Runs within|Median time to) \S+%|[a-z -]+ \([\d,]+\)"
     r"|First|Second|Wins|Ties|Losses|(Holm )?p|At the 5% level"
 )

@@ -1,10 +1,11 @@
-"""A snapshot of the files that make up a user's solver.
+"""The files that make up a user's solver: a snapshot of them, and digests that show a change.
 
-It gives the solver its identity, carries it to machines that share no disk with this one, and
-keeps an edit made during a campaign out of that campaign.
+The snapshot gives the solver its identity, carries it to machines that share no disk with this
+one, and keeps an edit made during a campaign out of that campaign.
 """
 
 import ast
+import hashlib
 import os
 import sysconfig
 from collections.abc import Iterable, Iterator
@@ -14,7 +15,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 from ...core import InputError
-from ...core.plumbing.keys import digest, key_of
+from ...core.plumbing.keys import KEY_LENGTH, digest, key_of
 
 MODULE_SUFFIXES = (".py", *EXTENSION_SUFFIXES)
 
@@ -113,3 +114,26 @@ def _import_statements(source: bytes) -> list[ast.AST]:
     except (SyntaxError, ValueError):
         return []  # Its runs will report the fault.
     return [node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+
+
+def file_digest(path: Path) -> str | None:
+    """Digest a file, if it can be read. It is read again only if it has been written to."""
+    try:
+        facts = path.stat()
+        return _digest(path, (facts.st_mtime_ns, facts.st_ctime_ns, facts.st_size, facts.st_ino))
+    except OSError:
+        return None
+
+
+@lru_cache(maxsize=4096)
+def _digest(path: Path, stamp: tuple[int, ...]) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:KEY_LENGTH]
+
+
+def other_version(what: object) -> InputError:
+    """Refuse a run. The next command tries it again."""
+    return InputError(
+        f"{what} is not as it was where and when the command started, and one method's runs "
+        "must not mix two versions. Run the command again, with one version on every machine."
+    )

@@ -21,25 +21,8 @@ from .calling import Parameters, PythonSolver
 from .data_files import DataFiles
 from .formulation import import_if_needed
 
-# A pickle names the module of each of our functions that the user's code refers to. Identities
-# use the names that those modules had in release 0.1, so that stored runs stay current.
-_NAMES_IN_IDENTITIES = {
-    "routegap.comparison": "routegap.compare.comparing",
-    "routegap.instances.generator.recipe": "routegap.instances.generator",
-    "routegap.instances.plans.files": "routegap.instances.plans",
-    "routegap.instances.reading.formats.graphs": "routegap.instances.graphs",
-    "routegap.instances.reading.reader": "routegap.instances.reading",
-    "routegap.methods.bounds": "routegap.compare.relaxations",
-    "routegap.methods.export": "routegap.compare.exporting",
-    "routegap.methods.outside.callables": "routegap.compare.outside.callables",
-    "routegap.methods.prove": "routegap.compare.proving",
-    "routegap.methods.solve": "routegap.compare.solving",
-    "routegap.methods.trace": "routegap.compare.tracing",
-    "routegap.reports.report": "routegap.compare.reports.report",
-} | {
-    f"routegap.plots.{name}": f"routegap.compare.plots.{name}"
-    for name in ("gaps", "plans", "progress", "relaxation", "speed")
-}
+_THIS_MODULE = "routegap.compare.outside.callables"
+"""How stored keys name the module of `_global_generator`, wherever this file lies."""
 
 
 class CallableSolver(PythonSolver):
@@ -65,7 +48,7 @@ class CallableSolver(PythonSolver):
     def load_function(self, scratch: Path) -> Callable[..., Any]:
         sys.path += [entry for entry in self._search_path if entry not in sys.path]
         self.data.enter(
-            self.data.sheltered(scratch) / "solver" if self.data.store else self.data.root
+            self.data.nested_folder(scratch) / "solver" if self.data.store else self.data.root
         )
         import_if_needed(self._pickled)
         return pickle.loads(self._pickled)
@@ -141,7 +124,7 @@ class _IdentityPickler(_Pickler):
         if isinstance(value, set | frozenset):
             return key_of(sorted(_identity(member) for member in value))
         if type(value) is str:  # Equal strings are pickled otherwise if they are one object.
-            return ascii(_NAMES_IN_IDENTITIES.get(value, value))
+            return ascii(_THIS_MODULE if value == __name__ else value)
         return None
 
     def reducer_override(self, value: Any) -> Any:

@@ -86,24 +86,24 @@ def _call(function: Callable[..., Any], job: Job, relaxing: bool, run: Run) -> N
     # Code that draws from the global generators is repeatable too.
     random.seed(run.seed)
     np.random.seed(run.seed)
-    lent = copy.deepcopy(run.instance)
-    watch_rules(lent)
+    their_copy = copy.deepcopy(run.instance)
+    watch_rules(their_copy)
     try:
-        answer = function(lent, **_keywords(function, run), **job.settings)
+        answer = function(their_copy, **_keywords(function, run), **job.settings)
         if is_model(answer):
-            _ensure_unchanged(lent, run.instance)
+            _ensure_unchanged(their_copy, run.instance)
             if relaxing:
-                relax_model(answer, run, lent)
+                relax_model(answer, run, their_copy)
             else:
-                solve_model(answer, run, lent, job.asked.seconds or EXACT_SECONDS)
+                solve_model(answer, run, their_copy, job.asked.seconds or EXACT_SECONDS)
         elif relaxing:
             raise MethodError("It returned no model. Build one with routegap.formulate.")
         elif inspect.isgenerator(answer):
-            _hand_in_each(answer, run, lent)
+            _hand_in_each(answer, run, their_copy)
         elif answer is None:
             raise MethodError("It returned None, not a list of routes or a model.")
         else:
-            _ensure_unchanged(lent, run.instance)
+            _ensure_unchanged(their_copy, run.instance)
             _hand_in(answer, run)
     except (Exception, SystemExit) as error:
         print_traceback(error)
@@ -123,17 +123,17 @@ def _keywords(function: Callable[..., Any], run: Run) -> dict[str, Any]:
     return {name: value for name, value in given.items() if name in parameters}
 
 
-def _hand_in_each(plans: Iterator[Any], run: Run, lent: Instance) -> None:
+def _hand_in_each(plans: Iterator[Any], run: Run, their_copy: Instance) -> None:
     """Take plans until the budget is spent. Each yield, even of None, is one iteration."""
     run.iterations = 0
     while True:
         try:
             plan = next(plans)
         except StopIteration as end:
-            _hand_in_or_count(end.value, run, lent)
+            _hand_in_or_count(end.value, run, their_copy)
             break
         run.iterations += 1
-        _hand_in_or_count(plan, run, lent)
+        _hand_in_or_count(plan, run, their_copy)
         if run.should_stop():
             break
     if run.best is None and (bad := run.details.get(BAD_PLANS)):
@@ -142,11 +142,11 @@ def _hand_in_each(plans: Iterator[Any], run: Run, lent: Instance) -> None:
         )
 
 
-def _hand_in_or_count(plan: Any, run: Run, lent: Instance) -> None:
+def _hand_in_or_count(plan: Any, run: Run, their_copy: Instance) -> None:
     """One rejected plan does not void the good ones."""
     if plan is None:
         return
-    _ensure_unchanged(lent, run.instance)
+    _ensure_unchanged(their_copy, run.instance)
     try:
         _hand_in(plan, run)
     except (MethodError, InputError) as error:
@@ -184,12 +184,12 @@ def _parts(plan: Any) -> tuple[Any, Any, Any]:
     return routes, types, cost if isinstance(cost, Real) else None
 
 
-def _ensure_unchanged(lent: Instance, original: Instance) -> None:
+def _ensure_unchanged(their_copy: Instance, original: Instance) -> None:
     """Name the cause when a function has solved another problem than the one it was given.
 
     Costs never rest on this: the checker has its own copy of the instance.
     """
-    for attribute, value in vars(lent).items():
+    for attribute, value in vars(their_copy).items():
         name = "distances" if attribute == "_matrix" else attribute
         if name in ("capacity", "fleet", "vehicle_types"):
             changed = value != getattr(original, name)

@@ -15,10 +15,9 @@ from ...core.keywords import changed
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import plain_number
 from ..running.solver import Request, Settings
-from .bundle import Bundle, read_file, with_local_imports
+from .bundle import Bundle, file_digest, other_version, read_file, with_local_imports
 from .isolated import CANNOT_START, OUTPUT_FILE, IsolatedSolver, Job, Work
 from .solutions import hand_in_file
-from .watching import file_digest, other_version
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 OUTPUT_SUFFIXES = (".csv", ".json", ".jsonl", ".log", ".out", ".txt")

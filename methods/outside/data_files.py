@@ -13,8 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core import InputError
-from .bundle import read_file
-from .watching import file_digest, other_version
+from .bundle import file_digest, other_version, read_file
 
 DECLARATION = "DATA_FILES"
 
@@ -59,7 +58,7 @@ class DataFiles:
             if file_digest(self.source(name)) != known:
                 raise other_version(f"The data file {name}")
 
-    def sheltered(self, scratch: Path) -> Path:
+    def nested_folder(self, scratch: Path) -> Path:
         """Return a folder so deep under ``scratch`` that no name leads out of that."""
         depth = max((Path(name).parts.count("..") for name in self.digests), default=0)
         folder = scratch.joinpath(*["below"] * depth)

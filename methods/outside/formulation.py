@@ -32,29 +32,29 @@ def is_model(answer: Any) -> "TypeGuard[Model]":
     return module is not None and isinstance(answer, module.Model)
 
 
-def solve_model(model: "Model", run: Run, lent: Instance, seconds: float) -> None:
+def solve_model(model: "Model", run: Run, their_copy: Instance, seconds: float) -> None:
     """Hand in what HiGHS finds. Like every exact method, it counts no iterations."""
     from ...models.formulations.solver import ModelSolver
 
-    _adopt(model, run, lent)
+    _adopt(model, run, their_copy)
     run.budget, run.details[OWN_BOUND] = Budget(seconds), True
     if not ModelSolver(model, run).prove_users_model():
         run.details[NO_SOLUTION] = True
         run.message = "The formulation has no solution. If there is a plan, its rows cut it off."
 
 
-def relax_model(model: "Model", run: Run, lent: Instance) -> None:
+def relax_model(model: "Model", run: Run, their_copy: Instance) -> None:
     """Leave the LP's size and bound in the run's details."""
     from ...models.formulations.solver import ModelSolver
 
-    _adopt(model, run, lent)
+    _adopt(model, run, their_copy)
     solver = ModelSolver(model, run)
     bound = solver.lp_bound()
     run.details |= solver.size() | {"lp_bound": bound}
 
 
-def _adopt(model: "Model", run: Run, lent: Instance) -> None:
-    if model.instance is not lent:
+def _adopt(model: "Model", run: Run, their_copy: Instance) -> None:
+    if model.instance is not their_copy:
         raise MethodError("It returned a model of another instance than the one it was given.")
     model.instance = run.instance
 

@@ -18,13 +18,13 @@ from .bundle import (
     Bundle,
     is_installed,
     module_file,
+    other_version,
     read_file,
     with_local_imports,
 )
 from .calling import Parameters, PythonSolver
 from .data_files import declared_in
 from .formulation import import_if_needed
-from .watching import other_version
 
 
 class FunctionSolver(PythonSolver):
@@ -41,7 +41,7 @@ class FunctionSolver(PythonSolver):
     def load_function(self, scratch: Path) -> Callable[..., Any]:
         # Cached bytecode is judged by the second, and would hide a quick edit.
         sys.dont_write_bytecode = True
-        data, scratch, root = self.data, self.data.sheltered(scratch), None
+        data, scratch, root = self.data, self.data.nested_folder(scratch), None
         home = scratch / "solver" if data.store else data.root
         if self._bundle:
             root = self._bundle.place(scratch, apart=data.store is not None)

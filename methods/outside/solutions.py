@@ -7,7 +7,8 @@ import re
 import tempfile
 from abc import abstractmethod
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,7 +62,8 @@ class StoredPlans(Solver):
         )
 
     def runs_on(self, instance: Instance) -> dict[int, Solver]:
-        return self.by_seed(instance) or {0: _Missing(self.name, self.lack(instance))}
+        refuse = partial(_refuse, f"{self.name} has no {self.lack(instance)}.")
+        return self.by_seed(instance) or {0: _StoredPlan(self.name, "missing", refuse)}
 
     def lack(self, instance: Instance) -> str:
         return f"tour for {instance.name}"
@@ -117,7 +119,9 @@ class SolutionFolder(StoredPlans):
                 f"{', '.join(map(str, paths[:4]))}{more}. Name a folder that holds just one, or "
                 "if they are seeds, keep them in folders called seed0, seed1 and on."
             )
-        return _SolutionFile(self.name, contents.pop())
+        stated = _TIME_LINE.search(content := contents.pop())
+        seconds = float(stated[1]) if stated else None
+        return _StoredPlan(self.name, digest(content), partial(_offer_text, content), seconds)
 
     def how_matched(self, found: Sequence[Instance]) -> str:
         return "files by name"
@@ -131,7 +135,9 @@ class TourRows(StoredPlans):
 
     def __init__(self, name: str, files: Sequence["Tours"]) -> None:
         self.name = name
-        self._seeds = [[_Row(name, row) for row in seed] for one in files for seed in one.by_seed]
+        self._seeds = [
+            [_stored_tour(name, row) for row in seed] for one in files for seed in one.by_seed
+        ]
         self._timing = listing(list(dict.fromkeys(one.timing for one in files)), last="or")
         self._rows = max(map(len, self._seeds))
         self._in_order: dict[Instance, int] = {}
@@ -179,27 +185,20 @@ class TourRows(StoredPlans):
         return f"{count(self._rows, 'row')}, of which {example}, {self._timing}"
 
 
-class _Missing(Solver):
-    seeded, identity = False, "missing"
+@dataclasses.dataclass
+class _StoredPlan(Solver):
+    """One plan, as a solver that offers it."""
 
-    def __init__(self, name: str, what: str) -> None:
-        self.name, self._what = name, what
-
-    def solve(self, request: Request) -> Result:
-        raise InputError(f"{self.name} has no {self._what}.")
-
-
-class _Plan(Solver):
+    name: str
+    identity: str
+    offer: Callable[[Run], None]
+    seconds: float | None = None
+    """The time that the file states. The time to read a plan says nothing of its method."""
     seeded = False
-    seconds: float | None
-
-    @abstractmethod
-    def hand_in(self, run: Run) -> None: ...
 
     def solve(self, request: Request) -> Result:
         run = new_run(request.instance, Budget(), request.seed)
-        result = carry_out(self.hand_in, run, request.instance, self.name)
-        # The time to read a plan says nothing of how long it took to find.
+        result = carry_out(self.offer, run, request.instance, self.name)
         if self.seconds is None:
             details = result.details | {"timed": False}
             return dataclasses.replace(result, seconds=0.0, history=[], details=details)
@@ -208,48 +207,41 @@ class _Plan(Solver):
         return dataclasses.replace(result, seconds=self.seconds, history=history, details=details)
 
 
-class _SolutionFile(_Plan):
-    def __init__(self, name: str, content: bytes) -> None:
-        self.name, self._content, self.identity = name, content, digest(content)
-        stated = _TIME_LINE.search(content)
-        self.seconds = float(stated[1]) if stated else None
-
-    def hand_in(self, run: Run) -> None:
-        with tempfile.TemporaryDirectory(prefix="routegap-") as scratch:
-            path = Path(scratch, "plan.sol")
-            path.write_bytes(self._content)
-            hand_in_file(path, run)
+def _refuse(reason: str, run: Run) -> None:
+    raise InputError(reason)
 
 
-class _Row(_Plan):
-    def __init__(self, name: str, tour: "Tour") -> None:
-        self.name, self._routes, self._cost = name, tour.routes, tour.cost
-        self.seconds = tour.seconds
-        self.identity = key_of(self._routes, self._cost, self.seconds)
+def _offer_text(content: bytes, run: Run) -> None:
+    with tempfile.TemporaryDirectory(prefix="routegap-") as scratch:
+        path = Path(scratch, "plan.sol")
+        path.write_bytes(content)
+        hand_in_file(path, run)
 
-    def hand_in(self, run: Run) -> None:
-        if self._routes is None:
-            run.message = "The file has no tour in this row."
-            return
-        run.offer(self._routes)
-        true = run.best.cost if run.best else 0
-        if self._cost is not None and note_stated_cost(
-            run, self._cost, true, "The file states", FLOAT32_COST_TOLERANCE
-        ):
-            run.message += " Are these the tours of this batch, in its order?"
+
+def _stored_tour(name: str, tour: "Tour") -> _StoredPlan:
+    identity = key_of(tour.routes, tour.cost, tour.seconds)
+    return _StoredPlan(name, identity, partial(_offer_tour, tour), tour.seconds)
+
+
+def _offer_tour(tour: "Tour", run: Run) -> None:
+    if tour.routes is None:
+        run.message = "The file has no tour in this row."
+        return
+    run.offer(tour.routes)
+    if run.best and tour.cost is not None:
+        note_stated_cost(run, tour.cost, run.best.cost, "The file states", FLOAT32_COST_TOLERANCE)
+        run.message += " Are these the tours of this batch, in its order?" * bool(run.message)
 
 
 def note_stated_cost(
     run: Run, stated: float, true: float, opening: str, tolerance: float = COST_TOLERANCE
-) -> bool:
-    """Record the first wrong cost that a run states, and say whether this one is wrong."""
+) -> None:
+    """Record the first wrong cost that a run states."""
     in_cents = not run.instance.whole_distances and true >= 100 and stated == round(true, 2)
-    if in_cents or math.isclose(stated, true, rel_tol=tolerance):
-        return False
-    if STATED_COST not in run.details:
+    right = in_cents or math.isclose(stated, true, rel_tol=tolerance)
+    if not right and STATED_COST not in run.details:
         run.details[STATED_COST] = plain_number(stated) if math.isfinite(stated) else None
         run.message = f"{opening} the cost {stated:.12g}, but it is {true:.12g}."
-    return True
 
 
 def hand_in_file(path: Path, run: Run) -> None:

@@ -1,6 +1,6 @@
 import pytest
 
-from routegap.compare.references import Evidence, contradictions, gap_fields, settle
+from routegap.compare.references import Evidence, choose_reference, contradictions, gap_fields
 from routegap.core.result import Reference
 
 
@@ -29,7 +29,7 @@ def known(kind, cost):
     ],
 )
 def test_the_strongest_reference_wins(evidence, runs, expected):
-    assert settle(evidence, runs) == (expected and Reference(*expected))
+    assert choose_reference(evidence, runs) == (expected and Reference(*expected))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from routegap import InputError, Instance, Result, check, plots
 from routegap.core import Budget, Status
 from routegap.plots.files import ensure_picture_writable, figure_bytes, new_figure, save_routes
 from routegap.plots.layout import LAYOUT_NOTE, layout
-from routegap.reports.notebook import instance_html, result_html
+from routegap.reports.html import instance_html, result_html
 from support.awkward import awkward_instance
 from support.records import SQUARE, awkward_report, record, report_of
 

@@ -12,7 +12,7 @@ from rich.console import Console
 
 from routegap import InputError, Report
 from routegap.reports import FORMATS, terminal
-from routegap.reports.layout import Layout
+from routegap.reports.layout import TableChoice
 from support.records import AWKWARD_NAMES, awkward_report, random_runs, record, report_of
 from support.shared import ROOT
 
@@ -21,7 +21,7 @@ def printed(report, width, is_terminal):
     console = Console(
         file=io.StringIO(), width=width, force_terminal=is_terminal, color_system=None
     )
-    terminal.show(report._analysis, [], Layout(), console)
+    terminal.show(report._analysis, [], TableChoice(), console)
     return console.file.getvalue()
 
 

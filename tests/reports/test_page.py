@@ -95,7 +95,7 @@ def test_a_lost_instance_costs_only_its_drawing(caplog):
 
 
 def test_the_routes_of_any_method_can_be_chosen(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr(page.charts, "overview", lambda analysis: [])
+    monkeypatch.setattr(page, "overview", lambda analysis: [])
     runs = [record("a", "poor", 130, routes=[[1], [2], [3, 4]]), record("a", "good", 110)]
     report_of(*runs, record("b", "good", 100)).save(tmp_path / "report.html")
     opened = browser.new_page()

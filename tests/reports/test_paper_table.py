@@ -126,7 +126,7 @@ def test_a_failed_or_missing_run_gives_no_mean_and_no_bold():
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_every_format_takes_tables_columns_and_groups(format, monkeypatch):
-    monkeypatch.setattr("routegap.reports.charts.overview", lambda analysis: [])
+    monkeypatch.setattr("routegap.reports.page.overview", lambda analysis: [])
     report = small_report().select(methods="Rival=theirs", instances="b.npz")
     for table in ("paper", "instances", "summary"):
         text = report.render(format, tables=table, columns="mean", group_by="size")
@@ -178,7 +178,7 @@ def test_two_methods_cannot_share_a_label():
 
 
 def test_ten_thousand_tiny_runs_drown_neither_the_terminal_nor_the_page(monkeypatch):
-    monkeypatch.setattr("routegap.reports.charts.overview", lambda analysis: [])
+    monkeypatch.setattr("routegap.reports.page.overview", lambda analysis: [])
     runs = [record(f"b.npz#{i}", m, 100 + i % 7) for i in range(5_000) for m in ("one", "two")]
     report = Report(campaign_of(runs))
     assert len(report.render().splitlines()) < 20

@@ -7,9 +7,9 @@ import time
 import numpy as np
 import psutil
 
-from routegap.compare.campaign.agenda import make_agenda
-from routegap.compare.campaign.conduct import Options, conduct
-from routegap.compare.campaign.variants import Limits
+from routegap.compare.campaign.execution import Options, execute
+from routegap.compare.campaign.experiment import design_experiment
+from routegap.compare.campaign.variants import BudgetRule
 from routegap.core import Instance
 from routegap.instances import read
 
@@ -23,16 +23,16 @@ def square(name="square", side=10, **changes):
     return Instance(coordinates=points, name=name, **facts)
 
 
-def agenda_of(instances, methods, seeds=1, settings=None, **limits):
-    return make_agenda(instances, methods, seeds, Limits(**limits), settings or {}, read)
+def experiment_of(instances, methods, seeds=1, settings=None, **limits):
+    return design_experiment(instances, methods, seeds, BudgetRule(**limits), settings or {}, read)
 
 
 def run_campaign(instances, methods, seeds=1, limits=None, **options):
     """Return a campaign's runs, without the cost of drawing its page."""
     if "scheduler" not in options:
         options.setdefault("jobs", 1)
-    agenda = agenda_of(instances, methods, seeds, **(limits or {}))
-    return conduct(agenda, Options(**options)).campaign.runs
+    experiment = experiment_of(instances, methods, seeds, **(limits or {}))
+    return execute(experiment, Options(**options)).campaign.runs
 
 
 def write_solver(path, source):

@@ -7,7 +7,7 @@ import pytest
 
 import routegap
 from routegap import InputError, Report
-from routegap.compare.campaign import conduct, tasks
+from routegap.compare.campaign import execution, tasks
 from routegap.compare.campaign.certificates import Receipt, read_receipts, save_certificate
 from routegap.compare.campaign.tasks import Done, ProofTask
 from routegap.core.result import Reference
@@ -27,7 +27,7 @@ def proofs(monkeypatch):
         for task in waiting:
             keep(Done(task, task.perform(), {"key": "here"}))
 
-    monkeypatch.setattr(conduct, "run_locally", run_here)
+    monkeypatch.setattr(execution, "run_locally", run_here)
     return names
 
 

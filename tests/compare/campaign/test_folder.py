@@ -5,19 +5,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from routegap.compare.campaign import conduct
+from routegap.compare.campaign import execution
 from routegap.compare.campaign.environment import describe_environment
 from routegap.compare.campaign.journal import Journal, read_journal
-from routegap.compare.campaign.ledger import open_ledger
 from routegap.compare.campaign.store import load_campaign
 from routegap.compare.campaign.stored_instances import StoredInstances, content_key, save_instance
 from routegap.compare.campaign.tasks import Done, ProofTask
+from routegap.compare.campaign.writer import open_writer
 from routegap.compare.references import Evidence
 from routegap.core import Fleet, InputError, Instance, check
 from routegap.methods.running.method import Method
 from routegap.plots.layout import layout
 from routegap.reports import Report
-from support.campaigns import agenda_of, run_campaign, square, stored_runs
+from support.campaigns import experiment_of, run_campaign, square, stored_runs
 
 SAMPLE = Path(__file__).parent / "format-1"
 FEW = {"iterations": 5}
@@ -33,7 +33,7 @@ def performed(monkeypatch):
             tasks_done.append(task)
             keep(Done(task, task.perform(), describe_environment()))
 
-    monkeypatch.setattr(conduct, "run_locally", run_here)
+    monkeypatch.setattr(execution, "run_locally", run_here)
     return tasks_done
 
 
@@ -163,7 +163,7 @@ def test_a_catalogued_instance_needs_no_proof(performed):
 
 
 def test_two_campaigns_cannot_share_a_folder(tmp_path):
-    with open_ledger(tmp_path, agenda_of(square(), "savings")):
+    with open_writer(tmp_path, experiment_of(square(), "savings")):
         index = (tmp_path / "campaign.json").read_bytes()
         with pytest.raises(InputError, match="Another campaign is running"):
             run_campaign(square(), "nearest", out=tmp_path)

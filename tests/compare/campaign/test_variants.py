@@ -6,15 +6,17 @@ from routegap.compare.campaign import built_in
 from routegap.compare.campaign.variants import split_methods
 from routegap.compare.references import from_catalogue
 from routegap.core import Budget, InputError
-from support.campaigns import agenda_of, square
+from support.campaigns import experiment_of, square
 
 
 def labels(methods, **settings):
-    return list(agenda_of(square(), methods, settings=settings).method_names.values())
+    return list(experiment_of(square(), methods, settings=settings).method_names.values())
 
 
 def keys(instance=None, methods="tabu", seeds=1, **limits):
-    return {task.key for task in agenda_of(instance or square(), methods, seeds, **limits).tasks()}
+    return {
+        task.key for task in experiment_of(instance or square(), methods, seeds, **limits).tasks()
+    }
 
 
 @pytest.mark.parametrize(
@@ -88,14 +90,14 @@ def test_a_deterministic_method_runs_once():
 
 
 def test_a_budget_can_grow_with_the_instance():
-    (task,) = agenda_of(square(), "tabu", seconds_per_customer=0.24).tasks()
+    (task,) = experiment_of(square(), "tabu", seconds_per_customer=0.24).tasks()
     assert task.budget == Budget(0.96)
     with pytest.raises(InputError, match="not both"):
         keys(seconds=1, seconds_per_customer=1)
 
 
 def test_an_exact_method_keeps_its_default_time_limit_under_an_iteration_budget():
-    (task,) = agenda_of(square(), "mtz", iterations=5).tasks()
+    (task,) = experiment_of(square(), "mtz", iterations=5).tasks()
     assert task.budget.unlimited
 
 
@@ -123,8 +125,8 @@ def test_names_and_spelling_do_not_change_a_key():
 
 
 def test_instances_get_unique_names_and_a_repeat_counts_once(caplog):
-    agenda = agenda_of([square(), square(), square(side=20), square("twin")], "savings")
-    assert list(agenda.instance_names.values()) == ["square", "square (2)", "twin"]
+    experiment = experiment_of([square(), square(), square(side=20), square("twin")], "savings")
+    assert list(experiment.instance_names.values()) == ["square", "square (2)", "twin"]
     assert "twin is the same as square" in caplog.text
 
 
@@ -143,7 +145,7 @@ def test_an_edit_of_a_built_in_method_makes_only_its_own_runs_stale(tmp_path, mo
 
 
 def test_the_tour_needs_no_prover_and_limits_the_mip():
-    tour = agenda_of(None, None, None)
+    tour = experiment_of(None, None, None)
     assert [from_catalogue(instance).kind for instance in tour.instances.values()] == ["proven"] * 6
     seconds = {task.solver.name: task.budget.seconds for task in tour.tasks()}
     assert seconds == {"mtz-lifted": 5, "savings": None, "tabu": None}
@@ -156,12 +158,12 @@ def test_a_built_in_method_that_is_edited_meanwhile_does_not_run_under_its_old_k
         skipped = shutil.ignore_patterns("__pycache__")
         shutil.copytree(built_in.PACKAGE_FOLDER / folder, tmp_path / folder, ignore=skipped)
     monkeypatch.setattr(built_in, "PACKAGE_FOLDER", tmp_path)
-    (task,) = agenda_of(square(), "nearest").tasks()
+    (task,) = experiment_of(square(), "nearest").tasks()
     assert task.perform()["cost"] == 68
     with (tmp_path / "heuristics/nearest.py").open("a") as source:
         source.write("# Edited.\n")
     record = task.perform()
     assert record["refused"]
     assert "two versions" in record["message"]
-    (later,) = agenda_of(square(), "nearest").tasks()  # In the same process, as in a notebook.
+    (later,) = experiment_of(square(), "nearest").tasks()  # In the same process, as in a notebook.
     assert later.key != task.key

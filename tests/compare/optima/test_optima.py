@@ -9,13 +9,13 @@ import numpy as np
 import pytest
 
 from routegap import InputError, Report, check, compare, read_batch
-from routegap.compare.campaign.agenda import make_agenda
-from routegap.compare.campaign.conduct import Options
-from routegap.compare.campaign.variants import Limits
+from routegap.compare.campaign.execution import Options
+from routegap.compare.campaign.experiment import design_experiment
+from routegap.compare.campaign.variants import BudgetRule
 from routegap.compare.optima import proving
 from routegap.compare.optima.given import with_references
 from routegap.compare.optima.proving import prove_batch
-from routegap.compare.optima.table import Row, fingerprint_of, open_optima
+from routegap.compare.optima.table import OptimumRow, fingerprint_of, open_optima
 from routegap.compare.references import Evidence, preferred
 from support.command import COMMAND, in_process
 from support.enumeration import optimum_by_enumeration
@@ -45,8 +45,8 @@ def rows_of(path):
 
 def references(*lines, instances=BATCH):
     Path("known.csv").write_text("\n".join(lines))
-    agenda = make_agenda(instances, "savings", None, Limits(), {}, lambda one: one)
-    return list(with_references(agenda, "known.csv").references.values())
+    experiment = design_experiment(instances, "savings", None, BudgetRule(), {}, lambda one: one)
+    return list(with_references(experiment, "known.csv").references.values())
 
 
 def measured(table, instances=BATCH, **options):
@@ -155,12 +155,12 @@ def test_a_killed_proof_resumes_and_its_table_serves_as_references():
 def test_only_rows_that_more_time_could_help_are_tried_again(monkeypatch):
     marks, asked = list(map(fingerprint_of, BATCH)), []
     with open_optima(Path("optima.csv")) as table:
-        table.add(Row("batch#0", "feasible", PAIRED[0], 1, 5, 5, marks[0], PAIRS))
-        table.add(Row("batch#1", "feasible", PAIRED[1], 1, 2, 2, marks[1], PAIRS))
-        table.add(Row("batch#2", "optimal", PAIRED[2], 1, 5, 5, marks[2], PAIRS))
+        table.add(OptimumRow("batch#0", "feasible", PAIRED[0], 1, 5, 5, marks[0], PAIRS))
+        table.add(OptimumRow("batch#1", "feasible", PAIRED[1], 1, 2, 2, marks[1], PAIRS))
+        table.add(OptimumRow("batch#2", "optimal", PAIRED[2], 1, 5, 5, marks[2], PAIRS))
         with pytest.raises(InputError, match="Another command"):
             prove_batch(BATCH, 5, Options(Path("optima.csv")))
-    monkeypatch.setattr(proving, "hand_out", lambda tasks, *_: asked.extend(tasks))
+    monkeypatch.setattr(proving, "run_tasks", lambda tasks, *_: asked.extend(tasks))
     prove_batch(BATCH, 5, Options(Path("optima.csv")))
     assert [task.instance.name for task in asked] == ["batch#1", "batch#2"]
 
@@ -200,9 +200,9 @@ def test_a_rows_word_makes_no_proof_and_no_bound():
 def test_best_known_values_as_people_keep_them():
     found = references("Name;BKS", "batch#0;9,5", "2;10")
     assert [(each.kind, each.cost) for each in found] == [("best-known", 9.5), ("best-known", 10)]
-    agenda = make_agenda(BATCH, "savings", None, Limits(), {}, lambda one: one)
+    experiment = design_experiment(BATCH, "savings", None, BudgetRule(), {}, lambda one: one)
     assert [
-        each.cost for each in with_references(agenda, "tours.npy").references.values()
+        each.cost for each in with_references(experiment, "tours.npy").references.values()
     ] == PAIRED
     known = read_batch("aug-n9")
     assert references("name,cost", "aug-n9,9999", instances=known)[0].kind == "proven"
@@ -215,7 +215,7 @@ def test_a_beaten_value_is_reported(caplog):
     tours = {"model": np.load("tours.npy")}
     (run,) = compare(ARRAYS, tours, first=1, references="known.csv").runs
     assert run["reference"] == {"cost": 99, "kind": "best-known"}
-    assert "Runs beat 1 value" in caplog.text
+    assert "model beats the best known on batch#0" in caplog.text
 
 
 def test_a_campaigns_own_proof_outranks_a_table(caplog):

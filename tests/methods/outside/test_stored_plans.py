@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from routegap import InputError, check, generate, read_batch
-from routegap.compare.campaign.agenda import make_agenda
-from routegap.compare.campaign.variants import Limits
+from routegap.compare.campaign.experiment import design_experiment
+from routegap.compare.campaign.variants import BudgetRule
 
 POINTS = np.random.default_rng(0).random((3, 5, 2))
 BATCH = read_batch({"locs": POINTS, "demand": np.ones((3, 4)), "capacity": 3})
@@ -21,8 +21,10 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def runs_of(method, instances=BATCH):
-    agenda = make_agenda(instances, {"model": method}, None, Limits(), {}, lambda one: one)
-    return [task.perform() for task in agenda.tasks()]
+    experiment = design_experiment(
+        instances, {"model": method}, None, BudgetRule(), {}, lambda one: one
+    )
+    return [task.perform() for task in experiment.tasks()]
 
 
 def column(runs, name):

@@ -1,15 +1,45 @@
-"""How instances, results and reports show in a notebook."""
+"""The HTML templates, which escape what goes into them, and the displays for notebooks."""
 
+import math
 from base64 import b64encode
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..compare.analysis import Analysis
 from ..core import Instance, Result
 from ..core.result import capacity_text, cost_text, fleet_text, rules_text
 from ..core.schedule import Itinerary, itineraries
-from ..core.text import listing, number
+from ..core.text import count, listing, number, one_line
+from ..plots.layout import LAYOUT_NOTE
 from . import findings, tables, words
 from .sketch import Sketcher
-from .templating import fill
+
+
+def fill(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__ or ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_printable,
+    )
+    environment.globals.update(
+        count=count, words=words, isfinite=math.isfinite, LAYOUT_NOTE=LAYOUT_NOTE
+    )
+    return environment
+
+
+def _printable(value: Any) -> Any:
+    return one_line(value) if type(value) is str else value
+
 
 MOST_ROWS = 60
 MOST_ROUTES = 12

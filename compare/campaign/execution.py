@@ -1,4 +1,4 @@
-"""A campaign from start to end: see what is missing, hand it out, keep what comes back."""
+"""A campaign from start to end: find the missing runs, do them, store their records."""
 
 import base64
 import dataclasses
@@ -16,17 +16,16 @@ from ...methods.prove import BCP_OR_CUTS
 from ...methods.running.method import Method
 from ...methods.running.runner import warm_up
 from ...methods.running.upper_bounds import HEURISTIC
-from ..own_bounds import has_own_bound
-from ..references import OPTIMA, Evidence, from_catalogue, preferred
-from .agenda import Agenda
+from ..references import OPTIMA, Evidence, from_catalogue, has_own_bound, preferred
 from .built_in import BuiltIn
 from .certificates import Receipt
+from .experiment import Experiment
 from .journal import Record
-from .ledger import Ledger, open_ledger
 from .local import run_locally
-from .store import INSTANCES, Campaign, Contents
+from .store import INSTANCES, Campaign, FolderContents
 from .stored_instances import StoredInstances
 from .tasks import CheckTask, Done, ProofTask, RunTask, Task
+from .writer import CampaignWriter, open_writer
 
 log = logging.getLogger("routegap")
 
@@ -60,53 +59,53 @@ class Options:
             raise InputError("--certify needs the prover, which --prove-limit 0 turns off.")
 
 
-class Outcome(NamedTuple):
+class CampaignResult(NamedTuple):
     campaign: Campaign
-    """The runs that the agenda asked for, old and new."""
+    """The runs that the experiment asked for, old and new."""
     whole_folder: Campaign | None
     """Those and the runs that other commands left in the same folder."""
     interrupted: bool
 
 
-def conduct(agenda: Agenda, options: Options) -> Outcome:
+def execute(experiment: Experiment, options: Options) -> CampaignResult:
     """Do the runs that the folder lacks. Ctrl-C ends this early, with what has finished."""
-    planned = list(agenda.tasks())
-    with open_ledger(options.out, agenda) as ledger:
-        missing = [task for task in planned if _is_missing(task, ledger, options)]
+    planned = list(experiment.tasks())
+    with open_writer(options.out, experiment) as writer:
+        missing = [task for task in planned if _is_missing(task, writer, options)]
         if len(missing) < len(planned):
             log.info(f"{len(planned) - len(missing):,} of {count(len(planned), 'run')} are stored.")
         interrupted = False
         try:
-            hand_out(_unchecked(agenda, ledger), options, lambda done: _keep(done, ledger))
-            tasks: list[Task] = [*_find_references(agenda, ledger, options), *missing]
-            hand_out(tasks, options, lambda done: _keep(done, ledger))
+            run_tasks(_unchecked(experiment, writer), options, lambda done: _keep(done, writer))
+            tasks: list[Task] = [*_find_references(experiment, writer, options), *missing]
+            run_tasks(tasks, options, lambda done: _keep(done, writer))
         except KeyboardInterrupt:
             interrupted = True
-        ledger.settle()
-    contents, whole_folder = ledger.contents, None
-    campaign = dataclasses.replace(_asked_for(agenda, planned, contents), folder=options.out)
+        writer.finish()
+    contents, whole_folder = writer.contents, None
+    campaign = dataclasses.replace(_asked_for(experiment, planned, contents), folder=options.out)
     if options.out is not None:
         stored = StoredInstances(options.out / INSTANCES, contents.instance_names)
         whole_folder = contents.campaign(stored)
     if interrupted:
         resume = " The same command does the rest." if options.out else ""
         log.warning(f"Interrupted after {len(campaign.runs):,} of {len(planned):,} runs.{resume}")
-    return Outcome(campaign, whole_folder, interrupted)
+    return CampaignResult(campaign, whole_folder, interrupted)
 
 
-def _is_missing(task: RunTask, ledger: Ledger, options: Options) -> bool:
-    stored = ledger.contents.runs.get(task.slot)
+def _is_missing(task: RunTask, writer: CampaignWriter, options: Options) -> bool:
+    stored = writer.contents.runs.get(task.slot)
     if options.force or stored is None or stored["key"] != task.key or stored.get("refused"):
         return True
     return options.retry_errors and stored["status"] == "error"
 
 
-def _unchecked(agenda: Agenda, ledger: Ledger) -> list[CheckTask]:
+def _unchecked(experiment: Experiment, writer: CampaignWriter) -> list[CheckTask]:
     """Return the table's certificates for the instances whose optimum the campaign lacks."""
-    evidence = ledger.contents.evidence
+    evidence = writer.contents.evidence
     checks = [
         task
-        for key, task in agenda.certificates.items()
+        for key, task in experiment.certificates.items()
         if evidence.get(key, Evidence()).kind not in OPTIMA
     ]
     if checks:
@@ -114,21 +113,23 @@ def _unchecked(agenda: Agenda, ledger: Ledger) -> list[CheckTask]:
     return checks
 
 
-def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[ProofTask]:
+def _find_references(
+    experiment: Experiment, writer: CampaignWriter, options: Options
+) -> list[ProofTask]:
     """Store what the catalogue knows, and return the proofs that are still worth trying."""
-    proofs, runs = [], ledger.contents.current_runs()
-    for key, instance in agenda.instances.items():
-        stored = ledger.contents.evidence.get(key, Evidence())
-        if given := agenda.references.get(key):
-            stored = preferred(given, stored, instance.name, key in agenda.certificates)
-            ledger.add_evidence(key, stored)
+    proofs, runs = [], writer.contents.current_runs()
+    for key, instance in experiment.instances.items():
+        stored = writer.contents.evidence.get(key, Evidence())
+        if given := experiment.references.get(key):
+            stored = preferred(given, stored, instance.name, key in experiment.certificates)
+            writer.add_evidence(key, stored)
         if stored.kind == "lower-bound":
-            ledger.add_evidence(key, stored._replace(set_aside=options.prove_limit == 0))
+            writer.add_evidence(key, stored._replace(set_aside=options.prove_limit == 0))
         if known := (None if given else from_catalogue(instance)):
             kept = stored.routes if stored.cost == known.cost else None
-            ledger.add_evidence(key, known._replace(routes=known.routes or kept))
+            writer.add_evidence(key, known._replace(routes=known.routes or kept))
         if options.certify:
-            receipt = ledger.contents.receipts.get(key)
+            receipt = writer.contents.receipts.get(key)
             wanted = known is None or known.kind in OPTIMA
             wanted &= receipt is None or receipt.worth_proving(options.prove_limit)
         else:
@@ -148,7 +149,7 @@ def _find_references(agenda: Agenda, ledger: Ledger, options: Options) -> list[P
     return proofs
 
 
-def hand_out(tasks: Sequence[Task], options: Options, store: Callable[[Done], None]) -> None:
+def run_tasks(tasks: Sequence[Task], options: Options, store: Callable[[Done], None]) -> None:
     """Do tasks on this machine or on a cluster, and ``store`` each as it ends."""
     if not tasks:
         return
@@ -203,42 +204,44 @@ def _methods_of(task: Task) -> list[Method]:
     return methods if fits and task.instance.rules <= methods[0].honours else []
 
 
-def _keep(done: Done, ledger: Ledger) -> None:
+def _keep(done: Done, writer: CampaignWriter) -> None:
     task, record, environment = done
     if isinstance(task, RunTask):
-        ledger.add_run(record, environment)
+        writer.add_run(record, environment)
     elif "failure" in record and isinstance(task, CheckTask):
-        ledger.warn(f"{task.certificate.path} does not count. {record['failure']}")
+        writer.warn(f"{task.certificate.path} does not count. {record['failure']}")
     elif "failure" in record:
-        ledger.warn(f"The prover failed on {task.instance.name}: {record['failure']}")
+        writer.warn(f"The prover failed on {task.instance.name}: {record['failure']}")
     else:
-        _keep_proof(task, record, ledger)
+        _keep_proof(task, record, writer)
 
 
-def _keep_proof(task: ProofTask | CheckTask, record: Record, ledger: Ledger) -> None:
+def _keep_proof(task: ProofTask | CheckTask, record: Record, writer: CampaignWriter) -> None:
     key, found = task.instance_key, Evidence(*(record[name] for name in Evidence._fields))
-    earlier = ledger.contents.evidence.get(key, Evidence())
+    earlier = writer.contents.evidence.get(key, Evidence())
     # A table's value is stored again by each command that is given the table.
     outranks = earlier.source != "table" or isinstance(task, ProofTask)
     if found.kind != "proven" and outranks and (earlier.cost or 0) > (found.cost or 0):
         found = earlier._replace(time_limit=max(found.time_limit, earlier.time_limit))
     if earlier.kind not in OPTIMA:
-        ledger.add_evidence(key, found)
+        writer.add_evidence(key, found)
     trouble = record.get("uncertified")
     if "certificate" in record:
         data, receipt = base64.b64decode(record["certificate"]), Receipt(*record["receipt"])
         try:
-            ledger.add_certificate(key, data, receipt)
+            writer.add_certificate(key, data, receipt)
         except InputError as error:
             trouble = str(error)
     if trouble:
-        ledger.warn(f"{task.instance.name} has no new certificate. {trouble}")
+        writer.warn(f"{task.instance.name} has no new certificate. {trouble}")
 
 
-def _asked_for(agenda: Agenda, planned: list[RunTask], contents: Contents) -> Campaign:
-    """Return the agenda's part of the folder, in the agenda's order."""
-    whole, keys = contents.campaign(agenda.instances), {task.key for task in planned}
-    places = {key: place for place, key in enumerate([*agenda.instances, *agenda.variants])}
+def _asked_for(
+    experiment: Experiment, planned: list[RunTask], contents: FolderContents
+) -> Campaign:
+    """Return the experiment's part of the folder, in the experiment's order."""
+    whole, keys = contents.campaign(experiment.instances), {task.key for task in planned}
+    places = {key: place for place, key in enumerate([*experiment.instances, *experiment.variants])}
     runs = [run for run in whole.runs if run["key"] in keys]
     runs.sort(key=lambda run: (places[run["instance_key"]], places[run["method_key"]]))
     return dataclasses.replace(whole, runs=runs)

@@ -16,7 +16,7 @@ from .defaults import MIP_SECONDS, MIPS, TOUR_INSTANCES, TOUR_METHODS, TOUR_SEED
 from .store import Slot
 from .stored_instances import content_key
 from .tasks import CheckTask, RunTask
-from .variants import Limits, Methods, Variant, choose_variants
+from .variants import BudgetRule, Methods, Variant, choose_variants
 
 log = logging.getLogger("routegap")
 
@@ -27,7 +27,7 @@ MOST_SEEDS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Agenda:
+class Experiment:
     instances: dict[str, Instance]
     """By instance key."""
     instance_names: dict[str, str]
@@ -43,7 +43,7 @@ class Agenda:
     @classmethod
     def of(
         cls, instances: list[Instance], variants: list[Variant], seeds: Sequence[int]
-    ) -> "Agenda":
+    ) -> "Experiment":
         return cls(
             *_index((content_key(instance), instance.name, instance) for instance in instances),
             *_index((variant.key, variant.label, variant) for variant in variants),
@@ -74,15 +74,15 @@ class Agenda:
         return dict.fromkeys(self.seeds if solver.seeded else [0], solver)
 
 
-def make_agenda(
+def design_experiment(
     instances: Any,
     methods: Methods | None,
     seeds: int | Iterable[int] | None,
-    limits: Limits,
+    limits: BudgetRule,
     settings: Mapping[str, Any],
     reader: Reader,
     first: int | None = None,
-) -> Agenda:
+) -> Experiment:
     """Fill in the defaults and check every argument, before any run starts."""
     from ...instances.reading.gathering import gather
 
@@ -95,7 +95,7 @@ def make_agenda(
         variants = choose_variants(usual, settings, limits)
     if methods is None and limits.seconds is None and limits.seconds_per_customer is None:
         variants = [
-            dataclasses.replace(variant, limits=Limits(MIP_SECONDS))
+            dataclasses.replace(variant, limits=BudgetRule(MIP_SECONDS))
             if variant.solver.name in MIPS
             else variant
             for variant in variants
@@ -103,7 +103,7 @@ def make_agenda(
     for variant in variants:
         if isinstance(variant.solver, StoredPlans):
             log.info(variant.solver.match(gathered))
-    return Agenda.of(gathered, variants, chosen_seeds)
+    return Experiment.of(gathered, variants, chosen_seeds)
 
 
 def choose_seeds(seeds: int | Iterable[int]) -> list[int]:

@@ -2,30 +2,28 @@
 
 import json
 import logging
+import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ...core import InputError
-from ...core.plumbing.files import write_whole
+from ...core.plumbing.files import make_folder, write_whole
 from ...core.text import count
-from ..own_bounds import has_own_bound
-from ..references import Evidence, gap_fields, settle
-from .agenda import Agenda
+from ...methods.outside.logs import PRINTED
+from ..references import Evidence, choose_reference, gap_fields, has_own_bound
 from .certificates import Receipt, read_receipts, save_certificate
-from .journal import Journal, Record
-from .run_logs import RunLogs
+from .experiment import Experiment
+from .journal import Journal, Record, locked
 from .store import (
     ENVIRONMENT,
+    FORMAT,
     INDEX,
     INSTANCES,
-    LATER_FORMAT,
     REFERENCES,
     RUNS,
-    Contents,
+    FolderContents,
     Slot,
     read_contents,
 )
@@ -33,7 +31,7 @@ from .stored_instances import save_instance
 
 log = logging.getLogger("routegap")
 
-LOCK = ".lock"
+LOCK, LOGS = ".lock", "logs"
 MOST_WARNINGS = 10
 _METHOD_CHANGED = (
     "Its budget (now {}), settings or code differ. The earlier command brings them back. "
@@ -41,14 +39,14 @@ _METHOD_CHANGED = (
 )
 
 
-class Ledger:
+class CampaignWriter:
     """The only writer of a campaign's folder."""
 
     def __init__(
-        self, contents: Contents, journals: dict[str, Journal], folder: Path | None = None
+        self, contents: FolderContents, journals: dict[str, Journal], folder: Path | None = None
     ) -> None:
         self.contents, self._journals, self._folder = contents, journals, folder
-        self._logs, self._warnings = RunLogs(folder), 0
+        self._warnings, self._scratch = 0, ""
         self._best: dict[str, Record] = {}
         for runs in contents.current_runs().values():
             for run in runs:
@@ -59,17 +57,14 @@ class Ledger:
         contents, slot = self.contents, Slot.of(run)
         run["instance"] = contents.instance_names[slot.instance_key]
         run["method"] = contents.method_names[slot.method_key]
-        self._logs.keep(run)
+        self._save_log(run)
         if _repeats_refusal(run, contents.runs.get(slot)):
             return
         if environment["key"] not in contents.environments:
             self._append(ENVIRONMENT, environment)
             contents.environments[environment["key"]] = environment
-        if self._folder and has_own_bound(run) and contents.format != LATER_FORMAT:
-            contents.format = LATER_FORMAT
-            _write_index(self._folder, contents)
         evidence = contents.evidence.get(slot.instance_key, Evidence())
-        run |= gap_fields(run["cost"], settle(evidence, [run, self._note_if_best(run)]))
+        run |= gap_fields(run["cost"], choose_reference(evidence, [run, self._note_if_best(run)]))
         run["environment"] = environment["key"]
         contents.lines[slot] = self._append(RUNS, run)
         contents.runs[slot] = run
@@ -90,13 +85,30 @@ class Ledger:
         if self._warnings <= MOST_WARNINGS:
             log.warning(message)
 
-    def settle(self) -> None:
+    def finish(self) -> None:
         """Give every run its final reference, in ``runs.jsonl`` too. No run can follow."""
         if self._warnings > MOST_WARNINGS:
             log.warning(f"There were {self._warnings - MOST_WARNINGS:,} more such warnings.")
-        revised = self.contents.settle()
+        revised = self.contents.update_references()
         if self._journals:
             self._journals[RUNS].close(revised)
+
+    def _save_log(self, run: Record) -> None:
+        """Move what a run printed to a file, which is a temporary one if there is no folder."""
+        printed, name = run["details"].pop(PRINTED, ""), f"{LOGS}/{run['key']}.log"
+        try:
+            if printed:
+                if not (self._folder or self._scratch):
+                    self._scratch = tempfile.mkdtemp(prefix="routegap-")
+                path = Path(self._folder or self._scratch, name)
+                path.parent.mkdir(exist_ok=True)
+                title = f"# {run['method']} on {run['instance']}, seed {run['seed']}\n"
+                path.write_bytes((title + printed).encode(errors="replace"))
+                run["log"] = name if self._folder else str(path)
+            elif self._folder:  # An earlier try's.
+                (self._folder / name).unlink(missing_ok=True)
+        except OSError as error:
+            self.warn(f"Cannot keep what {run['method']} printed: {error}")
 
     def _append(self, name: str, record: Record) -> int:
         return self._journals[name].append(record) if self._journals else 0
@@ -109,71 +121,50 @@ class Ledger:
 
 
 @contextmanager
-def open_ledger(folder: Path | None, agenda: Agenda) -> Iterator[Ledger]:
-    """Lock a folder, read what it holds, and make the agenda's instances and methods current."""
+def open_writer(folder: Path | None, experiment: Experiment) -> Iterator[CampaignWriter]:
+    """Lock a folder, read it, and make the experiment's instances and methods current."""
     if folder is None:
-        yield Ledger(Contents(agenda.instance_names, agenda.method_names), {})
+        yield CampaignWriter(FolderContents(experiment.instance_names, experiment.method_names), {})
         return
-    with ExitStack() as stack:
-        stack.enter_context(_locked(folder))
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"Cannot keep a campaign in {folder}: it is a file.")
+    if (folder / RUNS).exists() and not (folder / INSTANCES).is_dir():
+        raise InputError(f"{folder / RUNS} is not a campaign's. Choose another folder.")
+    make_folder(folder / INSTANCES)
+    busy = f"Another campaign is running in {folder}. Wait for it, or choose another folder."
+    with locked(folder / LOCK, busy), ExitStack() as stack:
         contents = read_contents(folder)
-        for key, instance in agenda.instances.items():
+        for key, instance in experiment.instances.items():
             save_instance(folder / INSTANCES, key, instance)
-        _update_index(folder, contents, agenda)
-        returning = agenda.instances.keys() - contents.receipts.keys()
+        _update_index(folder, contents, experiment)
+        returning = experiment.instances.keys() - contents.receipts.keys()
         contents.receipts |= read_receipts(folder, returning)
         journals = {}
         for name in (RUNS, REFERENCES, ENVIRONMENT):
             journals[name] = Journal(folder / name)
             stack.callback(journals[name].close)
-        yield Ledger(contents, journals, folder)
+        yield CampaignWriter(contents, journals, folder)
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Hold a lock of the operating system, which ends with this process however that ends."""
-    lock = FileLock(folder / LOCK)
-    try:
-        if folder.exists() and not folder.is_dir():
-            raise InputError(f"Cannot keep a campaign in {folder}: it is a file.")
-        if (folder / RUNS).exists() and not (folder / INSTANCES).is_dir():
-            raise InputError(f"{folder / RUNS} is not a campaign's. Choose another folder.")
-        (folder / INSTANCES).mkdir(parents=True, exist_ok=True)
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(
-            f"Another campaign is running in {folder}. Wait for it, or choose another folder."
-        ) from None
-    except OSError as error:
-        reason = (error.strerror or str(error)).lower()
-        raise InputError(f"Cannot keep a campaign in {folder}: {reason}.") from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def _update_index(folder: Path, contents: Contents, agenda: Agenda) -> None:
-    instances = _merged(contents.instance_names, agenda.instance_names)
-    methods = _merged(contents.method_names, agenda.method_names)
-    if (instances, methods) != (contents.instance_names, contents.method_names):
-        _warn_of_hidden_runs(contents, instances, methods, agenda)
-        contents.instance_names, contents.method_names = instances, methods
-        if any(instance.rules for instance in agenda.instances.values()):
-            contents.format = LATER_FORMAT
-        _write_index(folder, contents)
-
-
-def _write_index(folder: Path, contents: Contents) -> None:
-    names = {"instances": contents.instance_names, "methods": contents.method_names}
-    write_whole(folder / INDEX, json.dumps({"format": contents.format, **names}, indent=1) + "\n")
+def _update_index(folder: Path, contents: FolderContents, experiment: Experiment) -> None:
+    instances = _merged(contents.instance_names, experiment.instance_names)
+    methods = _merged(contents.method_names, experiment.method_names)
+    _warn_of_hidden_runs(contents, instances, methods, experiment)
+    contents.instance_names, contents.method_names = instances, methods
+    index = {"format": FORMAT, "instances": instances, "methods": methods}
+    write_whole(folder / INDEX, json.dumps(index, indent=1) + "\n")
 
 
 def _warn_of_hidden_runs(
-    contents: Contents, instances: dict[str, str], methods: dict[str, str], agenda: Agenda
+    contents: FolderContents,
+    instances: dict[str, str],
+    methods: dict[str, str],
+    experiment: Experiment,
 ) -> None:
     """Say which runs drop out of the folder's reports, since their name passes to other runs."""
-    budgets = {agenda.method_names[key]: variant.limits for key, variant in agenda.variants.items()}
+    budgets = {
+        experiment.method_names[key]: variant.limits for key, variant in experiment.variants.items()
+    }
     hidden: Counter[tuple[str, str]] = Counter()
     for key, runs in contents.current_runs().items():
         for run in runs:
