@@ -4,8 +4,8 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Annotated
+from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
+from typing import Annotated, Any
 
 import typer
 
@@ -27,8 +27,7 @@ from . import (
     trace_command,
     verify_command,
 )
-from .console import BAD_INPUT, INTERRUPTED, remark, show_library_notices
-from .streams import guarded_output, guarded_remarks
+from .console import BAD_INPUT, INTERRUPTED, GuardedStream, remark, show_library_notices
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve_command.command,
@@ -84,9 +83,12 @@ for _name, _command in COMMANDS.items():
 
 def main() -> None:
     show_library_notices()
-    with termination_as_ctrl_c(), guarded_remarks():
+    results: Any = GuardedStream(sys.stdout, essential=True)
+    remarks: Any = GuardedStream(sys.stderr, essential=False)
+    with termination_as_ctrl_c(), redirect_stderr(remarks):
         try:
-            with guarded_output():
+            with redirect_stdout(results), ExitStack() as ending:
+                ending.callback(results.flush)
                 app(prog_name="routegap")
         except RoutegapError as error:
             remark(f"Error: {error}", "red")

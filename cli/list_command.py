@@ -14,7 +14,7 @@ from ..instances.catalogue import entries as catalogue
 from ..instances.catalogue.entries import BUNDLED, BUNDLED_RULES, Entry
 from ..methods.running.method import Method
 from ..methods.running.registry import METHODS, find_method
-from .console import print_json, remark, say
+from .console import print_json, print_table, remark, say
 from .options import JsonFlag
 
 
@@ -84,7 +84,7 @@ def _show_methods(as_json: bool) -> None:
         for each in METHODS.values()
     ]
     titles = ("Method", "Kind", "Customers", "Installed", "Rules", "What it is")
-    _print_columns(titles, rows, numeric={2})
+    print_table([titles, *rows], numeric={2})
     remark(f"Rules beyond capacity: {', '.join(_keys(ALL_RULES))}.")
     if not all(method.installed for method in METHODS.values()):
         remark("For those not installed: pip install '.[peers]' in routegap's folder.")
@@ -110,7 +110,7 @@ def _show_method(method: Method, as_json: bool) -> None:
     else:
         say()
         rows = [(name, str(default).lower(), about) for name, default, about in settings]
-        _print_columns(("Setting", "Default", "What it does"), rows)
+        print_table([("Setting", "Default", "What it does"), *rows])
         remark(f"Change one with: routegap solve INSTANCE --method {method.name} --set KEY=VALUE")
 
 
@@ -158,7 +158,7 @@ def _show_instances(entries: Sequence[Entry], as_json: bool) -> None:
         for entry in entries
     ]
     titles = ("Instance", "Set", "Customers", "Fleet", "Reference", "Kind", "Here", "Rules")
-    _print_columns(titles, rows, numeric={2, 4})
+    print_table([titles, *rows], numeric={2, 4})
     for rounding, how in (("none", "unrounded"), ("dimacs", "cut to one decimal")):
         if sets := dict.fromkeys(entry.set for entry in entries if entry.rounding == rounding):
             remark(f"Distances are {how} in {', '.join(sets)}.")
@@ -175,22 +175,9 @@ def _show_public_sets() -> None:
         span = " to ".join(f"{size:,}" for size in sorted({min(sizes), max(sizes)}))
         rules = _in_short({rule for entry in entries for rule in entry.rules})
         rows.append((name, str(len(entries)), span, str(here), rules))
-    _print_columns(("Public set", "Instances", "Customers", "Here", "Rules"), rows, numeric={1, 3})
+    print_table([("Public set", "Instances", "Customers", "Here", "Rules"), *rows], numeric={1, 3})
     remark("See a set: routegap list instances A. Download it: routegap fetch A")
 
 
 def _yes(fact: bool) -> str:
     return "yes" if fact else "no"
-
-
-def _print_columns(
-    titles: Sequence[str], rows: Sequence[Sequence[str]], numeric: Collection[int] = ()
-) -> None:
-    """One line for each row, never wrapped or cut, so that it can be searched with grep."""
-    widths = [max(map(len, column)) for column in zip(titles, *rows, strict=True)]
-    for row in (titles, *rows):
-        cells = (
-            cell.rjust(width) if column in numeric else cell.ljust(width)
-            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
-        say("  ".join(cells).rstrip(), "bold" if row is titles else None)

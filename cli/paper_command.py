@@ -1,7 +1,6 @@
 """``routegap paper``."""
 
 import textwrap
-from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +13,6 @@ from .console import INTERRUPTED, remark, say
 from .live import progress_bar
 
 FORMATS = ("table", "md")
-NARROWEST_FOLD = 13
 DEFAULT_FOLDER = Path("table2-runs")
 
 
@@ -86,12 +84,7 @@ def _rerun_table2(
     rerun = Rerun(rows, outcome.campaign.runs)
     _paragraph(f"Best / mean cost by increment. Runs: {SEEDS} in the paper, {seeds} here.")
     say()
-    whole = rerun.table()
-    if format == "md" or _excess(_widths(whole)) <= 0:
-        _print_table(whole, format, text_columns=1)
-    else:
-        for first in range(2, len(whole[0]), 2):
-            _print_table([row[:2] + row[first : first + 2] for row in whole], format, 1)
+    _print_table(rerun.table(), format, text_columns=1)
     _print_table(rerun.summary(), format, text_columns=2)
     for verdict in rerun.verdicts():
         _paragraph(f"- {verdict}", indent="  ")
@@ -104,36 +97,12 @@ def _paragraph(text: str, indent: str = "") -> None:
     say(textwrap.fill(text, width, subsequent_indent=indent, break_on_hyphens=False))
 
 
-def _widths(table: list[list[str]]) -> list[int]:
-    return [max(map(len, column)) for column in zip(*table, strict=True)]
-
-
-def _excess(widths: list[int]) -> int:
-    """Return by how much a row is too wide for the terminal. A file or a pipe has no edge."""
-    return sum(widths) + 2 * (len(widths) - 1) - console.out.width if console.out.is_terminal else 0
-
-
 def _print_table(table: list[list[str]], format: str, text_columns: int) -> None:
     """Print the first columns flush left, and the figures after them flush right."""
-    aligns = ["<" if column < text_columns else ">" for column in range(len(table[0]))]
+    numeric = range(text_columns, len(table[0]))
     if format == "md":
-        rule = ["---" if align == "<" else "--:" for align in aligns]
-        lines = [f"| {' | '.join(row)} |" for row in (table[0], rule, *table[1:])]
+        rule = ["---"] * text_columns + ["--:"] * len(numeric)
+        say("\n".join(f"| {' | '.join(row)} |" for row in (table[0], rule, *table[1:])))
     else:
-        widths = _widths(table)
-        while _excess(widths) > 0 and (widest := max(widths[:text_columns])) > NARROWEST_FOLD:
-            widths[widths.index(widest)] -= 1
-        specs = [f"{align}{width}" for align, width in zip(aligns, widths, strict=True)]
-        folded = (line for row in table for line in _folded(row, widths))
-        lines = ["  ".join(map(str.__format__, line, specs)).rstrip() for line in folded]
-    say(lines[0], "bold")
-    say("\n".join(lines[1:]) + "\n")
-
-
-def _folded(row: list[str], widths: list[int]) -> list[tuple[str, ...]]:
-    """Continue a long entry below itself, so that the verdict stays in its column."""
-    entries = (
-        textwrap.wrap(text, width, subsequent_indent=" ", break_on_hyphens=False)
-        for text, width in zip(row, widths, strict=True)
-    )
-    return list(zip_longest(*entries, fillvalue=""))
+        console.print_table(table, numeric, fold=True)
+    say()
