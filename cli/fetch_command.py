@@ -6,8 +6,8 @@ import typer
 
 from ..core.text import count
 from ..instances.catalogue.entries import cache_folder, public_set_names
-from ..instances.catalogue.fetching import FetchError, PublicFile, download, files_of
-from .console import FAILED, err, remark, say
+from .console import FAILED, remark, say
+from .live import progress_bar
 
 
 def command(
@@ -29,25 +29,21 @@ def command(
     Example:
       routegap fetch A X Solomon
     """
+    from ..instances.catalogue.fetching import FetchError, download, files_of
+
     files = files_of(names)
     if not files:
         say("Bundled instances come with routegap: there is nothing to download.")
         return
     missing = [file for file in files if not file.is_cached]
+    if missing:
+        remark(f"Downloading {count(len(missing), 'file')}.")
     try:
-        _download_all(missing)
+        with progress_bar() as show:
+            for done, _ in enumerate(download(missing), start=1):
+                show(done, len(missing))
     except FetchError as error:
         remark(f"Error: {error} Run the command again to go on from here.", "red")
         raise typer.Exit(FAILED) from None
     kept = len(files) - len(missing)
     say(f"Downloaded {count(len(missing), 'file')} to {cache_folder()}; {kept:,} already there.")
-
-
-def _download_all(files: list[PublicFile]) -> None:
-    from rich.progress import MofNCompleteColumn, Progress
-
-    if files and not err.is_terminal:
-        remark(f"Downloading {count(len(files), 'file')}.")
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as progress:
-        download(progress.track(files, description="Downloading"))

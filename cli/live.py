@@ -51,7 +51,7 @@ def _line(progress: Progress) -> Table:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[..., None] | None]:
+def progress_bar() -> Iterator[Callable[..., None]]:
     """Yield what to call with the parts that are done, their total and those that failed.
 
     Without a terminal, as in a batch job's log, there is a line now and then.

@@ -5,14 +5,18 @@ import logging
 import os
 import re
 import time
-from collections.abc import Iterable
-from datetime import UTC
-from email.utils import parsedate_to_datetime
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import requests
+import urllib3
+from requests.adapters import HTTPAdapter
+from urllib3.exceptions import InvalidHeader
+
 from ...core import InputError, RoutegapError
-from ...core.plumbing.files import write_whole
+from ...core.plumbing.files import make_folder, write_whole
 from . import entries as catalogue
 from .entries import Entry
 
@@ -33,7 +37,7 @@ _ELSEWHERE = {
 
 _LARGEST_DOWNLOAD = 20_000_000
 _PATIENCE_SECONDS = 30
-_PAUSES_SECONDS = (1, 2, 4)
+_TRIES = 4
 _LONGEST_PAUSE_SECONDS = 60
 _PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
 
@@ -88,94 +92,54 @@ def _entries(name: str) -> list[Entry]:
     raise InputError(f"There is no public set {name!r}. Choose from {sets} or all.")
 
 
-def download(files: Iterable[PublicFile]) -> None:
-    """Put files in the cache, over one connection, each only once its checksum is right."""
-    import requests
+class _Retry(urllib3.Retry):
+    """Says why it pauses, and gives up if the server asks for a long pause."""
 
-    with requests.Session() as session:
-        for file in files:
-            try:
-                file.path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(f"Cannot write in {file.path.parent}: {error.strerror}.") from None
-            content = _get_patiently(session, file.address)
-            if hashlib.sha256(content).hexdigest() != file.checksum:
-                raise FetchError(
-                    f"The checksum of {_without_password(file.address)} is not the catalogue's, "
-                    "so the file was discarded."
-                )
-            write_whole(file.path, content)
-
-
-def _get_patiently(session: Any, address: str) -> bytes:
-    """Try again after a failure that may pass, and never sooner than the server asks."""
-    import requests
-
-    pauses = iter(_PAUSES_SECONDS)
-    while True:
-        try:
-            return _get(session, address)
-        except (requests.RequestException, ValueError) as error:
-            failure = f"Cannot download {_without_password(address)}: {_cause(error)}"
-            if not _may_pass(error):
-                raise FetchError(f"{failure}.") from None
-            asked = _asked_pause(error)
-        if asked > _LONGEST_PAUSE_SECONDS:
-            raise FetchError(f"{failure}, and asks us to wait for {asked:,.0f} s.")
-        if (pause := next(pauses, None)) is None:
-            raise FetchError(f"{failure}, on the last of {len(_PAUSES_SECONDS) + 1} tries.")
-        seconds = max(pause, asked)
-        logging.getLogger("routegap").warning("%s. Trying again in %.0f s.", failure, seconds)
+    def sleep(self, response: Any = None) -> None:
+        seconds: float = 2 ** (len(self.history) - 1)
+        with suppress(InvalidHeader):
+            seconds = max(seconds, (response and self.get_retry_after(response)) or 0)
+        cause = f"The server answered {response.status}" if response else "The connection failed"
+        if seconds > _LONGEST_PAUSE_SECONDS:
+            raise FetchError(f"{cause}, and asks us to wait for {seconds:,.0f} s.")
+        logging.getLogger("routegap").warning("%s. Trying again in %.0f s.", cause, seconds)
         time.sleep(seconds)
 
 
-def _get(session: Any, address: str) -> bytes:
-    content = bytearray()
+def download(files: Iterable[PublicFile]) -> Iterator[PublicFile]:
+    """Put files in the cache, over one connection, and yield each once its checksum is right."""
+    retry = _Retry(_TRIES - 1, other=0, status_forcelist=_PASSING_STATUSES, raise_on_status=False)
+    with requests.Session() as session:
+        for scheme in ("http://", "https://"):
+            session.mount(scheme, HTTPAdapter(max_retries=retry))
+        for file in files:
+            make_folder(file.path.parent)
+            shown = re.sub(r"//[^/]*@", "//", file.address)  # Without a mirror's password.
+            try:
+                content = _get(session, file.address)
+            except (requests.RequestException, urllib3.exceptions.HTTPError, ValueError) as error:
+                raise FetchError(f"Cannot download {shown}: {_cause(error)}.") from None
+            if hashlib.sha256(content).hexdigest() != file.checksum:
+                raise FetchError(
+                    f"The checksum of {shown} is not the catalogue's, so the file was discarded."
+                )
+            write_whole(file.path, content)
+            yield file
+
+
+def _get(session: requests.Session, address: str) -> bytes:
     with session.get(address, stream=True, timeout=_PATIENCE_SECONDS) as answer:
-        # An error's page is read too, which frees the connection for the next request.
-        for block in answer.iter_content(1 << 16):
-            content += block
-            if len(content) > _LARGEST_DOWNLOAD:
-                break
         answer.raise_for_status()
-    return bytes(content)
-
-
-def _may_pass(error: Any) -> bool:
-    from requests import exceptions
-
-    if isinstance(error, exceptions.HTTPError):
-        return error.response.status_code in _PASSING_STATUSES or _asked_pause(error) > 0
-    broken = exceptions.ConnectionError, exceptions.Timeout, exceptions.ChunkedEncodingError
-    return isinstance(error, broken) and not isinstance(error, exceptions.SSLError)
-
-
-def _asked_pause(error: Any) -> float:
-    """Return the seconds that Retry-After gives, as a number or a date, or else 0."""
-    answer = getattr(error, "response", None)
-    text = "" if answer is None else answer.headers.get("Retry-After", "").strip()
-    if re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
-        return float(text)
-    try:
-        date = parsedate_to_datetime(text)
-        return date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time()
-    except (ValueError, OverflowError):
-        return 0
+        return answer.raw.read(_LARGEST_DOWNLOAD, decode_content=True)
 
 
 def _cause(error: Any) -> str:
-    import requests
-
     if isinstance(error, requests.HTTPError):
-        return f"the server answered {error.response.status_code} {error.response.reason}"
+        status = error.response.status_code
+        tries = f", on the last of {_TRIES} tries" * (status in _PASSING_STATUSES)
+        return f"the server answered {status} {error.response.reason}{tries}"
     if isinstance(error, ValueError):
         return "ROUTEGAP_MIRROR must be an address that starts with http:// or https://"
-    if isinstance(error, requests.Timeout):
-        return f"the server did not answer within {_PATIENCE_SECONDS} s"
     if isinstance(error, requests.exceptions.SSLError):
         return "the server's certificate could not be verified"
-    return "the connection failed or broke off"
-
-
-def _without_password(address: str) -> str:
-    return re.sub(r"//[^/]*@", "//", address)
+    return f"the connection failed, broke off or was silent for {_PATIENCE_SECONDS} s"
