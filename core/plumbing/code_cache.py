@@ -1,8 +1,10 @@
 """Machine code on disk, used only if it is whole and was made from the code that is now loaded.
 
-Numba's own cache watches one file per function, so it misses an edit of a step in another file,
-and it hands damaged code to LLVM, which aborts. Here a file starts with a checksum of its machine
-code together with all that went into it. Stale and damaged files fail that one test alike.
+A file starts with a checksum of its machine code together with all that went into it, so stale and
+damaged files fail one test alike. Numba's ``cache=True``, even in a folder keyed by a hash of the
+source, fails what `test_code_cache.py` holds: with a damaged file it raises or crashes at every
+start, and it compiles again after any edit. `CodeCache` rests on Numba's private names, so
+``pyproject.toml`` caps Numba's version. Run those tests before you raise the cap.
 """
 
 import dis
