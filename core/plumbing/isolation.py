@@ -5,7 +5,7 @@ parent's side, where the checker is out of the method's reach.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from queue import Empty
 from typing import IO, Any
@@ -52,7 +52,12 @@ def _relay(child: Child, run: Run, spent: float) -> None:
     """Pass the child's messages on to the run, until it finishes or its time is up."""
     deadline, started, told_to_stop = spent + SECONDS_TO_START, False, False
     earlier = list(run.history)
-    while run.elapsed < deadline:
+    extensions: Iterator[bool] = iter(())
+    while True:
+        if run.elapsed >= deadline:
+            if not next(extensions, False):
+                break
+            deadline = run.elapsed + 1
         if started:
             run.should_stop()  # Keeps the live display going.
         if run.interrupted and not told_to_stop:
@@ -64,6 +69,7 @@ def _relay(child: Child, run: Run, spent: float) -> None:
             continue
         if kind == "started" and not told_to_stop:
             run.restart_clock(spent)
+            extensions = _extensions(child, run, child.processor_seconds())
             started, deadline = True, spent + run.remaining + overtime_allowed(run.remaining)
         elif kind == "state":
             run.budget, run.details = Budget(*value[:2]), run.details | value[2]
@@ -82,6 +88,19 @@ def _relay(child: Child, run: Run, spent: float) -> None:
     if run.best is None:
         raise MethodError(f"It ran past its time limit of {run.budget.seconds:g} s with no plan.")
     run.message = "It ran past its time limit and was stopped."
+
+
+def _extensions(child: Child, run: Run, at_start: float) -> Iterator[bool]:
+    """Grant more time while a child without a plan is working and short of processor time.
+
+    HGS-CVRP's limit counts processor time, which on a busy machine runs behind the clock.
+    """
+    limit, used = run.budget.seconds or 0, 0.0
+    while run.best is None and not run.interrupted:
+        before, used = used, child.processor_seconds() - at_start
+        if not before + 0.02 < used < limit + overtime_allowed(limit) / 2:
+            return
+        yield True
 
 
 def _hand_in(run: Run, kind: str, value: Any) -> None:

@@ -90,6 +90,11 @@ class Child:
             self.process.wait(1)  # For its own exit code rather than our kill's.
         raise EOFError
 
+    def processor_seconds(self) -> float:
+        with suppress(psutil.Error):
+            return sum(psutil.Process(self.process.pid).cpu_times()[:2])
+        return 0
+
     def close(self) -> str:
         """End the child and all that it started. Return how it ended, with its last line."""
         if self.process.returncode is None:  # Or its id may be another's by now.

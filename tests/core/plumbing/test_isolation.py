@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from routegap.core import Budget, Instance, MethodError, Run
+from routegap.core.plumbing import isolation
 from routegap.core.plumbing.isolation import solve_isolated
 
 
@@ -36,3 +37,15 @@ def test_a_method_that_hangs_is_stopped_and_its_plan_is_kept(isolate):
     run = isolate("run.offer([[1], [2]])", "time.sleep(1000)")
     assert run.best.cost == 4
     assert "past its time limit" in run.message
+
+
+def test_a_method_that_gets_little_of_the_processor_is_waited_for(isolate, monkeypatch):
+    monkeypatch.setattr(isolation, "overtime_allowed", lambda seconds: 0.8)
+    run = isolate(
+        "for _ in range(30):",
+        "    until = time.process_time() + 0.01",
+        "    while time.process_time() < until: pass",
+        "    time.sleep(0.04)",
+        "run.offer([[1, 2]])",
+    )
+    assert (run.best.cost, run.message) == (3, "")
