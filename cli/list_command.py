@@ -86,8 +86,9 @@ def _show_methods(as_json: bool) -> None:
     titles = ("Method", "Kind", "Customers", "Installed", "Rules", "What it is")
     print_table([titles, *rows], numeric={2})
     remark(f"Rules beyond capacity: {', '.join(_keys(ALL_RULES))}.")
-    if not all(method.installed for method in METHODS.values()):
-        remark("For those not installed: pip install '.[peers]' in routegap's folder.")
+    for method in METHODS.values():
+        if not method.installed:
+            remark(method.how_to_install)
     remark("A method's settings: routegap list methods NAME")
 
 
@@ -104,7 +105,7 @@ def _show_method(method: Method, as_json: bool) -> None:
     say(f"Kind: {method.kind}. Takes up to {method.max_customers:,} customers.")
     say(f"It honours {named(method.honours) if method.honours else 'no rule beyond capacity'}.")
     if not method.installed:
-        say(f"It needs the package {method.requires}: pip install '.[peers]' in routegap's folder.")
+        say(method.how_to_install)
     elif not settings:
         say("It has no settings.")
     else:

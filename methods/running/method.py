@@ -52,13 +52,18 @@ class Method:
     def installed(self) -> bool:
         return self.requires is None or find_spec(self.requires) is not None
 
+    @property
+    def how_to_install(self) -> str:
+        extra = self.name if self.kind == "peer" else self.requires
+        return (
+            f"{self.name} needs the package {self.requires}, which is not installed. "
+            f"Run pip install '.[{extra}]' in routegap's folder."
+        )
+
     def ensure_able(self, instance: Instance) -> None:
         """Refuse an instance that is too large, or that the method's own ``refusal`` names."""
         if not self.installed:
-            raise InputError(
-                f"{self.name} needs the package {self.requires}, which is not installed. "
-                "Install the peers extra: pip install '.[peers]' in routegap's folder."
-            )
+            raise InputError(self.how_to_install)
         if instance.customers > self.max_customers:
             raise InputError(
                 f"{self.name} takes at most {self.max_customers:,} customers, "

@@ -1,10 +1,13 @@
 import json
+import re
+import tomllib
 
 import pytest
 
 from routegap.instances.catalogue import entries as catalogue
 from routegap.methods.running.registry import METHODS
 from support.command import in_process
+from support.shared import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -43,3 +46,12 @@ def test_rules_are_shown_for_methods_and_instances():
     assert "honours a limit on a route's duration" in in_process("list", "methods", "hgs").stdout
     (record,) = json.loads(in_process("list", "instances", "R101", "--json").stdout)
     assert (record["rules"], record["reference"]["cost"]) == (["windows"], 1637.7)
+
+
+@pytest.mark.parametrize("method", [each for each in METHODS.values() if each.requires])
+def test_the_extra_that_a_message_names_holds_that_package_alone(method):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    (requirement,) = extras[re.search(r"\[(.+)\]", method.how_to_install)[1]]
+    assert requirement.startswith(method.requires)
+    assert requirement in extras["peers"]

@@ -116,7 +116,7 @@ def test_a_fleet_rule_that_a_peer_cannot_express_is_refused(method):
 
 def test_a_missing_peer_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(METHODS, "hgs", dataclasses.replace(METHODS["hgs"], requires="absent_"))
-    with pytest.raises(InputError, match=r"pip install .*\[peers\]"):
+    with pytest.raises(InputError, match=r"pip install .*\[hgs\]"):
         solve(seven_customers(), "hgs")
 
 
