@@ -1,7 +1,7 @@
 """A capacitated vehicle routing problem."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -60,6 +60,8 @@ class Instance:
         One line on how the instance's file was read.
     left_out, assumed
         What its file held that is no part of the problem, and what the reader took for granted.
+    traits
+        Words or numbers by which reports can group it, such as ``{"depot": "corner"}``.
     time_windows
         An opening and a closing time for each node, between which service must start. A vehicle
         may wait. A depot's window bounds departure and return. ``inf`` or None never closes.
@@ -112,12 +114,14 @@ class Instance:
         open_routes: bool = False,
         left_out: Sequence[str] = (),
         assumed: Sequence[str] = (),
+        traits: Mapping[str, str | float] | None = None,
     ) -> None:
         if distances is None and coordinates is None:
             raise InputError("An instance needs distances or coordinates.")
         self.name = name
         self.reading = reading
         self.left_out, self.assumed = tuple(left_out), tuple(assumed)
+        self.traits = validation.traits(traits or {})
         self.metric = validation.choice(metric, METRICS, "metric")
         self.rounding = validation.choice(rounding, ROUNDINGS, "rounding")
         limits = VehicleType(
@@ -364,6 +368,7 @@ class Instance:
         other = copy(self)
         other.name, other.reading = "instance", ""
         other.left_out = other.assumed = ()
+        other.traits = {}
         return other
 
     def describe(self) -> dict[str, Any]:

@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from numbers import Integral
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -179,3 +180,13 @@ def _fault(value: float) -> str:
     if abs(value) > LARGEST_NUMBER:
         return f"is too large ({value:g}; the limit is {LARGEST_NUMBER:g})"
     return f"is negative ({value:g})"
+
+
+def traits(values: Mapping[str, Any]) -> dict[str, str | float]:
+    if not isinstance(values, Mapping):
+        raise InputError(f"The traits must be a dict, not {values!r:.60}.")
+    plain = {str(key): x.item() if isinstance(x, np.generic) else x for key, x in values.items()}
+    for key, x in plain.items():
+        if not (isinstance(x, str) or (isinstance(x, int | float) and abs(x) <= LARGEST_NUMBER)):
+            raise InputError(f"The trait {key:.40} must be text or a number, not {x!r:.60}.")
+    return plain

@@ -17,6 +17,7 @@ from .reading.files import limits
 from .reading.vrplib.conventions import unrounded_entry
 from .reading.vrplib.header import VEHICLE_KEYS
 from .reading.vrplib.metrics import ONLY_READ, WEIGHT_TYPES, WeightType
+from .traits import with_traits
 from .whole_units import WholeUnits, scaled, whole_units
 
 # Up to here, distances that the format has no name for are spelled out, for any program to read.
@@ -99,7 +100,7 @@ def _weight_type(instance: Instance) -> str:
 
 def _header(instance: Instance, kind: str, comment: str) -> Keys:
     yield "NAME", _one_line(instance.name) or "instance"
-    yield "COMMENT", _one_line(comment) or "Written by routegap"
+    yield "COMMENT", with_traits(_one_line(comment) or "Written by routegap", instance.traits)
     yield "TYPE", _problem_type(instance)
     yield "DIMENSION", instance.size
     yield "EDGE_WEIGHT_TYPE", kind

@@ -74,8 +74,7 @@ def generate(
     customers = int(customers)
     rules = RuleTraits(windows, window_width, horizon, service_time, types, depots)
     if validation.choice(style, [*_SIDES, "uniform"], "style") == "uniform":
-        traits = depot, layout, demands, route_length, tightness
-        if rules.tag or any(trait is not None for trait in traits):
+        if rules.tag or {depot, layout, demands, route_length, tightness} != {None}:
             raise InputError("The uniform style is fixed. Give it only the customers and a seed.")
         return uniform_instance(customers, seed, name)
     if rules.tag and tightness is not None:
@@ -96,6 +95,8 @@ def generate(
         capacity = _tight_capacity(sizes, vehicles, tightness)
     exact = (style == "augerat" or tightness) and not rules.tag
     fleet = Fleet("exact", vehicles) if exact else Fleet()
+    traits = {"style": style, "depot": depot, "layout": layout, "demands": demands}
+    given = {"route_length": route_length, "tightness": tightness} | rules.stated
     plain = Instance(
         name=name or f"{style[:3]}-n{customers + depots}-s{seed}{rules.tag}",
         coordinates=points,
@@ -104,6 +105,7 @@ def generate(
         fleet=fleet,
         rounding="nearest",
         ids=range(1, customers + 2),
+        traits=traits | {key: value for key, value in given.items() if value is not None},
         reading=f"Generated with seed {seed}: style {style}; depot {depot}; layout {layout}; "
         f"demands {demands}; capacity {capacity}; {fleet}.",
     )

@@ -50,6 +50,11 @@ class RuleTraits:
                 )
 
     @property
+    def stated(self) -> dict[str, float | None]:
+        """The traits of an instance with rules. None was left to its default."""
+        return vars(self) if self.tag else {}
+
+    @property
     def timed(self) -> bool:
         times = self.windows, self.window_width, self.horizon, self.service_time
         return any(value is not None for value in times)
@@ -75,6 +80,7 @@ def with_rules(plain: Instance, traits: RuleTraits, seed: int, side: int) -> Ins
         phrases.append(phrase)
     return Instance(
         name=plain.name,
+        traits=plain.traits,
         coordinates=points,
         demands=[0] * len(others) + plain.demands.tolist(),
         rounding="nearest",

@@ -23,6 +23,7 @@ def uniform_instance(customers: int, seed: int, name: str | None) -> Instance:
         coordinates=np.reshape(steps, (-1, 2)) / _STEPS,
         demands=[0, *(sizes.whole(1, 9) for _ in range(customers))],
         capacity=capacity,
+        traits={"style": "uniform"},
         ids=range(1, customers + 2),
         reading=f"Generated with seed {seed}: style uniform; capacity {capacity}; unrounded.",
     )
