@@ -7,9 +7,9 @@ import pytest
 
 from routegap import Fleet, InputError, Instance, check, generate, solve
 from routegap.core import Budget, Run
-from routegap.heuristics import ruin_recreate
 from routegap.heuristics.big_m import BigMInstance
 from routegap.heuristics.neighbours import nearest_customers
+from routegap.heuristics.ruin_recreate import driver
 from routegap.heuristics.ruin_recreate import problem as distances
 from routegap.heuristics.ruin_recreate.plain import annealer, decomposition
 from routegap.heuristics.ruin_recreate.plain.decomposition import (
@@ -110,7 +110,7 @@ def test_an_interrupt_ends_every_thread_and_keeps_the_best_plan(customers, popul
 
     before = threading.active_count()
     run = Interrupted(generate(customers), Budget(iterations=10**9), threads=threads)
-    ruin_recreate.solve(run, Settings(population=population))
+    driver.solve(run, Settings(population=population))
     assert run.iterations < 10**7
     assert run.best.cost == run.history[-1][1]
     assert threading.active_count() == before

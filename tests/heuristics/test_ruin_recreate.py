@@ -3,16 +3,16 @@ import pytest
 
 from routegap import Fleet, InputError, Instance, check, generate, read, solve
 from routegap.core import Budget, Run
-from routegap.heuristics import ruin_recreate
 from routegap.heuristics.big_m import BigMInstance
 from routegap.heuristics.fleet_fitting import completed, fit_to_fleet
 from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
+from routegap.heuristics.ruin_recreate import driver
 from routegap.heuristics.ruin_recreate import problem as distances
+from routegap.heuristics.ruin_recreate.driver.population import recombine
 from routegap.heuristics.ruin_recreate.insertion import cheapest_position
 from routegap.heuristics.ruin_recreate.plain import annealer as plain_annealer
 from routegap.heuristics.ruin_recreate.plain.iteration import iterate
-from routegap.heuristics.ruin_recreate.population import recombine
 from routegap.heuristics.ruin_recreate.problem import prepare
 from routegap.heuristics.ruin_recreate.settings import Settings, params_of
 from routegap.heuristics.ruin_recreate.state import NO_PLAN, new_state, read_routes
@@ -174,7 +174,7 @@ def test_an_interrupt_ends_the_search_with_its_best_plan(population):
             return super().should_stop()
 
     run = Interrupted(generate(50), Budget(iterations=10**9))
-    ruin_recreate.solve(run, Settings(population=population))
+    driver.solve(run, Settings(population=population))
     assert run.iterations < 40_000
     assert run.best.cost == run.history[-1][1]
 
@@ -214,7 +214,7 @@ def test_a_population_assembles_short_routes_of_different_plans(monkeypatch):
 def test_a_large_instance_needs_no_matrix_and_improves_on_savings():
     instance = generate(1500)
     run = Run(instance, Budget(iterations=20_000))
-    ruin_recreate.solve(run, Settings())
+    driver.solve(run, Settings())
     assert instance._matrix is None
     assert run.best.cost < solve(instance, "savings").cost
 

@@ -9,8 +9,8 @@ import pytest
 from routegap import Fleet, InputError, Instance, VehicleType, check, solve
 from routegap.core import Budget, Run
 from routegap.core.route_faults import route_faults
-from routegap.heuristics import ruin_recreate
 from routegap.heuristics.big_m import BigMInstance
+from routegap.heuristics.ruin_recreate import driver
 from routegap.heuristics.ruin_recreate.ruled.annealer import RuledAnnealer
 from routegap.heuristics.ruin_recreate.ruled.route_data import IDLE
 from routegap.heuristics.ruin_recreate.settings import Settings
@@ -73,7 +73,7 @@ def test_small_instances_end_at_their_optimum(fleets):
     for seed in range(CASES):
         instance = ruled_instance(seed, 1 + seed % 5 if CASES < 100 else None, fleets)
         run = Run(instance, Budget(iterations=2500))
-        ruin_recreate.solve(run, Settings())
+        driver.solve(run, Settings())
         optimum = ruled_optimum(instance)
         if optimum is None:
             assert "met no plan" in run.message
@@ -119,7 +119,7 @@ def test_many_customers_need_no_matrix_unless_a_rule_does():
     points = np.random.default_rng(0).uniform(0, 100, (5002, 2))
     parts = {"coordinates": points[:1300], "demands": [0, 0] + [1] * 1298, "capacity": 20}
     run = Run(Instance(**parts, depots=2, fixed_cost=5), Budget(iterations=200))
-    ruin_recreate.solve(run, Settings())
+    driver.solve(run, Settings())
     assert run.best is not None
     assert run.instance._matrix is None
     limited = Instance(coordinates=points, demands=[0] * 5002, capacity=1, max_distance=500)

@@ -5,18 +5,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...core import Routes, Run, check
-from ...core.feasibility.packing import search_packing
-from ...core.rules import ROUTE_RULES, Rule
-from ..big_m import BigMInstance, no_plan_met
-from ..fleet_fitting import fit_to_fleet
-from .annealer import Annealer
-from .plain.annealer import PlainAnnealer
-from .plain.decomposition import Decomposition, is_worth_dividing
+from ....core import Routes, Run, check
+from ....core.feasibility.packing import search_packing
+from ....core.rules import ROUTE_RULES, Rule
+from ...big_m import BigMInstance, no_plan_met
+from ...fleet_fitting import fit_to_fleet
+from ..annealer import Annealer
+from ..plain.annealer import PlainAnnealer
+from ..plain.decomposition import Decomposition, is_worth_dividing
+from ..settings import Settings
+from ..state import Incumbent
+from ..threads import AnnealingTask, anneal_in_parallel
 from .population import evolve, population_size
-from .settings import Settings
-from .state import Incumbent
-from .threads import AnnealingTask, anneal_in_parallel
 
 SHARE_OF_OPENING = 0.02
 OPENING_PER_CUSTOMER = 200
@@ -45,7 +45,7 @@ def solve(run: Run, settings: Settings) -> None:
         run.threads = 1
     new_annealer: Callable[..., Annealer] = PlainAnnealer
     if instance.rules:
-        from .ruled.annealer import RuledAnnealer
+        from ..ruled.annealer import RuledAnnealer
 
         new_annealer = RuledAnnealer
     annealer = new_annealer(run, instance, settings, penalise_arcs=instance.has_forbidden)

@@ -1,13 +1,13 @@
-"""Slack induction by string removals (SISR). `search.py` is the place to start reading."""
+"""The method as the registry sees it: what it refuses, compiles and runs."""
 
-from ...core import Budget, Instance, Run
-from ...core.plumbing.precompiling import Part
-from ...core.rules import Rule, named
-from .. import neighbours
-from . import partition_crossover
-from .plain import decomposition
+from ....core import Budget, Instance, Run
+from ....core.plumbing.precompiling import Part
+from ....core.rules import Rule, named
+from ... import neighbours
+from .. import partition_crossover
+from ..plain import decomposition
+from ..settings import Settings
 from .search import solve
-from .settings import Settings
 
 __all__ = ["Settings", "refusal", "solve", "warm_up_parts"]
 

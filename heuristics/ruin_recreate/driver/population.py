@@ -10,10 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...core import Instance, Routes
-from .annealer import Annealer
-from .state import Incumbent
-from .threads import AnnealingTask, anneal_in_parallel
+from ....core import Instance, Routes
+from ..annealer import Annealer
+from ..state import Incumbent
+from ..threads import AnnealingTask, anneal_in_parallel
 
 SMALLEST_POPULATION = 4
 LARGEST_POPULATION = 40
