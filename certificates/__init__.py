@@ -1,5 +1,6 @@
-"""Certificates of bounds. ``checker.py`` checks one, and also runs by itself."""
+"""The checker of certificates, which also runs outside routegap. Read ``naive.py`` first."""
 
-from .checker import FalseStep, Limits, NoCertificate, OverLimit, Refusal, Verdict, check
+from .checker import Conclusion, check
+from .limits import FalseStep, Limits, NoCertificate, OverLimit, Refusal
 
-__all__ = ["FalseStep", "Limits", "NoCertificate", "OverLimit", "Refusal", "Verdict", "check"]
+__all__ = ["Conclusion", "FalseStep", "Limits", "NoCertificate", "OverLimit", "Refusal", "check"]

@@ -12,7 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ..certificates import FalseStep, Limits, Refusal, Verdict, checker
+from ..certificates import Conclusion, FalseStep, Limits, Refusal, checker
+from ..certificates.limits import Work, within_memory
+from ..certificates.parsing import parse
+from ..certificates.problem import StatedProblem
 from ..core import InputError, Instance
 from ..core.fields import stated_fields
 from ..core.text import count, plain_number
@@ -102,7 +105,7 @@ def verify(
     InputError
         If the file is no certificate, or is beyond the limits.
     """
-    work = checker.Work(_limits(limits or {}), on_progress)
+    work = Work(_limits(limits or {}), on_progress)
     return _verify(instance, Path(certificate).expanduser(), work)
 
 
@@ -114,29 +117,25 @@ def verify_text(
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Verification:
     """Do as `verify` does, for a certificate in memory."""
-    return _verify(instance, text.encode(), checker.Work(_limits(limits or {}), on_progress))
+    return _verify(instance, text.encode(), Work(_limits(limits or {}), on_progress))
 
 
 def warm_up(instance: Instance) -> None:
     """Load or compile what the check of a certificate for this instance will need."""
-    if instance.customers > checker.MOST_UNCOMPILED:
-        checker.warm_up()
+    checker.warm_up(instance.customers)
 
 
-def _verify(instance: Instance, source: Path | bytes, work: checker.Work) -> Verification:
+def _verify(instance: Instance, source: Path | bytes, work: Work) -> Verification:
     try:
-        with checker.within_memory(), localcontext(EXACT):
-            parsed = checker.read(source, work.limits)
-            problem = checker.read_problem(parsed, work)
-            stated = parsed["instance"]
-            stated = stated if "types" in stated else checker.with_types(stated)
+        with within_memory(), localcontext(EXACT):
+            parsed, stated = parse(source, work)
             if difference := _other_size(instance, stated):
                 return _another_instance([difference])
             comparison = _Comparison(instance, stated)
             if differences := list(comparison.differences()):
                 return _another_instance(differences)
-            if comparison.raise_limits():
-                problem = checker.Problem(stated, work, max(2, problem.version))
+            comparison.raise_limits()
+            problem = StatedProblem(stated, work)
             verdict = comparison.for_user(checker.decide(parsed, problem, work), parsed)
     except FalseStep as refusal:
         return Verification("false step", f"{refusal.opening}: {refusal}.")
@@ -273,9 +272,8 @@ class _Comparison:
             return trifle + Decimal("1e-9") + self.cancellation * shortest(60 / (speed or 60.0))
         return trifle + self.cancellation * ("lengths" in group)
 
-    def raise_limits(self) -> bool:
-        """Lemma 19: make the stated instance admit each of the user's plans. Did that change it?"""
-        changed = False
+    def raise_limits(self) -> None:
+        """Lemma 19: make the stated instance admit each of the user's plans."""
         for limit, amounts in _MEASURES.items():
             if amounts[0] not in self.ours:
                 continue
@@ -295,19 +293,17 @@ class _Comparison:
                     raised = values[index] // unit * unit
                     short = max(short, values[index] - raised)
                     if raised > self.theirs[key][index]:
-                        changed = True
                         if key == "closes":
                             self.stated["times"][key][index] = raised
                         else:
                             self.stated["types"][index][key] = raised
-        return changed
 
-    def for_user(self, verdict: Verdict, parsed: dict[str, Any]) -> Verdict:
+    def for_user(self, verdict: Conclusion, parsed: dict[str, Any]) -> Conclusion:
         """Check the plan in the user's numbers, and allow for costs that are not quite theirs."""
         types, depots = self.instance.vehicle_types, self.instance.depots
         theirs, ours, fixed, driven = self.theirs["distances"], self.ours["distances"], 0, 0
         for number, route in enumerate(parsed["routes"] or []):
-            kind = parsed["route_types"][number] if "route_types" in parsed else 0
+            kind = parsed["route_types"][number]
             nodes = [types[kind].depot, *(stop + depots - 1 for stop in route), types[kind].depot]
             for limit in broken_limits(self.ours, kind, nodes):
                 raise FalseStep(f"the plan: route {number} breaks your {limit}")
@@ -326,7 +322,7 @@ class _Comparison:
             cost = Fraction(fixed + driven)
             bound = min(bound, cost)
         status, sentence = checker.conclusion(bound, cost, Fraction(driven) / 10**7)
-        return Verdict(status, bound, cost, sentence, verdict.instance)
+        return Conclusion(status, bound, cost, sentence, verdict.instance)
 
 
 def _stated_numbers(stated: dict[str, Any]) -> Numbers:

@@ -8,9 +8,17 @@ from collections import Counter
 
 import pytest
 
-from routegap.certificates import checker
-from support.alterations import KINDS, LIMITS, RULED_KINDS, altered, exhaustive_optimum, trial
-from support.naive_certificates import arcs_of, proves
+from routegap.certificates import FalseStep, Refusal, checker
+from routegap.certificates.naive import arcs_of, proves
+from support.alterations import (
+    KINDS,
+    LIMITS,
+    RULED_KINDS,
+    altered,
+    exact,
+    exhaustive_optimum,
+    trial,
+)
 from support.tiny_certificates import examples, ruled_examples
 
 
@@ -38,15 +46,15 @@ def test_a_checker_by_brute_force_accepts_just_the_same(originals, count):
         name, certificate = altered(original, seed)
         try:
             accepted = bool(checker.check(certificate, LIMITS))
-        except checker.FalseStep:
+        except FalseStep:
             accepted = False
-        except checker.Refusal:
+        except Refusal:
             continue
         if 0 in certificate["instance"]["demands"][certificate["instance"].get("depots", 1) :]:
             continue  # There may be no end of routes to write out.
         if certificate["format"] == 2 and re.search(r"\.\d{11}", str(certificate["instance"])):
             continue  # In so fine a unit, the checker takes a limit for none.
-        assert proves(certificate) == accepted, (seed, name)
+        assert proves(exact(certificate)) == accepted, (seed, name)
         outcomes[accepted] += 1
     assert min(outcomes[True], outcomes[False]) > count // 6
 
@@ -56,8 +64,8 @@ def test_the_trials_catch_a_faulty_checker(fault, monkeypatch):
     if fault == "believes any leaf":
         monkeypatch.setattr(checker, "take", lambda step, left, *_: (step.value, left))
     else:
-        right = checker.Problem.routes_for
-        monkeypatch.setattr(checker.Problem, "routes_for", lambda *given: right(*given) + 1)
+        right = checker.StatedProblem.routes_for
+        monkeypatch.setattr(checker.StatedProblem, "routes_for", lambda *given: right(*given) + 1)
     with pytest.raises(AssertionError, match="passed, but the optimum is"):
         trials(2000)
 

@@ -103,7 +103,9 @@ def test_decimals_are_exact():
     [(42, 0, 41), (41, 0, 41), (40, 0, 39), (42, 3, 321), (42, -4, 3), (None, 1, 121)],
 )
 def test_the_target_steps_back_by_the_divisor_of_the_distances(claim, scale, target):
-    problem = checker.Problem(triangle()["instance"], checker.Work(Limits()))
+    problem = checker.StatedProblem(
+        checker.with_types(triangle()["instance"]), checker.Work(Limits())
+    )
     assert problem.rounded(claim and Fraction(claim), scale)[0] == target
 
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from routegap.certificates import FalseStep, NoCertificate, check, checker
+from routegap.certificates import FalseStep, NoCertificate, check, checker, naive
 from support.alterations import exhaustive_optimum
 from support.tiny_certificates import examples, node, ruled_triangle, step, vehicle
 
@@ -24,6 +24,7 @@ def test_a_plain_proof_serves_for_the_fewest_routes(name):
     tree = examples()[name]["proof"]["tree"]
     certificate = lowered_triangle(2 * VAST + 42, [[VAST, 0]], 2, 42, *tree)
     assert check(certificate).sentence == "Proven: the plan costs 2000000000042 and is optimal."
+    assert naive.proves(certificate)
     certificate |= {"routes": None, "route_types": None, "lower_bound": 2 * VAST + 43}
     with pytest.raises(FalseStep, match="the lowering gives only 2000000000042"):
         check(certificate)
@@ -46,6 +47,7 @@ def test_a_smaller_fixed_cost_counts_the_routes():
     certificate["instance"]["types"][0] |= {"capacity": 3, "max_stops": 2}
     certificate["proof"]["tree"] = [node(step("routes", [0, 510, 510, 510], [(1, 1018)]))]
     assert check(certificate).status == "optimal"
+    assert naive.proves(certificate)
 
 
 @pytest.mark.parametrize("steps", [[[0, 0]], [[1, 2]], [[1, -1]], [[1]], [["1", 0]], None])
@@ -82,8 +84,12 @@ def test_the_lowered_optimum_never_lifts_above_the_true_one():
         stated = "infinity" if best == math.inf else int(best)
         work = checker.Work(checker.Limits())
         lowering = {"steps": steps, "routes": most, "lower_bound": stated}
-        lifted = checker.lowered(checker.Problem(true, work, 3), lowering, work)[2]
+        bound = checker.as_bound(stated)
+        lifted = checker.lowered(checker.StatedProblem(true, work), lowering, bound, work)[1]
         lifted, optimum = math.inf if lifted is None else lifted, exhaustive_optimum(true)
         assert lifted <= optimum, seed
+        if not naive.NaiveNode(true, [], 0).infeasible and 0 < lifted < math.inf:
+            claimed = {"instance": true, "lowering": lowering, "lower_bound": lifted + 1}
+            assert not naive.proves(claimed | {"routes": None, "proof": None}), seed
         tight += best < lifted == optimum
     assert tight > 20

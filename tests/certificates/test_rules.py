@@ -10,7 +10,6 @@ import pytest
 import routegap
 from routegap import Instance, VehicleType
 from routegap.certificates import FalseStep, NoCertificate, check
-from routegap.core import Run
 from routegap.models.proofs.statement import statement
 from support.alterations import exhaustive_optimum
 from support.ruled import ruled_instance, ruled_optimum
@@ -66,7 +65,7 @@ def test_format_1_has_none_of_the_new_keys():
 
 def stated(instance):
     """A certificate that claims nothing, as text."""
-    return f'{{{statement(Run(instance), "0")},"proof":null}}'
+    return f'{{{statement(instance, None, 0)},"proof":null}}'
 
 
 @pytest.mark.parametrize("fleets", [False, True])

@@ -9,8 +9,10 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from routegap.certificates import checker
-from support.naive_certificates import Naive, rank_one_count
+from routegap.certificates import checker, labelling, steps
+from routegap.certificates.naive import NaiveNode, rank_one_count, typed
+from routegap.certificates.problem import EnumeratedRoutes
+from support.alterations import exact
 
 RULED_CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "30"))
 
@@ -18,8 +20,8 @@ RULED_CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "30"))
 @pytest.fixture(params=["plain", "compiled"])
 def mode(request, monkeypatch):
     """Run the loops in one way only. Plain, they take small batches, so that they must resume."""
-    loops = checker.compiled() if request.param == "compiled" else {}
-    monkeypatch.setattr(checker.Work, "fast", lambda _: loops)
+    loops = labelling.compiled_loops() if request.param == "compiled" else {}
+    monkeypatch.setattr(labelling.PackedLabels, "compiled", lambda _: loops)
     return request.param
 
 
@@ -156,7 +158,7 @@ def random_step(rng, kind, naive):
 
 
 def as_dict(left, size):
-    if not isinstance(left, checker.Listed):
+    if not isinstance(left, EnumeratedRoutes):
         return {(kind, i, j): cost for i, j, cost, kind in np.transpose(left).tolist()}
     entries = {
         (kind, frozenset(i for i in range(size) if words[i // 62] >> i % 62 & 1), (*counts,)): cost
@@ -174,31 +176,33 @@ def compare(seed, version=1):
         ruled_case(rng) if version == 2 else random_case(rng, spread)
     )
     work = checker.Work(checker.Limits())
-    problem = checker.Problem(json.loads(json.dumps(instance), parse_float=Decimal), work, version)
-    naive = Naive(instance, cuts, math.inf)
-    rows, branches = checker.read_tables(cuts, [neighbours], problem, work), []
+    problem = checker.StatedProblem(
+        json.loads(json.dumps(typed(instance)), parse_float=Decimal), work
+    )
+    naive = NaiveNode(exact(typed(instance)), cuts, math.inf)
+    rows, branches = [checker.cut_row(cut, problem) for cut in cuts], []
     left = problem.rounded(None, 0)[1]
     assert as_dict(left, problem.size) == naive.live
     for kind in [*some(rng, ["arcs", "routes", "routes"], 0), "list", "scan", "scan"]:
         if rng.random() < 0.5:
             customers, sign, side = some(rng, active), rng.choice([1, -1]), 2 * rng.randint(1, 2)
-            typed = version == 2 and rng.random() < 0.5
-            types = some(rng, range(len(naive.counts))) if typed else None
+            by_type = version == 2 and rng.random() < 0.5
+            types = some(rng, range(len(naive.counts))) if by_type else None
             naive.branches.append((customers, sign, sign * side, types))
             sets = (problem.marks(customers),)
-            weights = problem.only_types(types) if typed else None
-            branches.append(checker.Row("branch", sign, sign * side, sets, weights=weights))
-        step, before = random_step(rng, kind, naive), (naive.live, naive.listed)
+            weights = problem.only_types(types) if by_type else None
+            branches.append(checker.Inequality("branch", sign, sign * side, sets, weights=weights))
+        step, before = random_step(rng, kind, naive), (naive.live, naive.enumerated)
         naive.target = 0
         # Try it once, to put the target where some arcs or routes go and others stay.
         target = naive.take(step, neighbours) + rng.choice([1, 10, 30, 60, 100, 200])
-        (naive.live, naive.listed), naive.target = before, target
+        (naive.live, naive.enumerated), naive.target = before, target
         expected = naive.take(step, neighbours)
         read = checker.read_step(step, problem, rows, branches, [neighbours])
         bound, left = checker.take(read, left, problem, target, work)
         found = as_dict(left, problem.size)
         assert bound == expected, (seed, kind)
-        assert found == (naive.live if naive.listed is None else naive.listed), (seed, kind)
+        assert found == (naive.live if naive.enumerated is None else naive.enumerated), (seed, kind)
         if found and found not in before:
             yield kind
 
@@ -230,26 +234,26 @@ def check_labels(seed):
         members = {"customers": rng.sample(customers, 2), "numerators": [2, 1]}
         cuts.append({"kind": "rank-1", **members, "denominator": 3, "memory": memory})
     neighbours = [[], *(some(rng, [i for i in customers if i != j], 0, 1) for j in customers)]
-    work, naive = checker.Work(checker.Limits()), Naive(instance, cuts, 61)
-    problem, step = checker.Problem(instance, work), random_step(rng, "routes", naive)
-    rows = checker.read_tables(cuts, [neighbours], problem, work)
+    work, naive = checker.Work(checker.Limits()), NaiveNode(exact(typed(instance)), cuts, 61)
+    problem, step = checker.StatedProblem(typed(instance), work), random_step(rng, "routes", naive)
+    rows = [checker.cut_row(cut, problem) for cut in cuts]
     read, arcs = (
         checker.read_step(step, problem, rows, [], [neighbours]),
         problem.rounded(None, 0)[1],
     )
-    reduced = np.full((6, 6), checker.DEAD)
-    reduced[arcs.head, arcs.tail] = checker.reduced_arcs(read, arcs, 61, work)
-    graph = checker.graph_of(read, problem, work)._replace(arc=reduced)
-    graph = checker.with_resources(graph, problem.resources[0], read, True)
-    forward, backward = checker.first_halves(graph, work)
-    forward.complete(backward.ends(), checker.WIDEST)
+    reduced = np.full((6, 6), labelling.ELIMINATED)
+    reduced[arcs.head, arcs.tail] = steps.reduced_arcs(read, arcs, 61, work)
+    graph = labelling.graph_of(read, problem, work)._replace(arc=reduced)
+    graph = labelling.with_resources(graph, problem.resources[0], read, True)
+    forward, backward = labelling.first_halves(graph, work)
+    forward.complete(backward.ends(), labelling.WIDEST)
     labels = forward.ends().rows
     for _, path, arcs in naive.routes(neighbours):
         cost = sum(naive.reduced_arc(step, *arc) for arc in arcs[:-1])
         cost += sum(dual * rank_one_count(cuts[index], path) for index, dual in step["cuts"])
         used = sum(naive.demands[i] + naive.demands[j] for _, i, j in arcs[:-1])
-        there = labels[labels[:, checker.NODE] == path[-1]]
-        assert there[there[:, checker.USED] <= used, checker.COST].min() <= cost, (seed, path)
+        there = labels[labels[:, labelling.NODE] == path[-1]]
+        assert there[there[:, labelling.USED] <= used, labelling.COST].min() <= cost, (seed, path)
 
 
 def test_each_path_has_a_label_as_light_and_as_cheap(mode):

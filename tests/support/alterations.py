@@ -13,12 +13,17 @@ import random
 from fractions import Fraction
 
 from routegap.certificates import Limits, Refusal, check
-from support.naive_certificates import allows, keeps_rules, roads_of, route_cost
+from routegap.certificates.naive import allows, keeps_rules, roads_of, route_cost
 
 # Altered duals can make a cycle without load pay, and then labelling ends only at a limit.
 LIMITS = Limits(labels=5_000, paths=50_000, seconds=60)
 JUNK = [None, True, False, "", "1", "infinity", [], [[]], [0], {}, {"kind": "arcs"}, -1, 0, 1]
 JUNK += [0.5, 1.0, 1e308, 5e-324, math.nan, math.inf, 2**61, 2**63, -(2**63), 2**64, 10**500]
+
+
+def exact(content):
+    """With numbers as the naive checker takes them."""
+    return json.loads(json.dumps(content), parse_float=Fraction)
 
 
 def exhaustive_optimum(instance):
@@ -29,7 +34,7 @@ def exhaustive_optimum(instance):
 @functools.lru_cache(maxsize=256)
 def _ruled_optimum(text):
     """By every order of every set, so for six customers or so."""
-    instance = json.loads(text)
+    instance = json.loads(text, parse_float=Fraction)
     roads, tours = roads_of(instance), {}
     everyone = frozenset(range(1, len(instance["demands"]) - instance["depots"] + 1))
     waiting = [(kind, (first,)) for kind in range(len(instance["types"])) for first in everyone]

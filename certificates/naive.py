@@ -1,0 +1,438 @@
+"""Check a small certificate by brute force: ``python naive.py FILE``. Read this file first.
+
+It follows docs/certificates.md word for word, in fractions, and writes out every route, so it
+takes about eight customers. It needs only Python, and shares no code with checker.py. It has no
+limits, and checks a file's form only as far as the lemmas need. Numbers are int or Fraction.
+
+Exit code 0: the claim is proven. 1: it is not. 2: the file is no certificate.
+"""
+
+import copy
+import gzip
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate, chain, combinations, pairwise, permutations
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+
+def proves(certificate: Json) -> bool:
+    """Is the plan feasible, and does the proof show that no plan costs less than the bound?"""
+    instance, plan, proof = (
+        typed(certificate["instance"]),
+        certificate["routes"],
+        certificate["proof"],
+    )
+    lowering = certificate.get("lowering", {"steps": [], "routes": None})
+    claim = as_bound(certificate["lower_bound"])
+    if not is_consistent(instance):
+        return False
+    true = NaiveNode(instance, [], 0)
+    if plan is not None:
+        types = certificate.get("route_types", [0] * len(plan))
+        if sorted(chain(*plan)) != sorted(true.nodes)[1:] or not allows(instance, types):
+            return False
+        by_distances, roads = instance | {"lengths": instance["distances"]}, roads_of(instance)
+        costs = (route_cost(by_distances, roads, *each) for each in zip(types, plan, strict=True))
+        if not claim <= sum(costs) < math.inf:
+            return False
+    if claim <= 0 or true.infeasible:
+        return True
+    most = true.most if lowering["routes"] is None else min(true.most, lowering["routes"])
+    bound = as_bound(lowering.get("lower_bound", certificate["lower_bound"]))
+    instance, lifted = lowered(instance, lowering["steps"], bound, true.fewest, most)
+    if most < true.most:
+        lifted = min(
+            lifted, (most + 1) * min(each["fixed_cost"] for each in true.instance["types"])
+        )
+    if claim > lifted or bound <= 0 or true.fewest > most:
+        return claim <= lifted
+    scale = Fraction(2) ** proof["scale"]
+    root = NaiveNode(instance, proof["cuts"], target_of(instance, bound, scale), scale)
+    root.most = most
+    valid = all(is_valid(cut, root.nodes) for cut in proof["cuts"])
+    return valid and closes(root, iter(proof["tree"]), proof)
+
+
+def closes(node: "NaiveNode", tree: Iterator[Json], proof: Json, closed: bool = False) -> bool:
+    """Lemma 15: are all leaves of the next subtree closed?"""
+    if (stated := next(tree, None)) is None:
+        return False
+    for step in stated["steps"]:
+        step = step | {"cuts": [(index, dual) for index, dual in step["cuts"] if dual]}
+        barred = {"arcs": "rank-1", "routes": None, "list": "comb", "scan": "comb"}[step["kind"]]
+        if any(dual < 0 or node.cuts[index]["kind"] == barred for index, dual in step["cuts"]):
+            return False
+        if min([0, *step["branches"]]) < 0 or len(step["visits"]) != len(node.nodes):
+            return False
+        if not closed:
+            if (step["kind"] == "scan") == (node.enumerated is None):
+                return False
+            near = proof["neighbourhoods"][step["neighbourhood"]] if "neighbourhood" in step else []
+            closed = node.take(step, near) >= node.target
+    if (branch := stated["branch"]) is None:
+        return closed
+    twice = 2 * int(branch["at_most"])
+    for sign, side in (-1, -twice), (1, twice + 2):
+        child = copy.copy(node)
+        child.branches = [*node.branches, (branch["customers"], sign, side, branch.get("types"))]
+        if not is_set(branch["customers"], node.nodes - {0}) or not closes(
+            child, tree, proof, closed
+        ):
+            return False
+    return True
+
+
+class NaiveNode:
+    """A node of the tree: its branches, and its live arcs or enumerated routes."""
+
+    def __init__(self, instance: Json, cuts: list[Json], target: Any, scale: Any = 1):
+        """The root (Lemmas 1 and 2)."""
+        self.instance, self.cuts, self.target = instance, cuts, target
+        demands, types = instance["demands"][instance["depots"] - 1 :], instance["types"]
+        self.nodes, customers, unit = set(range(len(demands))), len(demands) - 1, gcd_of(demands)
+        self.demands = [demand // unit for demand in demands]
+        total = sum(self.demands)
+        self.capacities = [min(each["capacity"] // unit, total) if total else 1 for each in types]
+        self.counts = [
+            customers if t["count"] is None else min(customers, t["count"]) for t in types
+        ]
+        rule, vehicles = instance["fleet"]["rule"], instance["fleet"]["vehicles"]
+        self.fewest = max(self.routes_for(self.nodes - {0}), vehicles if rule == "exact" else 1)
+        self.most = min(customers, sum(self.counts), customers if rule == "free" else vehicles)
+        self.infeasible = max(self.demands) > max(self.capacities) or self.fewest > self.most
+        self.live = {
+            (kind, i, j): math.floor(cost * scale)
+            for (kind, i, j), cost in roads_of(instance).items()
+            if cost * scale < target and self.demands[i] + self.demands[j] <= self.capacities[kind]
+        }
+        self.branches: list[tuple] = []  # (customers, sign, right-hand side, types), root first
+        self.enumerated: Any = None  # {(type, set of customers, crossings): cost}
+
+    def take(self, step: Json, neighbours: list[list[int]]) -> int:
+        """Lemmas 7, 8, 13 and 14: return the step's bound, and eliminate arcs or routes."""
+        if step["kind"] == "scan":
+            costs = [self.reduced_entry(step, *each) for each in self.enumerated.items()]
+            bound = self.value(step) + self.most * min([0, *costs])
+            return self.keep(self.enumerated, step, bound)
+        reduced = {arc: self.reduced_arc(step, *arc) for arc in self.live}
+        if step["kind"] == "arcs":
+            edge = {arc: arc[1:] if 0 in arc[1:] else frozenset(arc[1:]) for arc in reduced}
+            least = dict.fromkeys(edge.values(), 0)
+            for arc, cost in reduced.items():
+                least[edge[arc]] = min(least[edge[arc]], cost)
+            bound = self.value(step) + sum(least.values())
+            staying = [a for a in reduced if bound - least[edge[a]] + reduced[a] < self.target]
+            self.live = {arc: self.live[arc] for arc in staying}
+            return bound
+        rank_one = [(self.cuts[k], d) for k, d in step["cuts"] if self.cuts[k]["kind"] == "rank-1"]
+        priced = {
+            arcs: sum(reduced[arc] for arc in arcs)
+            + sum(dual * rank_one_count(cut, route) for cut, dual in rank_one)
+            for _, route, arcs in self.routes(neighbours, not step.get("relaxed"))
+        }
+        bound = self.value(step) + self.most * min([0, *priced.values()])
+        if step["kind"] == "routes":
+            within = [arcs for arcs, cost in priced.items() if bound + cost < self.target]
+            self.live = {arc: self.live[arc] for arcs in within for arc in arcs}
+            return bound
+        cheapest: dict[tuple, int] = {}
+        for kind, route, arcs in self.routes([list(self.nodes)] * len(self.nodes)):
+            counts = tuple(crossings(each, arcs_of(route)) for each, _ in self.branches_for(kind))
+            signature, cost = (kind, frozenset(route), counts), sum(self.live[a] for a in arcs)
+            cheapest[signature] = min(cost, cheapest.get(signature, cost))
+        return self.keep(cheapest, step, bound)
+
+    def keep(self, routes: dict[tuple, int], step: Json, bound: int) -> int:
+        gap = self.target - bound
+        self.enumerated = {s: c for s, c in routes.items() if self.reduced_entry(step, s, c) < gap}
+        return bound
+
+    def routes(self, neighbours: list[list[int]], loaded: bool = True) -> Iterator[tuple]:
+        """Yield each ng-route as its type, its customers and its arcs."""
+
+        def extend(kind: int, path: tuple, memory: set[int]) -> Iterator[tuple]:
+            for j in self.nodes - memory:
+                longer = (*path, j)
+                fits = not loaded or sum(self.demands[i] for i in longer) <= self.capacities[kind]
+                live = (kind, path[-1], j) in self.live
+                if not (live and fits and keeps_rules(self.instance, kind, longer, loaded=False)):
+                    continue
+                if j:
+                    yield from extend(kind, longer, memory & set(neighbours[j]) | {j})
+                else:
+                    yield kind, path[1:], tuple((kind, *arc) for arc in pairwise(longer))
+
+        for kind in range(len(self.counts)):
+            yield from extend(kind, (0,), set())
+
+    def routes_for(self, nodes: set[int]) -> int:
+        load = sum(self.demands[i] for i in (self.nodes - nodes if 0 in nodes else nodes))
+        return max(1, math.ceil(Fraction(load, max(self.capacities) or 1)))
+
+    def side(self, cut: Json) -> int:
+        """Lemmas 3, 4 and 5: a cut's right-hand side."""
+        if cut["kind"] == "capacity":
+            return 2 * self.routes_for(set(cut["customers"]))
+        if cut["kind"] == "vehicles":
+            return -2 * self.counts[cut["type"]]
+        if cut["kind"] == "rank-1":
+            return -(sum(cut["numerators"]) // cut["denominator"])
+        if cut["kind"] == "comb":
+            handle, teeth = set(cut["handle"]), map(set, cut["teeth"])
+            total = sum(
+                self.routes_for(part) for t in teeth for part in (t & handle, t - handle, t)
+            )
+            return total + total % 2
+        load, cap = sum(self.demands[i] for i in cut["customers"]), 8 * len(cut["customers"])
+        mixes = {(0, 0)}  # The weight of some vehicles, and what they carry
+        for weight, room in zip(cut["weights"], self.capacities, strict=True):
+            more = range(1 + cap // weight)
+            mixes = {(w + y * weight, q + y * room) for w, q in mixes if w < cap for y in more}
+        return 2 * min([cap, *(weight for weight, carried in mixes if carried >= load)])
+
+    def value(self, step: Json) -> int:
+        """Lemma 6: a plan costs at least this, plus the reduced costs of its routes."""
+        depot, *visits = step["visits"]
+        total = 2 * sum(visits) + min(2 * depot * self.fewest, 2 * depot * self.most)
+        total += sum(dual * self.side(self.cuts[index]) for index, dual in step["cuts"])
+        above = zip(self.branches, step["branches"], strict=True)
+        return total + sum(side * dual for (_, _, side, _), dual in above)
+
+    def branches_for(self, kind: int) -> list[tuple[set[int], int]]:
+        """Each branch's customers and sign. One that does not count this type has no customers."""
+        return [
+            (set(customers if types is None or kind in types else []), sign)
+            for customers, sign, _, types in self.branches
+        ]
+
+    def reduced_arc(self, step: Json, kind: int, i: int, j: int) -> int:
+        potentials = step.get("potentials", [0] * len(self.nodes))
+        total = self.live[kind, i, j] - step["visits"][i] - step["visits"][j]
+        for index, dual in step["cuts"]:
+            cut = self.cuts[index]
+            if cut["kind"] == "vehicles":
+                total += dual * (cut["type"] == kind and 0 in (i, j))
+            elif cut["kind"] != "rank-1":
+                sets = (
+                    [cut["handle"], *cut["teeth"]] if cut["kind"] == "comb" else [cut["customers"]]
+                )
+                weight = cut["weights"][kind] if cut["kind"] == "mixed" else 1
+                total -= dual * weight * sum(crossings(nodes, [(i, j)]) for nodes in sets)
+        for (customers, sign), dual in zip(self.branches_for(kind), step["branches"], strict=True):
+            total -= sign * dual * crossings(customers, [(i, j)])
+        return total - potentials[i] + potentials[j]
+
+    def reduced_entry(self, step: Json, signature: tuple, cost: int) -> int:
+        kind, customers, counts = signature
+        total = cost - 2 * sum(step["visits"][i] for i in {0, *customers})
+        for index, dual in step["cuts"]:
+            cut = self.cuts[index]
+            if cut["kind"] == "rank-1":
+                total += dual * rank_one_count(cut, customers, forgets=False)
+            elif cut["kind"] == "vehicles":
+                total += 2 * dual * (cut["type"] == kind)
+            elif customers & set(cut["customers"]):
+                total -= 2 * dual * (cut["weights"][kind] if cut["kind"] == "mixed" else 1)
+        for depth, (members, sign) in enumerate(self.branches_for(kind)):
+            count = counts[depth] if depth < len(counts) else 2 * bool(customers & members)
+            total -= sign * step["branches"][depth] * count
+        return total
+
+
+# Cuts.
+
+
+def arcs_of(route: Iterable[int]) -> list[tuple[int, int]]:
+    return list(pairwise([0, *route, 0]))
+
+
+def crossings(nodes: Any, arcs: list[tuple[int, int]]) -> int:
+    return sum((i in nodes) != (j in nodes) for i, j in arcs)
+
+
+def rank_one_count(cut: Json, route: Iterable[int], forgets: bool = True) -> int:
+    numerators = dict(zip(cut["customers"], cut["numerators"], strict=True))
+    memory, pairs = {*numerators, *cut["memory"]["customers"]}, cut["memory"]["pairs"]
+    pieces = [0]
+    for i, j in arcs_of(route):
+        if forgets and not ({i, j} <= memory or [i, j] in pairs or [j, i] in pairs):
+            pieces.append(0)
+        pieces[-1] += numerators.get(j, 0)
+    return sum(piece // cut["denominator"] for piece in pieces)
+
+
+def is_set(members: list[int], nodes: set[int]) -> bool:
+    return 0 < len(members) == len(nodes.intersection(members))
+
+
+def is_valid(cut: Json, nodes: set[int]) -> bool:
+    if cut["kind"] == "vehicles":
+        return cut["type"] >= 0
+    if cut["kind"] != "comb":
+        numbers = [*cut.get("weights", []), *cut.get("numerators", []), cut.get("denominator", 1)]
+        known = cut["kind"] in ("capacity", "mixed", "rank-1")
+        return known and min(numbers) > 0 and is_set(cut["customers"], nodes - {0})
+    handle, teeth = set(cut["handle"]), [set(tooth) for tooth in cut["teeth"]]
+    disjoint = not any(a & b for a, b in combinations(teeth, 2))
+    return (
+        disjoint and 0 not in handle and all(t & handle and t - handle and t < nodes for t in teeth)
+    )
+
+
+# The instance.
+
+
+def as_bound(stated: Any) -> Any:
+    return math.inf if stated == "infinity" else Fraction(stated)
+
+
+def gcd_of(numbers: list[Any]) -> Fraction:
+    below = math.lcm(*(number.denominator for number in numbers))
+    return Fraction(math.gcd(*(int(number * below) for number in numbers)), below) or Fraction(1)
+
+
+def typed(instance: Json) -> Json:
+    """The instance as format 2 has it."""
+    if "types" in instance:
+        return instance
+    nothing = dict.fromkeys(["count", "max_stops", "max_distance", "max_duration"])
+    plain = {"depot": 0, "capacity": instance["capacity"], "fixed_cost": 0, "distance_cost": 1}
+    return instance | {"depots": 1, "types": [nothing | plain], "lengths": None, "times": None}
+
+
+def is_consistent(instance: Json) -> bool:
+    """Types have depots, those have no demand, nothing is negative, and lengths fit distances."""
+    depots, times, lengths = instance["depots"], instance["times"] or {}, instance["lengths"]
+    numbers = [*instance["demands"], *(x for each in instance["types"] for x in each.values())]
+    numbers += [*times.get("opens", []), *times.get("service", [])]
+    for i, j in permutations(range(len(instance["demands"])), 2):
+        if (road := instance["distances"][i][j]) is not None:
+            numbers += [road, times and times["travel"][i][j]]
+            numbers += (
+                [lengths[i][j], road * (1 + Fraction(1, 10**9)) - lengths[i][j]] if lengths else []
+            )
+    if any(
+        t["depot"] >= depots or (t["max_duration"] is not None and not times)
+        for t in instance["types"]
+    ):
+        return False
+    return all(each > 0 for each in numbers if each) and not any(instance["demands"][:depots])
+
+
+def places(instance: Json, kind: int, nodes: Iterable[int]) -> list[int]:
+    """The instance's numbers for nodes of the proof."""
+    return [i + instance["depots"] - 1 if i else instance["types"][kind]["depot"] for i in nodes]
+
+
+def roads_of(instance: Json) -> dict[tuple, Fraction]:
+    """{(type, i, j): what an open road costs}, with half the fixed cost at the depot."""
+    nodes, roads = range(len(instance["demands"]) - instance["depots"] + 1), {}
+    for kind, vehicle in enumerate(instance["types"]):
+        for arc in permutations(nodes, 2):
+            tail, head = places(instance, kind, arc)
+            if (length := instance["distances"][tail][head]) is not None:
+                half = Fraction(vehicle["fixed_cost"], 2) * (0 in arc)
+                roads[kind, *arc] = vehicle["distance_cost"] * length + half
+    return roads
+
+
+def target_of(instance: Json, bound: Any, scale: Fraction) -> int:
+    """Lemma 2: a plan that costs less than the bound has a rounded cost below this."""
+    roads, fixed = roads_of(instance), [each["fixed_cost"] for each in instance["types"]]
+    if bound == math.inf:
+        customers = len(instance["demands"]) - instance["depots"]
+        return 2 * customers * math.floor(max(roads.values(), default=0) * scale) + 1
+    driven = [cost - Fraction(fixed[kind], 2) * (0 in arc) for (kind, *arc), cost in roads.items()]
+    gcd = gcd_of(fixed + driven)
+    return math.floor((math.ceil(bound / gcd) - 1) * gcd * scale) + 1
+
+
+def lowered(instance: Json, steps: list, bound: Any, fewest: int, most: int) -> tuple[Json, Any]:
+    """Lemma 18: the instance after the steps, and what a bound for it gives before them."""
+    if not steps:
+        return instance, bound
+    (old, new), types = steps[0], instance["types"]
+    if not 0 <= new <= old:
+        raise ValueError("a step of the lowering must have 0 <= M2 <= M")
+    parts = [divmod(each["fixed_cost"], old) for each in types]
+    cheaper = [t | {"fixed_cost": a * new + r} for t, (a, r) in zip(types, parts, strict=True)]
+    lowest, bound = lowered(instance | {"types": cheaper}, steps[1:], bound, fewest, most)
+    rate, longest = max(each["distance_cost"] for each in types), {0: 0}
+    for kind, *arc in roads_of(instance):
+        tail, head = places(instance, kind, arc)
+        longest[arc[0]] = max(longest.get(arc[0], 0), rate * instance["distances"][tail][head])
+    rest = most * (longest.pop(0) + max(r for _, r in parts)) + sum(longest.values())
+    needed = math.ceil((bound - rest) / new) if new and bound < math.inf else 0
+    return lowest, bound + (old - new) * max(needed, fewest * min(a for a, _ in parts))
+
+
+def keeps_rules(instance: Json, kind: int, path: Sequence[int], loaded: bool = True) -> bool:
+    """May a type drive along these nodes of the proof? They start at 0, and need not end there."""
+    vehicle, times, nodes = instance["types"][kind], instance["times"], places(instance, kind, path)
+    arcs = list(pairwise(nodes))
+
+    def over(used: Any, limit: Any) -> bool:
+        return limit is not None and used > limit
+
+    if loaded and over(sum(instance["demands"][i] for i in nodes), vehicle["capacity"]):
+        return False
+    if over(sum(map(bool, path)), vehicle["max_stops"]):
+        return False
+    if vehicle["max_distance"] is not None:
+        legs = (min(instance[key][i][j] for key in ("lengths", "distances")) for i, j in arcs)
+        if sum(legs) > vehicle["max_distance"]:
+            return False
+    if times is None:
+        return True
+    steps = [0] + [times["service"][i] + times["travel"][i][j] for i, j in arcs]
+    # Some best departure makes a stop start just as it opens or closes.
+    for node, driven in zip(nodes, accumulate(steps), strict=True):
+        for edge in {times["opens"][node], times["closes"][node]} - {None}:
+            now = departure = max(edge - driven, times["opens"][nodes[0]])
+            for stop, step in zip(nodes, steps, strict=True):
+                now = max(now + step, times["opens"][stop])
+                if over(now, times["closes"][stop]):
+                    break
+            else:
+                if not over(now - departure, vehicle["max_duration"]):
+                    return True
+    return False
+
+
+def route_cost(instance: Json, roads: dict[tuple, Fraction], kind: int, route: list[int]) -> Any:
+    arcs = [(kind, *arc) for arc in arcs_of(route)]
+    if all(arc in roads for arc in arcs) and keeps_rules(instance, kind, [0, *route, 0]):
+        return sum(roads[arc] for arc in arcs)
+    return math.inf
+
+
+def allows(instance: Json, types: Sequence[int]) -> bool:
+    """May a plan have routes of these types?"""
+    rule, vehicles = instance["fleet"]["rule"], instance["fleet"]["vehicles"]
+    counts = [each["count"] for each in instance["types"]]
+    return all(most is None or types.count(k) <= most for k, most in enumerate(counts)) and (
+        rule == "free" or len(types) == vehicles or (rule == "at-most" and len(types) < vehicles)
+    )
+
+
+def main(file: str) -> int:
+    try:
+        data = Path(file).read_bytes()
+        data = gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
+        certificate = json.loads(data, parse_float=Fraction, parse_constant=Fraction)
+        proven = proves(certificate)
+    except Exception as error:  # Whatever the fault of form, nothing is proven.
+        print(f"No certificate: {error!r}.", file=sys.stderr)
+        return 2
+    print("Proven: no plan costs less than lower_bound." if proven else "Not proven.")
+    return 0 if proven else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1]) if len(sys.argv) == 2 else __doc__)
