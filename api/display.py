@@ -3,18 +3,11 @@
 from ..core import Instance, Result
 
 
-def _instance_html(instance: Instance) -> str:
-    from ..reports.html import instance_html
+def _html(shown: Instance | Result) -> str:
+    from ..reports.html import instance_html, result_html
 
-    return instance_html(instance)
-
-
-def _result_html(result: Result) -> str:
-    from ..reports.html import result_html
-
-    return result_html(result)
+    return instance_html(shown) if isinstance(shown, Instance) else result_html(shown)
 
 
 def show_in_notebooks() -> None:
-    for kind, html in ((Instance, _instance_html), (Result, _result_html)):
-        kind._repr_html_ = html  # type: ignore[union-attr]
+    Instance._repr_html_ = Result._repr_html_ = _html  # type: ignore[attr-defined]

@@ -8,7 +8,7 @@ from itertools import combinations
 from statistics import median
 from typing import Any, NamedTuple
 
-from .cells import Case, Cell, finite, group_runs
+from .cells import Campaign, Case, Cell, finite, grouped
 from .references import Record
 from .statistics import SignedRankTest, bootstrap_interval, holm, mean, wilcoxon
 
@@ -123,19 +123,22 @@ class Analysis:
 
     def __init__(
         self,
-        runs: list[Record],
+        campaign: Campaign,
         target_percent: float,
         order: Sequence[str] | None = None,
         left_out: Sequence[Record] = (),
     ) -> None:
-        self.runs, self.target_percent = runs, target_percent
+        self.campaign, self.runs, self.target_percent = campaign, campaign.runs, target_percent
         self.left_out = left_out
         """Runs that count in no figure, but whose alarms must not be lost."""
         self.ordered = order is not None
-        self.methods = list(dict.fromkeys(run["method"] for run in runs))
+        self.methods = list(dict.fromkeys(run["method"] for run in self.runs))
         if order is not None:
             self.methods.sort(key=order.index)
-        self.cases = group_runs(runs, self.methods, target_percent)
+        groups = grouped(self.runs, "instance_key").values()
+        places = {method: place for place, method in enumerate(self.methods)}
+        groups_in_order = (sorted(runs, key=lambda run: places[run["method"]]) for runs in groups)
+        self.cases = [Case(runs, campaign, target_percent) for runs in groups_in_order]
         self.cells = [cell for case in self.cases for cell in case.cells.values()]
         self.scored = [case for case in self.cases if not case.infeasible]
         self.kinds = Counter(case.kind for case in self.cases if case.kind)

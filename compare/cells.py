@@ -1,4 +1,4 @@
-"""Runs grouped by instance (a `Case`) and, within one, by method (a `Cell`).
+"""A campaign's runs, grouped by instance (a `Case`) and, within one, by method (a `Cell`).
 
 A figure that a failed run leaves undefined is infinite here, so that no sum or ranking can gain
 from a failure. It becomes a dash or a null only on the way out.
@@ -7,10 +7,13 @@ from a failure. It becomes a dash or a null only on the way out.
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from statistics import median
 
+from ..core import Instance, Routes, Verdict, check
 from ..core.budget import overran
 from ..core.result import Reference
 from .references import FLOOR_KINDS, Record, has_own_bound, is_below
@@ -18,6 +21,25 @@ from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
 
 # A run that ends in an error says only in its message that a plan was the cause.
 _REJECTION = re.compile(r"Bad plan|the solution file: |It gave ([\d,]+) plans?, all")
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """The runs of a campaign, with what a report needs beside them."""
+
+    runs: list[Record]
+    """`Result.to_record` with ``key``, ``instance_key``, ``method_key``, ``below_optimum`` and
+    ``refused``, ordered by instance, method and seed. All runs of an instance share one
+    reference. A method that would not take an instance has an ``error`` that is ``refused``."""
+    instances: Mapping[str, Instance] = field(default_factory=dict)
+    """By instance key."""
+    reference_routes: Mapping[str, Routes] = field(default_factory=dict)
+    """A plan at the reference cost, by instance key, where one is known. It holds indices."""
+    environment: list[Record] = field(default_factory=list)
+    """Each machine that did runs: ``system``, ``processor``, ``cores``, ``memory_gb``,
+    ``python``, ``routegap`` and ``packages`` (versions by name)."""
+    folder: Path | None = None
+    """Where the campaign is kept, and so where a run's ``log`` is counted from."""
 
 
 def finite(value: float) -> float | None:
@@ -44,9 +66,9 @@ def misstates_cost(run: Record) -> bool:
 class Case:
     """One instance, with every run on it."""
 
-    def __init__(self, runs: list[Record], methods: list[str], target_percent: float) -> None:
+    def __init__(self, runs: list[Record], campaign: Campaign, target_percent: float) -> None:
         first = runs[0]
-        self.runs = runs
+        self.runs, self.campaign = runs, campaign
         self.target_percent = target_percent
         self.key: str = first["instance_key"]
         self.name: str = first["instance"]
@@ -59,8 +81,22 @@ class Case:
         planned = [run for run in runs if run["cost"] is not None]
         self.best_run = min(planned, key=lambda run: run["cost"], default=None)
         self.infeasible = not planned and any(run["status"] == "infeasible" for run in runs)
-        by_method = _grouped(runs, "method")
-        self.cells = {name: Cell(self, by_method[name]) for name in methods if name in by_method}
+        self.cells = {name: Cell(self, own) for name, own in grouped(runs, "method").items()}
+
+    @property
+    def instance(self) -> Instance:
+        return self.campaign.instances[self.key]
+
+    def plan_of(self, run: Record) -> Verdict:
+        index = {node_id: node for node, node_id in enumerate(self.instance.ids)}
+        routes = [[index[stop] for stop in route] for route in run["routes"]]
+        return check(self.instance, routes, run.get("vehicle_types"))
+
+    @cached_property
+    def reference_plan(self) -> Verdict | None:
+        routes = self.campaign.reference_routes.get(self.key)
+        plan = None if routes is None else check(self.instance, routes)
+        return plan if plan and plan.feasible else None
 
     @cached_property
     def horizon(self) -> float:
@@ -164,14 +200,8 @@ class Cell:
         return median(self.times_to_target) if self.timed else math.inf
 
 
-def group_runs(runs: list[Record], methods: list[str], target_percent: float) -> list[Case]:
-    """Return the instances in the order of their first runs."""
-    groups = _grouped(runs, "instance_key").values()
-    return [Case(group, methods, target_percent) for group in groups]
-
-
-def _grouped(runs: Iterable[Record], field: str) -> dict[str, list[Record]]:
+def grouped(runs: Iterable[Record], by: str) -> dict[str, list[Record]]:
     groups: dict[str, list[Record]] = {}
     for run in runs:
-        groups.setdefault(run[field], []).append(run)
+        groups.setdefault(run[by], []).append(run)
     return groups

@@ -4,6 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -111,11 +112,14 @@ def select(
     left_out = [*analysis.left_out, *(run for run in analysis.runs if run["method"] not in labels)]
     left_out = [run for run in left_out if run["below_optimum"] and run["instance_key"] in kept]
     order = list(labels.values()) if methods is not None or analysis.ordered else None
-    chosen = Analysis(runs, analysis.target_percent, order, left_out)
+    used = {run.get("environment") for run in runs}
+    machines = [machine for machine in analysis.campaign.environment if machine.get("key") in used]
+    part = replace(analysis.campaign, runs=runs, environment=machines)
+    chosen = Analysis(part, analysis.target_percent, order, left_out)
     if sort is None:
         return chosen
     runs = [run for case in sorted(chosen.cases, key=ORDERS[sort]) for run in case.runs]
-    return Analysis(runs, analysis.target_percent, order, left_out)
+    return Analysis(replace(part, runs=runs), analysis.target_percent, order, left_out)
 
 
 def _labels(analysis: Analysis, given: Names) -> dict[str, str]:

@@ -1,20 +1,115 @@
-"""The page's drawings of each method's best plan beside the instance's reference."""
+"""Plans as small SVG drawings, and each method's best beside its instance's reference.
+
+A page holds hundreds of them, which Matplotlib would make slow and huge.
+"""
 
 import logging
+from collections.abc import Iterable
+from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
+import numpy as np
+from markupsafe import Markup, escape
+
 from ..compare.analysis import Analysis
-from ..compare.campaign.store import Campaign
 from ..compare.cells import Case
 from ..compare.references import Record
-from ..core import InputError, Instance, Routes, Verdict, check
+from ..core import InputError, Instance, Verdict
 from ..core.result import cost_parts
 from ..core.schedule import Itinerary, itineraries
-from ..core.text import listing
-from ..plots.plans import drivers
+from ..core.text import listing, one_line
+from ..plots.layout import layout
+from ..plots.plans import Edge, drivers, edges_of
+from ..plots.style import FAINT, INK, VERMILION, colour
 from . import words
-from .sketch import Sketcher
+
+WIDTH, MARGIN = 1000, 35
+MOST_ROUTES_WITH_BOLD_DEPOT_LEGS = 16
+MOST_LABELLED_CUSTOMERS = 30
+LONGEST_LABEL = 3
+
+
+def _fading(routes: list[Itinerary]) -> str:
+    """In a large plan, the legs to and from the depot would hide the rest."""
+    return ' opacity=".25"' * (len(routes) > MOST_ROUTES_WITH_BOLD_DEPOT_LEGS)
+
+
+class Sketcher:
+    """Draws plans of one instance. If it is small, ``labelled`` ones show the customers' ids."""
+
+    def __init__(self, instance: Instance, labelled: bool = False) -> None:
+        self.instance = instance
+        self.labelled = labelled and instance.customers <= MOST_LABELLED_CUSTOMERS
+        points, self.computed = layout(instance)
+        points = (points - points.min(axis=0)) * [1, -1]
+        extent = np.abs(points).max(axis=0)
+        scale = (WIDTH - 2 * MARGIN) / (extent.max() or 1)
+        self.height = round(extent[1] * scale) + 2 * MARGIN
+        corner = [(WIDTH - extent[0] * scale) / 2, self.height - MARGIN]
+        self.places = [f"{x:.0f} {y:.0f}" for x, y in (points * scale + corner).tolist()]
+        self.stroke = float(np.clip(45 / instance.size**0.5, 1, 6))
+
+    def routes(self, routes: list[Itinerary], description: str) -> Markup:
+        """Draw each route in a colour of its own. Pointing at it shows who drives it."""
+        shapes = []
+        for place, route in enumerate(routes):
+            ends = self._path(leg for leg in pairwise(route.nodes) if self._at_depot(leg))
+            tip = f"<title>{escape(one_line(route.driver))}</title>" if route.driver else ""
+            shapes.append(
+                f'<g stroke="{colour(place)}">{tip}<path d="{ends}"{_fading(routes)}/>'
+                f'<path d="{self._path([route.stops])}"/></g>'
+            )
+        return self._svg(shapes, description)
+
+    def difference(
+        self, routes: list[Itinerary], others: list[Itinerary], description: str
+    ) -> Markup:
+        """Draw in bold the edges that the other plan lacks."""
+        own, theirs = edges_of(routes), edges_of(others)
+        ends = [edge for edge in own - theirs if self._at_depot(edge)]
+        inner = [edge for edge in own - theirs if not self._at_depot(edge)]
+        bold = f'stroke="{VERMILION}" stroke-width="{1.6 * self.stroke:.1f}"'
+        shapes = [
+            f'<path stroke="{FAINT}" d="{self._path(own & theirs)}"/>',
+            f'<path {bold} d="{self._path(ends)}"{_fading(routes)}/>',
+            f'<path {bold} d="{self._path(inner)}"/>',
+        ]
+        return self._svg(shapes, description)
+
+    def _at_depot(self, edge: Edge) -> bool:
+        return min(edge) < self.instance.depots
+
+    def _path(self, lines: Iterable[Iterable[int]]) -> str:
+        return "".join("M" + " ".join(self.places[node] for node in line) for line in lines)
+
+    def _labels(self) -> str:
+        """Write each customer's id in a ring. Ids that would not fit one leave all as dots."""
+        ids = {node: one_line(self.instance.ids[node]) for node in self.instance.customer_nodes}
+        if any(len(text) > LONGEST_LABEL for text in ids.values()):
+            return ""
+        return "".join(
+            f'<g transform="translate({self.places[node]})">'
+            f'<circle r="30" fill="#fff" stroke="{INK}" stroke-width="3"/>'
+            f'<text y="12" fill="{INK}" font-family="sans-serif" font-size="34" '
+            f'text-anchor="middle">{escape(text)}</text></g>'
+            for node, text in ids.items()
+        )
+
+    def _svg(self, shapes: list[str], description: str) -> Markup:
+        depots = self.instance.depots
+        dots = "".join(f"M{place}h0" for place in self.places[depots:])
+        triangles = "".join(f"M{place}m0-30 28 48h-56z" for place in self.places[:depots])
+        drawing = (
+            f'<g fill="none" stroke-width="{self.stroke:.1f}" stroke-linecap="round" '
+            f'stroke-linejoin="round">{"".join(shapes)}'
+            f'<path stroke="{INK}" stroke-width="{2.4 * self.stroke:.1f}" d="{dots}"/></g>'
+            f'<path fill="{INK}" stroke="#fff" stroke-width="4" '
+            f'd="{triangles}"/>{self._labels() if self.labelled else ""}'
+        )
+        frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
+        return frame.format(WIDTH, self.height, description, Markup(drawing))
+
 
 log = logging.getLogger("routegap")
 
@@ -44,23 +139,15 @@ class InstanceDrawings(NamedTuple):
     computed_layout: bool
 
 
-def drawings_by_instance(
-    analysis: Analysis, campaign: Campaign, most: int
-) -> list[InstanceDrawings]:
+def drawings_by_instance(analysis: Analysis, most: int) -> list[InstanceDrawings]:
     shown = []
     for case in _chosen([case for case in analysis.cases if case.best_run], most):
         try:
-            instance, reference = (
-                campaign.instances[case.key],
-                campaign.reference_routes.get(case.key),
-            )
-            if reference is not None and check(instance, reference).faults:
-                reference = None
-            sketcher = Sketcher(instance)
+            sketcher = Sketcher(case.instance)
             views = [
                 View(
                     [analysis.methods.index(run["method"]) for run in runs],
-                    _drawings(case, runs, sketcher, reference),
+                    _drawings(case, runs, sketcher),
                 )
                 for runs in _plans(case)
             ]
@@ -96,21 +183,17 @@ def _chosen(cases: list[Case], most: int) -> list[Case]:
     return [case for case in cases if case.key in kept]
 
 
-def _drawings(
-    case: Case, runs: list[Record], sketcher: Sketcher, reference_routes: Routes | None
-) -> list[Drawing]:
-    run, reference, instance = runs[0], case.reference, sketcher.instance
-    index = {node_id: node for node, node_id in enumerate(instance.ids)}
-    stops = [[index[stop] for stop in route] for route in run["routes"]]
-    routes, vehicles = _driven(instance, check(instance, stops, run.get("vehicle_types")))
+def _drawings(case: Case, runs: list[Record], sketcher: Sketcher) -> list[Drawing]:
+    run, reference, instance = runs[0], case.reference, case.instance
+    routes, vehicles = _driven(instance, case.plan_of(run))
     gap = case.gap(run["cost"])
     caption = f"{listing([run['method'] for run in runs])}: {words.cost(run['cost'])}"
     if reference is not None:
         caption += f", gap {words.percent(gap)} ({words.kind(case)})"
     caption += vehicles
-    if reference is None or reference_routes is None:
+    if reference is None or case.reference_plan is None:
         return [Drawing(sketcher.routes(routes, caption), caption)]
-    others, vehicles = _driven(instance, check(instance, reference_routes))
+    others, vehicles = _driven(instance, case.reference_plan)
     theirs = f"Reference: {words.cost(reference.cost)}{vehicles}"
     if gap == 0:
         svgs = sketcher.routes(routes, caption), sketcher.routes(others, theirs)

@@ -14,7 +14,7 @@ from ..core.schedule import Itinerary, itineraries
 from ..core.text import count, listing, number, one_line
 from ..plots.layout import LAYOUT_NOTE
 from . import findings, tables, words
-from .sketch import Sketcher
+from .gallery import Sketcher
 
 
 def fill(template: str, **values: Any) -> str:

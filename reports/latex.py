@@ -1,7 +1,6 @@
 """The report as LaTeX tables to ``\\input`` in a paper."""
 
 from ..compare.analysis import Analysis
-from ..compare.references import Record
 from . import findings, latex_floats, paper_table, tables, words
 from .latex_floats import escape
 from .layout import TableChoice
@@ -18,7 +17,7 @@ _CAPTIONS = {
 }
 
 
-def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> str:
+def render(analysis: Analysis, layout: TableChoice) -> str:
     blocks = [latex_floats.PREAMBLE]
     blocks += [rf"\par\noindent\textbf{{{escape(text)}}}\par" for text in findings.alarms(analysis)]
     if not analysis.cases:
@@ -32,7 +31,7 @@ def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> s
     )
     floats: list[str] = []
     for name, table in chosen.items():
-        caption = escape(_CAPTIONS.get(name) or paper_table.caption(table, analysis, machines))
+        caption = escape(_CAPTIONS.get(name) or paper_table.caption(table, analysis))
         label = f"tab:{name}" + f"-by-{layout.grouping}" * (
             layout.grouping != "instance" and name not in _CAPTIONS
         )

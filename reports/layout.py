@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ..compare.analysis import Analysis
-from ..compare.references import Record
 from ..compare.selection import GROUPINGS, Names, batch_of, names_in
 from ..core import InputError
 from . import findings, paper_table, protocol, tables
@@ -87,14 +86,14 @@ class TableChoice:
         return tables.by_group(analysis, self.grouping)
 
 
-def remarks(name: str, table: ReportTable, analysis: Analysis, machines: list[Record]) -> list[str]:
+def remarks(name: str, table: ReportTable, analysis: Analysis) -> list[str]:
     """Return the sentences that go under a table."""
     if name == "paper":
-        return [paper_table.caption(table, analysis, machines), *findings.cautions(analysis)]
+        return [paper_table.caption(table, analysis), *findings.cautions(analysis)]
     if name == "summary":
         notes = [*findings.notes(analysis), *findings.failures(analysis)]
         return [findings.references(analysis), *notes]
-    return protocol.conditions(machines) if name == "protocol" else []
+    return protocol.conditions(analysis) if name == "protocol" else []
 
 
 def _spelt(name: str, known: Collection[str]) -> str:

@@ -4,7 +4,6 @@ import html
 import re
 
 from ..compare.analysis import Analysis
-from ..compare.references import Record
 from ..core.text import one_line
 from . import findings
 from .layout import TableChoice, remarks
@@ -19,7 +18,7 @@ def escape(text: str) -> str:
     return html.escape(_ACTIVE.sub(r"\\\g<0>", one_line(text)), quote=False)
 
 
-def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> str:
+def render(analysis: Analysis, layout: TableChoice) -> str:
     whole = not layout.tables or not analysis.cases
     blocks = ["# Gap report"] * whole
     blocks += [f"> **{escape(alarm)}**" for alarm in findings.alarms(analysis)]
@@ -28,7 +27,7 @@ def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> s
         blocks += _bullets(findings.evidence(analysis))
     for name, table in layout.build(analysis).items() if analysis.cases else ():
         blocks += [f"## {layout.title(name)}", _table(table)]
-        blocks += _bullets(remarks(name, table, analysis, machines))
+        blocks += _bullets(remarks(name, table, analysis))
     return "\n\n".join(blocks) + "\n"
 
 

@@ -11,7 +11,6 @@ import matplotlib.style
 
 from .. import plots
 from ..compare.analysis import Analysis
-from ..compare.campaign.store import Campaign
 from ..compare.cells import Cell
 from ..compare.references import Record
 from ..plots.campaigns import MOST_BOXES, MOST_LINES
@@ -105,7 +104,7 @@ MOST_ROWS = 3_000
 MOST_DRAWN_OF_GROUPS = 12
 
 
-def render(analysis: Analysis, campaign: Campaign, asked: TableChoice) -> str:
+def render(analysis: Analysis, asked: TableChoice) -> str:
     layout = asked.readable(analysis)
     whole = layout.build(analysis) if analysis.cases else {}
     shown = {name: replace(table, items=table.items[:MOST_ROWS]) for name, table in whole.items()}
@@ -117,10 +116,10 @@ def render(analysis: Analysis, campaign: Campaign, asked: TableChoice) -> str:
         layout=layout,
         tables=shown,
         lengths={name: len(table.items) for name, table in whole.items()},
-        remarks=partial(remarks, analysis=analysis, machines=campaign.environment),
+        remarks=partial(remarks, analysis=analysis),
         overview=overview(analysis),
         bounds=bounds(analysis),
         bounded=len(bounded_cells(analysis)),
-        drawings_by_instance=gallery.drawings_by_instance(analysis, campaign, most),
-        conditions=protocol.conditions(campaign.environment),
+        drawings_by_instance=gallery.drawings_by_instance(analysis, most),
+        conditions=protocol.conditions(analysis),
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from ..compare.analysis import Analysis, MethodSummary
-from ..compare.references import Record, is_below, reference_noun
+from ..compare.references import is_below, reference_noun
 from ..compare.selection import Group, groups_of
 from ..core.text import count, one_line
 from . import findings, protocol, tables, words
@@ -165,12 +165,12 @@ _FIGURES: dict[str, tuple[str, Callable[[Group, MethodSummary], TableEntry]]] = 
 }
 
 
-def caption(table: ReportTable, analysis: Analysis, machines: list[Record]) -> str:
+def caption(table: ReportTable, analysis: Analysis) -> str:
     """Return what the table cannot be cited without: references, budgets, seeds and machines."""
-    return " ".join(_caption({column.name for column in table.columns}, analysis, machines))
+    return " ".join(_caption({column.name for column in table.columns}, analysis))
 
 
-def _caption(shown: set[str], analysis: Analysis, machines: list[Record]) -> Iterator[str]:
+def _caption(shown: set[str], analysis: Analysis) -> Iterator[str]:
     yield f"Results on {count(len(analysis.cases), 'instance')}, each of equal weight."
     if shown & {"gap", "best-gap", "worst-gap"}:
         mean = ", and Gap is their mean" * ("gap" in shown)
@@ -179,5 +179,5 @@ def _caption(shown: set[str], analysis: Analysis, machines: list[Record]) -> Ite
         yield "Time is the mean of a run, in seconds."
     yield findings.references(analysis)
     yield protocol.effort(analysis)
-    if machines:
+    if machines := analysis.campaign.environment:
         yield f"Run on {' and on '.join(dict.fromkeys(map(protocol.hardware, machines)))}."

@@ -21,11 +21,11 @@ def table(analysis: Analysis) -> tables.ReportTable:
     return tables.table_of(columns, analysis.summaries)
 
 
-def conditions(machines: list[Record]) -> list[str]:
+def conditions(analysis: Analysis) -> list[str]:
     return [
         "One checker recomputed each plan's loads and cost, and rejected any that broke a rule. "
         "Times are wall times on one thread, with set-up and without one-off compilation.",
-        *map(_machine, machines),
+        *map(_machine, analysis.campaign.environment),
     ]
 
 

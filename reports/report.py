@@ -3,20 +3,20 @@
 import logging
 import math
 import os
-from dataclasses import replace
 from functools import cached_property
+from importlib import import_module
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..compare.analysis import Analysis
-from ..compare.campaign.store import Campaign, load_campaign
-from ..compare.cells import rejected_plans
+from ..compare.campaign.store import load_campaign
+from ..compare.cells import Campaign, rejected_plans
 from ..compare.selection import Names, select
 from ..core import InputError
 from ..core.plumbing.files import Output, write_whole
 from ..core.text import count
-from . import findings, latex, markdown, spreadsheet
+from . import findings, spreadsheet
 from .layout import TableChoice
 
 if TYPE_CHECKING:
@@ -26,7 +26,15 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("routegap")
 
-FORMATS = ("table", "md", "csv", "latex", "html")
+# Each module is loaded on first use, since the page's libraries take a second.
+_WRITERS = {
+    "table": ".terminal",
+    "md": ".markdown",
+    "csv": ".spreadsheet",
+    "latex": ".latex",
+    "html": ".page",
+}
+FORMATS = tuple(_WRITERS)
 _SUFFIXES = {".txt": "table", ".md": "md", ".csv": "csv", ".tex": "latex", ".html": "html"}
 
 
@@ -50,8 +58,7 @@ class Report:
     def __init__(self, campaign: Campaign, *, target_percent: float = 1.0) -> None:
         if not isinstance(target_percent, Real) or not 0 <= float(target_percent) < math.inf:
             raise InputError(f"The target must be a gap from 0 percent up, not {target_percent!r}.")
-        self._campaign: Campaign = campaign
-        self._analysis: Analysis = Analysis(campaign.runs, float(target_percent))
+        self._analysis: Analysis = Analysis(campaign, float(target_percent))
 
     @classmethod
     def load(cls, folder: str | os.PathLike[str], *, target_percent: float = 1.0) -> "Report":
@@ -67,7 +74,7 @@ class Report:
     @property
     def runs(self) -> list[dict[str, Any]]:
         """One record per run, as ``runs.jsonl`` holds them."""
-        return self._campaign.runs
+        return self._analysis.runs
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
@@ -110,12 +117,8 @@ class Report:
         sort
             ``name``, ``size``, or ``gap`` for the hardest instances first.
         """
-        analysis = select(self._analysis, methods, instances, sort)
-        used = {run.get("environment") for run in analysis.runs}
-        machines = [machine for machine in self._campaign.environment if machine.get("key") in used]
-        chosen = Report(replace(self._campaign, runs=[]))
-        chosen._campaign = replace(self._campaign, runs=analysis.runs, environment=machines)
-        chosen._analysis = analysis
+        chosen = Report(Campaign([]))
+        chosen._analysis = select(self._analysis, methods, instances, sort)
         return chosen
 
     def render(
@@ -139,20 +142,9 @@ class Report:
             ``set``, ``size``, ``batch`` or ``instance``: what a row of results stands for.
         """
         layout = TableChoice.of(tables, columns, group_by)
-        if format == "html":
-            from . import page
-
-            return page.render(self._analysis, self._campaign, layout)
-        if format == "table":
-            from . import terminal
-
-            return terminal.render(self._analysis, self._campaign.environment, layout)
-        if format == "csv":
-            return spreadsheet.render(self._analysis, layout)
-        writers = {"md": markdown.render, "latex": latex.render}
-        if format not in writers:
+        if format not in _WRITERS:
             raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
-        return writers[format](self._analysis, self._campaign.environment, layout)
+        return import_module(_WRITERS[format], __package__).render(self._analysis, layout)
 
     def save(
         self,
@@ -181,7 +173,7 @@ class Report:
         from . import terminal
 
         layout = TableChoice.of(tables, columns, group_by)
-        terminal.show(self._analysis, self._campaign.environment, layout, Console())
+        terminal.show(self._analysis, layout, Console())
 
     def __str__(self) -> str:
         return self.render().rstrip("\n")

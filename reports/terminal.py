@@ -13,7 +13,6 @@ from rich.text import Text
 
 from ..compare.analysis import Analysis
 from ..compare.cells import Case
-from ..compare.references import Record
 from ..core.text import one_line
 from . import findings, tables, words
 from .layout import TableChoice, remarks
@@ -27,13 +26,13 @@ TONES = {"good": "green", "bad": "bold red", "best": "bold", "": ""}
 ASCII_RULES = box.Box("    \n    \n -- \n    \n -- \n -- \n    \n    \n", ascii=True)
 
 
-def render(analysis: Analysis, machines: list[Record], layout: TableChoice) -> str:
+def render(analysis: Analysis, layout: TableChoice) -> str:
     text = io.StringIO()
-    show(analysis, machines, layout, Console(file=text, force_terminal=False, force_jupyter=False))
+    show(analysis, layout, Console(file=text, force_terminal=False, force_jupyter=False))
     return "".join(line.rstrip() + "\n" for line in text.getvalue().splitlines())
 
 
-def show(analysis: Analysis, machines: list[Record], asked: TableChoice, console: Console) -> None:
+def show(analysis: Analysis, asked: TableChoice, console: Console) -> None:
     """Print the report. The conclusion comes last, where the prompt leaves it in view."""
     if not console.is_terminal:
         console.width = PIPE_WIDTH
@@ -53,7 +52,7 @@ def show(analysis: Analysis, machines: list[Record], asked: TableChoice, console
         else:
             for panel in table.panels(lambda panel: _fits(panel, width)):
                 _print_rows(console, panel, _widths(panel), panel.rows)
-        notes = remarks(name, table, analysis, machines)
+        notes = remarks(name, table, analysis)
         if name == "summary":
             notes[1:1] = _legend(analysis)
         elif name == "instances" and layout != asked:

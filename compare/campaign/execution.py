@@ -16,13 +16,14 @@ from ...methods.prove import BCP_OR_CUTS
 from ...methods.running.method import Method
 from ...methods.running.runner import warm_up
 from ...methods.running.upper_bounds import HEURISTIC
+from ..cells import Campaign
 from ..references import OPTIMA, Evidence, from_catalogue, has_own_bound, preferred
 from .built_in import BuiltIn
 from .certificates import Receipt
 from .experiment import Experiment
 from .journal import Record
 from .local import run_locally
-from .store import INSTANCES, Campaign, FolderContents
+from .store import INSTANCES, FolderContents
 from .stored_instances import StoredInstances
 from .tasks import CheckTask, Done, ProofTask, RunTask, Task
 from .writer import CampaignWriter, open_writer

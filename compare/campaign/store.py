@@ -12,8 +12,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ...core import InputError, Instance, Routes
+from ...core import InputError, Instance
 from ...core.text import count
+from ..cells import Campaign
 from ..references import CLAIMS, Evidence, choose_reference, faults_of_formulations, gap_fields
 from .certificates import Receipt, certificate_name, read_receipts
 from .journal import Record, read_journal
@@ -32,25 +33,6 @@ INSTANCES = "instances"
 _RUN_FIELDS = frozenset(
     ["key", "instance_key", "method_key", "seed", "status", "cost", "seconds", "routes"]
 )
-
-
-@dataclass(frozen=True)
-class Campaign:
-    """The runs of a campaign, with what a report needs beside them."""
-
-    runs: list[Record]
-    """`Result.to_record` with ``key``, ``instance_key``, ``method_key``, ``below_optimum`` and
-    ``refused``, ordered by instance, method and seed. All runs of an instance share one
-    reference. A method that would not take an instance has an ``error`` that is ``refused``."""
-    instances: Mapping[str, Instance] = field(default_factory=dict)
-    """By instance key."""
-    reference_routes: Mapping[str, Routes] = field(default_factory=dict)
-    """A plan at the reference cost, by instance key, where one is known. It holds indices."""
-    environment: list[Record] = field(default_factory=list)
-    """Each machine that did runs: ``system``, ``processor``, ``cores``, ``memory_gb``,
-    ``python``, ``routegap`` and ``packages`` (versions by name)."""
-    folder: Path | None = None
-    """Where the campaign is kept, and so where a run's ``log`` is counted from."""
 
 
 class Slot(NamedTuple):

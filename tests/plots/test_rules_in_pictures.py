@@ -3,15 +3,15 @@
 import pytest
 
 from routegap import InputError, Instance, plots, to_graph
-from routegap.compare.campaign.store import Campaign
+from routegap.compare.cells import Campaign
 from routegap.compare.references import gap_fields
 from routegap.core.result import Reference
 from routegap.core.schedule import itineraries
 from routegap.plots.files import new_figure
 from routegap.plots.plans import edges_of
 from routegap.reports import Report
+from routegap.reports.gallery import Sketcher
 from routegap.reports.html import instance_html, result_html
-from routegap.reports.sketch import Sketcher
 from support.days import DAY, ROUTES, result_of, working_day
 
 

@@ -21,7 +21,7 @@ def printed(report, width, is_terminal):
     console = Console(
         file=io.StringIO(), width=width, force_terminal=is_terminal, color_system=None
     )
-    terminal.show(report._analysis, [], TableChoice(), console)
+    terminal.show(report._analysis, TableChoice(), console)
     return console.file.getvalue()
 
 

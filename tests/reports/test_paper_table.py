@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from routegap import InputError, Report
-from routegap.compare.campaign.store import Campaign
+from routegap.compare.cells import Campaign
 from routegap.reports import FORMATS
 from support.command import in_process
 from support.records import awkward_report, campaign_of, record, report_of

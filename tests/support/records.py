@@ -3,7 +3,7 @@
 import numpy as np
 
 from routegap import Instance
-from routegap.compare.campaign.store import Campaign
+from routegap.compare.cells import Campaign
 from routegap.compare.references import gap_fields
 from routegap.core import Budget, Result, Status
 from routegap.core.result import Reference
