@@ -50,6 +50,8 @@ class Run:
     It passes a function that draws routes from its LP, if it can, and whether the thread is idle.
     """
     threads: int = 1
+    any_plan: bool = False
+    """Whether to stop at the first plan, whatever it costs."""
     certifying: bool = False
     """Whether the method is to leave a `proof`, whose ``to_json()`` is a certificate."""
 
@@ -93,7 +95,8 @@ class Run:
             )
         limit = self.budget.iterations
         counted_out = limit is not None and (self.iterations or 0) >= limit
-        return self.interrupted or counted_out or self.remaining == 0
+        found = self.any_plan and bool(self.history)
+        return self.interrupted or counted_out or found or self.remaining == 0
 
     def offer(
         self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None

@@ -128,11 +128,17 @@ def _certificate_path(method: Method, certificate: str | os.PathLike[str]) -> Pa
 
 
 def prove_with(
-    method: Method, instance: Instance, budget: Budget, seed: int = 0, **options: Any
+    method: Method,
+    instance: Instance,
+    budget: Budget,
+    seed: int = 0,
+    any_plan: bool = False,
+    **options: Any,
 ) -> Result:
     """Run an exact method with a heuristic at its side, both within the one budget."""
 
     def prepare(run: Run) -> None:
+        run.any_plan = any_plan
         if options.get("certificate") is None:  # No certificate holds this bound.
             run.raise_bound(simple_bound(run.instance))
         upper_bounds = UpperBounds(run)

@@ -92,7 +92,8 @@ def run_method(
         def work(run: Run) -> None:
             if helper and not run.interrupted:
                 helper[1](run)
-            if run.interrupted or (helper and not lowering.suffices(run.best)):
+            found = run.any_plan and run.best is not None
+            if run.interrupted or found or (helper and not lowering.suffices(run.best)):
                 return
             if method.requires:
                 solve_isolated(f"routegap.{method.module}", run, chosen)
@@ -110,6 +111,7 @@ def run_method(
         lowered, run = run_on(lowering)
         result, spent = lowering.lift_result(lowered, start), spent + lowered.seconds
         stopped = result.interrupted or spent >= (budget.seconds or math.inf)
+        stopped |= run.any_plan and result.solution is not None
         if stopped or result.status is Status.ERROR or lowering.suffices(lowered.solution):
             break
         start = result.routes or start

@@ -1,0 +1,205 @@
+"""A problem without a plan: a conflict among its stops, and the least repair of each kind.
+
+Without the triangle inequality, a stop may be the only way to another. So no step here assumes
+that fewer stops are easier to serve.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+from itertools import combinations_with_replacement
+
+from ...core import Fleet, Instance, Routes, Status, check
+from ...core.keywords import changed
+from ...core.text import plain_number
+from ...core.variants import FLEET, Constraint, constraints, with_hired_vehicles, with_stops
+from .explanation import Conflict, Optimum, Repair
+from .plans import KnownPlans
+from .queries import Answer, Asking, Query
+
+RESOLUTION = 1e-9
+"""A widening is the least to within this share of the limit's size."""
+
+Attempt = Generator[Query, Answer, int | None]
+
+
+def find_conflict(instance: Instance, plans: KnownPlans, conflict: Conflict) -> Asking:
+    """Drop stops, and then rules, while there is still no plan: Chinneck's deletion filter."""
+    if instance.fleet.rule == "exact":  # Or any set of fewer stops than routes would be a conflict.
+        instance = changed(instance, fleet=Fleet("at-most", instance.fleet.vehicles))
+        if (yield from plans.any_plan(instance)):
+            conflict.stops, conflict.rules, conflict.minimal = [], [FLEET], True
+            return
+    order, size, needed = _easiest_first(instance), max(1, instance.customers // 4), set[int]()
+    while len(conflict.stops) > 1 and (untried := [s for s in order if s not in needed]):
+        group = untried[:size]
+        rest = [stop for stop in conflict.stops if stop not in group]
+        if rest and not (yield from plans.any_plan(with_stops(instance, rest), rest)):
+            # A stop that was needed among more stops has to be tried again among these.
+            order = [stop for stop in untried if stop in rest] + [s for s in order if s in needed]
+            conflict.stops, needed = rest, set()
+        elif size > 1:
+            size //= 2
+        else:
+            needed.update(group)
+    smallest = with_stops(instance, conflict.stops)
+    for constraint in constraints(instance):
+        if constraint.restricts:
+            relaxed = constraint.without(smallest)
+            if not (yield from plans.any_plan(relaxed, conflict.stops)):
+                smallest = relaxed
+                conflict.rules.remove(constraint.name)
+    conflict.rules += ["closed roads"] * (not conflict.rules)
+    conflict.minimal = True
+
+
+def _easiest_first(instance: Instance) -> list[int]:
+    """Dropping the stops that ask least leaves a small conflict of those that ask most."""
+    timing = instance.timing
+
+    def ease(stop: int) -> tuple[float, ...]:
+        width = timing.closes[stop] - timing.opens[stop] if timing else 0
+        return width, -instance.demands[stop], -float(instance.between(0, stop))
+
+    return sorted(instance.customer_nodes, key=ease, reverse=True)
+
+
+def drop_stops(instance: Instance, plans: KnownPlans, repair: Repair) -> Asking:
+    """Let k hired vehicles take one stop each, for the least k that leaves the rest a plan."""
+    types, fleet = list(instance.vehicle_types), instance.fleet
+    own_routes_cost = len(types) > 1 and fleet.vehicles is not None
+    if own_routes_cost:  # No rule limits the routes of several types together, so they are counted.
+        types = [
+            replace(each, fixed_cost=1, distance_cost=0, name=str(place))
+            for place, each in enumerate(types)
+        ]
+    elif fleet.vehicles:
+        types = [replace(types[0], count=fleet.vehicles)]
+
+    def attempt(how_many: int) -> Attempt:
+        variant = with_hired_vehicles(instance, how_many, types)
+        if own_routes_cost:
+            routes = (yield from plans.optimum(variant, lambda known: None)).routes
+        else:
+            routes = (yield from plans.any_plan(variant)) or []
+        kinds, hired = check(variant, routes).vehicle_types or [], len(variant.vehicle_types) - 1
+        own = [[s - 1 for s in route] for route, k in zip(routes, kinds, strict=True) if k != hired]
+        if not routes or len(own) > (fleet.vehicles or math.inf):
+            return None
+        if not own:  # The hired vehicles took all, which says nothing of one stop fewer.
+            return instance.customers
+        plans.keep(own)
+        kept = sorted(stop for route in own for stop in route)
+        repair.stops = sorted(set(instance.customer_nodes).difference(kept))
+        places = {stop: place for place, stop in enumerate(kept, instance.depots)}
+        _note(
+            repair,
+            len(repair.stops),
+            with_stops(instance, kept),
+            [[places[s] for s in r] for r in own],
+        )
+        return len(repair.stops)
+
+    yield from _least_whole(repair, attempt, instance.customers - 1, fleet.rule != "exact")
+
+
+def add_vehicles(instance: Instance, plans: KnownPlans, repair: Repair) -> Asking:
+    def attempt(how_many: int) -> Attempt:
+        for added, variant in _with_more_vehicles(instance, how_many):
+            if routes := (yield from plans.any_plan(variant)):
+                repair.added = list(map(instance.vehicle_label, added))
+                _note(repair, how_many, variant, routes)
+                return how_many
+        return None
+
+    unlimited = next(each for each in constraints(instance) if each.name == FLEET).without(instance)
+    if (yield from plans.any_plan(unlimited)):
+        yield from _least_whole(repair, attempt, instance.customers, False)
+    repair.proven = True
+
+
+def _with_more_vehicles(
+    instance: Instance, more: int
+) -> Iterator[tuple[tuple[int, ...], Instance]]:
+    """Yield each way to share the new vehicles among the types that have only so many."""
+    types, fleet = instance.vehicle_types, instance.fleet
+    fleet = Fleet(fleet.rule, fleet.vehicles and fleet.vehicles + more)
+    limited = [kind for kind, vehicle in enumerate(types) if vehicle.count]
+    for added in combinations_with_replacement(limited, more if limited else 0):
+        extra = Counter(added)
+        larger = [replace(v, count=v.count and v.count + extra[k]) for k, v in enumerate(types)]
+        yield added, changed(instance, vehicle_types=larger, fleet=fleet)
+
+
+def _least_whole(
+    repair: Repair, attempt: Callable[[int], Attempt], most: int, monotone: bool
+) -> Asking:
+    """Find the least amount up to ``most`` that is enough. An attempt returns what it used."""
+    enough, step = most + 1, 1
+    while (low := int(repair.too_little)) + 1 < enough:
+        amount = enough - 1 if repair.amount else min(low + step, most)
+        if (used := (yield from attempt(amount))) is None:
+            repair.too_little, step = amount, 2 * step if monotone else 1
+        else:
+            enough = used
+    repair.proven = True
+
+
+def widen(instance: Instance, plans: KnownPlans, repair: Repair, limit: Constraint) -> Asking:
+    """Bisect, and after each failure try just under what the best plan so far needs."""
+    assert limit.widened is not None
+    routes, halve = (yield from plans.any_plan(limit.without(instance))), True
+    while routes:
+        amount, step = _needed(instance, routes, limit)
+        _note(repair, amount, limit.widened(instance, amount), routes)
+        routes, just_under = None, float(f"{amount - step:.11g}")
+        while not routes and repair.too_little < just_under:
+            middle = _shortest_decimal(repair.too_little, amount, step, 0.25)
+            trial = min(middle, just_under) if halve else just_under
+            routes, halve = (yield from plans.any_plan(limit.widened(instance, trial))), True
+            if not routes:
+                repair.too_little, halve = plain_number(trial), False
+    repair.proven = True
+
+
+def _needed(instance: Instance, routes: Routes, limit: Constraint) -> tuple[float, float]:
+    """Return the least widening that makes the routes a plan, and the step to which that holds."""
+
+    def enough(amount: float) -> bool:
+        assert limit.widened is not None
+        return check(limit.widened(instance, amount), routes).feasible
+
+    low, high = 0.0, 1.0
+    while not enough(high):
+        low, high = high, 4 * high
+    step = RESOLUTION * _size(instance, limit) if limit.unit else 1.0
+    while high - low > (step := max(step, RESOLUTION * high)) * (0.1 if limit.unit else 1):
+        middle = (low + high) / 2 if limit.unit else (low + high) // 2
+        low, high = (low, middle) if enough(middle) else (middle, high)
+    rounded = (round(high, places) for places in range(300))
+    return next(each for each in rounded if low < each < high + step / 4 and enough(each)), step
+
+
+def _size(instance: Instance, limit: Constraint) -> float:
+    """Return the largest value that a widening is added to."""
+    if hasattr(instance.vehicle_types[0], limit.key):
+        values = instance.of_each_type(limit.key)
+    else:
+        assert instance.timing is not None
+        values = instance.timing.closes
+    return float(values[values < math.inf].max(initial=0)) or 1.0
+
+
+def _shortest_decimal(low: float, high: float, step: float, leeway: float) -> float:
+    """Return a number near the middle that has few digits, so that whole units can hold it."""
+    middle = (low + high) / 2
+    rounded = (round(middle, places) for places in range(1 if step == 1 else 300))
+    near = (each for each in rounded if low < each and abs(each - middle) <= leeway * (high - low))
+    return next(near, high)
+
+
+def _note(repair: Repair, amount: float, repaired: Instance, routes: Routes) -> None:
+    repair.amount, plan = plain_number(amount), check(repaired, routes).solution
+    assert plan is not None
+    repair.plan = Optimum(repaired, Status.FEASIBLE, plan)
