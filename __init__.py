@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .core.plumbing.version import __version__ as __version__
     from .instances import generate, read, read_batch, read_plan, to_graph, write_plan
     from .methods.bounds import bounds
+    from .methods.explaining import explain
     from .methods.export import export
     from .methods.prove import prove
     from .methods.solve import solve
@@ -35,6 +36,7 @@ __all__ = [
     "bounds",
     "check",
     "compare",
+    "explain",
     "export",
     "formulate",
     "generate",
@@ -56,6 +58,7 @@ _HOMES = {
     ".core.plumbing.version": ["__version__"],
     ".instances": ["generate", "read", "read_batch", "read_plan", "to_graph", "write_plan"],
     ".methods.bounds": ["bounds"],
+    ".methods.explaining": ["explain"],
     ".methods.export": ["export"],
     ".methods.prove": ["prove"],
     ".methods.solve": ["solve"],

@@ -104,6 +104,8 @@ def command(
     beaten = given is not None and given.feasible and _is_optimal(given, result) is False
     with results.saved_first(result, out, plot, beside=given if beaten else None):
         _print(result, given, as_json)
+    if result.status in (Status.INFEASIBLE, Status.UNKNOWN) and not result.interrupted:
+        remark("For the stops to blame and the least repairs, run routegap explain in its place.")
     if "certificate_error" in result.details and not result.interrupted:
         raise typer.Exit(BAD_INPUT)
     if certificate and result.status is Status.ERROR:

@@ -53,4 +53,13 @@ def proves(bound: float, cost: float | Fraction, step: int, travel: float | None
 
 
 def proves_optimal(bound: float, plan: Solution | Verdict, instance: Instance) -> bool:
-    return proves(bound, plan.exact_cost, instance.cost_step, plan.travel_cost)
+    return proves(bound, plan.exact_cost, instance.cost_step, travel_of(plan, instance))
+
+
+def travel_of(plan: Solution | Verdict, instance: Instance) -> float:
+    """Return the cost of a plan's travel or, if that is free, of the cheapest road that is not."""
+    if plan.travel_cost or not plan.fixed_cost:
+        return plan.travel_cost
+    factors = instance.distances, instance.of_each_type("distance_cost")
+    cheapest = math.prod(float(each[each > 0].min(initial=math.inf)) for each in factors)
+    return cheapest if cheapest < math.inf else 0.0

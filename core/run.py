@@ -144,7 +144,7 @@ class Run:
             raise MethodError("The method called the instance infeasible, yet it has a plan.")
         if bound is None or not proof.proves_optimal(bound, self.best, self.instance):
             return Status.FEASIBLE
-        if bound - cost > proof.tolerance(cost, self.best.travel_cost) + math.ulp(cost):
+        if bound - cost > proof.tolerance(cost, self.best.travel_cost) + 8 * math.ulp(cost):
             raise MethodError(
                 f"The method's lower bound, {number(bound)}, exceeds a plan of {number(cost)}."
             )

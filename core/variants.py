@@ -139,7 +139,8 @@ def with_hired_vehicles(instance: Instance, how_many: int, types: list[VehicleTy
     """
     home = instance.depots
     nodes = [*range(home), 0, *instance.customer_nodes]
-    parts = node_keywords(instance, nodes) | {"ids": None, "names": None}
+    parts: dict[str, Any] = node_keywords(instance, nodes)
+    parts |= {"ids": None, "names": None}
     parts["distances"] = instance.distances[np.ix_(nodes, nodes)]
     for matrix in (parts[key] for key in _MATRICES if key in parts):
         matrix[home], matrix[:, home] = 0, 0

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..core import InputError, Instance, Routes
 from ..core.plumbing.files import Output, ensure_writable, write_whole
 from .canvas import MAP_SIZE
+from .conflict import clock_size, draw_conflict_clock, draw_conflict_map
 from .plans import PAIR_SIZE, Plan, plot_comparison, plot_routes
 from .progress import TracedStep, plot_search
 from .timeline import WIDTH, plot_timeline, timeline_height
@@ -42,7 +43,7 @@ def save_routes(
 ) -> None:
     """Save the map, with the timeline beside it if the instance has times."""
     if instance.timing and routes:
-        height = max(MAP_SIZE[1], timeline_height(len(routes)))
+        height = max(MAP_SIZE[1], timeline_height(instance, routes))
         figure = new_figure((MAP_SIZE[0] + WIDTH, height))
         halves = figure.add_gridspec(1, 2, width_ratios=(MAP_SIZE[0], WIDTH))
         ax, right = (figure.add_subfigure(halves[side]).subplots() for side in (0, 1))
@@ -51,6 +52,18 @@ def save_routes(
         figure = new_figure(MAP_SIZE)
         ax = figure.subplots()
     plot_routes(instance, routes, title=title, ax=ax, vehicle_types=vehicle_types)
+    write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
+
+
+def save_conflict(path: FilePath, instance: Instance, stops: Sequence[int]) -> None:
+    """Save the map of stops that cannot all be served, with their windows beside it."""
+    width, height = clock_size(stops) if instance.timing and stops else (0, 0)
+    figure = new_figure((MAP_SIZE[0] + width, max(MAP_SIZE[1], height)))
+    axes = (
+        figure.subplots(1, 2, width_ratios=(MAP_SIZE[0], width)) if width else [figure.subplots()]
+    )
+    for ax, draw in zip(axes, (draw_conflict_map, draw_conflict_clock), strict=False):
+        draw(ax, instance, stops)
     write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
 
 

@@ -1,10 +1,13 @@
 """A plan against the clock: a row for each route."""
 
+import math
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
-from ..core import InputError, Instance
+import numpy as np
+
+from ..core import InputError, Instance, Routes
 from ..core.schedule import Itinerary, Visit, itineraries
 from ..core.timing import Timing
 from .plans import Plan, drawable, shades
@@ -18,12 +21,36 @@ MOST_ROWS_WITH_DETAIL = 10
 """With more rows, there is no room for each stop's window."""
 MOST_LABELLED_ROWS = 40
 LATE = "#c1121f"
-_LANES = 3
+_INCHES_FOR_STOPS, _INCHES_A_LANE, _MOST_LANES = 0.6, 0.075, 30
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 
-def timeline_height(routes: int) -> float:
-    return min(12.0, 1.5 + max(0.85 * min(routes, MOST_ROWS_WITH_DETAIL), 0.32 * routes))
+def timeline_height(instance: Instance, routes: Routes) -> float:
+    """In inches. Rows grow with the lanes that their windows need."""
+    if len(routes) > MOST_ROWS_WITH_DETAIL:
+        return min(12.0, 1.5 + max(0.85 * MOST_ROWS_WITH_DETAIL, 0.32 * len(routes)))
+    return min(
+        14.0, 1.5 + len(routes) * (_INCHES_FOR_STOPS + _INCHES_A_LANE * _depth(instance, routes))
+    )
+
+
+def _depth(instance: Instance, routes: Routes) -> int:
+    """Return the lanes that the fullest row needs, and one more to part it from the next."""
+    lanes = [lane for route in routes for lane in _lanes(instance, route).values()]
+    return min(_MOST_LANES, max([2, *lanes]) + 2)
+
+
+def _lanes(instance: Instance, stops: list[int]) -> dict[int, int]:
+    """Give each window the first lane in which it neither overlaps nor touches another."""
+    timing, lanes, ends = instance.timing, {}, list[float]()
+    assert timing is not None
+    gap = 0.01 * float(np.ptp(timing.opens))
+    for stop in sorted(stops, key=lambda stop: timing.opens[stop]):
+        opens, closes = timing.opens[stop], timing.closes[stop]
+        if opens or closes < math.inf:
+            lane = next((k for k, end in enumerate(ends) if end + gap < opens), len(ends))
+            lanes[stop], ends[lane : lane + 1] = lane, [closes]
+    return lanes
 
 
 def plot_timeline(
@@ -49,20 +76,23 @@ def plot_timeline(
     rows = itineraries(instance, verdict.routes, verdict.vehicle_types)
     if not rows:
         raise InputError("A timeline needs at least one route.")
-    ax, visits = axes_or_new(ax, (WIDTH, timeline_height(len(rows)))), [row.visits for row in rows]
+    ax = axes_or_new(ax, (WIDTH, timeline_height(instance, verdict.routes)))
+    visits, detailed = [row.visits for row in rows], len(rows) <= MOST_ROWS_WITH_DETAIL
+    # The share of a row that its bars and names take. The rest is for its windows.
+    for_lanes = _INCHES_A_LANE * _depth(instance, verdict.routes) * detailed
+    share = _INCHES_FOR_STOPS / (_INCHES_FOR_STOPS + for_lanes)
     first, last = min(each[0].arrival for each in visits), max(e[-1].departure for e in visits)
     margin = 0.03 * (last - first) or 1
-    ax.set(xlim=(first - margin, last + margin), ylim=(len(rows) - 0.45, -0.55))
-    detailed = len(rows) <= MOST_ROWS_WITH_DETAIL
+    ax.set(xlim=(first - margin, last + margin), ylim=(len(rows) - 0.55 * share, -0.7 * share))
     for place, (route, times, shade) in enumerate(zip(rows, visits, shades(verdict), strict=True)):
-        _draw_row(ax, place, times, colour(shade), 0.2 if detailed else 0.3)
+        _draw_row(ax, place, times, colour(shade), 0.28 * share)
         stops = times[1 : 1 + len(route.stops)]
         if detailed:
-            _draw_windows(ax, place, stops, instance.timing)
+            _draw_windows(ax, place, stops, instance, share, _depth(instance, verdict.routes))
         if len(rows) <= MOST_LABELLED_ROWS:
-            _name_stops(ax, place - (0.13 if detailed else 0.17), stops, instance, detailed)
+            _name_stops(ax, place - 0.17 * share, stops, instance, detailed)
     _label_rows(ax, rows)
-    _label_time(ax, instance.timing)
+    label_time(ax, instance.timing)
     heading = literal(instance.name if title is None else title)
     ax.set_title(heading + ", INFEASIBLE" * (not verdict.feasible), loc="left", fontsize="medium")
     late = any(visit.late for times in visits for visit in times)
@@ -87,15 +117,19 @@ def _spans(ax: "Axes", row: float, spans: list[tuple[float, float]], **style: An
         ax.hlines([row] * len(spans), *zip(*spans, strict=True), **style)
 
 
-def _draw_windows(ax: "Axes", row: int, visits: list[Visit], timing: Timing) -> None:
-    """Hang each window under its stop, in lanes, since neighbours overlap."""
-    end = ax.get_xlim()[1]
-    for place, visit in enumerate(visits):
-        opens, closes = timing.opens[visit.node], timing.closes[visit.node]
-        if opens or closes < float("inf"):
-            lane = row + 0.2 + 0.09 * (place % _LANES)
-            ax.plot([opens, min(closes, end)], [lane] * 2, color=FAINT, linewidth=2.5)
-            ax.plot([visit.start] * 2, [row, lane], color=FAINT, linewidth=0.7)
+def _draw_windows(
+    ax: "Axes", row: int, visits: list[Visit], instance: Instance, share: float, depth: int
+) -> None:
+    """Hang each window under its stop, with a dot where service starts."""
+    timing, lanes = instance.timing, _lanes(instance, [visit.node for visit in visits])
+    assert timing is not None
+    spacing, end = (1 - share) / max([depth, *lanes.values()]), ax.get_xlim()[1]
+    for visit in (each for each in visits if each.node in lanes):
+        level = row + 0.26 * share + spacing * lanes[visit.node]
+        window = [timing.opens[visit.node], min(timing.closes[visit.node], end)]
+        ax.plot(window, [level] * 2, color=FAINT, linewidth=2.5, solid_capstyle="butt")
+        ax.plot([visit.start] * 2, [row, level], color=FAINT, linewidth=0.6)
+        ax.plot(visit.start, level, marker="o", markersize=2.2, color=INK, zorder=3)
 
 
 def _name_stops(
@@ -133,7 +167,7 @@ def _label_rows(ax: "Axes", rows: list[Itinerary]) -> None:
     ax.spines[["top", "right", "left"]].set_visible(False)
 
 
-def _label_time(ax: "Axes", timing: Timing) -> None:
+def label_time(ax: "Axes", timing: Timing) -> None:
     from matplotlib.ticker import FuncFormatter, MultipleLocator
 
     ax.grid(axis="x", color="#e6e8ec", linewidth=0.8)

@@ -45,23 +45,23 @@ def overview(analysis: Analysis) -> list[Chart]:
         Chart(
             "Distribution of gaps",
             f"A dot per run. The box spans the middle half; the bar is the median.{boxes}",
-            _image(partial(plots.plot_gaps, analysis), (SIZE[0], height)),
+            image(partial(plots.plot_gaps, analysis), (SIZE[0], height)),
         ),
         Chart(
             "Gap against size",
             f"The mean gap on each instance. Hollow marks have no optimum to go by.{lines}",
-            _image(partial(plots.plot_gap_by_size, analysis)),
+            image(partial(plots.plot_gap_by_size, analysis)),
         ),
         Chart(
             "Convergence",
             "The mean gap over time. Gaps are capped: a run counts as 10% until it has a "
             f"better plan.{lines}",
-            _image(partial(plots.plot_convergence, analysis)),
+            image(partial(plots.plot_convergence, analysis)),
         ),
         Chart(
             "Performance profile",
             f"A curve starts at how often it is fastest and ends at how often it arrives.{lines}",
-            _image(partial(plots.plot_profile, analysis)),
+            image(partial(plots.plot_profile, analysis)),
         ),
     ]
 
@@ -78,7 +78,7 @@ def bounds(analysis: Analysis) -> list[Chart]:
         Chart(
             f"{cell.method} on {cell.case.name}",
             _ending(cell.runs[0]),
-            _image(partial(plots.plot_bounds, cell.runs[0]), (4.5, 3.0)),
+            image(partial(plots.plot_bounds, cell.runs[0]), (4.5, 3.0)),
         )
         for cell in cells
         if cell in longest
@@ -90,7 +90,7 @@ def _ending(run: Record) -> str:
     return f"{outcome} after {words.seconds(run['seconds'])} s."
 
 
-def _image(draw: Callable[..., Any], size: tuple[float, float] = SIZE) -> str:
+def image(draw: Callable[..., Any], size: tuple[float, float] = SIZE) -> str:
     with matplotlib.style.context(["default", _STYLE]):
         figure = new_figure(size)
         draw(ax=figure.subplots())

@@ -47,8 +47,8 @@ def answer(query: Query, seconds: float, seed: int) -> Answer:
     if is_tiny(instance):
         result = run_method(METHODS["dp"], instance, budget, seed, start=query.start)
     else:
-        options = {"start": query.start, "verify": verify.verify_text, "any_plan": query.any_plan}
-        result = prove_with(BCP_OR_CUTS, instance, budget, seed, **options)
+        options = {"start": query.start, "verify": verify.verify_text}
+        result = prove_with(BCP_OR_CUTS, instance, budget, seed, query.any_plan, **options)
     if result.interrupted:
         raise KeyboardInterrupt
     if result.status is Status.ERROR:

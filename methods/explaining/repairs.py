@@ -18,7 +18,7 @@ from .explanation import Conflict, Optimum, Repair
 from .plans import KnownPlans
 from .queries import Answer, Asking, Query
 
-RESOLUTION = 1e-9
+RESOLUTION = 1e-8
 """A widening is the least to within this share of the limit's size."""
 
 Attempt = Generator[Query, Answer, int | None]
@@ -87,8 +87,6 @@ def drop_stops(instance: Instance, plans: KnownPlans, repair: Repair) -> Asking:
         own = [[s - 1 for s in route] for route, k in zip(routes, kinds, strict=True) if k != hired]
         if not routes or len(own) > (fleet.vehicles or math.inf):
             return None
-        if not own:  # The hired vehicles took all, which says nothing of one stop fewer.
-            return instance.customers
         plans.keep(own)
         kept = sorted(stop for route in own for stop in route)
         repair.stops = sorted(set(instance.customer_nodes).difference(kept))
@@ -155,7 +153,7 @@ def widen(instance: Instance, plans: KnownPlans, repair: Repair, limit: Constrai
         _note(repair, amount, limit.widened(instance, amount), routes)
         routes, just_under = None, float(f"{amount - step:.11g}")
         while not routes and repair.too_little < just_under:
-            middle = _shortest_decimal(repair.too_little, amount, step, 0.25)
+            middle = _shortest_decimal(repair.too_little, amount, not limit.unit)
             trial = min(middle, just_under) if halve else just_under
             routes, halve = (yield from plans.any_plan(limit.widened(instance, trial))), True
             if not routes:
@@ -173,8 +171,9 @@ def _needed(instance: Instance, routes: Routes, limit: Constraint) -> tuple[floa
     low, high = 0.0, 1.0
     while not enough(high):
         low, high = high, 4 * high
-    step = RESOLUTION * _size(instance, limit) if limit.unit else 1.0
-    while high - low > (step := max(step, RESOLUTION * high)) * (0.1 if limit.unit else 1):
+    size = max(_size(instance, limit), low)
+    step = 10.0 ** math.floor(math.log10(RESOLUTION * size)) if limit.unit else 1.0
+    while high - low > (step / 10 if limit.unit else 1):
         middle = (low + high) / 2 if limit.unit else (low + high) // 2
         low, high = (low, middle) if enough(middle) else (middle, high)
     rounded = (round(high, places) for places in range(300))
@@ -191,11 +190,11 @@ def _size(instance: Instance, limit: Constraint) -> float:
     return float(values[values < math.inf].max(initial=0)) or 1.0
 
 
-def _shortest_decimal(low: float, high: float, step: float, leeway: float) -> float:
+def _shortest_decimal(low: float, high: float, whole: bool) -> float:
     """Return a number near the middle that has few digits, so that whole units can hold it."""
     middle = (low + high) / 2
-    rounded = (round(middle, places) for places in range(1 if step == 1 else 300))
-    near = (each for each in rounded if low < each and abs(each - middle) <= leeway * (high - low))
+    rounded = (round(middle, places) for places in range(1 if whole else 300))
+    near = (each for each in rounded if low < each and abs(each - middle) <= (high - low) / 4)
     return next(near, high)
 
 

@@ -98,7 +98,8 @@ class Schedule:
             self._advance(turn.rank, turn.number, turn.inquiry, answer, turn.seconds)
         elif answer.status == Status.ERROR or self.elapsed - turn.began < 0.9 * turn.seconds:
             self.errors.append(answer.message)  # More time would not help.
-            turn.inquiry.send(answer)
+            with suppress(StopIteration):
+                turn.inquiry.send(answer)
         else:
             rank, seconds = turn.rank + RANKS_LOST, LONGER * turn.seconds
             self._advance(rank, turn.number, turn.inquiry, answer, seconds)

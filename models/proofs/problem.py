@@ -103,7 +103,10 @@ class ScaledProblem:
     def note_best_plan(self) -> None:
         if (best := self.run.best) is None:
             return
-        enough = best.exact_cost - proof.tolerance(best.cost, best.travel_cost) / 2
+        enough = (
+            best.exact_cost
+            - proof.tolerance(best.cost, proof.travel_of(best, self.run.instance)) / 2
+        )
         units = Fraction(2) ** self.scale
         if self.grain is None:
             cutoff = math.ceil(enough * units)
