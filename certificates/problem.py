@@ -200,6 +200,14 @@ class StatedProblem:
             for number in (each.fixed_cost, each.distance_cost, *filter(None, each.distances.flat))
         )
 
+    @property
+    def cheapest_road(self) -> Fraction:
+        """The least distance above zero times the least cost per distance above zero, or 0."""
+        roads = (road for each in self.vehicles for road in each.distances.flat)
+        rates = (each.distance_cost for each in self.vehicles)
+        road, rate = (min(filter(None, numbers), default=0) for numbers in (roads, rates))
+        return Fraction(road) * Fraction(rate)
+
     def routes_for(self, nodes: set[int]) -> int:
         """Lemma 3: a plan crosses this set at least twice as many times."""
         customers = set(range(self.size)) - nodes if 0 in nodes else nodes

@@ -72,7 +72,7 @@ class _Tally:
     def update(self, done: int, total: int, failed: int = 0) -> None:
         self._updated = monotonic()
         if not done:  # Reading and compiling say nothing of the pace.
-            self._began = self._updated
+            self._began = self._reported = self._updated
         self._done, self._total, self._failed = done, total, failed
 
     def report_now_and_then(self, done: int, total: int, failed: int = 0) -> None:

@@ -43,8 +43,9 @@ def draw_conflict_clock(ax: "Axes", instance: Instance, stops: Sequence[int]) ->
     first, last = timing.opens[nodes].min(), max(end for end in ends if end < math.inf)
     if (closing := timing.closes[homes].max()) < last + (last - first) / 2:
         last = max(last, closing)
+    spare = max(0, 9 - len(nodes)) / 2  # Or a few rows would be very thick.
     margin = 0.04 * (last - first) or 1
-    ax.set(xlim=(first - margin, last + margin), ylim=(len(nodes) - 0.4, -0.6))
+    ax.set(xlim=(first - margin, last + margin), ylim=(len(nodes) - 0.4 + spare, -0.6 - spare))
     widths = timing.closes[nodes].clip(max=last + margin) - timing.opens[nodes]
     rows = range(len(homes), len(nodes))
     look: dict[str, Any] = {"color": "#f3cdb3", "edgecolor": VERMILION, "linewidth": 0.6}

@@ -105,7 +105,7 @@ def _conflict(instance: Instance, conflict: Conflict) -> Iterator[str]:
         which = f"These {len(stops):,} stops cannot {both} be served"
         yield f"{which}, even with no others: {_names(instance, stops)}."
         if conflict.minimal:
-            yield "Without any one of them, the rest of them can."
+            yield "Without any one of them, the others can."
     if conflict.minimal:
         yield f"The cause is {rules}{' together' * (len(conflict.rules) > 1)}."
     else:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ...core import Instance, Run
 from ...core.arrays import Floats
+from ...core.decimals import written
 from ..arc_costs import arc_costs
 from .problem import ScaledProblem
 
@@ -45,6 +46,10 @@ def problems(run: Run, kind: type[ScaledProblem] = ScaledProblem) -> Iterator[Sc
 
 def grain_of(instance: Instance) -> Fraction | None:
     """Return a number that divides every plan's cost, if all numbers have few decimals."""
+    if not instance.of_each_type("distance_cost").any():
+        costs = [written(each.fixed_cost) for each in instance.vehicle_types]
+        parts = math.lcm(*(cost.denominator for cost in costs))
+        return Fraction(math.gcd(*(int(cost * parts) for cost in costs)), parts) or Fraction(1)
     road = _divisor(instance.distances[np.isfinite(instance.distances)])
     rate, fixed = (_divisor(instance.of_each_type(key)) for key in ("distance_cost", "fixed_cost"))
     if road is None or rate is None or fixed is None:
