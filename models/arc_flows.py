@@ -1,18 +1,22 @@
 """From routes to the use of arcs, and back. ``flow[i, j]`` is how often a plan goes from i to j."""
 
-from itertools import pairwise
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..core import Routes
 from ..core.arrays import Floats, Ints
+from ..core.loads import LoadUnits
 
 
 def flow_of(routes: Routes, size: int) -> Floats:
-    flow = np.zeros((size, size))
-    for route in routes:
-        for tail, head in pairwise((0, *route, 0)):
-            flow[tail, head] += 1
+    walk = [0, *(stop for route in routes for stop in (*route, 0))]
+    return flow_matrix(size, walk[:-1], walk[1:], 1)
+
+
+def flow_matrix(size: int, tails: Any, heads: Any, amounts: Any) -> Floats:
+    np.add.at(flow := np.zeros((size, size)), (tails, heads), amounts)
     return flow
 
 
@@ -37,17 +41,26 @@ def tours_of(flow: Floats, directed: bool) -> tuple[Routes, Routes]:
     return routes, [[node, *walk(node)] for node in range(1, len(left)) if left[node].max() > 0]
 
 
-def growth_orders(links: Floats, firsts: Ints, appeal: Floats) -> Ints:
-    """Grow a set from each of ``firsts``, and return its customers in the order of their joining.
+def grow_sets(
+    flow: Floats,
+    units: LoadUnits,
+    demand_weights: Sequence[float],
+    chosen: Ints | slice = slice(None),
+    noise: Floats | float = 0.0,
+) -> Ints:
+    """Grow a set greedily for each weight w and first customer, or for the ``chosen`` such pairs.
 
-    The next is the one with the most ``links`` to the set, plus its ``appeal`` to that set.
+    The next customer j has the largest flow(S, j) + w q_j / Q. Returns the orders of their joining.
     """
-    appeal, newest, sets = appeal.copy(), firsts, np.arange(len(firsts))
-    appeal[:, 0] = -np.inf
-    orders = np.empty((len(firsts), len(links) - 1), dtype=np.int64)
+    weights, firsts = np.divmod(
+        np.arange(len(demand_weights) * (len(flow) - 1))[chosen], len(flow) - 1
+    )
+    scores = np.outer(np.take(demand_weights, weights), units.demands / units.capacity) + noise
+    scores[:, 0], newest, sets = -np.inf, firsts + 1, np.arange(len(firsts))
+    orders = np.empty((len(firsts), len(flow) - 1), dtype=np.int64)
     for place in range(orders.shape[1]):
         orders[:, place] = newest
-        appeal += links[newest]
-        appeal[sets, newest] = -np.inf
-        newest = appeal.argmax(axis=1)
+        scores += flow[newest]
+        scores[sets, newest] = -np.inf
+        newest = scores.argmax(axis=1)
     return orders

@@ -13,7 +13,7 @@ import numpy as np
 from ..core import Instance, MethodError, Run, Status
 from ..core.feasibility import nothing_fits
 from ..core.settings import NoSettings
-from .arc_flows import flow_of, tours_of
+from .arc_flows import flow_matrix, flow_of, tours_of
 from .cost_scale import CostScale
 from .simple_bounds import simple_bound
 
@@ -57,11 +57,10 @@ def _solve_at(scale: CostScale, arcs: list[Arc], run: Run) -> bool:
         for arc, used in x.items():
             model.add_hint(used, bool(flow[arc]))
 
-    class HandIn(cp_model.CpSolverSolutionCallback):
+    class OfferEachSolution(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            flow = np.zeros((instance.size, instance.size))
-            for arc, used in x.items():
-                flow[arc] = self.value(used)
+            tails, heads = np.transpose(arcs)
+            flow = flow_matrix(instance.size, tails, heads, list(map(self.value, x.values())))
             run.offer(tours_of(flow, directed=True)[0])
 
     def take_bound(bound: float) -> None:
@@ -70,7 +69,7 @@ def _solve_at(scale: CostScale, arcs: list[Arc], run: Run) -> bool:
 
     solver = cp_model.CpSolver()
     solver.best_bound_callback = take_bound
-    status = _search(solver, model, HandIn(), run)
+    status = _search(solver, model, OfferEachSolution(), run)
     if status == cp_model.INFEASIBLE:
         run.declare_infeasible(nothing_fits(instance))
     elif status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -101,7 +100,7 @@ def _cumulative_loads(model: Any, instance: Instance, x: Arcs) -> None:
             model.add(u[j] >= u[i] + q[j]).only_enforce_if(used)
 
 
-def _search(solver: Any, model: Any, hand_in: Any, run: Run) -> Any:
+def _search(solver: Any, model: Any, callback: Any, run: Run) -> Any:
     """Search on another thread, since Python hears Ctrl-C only between its own statements."""
     parameters = solver.parameters
     parameters.num_workers = 1
@@ -112,7 +111,7 @@ def _search(solver: Any, model: Any, hand_in: Any, run: Run) -> Any:
     if run.budget.iterations is not None:
         parameters.max_number_of_conflicts = run.budget.iterations
     statuses = []
-    search = threading.Thread(target=lambda: statuses.append(solver.solve(model, hand_in)))
+    search = threading.Thread(target=lambda: statuses.append(solver.solve(model, callback)))
     search.start()
     while search.is_alive():
         search.join(0.05)

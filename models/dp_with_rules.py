@@ -1,13 +1,13 @@
 """Dynamic programming over subsets, under the rules beyond capacity. Sets are bit masks.
 
 The shortest path through a set may be too late or too long where another is not. So each set and
-last stop keeps all paths that no other beats in every respect. Then the vehicles are added one by
-one, and each takes a set of customers or stays at home.
+last stop keeps the labels that no other dominates. Then the vehicles are added one by
+one, and each takes a set of customers or stays unused.
 """
 
 from collections.abc import Iterator
-from operator import le
-from typing import NamedTuple
+from operator import add, le
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,113 +19,111 @@ from ..core.whole_rules import whole_rules
 MOST_CUSTOMERS = 14
 
 
-class Plan(NamedTuple):
+class OptimalPlan(NamedTuple):
     cost: float
     """``inf`` if there is none."""
     routes: Routes
     vehicle_types: list[int]
 
 
-class _Label(NamedTuple):
-    """A path from the depot. Less is better in each number, and one that limits nothing stays 0."""
+_Label = tuple[Any, ...]
+"""A path from the depot, as numbers in which less is better. One that limits nothing stays 0.
 
-    distance: float
-    length: int
-    """The distance in ticks."""
-    start: int
-    """The earliest start of service at the last stop."""
-    busy: int
-    """The time of travel and service, without waiting."""
-    hurry: int
-    """Minus the latest departure from the depot that is on time at every stop."""
+They are its distance; the earliest start of service at its last stop; its time of travel and
+service; minus its latest departure from the depot; and then each total that counts on arcs.
+"""
+_ParetoFront = dict[_Label, tuple[int, ...]]
 
 
-_Front = dict[_Label, tuple[int, ...]]
-
-
-class _Paths:
+class _SubsetLabelling:
     """The paths of one vehicle type."""
 
-    def __init__(self, instance: Instance, kind: int) -> None:
+    def __init__(self, instance: Instance, vehicle_type: int) -> None:
         rules = whole_rules(instance)
-        self.instance, self.depot = instance, int(rules.depot[kind])
-        self.distances, self.demands = instance.distances.tolist(), instance.load_units.demands
+        self.customers, self.depot = instance.customer_nodes, int(rules.depot[vehicle_type])
+        self.distances, self.steps = instance.distances.tolist(), rules.steps.tolist()
         self.opens, self.closes = rules.opens.tolist(), rules.closes.tolist()
-        self.steps, self.lengths = rules.steps.tolist(), rules.lengths.tolist()
-        self.capacity, self.max_stops = rules.capacity[kind], rules.max_stops[kind]
-        self.max_length = int(rules.max_length[kind])
-        self.max_duration = int(rules.max_duration[kind])
+        self.max_duration = int(rules.max_duration[vehicle_type])
+        self.node_amounts = np.vstack([instance.load_units.demands, rules.node_amounts])
+        self.node_limits = np.vstack([rules.capacity, rules.node_limits])[:, vehicle_type]
+        limited = rules.arc_limits[:, vehicle_type] < NEVER
+        self.arc_amounts = rules.arc_amounts[limited].transpose(1, 2, 0).tolist()
+        self.arc_limits = rules.arc_limits[limited, vehicle_type].tolist()
 
     def shortest_routes(self) -> Iterator[tuple[float, tuple[int, ...]]]:
         """Yield the distance and the order of each set's shortest route, or ``inf``."""
-        depot, customers = self.depot, self.instance.customer_nodes
-        hurry = -self.closes[depot] if self.max_duration < NEVER else 0
-        empty: _Front = {_Label(0.0, 0, self.opens[depot], 0, hurry): ()}
-        fronts = [{depot: empty}]
+        depot, customers = self.depot, self.customers
+        departure = -self.closes[depot] if self.max_duration < NEVER else 0
+        empty = (0.0, self.opens[depot], 0, departure, *[0] * len(self.arc_limits))
+        fronts: list[dict[int, _ParetoFront]] = [{depot: {empty: ()}}]
         yield np.inf, ()
         for visited in range(1, 2 ** len(customers)):
             members = {node: 1 << bit for bit, node in enumerate(customers) if visited >> bit & 1}
-            if len(members) > self.max_stops or self.demands[[*members]].sum() > self.capacity:
+            if (self.node_amounts[:, [*members]].sum(axis=1) > self.node_limits).any():
                 members = {}
             fronts.append(
-                {last: self._onward(fronts[visited ^ bit], last) for last, bit in members.items()}
+                {last: self._front(fronts[visited ^ bit], last) for last, bit in members.items()}
             )
-            home = self._onward(fronts[visited], depot)
-            yield (min(home).distance, home[min(home)][:-1]) if home else (np.inf, ())
+            routes = self._front(fronts[visited], depot)
+            yield (min(routes)[0], routes[min(routes)][:-1]) if routes else (np.inf, ())
 
-    def _onward(self, fronts: dict[int, _Front], head: int) -> _Front:
-        """Take each path on to ``head``, and keep those that no other dominates."""
+    def _front(self, fronts: dict[int, _ParetoFront], head: int) -> _ParetoFront:
+        """Extend each path to ``head``, and keep those that no other dominates."""
         longer = {
             extended: path
             for tail, front in fronts.items()
             for label, path in front.items()
             if (extended := self._extended(label, tail, head))
         }
-        kept: _Front = {}
+        kept: _ParetoFront = {}
         for label in sorted(longer):
             if not any(all(map(le, other, label)) for other in kept):
                 kept[label] = (*longer[label], head)
         return kept
 
     def _extended(self, label: _Label, tail: int, head: int) -> _Label | None:
-        distance, length, start, busy, hurry = label
+        distance, start, duration, departure, *totals = label
         distance += self.distances[tail][head]
-        if self.max_length < NEVER:
-            length += self.lengths[tail][head]
         if self.steps:
             start = max(start + self.steps[tail][head], self.opens[head])
-        if self.max_duration < NEVER:
-            busy += self.steps[tail][head]
-            hurry = max(hurry, busy - self.closes[head])
-            if max(busy, start + hurry) > self.max_duration:
-                return None
-        if distance == np.inf or length > self.max_length or start > self.closes[head]:
+        if distance == np.inf or start > self.closes[head]:
             return None
-        return _Label(distance, length, start, busy, hurry)
+        if self.max_duration < NEVER:
+            duration += self.steps[tail][head]
+            departure = max(departure, duration - self.closes[head])
+            if max(duration, start + departure) > self.max_duration:
+                return None
+        if totals:
+            totals = list(map(add, totals, self.arc_amounts[tail][head]))
+            if not all(map(le, totals, self.arc_limits)):
+                return None
+        return distance, start, duration, departure, *totals
 
 
-class _Vehicle(NamedTuple):
-    kind: int
+class _VehicleStage(NamedTuple):
+    vehicle_type: int
     route_costs: Floats
     orders: list[tuple[int, ...]]
     before: Floats
     """[routes, set]: the least cost of serving the set with the vehicles before this one."""
 
 
-def best_plan(run: Run) -> Plan | None:
+def best_plan(run: Run) -> OptimalPlan | None:
     """Return the optimum, or None if the run was stopped first."""
     instance = run.instance
     fewest, most = instance.route_range
     if fewest > most:
-        return Plan(np.inf, [], [])
+        return OptimalPlan(np.inf, [], [])
     # Only a fleet rule needs the routes counted. Without one, every plan stays in row 0.
     counted = int(instance.fleet.vehicles is not None)
     costs = np.full((1 + counted * most, 2**instance.customers), np.inf)
     costs[0, 0] = 0
     vehicles = []
-    for kind, vehicle in enumerate(instance.vehicle_types):
+    for vehicle_type, vehicle in enumerate(instance.vehicle_types):
         route_costs, orders = np.full(costs.shape[1], np.inf), []
-        for visited, (distance, order) in enumerate(_Paths(instance, kind).shortest_routes()):
+        for visited, (distance, order) in enumerate(
+            _SubsetLabelling(instance, vehicle_type).shortest_routes()
+        ):
             if run.should_stop():
                 return None
             if order:
@@ -141,7 +139,7 @@ def best_plan(run: Run) -> Plan | None:
                 np.minimum.at(costs[row], taken | rest, totals)
             if np.array_equal(before, costs):
                 break
-            vehicles.append(_Vehicle(kind, route_costs, orders, before))
+            vehicles.append(_VehicleStage(vehicle_type, route_costs, orders, before))
     row = counted * fewest + int(costs[counted * fewest :, -1].argmin())
     return _traced_back(vehicles, costs, row, counted)
 
@@ -156,15 +154,17 @@ def _disjoint_pairs(route_costs: Floats) -> tuple[Ints, Ints]:
     return taken, rest
 
 
-def _traced_back(vehicles: list[_Vehicle], costs: Floats, row: int, counted: int) -> Plan:
+def _traced_back(
+    vehicles: list[_VehicleStage], costs: Floats, row: int, counted: int
+) -> OptimalPlan:
     sets = np.arange(costs.shape[1])
-    plan, left = Plan(float(costs[row, -1]), [], []), sets[-1]
-    for kind, route_costs, orders, before in reversed(vehicles):
+    plan, left = OptimalPlan(float(costs[row, -1]), [], []), sets[-1]
+    for vehicle_type, route_costs, orders, before in reversed(vehicles):
         if costs[row, left] < before[row, left]:
             options, row = sets[sets & ~left == 0], row - counted
             taken = options[(before[row, left ^ options] + route_costs[options]).argmin()]
             plan.routes.append(list(orders[taken]))
-            plan.vehicle_types.append(kind)
+            plan.vehicle_types.append(vehicle_type)
             left ^= taken
         costs = before
     return plan

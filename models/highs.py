@@ -1,17 +1,13 @@
 """HiGHS, set up so that it is quiet, keeps to one thread and can be believed."""
 
-import math
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeAlias
 
 import highspy
-import numpy as np
 
-from ..core import Instance, Run
+from ..core import Run
 
 ModelStatus: TypeAlias = highspy.HighsModelStatus
-
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 
 
 def new_highs() -> highspy.Highs:
@@ -47,20 +43,3 @@ def run_interruptibly(highs: highspy.Highs, run: Run) -> ModelStatus | None:
         if run.interrupted and not wait([solving], timeout=0.5).done:
             return None
     return solving.result()
-
-
-def cost_unit(instance: Instance, known_cost: float | None, bits: int) -> float:
-    """Return a power of two in which plans cost 2 ** ``bits`` or more.
-
-    HiGHS's tolerances are absolute. In this unit they are far below ours, whether distances come
-    in millimetres or in light years.
-    """
-    distances = instance.distances
-    cheapest_arrivals = (distances + np.diag(np.full(instance.size, np.inf))).min(axis=0)
-    shortest_leg = distances[distances > 0].min(initial=np.inf)
-    longest_leg = distances[distances < np.inf].max()
-    estimate = max(cheapest_arrivals.sum(), shortest_leg, 1e-4 * (known_cost or 0))
-    if not math.isfinite(estimate):
-        return 1.0
-    # HiGHS would take a vast cost for an infinite one.
-    return 2.0 ** math.floor(math.log2(max(estimate / 2**bits, longest_leg / 2**50)))

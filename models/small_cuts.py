@@ -1,7 +1,7 @@
 """Branch and cut in NumPy and HiGHS alone, for small instances while the provers are compiled.
 
 The model is that of `branch_and_cut`. HiGHS only suggests duals: each bound is worked out from
-them here, so its errors can weaken a bound but not falsify it. Where the search is at a loss, it
+them here, so its errors can weaken a bound but not falsify it. If a node cannot be branched on, it
 just stops. It hands in a bound only when its tree is closed, and never declares infeasibility.
 """
 
@@ -14,44 +14,44 @@ import numpy as np
 
 from ..core import Run, check, proof
 from ..core.arrays import Bools, Floats, Ints
-from .arc_flows import growth_orders, tours_of
+from .arc_flows import flow_matrix, grow_sets, tours_of
 from .highs import ModelStatus, new_highs
 from .simple_bounds import simple_bound
 
 MOST_CUSTOMERS = 50  # A set is a mask of 63 bits.
 CUTS_PER_ROUND = 20
 CANDIDATES = 4
-LEAST_VIOLATION = 0.02
-LEAST_GAIN = 3e-4
+MIN_VIOLATION = 0.02
+MIN_GAIN = 3e-4
 """Cutting ends once a round raises the bound by less than this share."""
-PULLS_OF_DEMAND = (0.01, 0.5, 1.5)
-WHOLE = 1e-6
+DEMAND_WEIGHTS = (0.01, 0.5, 1.5)
+INTEGRAL = 1e-6
 PLAN_IN_UNITS = 2.0**14  # HiGHS's tolerances are absolute.
-COST_OF_NO_PLAN = 1e3 * PLAN_IN_UNITS
+ARTIFICIAL_COST = 1e3 * PLAN_IN_UNITS
 ROUND_OFF = 1e-12
 """As a share of the sizes of the terms, more than sums of several thousand can be off by."""
 
 
-class _Rows(NamedTuple):
+class _DenseRows(NamedTuple):
     """``lower <= counted @ x <= upper``, with a column for each arc of the node."""
 
     counted: Bools
     lower: Floats
     upper: Floats
 
-    def only(self, rows: Bools | Ints | slice) -> "_Rows":
-        return _Rows._make(part[rows] for part in self)
+    def only(self, rows: Bools | Ints | slice) -> "_DenseRows":
+        return _DenseRows._make(part[rows] for part in self)
 
-    def plus(self, more: "_Rows") -> "_Rows":
-        return _Rows._make(map(np.concatenate, zip(self, more, strict=True)))
+    def plus(self, more: "_DenseRows") -> "_DenseRows":
+        return _DenseRows._make(map(np.concatenate, zip(self, more, strict=True)))
 
 
-class _Node(NamedTuple):
+class _DenseNode(NamedTuple):
     tails: Ints
     heads: Ints
-    rows: _Rows
+    rows: _DenseRows
     """The degrees and the branches."""
-    cuts: _Rows
+    cuts: _DenseRows
 
 
 def solve(run: Run) -> None:
@@ -59,23 +59,23 @@ def solve(run: Run) -> None:
     if run.instance.rules or run.instance.customers > MOST_CUSTOMERS:
         return
     if 0 < (expected := simple_bound(run.instance)) < math.inf:
-        _Search(run, unit=2.0 ** round(math.log2(expected / PLAN_IN_UNITS))).close_tree()
+        _SmallBranchAndCut(run, unit=2.0 ** round(math.log2(expected / PLAN_IN_UNITS))).search()
 
 
-class _Search:
+class _SmallBranchAndCut:
     def __init__(self, run: Run, unit: float) -> None:
         self.run, self.instance, self.unit = run, run.instance, unit
-        self.lowest_dismissed = math.inf
+        self.lowest_pruned = math.inf
         self.most = 2.0 * self.instance.customers  # No plan has more legs.
         self.highs = new_highs()
         self.highs.setOptionValue("presolve", "off")
 
-    def close_tree(self) -> None:
+    def search(self) -> None:
         run, order = self.run, count()
         waiting = [(0.0, next(order), self._root())]
         while waiting:
             bound, _, node = heapq.heappop(waiting)
-            if self._dismisses(bound):
+            if self._prunes(bound):
                 continue
             if run.should_stop() or (children := self._solve_node(node)) is None:
                 return
@@ -83,93 +83,91 @@ class _Search:
             for bound, child in children:
                 heapq.heappush(waiting, (bound, next(order), child))
         if run.best is not None:
-            run.raise_bound(min(self.lowest_dismissed, run.best.cost))
+            run.raise_bound(min(self.lowest_pruned, run.best.cost))
 
-    def _dismisses(self, bound: float) -> bool:
-        """Say whether plans that cost this much are of no interest, and remember it if so."""
+    def _prunes(self, bound: float) -> bool:
+        """Say whether this bound proves the incumbent optimal, and record it if so."""
         best = self.run.best
         if best is None or not proof.proves_optimal(bound, best, self.instance):
             return False
-        self.lowest_dismissed = min(self.lowest_dismissed, bound)
+        self.lowest_pruned = min(self.lowest_pruned, bound)
         return True
 
-    def _root(self) -> _Node:
+    def _root(self) -> _DenseNode:
         instance, nodes = self.instance, np.arange(self.instance.size)[:, None]
         wanted = nodes < nodes.T if instance.symmetric else nodes != nodes.T
         tails, heads = np.nonzero(wanted & (instance.distances < np.inf))
         lower, upper = np.ones((2, instance.size))
         lower[0], upper[0] = instance.route_range
         if instance.symmetric:
-            rows = _Rows((tails == nodes) | (heads == nodes), 2 * lower, 2 * upper)
+            rows = _DenseRows((tails == nodes) | (heads == nodes), 2 * lower, 2 * upper)
         else:
-            rows = _Rows(tails == nodes, lower, upper).plus(_Rows(heads == nodes, lower, upper))
-        return _Node(tails, heads, rows, rows.only(slice(0)))
+            rows = _DenseRows(tails == nodes, lower, upper).plus(
+                _DenseRows(heads == nodes, lower, upper)
+            )
+        return _DenseNode(tails, heads, rows, rows.only(slice(0)))
 
-    def _solve_node(self, node: _Node) -> list[tuple[float, _Node]] | None:
-        """Return the node's children with their bounds, or None if it can be split no further."""
-        lp, before = _Program(self, node), -math.inf
+    def _solve_node(self, node: _DenseNode) -> list[tuple[float, _DenseNode]] | None:
+        """Return the node's children with their bounds, or None if it cannot be branched on."""
+        lp, before = _HighsRelaxation(self, node), -math.inf
         while not self.run.should_stop():
             bound, reduced = lp.solve()
-            if self._dismisses(bound):
+            if self._prunes(bound):
                 return []
             x, duals = lp.x, lp.duals
-            whole = np.abs(x - x.round()).max(initial=0) < WHOLE
-            sets, crossings = self._grown_sets(node, x)
+            whole = np.abs(x - x.round()).max(initial=0) < INTEGRAL
+            sets, crossings = self._candidate_sets(node, x)
             units = self.instance.load_units
             needed = 2.0 * np.maximum(1, -(-(sets @ units.demands) // units.capacity))
             worst = np.argsort(crossings - needed, kind="stable")[:CUTS_PER_ROUND]
-            worst = worst[(needed - crossings)[worst] > LEAST_VIOLATION]
-            stalls = bound - before < LEAST_GAIN * abs(bound)
-            if not lp.meets_rows or not len(worst) or (stalls and not whole):
+            worst = worst[(needed - crossings)[worst] > MIN_VIOLATION]
+            tailing_off = bound - before < MIN_GAIN * abs(bound)
+            if not lp.meets_rows or not len(worst) or (tailing_off and not whole):
                 break
             most = np.full(len(worst), self.most)
-            lp.add(_Rows(_crossing(node, sets[worst]), needed[worst], most))
+            lp.add(_DenseRows(_crossing(node, sets[worst]), needed[worst], most))
             before = bound
         else:
             return None
         if whole:
             self._offer(node, x)
-            return [] if self._dismisses(bound) else None
+            return [] if self._prunes(bound) else None
 
-        kept = ~np.array([self._dismisses(cost) for cost in (bound + reduced).tolist()])
+        kept = ~np.array([self._prunes(cost) for cost in (bound + reduced).tolist()])
         fixed = len(node.rows.lower)
         cuts = lp.rows.only(fixed + np.flatnonzero(duals[fixed:]))
         children = []
-        for child_bound, branch in self._best_split(lp, bound, sets, crossings, x):
-            narrowed = (
+        for child_bound, branch in self._strong_branching(lp, bound, sets, crossings, x):
+            reduced_rows = (
                 rows._replace(counted=rows.counted[:, kept])
                 for rows in (node.rows.plus(branch), cuts)
             )
-            children.append((child_bound, _Node(node.tails[kept], node.heads[kept], *narrowed)))
+            children.append(
+                (child_bound, _DenseNode(node.tails[kept], node.heads[kept], *reduced_rows))
+            )
         return children
 
-    def _flow(self, node: _Node, x: Floats) -> Floats:
-        flow = np.zeros((self.instance.size, self.instance.size))
-        flow[node.tails, node.heads] = x
-        return flow
-
-    def _offer(self, node: _Node, x: Floats) -> None:
-        flow = self._flow(node, x).round()
+    def _offer(self, node: _DenseNode, x: Floats) -> None:
+        flow = flow_matrix(self.instance.size, node.tails, node.heads, x).round()
         through = flow.sum(axis=0) + flow.sum(axis=1)
         if (through[1:] == 2).all():
             routes, _ = tours_of(flow, directed=not self.instance.symmetric)
             if check(self.instance, routes).feasible:
                 self.run.offer(routes)
 
-    def _grown_sets(self, node: _Node, x: Floats) -> tuple[Bools, Floats]:
+    def _candidate_sets(self, node: _DenseNode, x: Floats) -> tuple[Bools, Floats]:
         """Grow sets from each customer along the flow. Return them with the flow across each."""
-        size, units, flow = self.instance.size, self.instance.load_units, self._flow(node, x)
+        size, flow = self.instance.size, flow_matrix(self.instance.size, node.tails, node.heads, x)
         flow += flow.T
-        firsts = np.tile(np.arange(1, size), len(PULLS_OF_DEMAND))
-        appeal = np.outer(np.repeat(PULLS_OF_DEMAND, size - 1), units.demands / units.capacity)
-        found = np.append(0, (1 << growth_orders(flow, firsts, appeal)).cumsum(axis=1))
+        orders = grow_sets(flow, self.instance.load_units, DEMAND_WEIGHTS)
+        found = np.append(0, (1 << orders).cumsum(axis=1))
         found = np.unique(np.append(found, found ^ (2**size - 2)))[1:]
         sets = (found[:, None] >> np.arange(size) & 1).astype(bool)
         return sets, np.einsum("ij,ij->i", sets.astype(float) @ flow, ~sets)
 
-    def _best_split(
-        self, lp: "_Program", bound: float, sets: Bools, crossings: Floats, x: Floats
-    ) -> list[tuple[float, _Rows]]:
+    def _strong_branching(
+        self, lp: "_HighsRelaxation", bound: float, sets: Bools, crossings: Floats, x: Floats
+    ) -> list[tuple[float, _DenseRows]]:
         """A plan crosses a set's border an even number of times, and uses an arc whole times."""
         from_odd = np.abs(crossings % 2 - 1)
         loads = sets @ self.instance.load_units.demands / self.instance.load_units.capacity
@@ -182,36 +180,36 @@ class _Search:
         splits = []
         for counted, step in candidates or [(np.arange(len(x)) == arc, 1)]:
             below = step * (x[counted].sum() // step)
-            sides = _Rows(
+            sides = _DenseRows(
                 np.array([counted, counted]),
                 np.array([0, below + step]),
                 np.array([below, max(self.most, below + step)]),
             )
             branches = sides.only(slice(1)), sides.only(slice(1, 2))
             splits.append([(max(bound, lp.probe(branch)), branch) for branch in branches])
-        gain = LEAST_GAIN * abs(bound)
+        gain = MIN_GAIN * abs(bound)
         return max(splits, key=lambda sides: math.prod(side - bound + gain for side, _ in sides))
 
 
-def _crossing(node: _Node, sets: Bools) -> Bools:
+def _crossing(node: _DenseNode, sets: Bools) -> Bools:
     return sets[:, node.tails] != sets[:, node.heads]
 
 
-class _Program:
-    """A node's LP. One dear column meets every row alone, so that there are always duals."""
+class _HighsRelaxation:
+    """A node's LP. An artificial column meets every row alone, so that there are always duals."""
 
-    def __init__(self, search: _Search, node: _Node) -> None:
+    def __init__(self, search: _SmallBranchAndCut, node: _DenseNode) -> None:
         self.highs, self.unit, self.node = search.highs, search.unit, node
         self.costs = search.instance.distances[node.tails, node.heads] / search.unit
         self.most = 1.0 + (search.instance.symmetric & (node.tails == 0))
         self.rows, columns = node.rows.only(slice(0)), len(self.costs) + 1
         self.highs.clearModel()
         self.highs.addVars(columns, np.zeros(columns), np.append(self.most, 1))
-        shown = np.append(self.costs.clip(max=COST_OF_NO_PLAN), COST_OF_NO_PLAN)
+        shown = np.append(self.costs.clip(max=ARTIFICIAL_COST), ARTIFICIAL_COST)
         self.highs.changeColsCost(columns, np.arange(columns), shown)
         self.add(node.rows.plus(node.cuts))
 
-    def add(self, more: _Rows) -> None:
+    def add(self, more: _DenseRows) -> None:
         self.rows = self.rows.plus(more)
         matrix = np.column_stack([more.counted, more.lower])
         rows, columns = np.nonzero(matrix)
@@ -224,9 +222,11 @@ class _Program:
         """Return a bound that holds whatever the duals, and the least that each arc adds to it."""
         self.highs.run()
         solution, (counted, lower, upper) = self.highs.getSolution(), self.rows
-        *x, no_plan = solution.col_value
+        *x, artificial = solution.col_value
         self.x = np.array(x)
-        self.meets_rows = no_plan < WHOLE and self.highs.getModelStatus() == ModelStatus.kOptimal
+        self.meets_rows = (
+            artificial < INTEGRAL and self.highs.getModelStatus() == ModelStatus.kOptimal
+        )
         self.duals = duals = np.array(solution.row_dual)
         binding = duals != 0
         matrix = counted[binding].astype(float)
@@ -238,7 +238,7 @@ class _Program:
         bound = terms.sum() - ROUND_OFF * np.abs(terms).sum()
         return float(bound) * self.unit, reduced.clip(min=0) * self.unit
 
-    def probe(self, branch: _Rows) -> float:
+    def probe(self, branch: _DenseRows) -> float:
         """Return the bound with one more row."""
         rows, basis = self.rows, self.highs.getBasis()
         self.add(branch)

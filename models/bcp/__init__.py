@@ -1,9 +1,85 @@
-"""Branch-cut-and-price on the set-partitioning formulation (Pecin, Pessoa, Poggi and Uchoa 2017).
+"""Branch-cut-and-price on the set-partitioning formulation: the method ``bcp``.
 
-Read in this order: `node_solver`, `column_generation`, `master`, `pricing.pricer`.
+| To follow                               | Read                                            |
+|-----------------------------------------|-------------------------------------------------|
+| One node of the tree                    | `node_solver`                                   |
+| The restricted master LP                | `master.program`                                |
+| Column generation, with stabilisation   | `column_generation`                             |
+| The pricing subproblem, over ng-routes  | `pricing.pricer`, and then `pricing.labelling`  |
+| Robust and non-robust cuts              | `capacity_cuts`, `rank_one_cuts`                |
+| Arc elimination and route enumeration   | `fixing`, and then `pricing.enumeration`        |
+| Strong branching, and diving            | `branching`, `primal_heuristics`                |
+| The first duals, cuts and columns       | `root`, and `dual_ascent` for large instances   |
+
+Costs come in two units. The LP has floats, and only suggests duals. Pricing and every bound have
+the whole numbers of `ScaledProblem`, of which ``lp_unit`` make a cost of 1 in the LP. The *cutoff*
+is the bound that prunes a node, and the *gap* is the cutoff less the node's bound.
+
+References
+----------
+Pecin, Pessoa, Poggi and Uchoa (2017), Improved branch-cut-and-price for capacitated vehicle
+routing.
+Sadykov, Uchoa and Pessoa (2021), A bucket graph-based labeling algorithm with application to
+vehicle routing.
 """
 
-from .method import solve, warm_up_parts
-from .settings import Settings
+import numpy as np
+
+from ...core import Budget, Instance, Run
+from ...core.plumbing.precompiling import Part
+from ...core.rules import ROUTE_RULES
+from .. import branch_and_cut, separation, simplex
+from ..proofs import Node, ScaledProblem, search
+from ..proofs.scales import problems
+from . import rank_one_cuts
+from .column_generation import ColumnGeneration
+from .fixing import fix_by_reduced_cost
+from .master.proximal import ProximalMaster
+from .node_solver import BcpNodeSolver
+from .root import LARGE, root_state
+from .state import Settings, TreeContext
 
 __all__ = ["Settings", "solve", "warm_up_parts"]
+
+
+def solve(run: Run, settings: Settings) -> None:
+    contexts: dict[ScaledProblem, TreeContext] = {}
+
+    def solve_node(node: Node) -> list[Node]:
+        if node.state is None:
+            contexts[node.problem] = TreeContext(node.problem, settings)
+            node.state = root_state(contexts[node.problem], node)
+        return [] if node.closed else BcpNodeSolver(contexts[node.problem], node).solve()
+
+    search(run, solve_node, settings.max_open_nodes)
+
+
+def warm_up_parts(instance: Instance) -> list[Part]:
+    """Between them, these call each compiled function that the instance can reach."""
+    parts: list[Part] = [simplex.warm_up, separation.warm_up, _warm_up_pricing]
+    if instance.rules & ROUTE_RULES:
+        parts.append(_warm_up_resources)
+    if instance.size > LARGE and not instance.rules:
+        parts.append(_warm_up_dual_ascent)
+    return [*parts, rank_one_cuts.warm_up, branch_and_cut.warm_up]
+
+
+def _warm_up_resources() -> None:
+    _warm_up_pricing(max_distance=3)
+
+
+def _warm_up_dual_ascent() -> None:
+    ProximalMaster(_warm_up_pricing(), np.zeros(5)).step(1, np.arange(0))
+
+
+def _warm_up_pricing(max_distance: float | None = None) -> ScaledProblem:
+    tiny = Instance(
+        demands=[0, 1, 1, 1], capacity=2, distances=np.ones((4, 4)), max_distance=max_distance
+    )
+    problem = next(problems(Run(tiny, Budget(600))))
+    context, node = TreeContext(problem, Settings(capacity_cuts=False)), Node(problem, None)
+    node.state = root_state(context, node)
+    _, exact = ColumnGeneration(context, node.state).solve_exactly(node)
+    problem.cutoff = exact.step.bound + 1
+    fix_by_reduced_cost(context, node, exact, before_branching=True)
+    return problem

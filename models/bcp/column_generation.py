@@ -1,8 +1,16 @@
 """Column generation: solve a node's LP over all routes, by heuristic or by exact pricing.
 
-The LP's own value is never used as a bound. Whatever the duals, a plan of k routes costs at least
-their objective plus k times the least reduced cost, which exact pricing gives. So errors of the LP
-solver can weaken a bound, but cannot make it false.
+The LP's own value is never used as a bound. For any duals π, a plan of at most K routes costs at
+least the Lagrangian bound
+
+    L(π) = the dual objective of π + K min(0, the least reduced cost of a route),
+
+and exact pricing gives that minimum. So errors of the LP solver can weaken a bound, but cannot
+make it false.
+
+The duals are stabilised around a centre, the π with the best estimate of L(π) so far. A box keeps
+the LP's duals from rising far above it (Marsten, Hogan and Blankenship 1975), and pricing is first
+done at a convex combination of the centre and the LP's duals (Wentges 1997).
 """
 
 import math
@@ -13,241 +21,248 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Floats, Ints
-from ..proofs import Node, ProofStep, ScaledProblem
-from .context import Context
-from .master.counting import Counters
-from .master.program import Optimum
-from .master.tours import arcs_of, to_routes
-from .pricing.pool import scan
-from .pricing.pricer import Effort, Graph, Priced, Pricer, cheapest_arcs
-from .pricing.prices import Prices, TooManyLabels
-from .stabilisation import Centre, KnownDuals
-from .state import State
+from ..proofs import Node, ProofStep
+from .master.coefficients import PricingDuals, reduced_costs
+from .master.program import MasterSolution, StoredDuals
+from .master.tours import to_routes
+from .pricing.pricer import ArcLists, HeuristicPricing, Pricer, PricingResult, cheapest_arcs
+from .pricing.subproblem import Subproblem, TooManyLabels
+from .state import NodeState, TreeContext
 
-ROUGH = Effort(arcs=12, width=5, load_slack=0.03, lead_factor=3)
-FINE = Effort(arcs=15, width=300, load_slack=0.015, lead_factor=1)
-# Pricing stops once more of it could close no more than such a share of the gap.
-ROUGH_ENOUGH = 0.5
-BOX_ENOUGH = 0.2
-CLOSE_ENOUGH = 0.08
-# How far above the centre a dual may be at first, as a share of a customer's mean dual.
+COARSE = HeuristicPricing(arcs=12, bucket_size=5, load_slack=0.03, cost_factor=3)
+FINE = HeuristicPricing(arcs=15, bucket_size=300, load_slack=0.015, cost_factor=1)
+# Column generation stops once the LP's value is within such a share of the gap from L(centre).
+TOLERANCE, COARSE_TOLERANCE, TOLERANCE_IN_BOX = 0.08, 0.5, 0.2
+# The first width of the box, as a share of a customer's mean dual.
 BOX = 0.1
-ROUNDS_PER_GRAPH = 8
-FRONT_OF_POOL = 3_000
-# Under a list, an LP that costs this many times the cutoff is taken to have no solution.
-HOPELESS = 1.05
-SHARES_OF_WILD_DUALS = (0.01, 0.04, 0.2, 1)
+# The centre's weight in each point that is priced. The next is tried after a misprice.
+SMOOTHING = (0.7, 0.0)
+# Heuristic pricing chooses its arcs anew after so many rounds.
+ROUNDS_PER_SPARSIFICATION = 8
+# After enumeration, heuristic pricing inspects only so many routes of the pool.
+POOL_PREFIX = 3_000
+# After enumeration, an LP that costs this many times the cutoff is taken to be infeasible.
+INFEASIBLE_ABOVE = 1.05
+# Its duals may be too large for whole numbers, so these shares of the way to them are priced.
+STEPS_TO_LARGE_DUALS = (0.01, 0.04, 0.2, 1)
 
 
-class Proven(NamedTuple):
+class ExactPricing(NamedTuple):
+    """A Lagrangian bound, with what reduced-cost fixing needs of the pricing that gave it."""
+
     step: ProofStep
-    prices: list[Prices] | None
-    """Before a list, what the step labelled with, by vehicle type."""
+    subproblems: list[Subproblem] | None
+    """Before enumeration, one for each vehicle type."""
     pool_costs: Ints | None
-    """Under a list, the reduced costs of its routes."""
+    """After enumeration, the reduced costs of the pool's routes."""
 
 
-def gap_of(problem: ScaledProblem, value: float) -> float:
-    """Without a good plan the gap says little, and a list closes a tiny one sooner than pricing."""
-    return min(max(problem.lp_cutoff - value, 0.002 * abs(value)), 0.02 * abs(value))
+def reference_gap(cutoff: float, value: float) -> float:
+    """Return the gap that tolerances are shares of: cutoff - value, kept to 0.2-2% of the value.
+
+    A wider gap comes from a poor incumbent, and enumeration closes a narrower one sooner.
+    """
+    return min(max(cutoff - value, 0.002 * abs(value)), 0.02 * abs(value))
 
 
 class ColumnGeneration:
-    """For a master whose rows stay as they are meanwhile."""
+    """The master's rows must not change while this is in use."""
 
-    def __init__(self, context: Context, state: State) -> None:
+    def __init__(self, context: TreeContext, state: NodeState) -> None:
         self.context, self.problem, self.state = context, context.problem, state
-        self.master, self.centre = state.master, Centre(state.centre, state.master.rows)
+        self.master, self.centre = state.master, state.centre.for_rows(state.master.rows)
+        self.centre_bound = -math.inf
+        """An estimate of L(centre), mostly from heuristic pricing."""
         self.box = BOX * self.problem.lp_cutoff / self.problem.size
-        self._graphs: dict[int, Graph] = {}
+        self._sparse_arcs: dict[int, ArcLists] = {}
 
-    def estimate(self, close_enough: float, most_rounds: float = math.inf) -> Optimum:
-        """Add routes until it seems that no more than this share of the gap is left to close."""
+    def solve_heuristically(self, tolerance: float, max_rounds: float = math.inf) -> MasterSolution:
+        """Add routes by heuristic pricing alone, which gives no bound."""
         if self.state.pool is not None:
-            return self._scan_front()
-        with self._boxed():
+            return self._inspect_pool_prefix()
+        with self._stabilised():
             if not self.state.labels:
-                self._guess(ROUGH, ROUGH_ENOUGH, most_rounds)
-            return self._guess(FINE, close_enough, most_rounds)
+                self._heuristic_rounds(COARSE, COARSE_TOLERANCE, max_rounds)
+            return self._heuristic_rounds(FINE, tolerance, max_rounds)
 
-    def prove(self, node: Node, close_enough: float = CLOSE_ENOUGH) -> tuple[Optimum, Proven]:
-        """Add routes until the bound is about as good as the LP's value, or closes the node."""
+    def solve_exactly(
+        self, node: Node, tolerance: float = TOLERANCE
+    ) -> tuple[MasterSolution, ExactPricing]:
+        """Add routes until the Lagrangian bound is near the LP's value, or prunes the node."""
         if self.state.pool is not None:
-            return self._prove_by_scanning(node)
-        with self._boxed():
-            return self._prove_by_labelling(node, close_enough)
+            return self._solve_by_inspection(node)
+        with self._stabilised():
+            return self._solve_by_labelling(node, tolerance)
 
-    def _prove_by_scanning(self, node: Node) -> tuple[Optimum, Proven]:
-        """An LP without a solution has duals too large for whole numbers, so go only part way."""
-        master, centre = self.master, self.centre.duals
+    def _solve_by_labelling(
+        self, node: Node, tolerance: float
+    ) -> tuple[MasterSolution, ExactPricing]:
+        best: ExactPricing | None = None
         while True:
-            optimum = self._scan_front()
-            hopeless = optimum.value > HOPELESS * self.problem.lp_cutoff
-            for share in SHARES_OF_WILD_DUALS if hopeless else (1,):
-                duals = share * optimum.duals + (1 - share) * centre
-                priced, proven = self._price_exactly(node, duals, 0, optimum.value)
-                if node.closed:
-                    return optimum, proven
-            if not master.add_routes(priced.tours, optimum.duals):
-                self.state.centre = KnownDuals.of(optimum.duals, master.rows)
-                return optimum, proven
-
-    def _prove_by_labelling(self, node: Node, close_enough: float) -> tuple[Optimum, Proven]:
-        best: Proven | None = None
-        while True:
-            optimum = self._guess(FINE, close_enough / 2, math.inf, anew=best is None)
-            points = [self.centre.duals] if best is None else []
-            for duals in [*points, *self.centre.towards(optimum.duals)]:
-                priced, proven = self._price_exactly(node, duals, close_enough / 2, optimum.value)
-                if best is None or proven.step.bound > best.step.bound:
-                    best = proven
-                shortfall = optimum.value - best.step.bound / self.problem.lp_unit
-                if node.closed or shortfall <= close_enough * gap_of(self.problem, optimum.value):
-                    return optimum, best
-                if duals is self.centre.duals:  # The heuristic thought too well of it.
-                    self.centre.bound = -math.inf
-                self.centre.consider(duals, self._worth(duals, priced))
-                if self.master.add_routes(priced.tours, optimum.duals):
+            solution = self._heuristic_rounds(FINE, tolerance / 2, math.inf, restart=best is None)
+            gap = reference_gap(self.problem.lp_cutoff, solution.value)
+            points = [self.centre] if best is None else []
+            for duals in [*points, *self._smoothed(solution.duals)]:
+                found, exact = self._price_exactly(node, duals, tolerance / 2 * gap)
+                if best is None or exact.step.bound > best.step.bound:
+                    best = exact
+                shortfall = solution.value - best.step.bound / self.problem.lp_unit
+                if node.closed or shortfall <= tolerance * gap:
+                    return solution, best
+                if duals is self.centre:  # Heuristic pricing overestimated its bound.
+                    self.centre_bound = -math.inf
+                self._update_centre(duals, found)
+                if self.master.add_routes(found.tours, solution.duals):
                     break
             else:
                 assert best is not None
-                if not optimum.boxed_in:
-                    return optimum, best
+                if not solution.box_binds:
+                    return solution, best
                 self.box *= 2
 
-    def _guess(
-        self, effort: Effort, close_enough: float, most_rounds: float, anew: bool = True
-    ) -> Optimum:
-        master, centre, rounds = self.master, self.centre, 0
-        if anew:
-            self._graphs, centre.bound = {}, -math.inf
-            self._price_quickly(centre.duals, centre.duals, effort)
+    def _solve_by_inspection(self, node: Node) -> tuple[MasterSolution, ExactPricing]:
         while True:
-            master.set_box(centre.duals + self.box)
-            optimum, rounds = self._solve(), rounds + 1
-            gap = gap_of(self.problem, (optimum.value + min(optimum.value, centre.bound)) / 2)
-            enough = max(close_enough, BOX_ENOUGH * optimum.boxed_in) * gap
-            if rounds >= most_rounds or centre.bound > self.problem.lp_cutoff:
-                return optimum
-            if rounds % ROUNDS_PER_GRAPH == 0:
-                self._graphs = {}
-            if optimum.value - centre.bound > enough and any(
-                self._price_quickly(duals, optimum.duals, effort)
-                for duals in centre.towards(optimum.duals)
+            solution = self._inspect_pool_prefix()
+            infeasible = solution.value > INFEASIBLE_ABOVE * self.problem.lp_cutoff
+            for share in STEPS_TO_LARGE_DUALS if infeasible else (1,):
+                duals = share * solution.duals + (1 - share) * self.centre
+                found, exact = self._price_exactly(node, duals, 0)
+                if node.closed:
+                    return solution, exact
+            if not self.master.add_routes(found.tours, solution.duals):
+                self.state.centre = StoredDuals.of(solution.duals, self.master.rows)
+                return solution, exact
+
+    def _inspect_pool_prefix(self) -> MasterSolution:
+        assert self.state.pool is not None
+        master, prefix = self.master, self.state.pool[:POOL_PREFIX]
+        while True:
+            solution = self._solve_master()
+            if len(prefix) == len(self.state.pool):  # Exact pricing costs no more.
+                return solution
+            costs = reduced_costs(self.problem, prefix, master.pricing_duals(solution.duals))
+            if not master.add_routes(PricingResult.of_pool(prefix, costs).tours, solution.duals):
+                return solution
+
+    def _heuristic_rounds(
+        self, heuristic: HeuristicPricing, tolerance: float, max_rounds: float, restart: bool = True
+    ) -> MasterSolution:
+        """Solve the master and price in turn. The box doubles whenever it binds at convergence."""
+        rounds = 0
+        if restart:
+            self._sparse_arcs, self.centre_bound = {}, -math.inf
+            self._price_heuristically(self.centre, self.centre, heuristic)
+        while True:
+            self.master.set_box(self.centre + self.box)
+            solution, rounds = self._solve_master(), rounds + 1
+            value, bound, cutoff = solution.value, self.centre_bound, self.problem.lp_cutoff
+            if rounds >= max_rounds or bound > cutoff:
+                return solution
+            if rounds % ROUNDS_PER_SPARSIFICATION == 0:
+                self._sparse_arcs = {}
+            gap = reference_gap(cutoff, (value + min(value, bound)) / 2)
+            if value - bound > max(tolerance, TOLERANCE_IN_BOX * solution.box_binds) * gap and any(
+                self._price_heuristically(duals, solution.duals, heuristic)
+                for duals in self._smoothed(solution.duals)
             ):
                 continue
-            if not optimum.boxed_in:
-                return optimum
+            if not solution.box_binds:
+                return solution
             self.box *= 2
-            if effort is ROUGH:
-                return optimum
+            if heuristic is COARSE:
+                return solution
+
+    def _solve_master(self) -> MasterSolution:
+        solution = self.master.solve()
+        if solution.value < self.problem.lp_cutoff and solution.lambdas.min(initial=1) > 1 - 1e-6:
+            self.problem.offer_if_feasible(to_routes(solution.tours))
+        self.master.drop_expensive_routes(slack=1.5)
+        return solution
 
     @contextmanager
-    def _boxed(self) -> Iterator[None]:
-        self.master.open_box()
+    def _stabilised(self) -> Iterator[None]:
+        self.master.add_box()
         try:
             yield
         finally:
-            self.master.close_box()
-            self.state.centre = KnownDuals.of(self.centre.duals, self.master.rows)
+            self.master.remove_box()
+            self.state.centre = StoredDuals.of(self.centre, self.master.rows)
 
-    def _solve(self) -> Optimum:
-        optimum = self.master.solve()
-        if optimum.value < self.problem.lp_cutoff and optimum.amounts.min(initial=1) > 1 - 1e-6:
-            self.problem.offer_if_feasible(to_routes(optimum.tours))
-        self.master.drop_dear_routes(spare=1.5)
-        return optimum
+    def _smoothed(self, lp_duals: Floats) -> Iterator[Floats]:
+        """Yield α centre + (1 - α) π for each α, ending with the LP's own duals π."""
+        for alpha in SMOOTHING:
+            yield alpha * self.centre + (1 - alpha) * lp_duals
 
-    def _worth(self, duals: Floats, priced: Priced) -> float:
-        """Estimate the bound that these duals give a plan with the likely number of routes."""
-        shortfall = self.problem.likely_routes * priced.least / self.problem.lp_unit
-        return self.master.worth(duals) + shortfall
+    def _update_centre(self, duals: Floats, found: PricingResult) -> None:
+        """L(π) is estimated with the likely number of routes for K, as the fleet may be free."""
+        shortfall = self.problem.likely_routes * found.min_cost / self.problem.lp_unit
+        if (bound := self.master.dual_objective(duals) + shortfall) > self.centre_bound:
+            self.centre, self.centre_bound = duals, bound
 
-    def _price_quickly(self, duals: Floats, lp_duals: Floats, effort: Effort) -> bool:
-        """Return whether this found a route that the LP wants."""
-        master = self.master
-        charges = master.block.counters, *master.charges(duals)
-        priced = Priced.of_types(
-            [self._guess_for(pricer, charges, effort) for pricer in self.context.pricers]
+    def _price_heuristically(
+        self, duals: Floats, lp_duals: Floats, heuristic: HeuristicPricing
+    ) -> bool:
+        """Price at ``duals``. Add the routes that are negative at ``lp_duals``, and say if any."""
+        whole = self.master.pricing_duals(duals)
+        found = PricingResult.of_types(
+            [self._label_heuristically(pricer, whole, heuristic) for pricer in self.context.pricers]
         )
-        if self._forbid_cycles(priced):
-            return self._price_quickly(duals, lp_duals, effort)
-        self.centre.consider(duals, self._worth(duals, priced))
-        return master.add_routes(priced.tours, lp_duals) > 0
+        if self._forbid_cycles(found):
+            return self._price_heuristically(duals, lp_duals, heuristic)
+        self._update_centre(duals, found)
+        return self.master.add_routes(found.tours, lp_duals) > 0
 
-    def _guess_for(
-        self, pricer: Pricer, charges: tuple[Counters, Ints, Ints], effort: Effort
-    ) -> Priced:
-        state, tours = self.state, self.master.tours
-        prices = pricer.prices(state.network, charges, state.relaxed, exact=False)
-        if pricer.kind not in self._graphs:
-            arcs = cheapest_arcs(prices.arc_costs, effort.arcs)
-            arcs[arcs_of(tours)] = True
-            arcs |= arcs.T if pricer.symmetric else False
-            arcs &= state.network.arcs[pricer.kind]
-            self._graphs[pricer.kind] = Graph.of(arcs, pricer.symmetric)
-        return pricer.guess(prices, self._graphs[pricer.kind], effort)
+    def _label_heuristically(
+        self, pricer: Pricer, duals: PricingDuals, heuristic: HeuristicPricing
+    ) -> PricingResult:
+        graph, sparse = self.state.graph, self._sparse_arcs
+        subproblem = pricer.subproblem(graph, duals, self.state.load_relaxed, exact=False)
+        if pricer.vehicle_type not in sparse:
+            arcs = cheapest_arcs(subproblem.arc_costs, heuristic.arcs)
+            sparse[pricer.vehicle_type] = pricer.sparse_arcs(graph, arcs, self.master.tours)
+        return pricer.price_heuristically(subproblem, sparse[pricer.vehicle_type], heuristic)
 
     def _price_exactly(
-        self, node: Node, lp_duals: Floats, loss: float, lp_value: float
-    ) -> tuple[Priced, Proven]:
-        """Give up a share of the gap, so that no route is left just below zero.
-
-        The bound would pay for such a route as many times as the fleet rule allows routes.
-        """
+        self, node: Node, lp_duals: Floats, margin: float
+    ) -> tuple[PricingResult, ExactPricing]:
+        """Record the Lagrangian bound of the duals, once they are lowered by a margin."""
         problem, master, state = self.problem, self.master, self.state
-        loss = max(
-            loss * gap_of(problem, lp_value), 0.9 * (master.worth(lp_duals) - problem.lp_cutoff)
-        )
-        loads, lowered = problem.demands[1:] + 1e-3, lp_duals.copy()
-        lowered[: len(loads)] -= loss * (0.5 * loads / loads.sum() + 0.5 / len(loads))
-        duals = master.proof_duals(lowered)
-        charges = master.block.counters, *master.charges(duals)
+        surplus = master.dual_objective(lp_duals) - problem.lp_cutoff  # Pruning needs none of it.
+        duals = master.proof_duals(lp_duals, max(margin, 0.9 * surplus))
+        subproblems = costs = None
         if state.pool is not None:
-            costs = scan(problem, state.pool, *charges)
-            priced, proven = (
-                Priced.of_list(state.pool, costs),
-                Proven(ProofStep("scan", duals, 0), None, costs),
-            )
+            costs = reduced_costs(problem, state.pool, master.pricing_duals(duals))
+            found, step = PricingResult.of_pool(state.pool, costs), ProofStep("scan", duals, 0)
         else:
-            priced, prices = self._label_exactly(charges)
-            step = ProofStep("routes", duals, 0, None, state.network.remembers, state.relaxed)
-            proven = Proven(step, prices, None)
-        step = proven.step._replace(bound=duals.value + problem.most_routes * priced.least)
+            found, subproblems = self._label_exactly(master.pricing_duals(duals))
+            step = ProofStep("routes", duals, 0, None, state.graph.ng_sets, state.load_relaxed)
+        step = step._replace(bound=duals.value + problem.most_routes * found.min_cost)
         node.record(step)
-        return priced, proven._replace(step=step)
+        return found, ExactPricing(step, subproblems, costs)
 
-    def _label_exactly(self, charges: tuple[Counters, Ints, Ints]) -> tuple[Priced, list[Prices]]:
+    def _label_exactly(self, duals: PricingDuals) -> tuple[PricingResult, list[Subproblem]]:
+        """Capacity is enforced for good once the best route without it is too heavy."""
         problem, state, pricers = self.problem, self.state, self.context.pricers
         while True:
-            prices = [each.prices(state.network, charges, state.relaxed, True) for each in pricers]
-            priced = Priced.of_types([pricer.price(prices[pricer.kind]) for pricer in pricers])
-            loads = problem.demands[priced.tours[:, 1:]].sum(axis=1)
-            fitting = loads <= np.take(problem.capacities, priced.tours[:, 0])
-            if state.relaxed and not (priced.exact and fitting[:1].all()):
-                state.relaxed = False
-            elif not self._forbid_cycles(priced):
+            subproblems = [
+                each.subproblem(state.graph, duals, state.load_relaxed) for each in pricers
+            ]
+            found = PricingResult.of_types(list(map(Pricer.price_exactly, pricers, subproblems)))
+            loads = problem.demands[found.tours[:, 1:]].sum(axis=1)
+            fitting = loads <= np.take(problem.capacities, found.tours[:, 0])
+            if state.load_relaxed and not (found.exact and fitting[:1].all()):
+                state.load_relaxed = False
+            elif not self._forbid_cycles(found):
                 break
-        if not priced.exact:
+        if not found.exact:
             raise TooManyLabels
-        state.labels, self._graphs = max(pricer.labels for pricer in pricers), {}
-        self.context.first_labels = self.context.first_labels or state.labels
-        return priced._replace(tours=priced.tours[fitting]), prices
+        state.labels, self._sparse_arcs = max(pricer.labels for pricer in pricers), {}
+        self.context.initial_labels = self.context.initial_labels or state.labels
+        return found._replace(tours=found.tours[fitting]), subproblems
 
-    def _forbid_cycles(self, priced: Priced) -> bool:
-        """Where capacity does not stop a path from circling, larger neighbourhoods must."""
+    def _forbid_cycles(self, found: PricingResult) -> bool:
+        """If labelling met a negative cycle that no resource ends, grow the ng-neighbourhoods."""
         self.problem.check_budget()
-        network = self.state.network.without_cycles(priced.tours[:5]) if priced.cycling else None
-        self.state.network = network or self.state.network
-        return network is not None
-
-    def _scan_front(self) -> Optimum:
-        assert self.state.pool is not None
-        master, front = self.master, self.state.pool[:FRONT_OF_POOL]
-        while True:
-            optimum = self._solve()
-            if len(front) == len(self.state.pool):  # The exact scan costs no more.
-                return optimum
-            costs = scan(self.problem, front, master.block.counters, *master.charges(optimum.duals))
-            if not master.add_routes(Priced.of_list(front, costs).tours, optimum.duals):
-                return optimum
+        graph = self.state.graph.without_cycles(found.tours[:5]) if found.cycling else None
+        self.state.graph = graph or self.state.graph
+        return graph is not None

@@ -1,4 +1,4 @@
-"""Solving one node: price, shrink, cut, and branch when cuts no longer pay."""
+"""One node of the tree: generate columns, fix by reduced cost, cut, and branch on tailing off."""
 
 import logging
 import math
@@ -10,153 +10,131 @@ from typing import TypeVar
 import numpy as np
 
 from ..proofs import Node, RankOneCut, Stuck
-from .branching import candidates, choose_sides
-from .column_generation import CLOSE_ENOUGH, ColumnGeneration, Proven, gap_of
-from .context import Context
-from .cut_rounds import capacity_cuts, rank_one_cuts
-from .diving import EASY, dive
-from .master.counting import Row
-from .master.program import Optimum
-from .pricing.prices import TooManyLabels
-from .shrinking import is_due, shrink
-from .state import State
-from .whole_solutions import offer_plan, rounded
+from .branching import branching_candidates, strong_branching
+from .capacity_cuts import separate_capacity_cuts
+from .column_generation import TOLERANCE, ColumnGeneration, ExactPricing, reference_gap
+from .fixing import elimination_is_due, fix_by_reduced_cost
+from .master.coefficients import MasterRow
+from .master.program import LOST_PRECISION, MasterSolution
+from .pricing.subproblem import TooManyLabels
+from .primal_heuristics import RESIDUAL_CUSTOMERS, dive, offer_integer_solution, sample_routes
+from .rank_one_cuts import separate_rank_one_cuts
+from .state import NodeState, TreeContext
 
 log = logging.getLogger("routegap.bcp")
-Outcome = TypeVar("Outcome")
+Answer = TypeVar("Answer")
 
-# A round that closes less than this share of the gap is slow. A few slow rounds end the cutting.
-SLOW_ROUND = 0.1
-SLOW_ROUND_UNDER_LIST = 0.1
-SLOW_ROUNDS_ALLOWED = 2
-# A wider gap is more likely the plan's fault than the bound's.
-WIDEST_GAP = 0.008
+# Tailing off: cutting ends after so many rounds that each close less than this share of the gap.
+MAX_SLOW_ROUNDS, SLOW_ROUND = 2, 0.1
+# In that test the gap is at most this share of the bound. A wider one suggests a poor incumbent.
+MAX_RELATIVE_GAP = 0.008
 # Between rounds of cuts, the LP is solved only to within this share of the gap.
-ROUGHLY = 0.25
-# Below this many labels to a customer, neighbourhoods grow. Above the second, cutting stops.
-EASY_PRICING = 30
-HARD_PRICING = 350
-# Pricing that is hard from the start may still grow by this factor.
-GROWTH = 2
-LARGER_FROM = 2
-CANDIDATES_AT_ROOT = 10
-CANDIDATES = 4
-FINALISTS = 3
-# Dives that find nothing may take this share of the time. A proof of a few seconds needs none.
-DIVING, FIRST_DIVE = 0.1, 2.5
+TOLERANCE_BETWEEN_ROUNDS = 0.25
+# In labels per customer: neighbourhoods grow below the first, rank-1 cuts stop above the second.
+EASY_PRICING, HARD_PRICING = 30, 350
+# Where pricing is hard from the start, cuts may still multiply the labels by this factor.
+LABEL_GROWTH = 2
+# The root separates rank-1 cuts on four and five rows from this round on.
+FIRST_ROUND_OF_LARGER_CUTS = 2
+# Branching candidates of each kind, and how many of all are evaluated with pricing.
+CANDIDATES_AT_ROOT, CANDIDATES, FINALISTS = 10, 4, 3
+# Dives that find no better plan may take this share of the time after so many seconds.
+DIVING_SHARE, FIRST_DIVE = 0.1, 2.5
 
 
-class NodeSolver:
-    def __init__(self, context: Context, node: Node, *, diving: bool = False) -> None:
+class BcpNodeSolver:
+    def __init__(self, context: TreeContext, node: Node, *, diving: bool = False) -> None:
         self.context, self.problem, self.settings = context, context.problem, context.settings
         self.node, self.diving = node, diving
-        self.state: State = node.state
+        self.is_root = not (node.branches or diving)
+        self.state: NodeState = node.state
         self._pricing_overflowed = False
 
     def solve(self) -> list[Node]:
-        """Return the node's children, or none if it holds no better plan."""
-        if self._is_root and self.settings.capacity_cuts:
+        """Return the node's children, or none if it is pruned."""
+        if self.is_root and self.settings.capacity_cuts:
             self._add_capacity_cuts()
-        self._cut_while_it_pays()
-        self._note("subset-row cuts")
+        self._cut_and_price()
+        self._report_root_bound("subset-row cuts")
         self._dive_if_due()
         return [] if self.node.closed else self._branch()
 
-    @property
-    def _is_root(self) -> bool:
-        return not (self.node.branches or self.diving)
-
-    def _dive_if_due(self) -> None:
-        context, run = self.context, self.problem.run
-        # No clock may steer a run that must be repeatable.
-        if self.diving or self.problem.size <= EASY + 1 or run.budget.iterations is not None:
-            return
-        while not self.node.closed and context.seconds_diving < DIVING * (run.elapsed - FIRST_DIVE):
-            began, before = run.elapsed, self.problem.cutoff
-            dive(context, self.state, lambda node: NodeSolver(context, node, diving=True).solve())
-            context.seconds_diving += (run.elapsed - began) * (self.problem.cutoff == before)
-            log.debug(
-                "Dive of %.2f s: %.2f",
-                run.elapsed - began,
-                self.problem.cutoff / 2**self.problem.scale,
-            )
-
-    def _is_slow(self, before: float, after: float) -> bool:
-        share = SLOW_ROUND if self.state.pool is None else SLOW_ROUND_UNDER_LIST
-        gap = min(self.problem.lp_cutoff - after, WIDEST_GAP * after)
-        return after - before < max(1e-6, share * gap)
-
     def _add_capacity_cuts(self) -> None:
-        """Between these rounds no bound is needed, so heuristic pricing is enough."""
-        context, state, slow_rounds = self.context, self.state, 0
-        optimum = self._estimate()
-        while slow_rounds < SLOW_ROUNDS_ALLOWED and optimum.value < self.problem.lp_cutoff:
-            if not (cuts := capacity_cuts(context, state.master, optimum, effort=2)):
+        """Add robust cuts alone. No bound is needed yet, so pricing is only heuristic."""
+        master, slow_rounds = self.state.master, 0
+        solution = self._solve_heuristically()
+        while slow_rounds < MAX_SLOW_ROUNDS and solution.value < self.problem.lp_cutoff:
+            if not (cuts := separate_capacity_cuts(master, solution, effort=2)):
                 return
-            state.master.drop_slack_cuts()
-            state.master.add_rows(cuts)
-            before, optimum = optimum.value, self._estimate()
-            slow_rounds += self._is_slow(before, optimum.value)
+            master.drop_slack_cuts()
+            master.add_rows(cuts)
+            before, solution = solution.value, self._solve_heuristically()
+            slow_rounds += self._is_slow(before, solution.value)
 
-    def _cut_while_it_pays(self) -> None:
-        """Exact pricing is spent only where its bound could close or shrink the node."""
+    def _cut_and_price(self) -> None:
+        """The main loop. Pricing is exact only where its bound could prune or eliminate arcs."""
         context, node, state = self.context, self.node, self.state
         before, slow_rounds = -math.inf, 0
         for rounds in count():
-            optimum, unlisted = self._estimate(), state.pool is None
+            solution, enumerated = self._solve_heuristically(), state.pool is not None
             if not self.diving:
-                self.problem.sample_routes = partial(rounded, optimum, context.rng)
+                self.problem.sample_routes = partial(sample_routes, solution, context.rng)
                 self.problem.seek_better_plan()
-            slow_rounds += self._is_slow(before, optimum.value)
-            before, tired = optimum.value, slow_rounds >= SLOW_ROUNDS_ALLOWED
-            if tired or not unlisted or is_due(self.problem, state, optimum.value):
-                optimum, proven = self._prove()
+            slow_rounds += self._is_slow(before, solution.value)
+            before, tailing_off = solution.value, slow_rounds >= MAX_SLOW_ROUNDS
+            if tailing_off or enumerated or elimination_is_due(self.problem, state, solution.value):
+                solution, exact = self._solve_exactly()
                 if not rounds:
-                    self._note("capacity cuts")
+                    self._report_root_bound("capacity cuts")
                 if node.closed:
                     return
-                shrink(context, node, proven, last_chance=tired)
-            if unlisted and state.pool is not None:
+                fix_by_reduced_cost(context, node, exact, before_branching=tailing_off)
+            larger = rounds >= FIRST_ROUND_OF_LARGER_CUTS or bool(node.branches)
+            if not enumerated and state.pool is not None:  # Cuts are now stronger and cheaper.
                 before, slow_rounds = -math.inf, 0
-            elif tired:
+            elif tailing_off:
                 return
-            elif not self._add_cuts(optimum, larger=rounds >= LARGER_FROM or bool(node.branches)):
-                slow_rounds = SLOW_ROUNDS_ALLOWED
+            elif not self._separate(solution, larger=larger):
+                slow_rounds = MAX_SLOW_ROUNDS
 
-    def _add_cuts(self, optimum: Optimum, *, larger: bool) -> bool:
-        """Cut off a solution in every way that pricing can afford. Return whether one was found."""
+    def _is_slow(self, before: float, after: float) -> bool:
+        gap = min(self.problem.lp_cutoff - after, MAX_RELATIVE_GAP * after)
+        return after - before < max(1e-6, SLOW_ROUND * gap)
+
+    def _separate(self, solution: MasterSolution, *, larger: bool) -> bool:
+        """Add cuts and grow ng-neighbourhoods, as far as pricing allows. Say if any was found."""
         context, state, master = self.context, self.state, self.state.master
-        labels = state.labels / self.problem.size
         master.drop_slack_cuts()
-        cuts: list[Row] = []
+        cuts: list[MasterRow] = []
         if self.settings.capacity_cuts:
-            cuts += capacity_cuts(context, master, optimum, effort=1)
-        allowed = max(HARD_PRICING * max(100, self.problem.size), GROWTH * context.first_labels)
+            cuts += separate_capacity_cuts(master, solution, effort=1)
+        size = self.problem.size
+        allowed = max(HARD_PRICING * max(100, size), LABEL_GROWTH * context.initial_labels)
         hard = state.labels > min(allowed, self.settings.max_labels / 3)
         if state.pool is not None or not (hard or self._pricing_overflowed):
-            cuts += rank_one_cuts(context, master, optimum, larger=larger)
+            cuts += separate_rank_one_cuts(context, master, solution, larger=larger)
         master.add_rows(cuts)
-        if state.pool is None and labels < EASY_PRICING:
-            network = state.network.without_cycles(optimum.tours, self.settings.max_neighbours)
-            if network is not None:
-                state.use_network(network, surcharge=gap_of(self.problem, optimum.value) / 3)
+        if state.pool is None and state.labels < EASY_PRICING * size:
+            graph = state.graph.without_cycles(solution.tours, self.settings.max_neighbours)
+            if graph is not None:
+                state.use_graph(graph, reference_gap(self.problem.lp_cutoff, solution.value) / 3)
                 return True
         return bool(cuts)
 
-    def _estimate(self) -> Optimum:
-        return self._with_room(lambda columns: columns.estimate(ROUGHLY))
+    def _solve_heuristically(self) -> MasterSolution:
+        return self._with_rollback(lambda lp: lp.solve_heuristically(TOLERANCE_BETWEEN_ROUNDS))
 
-    def _prove(self, close_enough: float = CLOSE_ENOUGH) -> tuple[Optimum, Proven]:
-        optimum, proven = self._with_room(lambda columns: columns.prove(self.node, close_enough))
+    def _solve_exactly(self, tolerance: float = TOLERANCE) -> tuple[MasterSolution, ExactPricing]:
+        solution, exact = self._with_rollback(lambda lp: lp.solve_exactly(self.node, tolerance))
         if not self.diving:
-            self._log(proven)
-        return optimum, proven
+            self._log(exact.step.bound)
+        return solution, exact
 
-    def _with_room(self, price: Callable[[ColumnGeneration], Outcome]) -> Outcome:
+    def _with_rollback(self, solve: Callable[[ColumnGeneration], Answer]) -> Answer:
         """If pricing overflows, drop the newer half of the rank-1 cuts and try again."""
         while True:
             try:
-                return price(ColumnGeneration(self.context, self.state))
+                return solve(ColumnGeneration(self.context, self.state))
             except TooManyLabels:
                 master = self.state.master
                 cuts = np.flatnonzero([isinstance(row, RankOneCut) for row in master.rows])
@@ -165,45 +143,60 @@ class NodeSolver:
                 master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) // 2 :]))
                 self._pricing_overflowed = True
 
+    def _dive_if_due(self) -> None:
+        context, problem, run = self.context, self.problem, self.problem.run
+        repeatable = run.budget.iterations is not None  # Then no clock may steer the run.
+        if self.diving or repeatable or problem.size <= RESIDUAL_CUSTOMERS + 1:
+            return
+        while not self.node.closed:
+            began, cutoff = run.elapsed, problem.cutoff
+            if context.seconds_diving >= DIVING_SHARE * (began - FIRST_DIVE):
+                return
+            dive(context, self.state, lambda sub: BcpNodeSolver(context, sub, diving=True).solve())
+            context.seconds_diving += (run.elapsed - began) * (problem.cutoff == cutoff)
+            log.debug(
+                "Dive of %.2f s: %.2f", run.elapsed - began, problem.cutoff / 2**problem.scale
+            )
+
     def _branch(self) -> list[Node]:
         context, node, state = self.context, self.node, self.state
-        optimum, listed, idle_rounds = state.master.solve(), state.pool is not None, 0
-        each = (
-            CANDIDATES if listed else max(CANDIDATES, CANDIDATES_AT_ROOT - 2 * len(node.branches))
-        )
-        while not (lows := candidates(context, state, optimum, each)):
-            better = offer_plan(self.problem, optimum, listed=listed)
-            cuts = [] if listed else capacity_cuts(context, state.master, optimum, effort=0)
-            # Under other rules than capacity, no cut may stand against routes that turn back.
-            grown = None if listed or cuts else state.network.without_cycles(optimum.tours)
-            state.network = grown or state.network
+        solution, enumerated, idle_rounds = state.master.solve(), state.pool is not None, 0
+        count = max(CANDIDATES, 0 if enumerated else CANDIDATES_AT_ROOT - 2 * len(node.branches))
+        # Without a candidate the flow is integer. It is a plan, or else can be cut off.
+        while not (candidates := branching_candidates(context, state, solution, count)):
+            better = offer_integer_solution(self.problem, solution, enumerated=enumerated)
+            cuts = [] if enumerated else separate_capacity_cuts(state.master, solution, effort=0)
+            # Under other rules than capacity, a route with a cycle may violate no capacity cut.
+            grown = None if enumerated or cuts else state.graph.without_cycles(solution.tours)
+            state.graph = grown or state.graph
             idle_rounds = 0 if better or cuts or grown else idle_rounds + 1
             if idle_rounds > 3:
-                raise Stuck("The LP lost its precision.")
+                raise Stuck(LOST_PRECISION)
             state.master.add_rows(cuts)
-            state.master.keep_routes(state.network.admits(state.master.tours))
-            optimum = self._prove(close_enough=0)[0]
+            state.master.keep_routes(state.graph.admits(state.master.tours))
+            solution = self._solve_exactly(tolerance=0)[0]
             if node.closed:
                 return []
-        state.master.drop_dear_routes()
+        state.master.drop_expensive_routes()
         state.master.drop_slack_cuts()
-        sides = choose_sides(context, state, optimum, lows, 1 if listed else FINALISTS)
-        log.debug("Branching on %d customers", sides[0].row.members.sum())
-        return node.branch_on_rows([(side.row, side.state.copy(light=True)) for side in sides])
+        finalists = 1 if enumerated else FINALISTS
+        children = strong_branching(context, state, solution, candidates, finalists)
+        log.debug("Branching on %d customers", children[0][0].members.sum())
+        return node.branch_on_rows([(row, child.copy(light=True)) for row, child in children])
 
-    def _note(self, stage: str) -> None:
-        if self._is_root:
+    def _report_root_bound(self, stage: str) -> None:
+        if self.is_root:
             bound = self.problem.true_bound(min(self.node.bound, self.problem.cutoff))
             self.problem.run.details.setdefault("root_bounds", {})[stage] = round(float(bound), 4)
 
-    def _log(self, proven: Proven) -> None:
+    def _log(self, bound: int) -> None:
         state, problem, master = self.state, self.problem, self.state.master
         log.debug(
             "%6.2f s  depth %d  bound %.2f of %.2f  %d columns  %d rows (%d rank-1)  %s",
             *(problem.run.elapsed, len(self.node.branches)),
-            *(proven.step.bound / 2**problem.scale, problem.cutoff / 2**problem.scale),
-            *(len(master.tours), len(master.rows), len(master.block.counters.denominators)),
-            f"{np.count_nonzero(state.network.arcs)} arcs  {state.labels} labels"
+            *(bound / 2**problem.scale, problem.cutoff / 2**problem.scale),
+            *(len(master.tours), len(master.rows), len(master.block.tables.denominators)),
+            f"{np.count_nonzero(state.graph.arcs)} arcs  {state.labels} labels"
             if state.pool is None
             else f"pool of {len(state.pool)}",
         )

@@ -7,11 +7,10 @@ from ...core import Routes, Run
 from ..proofs import Node, OutOfBudget, ScaledProblem, Stuck
 from ..proofs.scales import problems
 from .column_generation import ColumnGeneration
-from .context import Context
 from .master.tours import are_elementary
-from .pricing.prices import TooManyLabels
-from .root import first_state
-from .settings import Settings
+from .pricing.subproblem import TooManyLabels
+from .root import root_state
+from .state import Settings, TreeContext
 
 
 class _WithoutPlans(ScaledProblem):
@@ -30,15 +29,15 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
     columns = 0
     with suppress(OutOfBudget, TooManyLabels, Stuck):
         for problem in problems(run, _WithoutPlans):
-            context, node = Context(problem, Settings(capacity_cuts=False)), Node(problem, None)
-            state = node.state = first_state(context, node)
+            context, node = TreeContext(problem, Settings(capacity_cuts=False)), Node(problem, None)
+            state = node.state = root_state(context, node)
             while not node.closed:
-                tours = ColumnGeneration(context, state).prove(node, close_enough=0)[0].tours
+                tours = ColumnGeneration(context, state).solve_exactly(node, tolerance=0)[0].tours
                 columns = len(state.master.tours)
                 if not node.closed and are_elementary(tours).all():
                     return math.ldexp(node.bound, -problem.scale), columns
-                state.network = state.network.without_cycles(tours) or state.network
-                admitted = state.network.admits(state.master.tours)
+                state.graph = state.graph.without_cycles(tours) or state.graph
+                admitted = state.graph.admits(state.master.tours)
                 if admitted.all() and not node.closed:
                     raise Stuck
                 state.master.keep_routes(admitted)

@@ -1,4 +1,4 @@
-"""The root: the first rows, routes and duals."""
+"""The root's first rows, columns and stability centre."""
 
 import numpy as np
 
@@ -6,78 +6,77 @@ from ...core import Rule
 from ...core.arrays import Bools
 from ..branch_and_cut import solve_root
 from ..proofs import FleetSizeRow, Node
-from .climb import Climb
-from .context import Context
-from .master.program import Master
+from .dual_ascent import DualAscent
+from .master.program import RestrictedMaster, StoredDuals
 from .master.tours import to_tours
-from .pricing.network import Network
-from .stabilisation import KnownDuals
-from .state import State
+from .pricing.graph import PricingGraph
+from .state import NodeState, TreeContext
 
-PIVOTS_PER_CUSTOMER = 20
-# Beyond this many nodes the root starts with an ascent, and beyond the second it relies on that.
+# Beyond this many nodes the root starts with dual ascent, which beyond the second runs longer.
 LARGE, HUGE = 200, 400
-PIVOTS_BEFORE_ASCENT = 1
-# Without the LP on arcs, the first duals add up to this share of the best plan's cost.
-GUESSED_SHARE = 0.95
+# The simplex pivots, per customer, that the two-index LP may take.
+PIVOTS_PER_CUSTOMER, PIVOTS_BEFORE_ASCENT = 20, 1
+# Without that LP, the first duals add up to this share of the incumbent's cost.
+ESTIMATED_SHARE = 0.95
 
 
-def first_state(context: Context, root: Node) -> State:
-    """The LP on arcs gives a bound at once. Its cuts and duals are a good start for routes."""
+def root_state(context: TreeContext, root: Node) -> NodeState:
+    """Start from the two-index LP of `branch_and_cut`: its bound, arcs, capacity cuts and duals."""
     problem, rules = context.problem, context.problem.run.instance.rules
     if problem.size > LARGE and context.settings.capacity_cuts and not rules:
-        return _after_ascent(context, root)
-    master, arcs, centre = Master(problem), problem.type_arcs, _guessed_duals(context)
+        return _after_dual_ascent(context, root)
+    master, arcs, centre = RestrictedMaster(problem), problem.type_arcs, _estimated_duals(context)
     if context.settings.capacity_cuts and Rule.WINDOWS not in rules:
         pivots = PIVOTS_PER_CUSTOMER if problem.size <= LARGE else PIVOTS_BEFORE_ASCENT
         live, cuts, duals = solve_root(root, pivots * problem.size)
         master.add_rows(cuts)
-        visits, weights = (2 * part / problem.lp_unit for part in (duals.visits, duals.multipliers))
-        fleet = max(0, visits[0]), max(0, -visits[0])
         arcs = arcs & live
-        centre = KnownDuals(
-            np.append(visits[1:], fleet), dict(zip(duals.rows, weights, strict=True))
-        )
+        # That LP counts crossings and the master entries, so each dual doubles.
+        nodes, rows = (2 * part / problem.lp_unit for part in (duals.visits, duals.multipliers))
+        fixed = np.append(nodes[1:], [max(0, nodes[0]), max(0, -nodes[0])])
+        centre = StoredDuals(fixed, dict(zip(duals.rows, rows, strict=True)))
     elif rules and problem.cutoff < problem.ceiling:
-        centre.fixed[:] *= GUESSED_SHARE * problem.lp_cutoff / max(1, centre.fixed.sum())
+        centre.fixed[:] *= ESTIMATED_SHARE * problem.lp_cutoff / max(1, centre.fixed.sum())
     if rules:
         return _under_rules(context, master, arcs, centre)
-    network = Network.of_nearest(arcs, problem.costs, context.settings.neighbours)
+    graph = PricingGraph.of_nearest(arcs, problem.costs, context.settings.neighbours)
     tours = to_tours([[customer] for customer in range(1, problem.size)])
-    master.add_routes(tours[network.admits(tours)])
-    return State(master, network, centre)
+    master.add_routes(tours[graph.admits(tours)])
+    return NodeState(master, graph, centre)
 
 
-def _under_rules(context: Context, master: Master, arcs: Bools, centre: KnownDuals) -> State:
-    """Count the vehicles, and leave out the arcs and neighbours that the limits make idle."""
+def _under_rules(
+    context: TreeContext, master: RestrictedMaster, arcs: Bools, centre: StoredDuals
+) -> NodeState:
+    """Limit each type's routes, and drop the arcs and ng-neighbours that resources rule out."""
     problem, arcs, useful = context.problem, arcs.copy(), np.zeros_like(arcs[0])
     everyone, rows = np.arange(problem.size) > 0, []
-    for kind, limits in enumerate(context.limits):
-        arcs[kind] &= limits is None or limits.passable()
-        useful |= limits is None or limits.returnable()
-        if (count := problem.run.instance.vehicle_types[kind].count or problem.size) < problem.size:
-            rows.append(FleetSizeRow(everyone, (kind,), -2 * count))
+    for k, resources in enumerate(context.resources):
+        arcs[k] &= resources is None or resources.feasible_arcs()
+        useful |= resources is None or resources.feasible_two_cycles()
+        if (count := problem.run.instance.vehicle_types[k].count or problem.size) < problem.size:
+            rows.append(FleetSizeRow(everyone, -2 * count, (k,)))
     master.add_rows(rows)
-    network = Network.of_nearest(arcs, problem.costs, context.settings.neighbours, useful)
-    relaxed = all(limits is not None and limits.load_is_slack for limits in context.limits)
-    return State(master, network, centre, relaxed=relaxed)
+    graph = PricingGraph.of_nearest(arcs, problem.costs, context.settings.neighbours, useful)
+    relaxed = all(each is not None and each.load_is_slack for each in context.resources)
+    return NodeState(master, graph, centre, load_relaxed=relaxed)
 
 
-def _after_ascent(context: Context, root: Node) -> State:
-    """Here the duals of the LP on arcs are a worse start than a guess, as they rest on its cuts."""
+def _after_dual_ascent(context: TreeContext, root: Node) -> NodeState:
+    """The two-index LP's duals rest on its cuts, so here an estimate is the better start."""
     problem = context.problem
     arcs = solve_root(root, PIVOTS_BEFORE_ASCENT * problem.size).live[None]
-    # A closed road makes for a wild guess, from which short strides would never come back.
+    # A closed road inflates the estimate, and short steps would never bring it down.
     most = 2 * root.bound / problem.lp_unit
-    duals = _guessed_duals(context).fixed.clip(max=most / problem.fewest_routes)
-    climb = Climb(context, root, arcs, duals * min(1, most / max(1, duals.sum())))
-    climb.run(slow=0.002 if problem.size > HUGE else 0.03)
-    return climb.state()
+    duals = _estimated_duals(context).fixed.clip(max=most / problem.fewest_routes)
+    ascent = DualAscent(context, root, arcs, duals * min(1, most / max(1, duals.sum())))
+    ascent.run(min_progress=0.002 if problem.size > HUGE else 0.03)
+    return ascent.node_state()
 
 
-def _guessed_duals(context: Context) -> KnownDuals:
-    """Charge each customer its share of a trip from the depot, and a hop to its neighbours."""
-    problem, apart = context.problem, context.apart
-    trips = 0.85 * 2 * apart[0, 1:] * problem.demands[1:] / problem.capacity
-    hops = np.sort(apart[1:], axis=1)[:, 1:4].mean(axis=1)
-    return KnownDuals(np.append(trips + hops / 2, [0, 0]), {})
+def _estimated_duals(context: TreeContext) -> StoredDuals:
+    """π_i = 0.85 · 2 d(0, i) q_i / Q, plus half the mean distance to i's three nearest nodes."""
+    problem, distances = context.problem, context.distances
+    radial = 0.85 * 2 * distances[0, 1:] * problem.demands[1:] / problem.capacity
+    local = np.sort(distances[1:], axis=1)[:, 1:4].mean(axis=1)
+    return StoredDuals(np.append(radial + local / 2, [0, 0]), {})

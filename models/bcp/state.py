@@ -1,30 +1,93 @@
-"""All that it takes to go on with a node."""
+"""The data of ``bcp``: its settings, what a tree's nodes share, and what each node has."""
 
 import math
+import threading
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from .master.program import Master
+import numpy as np
+
+from ...core.arrays import Floats, Ints
+from ...core.settings import setting
+from ..proofs import ScaledProblem
+from ..separation import Clusters, clusters_of
+from .master.program import RestrictedMaster, StoredDuals
 from .master.tours import Tours
-from .pricing.network import Network
-from .stabilisation import KnownDuals
+from .pricing.graph import PricingGraph
+from .pricing.pricer import Pricer
+from .pricing.resources import resources_of
+
+BranchingKey = tuple[bytes, tuple[int, ...] | None]
+"""A branching candidate: its set of customers, and the vehicle types that it counts if not all."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """They change speed and memory, never what is proven."""
+
+    neighbours: int = setting(8, "The size of an ng-neighbourhood at the start", low=1, high=63)
+    max_neighbours: int = setting(24, "The size to which one may grow", low=1, high=63)
+    max_labels: int = setting(1_500_000, "Labels in one pricing, at most", low=10, high=5e6)
+    max_paths: int = setting(1_500_000, "Routes in one enumeration, at most", high=2e7)
+    max_subset_rows: int = setting(400, "Rank-1 cuts at one time, at most", high=1000)
+    rank_one_cuts: int = setting(40, "Cuts on four or five customers in a round", high=200)
+    max_open_nodes: int = setting(2_000, "Nodes waiting to be solved, at most", low=1)
+    capacity_cuts: bool = setting(True, "Whether to cut off fractional solutions by capacity")
+
+
+class TreeContext:
+    def __init__(self, problem: ScaledProblem, settings: Settings) -> None:
+        self.problem, self.settings = problem, settings
+        self.distances: Floats = (problem.costs + problem.costs.T) / (2 * problem.lp_unit)
+        """The mean cost of both directions, in the LP's unit."""
+        self.resources = [resources_of(problem, k) for k in range(len(problem.capacities))]
+        self.pseudo_costs: dict[BranchingKey, Floats] = {}
+        """A moving average of what a candidate added to the LP's value in each child."""
+        self.initial_labels = 0
+        """The number of labels in the first exact pricing, before any rank-1 cut."""
+        self.dives, self.seconds_diving = 0, 0.0
+        self.rng = np.random.default_rng(0)
+        self._thread_local = threading.local()
+
+    @property
+    def pricers(self) -> list[Pricer]:
+        """One for each vehicle type. Each thread has its own."""
+        if not hasattr(self._thread_local, "pricers"):
+            self._thread_local.pricers = [
+                Pricer(self.problem, self.settings.max_labels, vehicle_type, resources)
+                for vehicle_type, resources in enumerate(self.resources)
+            ]
+        return self._thread_local.pricers
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """By node, its 100 nearest customers in order."""
+        return 1 + np.argsort(self.distances[:, 1:], axis=1, kind="stable")[:, :100]
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        return clusters_of(self.distances)
 
 
 @dataclass
-class State:
-    master: Master
-    network: Network
-    centre: KnownDuals
+class NodeState:
+    master: RestrictedMaster
+    graph: PricingGraph
+    centre: StoredDuals
+    """The stability centre."""
     pool: Tours | None = None
-    """Once they are listed, all routes that a better plan may use, the most promising first."""
+    """After enumeration, all routes that a better plan may use, by rising reduced cost."""
     gap_at_elimination: float = math.inf
+    """The gap when arcs were last eliminated."""
     labels: int = 0
-    """How many the last exact pricing took, for the hardest vehicle type."""
-    relaxed: bool = False
-    """Whether pricing leaves load out, as it may while other limits keep the best routes light."""
+    """The number of labels in the last exact pricing, for the vehicle type with the most."""
+    load_relaxed: bool = False
+    """Whether pricing ignores the capacity, as it does while other resources bind first."""
 
-    def use_network(self, network: Network, surcharge: float) -> None:
-        self.network = network
-        self.master.phase_out(~network.admits(self.master.tours), surcharge)
+    def use_graph(self, graph: PricingGraph, surcharge: float) -> None:
+        self.graph = graph
+        self.master.phase_out(~graph.admits(self.master.tours), surcharge)
 
-    def copy(self, *, light: bool = False) -> "State":
+    def copy(self, *, light: bool = False) -> "NodeState":
+        """A light copy leaves out the inverse of the LP's basis."""
         return replace(self, master=self.master.copy(light=light))

@@ -1,4 +1,4 @@
-"""Reliability branching: try a set on the LP, until its history tells what it would gain.
+"""Reliability branching: try a set on the LP, until its pseudo-costs are known.
 
 References
 ----------
@@ -10,27 +10,27 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ..proofs import ScaledProblem
 from ..separation import branching_sets, clusters_of, crossings
-from .labels import Flow, coefficients
-from .relaxation import Relaxation
+from .relaxation import TwoIndexLp
+from .row_codes import ArcFlow, coefficients
 
 CANDIDATES_OF_EACH_KIND = 12
-MOST_PROBES = 8
+MAX_PROBES = 8
 PIVOTS_PER_PROBE = 80
 
 
-class Brancher:
+class ReliabilityBranching:
     def __init__(self, problem: ScaledProblem) -> None:
         costs = np.minimum(problem.costs, problem.costs.T) / problem.lp_unit
-        self.problem, self.apart, self.clusters = problem, costs, clusters_of(costs)
+        self.problem, self.distances, self.clusters = problem, costs, clusters_of(costs)
         self.pseudo_costs: dict[bytes, Floats] = {}
         """By set, what each side gained per unit by which it moved x(S)."""
 
-    def choose(self, lp: Relaxation, flow: Flow) -> tuple[Bools, int] | None:
+    def choose(self, lp: TwoIndexLp, flow: ArcFlow) -> tuple[Bools, int] | None:
         """Return the set S and the k of x(S) <= 2k, or None if no branch is left to make."""
         problem, program = self.problem, lp.program
         loads = problem.demands, problem.capacity
         sets = branching_sets(
-            problem.size, *flow, *loads, self.apart, self.clusters, CANDIDATES_OF_EACH_KIND
+            problem.size, *flow, *loads, self.distances, self.clusters, CANDIDATES_OF_EACH_KIND
         )
         halves = crossings(sets, *flow) / 2
         # The flow of an LP without a solution may violate a branch that has been made.
@@ -48,8 +48,8 @@ class Brancher:
         new = np.isnan(gains[:, 0])
         old = np.flatnonzero(~new)
         old = old[np.argsort(-_scores(gains[old], gap), kind="stable")]
-        old = old[: max(MOST_PROBES // 2, MOST_PROBES - new.sum())]
-        tried = np.concatenate([old, np.flatnonzero(new)[: MOST_PROBES - len(old)]])
+        old = old[: max(MAX_PROBES // 2, MAX_PROBES - new.sum())]
+        tried = np.concatenate([old, np.flatnonzero(new)[: MAX_PROBES - len(old)]])
         table = coefficients(sets[tried].view(np.int8), lp.tails, lp.heads)
         lower = np.concatenate([-2 * at_most[tried], 2 * at_most[tried] + 2])
         probed = program.probe(np.hstack([-table, table]), lower, PIVOTS_PER_PROBE, gap)
@@ -60,7 +60,9 @@ class Brancher:
         return sets[best].copy(), int(at_most[best])
 
 
-def _any_new_edge(flow: Flow, size: int, made: set[tuple[bytes, int]]) -> tuple[Bools, int] | None:
+def _any_new_edge(
+    flow: ArcFlow, size: int, made: set[tuple[bytes, int]]
+) -> tuple[Bools, int] | None:
     """The last resort, where round-off leaves a node open though nothing is fractional."""
     for tail, head in zip(flow.tails, flow.heads, strict=True):
         members = np.isin(range(size), (tail, head))

@@ -1,23 +1,55 @@
-"""Rounds of solving the LP and adding the cuts that its solution violates."""
+"""The cutting-plane loop: solve the LP, and add violated cuts from the pool or by separation."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arc_flows import tours_of
-from ..proofs import CapacityCut, ScaledProblem
+from ..arc_flows import flow_matrix, tours_of
+from ..proofs import BranchingRow, CapacityCut, CombCut, ScaledProblem
 from ..separation import capacity_sets, comb_sets
 from ..simplex import LinearProgram
-from .labels import ArcRow, Flow, LabelledComb, sets_of
-from .pool import Pool
-from .relaxation import Relaxation
-from .safe_bound import Priced
+from .relaxation import TwoIndexLp
+from .row_codes import ArcFlow, ArcRow, RowCodes, activities
+from .safe_bound import SafeBound
 
+MIN_VIOLATION = 0.02
 FRACTIONAL = 1e-6
-MOST_COMBS = 8
+MAX_COMBS = 8
 
 
-class Effort(NamedTuple):
+class CutPool:
+    """Cuts that were binding at some node. A new one replaces the least recently used."""
+
+    def __init__(self, size: int, places: int) -> None:
+        self._rows: list[ArcRow | None] = [None] * places
+        self._places: dict[ArcRow | None, int] = {}
+        self._by_node: RowCodes = np.zeros((size, places), np.int8)
+        self._rhs, self._last_used = np.zeros(places), np.zeros(places, np.int64)
+        self._clock, self._lock = 0, threading.Lock()
+
+    def remember(self, rows: list[ArcRow], codes: RowCodes) -> None:
+        with self._lock:
+            self._clock += 1
+            for index, row in enumerate(rows):
+                if (place := self._places.get(row)) is None:
+                    if isinstance(row, BranchingRow):
+                        continue
+                    place = int(self._last_used.argmin())
+                    self._places.pop(self._rows[place], None)
+                    self._places[row], self._rows[place] = place, row
+                    self._by_node[:, place], self._rhs[place] = codes[index], row.rhs
+                self._last_used[place] = self._clock
+
+    def violated(self, flow: ArcFlow, limit: int) -> list[ArcRow]:
+        with self._lock:
+            violations = self._rhs - activities(self._by_node.T, flow)
+            places = np.flatnonzero(violations > MIN_VIOLATION)
+            places = places[np.argsort(-violations[places], kind="stable")[:limit]]
+            return [row for place in places.tolist() if (row := self._rows[place])]
+
+
+class CuttingEffort(NamedTuple):
     cuts_per_round: int
     search: int
     """The effort of `capacity_sets`."""
@@ -25,13 +57,15 @@ class Effort(NamedTuple):
     slow: float
     """Cutting ends once ``patience`` rounds together close less than this share of the gap."""
     pricing_period: int
-    most_pivots: float = np.inf
+    max_pivots: float = np.inf
 
 
-def tighten(lp: Relaxation[LinearProgram], pool: Pool | None, effort: Effort) -> Priced:
-    """Cut until the node closes, or the LP's bound all but stands still. Return the last step.
+def cutting_loop(
+    lp: TwoIndexLp[LinearProgram], pool: CutPool | None, effort: CuttingEffort
+) -> SafeBound:
+    """Cut until the node closes, or the LP's value tails off. Return the last bound.
 
-    An LP that barely lacks a solution may show so only by duals too large to hold. Its node is
+    An LP that is barely infeasible may show so only by duals too large to hold. Its node is
     left open like any other, and branching settles it.
     """
     node, problem = lp.node, lp.problem
@@ -40,61 +74,55 @@ def tighten(lp: Relaxation[LinearProgram], pool: Pool | None, effort: Effort) ->
         lp.solve()
         cuts: list[ArcRow] = []
         values.append(lp.program.objective)
-        tired = lp.program.pivots > effort.most_pivots
-        if lp.solved and not tired:
-            whole = is_whole(flow := lp.flow)
-            if whole or not _is_slow(values, problem, effort):
+        out_of_pivots = lp.program.pivots > effort.max_pivots
+        if lp.solved and not out_of_pivots:
+            flow = lp.flow
+            integer = np.abs(flow.weights - np.rint(flow.weights)).max() <= FRACTIONAL
+            if integer or not _tails_off(values, problem, effort):
                 cuts = _violated_cuts(lp, flow, pool, effort, seed=len(values))
-            if whole and not cuts:
-                _offer(problem, flow)
+            if integer and not cuts:
+                matrix = flow_matrix(problem.size, *flow)
+                problem.offer_if_feasible(tours_of(matrix, directed=not problem.symmetric)[0])
         if not cuts or len(values) % effort.pricing_period == 0:
-            priced = lp.price()
-            node.record(priced.step)
-            if node.closed or tired:
-                return priced
-            if not (lp.take_in_arcs(priced) or cuts):
-                return priced
+            safe = lp.safe_bound()
+            node.record(safe.step)
+            if node.closed or out_of_pivots:
+                return safe
+            if not (lp.price_in_arcs(safe) or cuts):
+                return safe
         if cuts:
             lp.swap_in(cuts)
 
 
-def is_whole(flow: Flow) -> bool:
-    return bool(np.abs(flow.weights - np.rint(flow.weights)).max() <= FRACTIONAL)
-
-
-def _is_slow(values: list[float], problem: ScaledProblem, effort: Effort) -> bool:
+def _tails_off(values: list[float], problem: ScaledProblem, effort: CuttingEffort) -> bool:
     if len(values) <= effort.patience:
         return False
     gap = min(problem.lp_cutoff - values[-1], 0.03 * values[-1])
     return values[-1] - values[-1 - effort.patience] <= effort.slow * gap
 
 
-def new_cuts(lp: Relaxation, flow: Flow, limit: int, effort: int, seed: int) -> list[CapacityCut]:
-    problem, earlier = lp.problem, sets_of(lp.labels[lp.binding])
+def capacity_cuts(
+    lp: TwoIndexLp, flow: ArcFlow, limit: int, effort: int, seed: int
+) -> list[CapacityCut]:
+    problem, earlier = lp.problem, (lp.codes[lp.binding] & 1).view(np.bool_)  # Sets and handles.
     demands, capacity = problem.demands, problem.capacity
     sets = capacity_sets(problem.size, *flow, demands, capacity, limit, seed, earlier, effort)
-    least = 2 * np.maximum(1, -(-(sets @ demands) // capacity))
-    return list(map(CapacityCut, map(np.ndarray.copy, sets), least.tolist()))
+    rhs = 2 * np.maximum(1, -(-(sets @ demands) // capacity))
+    return list(map(CapacityCut, map(np.ndarray.copy, sets), rhs.tolist()))
 
 
 def _violated_cuts(
-    lp: Relaxation, flow: Flow, pool: Pool | None, effort: Effort, seed: int
+    lp: TwoIndexLp, flow: ArcFlow, pool: CutPool | None, effort: CuttingEffort, seed: int
 ) -> list[ArcRow]:
     limit = effort.cuts_per_round
     cuts = pool.violated(flow, limit) if pool else []
     if len(cuts) >= limit // 4:
         return cuts
     known = {cut.members.tobytes() for cut in cuts if isinstance(cut, CapacityCut)}
-    found = new_cuts(lp, flow, limit, effort.search, seed)
+    found = capacity_cuts(lp, flow, limit, effort.search, seed)
     cuts += [cut for cut in found if cut.members.tobytes() not in known]
     if len(cuts) < limit // 2:
         problem = lp.problem
-        combs = comb_sets(*flow, problem.demands, problem.capacity, MOST_COMBS)
-        cuts += [LabelledComb.of(handle, teeth, problem.units) for handle, teeth in combs]
+        combs = comb_sets(*flow, problem.demands, problem.capacity, MAX_COMBS)
+        cuts += [CombCut.of(handle, teeth, problem.units) for handle, teeth in combs]
     return cuts
-
-
-def _offer(problem: ScaledProblem, flow: Flow) -> None:
-    matrix = np.zeros((problem.size, problem.size))
-    matrix[flow.tails, flow.heads] = flow.weights
-    problem.offer_if_feasible(tours_of(matrix, directed=not problem.symmetric)[0])

@@ -1,8 +1,8 @@
-"""An LP solved roughly, by the primal-dual hybrid gradient method.
+"""An LP solved approximately, by the primal-dual hybrid gradient method.
 
 On a thousand customers one round of cuts takes the simplex method seconds. Here a step is two
-products with the sparse matrix. Rough duals serve, since any duals give a true bound, and cuts
-against a rough solution, which blends many vertices, last longer than cuts against one vertex.
+products with the sparse matrix. Such duals serve, since any duals give a true bound, and cuts
+against such a point, which blends many vertices, last longer than cuts against one vertex.
 
 References
 ----------
@@ -15,31 +15,36 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 from scipy import sparse
 
 from ...core.arrays import Bools, Floats
 from ...core.plumbing.compiled import approximate, compiled
-from ..simplex import Outcome
+from ..simplex import LpStatus
 
 Singles = NDArray[np.float32]
-# Duals take longer strides than values, by this many times the median cost.
-WEIGHT = 2.5
+# The primal weight, as a multiple of the median cost.
+PRIMAL_WEIGHT = 2.5
 
 
-class Lines(NamedTuple):
-    """A sparse matrix by rows, or by columns."""
+class CompressedMatrix(NamedTuple):
+    """A sparse matrix by rows, or by columns, for compiled code."""
 
     starts: NDArray[np.uint32]
-    places: NDArray[np.uint32]
-    values: Singles
+    indices: NDArray[np.uint32]
+    values: NDArray
+
+    @staticmethod
+    def of(matrix: sparse.csr_array) -> "CompressedMatrix":
+        starts, indices = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
+        return CompressedMatrix(starts, indices, matrix.data)
 
 
-class Side(NamedTuple):
-    """The columns' values, or the rows' duals."""
+class PdhgIterate(NamedTuple):
+    """The primal or the dual half of the iterate."""
 
-    lines: Lines
-    strides: Singles
+    matrix: CompressedMatrix
+    step_sizes: Singles
     anchor: Singles
     point: Singles
     """Where the next step starts."""
@@ -70,7 +75,9 @@ class FirstOrderProgram:
         return self.values > 0
 
     def add_columns(self, table: NDArray[np.int16], costs: Floats, limits: ArrayLike) -> None:
-        self._matrix = sparse.hstack([self._matrix, _sparse(table)], format="csr")
+        self._matrix = sparse.hstack(
+            [self._matrix, to_sparse(table, np.float32).T.tocsr()], format="csr"
+        )
         self._costs = np.concatenate([self._costs, costs], dtype=np.float32)
         self._limits = np.concatenate([self._limits, np.full(len(table), limits, np.float32)])
         self.values = np.append(self.values, np.zeros(len(table)))
@@ -79,7 +86,9 @@ class FirstOrderProgram:
         self, table: NDArray[np.int16], lower: ArrayLike, upper: ArrayLike = np.inf
     ) -> None:
         count = table.shape[1]
-        self._matrix = sparse.vstack([self._matrix, _sparse(table)], format="csr")
+        self._matrix = sparse.vstack(
+            [self._matrix, to_sparse(table, np.float32).T.tocsr()], format="csr"
+        )
         self._lower = np.concatenate([self._lower, np.full(count, lower, np.float32)])
         self._upper = np.concatenate([self._upper, np.full(count, upper, np.float32)])
         self.duals = np.append(self.duals, np.zeros(count))
@@ -92,68 +101,69 @@ class FirstOrderProgram:
         self._matrix, self.duals = self._matrix[keep], self.duals[keep]
         self._lower, self._upper = self._lower[keep], self._upper[keep]
 
-    def solve(self, limit: float) -> Outcome:
+    def solve(self, limit: float) -> LpStatus:
         self.check_budget()
-        self._weight = self._weight or WEIGHT * max(1e-2, float(np.median(self._costs)))
-        columns = _side(self._matrix.tocsc(), self.values, 1 / self._weight)
-        rows = _side(self._matrix, self.duals, self._weight)
-        _descend(columns, rows, self._costs, self._limits, self._lower, self._upper, self.steps)
+        self._weight = self._weight or PRIMAL_WEIGHT * max(1e-2, float(np.median(self._costs)))
+        columns = _iterate(self._matrix.tocsc(), self.values, 1 / self._weight)
+        rows = _iterate(self._matrix, self.duals, self._weight)
+        _pdhg(columns, rows, self._costs, self._limits, self._lower, self._upper, self.steps)
         self.values, self.duals = columns.stepped.astype(float), rows.stepped.astype(float)
         self.objective = float(self._costs @ self.values)
         self.work += 2 * self.steps * self._matrix.nnz
-        return Outcome.OPTIMAL
+        return LpStatus.OPTIMAL
 
 
-def _sparse(table: NDArray[np.int16]) -> sparse.csr_array:
-    columns, rows = np.divmod(np.flatnonzero(table != 0), max(1, table.shape[1]))
-    values = table[columns, rows].astype(np.float32)
-    return sparse.csr_array((values, (rows, columns)), shape=table.shape[::-1])
+def to_sparse(table: NDArray[np.int16], dtype: DTypeLike) -> sparse.csr_array:
+    """On a mask, NumPy finds the nonzero entries several times as fast as SciPy does."""
+    rows, columns = np.divmod(np.flatnonzero(table != 0), max(1, table.shape[1]))
+    values, starts = table[rows, columns], np.searchsorted(rows, np.arange(len(table) + 1))
+    return sparse.csr_array((values.astype(dtype), columns, starts), shape=table.shape)
 
 
-def _side(matrix: sparse.csr_array, start: Floats, scale: float) -> Side:
-    """A line's stride is one over the sum of its entries' sizes, which ensures convergence."""
-    lines = Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+def _iterate(matrix: sparse.csr_array, start: Floats, scale: float) -> PdhgIterate:
+    """A row's or a column's step size is ``scale`` / its 1-norm, which ensures convergence."""
     sums = np.diff(np.append(0, np.cumsum(np.abs(matrix.data), dtype=float))[matrix.indptr])
-    strides = (scale / np.maximum(1, sums)).astype(np.float32)
-    return Side(lines, strides, *(start.astype(np.float32) for _ in range(4)))
+    step_sizes = (scale / np.maximum(1, sums)).astype(np.float32)
+    return PdhgIterate(
+        CompressedMatrix.of(matrix), step_sizes, *(start.astype(np.float32) for _ in range(4))
+    )
 
 
 @approximate
-def _product(lines: Lines, line: int, vector: Singles) -> np.float32:
+def _product(matrix: CompressedMatrix, index: int, vector: Singles) -> np.float32:
     total = np.float32(0)
-    for entry in range(lines.starts[line], lines.starts[line + 1]):
-        total += lines.values[entry] * vector[lines.places[entry]]
+    for entry in range(matrix.starts[index], matrix.starts[index + 1]):
+        total += matrix.values[entry] * vector[matrix.indices[entry]]
     return total
 
 
 @compiled
-def _descend(
-    columns: Side,
-    rows: Side,
+def _pdhg(
+    columns: PdhgIterate,
+    rows: PdhgIterate,
     costs: Singles,
     limits: Singles,
     lower: Singles,
     upper: Singles,
     steps: int,
 ) -> None:
-    """Values go against their reduced costs, and duals follow the violations, in turn.
-
-    Each step is then doubled, and pulled back towards the start by a share that dwindles.
-    """
+    """Reflected Halpern steps of PDHG: z ← (1 - a) (2 T(z) - z) + a z₀, a = 1 / (k + 2)."""
     for step in range(steps):
-        pull = 1 / (step + 2)
+        anchor_weight = 1 / (step + 2)
         for column in range(len(costs)):
-            reduced_cost = costs[column] - _product(columns.lines, column, rows.point)
-            value = columns.point[column] - columns.strides[column] * reduced_cost
-            _settle(columns, column, min(max(value, 0.0), limits[column]), pull)
+            reduced_cost = costs[column] - _product(columns.matrix, column, rows.point)
+            value = columns.point[column] - columns.step_sizes[column] * reduced_cost
+            _halpern_update(columns, column, min(max(value, 0.0), limits[column]), anchor_weight)
         for row in range(len(lower)):
-            stride = rows.strides[row]
-            dual = rows.point[row] - stride * _product(rows.lines, row, columns.reflected)
-            dual = max(0.0, dual + stride * lower[row]) + min(0.0, dual + stride * upper[row])
-            _settle(rows, row, dual, pull)
+            step_size = rows.step_sizes[row]
+            dual = rows.point[row] - step_size * _product(rows.matrix, row, columns.reflected)
+            dual = max(0.0, dual + step_size * lower[row]) + min(0.0, dual + step_size * upper[row])
+            _halpern_update(rows, row, dual, anchor_weight)
 
 
 @approximate
-def _settle(side: Side, line: int, value: float, pull: float) -> None:
-    side.stepped[line], side.reflected[line] = value, 2 * value - side.point[line]
-    side.point[line] = (1 - pull) * side.reflected[line] + pull * side.anchor[line]
+def _halpern_update(iterate: PdhgIterate, index: int, value: float, anchor_weight: float) -> None:
+    iterate.stepped[index], iterate.reflected[index] = value, 2 * value - iterate.point[index]
+    iterate.point[index] = (1 - anchor_weight) * iterate.reflected[
+        index
+    ] + anchor_weight * iterate.anchor[index]

@@ -1,4 +1,4 @@
-"""The LP of a node, on a core of the live arcs. The others join when their reduced cost says so.
+"""The LP of a node, on a core of the *live* arcs: those not eliminated. The rest are priced in.
 
 Its rows are x({i}) for each node; with one-way costs, each customer's flow out less its flow in;
 then the node's branches; and then cuts. With two-way costs a column is an edge, lower end first.
@@ -14,20 +14,20 @@ from numpy.typing import NDArray
 from ...core.arrays import Bools, Floats, Ints
 from ..arc_flows import flow_of
 from ..proofs import Duals, Node, ScaledProblem, Stuck
-from ..simplex import LinearProgram, Outcome
+from ..simplex import LinearProgram, LpStatus
 from .first_order import FirstOrderProgram
-from .labels import ArcRow, Flow, Labels, activities, coefficients, labels_of
-from .safe_bound import Priced, price
+from .row_codes import ArcFlow, ArcRow, RowCodes, activities, codes_of, coefficients
+from .safe_bound import SafeBound, safe_bound
 
 NEAREST = 5
 NO_FLOW = 1e-7
 # An arc joins the core if its reduced cost in the LP's unit is below minus this.
-WORTH_JOINING = 2e-7
+PRICING_TOLERANCE = 2e-7
 
 Program = TypeVar("Program", LinearProgram, FirstOrderProgram)
 
 
-class Snapshot(NamedTuple):
+class LpSnapshot(NamedTuple):
     """All that a child needs, in a few kilobytes."""
 
     live: NDArray[np.uint8]
@@ -37,7 +37,7 @@ class Snapshot(NamedTuple):
     """None if the LP had no solution: that basis would lead to the same duals again."""
 
 
-class Relaxation(Generic[Program]):
+class TwoIndexLp(Generic[Program]):
     def __init__(self, node: Node, program: Program) -> None:
         self.node, self.problem = node, node.problem
         self.program: Program = program
@@ -45,9 +45,9 @@ class Relaxation(Generic[Program]):
         self.live: Bools = problem.arcs
         self.tails, self.heads = np.zeros((2, 0), np.int64)
         self.rows: list[ArcRow] = []
-        self.labels: Labels = np.zeros((0, size), np.int8)
+        self.codes: RowCodes = np.zeros((0, size), np.int8)
         self.signs = np.zeros(0, np.int16)
-        self.flow = Flow(self.tails, self.heads, np.zeros(0))
+        self.flow = ArcFlow(self.tails, self.heads, np.zeros(0))
         """That of the last solve."""
         self.solved = False
         self.first_row = size if problem.symmetric else 2 * size - 1
@@ -56,11 +56,11 @@ class Relaxation(Generic[Program]):
         lower[0], upper[0] = 2 * problem.fewest_routes, 2 * problem.most_routes
         program.add_rows(np.zeros((0, self.first_row), np.int16), lower, upper)
 
-    def start_afresh(self) -> None:
+    def add_first_core(self) -> None:
         core = self.as_columns(first_core(self.problem) & self.live)
         self.add_columns(*np.divmod(np.flatnonzero(core), self.problem.size))
 
-    def start_from(self: "Relaxation[LinearProgram]", snapshot: Snapshot) -> None:
+    def start_from(self: "TwoIndexLp[LinearProgram]", snapshot: LpSnapshot) -> None:
         size = self.problem.size
         self.live = np.unpackbits(snapshot.live, count=size**2).view(np.bool_).reshape(size, size)
         self.add_rows([*self.node.branches, *snapshot.cuts])
@@ -68,10 +68,10 @@ class Relaxation(Generic[Program]):
         if snapshot.basis is not None:
             self.program.start_from(snapshot.basis, self.first_row + len(self.node.branches) - 1)
 
-    def snapshot(self: "Relaxation[LinearProgram]") -> Snapshot:
+    def snapshot(self: "TwoIndexLp[LinearProgram]") -> LpSnapshot:
         ends = np.array([self.tails, self.heads], np.int16)
         cuts = self.rows[len(self.node.branches) :]
-        return Snapshot(
+        return LpSnapshot(
             np.packbits(self.live), ends, cuts, self.program.basis if self.solved else None
         )
 
@@ -79,16 +79,16 @@ class Relaxation(Generic[Program]):
     def binding(self) -> Bools:
         return ~self.program.slack_rows[self.first_row :]
 
-    def solve(self, least_flow: float = NO_FLOW) -> None:
+    def solve(self, min_flow: float = NO_FLOW) -> None:
         """Solve on the core. It is left unsolved if its bound passes the cutoff on the way."""
         outcome = self.program.solve(self.problem.lp_cutoff * (1 + 1e-8) + 1e-5)
-        if outcome is Outcome.FAILED:
+        if outcome is LpStatus.FAILED:
             raise Stuck("An LP could not be solved, so the proof is incomplete.")
-        used = np.flatnonzero(self.program.values > least_flow)
-        self.flow = Flow(self.tails[used], self.heads[used], self.program.values[used])
-        self.solved = outcome is Outcome.OPTIMAL
+        used = np.flatnonzero(self.program.values > min_flow)
+        self.flow = ArcFlow(self.tails[used], self.heads[used], self.program.values[used])
+        self.solved = outcome is LpStatus.OPTIMAL
 
-    def price(self) -> Priced:
+    def safe_bound(self) -> SafeBound:
         """Work out the true bound of the LP's duals, over all the live arcs."""
         problem, size, lp_duals = self.problem, self.problem.size, self.program.duals
         weights = lp_duals[self.first_row :]
@@ -98,19 +98,18 @@ class Relaxation(Generic[Program]):
         potentials = None
         if not problem.symmetric:
             potentials = problem.whole(np.append(0, lp_duals[size : self.first_row]))
-        labels = self.labels[used] if len(duals.rows) == len(rows) else None
-        return price(problem, self.live, duals, potentials, labels)
+        return safe_bound(problem, self.live, duals, potentials)
 
-    def narrow(self, priced: Priced) -> None:
-        """Let the arcs die that a step rules out."""
-        if np.count_nonzero(priced.survivors) < np.count_nonzero(self.live):
-            self.node.record(priced.step, reduces=True)
-            self.live = priced.survivors
+    def eliminate_arcs(self, safe: SafeBound) -> None:
+        """Eliminate the arcs whose reduced cost reaches the gap."""
+        if np.count_nonzero(safe.survivors) < np.count_nonzero(self.live):
+            self.node.record(safe.step, reduces=True)
+            self.live = safe.survivors
 
-    def take_in_arcs(self, priced: Priced) -> bool:
+    def price_in_arcs(self, safe: SafeBound) -> bool:
         """Add the arcs outside the core with the lowest reduced costs, if any are negative."""
-        size, costs = self.problem.size, priced.reduced_costs
-        wanted = self.as_columns(self.live & (costs < -WORTH_JOINING * self.problem.lp_unit))
+        size, costs = self.problem.size, safe.reduced_costs
+        wanted = self.as_columns(self.live & (costs < -PRICING_TOLERANCE * self.problem.lp_unit))
         wanted[self.tails, self.heads] = False
         arcs = np.flatnonzero(wanted)
         if len(arcs) > size:
@@ -119,12 +118,12 @@ class Relaxation(Generic[Program]):
             self.add_columns(*np.divmod(arcs, size))
         return len(arcs) > 0
 
-    def choose_core(self, priced: Priced, width: int, spare: Bools | None = None) -> None:
+    def choose_core(self, safe: SafeBound, width: int, spare: Bools | None = None) -> None:
         """Keep the columns in use, and about ``width`` live arcs of low reduced cost in all.
 
         Columns that are ``spare`` stay besides.
         """
-        size, costs = self.problem.size, priced.reduced_costs.ravel()
+        size, costs = self.problem.size, safe.reduced_costs.ravel()
         arcs = np.flatnonzero(self.as_columns(self.live))
         if len(arcs) > width:
             arcs = arcs[np.argpartition(costs[arcs], width)[:width]]
@@ -147,32 +146,32 @@ class Relaxation(Generic[Program]):
             table[arcs, problem.size - 1 + tails] = tails > 0
             table[arcs, problem.size - 1 + heads] = -1 * (heads > 0)
         table[arcs, tails] = table[arcs, heads] = 1
-        table[:, self.first_row :] = coefficients(self.labels, tails, heads) * self.signs
+        table[:, self.first_row :] = coefficients(self.codes, tails, heads) * self.signs
         limits = 1.0 + (tails == 0) * problem.symmetric
         self.program.add_columns(table, problem.costs[tails, heads] / problem.lp_unit, limits)
         self.tails = np.concatenate([self.tails, tails])
         self.heads = np.concatenate([self.heads, heads])
 
     def add_rows(self, rows: Sequence[ArcRow]) -> None:
-        labels = labels_of(rows, self.problem.size)
+        codes = codes_of(rows, self.problem.size)
         signs = np.array([row.sign for row in rows], np.int16)
-        least: Floats = np.array([row.least for row in rows], np.float64)
-        self.program.add_rows(coefficients(labels, self.tails, self.heads) * signs, least)
+        rhs: Floats = np.array([row.rhs for row in rows], np.float64)
+        self.program.add_rows(coefficients(codes, self.tails, self.heads) * signs, rhs)
         self.rows = [*self.rows, *rows]
-        self.labels = np.concatenate([self.labels, labels])
+        self.codes = np.concatenate([self.codes, codes])
         self.signs = np.concatenate([self.signs, signs])
 
-    def swap_in(self: "Relaxation[LinearProgram]", cuts: Sequence[ArcRow]) -> None:
+    def swap_in(self: "TwoIndexLp[LinearProgram]", cuts: Sequence[ArcRow]) -> None:
         """Let new cuts take the places of the slackest, as far as those go."""
         places = self._slack_cuts()[: len(cuts)]
         if len(places) < len(cuts):
             self.add_rows(cuts[len(places) :])
         if cuts := cuts[: len(places)]:
-            self.labels[places] = labels = labels_of(cuts, self.problem.size)
+            self.codes[places] = codes = codes_of(cuts, self.problem.size)
             for place, cut in zip(places.tolist(), cuts, strict=True):
                 self.rows[place] = cut
-            table, least = coefficients(labels, self.tails, self.heads), [c.least for c in cuts]
-            self.program.replace_rows(self.first_row + places, table, np.array(least))
+            table, rhs = coefficients(codes, self.tails, self.heads), [c.rhs for c in cuts]
+            self.program.replace_rows(self.first_row + places, table, np.array(rhs))
 
     def drop_slack_cuts(self, spare: int = 0) -> None:
         """Keep only so many, the least slack."""
@@ -182,14 +181,14 @@ class Relaxation(Generic[Program]):
             self.program.keep_rows(keep)
             keep = keep[self.first_row :]
             self.rows = list(compress(self.rows, keep.tolist()))
-            self.labels, self.signs = self.labels[keep], self.signs[keep]
+            self.codes, self.signs = self.codes[keep], self.signs[keep]
 
     def _slack_cuts(self) -> Ints:
         """Return their places, the slackest first."""
         places = np.flatnonzero(~self.binding)
         places = places[places >= len(self.node.branches)]
-        least = [self.rows[place].least for place in places.tolist()]
-        return places[np.argsort(least - activities(self.labels[places], self.flow), kind="stable")]
+        rhs = [self.rows[place].rhs for place in places.tolist()]
+        return places[np.argsort(rhs - activities(self.codes[places], self.flow), kind="stable")]
 
     def as_columns(self, arcs: Bools) -> Bools:
         return np.triu(arcs) if self.problem.symmetric else arcs

@@ -12,52 +12,49 @@ import numpy as np
 from ...core.arrays import Bools, Ints
 from ...core.plumbing.compiled import compiled, inlined
 from ..proofs import Duals, ProofStep, ScaledProblem
-from .labels import Labels, labels_of
+from .row_codes import RowCodes, codes_of
 
 # A sum of savings stops here, long before it could overflow, and then gives no bound.
-BOTTOMLESS = -(2**62)
+NO_BOUND = -(2**62)
 
 
-class Priced(NamedTuple):
+class SafeBound(NamedTuple):
     step: ProofStep
     reduced_costs: Ints
     survivors: Bools
     """The live arcs that a plan under the cutoff could still use."""
 
 
-def price(
-    problem: ScaledProblem,
-    live: Bools,
-    duals: Duals,
-    potentials: Ints | None,
-    labels: Labels | None,
-) -> Priced:
-    """``labels`` are those of ``duals.rows``, if they are at hand."""
-    size = problem.size
-    labels = labels_of(duals.rows, size) if labels is None else labels  # type: ignore[arg-type]
+def safe_bound(
+    problem: ScaledProblem, live: Bools, duals: Duals, potentials: Ints | None
+) -> SafeBound:
+    """With one-way costs, ``potentials`` are the duals of the rows that conserve flow."""
+    size, codes = problem.size, codes_of(duals.rows, problem.size)  # type: ignore[arg-type]
     weights = duals.multipliers * np.array([row.sign for row in duals.rows], np.int64)
     touching, shared = duals.visits.copy(), np.zeros((size, size), np.int64)
-    _charge_sets(labels, weights, touching, shared, np.empty(size, np.int64))
+    _add_set_duals(codes, weights, touching, shared, np.empty(size, np.int64))
     shift = 0 if potentials is None else potentials
     reduced_costs = shared  # Worked out in place.
     savings = _reduce(problem.costs, live, touching + shift, touching - shift, reduced_costs)
-    bound = duals.value + savings if savings > BOTTOMLESS else BOTTOMLESS
+    bound = duals.value + savings if savings > NO_BOUND else NO_BOUND
     survivors = live.copy()
-    if savings > BOTTOMLESS:
-        _narrow(reduced_costs, live, min(max(problem.cutoff - bound, 0), 2**62), survivors)
-    return Priced(ProofStep("arcs", duals, bound, potentials), reduced_costs, survivors)
+    if savings > NO_BOUND:
+        _eliminate(reduced_costs, live, min(max(problem.cutoff - bound, 0), 2**62), survivors)
+    return SafeBound(ProofStep("arcs", duals, bound, potentials), reduced_costs, survivors)
 
 
 @compiled
-def _charge_sets(labels: Labels, weights: Ints, touching: Ints, shared: Ints, inside: Ints) -> None:
+def _add_set_duals(
+    codes: RowCodes, weights: Ints, touching: Ints, shared: Ints, inside: Ints
+) -> None:
     """Add each set's dual to its nodes and to its pairs of nodes.
 
     An arc then pays the duals of its two ends, less twice that of the pair: those of the sets that
     it crosses. A set is crossed just as the other nodes are, so the fewer stand for it.
     """
     size = len(touching)
-    for row in range(len(labels)):
-        line, teeth, in_set = labels[row], 0, 0
+    for row in range(len(codes)):
+        line, teeth, in_set = codes[row], 0, 0
         for node in range(size):
             teeth, in_set = max(teeth, line[node] >> 1), in_set + (line[node] & 1)
         for tooth in range(teeth + 1):
@@ -90,12 +87,12 @@ def _reduce(costs: Ints, live: Bools, leaving: Ints, arriving: Ints, table: Ints
             table[one, other] = costs[one, other] - leaving[one] - arriving[other] + refund
             table[other, one] = costs[other, one] - leaving[other] - arriving[one] + refund
             there, back = _saving(table, live, one, other), _saving(table, live, other, one)
-            total = max(BOTTOMLESS, total + (there + back if one == 0 else min(there, back)))
+            total = max(NO_BOUND, total + (there + back if one == 0 else min(there, back)))
     return total
 
 
 @compiled
-def _narrow(reduced_costs: Ints, live: Bools, gap: int, survivors: Bools) -> None:
+def _eliminate(reduced_costs: Ints, live: Bools, gap: int, survivors: Bools) -> None:
     for one in range(len(live)):
         for other in range(one + 1, len(live)):
             there = _saving(reduced_costs, live, one, other)

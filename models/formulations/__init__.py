@@ -42,9 +42,15 @@ def build(instance: Instance, name: str, *, with_missing_rows: bool = True) -> "
     if not isinstance(instance, Instance):
         raise InputError(f"formulate needs an Instance, not {instance!r:.60}. See routegap.read.")
     ensure_formulation(name, instance, SKELETON)
-    module = import_module(f"{__name__}.{name.replace('-', '_')}")
-    if with_missing_rows:
-        return module.build(instance)
-    if name != "mtz-lifted":
+    if not with_missing_rows and name != "mtz-lifted":
         raise InputError("Only mtz-lifted has rows that the paper leaves out.")
-    return module.build_as_printed(instance)
+    if name in ("cuts", SKELETON):
+        from .model import Model
+
+        # The two-index formulation (Laporte, Nobert and Desrochers 1985) has a capacity cut for
+        # every set, so they are added as they are violated. Edges spare it each route's reverse.
+        model = Model(instance, name, directed=name == SKELETON or not instance.symmetric)
+        model.lazy_capacity = name == "cuts"
+        return model
+    module = import_module(f"{__name__}.{name.replace('-', '_')}")
+    return module.build(instance) if with_missing_rows else module.build_as_printed(instance)

@@ -17,7 +17,7 @@ from ...core.whole_rules import WholeRules, whole_rules
 LARGEST_VALUE = 100_000
 
 
-class RouteLimits(NamedTuple):
+class CoarseLimits(NamedTuple):
     roads: Bools
     """The arcs that no window or limit rules out by itself."""
     time_unit: float
@@ -27,43 +27,41 @@ class RouteLimits(NamedTuple):
     """Finite, since a big M is made from them."""
     steps: list[list[float]]
     """Service at the tail, and then travel."""
-    lengths: list[list[float]]
     max_duration: float | None
-    max_length: float | None
-    max_stops: int | None
+    arc_totals: list[tuple[list[list[float]], float]]
+    """For each total that counts on arcs, such as distance, its amounts and its limit."""
+    node_totals: list[tuple[list[float], float]]
 
 
-def route_limits(instance: Instance, *, exact: bool = False) -> RouteLimits:
+def route_limits(instance: Instance, *, exact: bool = False) -> CoarseLimits:
     """Return the rules of an instance with one vehicle type. ``exact`` drops no digit."""
     rules, size = whole_rules(instance), instance.size
-    steps, lengths = (
-        matrix if matrix.size else np.zeros((size, size), dtype=np.int64)
-        for matrix in (rules.steps, rules.lengths)
-    )
-    duration, length, stops = (
-        int(limit[0]) for limit in (rules.max_duration, rules.max_length, rules.max_stops)
-    )
-    roads = (instance.distances < np.inf) & (steps <= duration) & (lengths <= length)
+    steps = rules.steps if rules.steps.size else np.zeros((size, size), dtype=np.int64)
+    duration = int(rules.max_duration[0])
+    roads = (instance.distances < np.inf) & (steps <= duration)
+    roads &= (rules.arc_amounts <= rules.arc_limits[:, :1, None]).all(axis=0)
     closes = np.minimum(rules.closes, _latest_return(rules, np.where(roads, steps, 0)))
     roads &= rules.opens[:, None] + steps <= closes
     closes = np.maximum(closes, rules.opens)
     tick = _unit(closes.max(), np.concatenate([rules.opens, closes, steps[roads], [duration]]))
-    pace = _unit(length % NEVER, np.append(lengths[roads], length))
 
     def in_units(values: Any, unit: int) -> Any:
         return (np.asarray(values) / unit if exact else np.asarray(values) // unit).tolist()
 
-    return RouteLimits(
+    def total(amounts: Ints, limits: Ints) -> tuple[Any, Any]:
+        unit = _unit(limits[0], np.append(amounts[roads] if amounts.ndim > 1 else amounts, limits))
+        return in_units(amounts, unit), in_units(limits[0], unit)
+
+    return CoarseLimits(
         roads,
         float(tick * instance.time_ticks.unit) if rules.steps.size else 1.0,
         in_units(rules.opens, tick),
         in_units(closes, tick),
         in_units(steps, tick),
-        in_units(lengths, pace),
         # A duration is the difference of two times that were rounded down, so it is rounded up.
         None if duration == NEVER else -in_units(-duration, tick),
-        None if length == NEVER else in_units(length, pace),
-        None if stops == NEVER else stops,
+        list(map(total, rules.arc_amounts, rules.arc_limits)),
+        list(map(total, rules.node_amounts, rules.node_limits)),
     )
 
 

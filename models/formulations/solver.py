@@ -13,12 +13,11 @@ from ...core.feasibility import nothing_fits
 from ...core.plumbing.interrupts import stop_on_interrupt
 from ...core.route_faults import route_faults
 from ...core.text import plain_number
-from ..arc_flows import flow_of, tours_of
+from ..arc_flows import flow_matrix, flow_of, tours_of
 from ..cost_scale import CAP_IN_PLANS, CostScale
-from ..highs import ModelStatus, cost_unit
+from ..highs import ModelStatus
 from ..simple_bounds import cheapest_arrivals, simple_bound
-from .bridge import BOUND_SLACK, COST_BITS, Bridge
-from .other_solvers import PulpBridge
+from .bridge import BOUND_SLACK, COST_BITS, HighsBridge, PulpBridge
 from .outcomes import ModelResult, Relaxation
 
 CUTS_PER_ROUND = 40
@@ -45,10 +44,11 @@ class ModelSolver:
 
     def __init__(self, model: Formulation, run: Run, solver: Any = None) -> None:
         self.model, self.run, self.instance = model, run, model.instance
-        unit = cost_unit(self.instance, run.best.cost if run.best else None, COST_BITS)
-        problem = model.problem
-        self.bridge = Bridge(problem, unit) if solver is None else PulpBridge(problem, unit, solver)
-        self._arcs = tuple(np.array(list(model.x), dtype=np.int64).reshape(-1, 2).T)
+        self.bridge = (
+            HighsBridge(model.problem) if solver is None else PulpBridge(model.problem, solver)
+        )
+        tails, heads = np.array(list(model.x), dtype=np.int64).reshape(-1, 2).T
+        self._arcs = tails, heads
         self._arc_columns = [self.bridge.column[x_ij.name] for x_ij in model.x.values()]
         self._cut_off: set[frozenset[int] | tuple[int, ...]] = set()
         self._last_solution: Floats | None = None
@@ -59,10 +59,10 @@ class ModelSolver:
             self.run.declare_infeasible(nothing_fits(self.instance))
 
     def prove_users_model(self) -> bool:
-        """Like `prove`, but name a hole in the rows and do not mend it. False if infeasible."""
+        """Like `prove`, but raise if the rows admit an infeasible plan. False if infeasible."""
         if self.model.lazy_capacity:
             self.add_cuts_to_relaxation()
-        return self._search(self._ensure_no_hole)
+        return self._search(self._ensure_rows_suffice)
 
     def _search(self, after_each_solve: Callable[[], None]) -> bool:
         """Return False if the model has no solution.
@@ -88,7 +88,7 @@ class ModelSolver:
         run.details |= self.size()
         return True
 
-    def _ensure_no_hole(self) -> None:
+    def _ensure_rows_suffice(self) -> None:
         if (values := self._last_solution) is None:
             return
         (routes, subtours), uses = self._tours(values), values[self._arc_columns]
@@ -201,9 +201,7 @@ class ModelSolver:
         return size if 0 < size < bridge.cost_unit * 2 ** (COST_BITS - 2) else None
 
     def _flow(self, values: Floats) -> Floats:
-        flow = np.zeros((self.instance.size, self.instance.size))
-        flow[self._arcs] = values[self._arc_columns]
-        return flow
+        return flow_matrix(self.instance.size, *self._arcs, values[self._arc_columns])
 
     def _tours(self, values: Floats) -> tuple[Routes, Routes]:
         return tours_of(self._flow(values), self.model.directed)
@@ -217,10 +215,10 @@ class ModelSolver:
 
     def _left_to_cuts(self, values: Floats) -> tuple[Routes, Routes]:
         """Return the sets and routes that the model's rows are not meant to stop by themselves."""
-        model, (subtours, heavy, unruly) = self.model, self._faulty_tours(values)
+        model, (subtours, heavy, broken) = self.model, self._faulty_tours(values)
         loads_rounded = self.instance.load_units.capacity != model.Q
         sets = subtours + heavy if model.lazy_capacity else heavy if loads_rounded else []
-        return sets, unruly if model.lazy_rules else []
+        return sets, broken if model.lazy_rules else []
 
     def _take_solution(self, values: Floats) -> None:
         self._last_solution = values
@@ -228,8 +226,8 @@ class ModelSolver:
         if check(self.instance, routes).feasible:
             self.run.offer(routes)
         else:
-            subtours, heavy, unruly = self._faulty_tours(values)
-            self._add_cuts(subtours + heavy, unruly)
+            subtours, heavy, broken = self._faulty_tours(values)
+            self._add_cuts(subtours + heavy, broken)
 
     def _violated_sets(self) -> list[list[int]]:
         from ..separation import capacity_sets  # Only this needs Numba.

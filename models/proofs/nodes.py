@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from .problem import ScaledProblem
-from .rows import BranchingRow, MixedCapacityCut, Row
+from .rows import BranchingRow, Row
 
 LARGEST_SUM_OF_DUALS = 2.0**54
 
@@ -22,7 +22,7 @@ class Duals(NamedTuple):
     """Whole numbers of the right signs. They need not be optimal to give a bound."""
 
     visits: Ints
-    """By node, the dual of its crossings: two for a customer, and two a route for the depot."""
+    """By node, the dual of its degree row: x({i}) is 2, or at the depot twice the routes."""
     rows: list[Row]
     multipliers: Ints
     """The dual of each of ``rows``, above zero."""
@@ -30,26 +30,25 @@ class Duals(NamedTuple):
     """The dual objective."""
 
     @staticmethod
-    def of(problem: ScaledProblem, visits: Floats, rows: Sequence[Row], weights: Floats) -> "Duals":
+    def of(problem: ScaledProblem, nodes: Floats, rows: Sequence[Row], duals: Floats) -> "Duals":
         """Round an LP's duals, and scale them down if sums of them could overflow."""
-        weights = np.nan_to_num(weights, posinf=0, neginf=0)  # They would hide the true size.
-        heaviest = max(
-            (max(row.weights) for row in rows if isinstance(row, MixedCapacityCut)), default=1
-        )
-        size = 8 * heaviest * np.abs(weights).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS
-        whole, prizes = problem.whole(weights / max(1, size)), problem.whole(visits / max(1, size))
+        duals = np.nan_to_num(duals, posinf=0, neginf=0)  # They would hide the true size.
+        types = range(len(problem.capacities))
+        heaviest = max([1, *(row.weight(k) for k in types for row in rows)]) if types[1:] else 1
+        size = max(1, 8 * heaviest * np.abs(duals).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS)
+        whole, visits = problem.whole(duals / size), problem.whole(nodes / size)
         rows, whole = list(compress(rows, whole > 0)), whole[whole > 0]
-        routes = problem.fewest_routes if prizes[0] > 0 else problem.most_routes
-        value = 2 * (routes * int(prizes[0]) + int(prizes[1:].sum()))
-        value += sum(weight * row.least for weight, row in zip(whole.tolist(), rows, strict=True))
-        return Duals(prizes, rows, whole, value)
+        routes = problem.fewest_routes if visits[0] > 0 else problem.most_routes
+        value = 2 * (routes * int(visits[0]) + int(visits[1:].sum()))
+        value += sum(dual * row.rhs for dual, row in zip(whole.tolist(), rows, strict=True))
+        return Duals(visits, rows, whole, value)
 
 
 class ProofStep(NamedTuple):
     """A bound, as docs/certificates.md defines it for each kind."""
 
     kind: str
-    """``arcs``, ``routes``, ``list`` or ``scan``."""
+    """``arcs`` (two-index LP), ``routes`` (pricing), ``list`` (enumeration) or ``scan`` (pool)."""
     duals: Duals
     bound: int
     potentials: Ints | None = None
@@ -60,7 +59,7 @@ class ProofStep(NamedTuple):
 
 @dataclass(eq=False)
 class Node:
-    """The plans that agree with some branches."""
+    """The plans that satisfy some branching rows. It is *closed*, or pruned, at the cutoff."""
 
     problem: ScaledProblem
     state: Any
@@ -70,9 +69,9 @@ class Node:
     bound: int = 0
     """No plan here that is under the cutoff costs less."""
     reductions: list[ProofStep] = field(default_factory=list)
-    """The steps that ruled out arcs or routes. These fields are kept only for a certificate."""
+    """The steps that eliminated arcs or routes. These fields are kept only for a certificate."""
     best: tuple[int, ProofStep] | None = None
-    """The step that gave the bound, and how many of the narrowing ones came before it."""
+    """The step that gave the bound, and how many of the reductions came before it."""
     children: list["Node"] = field(default_factory=list)
 
     @property
@@ -80,7 +79,7 @@ class Node:
         return self.bound >= self.problem.cutoff
 
     def record(self, step: ProofStep, *, reduces: bool = False) -> None:
-        """Take a step's bound. Say so if arcs or routes are ruled out on the strength of it."""
+        """Take a step's bound. With ``reduces``, arcs or routes are eliminated by it."""
         if self.problem.run.certifying:
             if step.bound > self.bound:
                 self.best = (len(self.reductions), step)
@@ -91,12 +90,12 @@ class Node:
             self.on_bound()
 
     def branch_on_set(self, members: Bools, at_most: int, states: Sequence[Any]) -> list["Node"]:
-        """Return the plans that enter a set at most so often, and those that enter it more."""
+        """Return the children with x(S) <= 2 ``at_most`` and x(S) >= 2 ``at_most`` + 2."""
         rows = BranchingRow(members, at_most, -1), BranchingRow(members, at_most, 1)
         return self.branch_on_rows(list(zip(rows, states, strict=True)))
 
     def branch_on_rows(self, sides: list[tuple[BranchingRow, Any]]) -> list["Node"]:
-        """The same, from the two rows of a branch, each with its child's state."""
+        """Return a child for each of the two branching rows, with its state."""
         children = [
             Node(self.problem, state, self.on_bound, (*self.branches, row), self.bound)
             for row, state in sides
@@ -107,7 +106,7 @@ class Node:
 
 
 def cheapest_arcs_step(problem: ScaledProblem) -> ProofStep:
-    """Charge each node half of its cheapest arc, so that no reduced cost is negative."""
+    """A bound without an LP: each node's dual is half its cheapest arc, which is feasible."""
     costs = np.where(problem.arcs, problem.costs, 2 * problem.ceiling)
     visits = np.minimum(costs.min(axis=0), costs.min(axis=1)) // 2
     value = 2 * (problem.fewest_routes * int(visits[0]) + int(visits[1:].sum()))

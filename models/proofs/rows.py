@@ -1,11 +1,12 @@
-"""The rows of a proof. Each says that ``sign`` times a count is at least ``least``.
+"""The cuts and branching rows of a proof, as docs/certificates.md defines them.
 
-An arc *crosses* a set of nodes if exactly one of its ends is in it. Sets are masks over the nodes.
+An arc *crosses* a set of nodes if exactly one of its ends is in it, and x(S) is the number of a
+plan's arcs that cross S. So each entry into S counts twice. Sets are masks over the nodes.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,51 +15,65 @@ from ...core.arrays import Bools, Ints
 from ...core.loads import LoadUnits
 
 
+class _Inequality:
+    """Σ ``weight(k)`` × (what the routes of vehicle type k count for) >= ``rhs``."""
+
+    __slots__ = ()
+    sign: int = 1
+    types: tuple[int, ...] | None = None
+    """The vehicle types whose routes count, if not all."""
+
+    def weight(self, vehicle_type: int) -> int:
+        return self.sign if self.types is None or vehicle_type in self.types else 0
+
+
 @dataclass(eq=False, slots=True)
-class CapacityCut:
-    """Each vehicle that a set of customers needs crosses it twice."""
+class CapacityCut(_Inequality):
+    """The rounded capacity cut x(S) >= 2 r(S), where r(S) = max(1, ⌈q(S) / Q⌉)."""
 
     members: Bools
-    least: int
-    sign: ClassVar[int] = 1
-    types: ClassVar[None] = None
+    rhs: int
 
     @staticmethod
     def of(members: Bools, units: LoadUnits) -> "CapacityCut":
         return CapacityCut(members, _crossings_needed(members, units))
 
     def describe(self) -> dict[str, Any]:
-        return {"kind": "capacity", "customers": _listed(self.members)}
+        return {"kind": "capacity", "customers": _nodes_in(self.members)}
 
 
 @dataclass(eq=False, slots=True)
-class MixedCapacityCut:
-    """The same for several sizes of vehicle, where each type's crossings have a weight."""
+class MixedCapacityCut(_Inequality):
+    """Σ_k w_k x_k(S) >= twice the least total weight of vehicles that can carry q(S)."""
 
     members: Bools
     weights: tuple[int, ...]
-    least: int
-    sign: ClassVar[int] = 1
+    rhs: int
 
     @staticmethod
     def of(
         members: Bools, weights: tuple[int, ...], demands: Ints, capacities: Sequence[int]
     ) -> "MixedCapacityCut":
-        carried = carried_by_weight(capacities, weights, int(demands[members].sum()))
+        carried = capacity_by_weight(capacities, weights, int(demands[members].sum()))
         return MixedCapacityCut(members, weights, 2 * (len(carried) - 1))
 
+    def weight(self, vehicle_type: int) -> int:
+        return self.weights[vehicle_type]
+
     def describe(self) -> dict[str, Any]:
-        return {"kind": "mixed", "customers": _listed(self.members), "weights": self.weights}
+        return {"kind": "mixed", "customers": _nodes_in(self.members), "weights": self.weights}
 
 
 @dataclass(eq=False, slots=True)
-class CombCut:
-    """The crossings of a handle and of disjoint teeth, each of which lies partly in the handle."""
+class CombCut(_Inequality):
+    """The strengthened comb of Lysgaard, Letchford and Eglese (2004), on disjoint teeth T.
+
+    x(H) + Σ x(T) >= Σ (r(T∩H) + r(T∖H) + r(T)), rounded up to an even number.
+    """
 
     handle: Bools
     teeth: list[Bools]
-    least: int
-    sign: ClassVar[int] = 1
+    rhs: int
 
     @staticmethod
     def of(handle: Bools, teeth: list[Bools], units: LoadUnits) -> "CombCut":
@@ -70,27 +85,27 @@ class CombCut:
         return CombCut(handle, teeth, total + total % 2)
 
     def describe(self) -> dict[str, Any]:
-        teeth = [_listed(tooth) for tooth in self.teeth]
-        return {"kind": "comb", "handle": _listed(self.handle), "teeth": teeth}
+        teeth = [_nodes_in(tooth) for tooth in self.teeth]
+        return {"kind": "comb", "handle": _nodes_in(self.handle), "teeth": teeth}
 
 
 @dataclass(eq=False, slots=True)
-class RankOneCut:
-    """Shares of some customers' rows, added up and rounded down.
+class RankOneCut(_Inequality):
+    """Σ_r ⌊Σ_i p_i (visits of r to i)⌋ λ_r <= ⌊Σ_i p_i⌋, with limited memory.
 
-    A route forgets its sum so far when it takes an arc outside the memory. That weakens the cut for
-    routes that the LP does not use, and keeps far more paths comparable in pricing.
+    A route's sum is reset on each arc outside the memory. That weakens the cut for routes that the
+    LP does not use, and lets far more labels dominate in pricing.
     """
 
     customers: tuple[int, ...]
     numerators: tuple[int, ...]
     denominator: int
     memory: NDArray[np.int16]
-    """Pairs of customers, a line each with the lower first. All pairs of its own are among them."""
-    sign: ClassVar[int] = -1
+    """Pairs of customers, a row each with the lower first. All pairs of its own are among them."""
+    sign = -1
 
     @property
-    def least(self) -> int:
+    def rhs(self) -> int:
         return -(sum(self.numerators) // self.denominator)
 
     def describe(self) -> dict[str, Any]:
@@ -104,32 +119,31 @@ class RankOneCut:
 
 
 @dataclass(eq=False, slots=True)
-class BranchingRow:
-    """A set of customers is entered at most ``at_most`` times (sign -1), or more often (sign 1)."""
+class BranchingRow(_Inequality):
+    """x(S) <= 2 ``at_most`` with the sign -1, and x(S) >= 2 ``at_most`` + 2 with the sign 1."""
 
     members: Bools
     at_most: int
     sign: int
     types: tuple[int, ...] | None = None
-    """The vehicle types whose routes count, if not all."""
 
     @property
-    def least(self) -> int:
+    def rhs(self) -> int:
         return 2 * self.at_most + 2 if self.sign > 0 else -2 * self.at_most
 
     def describe(self) -> dict[str, Any]:
-        branch = {"customers": _listed(self.members), "at_most": self.at_most}
+        branch = {"customers": _nodes_in(self.members), "at_most": self.at_most}
         return branch if self.types is None else branch | {"types": self.types}
 
 
 @dataclass(eq=False, slots=True)
-class FleetSizeRow:
-    """Each route crosses the set of all customers twice, and a type has only so many vehicles."""
+class FleetSizeRow(_Inequality):
+    """x_k(all customers) <= twice the number of vehicles of type k."""
 
     members: Bools
+    rhs: int
     types: tuple[int]
-    least: int
-    sign: ClassVar[int] = -1
+    sign = -1
 
     def describe(self) -> dict[str, Any]:
         return {"kind": "vehicles", "type": self.types[0]}
@@ -138,14 +152,12 @@ class FleetSizeRow:
 Row = CapacityCut | MixedCapacityCut | CombCut | RankOneCut | BranchingRow | FleetSizeRow
 
 
-def carried_by_weight(capacities: Sequence[int], weights: Sequence[int], load: int) -> list[int]:
+def capacity_by_weight(capacities: Sequence[int], weights: Sequence[int], load: int) -> list[int]:
     """Return the most that vehicles of a total weight 0, 1, ... carry, until that is the load."""
-    carried = [0]
+    carried, types = [0], list(zip(capacities, weights, strict=True))
     while carried[-1] < load:
-        fitting = [
-            pair for pair in zip(capacities, weights, strict=True) if pair[1] <= len(carried)
-        ]
-        carried.append(max((room + carried[-weight] for room, weight in fitting), default=0))
+        options = [room + carried[-weight] for room, weight in types if weight <= len(carried)]
+        carried.append(max(options, default=0))
     return carried
 
 
@@ -153,5 +165,5 @@ def _crossings_needed(members: Bools, units: LoadUnits) -> int:
     return 2 * units.vehicles_needed(units.demands[~members if members[0] else members].sum())
 
 
-def _listed(members: Bools) -> list[int]:
+def _nodes_in(members: Bools) -> list[int]:
     return np.flatnonzero(members).tolist()

@@ -10,11 +10,20 @@ import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
 from ...core.plumbing.compiled import compiled
-from .moving_set import BORDER, LOAD, MovingSet, empty, move, moving_set, rise
-from .support import Support, crossings, support_of
+from .support import (
+    BORDER,
+    LOAD,
+    CurrentSet,
+    SupportGraph,
+    clear,
+    crossings,
+    flip,
+    flip_delta,
+    support_of,
+)
 
 FRACTIONAL = 1e-6
-MOST_GROWTH = 30
+MAX_SET_SIZE = 30
 
 
 class Clusters(NamedTuple):
@@ -23,13 +32,13 @@ class Clusters(NamedTuple):
     """How far each is from the nearest other, or from the depot."""
 
 
-def clusters_of(apart: Floats) -> Clusters:
-    """Merge the nearest groups of customers in turn. The last is everyone: it counts the routes.
+def clusters_of(distances: Floats) -> Clusters:
+    """Cluster the customers by average linkage. The last set, everyone, counts the routes.
 
-    ``apart`` holds finite distances, the same in both directions.
+    ``distances`` holds finite distances, the same in both directions.
     """
-    size = len(apart)
-    between = np.array(apart[1:, 1:], dtype=np.float64)
+    size = len(distances)
+    between = np.array(distances[1:, 1:], dtype=np.float64)
     np.fill_diagonal(between, np.inf)
     groups = np.eye(size, dtype=np.bool_)[1:]
     clusters = Clusters(np.zeros((max(0, size - 2), size), np.bool_), np.zeros(max(0, size - 2)))
@@ -39,7 +48,7 @@ def clusters_of(apart: Floats) -> Clusters:
         between[kept] = between[:, kept] = (between[kept] + between[merged]) / 2
         between[merged] = between[:, merged] = np.inf
         clusters.sets[index] = groups[kept]
-        clusters.isolation[index] = min(between[kept].min(), apart[0, groups[kept]].mean())
+        clusters.isolation[index] = min(between[kept].min(), distances[0, groups[kept]].mean())
     return clusters
 
 
@@ -50,19 +59,19 @@ def branching_sets(
     weights: Floats,
     demands: Ints,
     capacity: int,
-    apart: Floats,
+    distances: Floats,
     clusters: Clusters,
     each: int,
 ) -> Bools:
     """Return up to ``each`` clusters, edges and sets crossed about three times, the best first.
 
     The branch on S has k = ⌊x(S) / 2⌋. There is a set whenever two customers share a fractional
-    flow. ``clusters`` is ``clusters_of(apart)``.
+    flow. ``clusters`` is ``clusters_of(distances)``.
     """
     flow = tails, heads, weights, demands, capacity
     kinds = [
         _best_clusters(clusters, crossings(clusters.sets, tails, heads, weights), each),
-        _best_edges(support_of(*flow, shrunk=False), apart, each),
+        _best_edges(support_of(*flow, shrunk=False), distances, each),
         _crossed_thrice(support_of(*flow, shrunk=True), each),
     ]
     in_turn = [sets[rank] for rank in range(each) for sets in kinds if rank < len(sets)]
@@ -74,9 +83,9 @@ def _fractionality(counts: Floats) -> Floats:
     return np.abs(counts - np.rint(counts))
 
 
-def _best(promise: Floats, limit: int) -> Ints:
-    order = np.argsort(-promise, kind="stable")[:limit]
-    return order[promise[order] > 0]
+def _best(scores: Floats, limit: int) -> Ints:
+    order = np.argsort(-scores, kind="stable")[:limit]
+    return order[scores[order] > 0]
 
 
 def _best_clusters(clusters: Clusters, crossed: Floats, limit: int) -> Bools:
@@ -84,44 +93,43 @@ def _best_clusters(clusters: Clusters, crossed: Floats, limit: int) -> Bools:
     return clusters.sets[_best((fractionality > 0.05) * fractionality * clusters.isolation, limit)]
 
 
-def _best_edges(support: Support, apart: Floats, limit: int) -> Bools:
-    size, links = len(support.degrees), support.starts[-1]
-    tails, heads = np.repeat(np.arange(size), np.diff(support.starts)), support.ends[:links]
-    fractionality = _fractionality(support.weights[:links])
+def _best_edges(support: SupportGraph, distances: Floats, limit: int) -> Bools:
+    size, (tails, heads, weights) = len(support.degrees), support.links()
+    fractionality = _fractionality(weights)
     eligible = (tails > 0) & (tails < heads) & (fractionality > FRACTIONAL)
-    best = _best(eligible * fractionality * np.sqrt(1e-12 + apart[tails, heads]), limit)
+    best = _best(eligible * fractionality * np.sqrt(1e-12 + distances[tails, heads]), limit)
     sets, rows = np.zeros((len(best), size), np.bool_), np.arange(len(best))
     sets[rows, tails[best]] = sets[rows, heads[best]] = True
     return sets
 
 
-def _crossed_thrice(support: Support, limit: int) -> Bools:
+def _crossed_thrice(support: SupportGraph, limit: int) -> Bools:
     count = len(support.degrees)
-    sets, promise = np.zeros((count, count), np.bool_), np.zeros(count)
-    _grow_all(support, moving_set(support), sets, promise)
-    # Equal promise all but always means the same set.
-    _, first = np.unique(promise.round(9), return_index=True)
-    return sets[first[_best(promise[first], limit)]][:, support.groups]
+    sets, scores = np.zeros((count, count), np.bool_), np.zeros(count)
+    _grow_all(support, CurrentSet.on(support), sets, scores)
+    # An equal score nearly always means the same set.
+    _, first = np.unique(scores.round(9), return_index=True)
+    return sets[first[_best(scores[first], limit)]][:, support.groups]
 
 
 @compiled
-def _grow_all(support: Support, moving: MovingSet, sets: Bools, promise: Floats) -> None:
+def _grow_all(support: SupportGraph, current: CurrentSet, sets: Bools, scores: Floats) -> None:
     """From each node, grow along the flow to a heavy set that one vehicle could still serve."""
     for seed in range(1, len(sets)):
-        empty(moving)
+        clear(current)
         added = seed
-        for _ in range(MOST_GROWTH):
-            move(support, moving, added)
-            share = moving.totals[LOAD] / support.capacity
-            merit = (0.9 - abs(moving.crossing[0] - 3)) * (1 + share)
-            if share <= 1 and merit > promise[seed]:
-                promise[seed] = merit
+        for _ in range(MAX_SET_SIZE):
+            flip(support, current, added)
+            share = current.totals[LOAD] / support.capacity
+            score = (0.9 - abs(current.crossing[0] - 3)) * (1 + share)
+            if share <= 1 and score > scores[seed]:
+                scores[seed] = score
                 for node in range(len(sets)):
-                    sets[seed, node] = moving.members[node]
+                    sets[seed, node] = current.members[node]
             added, least = 0, np.inf
-            for place in range(moving.totals[BORDER]):
-                node = moving.border[place]
-                if not moving.members[node] and rise(support, moving, node) < least:
-                    added, least = node, rise(support, moving, node)
+            for place in range(current.totals[BORDER]):
+                node = current.border[place]
+                if not current.members[node] and flip_delta(support, current, node) < least:
+                    added, least = node, flip_delta(support, current, node)
             if added == 0 or share > 1:
                 break

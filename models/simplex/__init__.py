@@ -3,6 +3,6 @@
 It only suggests solutions and duals. No bound rests on it, so it may err, and is built for speed.
 """
 
-from .program import LinearProgram, Outcome, warm_up
+from .program import LinearProgram, LpStatus, warm_up
 
-__all__ = ["LinearProgram", "Outcome", "warm_up"]
+__all__ = ["LinearProgram", "LpStatus", "warm_up"]

@@ -8,27 +8,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...core.arrays import Bools, Floats, Ints
-from .basis import (
+from . import pivoting
+from .pivoting import (
     AT_LOWER,
     BASIC,
+    GAIN_LIMIT,
     ROW,
+    UNBOUNDED,
     Basis,
-    Columns,
-    fill_columns,
-    invert,
-    refresh,
+    PivotOptions,
+    SparseColumns,
 )
-from .dual import ENOUGH, UNBOUNDED, Task, dual_simplex, try_rows
-from .primal import primal_simplex
 
 Table = NDArray[np.int16]
 
-SHIFT = 2e-6
-LARGEST_ERROR = 1e-6
-MOST_ROUNDS = 300
+PERTURBATION = 2e-6
+MAX_ERROR = 1e-6
+MAX_ROUNDS = 300
 
 
-class Outcome(Enum):
+class LpStatus(Enum):
     OPTIMAL = "optimal"
     PAST_LIMIT = "past limit"
     """The duals show the LP to cost more than the limit, or to have no solution."""
@@ -49,10 +48,10 @@ class LinearProgram:
         self.objective, self.pivots = 0.0, 0
         self.values, self.duals, self.reduced_costs = np.zeros((3, 0))
         self._costs, self._lower, self._upper = np.zeros((3, 0))
-        self._side = np.zeros(0, dtype=np.int8)
+        self._status = np.zeros(0, dtype=np.int8)
         self._basic = np.zeros(0, dtype=np.int64)
         self._inverse: Floats | None = None
-        self._columns: Columns | None = None
+        self._columns: SparseColumns | None = None
 
     @property
     def rows(self) -> int:
@@ -64,55 +63,58 @@ class LinearProgram:
 
     @property
     def slack_rows(self) -> Bools:
-        return self._side[: self.rows] == BASIC
+        return self._status[: self.rows] == BASIC
 
     @property
     def basic_columns(self) -> Bools:
-        return self._side[self.rows :] == BASIC
+        return self._status[self.rows :] == BASIC
 
     @property
     def basis(self) -> NDArray[np.int8]:
-        return self._side.copy()
+        return self._status.copy()
 
     def start_from(self, basis: NDArray[np.int8], rows: int) -> None:
         """Take the ``basis`` of an LP like this one, but for some rows that follow ``rows``."""
-        slack = np.full(len(self._side) - len(basis), BASIC, dtype=np.int8)
-        self._side, self._inverse = np.concatenate([basis[:rows], slack, basis[rows:]]), None
+        slack = np.full(len(self._status) - len(basis), BASIC, dtype=np.int8)
+        self._status, self._inverse = np.concatenate([basis[:rows], slack, basis[rows:]]), None
 
     def copy(self, *, light: bool = False) -> "LinearProgram":
         """A light copy takes little memory, and inverts its basis again when it is next solved."""
         other = copy(self)
-        other._side, other._basic = self._side.copy(), self._basic.copy()
+        other._status, other._basic = self._status.copy(), self._basic.copy()
         other._inverse = None if light or self._inverse is None else self._inverse.copy()
         other._columns = None if light else self._columns
         return other
 
-    def start_afresh(self) -> None:
+    def cold_start(self) -> None:
         self.start_from(np.full(len(self.table), AT_LOWER, dtype=np.int8), 0)
 
     def add_columns(self, table: Table, costs: Floats, limits: ArrayLike = np.inf) -> None:
-        """``table`` has a line for each new column."""
+        """``table`` has a row for each new column of the LP."""
         count = len(table)
         self.table = np.concatenate([self.table, table], dtype=np.int16)
         self._costs = np.concatenate([self._costs, costs])
         self._lower = np.concatenate([self._lower, np.zeros(count)])
         self._upper = np.concatenate([self._upper, np.full(count, limits)])
-        self._side = np.concatenate([self._side, np.full(count, AT_LOWER, dtype=np.int8)])
+        self._status = np.concatenate([self._status, np.full(count, AT_LOWER, dtype=np.int8)])
         if self._columns is not None:
             self._columns = _extended(self._columns, self.table[len(self.table) - count :])
 
     def add_rows(self, table: Table, lower: ArrayLike, upper: ArrayLike = np.inf) -> None:
-        """``table`` has a line for each column, as ours has."""
+        """``table`` is by column and then by row, as ours is."""
         rows, count = self.rows, table.shape[1]
         if self._inverse is not None:
-            weights, columns = np.zeros((rows, count)), self._basic >= rows
-            weights[columns] = table[self._basic[columns] - rows]
             inverse = np.zeros((rows + count, rows + count))
-            inverse[:rows, :rows], inverse[:rows, rows:] = self._inverse, self._inverse @ weights
+            inverse[:rows, :rows], inverse[:rows, rows:] = (
+                self._inverse,
+                self._new_inverse_columns(table),
+            )
             np.fill_diagonal(inverse[rows:, rows:], -1)
             self._inverse = inverse
-            self._basic = np.append(self._basic + count * columns, rows + np.arange(count))
-        self._costs, self._lower, self._upper, self._side = (
+            self._basic = np.append(
+                self._basic + count * (self._basic >= rows), rows + np.arange(count)
+            )
+        self._costs, self._lower, self._upper, self._status = (
             np.concatenate([old[:rows], np.full(count, new, dtype=old.dtype), old[rows:]])
             for old, new in zip(self._by_variable, (0, lower, upper, BASIC), strict=True)
         )
@@ -121,9 +123,7 @@ class LinearProgram:
     def replace_rows(self, rows: Ints, table: Table, lower: Floats) -> None:
         """Put new rows in the place of slack ones, which is cheaper than dropping and adding."""
         if self._inverse is not None:
-            weights, columns = np.zeros((self.rows, len(rows))), self._basic >= self.rows
-            weights[columns] = table[self._basic[columns] - self.rows]
-            lines = self._inverse @ weights
+            lines = self._new_inverse_columns(table)
             lines[rows, np.arange(len(rows))] = -1
             self._inverse[:, self._inverse[rows].argmin(axis=1)] = lines
         self._lower = _changed(self._lower, rows, lower)
@@ -143,52 +143,67 @@ class LinearProgram:
     def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
         self._costs = _changed(self._costs, np.add(columns, self.rows), costs)
 
-    def set_limits(self, columns: ArrayLike, limits: ArrayLike) -> None:
-        self._upper = _changed(self._upper, np.add(columns, self.rows), limits)
-
-    def solve(self, limit: float) -> Outcome:
-        """Solve, or stop as soon as the duals are worth more than ``limit``."""
+    def solve(self, limit: float) -> LpStatus:
+        """Solve, or stop as soon as the dual objective exceeds ``limit``."""
         columns, basis = self._start()
-        lengths, shift, outcome = np.zeros(len(self._costs)), SHIFT, Outcome.FAILED
-        everyone, ray = False, None
-        for _ in range(MOST_ROUNDS + self.rows):
+        edge_norms, perturbation, outcome = (
+            np.zeros(len(self._costs)),
+            PERTURBATION,
+            LpStatus.FAILED,
+        )
+        full_pricing, ray = False, None
+        for _ in range(MAX_ROUNDS + self.rows):
             self.check_budget()
-            feasible, priced_out = self._refresh(columns, basis, lengths)
-            if priced_out and (feasible or self.objective > limit):
-                outcome = Outcome.OPTIMAL if feasible else Outcome.PAST_LIMIT
+            feasible, dual_feasible = self._refresh(columns, basis, edge_norms)
+            if dual_feasible and (feasible or self.objective > limit):
+                outcome = LpStatus.OPTIMAL if feasible else LpStatus.PAST_LIMIT
                 break
-            task = self._task(basis, shift, everyone)
+            options = self._options(basis, perturbation, full_pricing)
             if feasible:
-                pivots = primal_simplex(columns, basis, task, lengths)
+                pivots = pivoting.primal_simplex(columns, basis, options, edge_norms)
             else:
-                enough = 1.01 * (limit - self.objective) + 1e-3 if priced_out else np.inf
-                ending, _, pivots = dual_simplex(columns, basis, task, enough)
-                lengths[:] = 0
-                if ending == UNBOUNDED and everyone and not pivots:
+                max_gain = 1.01 * (limit - self.objective) + 1e-3 if dual_feasible else np.inf
+                ending, _, pivots = pivoting.dual_simplex(columns, basis, options, max_gain)
+                edge_norms[:] = 0
+                if ending == UNBOUNDED and full_pricing and not pivots:
                     ray = basis.work[ROW].copy()
                     break
-                everyone |= ending in (UNBOUNDED, ENOUGH)
+                full_pricing |= ending in (UNBOUNDED, GAIN_LIMIT)
             self.pivots += pivots
-            shift *= 1 if pivots == task.most_pivots else 0.3
+            perturbation *= 1 if pivots == options.max_pivots else 0.3
         self.values, self.duals = basis.values[self.rows :], basis.reduced_costs[: self.rows]
         self.reduced_costs = basis.reduced_costs[self.rows :]
-        return outcome if ray is None else self._follow(ray, limit)
+        return outcome if ray is None else self._follow_ray(ray, limit)
 
-    def probe(self, table: Table, lower: Floats, most_pivots: int, enough: float) -> Floats:
-        """Estimate what each of some rows would add to the optimum, up to ``enough``."""
+    def probe(self, table: Table, lower: Floats, max_pivots: int, max_gain: float) -> Floats:
+        """Estimate what each of some rows would add to the optimum, up to ``max_gain``."""
         trial = copy(self)  # Adding rows gives it arrays of its own.
         trial.add_rows(table, -np.inf)
         columns, start = trial._start()
         trial._refresh(columns, start, np.zeros(0))
-        task = trial._task(start, SHIFT, everyone=False)._replace(most_pivots=most_pivots)
-        basis, gains = Basis._make(array.copy() for array in start), np.empty(len(lower))
+        options = trial._options(start, PERTURBATION, full_pricing=False)._replace(
+            max_pivots=max_pivots
+        )
+        gains = np.empty(len(lower))
         self.check_budget()
-        self.pivots += try_rows(columns, start, basis, task, lower * 1.0, float(enough), gains)
+        for index, bound in enumerate(lower):
+            basis = Basis._make(array.copy() for array in start)
+            basis.lower[self.rows + index] = bound
+            ending, gain, pivots = pivoting.dual_simplex(columns, basis, options, float(max_gain))
+            gains[index] = max_gain if ending == UNBOUNDED else min(gain, max_gain)
+            self.pivots += pivots
         return gains
 
     @property
     def _by_variable(self) -> tuple[NDArray, ...]:
-        return self._costs, self._lower, self._upper, self._side
+        return self._costs, self._lower, self._upper, self._status
+
+    def _new_inverse_columns(self, table: Table) -> Floats:
+        """Return what new rows, with their slacks basic, add to the inverse."""
+        assert self._inverse is not None
+        entries, columns = np.zeros((self.rows, table.shape[1])), self._basic >= self.rows
+        entries[columns] = table[self._basic[columns] - self.rows]
+        return self._inverse @ entries
 
     def _keep(self, rows: Bools, columns: Bools) -> None:
         keep = np.concatenate([rows, columns])
@@ -200,62 +215,72 @@ class LinearProgram:
                     self._inverse = self._inverse[rows].compress(positions, axis=1)
         else:
             self._inverse = None
-        self._costs, self._lower, self._upper, self._side = (old[keep] for old in self._by_variable)
+        self._costs, self._lower, self._upper, self._status = (
+            old[keep] for old in self._by_variable
+        )
         self.table = self.table[columns] if rows.all() else self.table.compress(rows, axis=1)
         self._columns = None
 
-    def _start(self) -> tuple[Columns, Basis]:
+    def _start(self) -> tuple[SparseColumns, Basis]:
         rows, variables = self.rows, len(self._costs)
         if self._columns is None:
             own = np.arange(rows + 1, dtype=np.uint32)
             self._columns = _extended(
-                Columns(own, own[:-1], np.full(rows, -1, dtype=np.float32)), self.table
+                SparseColumns(own, own[:-1], np.full(rows, -1, dtype=np.float32)), self.table
             )
         inverted = self._inverse is not None
         if self._inverse is None:
             self._inverse, self._basic = np.empty((rows, rows)), np.empty(rows, dtype=np.int64)
         basis = Basis(
-            *(self._lower, self._upper, self._side, np.empty(variables), np.empty(variables)),
+            *(self._lower, self._upper, self._status, np.empty(variables), np.empty(variables)),
             *(self._basic, self._inverse, np.empty((4, rows))),
         )
         if not inverted:
             self._invert(self._columns, basis)
         return self._columns, basis
 
-    def _invert(self, columns: Columns, basis: Basis) -> None:
+    def _invert(self, columns: SparseColumns, basis: Basis) -> None:
         wanted = self.rows + np.flatnonzero(self.basic_columns)
-        invert(columns, basis, wanted[np.argsort(np.diff(columns.starts)[wanted], kind="stable")])
+        pivoting.invert(
+            columns, basis, wanted[np.argsort(np.diff(columns.starts)[wanted], kind="stable")]
+        )
 
-    def _refresh(self, columns: Columns, basis: Basis, lengths: Floats) -> tuple[bool, bool]:
-        """Undo all shifts and drift. Return whether values and duals are each feasible."""
-        error, self.objective, feasible, priced_out = refresh(columns, basis, self._costs)
-        if not error < LARGEST_ERROR:
+    def _refresh(
+        self, columns: SparseColumns, basis: Basis, edge_norms: Floats
+    ) -> tuple[bool, bool]:
+        """Remove perturbations and round-off. Return whether it is primal and dual feasible."""
+        error, self.objective, feasible, dual_feasible = pivoting.refresh(
+            columns, basis, self._costs
+        )
+        if not error < MAX_ERROR:
             self._invert(columns, basis)
-            lengths[:] = 0
-            _, self.objective, feasible, priced_out = refresh(columns, basis, self._costs)
-        return feasible, priced_out
+            edge_norms[:] = 0
+            _, self.objective, feasible, dual_feasible = pivoting.refresh(
+                columns, basis, self._costs
+            )
+        return feasible, dual_feasible
 
-    def _task(self, basis: Basis, shift: float, everyone: bool) -> Task:
-        """Only the most promising variables take part, which keeps pivots cheap."""
+    def _options(self, basis: Basis, perturbation: float, full_pricing: bool) -> PivotOptions:
+        """Partial pricing: only the variables of lowest reduced cost may enter."""
         candidates: Ints = np.flatnonzero(self._lower < self._upper)
         width = 100 + 3 * self.rows // 2
-        if len(candidates) > width and not everyone:
-            slopes = (basis.side * basis.reduced_costs)[candidates]
-            slopes[(basis.side[candidates] == BASIC) | (candidates < self.rows)] = -np.inf
+        if len(candidates) > width and not full_pricing:
+            slopes = (basis.status * basis.reduced_costs)[candidates]
+            slopes[(basis.status[candidates] == BASIC) | (candidates < self.rows)] = -np.inf
             candidates = np.sort(candidates[np.argpartition(slopes, width)[:width]])
-        most_pivots = 50 + min(2_000, 400_000_000 // (1 + self.rows**2))
-        return Task(candidates, np.empty(len(candidates)), most_pivots, shift)
+        max_pivots = 50 + min(2_000, 400_000_000 // (1 + self.rows**2))
+        return PivotOptions(candidates, np.empty(len(candidates)), max_pivots, perturbation)
 
-    def _follow(self, ray: Floats, limit: float) -> Outcome:
-        """The LP has no solution. Along the ray the duals gain without end, so go far enough."""
-        slopes, sides = self.reduced_costs, self._side[self.rows :]
+    def _follow_ray(self, ray: Floats, limit: float) -> LpStatus:
+        """The LP is infeasible. Follow the dual ray until the dual objective passes the limit."""
+        slopes, statuses = self.reduced_costs, self._status[self.rows :]
         # A column that is still worth entering costs the duals about this much.
-        shortfall = 2 * np.maximum(0, -sides * slopes).sum()
+        shortfall = 2 * np.maximum(0, -statuses * slopes).sum()
         distance = max(0.0, 1.1 * (limit - self.objective) + shortfall) + 1e-3 * abs(limit)
         self.duals = self.duals + distance * ray
         self.reduced_costs = self._costs[self.rows :] - self.table @ self.duals
         self.objective += distance
-        return Outcome.PAST_LIMIT
+        return LpStatus.PAST_LIMIT
 
 
 def _changed(array: Floats, places: ArrayLike, values: ArrayLike) -> Floats:
@@ -265,15 +290,15 @@ def _changed(array: Floats, places: ArrayLike, values: ArrayLike) -> Floats:
     return array
 
 
-def _extended(columns: Columns, table: Table) -> Columns:
+def _extended(columns: SparseColumns, table: Table) -> SparseColumns:
     entries, spare = int(columns.starts[-1]), np.count_nonzero(table) + 1
-    longer = Columns(
+    longer = SparseColumns(
         np.concatenate([columns.starts, np.empty(len(table), dtype=np.uint32)]),
         np.concatenate([columns.rows[:entries], np.empty(spare, dtype=np.uint32)]),
         np.concatenate([columns.values[:entries], np.empty(spare, dtype=np.float32)]),
     )
     new = longer._replace(starts=longer.starts[len(columns.starts) - 1 :])
-    fill_columns(np.ascontiguousarray(table), new)
+    pivoting.fill_columns(np.ascontiguousarray(table), new)
     return longer
 
 

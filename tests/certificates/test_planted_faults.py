@@ -23,32 +23,34 @@ NO_CUTS = {"capacity_cuts": False, "max_subset_rows": 0}
 
 
 def cheaper_labels_dominate_whatever_their_load_and_memory(patch):
-    sound = Pricer._rules
-    patch.setattr(Pricer, "_rules", lambda self, width: sound(self, width)._replace(width=2))
+    sound = Pricer._limits
+    patch.setattr(
+        Pricer,
+        "_limits",
+        lambda self, bucket_size: sound(self, bucket_size)._replace(bucket_size=2),
+    )
 
 
 def pricing_removes_arcs_too_eagerly(patch):
-    sound = Pricer.useful_arcs
-    patch.setattr(Pricer, "useful_arcs", lambda self, prices, gap: sound(self, prices, gap // 50))
+    sound = Pricer.eliminate_arcs
+    patch.setattr(Pricer, "eliminate_arcs", lambda self, sub, gap: sound(self, sub, gap // 50))
 
 
 def the_lp_on_arcs_removes_them_too_eagerly(patch):
-    sound = safe_bound._narrow
+    sound = safe_bound._eliminate
     patch.setattr(
-        safe_bound, "_narrow", lambda costs, live, gap, kept: sound(costs, live, gap // 50, kept)
+        safe_bound, "_eliminate", lambda costs, live, gap, kept: sound(costs, live, gap // 50, kept)
     )
 
 
 def capacity_cuts_ask_for_a_vehicle_more(patch):
     sound = CapacityCut.__init__
-    patch.setattr(
-        CapacityCut, "__init__", lambda self, members, least: sound(self, members, least + 2)
-    )
+    patch.setattr(CapacityCut, "__init__", lambda self, members, rhs: sound(self, members, rhs + 2))
 
 
 def rank_one_cuts_allow_one_less(patch):
-    sound = RankOneCut.least.fget
-    patch.setattr(RankOneCut, "least", property(lambda cut: min(0, sound(cut) + 1)))
+    sound = RankOneCut.rhs.fget
+    patch.setattr(RankOneCut, "rhs", property(lambda cut: min(0, sound(cut) + 1)))
 
 
 def a_branch_is_lost(patch):
@@ -68,12 +70,12 @@ def a_branch_is_written_but_never_solved(patch):
 
 
 def the_list_is_too_short(patch):
-    sound = Pricer.listed
+    sound = Pricer.enumerate
 
-    def listed(self, prices, ground, whole, gap, limit):
-        return sound(self, prices, ground, whole, gap // 50, limit)
+    def enumerate_too_few(self, sub, graph, labels, limit):
+        return sound(self, sub, graph._replace(gap=graph.gap // 50), labels, limit)
 
-    patch.setattr(Pricer, "listed", listed)
+    patch.setattr(Pricer, "enumerate", enumerate_too_few)
 
 
 FAULTS = [

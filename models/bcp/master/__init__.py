@@ -1,1 +1,1 @@
-"""The master LP: routes as its columns, and what they count for in its rows."""
+"""The master LP: routes as its columns, and their coefficients in its rows."""

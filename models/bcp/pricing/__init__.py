@@ -1,1 +1,1 @@
-"""Pricing: the search for routes of low reduced cost, by labelling or in a list of them."""
+"""Pricing: the shortest path problem with resource constraints, over ng-routes, by labelling."""

@@ -1,11 +1,14 @@
 """Route enumeration (Baldacci, Christofides and Mingozzi 2008).
 
-Only routes whose reduced cost is below the gap can be in a better plan. Once they are few enough
-to list, pricing becomes a scan of the list and cuts no longer slow it down.
+Only elementary routes whose reduced cost is below the gap can be in a better plan. Once they are
+few enough to hold in a pool, pricing is done by inspection, and rank-1 cuts no longer slow it down.
 
-Elementary paths grow to half the capacity and are then joined. A path's *key* is its set of
-customers with its crossings of each branch's set. Under a list, nothing else of a route matters but
-its length. So of two paths with one key and one end, or two routes with one key, the shorter stays.
+A path's *key* is its set of customers, with its crossings of each branching set. After enumeration
+nothing else of a route matters but its length. So of two paths with the same key and end, or two
+routes with the same key, the shorter dominates. Paths grow to halfway and are then concatenated.
+
+With more resources than load, a path dominates only if it is also no greater in any resource. Paths
+then grow all the way to the depot, since two halves would seldom fit together.
 """
 
 from collections.abc import Sequence
@@ -18,196 +21,233 @@ from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ...proofs import BranchingRow, ScaledProblem
 from ..master.tours import Tours
-from .fields import COST, LOAD, MEMORY, ORIGIN, WIDTH
-from .joining import Labelled
-from .labelling import Arcs
+from .labelling import Adjacency, BidirectionalLabels
 from .labels import (
-    Labels,
+    Buckets,
     arrive,
     best_completion,
+    completion_bound,
+    concatenated_cost,
+    copy_label,
     extend,
-    heaviest_before_halfway,
-    joined_cost,
-    may_complete,
+    halfway_load,
 )
-from .prices import Prices
+from .resources import (
+    COST,
+    LOAD,
+    NG_MEMORY,
+    PARENT,
+    WIDTH,
+    Resources,
+    extend_resources,
+    main_step,
+    uses_no_more,
+)
+from .subproblem import Subproblem
 
-WORK_BETWEEN_PAUSES = 2_000_000
-PATHS_BETWEEN_PAUSES = 10_000
+CONCATENATIONS_PER_CALL, PATHS_PER_CALL = 2_000_000, 10_000
 LOAD_CLASSES = 32
 # Half paths are far fewer than routes, so too many of them foretell that the routes will not fit.
 ROUTES_PER_HALF = 4
 END, LENGTH, KEY = range(WIDTH, WIDTH + 3)
-"""A path is a label with these added. ``ORIGIN`` is the path before, or a route's two halves."""
+"""A path is a plain label with these added. ``PARENT`` is a path's index, or a route's two."""
+DOMINATED = -1
+"""In place of the length of a path that another has replaced."""
 
 
-class Ground(NamedTuple):
-    """Where the routes of one vehicle type may go."""
+class EnumerationGraph(NamedTuple):
+    """The pricing graph of one vehicle type after arc elimination, with the parts of the keys."""
 
-    costs: Ints
+    lengths: Ints
     arcs: Bools
-    remembers: Bools
-    branches: Sequence[BranchingRow]
-
-
-class Task(NamedTuple):
-    costs: Ints
-    arcs: Arcs
-    """Out of each node."""
-    marks: Ints
+    successors: Adjacency
+    ng_sets: Adjacency
+    key_bits: Ints
     """By node, its bit of a key."""
-    sides: Ints
-    """By node, a 1 in the key's counter of each branch whose set it is in."""
-    neighbours: Arcs
+    branch_bits: Ints
+    """By node, a 1 in the key's 12-bit counter of each branching set that it is in."""
     gap: int
 
+    @staticmethod
+    def of(
+        lengths: Ints, arcs: Bools, ng_sets: Bools, branches: Sequence[BranchingRow], gap: int
+    ) -> "EnumerationGraph":
+        size = len(arcs)
+        nodes, words = np.arange(1, size), -(-size // 63)
+        key_bits, branch_bits = np.zeros((2, size, words + -(-len(branches) // 5)), dtype=np.int64)
+        key_bits[nodes, nodes // 63] = 1 << nodes % 63
+        for index, branch in enumerate(branches):
+            branch_bits[branch.members, words + index // 5] |= 1 << 12 * (index % 5)
+        successors, neighbours = map(Adjacency.successors, (arcs, ng_sets))
+        return EnumerationGraph(lengths, arcs, successors, neighbours, key_bits, branch_bits, gap)
 
-class Paths(NamedTuple):
-    lines: Ints
-    table: NDArray[np.int32]
-    """A hash table of the lines by end and key. Line 0 is the empty path."""
+
+class PathTable(NamedTuple):
+    paths: Ints
+    """The first is the empty path."""
+    slots: NDArray[np.int32]
+    """A hash table of their indices, by end and key."""
+
+    @staticmethod
+    def empty(graph: EnumerationGraph, limit: int) -> "PathTable":
+        paths = np.empty((limit + 2, KEY + graph.key_bits.shape[1]), dtype=np.int64)
+        paths[0] = 0
+        return PathTable(paths, np.zeros(2 << len(paths).bit_length(), dtype=np.int32))
 
 
-class Halves(NamedTuple):
-    """Paths by end, then class of load, then reduced cost."""
+class SortedPaths(NamedTuple):
+    """Half paths in buckets by end and class of load, and within each by reduced cost."""
 
-    lines: Ints
-    numbers: Ints
+    paths: Ints
+    indices: Ints
     starts: Ints
     load_step: int
+
+    @staticmethod
+    def of(sub: Subproblem, paths: Ints) -> "SortedPaths":
+        step = 1 + sub.capacity // LOAD_CLASSES
+        buckets = paths[:, END] * LOAD_CLASSES + paths[:, LOAD] // step
+        order = np.lexsort((paths[:, COST], buckets))
+        starts = np.searchsorted(buckets[order], np.arange(len(sub.demands) * LOAD_CLASSES + 1))
+        return SortedPaths(paths[order], order, starts, step)
 
 
 def enumerate_routes(
     problem: ScaledProblem,
-    prices: Prices,
-    ground: Ground,
-    whole: Labelled,
-    gap: int,
+    sub: Subproblem,
+    resources: Resources | None,
+    graph: EnumerationGraph,
+    labels: BidirectionalLabels,
     limit: int,
 ) -> Tours | None:
-    """Return the shortest route of each key within the gap, or None past the limit."""
-    arcs, task, symmetric = ground.arcs, task_of(ground, gap), whole.forward is whole.backward
-    forward = backward = _grow_halves(
-        problem, prices, task, whole.backward, limit // ROUTES_PER_HALF
-    )
+    """Return the shortest route of each key within the gap, or None if there are too many.
+
+    ``labels`` are those of arc elimination, and bound each path's completion. The routes keep all
+    ``resources``, even if the subproblem relaxes load.
+    """
+    if resources is not None:
+        if (paths := _all_paths(problem, sub, resources, graph, labels.backward, limit)) is None:
+            return None
+        lasts = paths[(paths[:, END] == 0) & (paths[:, LENGTH] != DOMINATED), PARENT][1:]
+        return _trace(paths, lasts, paths, np.zeros_like(lasts))
+    halves, symmetric = limit // ROUTES_PER_HALF, labels.forward is labels.backward
+    forward = backward = _all_paths(problem, sub, None, graph, labels.backward, halves)
     if forward is not None and not symmetric:
-        back_task = task._replace(costs=ground.costs.T.copy(), arcs=Arcs.of(arcs))
-        backward = _grow_halves(
-            problem, prices.reversed(), back_task, whole.forward, limit // ROUTES_PER_HALF
-        )
+        predecessors = Adjacency.successors(graph.arcs.T)
+        reverse = graph._replace(lengths=graph.lengths.T.copy(), successors=predecessors)
+        backward = _all_paths(problem, sub.reversed(), None, reverse, labels.forward, halves)
     if forward is None or backward is None:
         return None
-    task = task._replace(arcs=Arcs.of((np.triu(arcs) if symmetric else arcs).T))
-    routes, halves, done, count = new_paths(task, limit), _sorted(prices, backward), 0, 1
+    if symmetric:
+        graph = graph._replace(successors=Adjacency.successors(np.triu(graph.arcs)))
+    routes, ends, done, count = PathTable.empty(graph, limit), SortedPaths.of(sub, backward), 0, 1
     while done < len(forward):
         problem.check_budget()
-        done, count = _join_halves(prices, task, forward, halves, routes, (done, count))
+        done, count = _concatenate(sub, graph, forward, ends, routes, (done, count))
         if count < 0:
             return None
-    origins = routes.lines[1:count, ORIGIN]
-    return tours_of_halves(forward, origins >> 32, backward, origins & 0xFFFFFFFF)
+    parents = routes.paths[1:count, PARENT]
+    return _trace(forward, parents >> 32, backward, parents & 0xFFFFFFFF)
 
 
-def task_of(ground: Ground, gap: int) -> Task:
-    keys = _key_parts(len(ground.costs), ground.branches)
-    return Task(ground.costs, Arcs.of(ground.arcs.T), *keys, Arcs.of(ground.remembers.T), gap)
-
-
-def _key_parts(size: int, branches: Sequence[BranchingRow]) -> tuple[Ints, Ints]:
-    nodes, words = np.arange(1, size), -(-size // 63)
-    marks, sides = np.zeros((2, size, words + -(-len(branches) // 5)), dtype=np.int64)
-    marks[nodes, nodes // 63] = 1 << nodes % 63
-    for index, branch in enumerate(branches):
-        sides[branch.members, words + index // 5] |= 1 << 12 * (index % 5)
-    return marks, sides
-
-
-def new_paths(task: Task, limit: int) -> Paths:
-    lines = np.empty((limit + 2, KEY + task.marks.shape[1]), dtype=np.int64)
-    lines[0] = 0
-    return Paths(lines, np.zeros(2 << len(lines).bit_length(), dtype=np.int32))
-
-
-def _grow_halves(
-    problem: ScaledProblem, prices: Prices, task: Task, back: Labels, limit: int
+def _all_paths(
+    problem: ScaledProblem,
+    sub: Subproblem,
+    resources: Resources | None,
+    graph: EnumerationGraph,
+    opposite: Buckets,
+    limit: int,
 ) -> Ints | None:
-    paths, done, count, layer_end = new_paths(task, limit), 0, 1, 1
+    """Paths grow by one customer at a time, so none is extended while another could replace it."""
+    table, done, count, layer_end = PathTable.empty(graph, limit), 0, 1, 1
+    labels = np.empty((limit + 2, resources.width), np.int64) if resources else table.paths
+    labels[0] = 0
     while done < count:
         problem.check_budget()
-        if done == layer_end:  # A path is extended only once no other can replace it.
-            layer_end = count
-        batch = (done, min(layer_end, done + PATHS_BETWEEN_PAUSES))
-        done, count = batch[1], _grow(prices, task, paths, back, batch, count)
+        layer_end = count if done == layer_end else layer_end
+        first, done = done, min(layer_end, done + PATHS_PER_CALL)
+        count = _extend_paths(sub, resources, graph, table, labels, opposite, (first, done, count))
         if count < 0:
             return None
-    return paths.lines[:count]
+    return table.paths[:count]
 
 
 @compiled
-def _grow(
-    prices: Prices, task: Task, paths: Paths, back: Labels, batch: tuple[int, int], count: int
+def _extend_paths(
+    sub: Subproblem,
+    resources: Resources | None,
+    graph: EnumerationGraph,
+    table: PathTable,
+    labels: Ints,
+    opposite: Buckets,
+    progress: tuple[int, int, int],
 ) -> int:
-    """Extend a batch of paths wherever a way home within the gap remains. -1 means no room."""
-    for number in range(batch[0], batch[1]):
-        path = paths.lines[number]
-        tail, load = path[END], path[LOAD]
-        for head in task.arcs.tails[task.arcs.starts[tail] : task.arcs.starts[tail + 1]]:
-            allowance = task.gap - path[COST] - prices.arc_costs[tail, head]
-            if (
-                head == 0
-                or load > heaviest_before_halfway(prices, head)
-                or visits(path, head)
-                or not may_complete(back, head, prices.capacity - load, allowance)
-            ):
+    """Extend a range of paths. Return the new count of all paths, or -1 if they do not fit.
+
+    ``labels`` has each path's label. Without resources, that is the path itself.
+    """
+    (first, last, count), (starts, successors) = progress, graph.successors
+    for index in range(first, last):
+        path, label = table.paths[index], labels[index]
+        tail = path[END]
+        if path[LENGTH] == DOMINATED or (tail == 0 and index > 0):
+            continue
+        for head in successors[starts[tail] : starts[tail + 1]]:
+            if resources is None and (head == 0 or label[LOAD] > halfway_load(sub, head)):
                 continue
-            if count == len(paths.lines):
+            room = sub.capacity - label[LOAD] - main_step(resources, tail, head)
+            slack = graph.gap - label[COST] - sub.arc_costs[tail, head]
+            if room < 0 or _visits(path, head) or completion_bound(opposite, head, room) >= slack:
+                continue
+            if count == len(labels):
                 return -1
-            new = paths.lines[count]
-            if has_way_home(prices, task, path, path, head, back, new):
-                extend(prices, path, tail, head, new)
-                write_key(task, path, number, head, new)
-                count += _keep_if_shortest(paths, count)
+            new, new_path = labels[count], table.paths[count]
+            arrive(sub, label, tail, head, new)
+            _remember_visits(sub, graph.ng_sets, path, head, new)
+            if best_completion(sub, new, head, opposite, graph.gap, True)[1] < 0:
+                continue
+            extend(sub, label, tail, head, new)
+            if not extend_resources(resources, label, tail, head, new):
+                continue
+            new_path[PARENT], new_path[END] = index, head
+            new_path[LENGTH] = path[LENGTH] + graph.lengths[tail, head]
+            _write_key(graph, path, head, graph.key_bits[head], new_path)
+            count += _insert(resources, table, labels, count)
     return count
 
 
 @inlined
-def has_way_home(
-    prices: Prices, task: Task, path: Ints, label: Ints, head: int, back: Labels, scratch: Ints
-) -> bool:
-    """Whether a backward label at ``head`` that avoids the path completes it within the gap."""
-    arrive(prices, label, path[END], head, scratch)
-    starts = task.neighbours.starts
-    for neighbour in task.neighbours.tails[starts[head] : starts[head + 1]]:
-        scratch[MEMORY] |= prices.own_bit[neighbour] if visits(path, neighbour) else 0
-    return best_completion(prices, scratch, head, back, task.gap, True)[1] >= 0
+def _remember_visits(sub: Subproblem, ng_sets: Adjacency, path: Ints, head: int, new: Ints) -> None:
+    """An elementary route returns to no neighbour of the head that its path has visited."""
+    for neighbour in ng_sets.nodes[ng_sets.starts[head] : ng_sets.starts[head + 1]]:
+        new[NG_MEMORY] |= sub.ng_bit[neighbour] if _visits(path, neighbour) else 0
 
 
 @inlined
-def write_key(task: Task, path: Ints, number: int, head: int, new: Ints) -> None:
-    """Write the origin, end, length and key of path ``number`` with one more stop."""
+def _write_key(graph: EnumerationGraph, path: Ints, head: int, rest: Ints, new: Ints) -> None:
+    """Write the key of a path, then its arc to ``head``, then a part with the key ``rest``."""
     tail = path[END]
-    new[ORIGIN], new[END], new[LENGTH] = number, head, path[LENGTH] + task.costs[tail, head]
-    for word in range(task.marks.shape[1]):
-        crossed = task.sides[tail, word] ^ task.sides[head, word]
-        new[KEY + word] = path[KEY + word] + task.marks[head, word] + crossed
+    for word in range(len(rest)):
+        crossed = graph.branch_bits[tail, word] ^ graph.branch_bits[head, word]
+        new[KEY + word] = path[KEY + word] + crossed + rest[word]
 
 
 @inlined
-def visits(path: Ints, customer: int) -> bool:
+def _visits(path: Ints, customer: int) -> bool:
     return path[KEY + np.uint32(customer) // 63] >> np.uint32(customer) % 63 & 1 != 0
 
 
 @inlined
-def slot_of(paths: Paths, line: Ints) -> int:
-    slot = line[END]
-    for field in range(KEY, len(line)):
-        slot = (slot ^ line[field] ^ line[field] >> 32) * 0x2545F4914F6CDD1D
+def _first_slot(table: PathTable, path: Ints) -> int:
+    slot = path[END]
+    for field in range(KEY, len(path)):
+        slot = (slot ^ path[field] ^ path[field] >> 32) * 0x2545F4914F6CDD1D
         slot ^= slot >> 29
-    return slot & len(paths.table) - 1
+    return slot & len(table.slots) - 1
 
 
 @inlined
-def same_key(one: Ints, other: Ints) -> bool:
+def _same_key(one: Ints, other: Ints) -> bool:
     same = one[END] == other[END]
     for field in range(KEY, len(one)):
         same &= one[field] == other[field]
@@ -215,87 +255,90 @@ def same_key(one: Ints, other: Ints) -> bool:
 
 
 @inlined
-def _keep_if_shortest(paths: Paths, number: int) -> bool:
-    """Let a line replace a longer one with its end and key. Return whether it is the first such."""
-    new, slot = paths.lines[number], slot_of(paths, paths.lines[number])
-    while paths.table[slot] != 0:
-        old = paths.lines[paths.table[slot]]
-        if same_key(old, new):
-            for field in range(KEY if new[LENGTH] < old[LENGTH] else 0):
-                old[field] = new[field]
-            return False
-        slot = slot + 1 & len(paths.table) - 1
-    paths.table[slot] = number
-    return True
-
-
-def _sorted(prices: Prices, lines: Ints) -> Halves:
-    step = 1 + prices.capacity // LOAD_CLASSES
-    classes = lines[:, END] * LOAD_CLASSES + lines[:, LOAD] // step
-    numbers = np.lexsort((lines[:, COST], classes))
-    starts = np.searchsorted(classes[numbers], np.arange(len(prices.demands) * LOAD_CLASSES + 1))
-    return Halves(lines[numbers], numbers, starts, step)
-
-
-@compiled
-def _join_halves(
-    prices: Prices, task: Task, forward: Ints, back: Halves, routes: Paths, done: tuple[int, int]
-) -> tuple[int, int]:
-    """Join each route at the middle of its own load. Return the paths done and the routes made."""
-    (first, count), work, words = done, 0, -(-len(task.costs) // 63)
-    kept = routes.lines[0]
-    for number in range(first, len(forward)):
-        if work > WORK_BETWEEN_PAUSES:
-            return number, count
-        path = forward[number]
-        tail, load = path[END], path[LOAD]
-        for head in task.arcs.tails[task.arcs.starts[tail] : task.arcs.starts[tail + 1]]:
-            if visits(path, head):
-                continue
-            arrive(prices, path, tail, head, kept)
-            lightest = load - prices.demands[tail]
-            heaviest = min(load + prices.demands[head], prices.capacity - load)
-            for load_class in range(lightest // back.load_step, heaviest // back.load_step + 1):
-                shelf = head * LOAD_CLASSES + load_class
-                for place in range(back.starts[shelf], back.starts[shelf + 1]):
-                    other, shared = back.lines[np.uint64(place)], 0
-                    cost, work = kept[COST] + other[COST], work + 1
-                    if cost >= task.gap:
-                        break
-                    for word in range(KEY, KEY + words):
-                        shared |= path[np.uint64(word)] & other[np.uint64(word)]
-                    if (shared != 0) | (other[LOAD] < lightest) | (other[LOAD] > heaviest):
-                        continue
-                    if joined_cost(prices, cost, kept, head, other, task.gap) < task.gap:
-                        if count == len(routes.lines):
-                            return number, -1
-                        _write_route(task, path, other, routes.lines[count])
-                        routes.lines[count, ORIGIN] = number << 32 | back.numbers[place]
-                        count += _keep_if_shortest(routes, count)
-    return len(forward), count
+def _insert(resources: Resources | None, table: PathTable, labels: Ints, index: int) -> bool:
+    """Return whether the path needs a place of its own. It may take that of one it dominates."""
+    new, slot, placed = table.paths[index], _first_slot(table, table.paths[index]), False
+    while table.slots[slot] != 0:
+        other = table.slots[slot]
+        old = table.paths[other]
+        if old[LENGTH] != DOMINATED and _same_key(old, new):
+            if _dominates(resources, old, labels[other], new, labels[index]):
+                return False
+            if _dominates(resources, new, labels[index], old, labels[other]):
+                copy_label(labels[index], labels[other])
+                old[PARENT], old[LENGTH] = new[PARENT], DOMINATED if placed else new[LENGTH]
+                if resources is None:  # No other path has this key.
+                    return False
+                placed = True
+        slot = slot + 1 & len(table.slots) - 1
+    if not placed:
+        table.slots[slot] = index
+    return not placed
 
 
 @inlined
-def _write_route(task: Task, ahead: Ints, behind: Ints, route: Ints) -> None:
-    tail, head = ahead[END], behind[END]
-    route[END], route[LENGTH] = 0, ahead[LENGTH] + task.costs[tail, head] + behind[LENGTH]
-    for word in range(task.marks.shape[1]):
-        crossed = task.sides[tail, word] ^ task.sides[head, word]
-        route[KEY + word] = ahead[KEY + word] + crossed + behind[KEY + word]
+def _dominates(resources: Resources | None, a: Ints, label: Ints, b: Ints, other: Ints) -> bool:
+    """Compare two paths with their labels. Back at the depot, only length matters."""
+    fits = a[END] == 0 or (label[LOAD] <= other[LOAD] and uses_no_more(resources, label, other))
+    return a[LENGTH] <= b[LENGTH] and fits
 
 
-def tours_of_halves(forward: Ints, firsts: Ints, backward: Ints, seconds: Ints) -> Tours:
-    """Write out each half from its end to the depot, turn the first round, and close the gap."""
+@compiled
+def _concatenate(
+    sub: Subproblem,
+    graph: EnumerationGraph,
+    forward: Ints,
+    backward: SortedPaths,
+    routes: PathTable,
+    progress: tuple[int, int],
+) -> tuple[int, int]:
+    """Make each route at the middle of its own load. Return the paths done and the routes made."""
+    (first, count), (starts, successors) = progress, graph.successors
+    arrival, work, words = routes.paths[0], 0, -(-len(graph.lengths) // 63)
+    for index in range(first, len(forward)):
+        if work > CONCATENATIONS_PER_CALL:
+            return index, count
+        path = forward[index]
+        tail, load = path[END], path[LOAD]
+        for head in successors[starts[tail] : starts[tail + 1]]:
+            if _visits(path, head):
+                continue
+            arrive(sub, path, tail, head, arrival)
+            low, high = load - sub.demands[tail], min(load + sub.demands[head], sub.capacity - load)
+            for load_class in range(low // backward.load_step, high // backward.load_step + 1):
+                bucket = head * LOAD_CLASSES + load_class
+                for place in range(backward.starts[bucket], backward.starts[bucket + 1]):
+                    other, shared = backward.paths[np.uint64(place)], 0
+                    cost, work = arrival[COST] + other[COST], work + 1
+                    if cost >= graph.gap:
+                        break
+                    for word in range(KEY, KEY + words):
+                        shared |= path[np.uint64(word)] & other[np.uint64(word)]
+                    if (shared != 0) | (other[LOAD] < low) | (other[LOAD] > high):
+                        continue
+                    if concatenated_cost(sub, cost, arrival, head, other, graph.gap) < graph.gap:
+                        if count == len(routes.paths):
+                            return index, -1
+                        route = routes.paths[count]
+                        route[PARENT], route[END] = index << 32 | backward.indices[place], 0
+                        route[LENGTH] = path[LENGTH] + graph.lengths[tail, head] + other[LENGTH]
+                        _write_key(graph, path, head, other[KEY:], route)
+                        count += _insert(None, routes, routes.paths, count)
+    return len(forward), count
+
+
+def _trace(forward: Ints, firsts: Ints, backward: Ints, seconds: Ints) -> Tours:
+    """Write out each half from its end to the depot, reverse the first, and drop the padding."""
     both = np.hstack([_stops(forward, firsts)[:, ::-1], _stops(backward, seconds)])
-    lengths = np.count_nonzero(both, axis=1)
-    tours = np.zeros((len(both), 2 + lengths.max(initial=0)), dtype=np.int16)
-    tours[:, 1:][np.arange(tours.shape[1] - 1) < lengths[:, None]] = both[both > 0]
+    sizes = np.count_nonzero(both, axis=1)
+    tours = np.zeros((len(both), 2 + sizes.max(initial=0)), dtype=np.int16)
+    tours[:, 1:][np.arange(tours.shape[1] - 1) < sizes[:, None]] = both[both > 0]
     return tours
 
 
-def _stops(lines: Ints, numbers: Ints) -> Tours:
-    ends, before = lines[:, END].astype(np.int16), lines[:, ORIGIN].copy()
-    stops = [ends[numbers]]
-    while (numbers := before[numbers]).any():
-        stops.append(ends[numbers])
+def _stops(paths: Ints, indices: Ints) -> Tours:
+    ends, parents = paths[:, END].astype(np.int16), paths[:, PARENT].copy()
+    stops = [ends[indices]]
+    while (indices := parents[indices]).any():
+        stops.append(ends[indices])
     return np.column_stack(stops)

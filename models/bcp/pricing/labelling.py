@@ -1,8 +1,9 @@
-"""Labelling: all paths from the depot that no other path dominates, lightest first.
+"""Bidirectional labelling (Righini and Salani 2006): extend up to halfway, then concatenate.
 
-Paths stop at half the capacity, since every route is two such paths joined (Righini and Salani
-2006). Given the labels of the other direction, they go on for as long as they can still become a
-route under a ceiling of reduced cost.
+Labels are made in order of load. For arc elimination they go on past halfway, for as long as a
+label of the other direction completes them to a route under a threshold of reduced cost.
+
+Each compiled function returns after a bounded amount of work, so that Python can check the budget.
 """
 
 from collections.abc import Callable
@@ -11,265 +12,343 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....core.arrays import Ints
+from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
-from .dominance import admit, index_by_load, is_dominated, shelve, sort_by_load, worst_cost
-from .fields import COST, LOAD, MEMORY, ORIGIN
+from ..master.tours import Tours
 from .labels import (
-    Labels,
+    Buckets,
     arrive,
     best_completion,
-    copy_label,
+    completion_bound,
+    cost_with_penalties,
     extend,
-    heaviest_before_halfway,
-    may_complete,
-    roomier,
+    halfway_load,
+    insert_in_batch,
+    is_dominated,
+    store_batch,
+    update_completion_bounds,
 )
-from .limits import Limits, visit
-from .prices import NO_ARC, Prices
+from .resources import COST, LOAD, NG_MEMORY, PARENT, Resources, extend_resources, main_step
+from .subproblem import NO_ARC, Subproblem
 
-DONE, PAUSED, CRAMPED, FULL, CYCLING = range(5)
-EVERY_LABEL = 1 << 30
-LARGEST_COST = 1 << 60
-WORK_BETWEEN_PAUSES = 300_000
+DONE, PAUSED, BUCKET_FULL, OVERFLOW, CYCLING = range(5)
+UNLIMITED = 1 << 30
+MAX_COST = 1 << 60
+EXTENSIONS_PER_CALL, CONCATENATIONS_PER_CALL = 300_000, 500_000
+# For diversity, a route is left out if its customers are, on average, on so many better ones.
+MAX_MEAN_USES = 5
 
 
-class Arcs(NamedTuple):
-    """The arcs into each node."""
+class Adjacency(NamedTuple):
+    """The neighbours of node v are ``nodes[starts[v] : starts[v + 1]]``."""
 
     starts: Ints
-    tails: NDArray[np.uint32]
+    nodes: NDArray[np.uint32]
 
     @staticmethod
-    def of(usable: np.ndarray) -> "Arcs":
-        heads, tails = np.nonzero(usable.T)
-        return Arcs(np.searchsorted(heads, np.arange(len(usable) + 1)), tails.astype(np.uint32))
+    def successors(arcs: Bools) -> "Adjacency":
+        tails, heads = np.nonzero(arcs)
+        return Adjacency(np.searchsorted(tails, np.arange(len(arcs) + 1)), heads.astype(np.uint32))
 
 
-class Rules(NamedTuple):
-    width: int
-    """A label goes if its node has so many cheaper ones. That is a heuristic."""
+class LabellingLimits(NamedTuple):
+    bucket_size: int
+    """Heuristic pricing discards a label if its bucket has so many cheaper ones."""
     load_step: int
-    most_labels: int
-    ceiling: int = NO_ARC
-    """If there is one, paths go on past halfway while a way home keeps them under it."""
+    max_labels: int
+    threshold: int = NO_ARC
+    """If there is one, labels go on past halfway while a completion keeps them under it."""
 
 
-class Front(NamedTuple):
-    """How far labelling has come."""
-
+class LabellingProgress(NamedTuple):
     next_label: Ints
-    """By arc, the first label at its tail that has not been tried on it."""
-    hopeless: Ints
+    """By arc, the first label at its tail that has not been extended along it."""
+    discard_from: Ints
     """By node, a cost and a load: a label that has at least both is dominated."""
-    totals: Ints
+    counters: Ints
+    """Indexed by the names below."""
 
 
-STEP, HEAD, BUSY, LABELS, WORK, ROOM = range(6)
+STEP, HEAD, ACTIVE, LABELS, WORK, ROOM = range(6)
+
+
+class BidirectionalLabels(NamedTuple):
+    """With symmetric distances, the two are the same."""
+
+    forward: Buckets
+    backward: Buckets
+
+
+class Concatenations(NamedTuple):
+    """By arc, the least reduced cost found, and its two labels' indices in ``by_cost``, or -1."""
+
+    tails: Ints
+    heads: Ints
+    costs: Ints
+    forward: Ints
+    backward: Ints
 
 
 def label(
-    prices: Prices,
-    arcs: Arcs,
-    labels: Labels,
-    back: Labels | None,
-    rules: Rules,
-    pause: Callable[[], None],
-) -> tuple[Labels, int]:
-    """Fill ``labels``, or larger arrays in their place. They are complete only with `DONE`."""
-    hopeless = np.zeros((len(labels.counts), 2), dtype=np.int64)
-    hopeless[:, COST], labels.counts[1:] = LARGEST_COST, 0
-    front = Front(np.zeros(len(arcs.tails), dtype=np.int64), hopeless, np.zeros(6, dtype=np.int64))
-    while (state := _advance(prices, arcs, labels, back or labels, rules, front)) in (
-        PAUSED,
-        CRAMPED,
-    ):
-        pause()
-        if state == CRAMPED:
-            labels = roomier(labels)
-    return labels, state
+    sub: Subproblem,
+    predecessors: Adjacency,
+    buckets: Buckets,
+    opposite: Buckets | None,
+    limits: LabellingLimits,
+    check_budget: Callable[[], None],
+) -> tuple[Buckets, int]:
+    """Fill the buckets, or larger ones in their place. They are complete only with `DONE`."""
+    discard_from = np.zeros((len(buckets.counts), 2), dtype=np.int64)
+    discard_from[:, COST], buckets.counts[1:] = MAX_COST, 0
+    next_label = np.zeros(len(predecessors.nodes), dtype=np.int64)
+    progress = LabellingProgress(next_label, discard_from, np.zeros(6, dtype=np.int64))
+    while True:
+        status = _advance(sub, predecessors, buckets, opposite or buckets, limits, progress)
+        if status not in (PAUSED, BUCKET_FULL):
+            return buckets, status
+        check_budget()
+        buckets = buckets.doubled() if status == BUCKET_FULL else buckets
 
 
 @compiled
 def _advance(
-    prices: Prices, arcs: Arcs, labels: Labels, back: Labels, rules: Rules, front: Front
+    sub: Subproblem,
+    predecessors: Adjacency,
+    buckets: Buckets,
+    opposite: Buckets,
+    limits: LabellingLimits,
+    progress: LabellingProgress,
 ) -> int:
-    """Raise the load limit step by step, and at each step make every node's labels up to it.
+    """Raise a limit on load step by step, and at each step make every node's labels up to it.
 
     That order saves work, as a label is dominated only by lighter ones. Correctness needs only
-    that every label is tried on every arc.
+    that every label is extended along every arc.
     """
-    totals, size, state = front.totals, len(prices.demands), DONE
-    totals[WORK] = 0
-    while state == DONE:
-        if totals[WORK] > WORK_BETWEEN_PAUSES:
+    counters, size, status = progress.counters, len(sub.demands), DONE
+    counters[WORK] = 0
+    while status == DONE:
+        if counters[WORK] > EXTENSIONS_PER_CALL:
             return PAUSED
-        if totals[ROOM] > labels.made.shape[1]:
-            state = CRAMPED if size * totals[ROOM] < 20 * rules.most_labels + 10**6 else FULL
+        if counters[ROOM] > buckets.by_age.shape[1]:
+            may_grow = size * counters[ROOM] < 20 * limits.max_labels + 10**6
+            status = BUCKET_FULL if may_grow else OVERFLOW
             break
-        if totals[HEAD] == 0:
-            totals[STEP], totals[HEAD], totals[BUSY] = totals[STEP] + 1, 1, False
-        head = totals[HEAD]
-        count, waiting = _new_labels(
-            prices.limits, prices, arcs, (labels, back), rules, front, head
+        if counters[HEAD] == 0:
+            counters[STEP], counters[HEAD], counters[ACTIVE] = counters[STEP] + 1, 1, False
+        head = counters[HEAD]
+        count, waiting = _extend_to(
+            head, sub, sub.resources, predecessors, buckets, opposite, limits, progress
         )
-        totals[HEAD], totals[BUSY] = (head + 1) % size, totals[BUSY] | waiting | (count > 0)
-        if count < 0 or (count > 0 and not _store(prices, labels, rules, front, head, count)):
-            state = FULL
-        elif totals[HEAD] == 0 and not totals[BUSY]:
+        counters[HEAD] = (head + 1) % size
+        counters[ACTIVE] |= waiting | (count > 0)
+        if count < 0 or (count > 0 and not _store(buckets, limits, progress, head, count)):
+            status = OVERFLOW
+        elif counters[HEAD] == 0 and not counters[ACTIVE]:
             break
-        # No route has this many stops, so a path is circling among customers of tiny demand.
-        elif totals[STEP] > 2 * size + prices.capacity // rules.load_step:
-            state = CYCLING
-    index_by_load(labels)
-    return state
+        # No route is this long, so a path is cycling among customers of tiny demand.
+        elif counters[STEP] > 2 * size + sub.capacity // limits.load_step:
+            status = CYCLING
+    update_completion_bounds(buckets)
+    return status
 
 
 @inlined
-def _new_labels(
-    limits: Limits | None,
-    prices: Prices,
-    arcs: Arcs,
-    both: tuple[Labels, Labels],
-    rules: Rules,
-    front: Front,
+def _extend_to(
     head: int,
+    sub: Subproblem,
+    resources: Resources | None,
+    predecessors: Adjacency,
+    buckets: Buckets,
+    opposite: Buckets,
+    limits: LabellingLimits,
+    progress: LabellingProgress,
 ) -> tuple[int, bool]:
-    if limits is None:
-        return _gather(prices, arcs, both[0], both[1], rules, front, head)
-    return _gather_within(limits, prices, arcs, both, rules, front, head)
+    """Extend labels along the arcs into ``head``, and put the undominated ones in the batch.
 
-
-@inlined
-def _gather(
-    prices: Prices, arcs: Arcs, labels: Labels, back: Labels, rules: Rules, front: Front, head: int
-) -> tuple[int, bool]:
-    """Put in the batch the new labels at ``head`` that no other dominates.
-
-    Returns their number, or -1 on an overflow, and whether any label awaits a later step.
+    Returns their number, or -1 on an overflow, and whether any label awaits a later step. Loads
+    here are those on arrival, without the head's demand.
     """
-    halfway, demand = heaviest_before_halfway(prices, head), prices.demands[head]
-    heaviest = halfway if rules.ceiling == NO_ARC else prices.capacity - demand
-    limit = front.totals[STEP] * rules.load_step - demand
-    limit = limit if limit < heaviest else NO_ARC
-    hopeless_cost, hopeless_load = front.hopeless[head, COST], front.hopeless[head, LOAD] - demand
-    rival_cost, rival_load, count, waiting, work = hopeless_cost, 0 + hopeless_load, 0, False, 0
-    room = min(len(labels.order) - 1, labels.made.shape[1] - labels.counts[head])
-    for arc in range(np.uint64(arcs.starts[head]), np.uint64(arcs.starts[head + 1])):
-        tail, number = arcs.tails[arc], front.next_label[arc]
-        made, end, arc_cost = labels.made[tail], labels.counts[tail], prices.arc_costs[tail, head]
-        while number < end:
-            source = made[np.uint64(number)]
-            cost, load = source[COST] + arc_cost, source[LOAD]
+    if resources is None:
+        demand, halfway = sub.demands[head], halfway_load(sub, head)
+        opens, closes = 0, sub.capacity - demand
+    else:
+        demand, halfway = 0, resources.halfway
+        opens, closes = resources.opens[head, 0], resources.closes[head, 0]
+    closes = min(closes, halfway) if limits.threshold == NO_ARC else closes
+    limit = progress.counters[STEP] * limits.load_step - demand
+    if resources is not None and opens > min(limit, closes):
+        return 0, opens <= closes
+    limit = limit if limit < closes else NO_ARC
+    # Two quick tests spare most extensions: against a full bucket, and against one strong label.
+    discard_from = progress.discard_from[head]
+    full_cost, full_load = discard_from[COST], discard_from[LOAD] - demand
+    strong_cost, strong_load, count, waiting, work = full_cost, 0 + full_load, 0, False, 0
+    room = min(len(buckets.order) - 1, buckets.by_age.shape[1] - buckets.counts[head])
+    first_arc, last_arc = predecessors.starts[head], predecessors.starts[head + 1]
+    for arc in range(np.uint64(first_arc), np.uint64(last_arc)):
+        tail, index = predecessors.nodes[arc], progress.next_label[arc]
+        parents, end = buckets.by_age[tail], buckets.counts[tail]
+        arc_cost, step = sub.arc_costs[tail, head], main_step(resources, tail, head)
+        while index < end:
+            parent = parents[np.uint64(index)]
+            cost, load = parent[COST] + arc_cost, parent[LOAD] + step
             if (load > limit) | (count == room):
                 waiting = True
                 break
-            number += 1
-            if (load > heaviest) | (cost >= hopeless_cost) & (load >= hopeless_load):
+            index += 1
+            if (load > closes) | (cost >= full_cost) & (load >= full_load):
                 continue
-            if (cost >= rival_cost) & (load >= rival_load):
+            if (cost >= strong_cost) & (load >= strong_load):
                 continue
-            if source[MEMORY] & prices.kept_bits[tail, head] & prices.own_bit[head]:
+            if parent[NG_MEMORY] & sub.ng_masks[tail, head] & sub.ng_bit[head]:
                 continue
-            new = labels.batch[labels.order[count]]
-            if load > halfway:
-                if not may_complete(back, head, prices.capacity - load, rules.ceiling - cost):
+            new = buckets.batch[buckets.order[count]]
+            if max(load, opens) > halfway:
+                if completion_bound(opposite, head, sub.capacity - load) >= limits.threshold - cost:
                     continue
-                arrive(prices, source, tail, head, new)
-                if best_completion(prices, new, head, back, rules.ceiling, True)[1] < 0:
+                arrive(sub, parent, tail, head, new)
+                if best_completion(sub, new, head, opposite, limits.threshold, True)[1] < 0:
                     continue
-            extend(prices, source, tail, head, new)
-            new[ORIGIN], work = np.int64(tail) << 32 | number - 1, work + 1
-            if abs(new[COST]) >= LARGEST_COST:
+            extend(sub, parent, tail, head, new)
+            new[PARENT], work = np.int64(tail) << 32 | index - 1, work + 1
+            if abs(new[COST]) >= MAX_COST:
                 return -1, False
-            if is_dominated(prices, labels, head, count):
+            feasible = extend_resources(resources, parent, tail, head, new)
+            if not feasible or is_dominated(sub, buckets, head, count):
                 continue
-            count = min(rules.width, admit(prices, labels, head, count))
-            if count == rules.width:
-                hopeless_cost = min(hopeless_cost, labels.batch[labels.order[count - 1], COST])
-                hopeless_load = 0
-            # One that remembers only its own node dominates all that cost more than it ever can.
-            if new[MEMORY] == prices.own_bit[head] and worst_cost(prices, head, new) < rival_cost:
-                rival_cost, rival_load = worst_cost(prices, head, new), load
-        front.next_label[arc] = number
-    front.hopeless[head, COST], front.hopeless[head, LOAD] = rival_cost, rival_load + demand
-    work *= 1 + (labels.counts[head] + count >> 8)
-    front.totals[WORK] += work + (arcs.starts[head + 1] - arcs.starts[head] >> 3)
-    return count, waiting
-
-
-@inlined
-def _gather_within(
-    limits: Limits,
-    prices: Prices,
-    arcs: Arcs,
-    both: tuple[Labels, Labels],
-    rules: Rules,
-    front: Front,
-    head: int,
-) -> tuple[int, bool]:
-    """As `_gather`, where the first resource grows by arc and has a window at each node."""
-    (labels, back), opens, last = both, limits.opens[head, 0], limits.closes[head, 0]
-    last = min(last, limits.halfway) if rules.ceiling == NO_ARC else last
-    now = front.totals[STEP] * rules.load_step
-    if opens > min(now, last):
-        return 0, opens <= last
-    now, hopeless = now if now < last else NO_ARC, front.hopeless[head, COST]
-    count, waiting, work = 0, False, 0
-    room = min(len(labels.order) - 1, labels.made.shape[1] - labels.counts[head])
-    for arc in range(np.uint64(arcs.starts[head]), np.uint64(arcs.starts[head + 1])):
-        tail, number = arcs.tails[arc], front.next_label[arc]
-        made, step = labels.made[tail], limits.steps[tail, head, 0]
-        while number < labels.counts[tail]:
-            source = made[np.uint64(number)]
-            cost, arrival = source[COST] + prices.arc_costs[tail, head], source[LOAD] + step
-            if (arrival > now) | (count == room):
-                waiting = True
-                break
-            number += 1
-            remembered = source[MEMORY] & prices.kept_bits[tail, head] & prices.own_bit[head]
-            if (arrival > last) | (cost >= hopeless) | (remembered != 0):
-                continue
-            new = labels.batch[labels.order[count]]
-            if max(arrival, opens) > limits.halfway:
-                if not may_complete(back, head, prices.capacity - arrival, rules.ceiling - cost):
-                    continue
-                arrive(prices, source, tail, head, new)
-                if best_completion(prices, new, head, back, rules.ceiling, True)[1] < 0:
-                    continue
-            extend(prices, source, tail, head, new)
-            new[ORIGIN], work = np.int64(tail) << 32 | number - 1, work + 1
-            if abs(new[COST]) >= LARGEST_COST:
-                return -1, False
-            if visit(limits, source, tail, head, new) and not is_dominated(
-                prices, labels, head, count
-            ):
-                count = min(rules.width, admit(prices, labels, head, count))
-                if count == rules.width:
-                    hopeless = min(hopeless, labels.batch[labels.order[count - 1], COST])
-        front.next_label[arc] = number
-    work *= 1 + (labels.counts[head] + count >> 8)
-    front.totals[WORK] += work + (arcs.starts[head + 1] - arcs.starts[head] >> 3)
+            count = min(limits.bucket_size, insert_in_batch(sub, buckets, head, count))
+            if count == limits.bucket_size:
+                full_cost = min(full_cost, buckets.batch[buckets.order[count - 1], COST])
+                full_load = 0
+            # A strong label has the ng-memory {head}, so only cost and load decide dominance.
+            if resources is None and new[NG_MEMORY] == sub.ng_bit[head]:
+                worst = cost_with_penalties(sub, head, new)
+                if worst < strong_cost:
+                    strong_cost, strong_load = worst, load
+        progress.next_label[arc] = index
+    discard_from[COST], discard_from[LOAD] = strong_cost, strong_load + demand
+    work *= 1 + (buckets.counts[head] + count >> 8)
+    progress.counters[WORK] += work + (last_arc - first_arc >> 3)
     return count, waiting
 
 
 @inlined
 def _store(
-    prices: Prices, labels: Labels, rules: Rules, front: Front, head: int, count: int
+    buckets: Buckets, limits: LabellingLimits, progress: LabellingProgress, head: int, count: int
 ) -> bool:
-    """Add the batch to the node's labels, and return whether it fits."""
-    batch, order, first = labels.batch, labels.order[:count], labels.counts[head]
-    front.totals[LABELS] += count
-    front.totals[ROOM] = max(front.totals[ROOM], (first + count) * 4 // 3)
-    if front.totals[LABELS] > rules.most_labels:
+    """Add the batch to the node's bucket, and return whether `max_labels` allows that."""
+    counters, total = progress.counters, buckets.counts[head] + count
+    counters[LABELS] += count
+    counters[ROOM] = max(counters[ROOM], total * 4 // 3)
+    if counters[LABELS] > limits.max_labels:
         return False
-    shelve(labels, head, order)
-    labels.counts[head] += count
-    sort_by_load(batch, order)
-    hopeless = front.hopeless[head]
-    for place, slot in enumerate(order):
-        copy_label(batch[slot], labels.made[head, first + place])
-    if first + count >= rules.width:
-        dearest = labels.shelves[head, first + count - rules.width, COST]
-        hopeless[COST], hopeless[LOAD] = min(hopeless[COST], dearest), 0
+    store_batch(buckets, head, count)
+    if total >= limits.bucket_size:
+        discard_from = progress.discard_from[head]
+        highest = buckets.by_cost[head, total - limits.bucket_size, COST]
+        discard_from[COST], discard_from[LOAD] = min(discard_from[COST], highest), 0
     return True
+
+
+def concatenate(
+    sub: Subproblem,
+    labels: BidirectionalLabels,
+    arcs: tuple[Ints, Ints],
+    threshold: int,
+    check_budget: Callable[[], None],
+    *,
+    first_found: bool,
+) -> Concatenations:
+    """Find routes under the threshold through the arcs.
+
+    With ``first_found``, each arc gets a route if it has any. Otherwise the cheapest of all routes
+    is found, and the best through each arc that comes near it.
+    """
+    count, done, arrival = len(arcs[0]), 0, labels.forward.batch[0].copy()
+    found = Concatenations(*arcs, np.full(count, threshold), *np.full((2, count), -1))
+    while (done := _concatenate(sub, labels, found, done, first_found, arrival)) < count:
+        check_budget()
+    return found
+
+
+@compiled
+def _concatenate(
+    sub: Subproblem,
+    labels: BidirectionalLabels,
+    found: Concatenations,
+    first_arc: int,
+    first_found: bool,
+    arrival: Ints,
+) -> int:
+    forward, backward, work, least = labels.forward, labels.backward, 0, 0
+    for arc in range(first_arc, len(found.tails)):
+        if work > CONCATENATIONS_PER_CALL:
+            return arc
+        tail, head = found.tails[arc], found.heads[arc]
+        threshold = found.costs[arc] if first_found else min(found.costs[arc], least // 16)
+        room = sub.capacity - main_step(sub.resources, tail, head)
+        for place in range(forward.counts[tail] - 1 if room >= 0 else -1, -1, -1):
+            label = forward.by_cost[tail, place]
+            slack = threshold - label[COST] - sub.arc_costs[tail, head]
+            if completion_bound(backward, head, room) >= slack:
+                break
+            if label[LOAD] <= room and completion_bound(backward, head, room - label[LOAD]) < slack:
+                work += 1 + (backward.counts[head] >> 6)
+                arrive(sub, label, tail, head, arrival)
+                threshold, other = best_completion(
+                    sub, arrival, head, backward, threshold, first_found
+                )
+                if other >= 0:
+                    found.costs[arc], least = threshold, min(least, threshold)
+                    found.forward[arc], found.backward[arc] = place, other
+                    if first_found:
+                        break
+    return len(found.tails)
+
+
+def trace_routes(
+    labels: BidirectionalLabels, found: Concatenations, arcs: Ints, limit: int
+) -> Tours:
+    """Return the routes through the arcs in turn, without those that are too like earlier ones."""
+    width, size = 32, len(labels.forward.counts)
+    while True:
+        tours, uses = np.zeros((limit, width), dtype=np.int16), np.zeros(size, dtype=np.int64)
+        if (count := _trace(labels, found, arcs, tours, uses)) >= 0:
+            return tours[:count]
+        width *= 2
+
+
+@compiled
+def _trace(
+    labels: BidirectionalLabels, found: Concatenations, arcs: Ints, tours: Tours, uses: Ints
+) -> int:
+    """Write out routes and return how many, or -1 if one is too long."""
+    count = 0
+    for arc in arcs:
+        if count == len(tours):
+            break
+        tour, used = tours[count], 0
+        middle = _follow_parents(labels.forward, found.tails[arc], found.forward[arc], tour, 1)
+        for place in range(1, (middle + 1) // 2):
+            tour[place], tour[middle - place] = tour[middle - place], tour[place]
+        end = _follow_parents(labels.backward, found.heads[arc], found.backward[arc], tour, middle)
+        if end == len(tour):
+            return -1
+        for stop in tour[1:end]:
+            used += uses[stop]
+        wanted = used < MAX_MEAN_USES * (end - 1)
+        for place in range(1, end):
+            uses[tour[place]] += wanted
+            tour[place] *= wanted
+        count += wanted
+    return count
+
+
+@inlined
+def _follow_parents(buckets: Buckets, node: int, place: int, tour: Tours, position: int) -> int:
+    parent = buckets.by_cost[node, place, PARENT]
+    while node != 0 and position < len(tour):
+        tour[position] = node
+        node, position = parent >> 32, position + 1
+        parent = buckets.by_age[node, parent & 0xFFFFFFFF, PARENT]
+    return position

@@ -1,4 +1,4 @@
-"""The search for routes of negative reduced cost, from a quick guess to an exact answer."""
+"""What column generation asks of labelling: heuristic and exact pricing, and arc elimination."""
 
 from typing import NamedTuple
 
@@ -6,200 +6,216 @@ import numpy as np
 
 from ....core.arrays import Bools, Ints
 from ...proofs import ScaledProblem
-from ..master.counting import Counters
-from ..master.tours import Tours, stacked
-from .enumeration import Ground, enumerate_routes
-from .fields import WIDTH
-from .joining import Labelled, join, tours_of
-from .labelling import CYCLING, DONE, EVERY_LABEL, Arcs, Rules, label
-from .labels import Labels, new_labels
-from .limited_enumeration import enumerate_limited
-from .limits import Limits
-from .network import Network
-from .prices import NO_ARC, Prices, TooManyLabels
+from ..master.coefficients import PricingDuals
+from ..master.tours import Tours, arcs_of, stacked
+from .enumeration import EnumerationGraph, enumerate_routes
+from .graph import PricingGraph
+from .labelling import (
+    CYCLING,
+    DONE,
+    UNLIMITED,
+    Adjacency,
+    BidirectionalLabels,
+    LabellingLimits,
+    concatenate,
+    label,
+    trace_routes,
+)
+from .labels import Buckets
+from .resources import WIDTH, Resources
+from .subproblem import NO_ARC, Subproblem, TooManyLabels
 
-FIRST_ROOM = 256
-MOST_NEW_ROUTES = 100
-STEPS_OF_LOAD, EXACT_STEPS_OF_LOAD = 48, 256
-# Under limits, halfway moves by this share of the total while one direction has more labels.
-DRIFT, BALANCED = 0.015, 1.2
+FIRST_BUCKET_ROOM = 256
+MAX_NEW_ROUTES = 100
+HEURISTIC_LOAD_STEPS, EXACT_LOAD_STEPS = 48, 256
+# The halfway point moves by about this share of the total, if the directions' labels differ so.
+HALFWAY_SHIFT, IMBALANCE = 0.015, 1.2
+SAMPLED_LOADS = 16
 
 
-class Effort(NamedTuple):
-    """The shortcuts of a heuristic pricing."""
+class HeuristicPricing(NamedTuple):
+    """Labelling on a sparse graph, with small buckets and relaxed dominance."""
 
     arcs: int
-    """The cheapest so many at each customer."""
-    width: int
+    """The number of arcs that each customer keeps."""
+    bucket_size: int
     load_slack: float
     """By what share of the capacity a label may be heavier, and still dominate."""
-    lead_factor: int
-    """How many times its lead in cost counts against the penalties that it risks."""
+    cost_factor: int
+    """In dominance, the difference in cost is multiplied by this before penalties come off it."""
 
 
-class Graph(NamedTuple):
-    """The arcs that a pricing may use."""
+class ArcLists(NamedTuple):
+    """The arcs that one pricing may use."""
 
-    forward: Arcs
-    backward: Arcs | None
-    """None if distances are symmetric. Each route is then joined in one direction only."""
-    joins: tuple[Ints, Ints]
+    predecessors: Adjacency
+    successors: Adjacency | None
+    """None if distances are symmetric. Each route is then concatenated in one direction only."""
+    ends: tuple[Ints, Ints]
 
     @staticmethod
-    def of(arcs: Bools, symmetric: bool) -> "Graph":
+    def of(arcs: Bools, symmetric: bool) -> "ArcLists":
         tails, heads = map(np.ascontiguousarray, np.nonzero(np.triu(arcs) if symmetric else arcs))
-        return Graph(Arcs.of(arcs), None if symmetric else Arcs.of(arcs.T), (tails, heads))
+        successors = None if symmetric else Adjacency.successors(arcs)
+        return ArcLists(Adjacency.successors(arcs.T), successors, (tails, heads))
 
 
-class Priced(NamedTuple):
+class PricingResult(NamedTuple):
     tours: Tours
-    least: int
+    min_cost: int
     """The least reduced cost found, or 0 if none is negative."""
     exact: bool
     cycling: bool = False
+    """Whether labelling was stopped on a negative cycle that no resource ends."""
 
     @staticmethod
-    def of_list(tours: Tours, costs: Ints) -> "Priced":
+    def of_pool(tours: Tours, costs: Ints) -> "PricingResult":
         negative = np.flatnonzero(costs < 0)
-        best = negative[np.argsort(costs[negative], kind="stable")[: 2 * MOST_NEW_ROUTES]]
-        return Priced(tours[best], int(costs.min(initial=0)), exact=True)
+        best = negative[np.argsort(costs[negative], kind="stable")[: 2 * MAX_NEW_ROUTES]]
+        return PricingResult(tours[best], int(costs.min(initial=0)), exact=True)
 
     @staticmethod
-    def of_types(parts: list["Priced"]) -> "Priced":
-        """Those that circle come first, and then the type with the least reduced cost."""
-        parts = sorted(parts, key=lambda part: (not part.cycling, part.least))
+    def of_types(parts: list["PricingResult"]) -> "PricingResult":
+        """Types that cycle come first, and then the type with the least reduced cost."""
+        parts = sorted(parts, key=lambda part: (not part.cycling, part.min_cost))
         tours = stacked(*(part.tours for part in parts)) if parts[1:] else parts[0].tours
-        least, exact = min(part.least for part in parts), all(part.exact for part in parts)
-        return Priced(tours, least, exact, parts[0].cycling)
+        min_cost, exact = min(part.min_cost for part in parts), all(part.exact for part in parts)
+        return PricingResult(tours, min_cost, exact, parts[0].cycling)
 
 
 class Pricer:
-    """Labelling in both directions for one vehicle type, in arrays that outlast the call."""
+    """Solves the subproblems of one vehicle type, and reuses its buckets from call to call."""
 
     def __init__(
-        self, problem: ScaledProblem, most_labels: int, kind: int = 0, limits: Limits | None = None
+        self,
+        problem: ScaledProblem,
+        max_labels: int,
+        vehicle_type: int = 0,
+        resources: Resources | None = None,
     ) -> None:
-        self.problem, self.most_labels, self.kind, self.limits = problem, most_labels, kind, limits
-        self.symmetric = problem.symmetric and limits is None
+        self.problem, self.max_labels = problem, max_labels
+        self.vehicle_type, self.resources = vehicle_type, resources
+        self.symmetric = problem.symmetric and resources is None
         self.labels = 0
-        """How many the last exact pricing took."""
-        self.latest: Labelled | None = None
-        """The labels of the last pricing."""
-        self._stores: dict[str, Labels] = {}
-        self._halves: tuple[Prices, Labelled] | None = None
-        steps = problem.demands if limits is None else np.sort(limits.steps[..., 0], axis=1)[:, 1]
+        """The number of labels, in one direction, of the last exact pricing."""
+        self.last_labels: BidirectionalLabels | None = None
+        self._solved: Subproblem | None = None
+        """The subproblem for which ``last_labels`` are exact, if any."""
+        self._buckets: dict[tuple[bool, bool], Buckets] = {}
+        steps, self._capacity = problem.demands, problem.capacities[vehicle_type]
+        if resources is not None:
+            steps = np.sort(resources.steps[..., 0], axis=1)[:, 1]
+            self._capacity = int(resources.closes[0, 0])
         self._small_step = int(np.sort(steps[1:])[(problem.size - 1) // 10])
-        self._total = problem.capacities[kind] if limits is None else int(limits.closes[0, 0])
 
-    def prices(
-        self, network: Network, duals: tuple[Counters, Ints, Ints], relaxed: bool, exact: bool
-    ) -> Prices:
-        """``relaxed`` leaves load out: of an exact pricing, or of a guess's dominance."""
-        limits = self.limits
-        if limits is not None and relaxed:
-            limits = limits.without_load(enforced=not exact)
-        return Prices.of(self.problem, network, *duals, self.kind, limits)
+    def subproblem(
+        self, graph: PricingGraph, duals: PricingDuals, load_relaxed: bool, exact: bool = True
+    ) -> Subproblem:
+        """Heuristic pricing relaxes load only in dominance, so that its routes are feasible."""
+        resources = self.resources
+        if resources is not None and load_relaxed:
+            resources = resources.without_load(enforced=not exact)
+        return Subproblem.of(self.problem, graph, duals, self.vehicle_type, resources)
 
-    def guess(self, prices: Prices, graph: Graph, effort: Effort) -> Priced:
-        slack = int(effort.load_slack * prices.capacity)
-        prices = prices._replace(load_slack=slack, lead_factor=effort.lead_factor)
-        return self._price(prices, graph, effort.width)[0]._replace(exact=False)
+    def sparse_arcs(self, graph: PricingGraph, chosen: Bools, tours: Tours) -> ArcLists:
+        """Return the chosen arcs and those of the tours, as far as the graph has them."""
+        chosen[arcs_of(tours)] = True
+        chosen |= chosen.T if self.symmetric else False
+        return ArcLists.of(chosen & graph.arcs[self.vehicle_type], self.symmetric)
 
-    def price(self, prices: Prices) -> Priced:
-        priced, halves = self._price(prices, self._all_arcs(prices), EVERY_LABEL)
-        self._halves = (prices, halves) if priced.exact else None
-        self.labels = int(halves.forward.counts.sum())
-        if self.limits is not None:
-            self._balance(self.limits, self.labels, int(halves.backward.counts.sum()))
-        return priced
+    def price_heuristically(
+        self, sub: Subproblem, arcs: ArcLists, heuristic: HeuristicPricing
+    ) -> PricingResult:
+        slack = int(heuristic.load_slack * sub.capacity)
+        sub = sub._replace(load_slack=slack, cost_factor=heuristic.cost_factor)
+        return self._price(sub, arcs, heuristic.bucket_size)[0]._replace(exact=False)
 
-    def _balance(self, limits: Limits, forward: int, backward: int) -> None:
-        self.labels = (forward + backward) // 2
-        if max(forward, backward) > BALANCED * min(forward, backward):
-            shift = np.clip(np.log(backward / forward), -2, 2) * 2 * DRIFT * self._total
-            self.limits = limits._replace(halfway=limits.halfway + int(shift))
+    def price_exactly(self, sub: Subproblem) -> PricingResult:
+        """With resources, move the halfway point so that both directions get as many labels."""
+        found, labels = self._price(sub, self._all_arcs(sub), UNLIMITED)
+        self._solved = sub if found.exact else None
+        forward, backward = (int(buckets.counts.sum()) for buckets in labels)
+        self.labels = (forward + backward) // 2 if self.resources else forward
+        if self.resources and max(forward, backward) > IMBALANCE * min(forward, backward):
+            shift = np.clip(np.log(backward / forward), -2, 2) * 2 * HALFWAY_SHIFT * self._capacity
+            self.resources = self.resources._replace(halfway=self.resources.halfway + int(shift))
+        return found
 
-    def _price(self, prices: Prices, graph: Graph, width: int) -> tuple[Priced, Labelled]:
-        self._halves = None
-        halves, state = self._label("half", prices, graph, self._rules(width))
-        self.latest = halves
-        joins = join(prices, halves, graph.joins, 0, self.problem.check_budget, any_will_do=False)
-        negative = np.flatnonzero(joins.forward >= 0)
-        # Equal costs all but always mean one route, found at two of its arcs.
-        costs, firsts = np.unique(joins.costs[negative], return_index=True)
-        tours = tours_of(halves, joins, negative[firsts], max(MOST_NEW_ROUTES, self.problem.size))
-        tours[:, 0] = self.kind
-        return Priced(tours, int(costs.min(initial=0)), state == DONE, state == CYCLING), halves
-
-    def useful_arcs(self, prices: Prices, gap: int) -> tuple[Bools, Labelled]:
-        """Return the arcs of the routes under the gap, and labels that cover every part of those.
-
-        A plan costs at least the bound plus the reduced cost of any one of its routes, so no other
-        arc is in a better plan (Irnich, Desaulniers, Desrosiers and Hadjar 2010).
-        """
-        if self._halves is None or self._halves[0] is not prices:
-            self.price(prices)
-        if self._halves is None:
+    def eliminate_arcs(self, sub: Subproblem, gap: int) -> tuple[Bools, BidirectionalLabels]:
+        """Return the arcs of the ng-routes under the gap, and the labels of those whole routes."""
+        if self._solved is not sub and not self.price_exactly(sub).exact:
             raise TooManyLabels
-        graph, rules = self._all_arcs(prices), self._rules(EVERY_LABEL)._replace(ceiling=gap)
-        whole, state = self._label("whole", prices, graph, rules, self._halves[1])
-        if state != DONE:
+        arcs, limits = self._all_arcs(sub), self._limits(UNLIMITED)._replace(threshold=gap)
+        labels, status = self._label(sub, arcs, limits, self.last_labels)
+        if status != DONE:
             raise TooManyLabels
-        joins = join(prices, whole, graph.joins, gap, self.problem.check_budget, any_will_do=True)
-        useful = np.zeros(prices.arc_costs.shape, dtype=bool)
-        useful[graph.joins] = joins.forward >= 0
-        return useful | useful.T if self.symmetric else useful, whole
+        found = concatenate(
+            sub, labels, arcs.ends, gap, self.problem.check_budget, first_found=True
+        )
+        surviving = np.zeros(sub.arc_costs.shape, dtype=bool)
+        surviving[arcs.ends] = found.forward >= 0
+        return surviving | surviving.T if self.symmetric else surviving, labels
 
-    def listed(
-        self, prices: Prices, ground: Ground, whole: Labelled, gap: int, limit: int
+    def enumerate(
+        self, sub: Subproblem, graph: EnumerationGraph, labels: BidirectionalLabels, limit: int
     ) -> Tours | None:
-        """Return the routes under the gap, or None if they are too many."""
-        problem, limits = self.problem, self.limits
-        if limits is None:
-            tours = enumerate_routes(problem, prices, ground, whole, gap, limit)
-        else:
-            tours = enumerate_limited(problem, prices, limits, ground, whole.backward, gap, limit)
+        """Return the elementary routes under the gap, or None if they are too many."""
+        tours = enumerate_routes(self.problem, sub, self.resources, graph, labels, limit)
         if tours is not None:
-            tours[:, 0] = self.kind
+            tours[:, 0] = self.vehicle_type
         return tours
 
-    def _all_arcs(self, prices: Prices) -> Graph:
-        return Graph.of(prices.arc_costs != NO_ARC, self.symmetric)
+    def _price(
+        self, sub: Subproblem, arcs: ArcLists, bucket_size: int
+    ) -> tuple[PricingResult, BidirectionalLabels]:
+        self._solved, problem = None, self.problem
+        labels, status = self._label(sub, arcs, self._limits(bucket_size), None)
+        self.last_labels = labels
+        found = concatenate(sub, labels, arcs.ends, 0, problem.check_budget, first_found=False)
+        negative = np.flatnonzero(found.forward >= 0)
+        # Equal costs nearly always mean one route, found at two of its arcs.
+        costs, firsts = np.unique(found.costs[negative], return_index=True)
+        tours = trace_routes(labels, found, negative[firsts], max(MAX_NEW_ROUTES, problem.size))
+        tours[:, 0], min_cost = self.vehicle_type, int(costs.min(initial=0))
+        return PricingResult(tours, min_cost, status == DONE, status == CYCLING), labels
 
-    def _rules(self, width: int) -> Rules:
-        steps = EXACT_STEPS_OF_LOAD if width == EVERY_LABEL else STEPS_OF_LOAD
-        step = max(1, self._small_step, self._total // steps)
-        return Rules(width, step, self.most_labels)
+    def _all_arcs(self, sub: Subproblem) -> ArcLists:
+        return ArcLists.of(sub.arc_costs != NO_ARC, self.symmetric)
+
+    def _limits(self, bucket_size: int) -> LabellingLimits:
+        steps = EXACT_LOAD_STEPS if bucket_size == UNLIMITED else HEURISTIC_LOAD_STEPS
+        step = max(1, self._small_step, self._capacity // steps)
+        return LabellingLimits(bucket_size, step, self.max_labels)
 
     def _label(
         self,
-        purpose: str,
-        prices: Prices,
-        graph: Graph,
-        rules: Rules,
-        guide: Labelled | None = None,
-    ) -> tuple[Labelled, int]:
-        forward, state = self._fill(
-            f"forward {purpose}", prices, graph.forward, rules, guide and guide.backward
-        )
-        if graph.backward is None:
-            return Labelled(forward, forward), state
-        backward, other = self._fill(
-            f"backward {purpose}", prices.reversed(), graph.backward, rules, guide and guide.forward
-        )
-        return Labelled(forward, backward), max(state, other)
+        sub: Subproblem,
+        arcs: ArcLists,
+        limits: LabellingLimits,
+        halves: BidirectionalLabels | None,
+    ) -> tuple[BidirectionalLabels, int]:
+        """Label in both directions: up to halfway, or beyond it with ``halves`` as completions."""
+        problem, width = self.problem, self.resources.width if self.resources else WIDTH
 
-    def _fill(
-        self, purpose: str, prices: Prices, arcs: Arcs, rules: Rules, back: Labels | None
-    ) -> tuple[Labels, int]:
-        problem, width = self.problem, WIDTH if self.limits is None else self.limits.width
-        labels = self._stores.get(purpose) or new_labels(
-            problem.size, self._total, FIRST_ROOM, width
-        )
-        self._stores[purpose], state = label(
-            prices, arcs, labels, back, rules, problem.check_budget
-        )
-        return self._stores[purpose], state
+        def fill(sub: Subproblem, into: Adjacency, forward: bool) -> tuple[Buckets, int]:
+            key, opposite = (
+                (forward, halves is None),
+                halves and (halves.backward if forward else halves.forward),
+            )
+            buckets = self._buckets.get(key)
+            buckets = buckets or Buckets.empty(
+                problem.size, self._capacity, FIRST_BUCKET_ROOM, width
+            )
+            self._buckets[key], status = label(
+                sub, into, buckets, opposite, limits, problem.check_budget
+            )
+            return self._buckets[key], status
+
+        forward, status = fill(sub, arcs.predecessors, forward=True)
+        if arcs.successors is None:
+            return BidirectionalLabels(forward, forward), status
+        backward, other_status = fill(sub.reversed(), arcs.successors, forward=False)
+        return BidirectionalLabels(forward, backward), max(status, other_status)
 
 
 def cheapest_arcs(arc_costs: Ints, count: int) -> Bools:
@@ -211,3 +227,38 @@ def cheapest_arcs(arc_costs: Ints, count: int) -> Bools:
     arriving = np.partition(arc_costs, count, axis=0)[count]
     leaving[0] = arriving[0] = NO_ARC
     return usable & (arc_costs <= np.maximum(leaving[:, None], arriving))
+
+
+def promising_arcs(
+    sub: Subproblem, last: BidirectionalLabels, count: int, rng: np.random.Generator
+) -> Bools:
+    """Return the depot's arcs, and at each customer those nearest to improving the last labels.
+
+    On a large instance an arc's own reduced cost says little: a long arc matters if it lets a
+    vehicle call somewhere on its way out.
+    """
+    shares = (np.arange(SAMPLED_LOADS) + rng.random()) / SAMPLED_LOADS
+    loads = (sub.capacity * shares**1.5).astype(np.int64)
+    arcs = _best_into(sub, last.forward, last.backward, loads, count)
+    if last.forward is last.backward:
+        return arcs | arcs.T
+    return arcs | _best_into(sub.reversed(), last.backward, last.forward, loads, count).T
+
+
+def _best_into(sub: Subproblem, own: Buckets, opposite: Buckets, loads: Ints, count: int) -> Bools:
+    """Before halfway a path must beat the head's labels. After it, it must complete below zero."""
+    capacity, demands, shift = sub.capacity, sub.demands, own.load_shift
+    nodes, excess = np.arange(len(demands)), np.full(sub.arc_costs.shape, np.inf, np.float32)
+    for load in loads:
+        to_beat = np.where(
+            2 * load + demands <= capacity,
+            own.completion_bounds[nodes, np.minimum(capacity, load + demands) >> shift],
+            -opposite.completion_bounds[:, capacity - load >> shift],
+        )
+        so_far = own.completion_bounds[:, load >> shift, None]
+        np.minimum(excess, so_far.astype(np.float32) - to_beat.astype(np.float32), out=excess)
+    excess += sub.arc_costs
+    arcs = np.zeros(excess.shape, dtype=bool)
+    arcs[np.argpartition(excess, min(count, len(nodes) - 1), axis=0)[:count], nodes] = True
+    arcs[0] = arcs[:, 0] = True
+    return arcs

@@ -8,11 +8,11 @@ from routegap.certificates import checker
 from routegap.core import Budget, Run
 from routegap.models import bcp
 from routegap.models.bcp import root
-from routegap.models.bcp.ascent.proximal import ProximalMaster
-from routegap.models.bcp.climb import Climb
-from routegap.models.bcp.context import Context
-from routegap.models.bcp.master.program import Master
+from routegap.models.bcp.dual_ascent import DualAscent
+from routegap.models.bcp.master.program import RestrictedMaster
+from routegap.models.bcp.master.proximal import ProximalMaster
 from routegap.models.bcp.master.tours import to_tours
+from routegap.models.bcp.state import TreeContext
 from routegap.models.proofs import CapacityCut, Node
 from routegap.models.proofs.nodes import cheapest_arcs_step
 from routegap.models.proofs.scales import problems
@@ -31,7 +31,7 @@ def test_proximal_steps_reach_the_value_of_the_simplex_method():
     routes = [1 + rng.permutation(12)[: rng.integers(2, 5)] for _ in range(80)]
     tours = to_tours(routes + [[customer] for customer in range(1, 13)])
     cut = CapacityCut(np.isin(np.arange(13), [1, 2, 3, 4]), 8)
-    exact, rough = Master(problem), ProximalMaster(problem, np.zeros(14))
+    exact, rough = RestrictedMaster(problem), ProximalMaster(problem, np.zeros(14))
     for master in (exact, rough):
         master.add_routes(tours[:40])
         master.add_rows([cut])
@@ -54,21 +54,21 @@ def test_a_proof_that_starts_with_the_ascent_agrees_and_is_certified(seed, monke
     assert_certified(run, tmp_path)
 
 
-def climbed(instance, **settings):
+def ascended(instance, **settings):
     problem = next(problems(Run(instance, Budget(10))))
-    context, node = Context(problem, bcp.Settings(**settings)), Node(problem, None)
+    context, node = TreeContext(problem, bcp.Settings(**settings)), Node(problem, None)
     node.record(cheapest_arcs_step(problem))
     first = node.bound
-    Climb(context, node, problem.type_arcs, np.zeros(problem.size + 1)).run(slow=0.1)
+    DualAscent(context, node, problem.type_arcs, np.zeros(problem.size + 1)).run(min_progress=0.1)
     return problem.true_bound(first), problem.true_bound(node.bound)
 
 
 def test_the_ascent_alone_comes_close_to_the_optimum():
     instance = routegap.read("aug-n33")
     optimum = settle("bcp", instance).best.cost
-    assert 0.97 * optimum < climbed(instance)[1] <= optimum
+    assert 0.97 * optimum < ascended(instance)[1] <= optimum
 
 
 def test_pricing_that_overflows_ends_the_ascent_and_records_nothing():
-    first, last = climbed(routegap.read("aug-n33"), max_labels=10)
+    first, last = ascended(routegap.read("aug-n33"), max_labels=10)
     assert last == first

@@ -1,4 +1,4 @@
-"""Counting, labelling, arc elimination and listing against every route, priced naively."""
+"""Counting, labelling, arc elimination and enumeration against every route, priced naively."""
 
 from itertools import combinations, pairwise, permutations
 
@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 
 from routegap.core import Run
-from routegap.models.bcp.master.counting import RowBlock
+from routegap.models.bcp.master.coefficients import RowBlock, reduced_costs
 from routegap.models.bcp.master.tours import to_routes, to_tours
-from routegap.models.bcp.pricing.enumeration import Ground, enumerate_routes
-from routegap.models.bcp.pricing.network import Network
-from routegap.models.bcp.pricing.pool import scan
-from routegap.models.bcp.pricing.pricer import Effort, Graph, Pricer
-from routegap.models.bcp.pricing.prices import Prices
-from routegap.models.bcp.rank_one.search import FAMILIES
+from routegap.models.bcp.pricing.enumeration import EnumerationGraph, enumerate_routes
+from routegap.models.bcp.pricing.graph import PricingGraph
+from routegap.models.bcp.pricing.pricer import ArcLists, HeuristicPricing, Pricer
+from routegap.models.bcp.pricing.subproblem import Subproblem
+from routegap.models.bcp.rank_one_cuts import MULTIPLIERS
 from routegap.models.proofs import BranchingRow, CapacityCut, RankOneCut
 from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
@@ -48,10 +47,10 @@ class Case:
         scale = int(np.median(problem.costs)) + 100
         self.visits = rng.integers(0, scale, SIZE)
         self.weights = rng.integers(0, 1 + scale // (1 + len(cuts) // 4) // 3, len(self.rows))
-        self.network = Network.of_nearest(problem.type_arcs, problem.costs, neighbours)
+        self.graph = PricingGraph.of_nearest(problem.type_arcs, problem.costs, neighbours)
         self.block, self.pricer = RowBlock(self.rows, SIZE, None), Pricer(problem, 50_000)
-        charges = self.block.charges(self.weights)
-        self.prices = Prices.of(problem, self.network, self.block.counters, self.visits, charges)
+        duals = self.block.pricing_duals(self.visits, self.weights)
+        self.subproblem = Subproblem.of(problem, self.graph, duals)
         self.costs = {route: self.reduced_cost(route) for route in self._routes(())}
         self.gap = int(np.quantile([0, *self.costs.values()], 0.1)) + 1
 
@@ -61,12 +60,12 @@ class Case:
             yield path
         for head in set(np.flatnonzero(problem.arcs[tail]).tolist()) - memory - {0}:
             if problem.demands[[*path, head]].sum() <= problem.capacity:
-                kept = {stop for stop in memory if self.network.remembers[head, stop]}
+                kept = {stop for stop in memory if self.graph.ng_sets[head, stop]}
                 yield from self._routes((*path, head), kept | {head})
 
     @staticmethod
     def _cut(rng):
-        whole, *shares = FAMILIES[rng.integers(len(FAMILIES))].tolist()
+        whole, *shares = MULTIPLIERS[rng.integers(len(MULTIPLIERS))].tolist()
         shares = tuple(share for share in shares if share)
         members = tuple(1 + rng.permutation(CUSTOMERS)[: len(shares)])
         pairs = combinations(range(1, SIZE), 2)
@@ -87,9 +86,11 @@ class Case:
         return frozenset(route), *(count(branch, route) for branch in self.branches)
 
     def listed(self, gap, limit):
-        arcs, whole = self.pricer.useful_arcs(self.prices, gap)
-        ground = Ground(self.problem.costs, arcs, self.network.remembers, self.branches)
-        return enumerate_routes(self.problem, self.prices, ground, whole, gap, limit)
+        arcs, whole = self.pricer.eliminate_arcs(self.subproblem, gap)
+        graph = EnumerationGraph.of(
+            self.problem.costs, arcs, self.graph.ng_sets, self.branches, gap
+        )
+        return enumerate_routes(self.problem, self.subproblem, None, graph, whole, limit)
 
 
 @pytest.fixture(scope="module", params=range(32))
@@ -101,16 +102,16 @@ def case(request):
 
 
 def test_exact_pricing_finds_the_least_reduced_cost(case):
-    priced = case.pricer.price(case.prices)
-    assert (priced.exact, priced.least) == (True, min([0, *case.costs.values()]))
+    priced = case.pricer.price_exactly(case.subproblem)
+    assert (priced.exact, priced.min_cost) == (True, min([0, *case.costs.values()]))
     assert all(case.costs[tuple(route)] < 0 for route in to_routes(priced.tours))
 
 
-def test_a_guess_finds_only_true_routes_and_never_claims_to_be_exact(case):
-    graph = Graph.of(case.problem.arcs, case.problem.symmetric)
-    priced = case.pricer.guess(case.prices, graph, Effort(6, 2, 0.2, 3))
+def test_heuristic_pricing_finds_only_true_routes_and_never_claims_to_be_exact(case):
+    graph = ArcLists.of(case.problem.arcs, case.problem.symmetric)
+    priced = case.pricer.price_heuristically(case.subproblem, graph, HeuristicPricing(6, 2, 0.2, 3))
     costs = [case.costs[tuple(route)] for route in to_routes(priced.tours)]
-    assert (priced.exact, priced.least) == (False, min([0, *costs]))
+    assert (priced.exact, priced.min_cost) == (False, min([0, *costs]))
 
 
 def test_the_master_and_the_scan_count_as_the_definitions_do(case):
@@ -118,19 +119,19 @@ def test_the_master_and_the_scan_count_as_the_definitions_do(case):
     expected = [[row.sign * count(row, route) for row in case.rows] for route in routes]
     assert case.block.coefficients(to_tours(routes)).tolist() == expected
     block = RowBlock(case.rows, SIZE, case.branches)
-    duals = block.counters, case.visits, block.charges(case.weights)
-    costs = scan(case.problem, to_tours(routes), *duals)
+    duals = block.pricing_duals(case.visits, case.weights)
+    costs = reduced_costs(case.problem, to_tours(routes), duals)
     assert costs.tolist() == [case.reduced_cost(route, listed=True) for route in routes]
 
 
-def test_the_network_admits_exactly_its_routes(case):
+def test_the_graph_admits_exactly_its_routes(case):
     routes = [*permutations(range(1, SIZE), 2), (1, 2, 1), (3, 4, 5, 3), (6, 1, 6)]
     routes = [r for r in routes if case.problem.demands[list(r)].sum() <= case.problem.capacity]
-    assert case.network.admits(to_tours(routes)).tolist() == [r in case.costs for r in routes]
+    assert case.graph.admits(to_tours(routes)).tolist() == [r in case.costs for r in routes]
 
 
 def test_elimination_keeps_exactly_the_arcs_of_routes_within_the_gap(case):
-    kept, _ = case.pricer.useful_arcs(case.prices, case.gap)
+    kept, _ = case.pricer.eliminate_arcs(case.subproblem, case.gap)
     within = [route for route, cost in case.costs.items() if cost < case.gap]
     needed = {arc for route in within for arc in pairwise((0, *route, 0))}
     assert {tuple(arc) for arc in np.argwhere(kept).tolist()} == needed

@@ -3,13 +3,13 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from routegap.models.bcp.master.counting import RowBlock
-from routegap.models.bcp.master.program import Optimum
+from routegap.models.bcp.master.coefficients import RowBlock
+from routegap.models.bcp.master.program import MasterSolution
 from routegap.models.bcp.master.tours import to_tours
-from routegap.models.bcp.rank_one.memories import choose_cuts
-from routegap.models.bcp.rank_one.search import (
-    LEAST_VIOLATION,
-    Support,
+from routegap.models.bcp.rank_one_cuts import (
+    MIN_VIOLATION,
+    FractionalRoutes,
+    select_cuts,
     violated_larger,
     violated_singles,
     violated_triples,
@@ -30,7 +30,9 @@ def partitions(customers):
 
 
 def support_of(routes, amounts, size):
-    return Support.of(Optimum(0, to_tours(routes), np.array(amounts), np.empty(0), False), size)
+    return FractionalRoutes.of(
+        MasterSolution(0, to_tours(routes), np.array(amounts), np.empty(0), False), size
+    )
 
 
 def larger(support):
@@ -42,12 +44,12 @@ def larger(support):
 def test_the_cuts_cut_off_the_ring_and_no_plan():
     support = support_of(RING, [0.5] * 5, 6)
     assert not len(violated_triples(support).violations)
-    cuts = choose_cuts(support, larger(support), [], 9, listed=True)
+    cuts = select_cuts(support, larger(support), 9, [], enumerated=True)
     block = RowBlock(cuts, 6, ())
     assert cuts
-    assert (block.coefficients(to_tours(RING)).sum(axis=0) / 2 < block.least).all()
+    assert (block.coefficients(to_tours(RING)).sum(axis=0) / 2 < block.rhs).all()
     for plan in partitions([1, 2, 3, 4, 5]):
-        assert (block.coefficients(to_tours(plan)).sum(axis=0) >= block.least).all()
+        assert (block.coefficients(to_tours(plan)).sum(axis=0) >= block.rhs).all()
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -61,11 +63,11 @@ def test_every_violated_triple_is_found_and_a_memory_keeps_each_violation(seed):
         if all(any(set(pair) <= set(route) for route in routes) for pair in combinations(triple, 2))
     }
     found = violated_triples(support_of(routes, amounts, 13)).members[:, :3].tolist()
-    assert set(map(tuple, found)) == {t for t in sides if sides[t] > 1 + LEAST_VIOLATION}
+    assert set(map(tuple, found)) == {t for t in sides if sides[t] > 1 + MIN_VIOLATION}
     support = support_of([*routes, (1, 2, 3, 1)], [*amounts, 0.5], 13)
     for search in (violated_singles, violated_triples, larger):
-        cuts = choose_cuts(support, search(support), [], 20, listed=False)
+        cuts = select_cuts(support, search(support), 20, [], enumerated=False)
         limited, full = (RowBlock(cuts, 13, at).coefficients(support.tours) for at in (None, ()))
         assert np.array_equal(limited, full)
         assert cuts
-        assert (support.amounts @ limited < [cut.least for cut in cuts]).all()
+        assert (support.lambdas @ limited < [cut.rhs for cut in cuts]).all()

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from routegap import generate, prove, verify
-from routegap.models.bcp import diving, node_solver
+from routegap.models.bcp import node_solver, primal_heuristics
 from routegap.models.proofs import MixedCapacityCut
 from support.command import in_process
 from support.exact import assert_settled, settle
@@ -56,7 +56,7 @@ def test_mixed_cuts_hold_for_the_optimum_and_their_proofs_pass(tmp_path):
                 )
                 driven = zip(best.routes, best.vehicle_types, strict=True)
                 weight = sum(cut["weights"][kind] for route, kind in driven if members & {*route})
-                assert 2 * weight >= row.least
+                assert 2 * weight >= row.rhs
                 used += 1
     assert used
 
@@ -70,17 +70,17 @@ def test_the_command_proves_a_mixed_fleet_at_two_depots():
 
 def test_a_dive_leaves_its_node_as_it_was(monkeypatch):
     def facts(state):
-        arrays = state.network.arcs, state.network.remembers, state.master.tours, state.centre.fixed
-        return [each.tolist() for each in arrays], list(state.master.rows), state.relaxed
+        arrays = state.graph.arcs, state.graph.ng_sets, state.master.tours, state.centre.fixed
+        return [each.tolist() for each in arrays], list(state.master.rows), state.load_relaxed
 
     def watched(context, state, solve):
         before = facts(state), context.problem.run.lower_bound
-        diving.dive(context, state, solve)
+        primal_heuristics.dive(context, state, solve)
         unchanged.append((facts(state), context.problem.run.lower_bound) == before)
 
     unchanged = []
-    monkeypatch.setattr(diving, "EASY", 4)
-    monkeypatch.setattr(node_solver, "EASY", 4)
+    monkeypatch.setattr(primal_heuristics, "RESIDUAL_CUSTOMERS", 4)
+    monkeypatch.setattr(node_solver, "RESIDUAL_CUSTOMERS", 4)
     monkeypatch.setattr(node_solver, "FIRST_DIVE", 0)
     monkeypatch.setattr(node_solver, "dive", watched)
     for seed in range(12):

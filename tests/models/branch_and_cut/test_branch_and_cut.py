@@ -10,15 +10,14 @@ import routegap
 from routegap.certificates import checker
 from routegap.core import Budget, Run
 from routegap.models import branch_and_cut
-from routegap.models.branch_and_cut import node_solver, root
-from routegap.models.branch_and_cut.labels import (
-    Flow,
-    LabelledComb,
+from routegap.models.branch_and_cut import root
+from routegap.models.branch_and_cut.row_codes import (
+    ArcFlow,
     activities,
+    codes_of,
     coefficients,
-    labels_of,
 )
-from routegap.models.branch_and_cut.safe_bound import price
+from routegap.models.branch_and_cut.safe_bound import safe_bound
 from routegap.models.proofs import BranchingRow, CapacityCut, CombCut, Duals, Node
 from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
@@ -51,7 +50,7 @@ def random_rows(rng, problem):
     teeth = [np.isin(range(problem.size), part) for part in np.split(order[:9], 3)]
     for tooth in teeth:
         handle[np.flatnonzero(tooth)[-1]] = True
-    comb = LabelledComb.of(handle, teeth, problem.units)
+    comb = CombCut.of(handle, teeth, problem.units)
     return [
         CapacityCut.of(some(), problem.units),
         comb,
@@ -70,9 +69,9 @@ def test_coefficients_reduced_costs_and_the_bound_follow_their_definitions(seed)
     rng, problem = np.random.default_rng(seed), next(problems(Run(awkward_instance(seed, 10))))
     rows, (tails, heads) = random_rows(rng, problem), np.indices((11, 11)).reshape(2, -1)
     table = np.array([[crossed(row, i, j) for row in rows] for i, j in np.ndindex(11, 11)])
-    labels, weights = labels_of(rows, 11), rng.random(121)
-    assert (coefficients(labels, tails, heads) == table).all()
-    assert activities(labels, Flow(tails, heads, weights)) == pytest.approx(weights @ table, 1e-5)
+    codes, weights = codes_of(rows, 11), rng.random(121)
+    assert (coefficients(codes, tails, heads) == table).all()
+    assert activities(codes, ArcFlow(tails, heads, weights)) == pytest.approx(weights @ table, 1e-5)
 
     duals = Duals.of(problem, 300 * rng.random(11), rows, 50 * rng.random(4))
     potentials = problem.whole(50 * rng.random(11))
@@ -84,7 +83,7 @@ def test_coefficients_reduced_costs_and_the_bound_follow_their_definitions(seed)
     bound = duals.value + saved[0].sum() + saved[:, 0].sum()
     bound += sum(saved[pair] for pair in combinations(range(1, 11), 2))
     problem.cutoff = bound + int(np.median((reduced - saved)[live]))
-    priced = price(problem, live, duals, potentials, None)
+    priced = safe_bound(problem, live, duals, potentials)
     assert (priced.reduced_costs == reduced)[live].all()
     assert priced.step.bound == bound
     assert (priced.survivors == live & (bound - saved + reduced < problem.cutoff)).all()
@@ -113,8 +112,8 @@ def test_closed_roads_are_certified_from_absurd_plans():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_tree_with_a_narrow_core_and_a_small_pool_is_certified(threads, monkeypatch):
-    monkeypatch.setattr(node_solver, "COLUMNS_PER_NODE", 1)
-    monkeypatch.setattr(node_solver, "POOL_PLACES", 20)
+    monkeypatch.setattr(branch_and_cut, "COLUMNS_PER_NODE", 1)
+    monkeypatch.setattr(branch_and_cut, "POOL_SIZE", 20)
     instance = routegap.generate(25, seed=608, route_length=8)
     run = certified(instance, threads=threads)
     assert run.iterations > 4

@@ -12,8 +12,7 @@ from routegap.models.separation import (
     comb_sets,
     crossings,
 )
-from routegap.models.separation.capacity import LEAST_VIOLATION
-from routegap.models.separation.minimum_cut import tightest_sets
+from routegap.models.separation.capacity import MIN_VIOLATION, tightest_sets
 from routegap.models.separation.support import support_of
 
 SIZE, CAPACITY = 11, 20
@@ -46,10 +45,10 @@ def test_only_violated_sets_are_returned_and_one_nearly_whenever_there_is_one(pa
     for seed in range(60):
         flow, demands = mixed_flow(seed, parts)
         sets = capacity_sets(SIZE, *flow, demands, CAPACITY, 20, seed, earlier=EVERY_SET[5::300])
-        assert (violations(sets, flow, demands) > LEAST_VIOLATION).all()
+        assert (violations(sets, flow, demands) > MIN_VIOLATION).all()
         assert sets.any(axis=1).all()
         assert not sets[:, 0].any()
-        if violations(EVERY_SET, flow, demands).max() > 2 * LEAST_VIOLATION:
+        if violations(EVERY_SET, flow, demands).max() > 2 * MIN_VIOLATION:
             found.append(len(sets) > 0)
     assert len(found) > 20
     assert np.mean(found) >= (1 if parts == 1 else 0.97)
@@ -92,7 +91,7 @@ def test_there_is_a_set_to_branch_on_whenever_an_edge_is_fractional(parts):
 def comb_violations(flow, demands):
     found = comb_sets(*flow, demands, CAPACITY, limit=9)
     combs = [CombCut.of(*sets, LoadUnits(demands, CAPACITY, 1)) for sets in found]
-    return [c.least - crossings(np.array([c.handle, *c.teeth]), *flow).sum() for c in combs]
+    return [c.rhs - crossings(np.array([c.handle, *c.teeth]), *flow).sum() for c in combs]
 
 
 def test_two_half_triangles_joined_by_three_paths_violate_a_comb():

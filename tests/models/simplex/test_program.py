@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from routegap.models.simplex import LinearProgram, Outcome
+from routegap.models.simplex import LinearProgram, LpStatus
 
 LIMIT = 1e5
 
@@ -55,10 +55,10 @@ class Twins:
             0, 1
         )
         if optimum is None:
-            assert outcome is Outcome.PAST_LIMIT
+            assert outcome is LpStatus.PAST_LIMIT
             assert worth > LIMIT
         else:
-            assert outcome is Outcome.OPTIMAL
+            assert outcome is LpStatus.OPTIMAL
             assert (self.ours.objective, worth) == pytest.approx((optimum, optimum), abs=1e-4)
         return optimum
 
@@ -80,7 +80,7 @@ def test_a_probe_gives_what_each_row_would_add_and_changes_nothing():
     twins.add_columns(100, limit=np.inf)
     before = twins.assert_agree()
     table, lower = twins.rng.integers(-1, 2, (100, 6)).astype(np.int16), np.ones(6)
-    gains = twins.ours.probe(table, lower, most_pivots=500, enough=LIMIT)
+    gains = twins.ours.probe(table, lower, max_pivots=500, max_gain=LIMIT)
     expected = [twins.optimum(table.T[[row]], lower[:1]) - before for row in range(6)]
     assert max(expected) > 1
     assert gains == pytest.approx(expected, abs=1e-2)
@@ -97,7 +97,7 @@ def test_rows_put_in_the_place_of_slack_ones_give_the_optimum_of_a_fresh_lp(seed
         program = LinearProgram()
         program.add_rows(table[:0], lower)
         program.add_columns(table, costs, 1)
-        assert program.solve(1e9) is Outcome.OPTIMAL
+        assert program.solve(1e9) is LpStatus.OPTIMAL
         return program
 
     program = solved()

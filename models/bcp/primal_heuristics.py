@@ -1,0 +1,124 @@
+"""Plans from the master LP: its integer solutions, randomised rounding, and diving.
+
+A dive fixes routes, of the incumbent or of the LP, and searches the residual problem exactly. That
+finds plans where loads pack tightly and local search seldom does. A dive works on a copy of the
+node, and none of its bounds reaches the tree.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from ...core import Routes
+from ...core.arrays import Bools
+from ..arc_flows import flow_matrix, tours_of
+from ..proofs import Node, ScaledProblem, Stuck
+from .column_generation import ColumnGeneration
+from .master.program import MasterSolution
+from .master.tours import Tours, along, arcs_of, are_elementary, to_routes, to_tours, visit_counts
+from .pricing.subproblem import TooManyLabels
+from .state import NodeState, TreeContext
+
+# The residual problem is searched exactly once it has so few customers, for up to so many nodes.
+RESIDUAL_CUSTOMERS, RESIDUAL_NODES = 55, 6
+# A step of a dive fixes routes until their 1 - λ add up to this.
+MAX_ROUNDING = 0.6
+# One dive in so many ignores the incumbent.
+PURE_DIVE_PERIOD = 3
+# In choosing the incumbent's routes, the most that reduced cost weighs against distance.
+REDUCED_COST_WEIGHT = 1.5
+TOLERANCE, ROUNDS_PER_STEP = 0.2, 4
+
+
+def offer_integer_solution(
+    problem: ScaledProblem, solution: MasterSolution, *, enumerated: bool
+) -> bool:
+    """Offer a solution that has no branching candidate. Return whether it was a better plan."""
+    if enumerated or problem.run.instance.rules:  # It may use several orders of the same customers.
+        costs = along(problem.type_costs, solution.tours).sum(axis=1)
+        routes = to_routes(solution.tours)
+        shortest = {frozenset(routes[index]): routes[index] for index in np.argsort(-costs)}
+        return problem.offer_if_feasible(list(shortest.values()))
+    flow = flow_matrix(problem.size, *solution.flow)
+    if np.abs(flow + flow.T - np.rint(flow + flow.T)).max() > 0.01:
+        return False
+    costs = np.where(problem.arcs, problem.costs, problem.ceiling) * (1 - np.eye(problem.size))
+    routes = [
+        min(route, route[::-1], key=lambda stops: along(costs, to_tours([stops])).sum())
+        for route in tours_of(flow, directed=False)[0]
+    ]
+    return problem.offer_if_feasible(routes)
+
+
+def sample_routes(solution: MasterSolution, rng: np.random.Generator) -> Routes:
+    """Draw about Σλ routes, favouring a large λ. No customer is on two, but some are on none."""
+    tours = solution.tours
+    visits = visit_counts(tours, 1 + int(tours[:, 1:].max(initial=0))) > 0
+    routes, free = list[list[int]](), np.asarray(visits.any(axis=0))
+    scores = solution.lambdas * rng.uniform(0.3, 1, len(visits))
+    while free.any() and len(routes) < solution.lambdas.sum() - 0.3:
+        best = int((scores * ((visits & free).sum(axis=1) / visits.sum(axis=1)) ** 6).argmax())
+        routes.append([stop for stop in dict.fromkeys(tours[best, 1:].tolist()) if free[stop]])
+        free &= ~visits[best]
+    return routes
+
+
+def dive(context: TreeContext, start: NodeState, solve: Callable[[Node], list[Node]]) -> None:
+    problem, state = context.problem, start.copy()
+    free, context.dives = np.arange(problem.size) > 0, context.dives + 1
+    with suppress(Stuck, TooManyLabels):
+        if context.dives % PURE_DIVE_PERIOD:
+            _fix_incumbent_routes(context, state, free)
+        while (before := free.sum()) > RESIDUAL_CUSTOMERS:
+            lp = ColumnGeneration(context, state)
+            value, tours, lambdas, *_ = lp.solve_heuristically(TOLERANCE, ROUNDS_PER_STEP)
+            if value >= problem.lp_cutoff:
+                return
+            scores = lambdas * context.rng.uniform(0.6, 1, len(lambdas)) * are_elementary(tours)
+            rounding = 0.0
+            for index in np.argsort(-scores)[: np.count_nonzero(scores)]:
+                if rounding < MAX_ROUNDING and _fix(state, tours[index : index + 1], free):
+                    rounding += 1 - lambdas[index]
+            if free.sum() == before:
+                return
+        state.gap_at_elimination = np.inf
+        waiting = [Node(problem, state, branches=state.master.branches)]
+        for _ in range(RESIDUAL_NODES):
+            if waiting:
+                waiting += solve(waiting.pop())
+
+
+def _fix_incumbent_routes(context: TreeContext, state: NodeState, free: Bools) -> None:
+    """Fix those that have a low reduced cost, and lie far from a random customer."""
+    problem, master, rng = context.problem, state.master, context.rng
+    if (best := problem.run.best) is None:
+        return
+    tours = to_tours([[stop - problem.shift for stop in route] for route in best.routes])
+    tours[:, 0] = best.vehicle_types or 0
+    if not len(tours := tours[state.graph.admits(tours)]):
+        return
+    master.add_routes(tours)
+    master.solve()
+    visits = visit_counts(tours, problem.size)[:, 1:] > 0
+    distances = visits @ context.distances[rng.integers(1, problem.size), 1:] / visits.sum(axis=1)
+    ranks = np.argsort(np.argsort([master.lp.reduced_costs[-len(tours) :], distances]))
+    for index in np.argsort(rng.uniform(0, REDUCED_COST_WEIGHT) * ranks[0] - ranks[1]):
+        _fix(state, tours[index : index + 1], free)
+
+
+def _fix(state: NodeState, tour: Tours, free: Bools) -> bool:
+    """Leave a route's customers only its arcs, unless one is fixed already or too few are free."""
+    stops = tour[0, 1:][tour[0, 1:] > 0]
+    if free.sum() <= RESIDUAL_CUSTOMERS or not free[stops].all():
+        return False
+    free[stops], arcs = False, state.graph.arcs.copy()
+    arcs[:, stops] = arcs[:, :, stops] = False
+    tails, heads = arcs_of(tour)
+    arcs[tour[0, 0], tails, heads] = state.graph.arcs[tour[0, 0], tails, heads]
+    arcs[tour[0, 0], heads, tails] = state.graph.arcs[tour[0, 0], heads, tails]
+    state.graph = state.graph._replace(arcs=arcs)
+    state.master.keep_routes(state.graph.admits(state.master.tours))
+    if state.pool is not None:
+        state.pool = state.pool[state.graph.admits(state.pool)]
+    return True
