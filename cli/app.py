@@ -4,7 +4,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack, redirect_stderr, redirect_stdout, suppress
+from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from typing import Annotated, Any
 
 import typer
@@ -95,14 +95,13 @@ def main() -> None:
         except RoutegapError as error:
             remark(f"Error: {error}", "red")
             sys.exit(BAD_INPUT)
-        except KeyboardInterrupt:
-            sys.exit(INTERRUPTED)
-        except Exception as error:
+        except (KeyboardInterrupt, Exception) as error:
             if not _follows_ctrl_c(error):
                 raise
             sys.exit(INTERRUPTED)
         finally:
-            _leave_solver_behind()
+            if getattr(sys.exception(), "code", None) == INTERRUPTED:
+                _leave_solver_behind()
 
 
 def _follows_ctrl_c(error: BaseException | None) -> bool:
@@ -117,11 +116,5 @@ def _leave_solver_behind() -> None:
     for thread in threading.enumerate():
         if thread.name.startswith("highs"):
             thread.join(0.2)
-            if thread.is_alive() and _interrupted():
-                with suppress(OSError):
-                    sys.stdout.flush()
+            if thread.is_alive():
                 os._exit(INTERRUPTED)
-
-
-def _interrupted() -> bool:
-    return getattr(sys.exception(), "code", None) == INTERRUPTED

@@ -7,7 +7,7 @@ import shutil
 import tempfile
 import threading
 import warnings
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
@@ -137,12 +137,12 @@ def _collect(future: Any, task: Task) -> Done:
         future.release()
 
 
-# What follows runs inside Dask's workers. Each of their threads borrows a `Worker`, so that runs
-# get a process and a core of their own, and can be stopped, exactly as on one machine.
+# What follows runs inside Dask's workers. Each of their threads has a `Worker`, so that runs get a
+# process and a core of their own, and can be stopped, exactly as on one machine.
 
 _lock = threading.Lock()
-_idle: list[Worker] = []
-_busy: defaultdict[str, set[Worker]] = defaultdict(set)
+_workers: dict[int, tuple[Worker, str]] = {}
+"""By thread, with the campaign that used it last."""
 _ended: set[str] = set()
 _stores: dict[str, Path] = {}
 
@@ -150,47 +150,30 @@ _stores: dict[str, Path] = {}
 def _perform(campaign: str, version: str, pickled: bytes, *files: bytes) -> tuple[Record, Record]:
     if version != __version__:
         raise InputError(f"A Dask worker has routegap {__version__}, but this is {version}.")
-    task = pickle.loads(pickled)
-    if files:
-        _unpack(_data_of(task), files, campaign)
-    with _borrowed_worker(campaign) as worker:
-        record = worker.perform(task)
-    return record or {}, describe_environment()
+    task, thread = pickle.loads(pickled), threading.get_ident()
+    with _lock:
+        if campaign in _ended:
+            return {}, {}
+        if files:
+            _unpack(_data_of(task), files, campaign)
+        worker = _workers[thread][0] if thread in _workers else Worker()
+        _workers[thread] = worker, campaign
+    return worker.perform(task) or {}, describe_environment()
 
 
 def _unpack(data: DataFiles, files: Sequence[bytes], campaign: str) -> None:
-    with _lock:
-        if campaign in _ended:
-            return
-        if campaign not in _stores:
-            _stores[campaign] = Path(tempfile.mkdtemp(prefix="routegap-"))
-        data.store = _stores[campaign]
-        for name, content in zip(data.travelling, files, strict=True):
-            if not data.source(name).exists():
-                data.source(name).write_bytes(content)
-
-
-@contextmanager
-def _borrowed_worker(campaign: str) -> Iterator[Worker]:
-    with _lock:
-        worker = _idle.pop() if _idle else Worker()
-        _busy[campaign].add(worker)
-        if campaign in _ended:
-            worker.close()
-    try:
-        yield worker
-    finally:
-        with _lock:
-            _busy[campaign].discard(worker)
-            if campaign not in _ended:
-                _idle.append(worker)
+    if campaign not in _stores:
+        _stores[campaign] = Path(tempfile.mkdtemp(prefix="routegap-"))
+    data.store = _stores[campaign]
+    for name, content in zip(data.travelling, files, strict=True):
+        if not data.source(name).exists():
+            data.source(name).write_bytes(content)
 
 
 def _end_campaign(campaign: str) -> None:
     with _lock:
         _ended.add(campaign)
-        for worker in (*_busy.pop(campaign, ()), *_idle):
-            worker.close()
-        _idle.clear()
+        for thread in [thread for thread, (_, last) in _workers.items() if last == campaign]:
+            _workers.pop(thread)[0].close()
         if campaign in _stores:
             shutil.rmtree(_stores.pop(campaign), ignore_errors=True)
