@@ -24,7 +24,7 @@ import vrplib
 
 from routegap import Instance
 from routegap.instances import generate, read, write_vrplib
-from routegap.instances.reading.files import limits
+from routegap.instances.reading.common import limits
 
 Reading = Callable[[], object]
 

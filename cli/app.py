@@ -20,6 +20,7 @@ from . import (
     export_command,
     fetch_command,
     generate_command,
+    inspect_command,
     list_command,
     paper_command,
     prove_command,
@@ -33,6 +34,7 @@ from .console import BAD_INPUT, INTERRUPTED, GuardedStream, remark, show_library
 COMMANDS: dict[str, Callable[..., None]] = {
     "solve": solve_command.command,
     "prove": prove_command.command,
+    "inspect": inspect_command.command,
     "verify": verify_command.command,
     "explain": explain_command.command,
     "check": check_command.command,

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,22 +29,22 @@ _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "vehicles": (int, "K", "The number of vehicles. Alone, it means at most K routes."),
     "fleet": (str, "RULE", "exact, at-most or free. Default: the published rule, or else free."),
     "rounding": (str, "RULE", "nearest, floor, ceiling, dimacs or none. Default: the format's."),
-    "capacity": (float, "Q", "What one vehicle carries. A table needs it."),
+    "capacity": (str, "Q", "What one vehicle carries: 18, or 3.5t. A table needs it."),
     "matrix": (str, "FILE", "A table of distances, row = from. BOOK.xlsx#SHEET picks a sheet."),
-    "depot": (
-        list[str],
-        "ID",
-        "The depot's id or name. Repeat it for several; others are left out.",
-    ),
-    "depot_at": (str, "A,B", "A depot that is not a row: latitude,longitude or x,y."),
+    "depot": (list[str], "ID", "The depot's id or name. Repeatable; other depots are left out."),
+    "depot_at": (list[str], "A,B", "A depot that is not a row: lat,lon or x,y. Repeatable."),
+    "depots": (str, "FILE", "A table of depots, with their places and hours."),
+    "join": (list[str], "FILE", "A table with more about the stops, such as their orders."),
     "sheet": (str, "NAME", "The workbook's sheet that lists the stops."),
-    "columns": (list[str], "ROLE=HEADER", "Such as demand=Kilos, or ignore=HEADER or KEY."),
+    "columns": (list[str], "ROLE=HEADER", "Such as demand=Kilos, or ignore=HEADER, KEY or SHEET."),
+    "units": (list[str], "HEADER=UNIT", "Such as service=h, distances=m or durations=s."),
+    "assume": (list[str], "ANSWER", "Answer a question about the input, as its message says."),
     "decimal": (str, "MARK", "point or comma, for a table in which 1.250 could be either."),
     "encoding": (str, "NAME", "The text's encoding, such as cp1250, if names come out wrong."),
-    "speed": (float, "V", "Distance an hour. A table with times needs it, or --durations."),
+    "speed": (str, "V", "Distance an hour: 40, or 40km/h. Times need it, or --durations."),
     "durations": (str, "FILE", "Travel times, row = from: minutes, or the unit that it states."),
     "service_time": (str, "MINUTES", "The time spent at each customer."),
-    "max_distance": (float, "D", "How far a route may go."),
+    "max_distance": (str, "D", "How far a route may go: 200, or 200km."),
     "max_duration": (str, "MINUTES", "How long a route may take, waiting included: 480, or 8h."),
     "max_stops": (int, "N", "How many customers a route may serve."),
     "vehicle_types": (
@@ -85,8 +86,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
     def with_reader(**arguments: Any) -> None:
         given = {name: arguments.pop(name, None) for name in _READING_OPTIONS}
         given["columns"] = _parse_columns(given["columns"] or []) or None
-        depots = given["depot"] or [None]
-        given["depot"] = depots if len(depots) > 1 else depots[0]
+        given["units"] = _parse_units(given["units"] or []) or None
         options = {name: value for name, value in given.items() if value is not None}
         command(**arguments, reader=Reader(options))
 
@@ -108,17 +108,20 @@ def _parameter(name: str, kind: Any, placeholder: str, about: str) -> inspect.Pa
 
 
 def _parse_columns(texts: list[str]) -> dict[str, list[str]]:
-    """Read ``demand=Kilos,x=East``. A comma with no ``=`` after it belongs to the header."""
+    """Read ``demand=Kilos,x=East``. A comma that no role follows belongs to the header."""
     columns: dict[str, list[str]] = {}
     for text in texts:
-        headers = None
-        for part in text.split(","):
+        for part in re.split(r",(?=\s*\w+\s*=)", text):
             role, equals, header = part.partition("=")
-            if equals:
-                headers = columns.setdefault(role.strip().lower(), [])
-                headers.append(header)
-            elif headers:
-                headers[-1] += f",{part}"
-            else:
+            if not equals:
                 raise InputError(f"--columns takes ROLE=HEADER, as in demand=Kilos, not {text!r}.")
+            columns.setdefault(role.strip().lower(), []).append(header)
     return columns
+
+
+def _parse_units(texts: list[str]) -> dict[str, str]:
+    """Read ``opens=h,closes=h``."""
+    wish = re.compile(r"(.+?)=([^=,]+)(?:,|$)")
+    for text in (text for text in texts if not text or wish.sub("", text)):
+        raise InputError(f"--units takes HEADER=UNIT, as in service=h, not {text!r}.")
+    return {header: unit for text in texts for header, unit in wish.findall(text)}

@@ -3,8 +3,8 @@
 from .catalogue.entries import find_reference
 from .catalogue.fingerprints import fingerprint
 from .generator.recipe import generate
+from .plans.as_graph import to_graph
 from .plans.files import ensure_plan_writable, read_plan, reference_routes, write_plan
-from .reading.formats.graphs import to_graph
 from .reading.gathering import read_batch
 from .reading.reader import read
 from .reading.sources import expand

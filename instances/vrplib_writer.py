@@ -13,10 +13,10 @@ from ..core.plumbing.files import Output, write_whole
 from ..core.rules import ROUTE_RULES, Rule
 from ..core.text import listing, plain_number
 from .catalogue.entries import entries_like
-from .reading.files import limits
-from .reading.vrplib.conventions import unrounded_entry
-from .reading.vrplib.header import VEHICLE_KEYS
-from .reading.vrplib.metrics import ONLY_READ, WEIGHT_TYPES, WeightType
+from .reading.common import limits
+from .reading.formats.vrplib.conventions import unrounded_entry
+from .reading.formats.vrplib.header import VEHICLE_KEYS
+from .reading.formats.vrplib.metrics import ONLY_READ, WEIGHT_TYPES, WeightType
 from .traits import with_traits
 from .whole_units import WholeUnits, scaled, whole_units
 

@@ -20,10 +20,11 @@ from ...instances.plans.answer_key import certificate_path
 from ...instances.reading.batches.arrays import holds_arrays
 from ...instances.reading.batches.batch import place_in_batch
 from ...instances.reading.batches.tours import read_tours
-from ...instances.reading.files.input_file import naming, opened
-from ...instances.reading.tables import table as tables
-from ...instances.reading.tables.decimals import NumberReader, settle
-from ...instances.reading.tables.opening import open_table
+from ...instances.reading.common.account import naming
+from ...instances.reading.decoding import tables
+from ...instances.reading.decoding.context import open_table
+from ...instances.reading.decoding.files import opened
+from ...instances.reading.parsing.numbers import NumberReader, settle
 from ...models.simple_bounds import simple_bound
 from ..campaign.experiment import Experiment
 from ..campaign.tasks import CertificateFile, CheckTask
@@ -152,7 +153,7 @@ def _rows_of_tours(path: Path) -> Iterator[OptimumRow]:
 
 
 def _rows_of_table(path: Path) -> Iterator[OptimumRow]:
-    with opened(path) as file, open_table(file, _likeness, None, "a file of its own") as table:
+    with opened(path) as file, open_table(file, _likeness) as table:
         header = next((row for row in table.head if _likeness([row])), None)
         if header is None:
             raise InputError("A table of references needs the columns instance and cost.")
@@ -175,7 +176,7 @@ def _rows_of_table(path: Path) -> Iterator[OptimumRow]:
             yield OptimumRow(**cells)
 
 
-def _columns(row: tables.Row) -> dict[str, int]:
+def _columns(row: tables.TableRow) -> dict[str, int]:
     words = [re.sub(r"\W+", "_", row.text(place).lower()) for place in range(len(row.cells))]
     found = {
         role: [words.index(w) for w in names if w in words] for role, names in _HEADERS.items()
@@ -183,6 +184,6 @@ def _columns(row: tables.Row) -> dict[str, int]:
     return {role: places[0] for role, places in found.items() if places}
 
 
-def _likeness(head: list[tables.Row]) -> int:
+def _likeness(head: list[tables.TableRow]) -> int:
     roles = (_columns(row).keys() for row in head)
     return int(any(own & {"instance", "fingerprint"} and own & {"cost", "plan"} for own in roles))

@@ -15,7 +15,7 @@ from ...instances import fingerprint
 from ...instances.plans.answer_key import certificate_path
 from ...instances.plans.as_table import as_text
 from ...instances.reading.batches.tours import split_at_depot
-from ...instances.reading.files.input_file import naming
+from ...instances.reading.common.account import naming
 from ..campaign.journal import locked
 
 COST_TOLERANCE = 1e-4

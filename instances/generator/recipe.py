@@ -5,7 +5,7 @@ from numbers import Integral, Real
 
 from ...core import Fleet, InputError, Instance, validation
 from ...core.feasibility.packing import best_fit_decreasing
-from ..reading.files import limits
+from ..reading.common import limits
 from .demands import UCHOA_DEMANDS, draw_demands
 from .dice import Dice
 from .layouts import DEPOTS, LAYOUTS, place_nodes

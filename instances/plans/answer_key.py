@@ -8,7 +8,7 @@ from ...core import InputError, Instance, Result
 from ...core.plumbing.files import ensure_writable, make_folder, write_whole
 from ...core.text import plain_number
 from ..catalogue.fingerprints import fingerprint
-from ..reading.files.input_file import opened
+from ..reading.decoding.files import opened
 from .as_table import as_text
 from .files import write_plan
 

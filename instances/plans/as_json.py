@@ -11,7 +11,7 @@ from ...core.result import cost_parts
 from ...core.schedule import itineraries, names_vehicles
 from ...core.text import count, plain_number
 from ...core.validation import LARGEST_NUMBER
-from ..reading.drafts.labels import Labels
+from ..reading.common.labels import LabelIndex
 from .as_table import time_cells
 from .drivers import Clues, settle_drivers
 from .stated import StatedPlan
@@ -78,7 +78,7 @@ def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> d
 
 
 def parse_plan_json(content: Any, instance: Instance) -> StatedPlan:
-    ids, plan = Labels(instance.ids), StatedPlan([])
+    ids, plan = LabelIndex(instance.ids), StatedPlan([])
     for position, labels in enumerate(_routes_in(content), start=1):
         nodes = [ids.find(label) for label in labels]
         plan.routes.append([node for node in nodes if node is not None])
@@ -110,7 +110,7 @@ def _clues(content: Any, plan: StatedPlan, instance: Instance) -> list[Clues]:
             _for_each_route(content, key, routes)
             for key in ("vehicle_types", "vehicle_names", "route_depots")
         )
-    clues, depots = [], Labels(instance.ids[: instance.depots])
+    clues, depots = [], LabelIndex(instance.ids[: instance.depots])
     for position, (kind, name, home) in enumerate(zip(types, names, homes, strict=True), start=1):
         if kind is not None and type(kind) is not int:
             raise InputError(f"Route {position} has the vehicle type {kind!r:.40}, not an index.")

@@ -9,7 +9,7 @@ from ...core import InputError, Instance, Verdict
 from ...core.result import cost_parts
 from ...core.schedule import itineraries
 from ...core.text import count, plain_number
-from ..reading.files import limits
+from ..reading.common import limits
 from ..reading.formats.plan_marks import ROUTE_LINE
 from .drivers import Clues, settle_drivers
 from .stated import StatedPlan

@@ -12,10 +12,9 @@ from ...core import InputError, Instance, Verdict
 from ...core.result import cost_parts, tidy
 from ...core.schedule import Itinerary, Visit, itineraries, names_vehicles
 from ...core.text import plain_number
-from ..reading.drafts.labels import Labels, some
-from ..reading.files import limits
-from ..reading.tables.table import Row, Table, text_of
-from ..reading.unused.vocabulary import words_of
+from ..reading.common import limits
+from ..reading.common.labels import LabelIndex, some, words_of
+from ..reading.decoding.tables import InputTable, TableRow, text_of
 from .drivers import Clues, settle_drivers
 from .stated import StatedPlan
 
@@ -88,18 +87,18 @@ def as_text(label: str) -> str:
     return f"'{label}" if _FORMULA_START.match(label) else label
 
 
-def likeness(head: list[Row]) -> int:
+def likeness(head: list[TableRow]) -> int:
     """Return 1 if one of these rows is a plan's header, and otherwise 0."""
     return int(any(map(_columns, head)))
 
 
-def _columns(row: Row) -> dict[str, int]:
+def _columns(row: TableRow) -> dict[str, int]:
     """Return the columns by role, or nothing if the row is not a plan's header."""
     columns = _places(row, _HEADERS)
     return columns if columns.keys() >= {"vehicle", "id"} else {}
 
 
-def _places(row: Row, roles: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
+def _places(row: TableRow, roles: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
     titles = ["".join(words_of(text_of(cell))) for cell in row.cells[:300]]
     columns = {}
     for role, headers in roles.items():
@@ -108,7 +107,7 @@ def _places(row: Row, roles: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
     return columns
 
 
-def parse_plan_table(table: Table, instance: Instance) -> StatedPlan:
+def parse_plan_table(table: InputTable, instance: Instance) -> StatedPlan:
     """Read vehicles, stop order and ids. Loads, distances and times are worked out afresh."""
     header = next((row for row in table.head if _columns(row)), None)
     if header is None:
@@ -118,7 +117,7 @@ def parse_plan_table(table: Table, instance: Instance) -> StatedPlan:
             f"'Route #1: 3 1 2', but it starts with: {found}."
         )
     columns, plan = _columns(header), StatedPlan([])
-    lookups = Labels(instance.ids), Labels(instance.names or ())
+    lookups = LabelIndex(instance.ids), LabelIndex(instance.names or ())
     driver_columns = _places(header, _DRIVER_HEADERS) if names_vehicles(instance) else {}
     clues = []
     for rows in _rows_by_vehicle(table, header.number, columns):
@@ -144,7 +143,7 @@ def parse_plan_table(table: Table, instance: Instance) -> StatedPlan:
     return plan
 
 
-def _one_value(rows: list[Row], role: str, column: int) -> str:
+def _one_value(rows: list[TableRow], role: str, column: int) -> str:
     """Return what a route's rows agree on. Blank cells agree with anything."""
     filled = [row for row in rows if row.text(column)]
     for row in filled[1:]:
@@ -160,15 +159,17 @@ def _unescaped(label: str) -> str:
     return label[1:] if label.startswith("'") and _FORMULA_START.match(label[1:]) else label
 
 
-def _find(label: str, lookups: tuple[Labels, Labels]) -> int | None:
+def _find(label: str, lookups: tuple[LabelIndex, LabelIndex]) -> int | None:
     # Once a spreadsheet has saved the file again, the apostrophe may be gone.
     spellings = _unescaped(label), label
     found = (labels.find(spelling) for labels in lookups for spelling in spellings)
     return next((node for node in found if node is not None), None)
 
 
-def _rows_by_vehicle(table: Table, header_row: int, columns: dict[str, int]) -> list[list[Row]]:
-    vehicles: dict[str, dict[float, Row]] = {}
+def _rows_by_vehicle(
+    table: InputTable, header_row: int, columns: dict[str, int]
+) -> list[list[TableRow]]:
+    vehicles: dict[str, dict[float, TableRow]] = {}
     rows = (row for row in table.rows() if row.number > header_row and not row.is_decoration)
     for count, row in enumerate(rows):
         limits.ensure_nodes(count // 3, "The length of the plan")  # The depot's rows come on top.
@@ -188,7 +189,7 @@ def _rows_by_vehicle(table: Table, header_row: int, columns: dict[str, int]) -> 
     return [[row for _, row in sorted(vehicles[name].items())] for name in names]
 
 
-def _order(row: Row, column: int) -> float:
+def _order(row: TableRow, column: int) -> float:
     try:
         order = float(row.text(column).replace(",", "."))
     except ValueError:

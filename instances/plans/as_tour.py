@@ -7,9 +7,9 @@ from decimal import Decimal
 from itertools import groupby
 
 from ...core import InputError, Instance, Routes, check
-from ..reading.files import limits
-from ..reading.vrplib.scanning import Entry, Section, scan
-from ..reading.vrplib.values import to_whole
+from ..reading.common import limits
+from ..reading.formats.vrplib.scanning import Entry, Section, scan
+from ..reading.formats.vrplib.values import to_whole
 from .stated import StatedPlan
 
 _LENGTH = re.compile(r"Length\s*+[=:]\s*+(\d{1,20}(?:\.\d{1,20})?)(?![\w.])", re.I | re.A)

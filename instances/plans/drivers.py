@@ -7,7 +7,7 @@ from ...core import Instance
 from ...core.checker import cheapest_assignment
 from ...core.schedule import type_names
 from ...core.text import listing
-from ..reading.drafts.labels import Labels
+from ..reading.common.labels import LabelIndex
 from .stated import StatedPlan
 
 
@@ -63,7 +63,7 @@ def _named(instance: Instance, name: str) -> list[int]:
         return list(range(len(types)))
     for names in (type_names(instance), [vehicle.name for vehicle in types]):
         distinct = list(dict.fromkeys(names))
-        if (found := Labels(distinct).find(name)) is not None:
+        if (found := LabelIndex(distinct).find(name)) is not None:
             return [kind for kind, each in enumerate(names) if each == distinct[found]]
     return []
 

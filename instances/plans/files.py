@@ -1,5 +1,6 @@
 """Plan files: choosing the format, reading and writing."""
 
+import logging
 import os
 from collections.abc import Iterable
 from decimal import Decimal
@@ -10,13 +11,12 @@ from ...core.checker import whole_plan, with_better_vehicles
 from ...core.plumbing.files import Output, ensure_writable, write_whole
 from ...core.text import number
 from ..catalogue.entries import find_entry
-from ..reading.drafts.notices import notice
-from ..reading.files.input_file import opened
-from ..reading.files.json_files import load_json, looks_like_json
+from ..reading.decoding.context import open_table
+from ..reading.decoding.files import opened
+from ..reading.decoding.json_files import load_json, looks_like_json
 from ..reading.formats.plan_marks import looks_like_sol, looks_like_tour
+from ..reading.formats.vrplib.reader import looks_like_vrplib
 from ..reading.sources import OTHER_SUFFIXES, VRPLIB_SUFFIXES
-from ..reading.tables.opening import open_table
-from ..reading.vrplib.reader import looks_like_vrplib
 from . import as_table
 from .as_json import parse_plan_json, plan_geojson
 from .as_sol import parse_sol, sol_text
@@ -39,7 +39,7 @@ def read_plan(path: FilePath, instance: Instance) -> Routes:
         stated = plan.verdict(instance)
         if cheapest := with_better_vehicles(instance, stated):
             flaw = stated.faults[0] if stated.faults else f"They cost {number(stated.cost)}."
-            notice(
+            logging.getLogger("routegap").warning(
                 f"The vehicles that {os.fspath(path)} states are not the best for its routes. "
                 f"{flaw} The cheapest assignment, at {number(cheapest.cost)}, takes their place."
             )
@@ -54,7 +54,7 @@ def read_usable_plan(path: FilePath, instance: Instance) -> StatedPlan:
     if plan.cost is not None:
         verdict = plan.verdict(instance)
         if plan.fitting_rounding(instance, verdict):
-            notice(str(plan.cost_fault(instance, verdict)))
+            logging.getLogger("routegap").warning(str(plan.cost_fault(instance, verdict)))
     return plan
 
 
@@ -71,7 +71,7 @@ def read_stated_plan(path: FilePath, instance: Instance) -> StatedPlan:
             if looks_like_sol(file.head) or file.path.suffix.lower() == ".sol":
                 file.ensure_few_lines()
                 return parse_sol(file.lines(), instance)
-        with open_table(file, as_table.likeness, how_to_choose="a file of its own") as table:
+        with open_table(file, as_table.likeness) as table:
             return as_table.parse_plan_table(table, instance)
 
 

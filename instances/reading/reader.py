@@ -3,32 +3,47 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...core import Fleet, InputError, Instance
-from .assembly import add_given_parts, assemble
+from ...core.vehicles import LIMITS
 from .batches.batch import single_member
-from .drafts.building import draft_of
-from .drafts.draft import Draft
-from .drafts.options import Columns, ReadOptions
-from .files import limits
-from .files.input_file import InputFile, naming, opened
-from .files.json_files import load_json, looks_like_json
-from .foreign_formats import refuse_foreign_file, refuse_foreign_json
+from .binding.binder import ensure_wishes_granted, judge_for
+from .building.depots import choose_depots
+from .building.draft import Draft
+from .building.instance import draft_of, finish
+from .building.stops import read_stops
+from .building.vehicles import read_fleet, station
+from .common import limits
+from .common.account import Account, naming
+from .common.aliases import FIELDS, STOPS
+from .common.options import ReadOptions, as_list, column_wishes, depot_points, unit_wishes
+from .decoding.context import ReadContext
+from .decoding.delimited import delimited_table
+from .decoding.json_files import load_json, looks_like_json
+from .decoding.tables import are_records, frame_table, is_data_frame, is_plain_range
 from .formats.cordeau import looks_like_cordeau, read_cordeau
-from .formats.data_model import read_data_model
+from .formats.foreign import refuse_foreign_file
 from .formats.graphs import is_graph, read_graph
+from .formats.json_model import read_model
 from .formats.number_lists import looks_like_number_list, read_number_list
 from .formats.plan_marks import looks_like_sol
+from .formats.sheets import stops_sheet
 from .formats.solomon import looks_like_solomon, read_solomon
+from .formats.vrplib.reader import looks_like_vrplib, read_vrplib
+from .matrices.roads import add_matrices, given_unit
+from .parsing.amounts import quantity_in
 from .sources import VRPLIB_SUFFIXES, locate
-from .stops.reader import read_stops, read_stops_file
-from .tables.frames import frame_table, is_data_frame, is_plain_range
-from .times.typed import span_option
-from .vehicles.given import with_own_sheet
-from .vrplib.reader import looks_like_vrplib, read_vrplib
+
+
+class Inspection(NamedTuple):
+    """How far a source could be read."""
+
+    account: Account
+    instance: Instance | None
+    """If there are questions, it rests on a guess at their answers."""
+    error: str = ""
 
 
 def read(
@@ -37,32 +52,36 @@ def read(
     vehicles: int | None = None,
     fleet: str | Fleet | None = None,
     rounding: str | None = None,
-    capacity: float | None = None,
+    capacity: float | str | None = None,
     matrix: Any = None,
     depot: Any = None,
     sheet: str | None = None,
-    columns: Columns | None = None,
+    columns: Mapping[str, Any] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    depot_at: str | Sequence[float] | None = None,
-    speed: float | None = None,
+    depot_at: str | Sequence[Any] | None = None,
+    speed: float | str | None = None,
     durations: Any = None,
     service_time: float | str | None = None,
-    max_distance: float | None = None,
+    max_distance: float | str | None = None,
     max_duration: float | str | None = None,
     max_stops: int | None = None,
     vehicle_types: Any = None,
     fixed_cost: float | None = None,
     open_routes: bool = False,
+    depots: Any = None,
+    join: Any = None,
+    units: Mapping[str, str] | None = None,
+    assume: str | list[str] | None = None,
 ) -> Instance:
-    """Read an instance. Its ``reading`` says, in one line, how the source was understood.
+    """Read an instance. Its ``reading``, ``left_out`` and ``assumed`` say how it was understood.
 
     Parameters
     ----------
     source
         The path of a VRPLIB, Solomon, Cordeau, CSV, TSV, XLSX, XLS, ODS or JSON file; a catalogue
-        name such as ``"jaramillo-11"``; a pandas DataFrame; a NetworkX graph; a dict in OR-Tools'
-        data model; one instance of a batch, as ``"batch.npz#0"`` or as arrays; or an `Instance`,
+        name such as ``"jaramillo-11"``; a pandas DataFrame; a NetworkX graph; records or a dict, as
+        JSON has them; one instance of a batch, as ``"batch.npz#0"`` or as arrays; or an `Instance`,
         to apply the options to.
     vehicles, fleet
         The number of vehicles, and the rule ``"exact"``, ``"at-most"`` or ``"free"``. A number
@@ -72,30 +91,29 @@ def read(
         ``"nearest"``, ``"floor"``, ``"ceiling"``, ``"dimacs"`` (cut to one decimal) or ``"none"``,
         instead of the format's own.
     capacity
-        What one vehicle carries, instead of what the source says.
+        What one vehicle carries, instead of what the source says. It may have a unit: ``"3.5t"``.
     matrix
         Distances, row = from: a table's path (``"book.xlsx#sheet"`` picks a sheet), a DataFrame,
-        an array, or OSRM's table reply as a path or a dict.
+        an array, or a router's reply as a path or a dict.
     depot
         The depot's id or name, among the stops or else in the matrix. Other depots are left out.
         A list names several.
     depot_at
         The place of a depot that is not among the stops: latitude and longitude, or x and y.
+        A list gives several.
     sheet
         The workbook's sheet that lists the stops.
     columns
-        The header, or the number from 1, of the column for each of the roles ``id``, ``name``,
-        ``x``, ``y``, ``lat``, ``lon``, ``demand``, ``depot``, ``opens``, ``closes``, ``window``,
-        ``service`` and ``ignore`` (which takes a list). For a graph, the attributes for
-        ``demand``, ``weight`` and the times. ``ignore`` also takes JSON keys and the attributes of
-        a graph's nodes.
+        The header, or the number from 1, of the column for a role such as ``id``, ``x``, ``lat``,
+        ``demand``, ``opens`` or ``place``. ``ignore`` takes a list of columns, keys, attributes and
+        sheets to leave out. For a graph, ``weight`` names the edges' lengths.
     decimal
         ``"point"`` or ``"comma"``, for a table in which 1.250 could be either.
     encoding
         The encoding of a file that has no byte-order mark.
     speed, durations
-        Distance an hour, or else travel times in any form that ``matrix`` takes. They are minutes,
-        unless their source states another unit. A table with time windows needs one of the two.
+        Distance an hour or text such as ``"40km/h"``, or else travel times in any form that
+        ``matrix`` takes. A table with time windows needs one of the two.
     service_time
         Minutes at each customer, or text such as ``"1h30"``, instead of what the source says.
     max_distance, max_duration, max_stops
@@ -108,95 +126,139 @@ def read(
         What each route costs besides its distance.
     open_routes
         Whether routes end at their last stop.
+    depots, join
+        A table of depots, and one with more about the stops, such as their orders. Each is a path,
+        a sheet's name, a DataFrame or a list of records.
+    units
+        The unit of a column, by its header or role, or of the ``distances`` or ``durations``.
+    assume
+        Answers to questions that no other option settles, as their messages give them.
 
     Raises
     ------
     InputError
         If the source is missing, malformed, ambiguous, too large or has a rule that we lack.
     """
-    options = ReadOptions(
-        vehicles,
-        fleet,
-        rounding,
-        capacity,
-        matrix,
-        depot,
-        sheet,
-        columns,
-        decimal,
-        encoding,
-        depot_at,
-        speed=speed,
-        durations=durations,
-        service_time=span_option(service_time, "--service-time"),
-        max_distance=max_distance,
-        max_duration=span_option(max_duration, "--max-duration"),
-        max_stops=max_stops,
-        vehicle_types=vehicle_types,
-        fixed_cost=fixed_cost,
-        open_routes=open_routes or None,
-    )
+    account, instance, error = inspect_source(**locals())
+    if doubts := [*map(str, account.questions), *filter(None, [error])]:
+        raise InputError("\n".join(doubts))
+    for warning in account.warnings:
+        logging.getLogger("routegap").warning("%s", warning)
+    assert instance is not None
+    return instance
+
+
+def inspect_source(source: Any, **keywords: Any) -> Inspection:
+    """Read with the keywords of `read`, and return the questions or the error, not raise them."""
+    options = _options({key: value for key, value in keywords.items() if value is not None})
     if member := single_member(source):
-        source = member.build(capacity, options.ignored)
-        options = replace(options, capacity=None, columns=None)
-    if isinstance(source, Instance) and all(value is None for value in vars(options).values()):
-        return source
-    if isinstance(source, str | os.PathLike):
-        return _read_file(locate(source), options)
-    draft, name = _draft_of_object(source, options)
-    add_given_parts(draft, options)
-    return assemble(draft, name, options)
+        source = member.build(options.capacity, options.ignored)
+        options.capacity, options.columns = None, []
+    with ReadContext(options) as context:
+        account = context.account
+        if isinstance(source, Instance):
+            for part in source.left_out:
+                account.record(part, "left out")
+            account.assumed += source.assumed
+            if all(
+                value is None or (not value if isinstance(value, list | dict | bool) else False)
+                for value in vars(options).values()
+            ):
+                return Inspection(account, source)
+        context.source = locate(source) if isinstance(source, str | os.PathLike) else None
+        try:
+            with naming(context.source or ""), account.collecting():
+                return Inspection(account, _instance(source, context))
+        except InputError as error:
+            return Inspection(account, None, str(error))
+        return Inspection(account, None)
 
 
-def _read_file(path: Path, options: ReadOptions) -> Instance:
-    with opened(path, options.encoding) as file:
-        draft = _draft_of_file(file, options)
-        draft.notes += file.notes
-        if options.sheet is not None and not file.is_workbook:
-            logging.getLogger("routegap").warning("%s is not a workbook, so has no sheets.", path)
-    if file.is_workbook:
-        options = with_own_sheet(options, path)
-    add_given_parts(draft, options)
-    with naming(path):
-        return assemble(draft, path.stem, options)
+def _options(given: dict[str, Any]) -> ReadOptions:
+    units = {}
+    for key in given.keys() & {
+        "service_time",
+        *(row.name for row in FIELDS.values() if row.option),
+    }:
+        kind = FIELDS[key.removesuffix("_time")].kind
+        given[key], units[key] = quantity_in(given[key], kind, f"--{key.replace('_', '-')}")
+    parsers = {"columns": column_wishes, "units": unit_wishes, "depot_at": depot_points}
+    parsers |= dict.fromkeys(("depot", "assume"), as_list)
+    given |= {key: parse(given[key]) for key, parse in parsers.items() if key in given}
+    if "join" in given:
+        given["join"] = [given["join"]] if are_records(given["join"]) else as_list(given["join"])
+    limits = {key: given.pop(key) for key in LIMITS if key in given}
+    stated = {key: unit for key, unit in units.items() if unit}
+    return ReadOptions(**given, limits=limits, stated_units=stated)
 
 
-def _draft_of_file(file: InputFile, options: ReadOptions) -> Draft:
+def _instance(source: Any, context: ReadContext) -> Instance:
+    options = context.options
+    if context.source:
+        draft, name = _draft_of_file(context.source, context), context.source.stem
+    else:
+        draft, name = _draft_of_object(source, context)
+    if context.source:
+        context.note_encoding(context.file(context.source))
+    for flag in ("depot_at", "depots", "join") if not draft.from_table else ():
+        if (given := getattr(options, flag)) is not None and not (
+            isinstance(given, list) and (not given or draft.added)
+        ):
+            raise InputError(
+                f"--{flag.replace('_', '-')} is for a table of stops, or JSON's records. "
+                "To choose another of this instance's nodes as its depot, give --depot ID."
+            )
+    if not draft.from_table:
+        station(read_fleet(draft, context), draft, context)
+    add_matrices(draft, context)
+    draft.length_unit = given_unit("distances", "length", context) or draft.length_unit
+    instance = finish(draft, name, context)
+    ensure_wishes_granted(context)
+    return instance
+
+
+def _draft_of_file(path: Path, context: ReadContext) -> Draft:
     """Tell the format by the contents first, since files get renamed."""
+    file, options = context.file(path), context.options
     refuse_foreign_file(file, options)
     if file.is_workbook:
-        return read_stops_file(file, options)
+        return read_stops(stops_sheet(path, context), context)
+    if options.sheet is not None:
+        context.account.warnings.append(f"{path} is not a workbook, so has no sheets.")
     if looks_like_json(file):
-        content = load_json(file, longest_row=limits.MATRIX_NODES)
-        refuse_foreign_json(content)
-        return read_data_model(content, options)
+        return read_model(load_json(file, longest_row=limits.MATRIX_NODES), context)
     if looks_like_vrplib(file.head):
-        return read_vrplib(file, options)
+        return read_vrplib(file, context)
     if looks_like_sol(file.head):
         raise InputError("This is a solution, not an instance. Give the instance first.")
-    if looks_like_solomon(file.head, options):
-        return read_solomon(file, options)
-    if looks_like_cordeau(file.head, options):
-        return read_cordeau(file, options)
-    if looks_like_number_list(file.head, options):
-        return read_number_list(file, options)
-    if file.path.suffix.lower() in VRPLIB_SUFFIXES:
-        return read_vrplib(file, options)
-    return read_stops_file(file, options)
+    for looks_like, read_format in (
+        (looks_like_solomon, read_solomon),
+        (looks_like_cordeau, read_cordeau),
+        (looks_like_number_list, read_number_list),
+    ):
+        if looks_like(file.head, options):
+            return read_format(file, context)
+    if path.suffix.lower() in VRPLIB_SUFFIXES:
+        return read_vrplib(file, context)
+    return read_stops(delimited_table(file, judge_for(STOPS, context)), context)
 
 
-def _draft_of_object(source: Any, options: ReadOptions) -> tuple[Draft, str]:
+def _draft_of_object(source: Any, context: ReadContext) -> tuple[Draft, str]:
     if isinstance(source, Instance):
-        return draft_of(source, options), source.name
+        choose_depots(draft := draft_of(source), context)
+        if source.open_routes and not set(draft.depots) <= set(range(source.depots)):
+            raise InputError("An instance with open routes cannot change its depot. Read it anew.")
+        return draft, source.name
     if is_data_frame(source):
         if is_plain_range(source.columns):
             raise InputError("Name the DataFrame's columns: frame.columns = ['x', 'y', 'demand'].")
-        return read_stops(frame_table(source), options), "table"
+        empty = [row + 2 for row, blank in enumerate(source.isna().all(axis=1)) if blank]
+        context.account.leave_out("empty rows, which is what pandas makes of error cells", empty)
+        return read_stops(frame_table(source), context), "table"
     if is_graph(source):
-        return read_graph(source, options), str(source.name or "graph")
-    if isinstance(source, Mapping):
-        refuse_foreign_json(source)
-        return read_data_model(source, options), "model"
+        return read_graph(source, context), str(source.name or "graph")
+    if isinstance(source, Mapping) or are_records(source):
+        return read_model(source, context), "model"
     raise InputError(
         f"Cannot read an instance from {type(source).__name__}. Give a path, a catalogue name, a "
         "DataFrame, a graph or a dict. For arrays, use Instance(demands=..., capacity=..., ...)."

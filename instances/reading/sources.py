@@ -15,9 +15,12 @@ from typing import Any
 from ...core import InputError
 from ..catalogue import entries as catalogue
 from ..catalogue.entries import Entry
-from .files.input_file import opened
-from .formats.recognition import looks_like_benchmark_text
-from .vrplib.reader import looks_like_vrplib
+from .common.options import ReadOptions
+from .decoding.files import opened
+from .formats.cordeau import looks_like_cordeau
+from .formats.number_lists import looks_like_number_list
+from .formats.solomon import looks_like_solomon
+from .formats.vrplib.reader import looks_like_vrplib
 
 VRPLIB_SUFFIXES = {".vrp", ".acvrp", ".cvrp"}
 OTHER_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".json"}
@@ -88,6 +91,11 @@ def _starts_as_an_instance(path: Path) -> bool:
         is_vrplib = bool(_FIRST_KEY.match(file.head)) and looks_like_vrplib(file.head)
         return is_vrplib or looks_like_benchmark_text(file.head)
     return False
+
+
+def looks_like_benchmark_text(head: str) -> bool:
+    tests = looks_like_solomon, looks_like_cordeau, looks_like_number_list
+    return any(test(head, ReadOptions()) for test in tests)
 
 
 def _is_hidden(path: Path, folder: Path) -> bool:

@@ -1,5 +1,7 @@
 """The sample input files, and ways to read variations of them."""
 
+import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +12,8 @@ from routegap import InputError
 INPUTS = Path(__file__).resolve().parents[1] / "instances" / "inputs"
 FIELD = INPUTS.with_name("field")
 RULES = INPUTS.with_name("rules")
+EXPORTS = INPUTS.with_name("exports")
+ANSWER = re.compile(r"^ +(.+?): (--.*)$", re.M)
 
 
 def saved(folder, name, content, encoding="utf-8"):
@@ -26,6 +30,11 @@ def assert_same_problem(found, expected):
     np.testing.assert_array_equal(found.distances, expected.distances)
     np.testing.assert_array_equal(found.demands, expected.demands)
     assert (found.capacity, found.fleet) == (expected.capacity, expected.fleet)
+
+
+def answers_in(message):
+    """Return the options that a question offers, each split as a shell would."""
+    return {meaning: shlex.split(flags) for meaning, flags in ANSWER.findall(message)}
 
 
 def refusal(function, *arguments, **keywords):

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ....core import InputError
-from ..files import limits
-from ..files.input_file import ARRAY_MARKS, opened
+from ..common import limits
+from ..decoding.files import ARRAY_MARKS, opened
 from .pickles import Pickled, load_pickle
 
 MOST_NUMBERS = limits.FILE_BYTES // 8

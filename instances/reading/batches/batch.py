@@ -12,8 +12,8 @@ import numpy as np
 
 from ....core import InputError, Instance
 from ....core.text import count, number
-from ..files import limits
-from ..files.input_file import naming
+from ..common import limits
+from ..common.account import naming
 from .arrays import holds_arrays, load_arrays, numbers
 from .layouts import PER_INSTANCE, is_batch_object, layout_of
 from .shares import whole_loads

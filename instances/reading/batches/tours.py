@@ -9,7 +9,7 @@ import numpy as np
 
 from ....core import InputError, Routes
 from ....core.text import listing
-from ..files.input_file import naming
+from ..common.account import naming
 from .arrays import MOST_NUMBERS, holds_arrays, load_arrays, numbers, plain, rows
 
 TOUR_KEYS = ("tours", "actions", "routes", "solutions")

@@ -18,14 +18,15 @@ import numpy as np
 
 from ....core import InputError, VehicleType
 from ....core.text import count
-from ..drafts.depots import choose_depots
-from ..drafts.draft import Draft
-from ..drafts.options import ReadOptions
-from ..drafts.unmodelled import refusal
-from ..files import limits
-from ..files.input_file import InputFile
-from ..vrplib.values import to_whole
+from ..building.depots import choose_depots
+from ..building.draft import Draft
+from ..common import limits
+from ..common.account import not_modelled
+from ..common.options import ReadOptions
+from ..decoding.context import ReadContext
+from ..decoding.files import InputFile
 from .number_lists import Line, line_values, numbered_lines, opening_numbers
+from .vrplib.values import to_whole
 
 _COUNTS = ("type", "number of vehicles", "number of customers", "number of depots")
 _COLUMNS = ("number", "x", "y", "service time", "demand", "number of visits", "number of choices")
@@ -40,7 +41,7 @@ def looks_like_cordeau(head: str, options: ReadOptions) -> bool:
     return not options.insists_on_a_table and bool(re.match("42+[5-9]", widths))
 
 
-def read_cordeau(file: InputFile, options: ReadOptions) -> Draft:
+def read_cordeau(file: InputFile, context: ReadContext) -> Draft:
     file.ensure_few_lines()
     lines = numbered_lines(file.lines())
     first = next(lines)
@@ -61,13 +62,12 @@ def read_cordeau(file: InputFile, options: ReadOptions) -> Draft:
     draft = Draft(
         ids=[to_whole(row.words[0], f"Line {row.number}: the number") for row in rows],
         demands=table[:, 4],
-        depot=homes[0],
-        more_depots=homes[1:],
-        notes=["Cordeau's format"],
+        depots=homes,
         coordinates=table[:, 1:3],
         service=table[:, 3] if table[:, 3].any() else None,
         windows=table[:, -2:] if timed else None,
     )
+    context.notes.append("Cordeau's format")
     classic = not timed and len({limit for limit, _ in fleets}) == 1
     if classic:
         draft.travel_and_service = fleets[0][0] or None
@@ -75,7 +75,7 @@ def read_cordeau(file: InputFile, options: ReadOptions) -> Draft:
         VehicleType(capacity, vehicles, depot=home, max_duration=None if classic else limit or None)
         for home, (limit, capacity) in zip(homes, fleets, strict=True)
     ]
-    choose_depots(draft, options)
+    choose_depots(draft, context)
     return draft
 
 
@@ -88,7 +88,7 @@ def _counts(first: Line) -> list[int]:
     if not 0 <= kind <= 7:
         raise InputError(f"{where}: the type is {kind}, but the types run from 0 to 7.")
     if kind % 4 in _NOT_MODELLED:
-        raise refusal("This file, in Cordeau's format,", _NOT_MODELLED[kind % 4])
+        raise not_modelled("This file, in Cordeau's format,", _NOT_MODELLED[kind % 4])
     if min(counts) < 1 or (kind % 4 == _ONE_DEPOT and counts[2] > 1):
         raise InputError(f"{where}: these cannot count the vehicles, customers and depots.")
     limits.ensure_nodes(counts[1] + counts[2], f"{where}: the number of nodes")
@@ -103,7 +103,11 @@ def _node(line: Line, timed: bool, depots: int) -> list[float]:
     words = line.words[:7] + line.words[7 + len(listed) :]
     values = line_values(Line(line.number, words), _COLUMNS + _WINDOW * timed)
     if depots and values[5] != 1:
-        raise refusal(f"{where}, in Cordeau's format,", f"{values[5]:g} visits to one customer")
+        raise not_modelled(
+            f"{where}, in Cordeau's format,", f"{values[5]:g} visits to one customer"
+        )
     if depots > 1 and set(listed) != {str(2**depot) for depot in range(depots)}:
-        raise refusal(f"{where}, in Cordeau's format,", "a customer that only some depots serve")
+        raise not_modelled(
+            f"{where}, in Cordeau's format,", "a customer that only some depots serve"
+        )
     return values

@@ -1,143 +1,152 @@
-"""NetworkX graphs: a road network in, and a plan out."""
+"""A NetworkX graph of roads. Its nodes and its edges are tables of attributes."""
 
 import math
-import re
 import sys
-from collections.abc import Hashable, Iterable
-from itertools import pairwise
-from numbers import Integral, Real
+from collections.abc import Hashable
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from ....core import InputError, Instance
+from ....core import Fleet, InputError
 from ....core.arrays import Floats
-from ....core.checker import whole_plan
-from ....core.result import cost_parts
-from ....core.schedule import itineraries
-from ....core.text import plain_number
-from ..drafts.closed_roads import is_closed
-from ..drafts.draft import Draft
-from ..drafts.labels import find_depot, some
-from ..drafts.options import ReadOptions
-from ..drafts.sinks import announce_sink, close_with_sink
-from ..drafts.unmodelled import constraint_in, rule_in
-from ..files import limits
-from ..times.cells import Source
-from ..times.columns import add_times, find_time_columns
-from ..times.titles import ROLES as TIME_ROLES
-from ..unused.columns import Column, Stops, how_to_ignore, refuse_rules, rules_among
-from ..unused.vocabulary import words_of
+from ..binding.binder import Binding, bind
+from ..binding.columns import InputColumn
+from ..binding.keys import bind_keys
+from ..binding.unbound import settle_columns
+from ..building.draft import Draft
+from ..building.nodes import TIMES, read_times
+from ..building.opening_hours import settle_windows
+from ..common import limits
+from ..common.account import ignoring, option
+from ..common.aliases import PAIRS, STOPS
+from ..common.labels import find_depot, some
+from ..common.options import as_list
+from ..decoding.context import ReadContext
+from ..decoding.tables import InputTable, to_cell
+from ..matrices.roads import announce_sink, end_routes_at, in_minutes
+from ..parsing.amounts import ensure_usable, read_amounts
+from ..parsing.json_values import whole_of
+from ..parsing.numbers import are_closed
 
 _LENGTH_ATTRIBUTES = ("weight", "length", "distance", "cost")
-_VRPY_WINDOW = {"opens": "lower", "closes": "upper"}
-_ABOUT_VEHICLES = re.compile(r"\w*vehicles?(_\w+)?|fleet|(max|num)_stops|duration|open_routes?")
 
 
 def is_graph(value: object) -> bool:
     return "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph)
 
 
-def read_graph(graph: Any, options: ReadOptions) -> Draft:
+def read_graph(graph: Any, context: ReadContext) -> Draft:
     """The stops are the depots and the nodes with a demand. Other nodes are only driven through."""
-    demand, length = _attribute_names(graph, options)
-    demands = {
-        node: _amount(value, f"The {demand} of node {node!r}")
-        for node, value in graph.nodes(data=demand)
-        if value is not None
-    }
-    depots = _depots(graph, demands, options)
-    ends = [_end_of_routes(graph, depot) for depot in depots]
-    stops = [*depots, *(node for node in demands if node not in (*depots, *ends))]
+    own, model = bind_keys(
+        {a: b for a, b in graph.graph.items() if a != "name"}, context, "the graph"
+    )
+    own.fields = {a: b for a, b in own.fields.items() if a in ("depot", "capacity", "count")}
+    demand = next((title for role, title in context.options.columns if role == "demand"), "demand")
+    ordering = {node: value for node, value in graph.nodes(data=demand) if value is not None}
+    depots = _depots(graph, ordering, context.options.depot or as_list(model.get("depot")))
+    ends = [_end_of_routes(graph, depot, context) for depot in depots]
+    stops = [*depots, *(node for node in ordering if node not in (*depots, *ends))]
     if len(stops) == len(depots):
         raise InputError(
-            f"No customer has the node attribute {demand!r}. "
-            "Name the right one with columns={'demand': NAME}."
+            f"No customer has the node attribute {demand!r}. Name the right one with "
+            f"columns={{'demand': NAME}}."
         )
     limits.ensure_matrix_nodes(len(stops), "The number of stops")
-    _refuse_rules_of_graph(graph, options)
-    sinks = [(depot, end) for depot, end in enumerate(ends) if end != depots[depot]]
-    places = [*stops, *(end for _, end in sinks)]
-    timed = _time_attributes(graph, places, demand, options)
-    names = [graph.nodes[stop].get("name") for stop in stops]
-    draft = Draft(
-        ids=[int(stop) if isinstance(stop, Integral) else str(stop) for stop in stops],
-        names=[str(name or "") for name in names] if any(names) else None,
-        demands=np.array([demands.get(stop, 0.0) for stop in stops]),
-        depot=0,
-        more_depots=list(range(1, len(depots))),
-        capacity=graph.graph.get("capacity"),
-        distances=_shortest_paths(graph, stops, ends, length),
-        coordinates=_positions([graph.nodes[stop] for stop in stops]),
-        notes=[f"shortest paths by {length!r} over {len(graph):,} nodes"],
+    places = [*stops, *(end for end in ends if end not in depots)]
+    attributes = [graph.nodes[place] for place in places]
+    nodes = _table(
+        [
+            {a: b for a, b in each.items() if a not in ("pos", "x", "y", "depot")}
+            for each in attributes
+        ],
+        [*map(repr, places)],
+        STOPS,
+        context,
     )
-    add_times(draft, timed, Source(len(places), lambda row: f"Node {places[row]!r}", ","))
-    if draft.windows is not None:
-        for row, (depot, _) in enumerate(sinks, start=len(stops)):
-            close_with_sink(draft, depot, row)
-        draft.windows = draft.windows[: len(stops)]
-    if isinstance(draft.service, np.ndarray):
-        draft.service = draft.service[: len(stops)]
+    nodes.fields = {a: b for a, b in nodes.fields.items() if a in ("demand", "name", *TIMES)}
+    demands = read_amounts({"demand": nodes.fields["demand"]}, context)["demand"]
+    ensure_usable("demand", nodes.fields["demand"], demands, blanks=True)
+    draft = Draft(
+        ids=[int(place) if isinstance(place, Integral) else str(place) for place in places],
+        names=nodes.fields["name"].texts if "name" in nodes.fields else None,
+        demands=np.nan_to_num(demands),
+        depots=list(range(len(depots))),
+        capacity=model.get("capacity"),
+        fleet=Fleet("at-most", whole_of(model["count"], "num_vehicles"))
+        if "count" in model
+        else None,
+        coordinates=_positions(attributes, len(stops)),
+        columns={"demand": nodes.fields["demand"]},
+    )
+    edges = list(graph.edges(data=True))
+    roads = _table(
+        [each for *_, each in edges], [f"{a!r} to {b!r}" for a, b, _ in edges], PAIRS, context
+    )
+    roads.fields = {a: b for a, b in roads.fields.items() if a == "duration" or a in roads.wished}
+    by_title = {column.title: column for column in roads.columns}
+    if (
+        length := roads.fields.get("distance")
+        or next(filter(None, map(by_title.get, _LENGTH_ATTRIBUTES)), None)
+    ) is None:
+        raise InputError(
+            "The edges have no 'weight'. Name their lengths with columns={'weight': NAME}."
+        )
+    roads.fields["distance"], draft.length_unit = length, roads.heading(length).unit
+    read_times(
+        draft,
+        nodes,
+        context,
+        abstract="duration" in roads.fields and not roads.fields["duration"].unit,
+    )
+    settle_windows(draft, context)
+    if (
+        not (
+            draft.has_windows
+            or "max_duration" in context.options.limits
+            or context.options.vehicle_types is not None
+        )
+        or context.options.durations is not None
+    ):
+        roads.fields.pop("duration", None)
+    draft.in_minutes = "duration" not in roads.fields or bool(draft.clock)
+    _add_roads(draft, graph, [places, [*ends, *places[len(ends) :]]], roads, context)
+    for depot, end in enumerate(ends):
+        if end not in depots:
+            end_routes_at(draft, depot, places.index(end), context)
+    context.notes.append(f"shortest paths by {length.title!r} over {len(graph):,} nodes")
+    for table in (own, nodes, roads):
+        settle_columns(table, context)
     return draft
 
 
-def _refuse_rules_of_graph(graph: Any, options: ReadOptions) -> None:
-    """Of the whole graph's attributes only the depot and the capacity are read."""
-    for key, value in graph.graph.items():
-        word = "_".join(words_of(str(key)))
-        is_rule = constraint_in(word) or rule_in(word) or _ABOUT_VEHICLES.fullmatch(word)
-        if is_rule and value is not None and str(key) not in options.ignored:
-            raise InputError(
-                f"The graph's attribute {key!r:.60} seems to be a rule, but is not read. Give it "
-                f"as an option, such as vehicles or max_distance. {how_to_ignore([str(key)])}"
-            )
+def _table(
+    records: list[dict[Any, Any]], rows: list[str], kind: str, context: ReadContext
+) -> Binding:
+    table = InputTable(
+        [], lambda: iter(()), ",", source="the edges" if kind == PAIRS else "", origin="graph"
+    )
+    closed = "inf" if kind == PAIRS else ""
+    columns = [
+        InputColumn(
+            str(key),
+            [closed if each.get(key, "") is None else to_cell(each.get(key)) for each in records],
+            rows,
+            table,
+        )
+        for key in dict.fromkeys(key for each in records for key in each)
+    ]
+    return bind(columns, kind, context)
 
 
-def _attribute_names(graph: Any, options: ReadOptions) -> tuple[str, str]:
-    wished: dict[str, Any] = dict(options.columns or {})
-    if unknown := wished.keys() - {"demand", "weight", "ignore", *TIME_ROLES}:
-        roles, timed = some(sorted(unknown)), ", ".join(TIME_ROLES)
-        raise InputError(f"A graph has the roles demand, weight, {timed} and ignore, not {roles}.")
-    present = {key for _, _, attributes in graph.edges(data=True) for key in attributes}
-    usual = next((key for key in _LENGTH_ATTRIBUTES if key in present), "weight")
-    return wished.get("demand", "demand"), wished.get("weight", usual)
-
-
-def _time_attributes(
-    graph: Any, stops: list[Hashable], demand: str, options: ReadOptions
-) -> dict[str, Column]:
-    """Judge the stops' other attributes as a table's other columns, and return those of time."""
-    known = {demand, "name", "depot", "pos", "x", "y", *options.ignored}
-    texts: dict[str, dict[int, str]] = {}
-    for stop, node in enumerate(stops):
-        for key, value in graph.nodes[node].items():
-            if key not in known and value is not None:
-                texts.setdefault(str(key), {})[stop] = str(value)
-    titles = {role: str(key) for role, key in (options.columns or {}).items() if role in TIME_ROLES}
-    if titles.keys() <= {"service"}:
-        titles |= {role: key for role, key in _VRPY_WINDOW.items() if key in texts}
-    if missing := set(titles.values()) - texts.keys():
-        raise InputError(f"No stop has the attribute {some(sorted(missing))}.")
-    wished = {role: Column(title, texts[title]) for role, title in titles.items()}
-    columns = [Column(*each) for each in texts.items() if each[0] not in titles.values()]
-    rules = rules_among(columns, Stops(stops, None, 0))
-    timed = find_time_columns(columns, rules, wished)
-    taken = {column.title for column in timed.values()}
-    refuse_rules({title: rule for title, rule in rules.items() if title not in taken}, "attribute")
-    return timed
-
-
-def _amount(value: Any, what: str) -> float:
-    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-        raise InputError(f"{what} must be a finite number from 0 up, not {value!r:.40}.")
-    return float(value)
-
-
-def _depots(graph: Any, demands: dict[Hashable, float], options: ReadOptions) -> list[Hashable]:
-    if wanted := options.depots or ReadOptions(depot=graph.graph.get("depot")).depots:
+def _depots(graph: Any, demands: dict[Hashable, Any], wanted: list[Any]) -> list[Hashable]:
+    if wanted:
         nodes = list(graph)
-        found = (each if each in graph else nodes[find_depot(each, nodes)] for each in wanted)
-        return list(dict.fromkeys(found))
+        return list(
+            dict.fromkeys(
+                each if each in graph else nodes[find_depot(each, nodes)] for each in wanted
+            )
+        )
     if marked := [node for node, flag in graph.nodes(data="depot") if flag]:
         return marked
     if "Source" in graph and "Sink" in graph:
@@ -147,88 +156,88 @@ def _depots(graph: Any, demands: dict[Hashable, float], options: ReadOptions) ->
     return idle
 
 
-def _end_of_routes(graph: Any, depot: Hashable) -> Hashable:
+def _end_of_routes(graph: Any, depot: Hashable, context: ReadContext) -> Hashable:
     if graph.is_directed() and not graph.in_degree(depot) and depot != "Sink" and "Sink" in graph:
-        announce_sink("Sink", depot)
+        announce_sink("Sink", depot, context)
         return "Sink"
     return depot
 
 
-def _shortest_paths(graph: Any, stops: list[Hashable], ends: list[Hashable], length: str) -> Floats:
+def _add_roads(
+    draft: Draft, graph: Any, ends: list[list[Hashable]], roads: Binding, context: ReadContext
+) -> None:
+    """Take the shortest path between each two stops and, of equally short ones, the quickest."""
     from scipy.sparse.csgraph import dijkstra
 
     position = {node: index for index, node in enumerate(graph)}
-    roads, directed = _roads(graph, position, length), graph.is_directed()
-    places = np.array([position[stop] for stop in stops])
-    batches = np.array_split(places, min(len(stops), 1 + len(stops) * len(graph) // 5_000_000))
-    targets = [*(position[end] for end in ends), *places[len(ends) :]]
-    matrix = np.vstack([dijkstra(roads, directed, indices=batch)[:, targets] for batch in batches])
+    origins, targets = ([position[node] for node in side] for side in ends)
+    arcs = np.array([(position[a], position[b]) for a, b in graph.edges()], dtype=np.int32).reshape(
+        -1, 2
+    )
+    values = read_amounts(roads.fields, context)
+    is_open = ~np.any([are_closed(each) for each in values.values()], axis=0)
+    for name, column in roads.fields.items():
+        ensure_usable(name, column, np.where(is_open, values[name], 0))
+    both = 1 if graph.is_directed() else 2
+    arcs = np.vstack([arcs[is_open], arcs[is_open, ::-1]][:both])
+    lengths, times = (
+        np.tile(values.get(name, values["distance"])[is_open], both)
+        for name in ("distance", "duration")
+    )
+    network, distances, durations = _network(arcs, lengths, len(graph)), [], []
+    for origin in origins:
+        reach = dijkstra(network, indices=origin)
+        distances.append(reach[targets])
+        if "duration" in values:
+            tight = reach[arcs[:, 0]] + lengths <= reach[arcs[:, 1]] * (1 + 1e-12)
+            durations.append(
+                dijkstra(_network(arcs[tight], times[tight], len(graph)), indices=origin)[targets]
+            )
+    matrix = np.array(distances)
     np.fill_diagonal(matrix, 0)
-    out, back = matrix[: len(ends)].min(axis=0), matrix[:, : len(ends)].min(axis=1)
+    depots, stops = (
+        len(draft.depots),
+        len(ends[0]) - len(set(ends[1][: len(draft.depots)]) - set(ends[0][: len(draft.depots)])),
+    )
+    out, back = matrix[:depots, :stops].min(axis=0), matrix[:stops, :depots].min(axis=1)
     for legs, fault in ((out, "from the depot to"), (back, "back to the depot from")):
-        if cut_off := [stops[stop] for stop in np.flatnonzero(np.isinf(legs))]:
+        if cut_off := [draft.ids[stop] for stop in np.flatnonzero(np.isinf(legs))]:
             raise InputError(f"Unreachable: no road leads {fault} customer {some(cut_off)}.")
     # Summed from its other end, the same path can differ in the last digit.
-    return matrix if directed else np.minimum(matrix, matrix.T)
+    draft.distances = matrix if graph.is_directed() else np.minimum(matrix, matrix.T)
+    if durations:
+        column, speed = roads.fields["duration"], context.options.speed
+        draft.durations = in_minutes(np.array(durations), column.unit, draft, context)
+        np.fill_diagonal(draft.durations, 0)
+        context.account.assume(f"Vehicles take the shortest paths, in the {column}.", warn=False)
+        if (
+            speed
+            and "duration" not in roads.wished
+            and not np.allclose(times * speed, 60 * lengths)
+        ):
+            answers = {
+                "To go by the edges": option("columns", f"duration={column.title}")
+            } | ignoring([column.title])
+            context.account.ask(f"The {column} and the speed give different travel times.", answers)
+        context.options.speed = None
 
 
-def _roads(graph: Any, position: dict[Hashable, int], length: str) -> Any:
-    """Return a sparse matrix of the shortest edge between each pair. NetworkX's would add them."""
+def _network(arcs: np.ndarray, weights: Floats, size: int) -> Any:
+    """Return a sparse matrix of the least weight between each pair. SciPy's own would add them."""
     from scipy.sparse import csr_matrix
 
-    shortest: dict[tuple[int, int], float] = {}
-    for tail, head, attributes in graph.edges(data=True):
-        what = f"The {length!r} of the edge from {tail!r} to {head!r}"
-        if length not in attributes:
-            raise InputError(f"{what} is missing. Name lengths with columns={{'weight': NAME}}.")
-        value = attributes[length]
-        if value is None or (isinstance(value, Real) and is_closed(float(value))):
-            continue
-        arc = position[tail], position[head]
-        shortest[arc] = min(_amount(value, what), shortest.get(arc, math.inf))
-    tails, heads = np.array(list(shortest), dtype=np.int32).reshape(-1, 2).T
-    return csr_matrix((list(shortest.values()), (tails, heads)), shape=(len(graph), len(graph)))
+    order = np.argsort(weights, kind="stable")
+    first = order[
+        np.unique(arcs[order, 0].astype(np.int64) * size + arcs[order, 1], return_index=True)[1]
+    ]
+    return csr_matrix((weights[first], (arcs[first, 0], arcs[first, 1])), shape=(size, size))
 
 
-def _positions(nodes: list[dict[str, Any]]) -> Floats | None:
-    """Return points to draw, if every stop has ``pos``, or ``x`` and ``y``."""
+def _positions(nodes: list[dict[str, Any]], stops: int) -> Floats | None:
+    """Return points to draw, if every stop has ``pos``, or ``x`` and ``y``. A sink needs none."""
+    given = [node.get("pos", (node.get("x"), node.get("y"))) for node in nodes[:stops]]
     try:
-        points = np.array(
-            [node.get("pos", (node.get("x"), node.get("y"))) for node in nodes], float
-        )
+        points = np.array(given + given[:1] * (len(nodes) - stops), float)
     except (TypeError, ValueError):
         return None
-    return points if points.shape[1:] == (2,) and np.isfinite(points).all() else None
-
-
-def to_graph(
-    instance: Instance, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
-) -> Any:
-    """Return a plan as a NetworkX DiGraph on the instance's ids.
-
-    Nodes have ``demand`` and, where the instance does, ``name`` and ``pos``. Each leg is an edge
-    with its ``vehicle`` (from 1) and its distance as ``weight``. The graph has ``depot``,
-    ``capacity`` and ``cost``. With several depots, ``depot`` is a list. With several vehicle types,
-    an edge names its ``type`` and the graph has ``cost_parts``. An open route has no edge back.
-    """
-    import networkx as nx
-
-    verdict, ids = whole_plan(instance, routes, vehicle_types), instance.ids
-    cost, capacity = plain_number(verdict.cost), plain_number(instance.capacity)
-    depot = list(ids[: instance.depots]) if instance.depots > 1 else ids[0]
-    graph = nx.DiGraph(name=instance.name, depot=depot, capacity=capacity, cost=cost)
-    if parts := cost_parts(instance, verdict):
-        graph.graph["cost_parts"] = parts
-    for node, demand in enumerate(instance.demands):
-        graph.add_node(ids[node], demand=plain_number(demand))
-        if instance.names:
-            graph.nodes[ids[node]]["name"] = instance.names[node]
-        if instance.coordinates is not None:
-            graph.nodes[ids[node]]["pos"] = tuple(instance.coordinates[node, :2].tolist())
-    driven = itineraries(instance, verdict.routes, verdict.vehicle_types)
-    for vehicle, route in enumerate(driven, start=1):
-        driver = {"type": route.driver} if route.driver else {}
-        for tail, head in pairwise(route.nodes):
-            leg = plain_number(float(instance.between(tail, head)))
-            graph.add_edge(ids[tail], ids[head], vehicle=vehicle, weight=leg, **driver)
-    return graph
+    return points if points.shape[1:] == (2,) and all(map(math.isfinite, points.flat)) else None

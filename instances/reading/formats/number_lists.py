@@ -20,12 +20,13 @@ from ....core import Fleet, InputError
 from ....core.arrays import Floats
 from ....core.metrics import euclidean
 from ....core.text import count, number
-from ..drafts.depots import choose_depots
-from ..drafts.draft import Draft
-from ..drafts.options import ReadOptions
-from ..files import limits
-from ..files.input_file import InputFile
-from ..vrplib.values import is_number, to_number, to_whole
+from ..building.depots import choose_depots
+from ..building.draft import Draft
+from ..common import limits
+from ..common.options import ReadOptions
+from ..decoding.context import ReadContext
+from ..decoding.files import InputFile
+from .vrplib.values import is_number, to_number, to_whole
 
 _NO_LIMIT = (0, 999_999)
 
@@ -58,16 +59,16 @@ def looks_like_number_list(head: str, options: ReadOptions) -> bool:
     return len(counts) == 4 and (len(depot) == 2 or (len(depot) == 3 and _is_zero(depot[2])))
 
 
-def read_number_list(file: InputFile, options: ReadOptions) -> Draft:
+def read_number_list(file: InputFile, context: ReadContext) -> Draft:
     file.ensure_few_lines()
     lines = numbered_lines(file.lines())
     first = next(lines)
-    draft = (_course if len(first.words) == 3 else _or_library)(first, lines, options)
-    choose_depots(draft, options)
+    draft = (_course if len(first.words) == 3 else _or_library)(first, lines, context)
+    choose_depots(draft, context)
     return draft
 
 
-def _course(first: Line, lines: Iterator[Line], _: ReadOptions) -> Draft:
+def _course(first: Line, lines: Iterator[Line], context: ReadContext) -> Draft:
     nodes, vehicles = (
         to_whole(word, f"Line {first.number}: the number of {things}")
         for word, things in zip(first.words, ("nodes", "vehicles"), strict=False)
@@ -77,20 +78,22 @@ def _course(first: Line, lines: Iterator[Line], _: ReadOptions) -> Draft:
     rows = _rows(
         lines, ("demand", "x", "y"), first, nodes, f"{count(nodes, 'node')} with the depot"
     )
-    note = "counts first (nodes, vehicles, capacity), then demand, x, y"
-    draft = _draft(rows[:, 1:], rows[:, 0], _capacity(first, 2), note)
+    context.notes.append("counts first (nodes, vehicles, capacity), then demand, x, y")
+    draft = _draft(rows[:, 1:], rows[:, 0], _capacity(first, 2))
     draft.fleet = Fleet("at-most", vehicles)
     return draft
 
 
-def _or_library(first: Line, lines: Iterator[Line], options: ReadOptions) -> Draft:
+def _or_library(first: Line, lines: Iterator[Line], context: ReadContext) -> Draft:
+    options = context.options
     customers = to_whole(first.words[0], f"Line {first.number}: the number of customers")
     line = next(lines)
     depot = line_values(Line(line.number, line.words[:2]), ("x", "y"))
     rows = _rows(lines, ("x", "y", "demand"), first, customers, count(customers, "customer"))
     rows = np.vstack([[*depot, 0], rows])
     capacity = _capacity(first, 1)
-    draft = _draft(rows[:, :2], rows[:, 2], capacity, "OR-Library's format")
+    draft = _draft(rows[:, :2], rows[:, 2], capacity)
+    context.notes.append("OR-Library's format")
     limit, drop = line_values(Line(first.number, first.words[2:]), ("route limit", "drop time"))
     limited = limit not in _NO_LIMIT
     longest = _longest_route(rows[:, :2], rows[:, 2], options.capacity or capacity, drop)
@@ -98,10 +101,15 @@ def _or_library(first: Line, lines: Iterator[Line], options: ReadOptions) -> Dra
         draft.travel_and_service, draft.service = limit if limited else None, drop or None
     elif limited:
         rules = f"route limit {number(limit)} and drop time {number(drop)}"
-        draft.notes.append(f"{rules} left out, since no route can reach that limit")
+        _leave_out(rules, "no route can reach that limit", context)
     elif drop:
-        draft.notes.append(f"drop time {number(drop)} left out, since routes have no limit")
+        _leave_out(f"drop time {number(drop)}", "routes have no limit", context)
     return draft
+
+
+def _leave_out(part: str, reason: str, context: ReadContext) -> None:
+    context.notes.append(f"{part} left out, since {reason}")
+    context.account.record(part, "left out", reason)
 
 
 def _longest_route(points: Floats, demands: Floats, capacity: float, drop: float) -> float:
@@ -112,11 +120,9 @@ def _longest_route(points: Floats, demands: Floats, capacity: float, drop: float
     return (stops + 1) * float(np.ceil(widest_leg)) + stops * drop
 
 
-def _draft(points: Floats, demands: Floats, capacity: float, note: str) -> Draft:
+def _draft(points: Floats, demands: Floats, capacity: float) -> Draft:
     ids = range(len(demands))
-    return Draft(
-        list(ids), demands, 0, [note], own_ids=False, capacity=capacity, coordinates=points
-    )
+    return Draft([*ids], demands, [0], own_ids=False, capacity=capacity, coordinates=points)
 
 
 def _capacity(first: Line, position: int) -> float:

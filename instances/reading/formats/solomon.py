@@ -1,6 +1,6 @@
 """Solomon's text format: a title, the vehicles, and a row of seven numbers for each node.
 
-Distances and travel times are cut to one decimal, as for all its proven optima.
+With whole coordinates, distances and travel times are cut to one decimal, as for its optima.
 
 References
 ----------
@@ -15,13 +15,16 @@ from itertools import islice
 import numpy as np
 
 from ....core import Fleet, InputError
-from ..drafts.depots import choose_depots
-from ..drafts.draft import Draft
-from ..drafts.options import ReadOptions
-from ..files import limits
-from ..files.input_file import InputFile
-from ..vrplib.values import is_number, to_number, to_whole
+from ...catalogue.entries import entries, entries_like
+from ..building.depots import choose_depots
+from ..building.draft import Draft
+from ..building.instance import build
+from ..common import limits
+from ..common.options import ReadOptions
+from ..decoding.context import ReadContext
+from ..decoding.files import InputFile
 from .number_lists import Line, line_values, numbered_lines
+from .vrplib.values import is_number, to_number, to_whole
 
 _COLUMNS = ("number", "x", "y", "demand", "ready time", "due date", "service time")
 _TITLES = ("CUST", "NO", "XCOORD", "YCOORD", "DEMAND", "READY", "TIME", "DUE", "DATE", "SERVICE")
@@ -32,10 +35,12 @@ _VEHICLES = re.compile(rf"^{_GAP}NUMBER[ \t\xa0]++CAPACITY{_GAP}$", re.I | re.M)
 
 def looks_like_solomon(head: str, options: ReadOptions) -> bool:
     """With ``--columns``, the user says that this is a table, and which of its columns count."""
-    return not options.insists_on_a_table and bool(_HEADER.search(head) or _VEHICLES.search(head))
+    is_timed = options.speed is not None or options.durations is not None  # As no benchmark is.
+    found = _VEHICLES.search(head) or (_HEADER.search(head) and not is_timed)
+    return not options.insists_on_a_table and bool(found)
 
 
-def read_solomon(file: InputFile, options: ReadOptions) -> Draft:
+def read_solomon(file: InputFile, context: ReadContext) -> Draft:
     file.ensure_few_lines()
     lines = numbered_lines(file.lines())
     above, header = _preamble(lines)
@@ -49,16 +54,39 @@ def read_solomon(file: InputFile, options: ReadOptions) -> Draft:
     draft = Draft(
         ids=[to_whole(row.words[0], f"Line {row.number}: the number") for row in rows],
         demands=table[:, 3],
-        depot=0,
-        notes=["Solomon's format"],
+        depots=[0],
         coordinates=table[:, 1:3],
         rounding="dimacs",
         windows=table[:, 4:6],
         service=table[:, 6],
     )
+    context.notes.append("Solomon's format")
     _add_vehicles(draft, above)
-    choose_depots(draft, options)
+    if context.options.rounding is None and (table[:, 1:3] % 1).any():
+        draft.rounding, draft.may_be_degrees = "none", True
+        context.account.assume(
+            "Coordinates with decimals are not Solomon's, so distances are unrounded."
+        )
+    elif context.options.rounding is None and draft.fleet is None and not _is_catalogued(draft):
+        answers = {
+            "For unrounded": "--rounding none",
+            "For cut to one decimal": "--rounding dimacs",
+        }
+        context.account.ask(
+            "The headers are Solomon's, who cuts distances, but the stops may be your own.", answers
+        )
+    choose_depots(draft, context)
     return draft
+
+
+def _is_catalogued(draft: Draft) -> bool:
+    """Whether it is a public instance with its vehicles left off, under any of their capacities."""
+    alike = (entry for entry in entries() if entry.customers == len(draft.customers))
+    capacities = {
+        entry.capacity for entry in alike if entry.rounding == "dimacs" or entry.set == "Solomon"
+    }
+    tried = (ReadOptions(capacity=each) for each in capacities)
+    return any(entries_like(build(draft, "instance", options)) for options in tried)
 
 
 def _preamble(lines: Iterator[Line]) -> tuple[list[Line], Line]:

@@ -1,1 +1,1 @@
-"""The distances that ``--matrix`` gives, matched to the stops. Start at ``given.py``."""
+"""Matrices of distances and travel times: decoding each form, and matching it to the stops."""

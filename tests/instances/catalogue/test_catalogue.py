@@ -153,7 +153,7 @@ def publish(monkeypatch):
     known = [entry("Exact", "none", Fleet()), entry("Twin", "nearest", Fleet("exact", 4))]
 
     def only(*names):
-        for module in ("catalogue.entries", "reading.vrplib.conventions"):
+        for module in ("catalogue.entries", "reading.formats.vrplib.conventions"):
             chosen = [each for each in known if each.name in names]
             monkeypatch.setattr(f"routegap.instances.{module}.entries", chosen.copy)
 

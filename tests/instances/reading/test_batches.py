@@ -213,7 +213,7 @@ def test_vast_claims_are_refused_before_memory_is_set_aside(monkeypatch):
     assert "claims the shape" in refusal(saved(header.getvalue()))
     echo = [[[0.5] * 1000] * 1000] * 1000
     assert "too many numbers" in refusal(saved([([0, 0], echo, [1], 9)]))
-    monkeypatch.setattr("routegap.instances.reading.files.limits.FILE_BYTES", 10**6)
+    monkeypatch.setattr("routegap.instances.reading.common.limits.FILE_BYTES", 10**6)
     with zipfile.ZipFile("bomb.npz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("locs.npy", bytes(2 * 10**6))
     assert "Unpacked" in refusal("bomb.npz")

@@ -107,7 +107,7 @@ def test_a_folder_holds_these_formats(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (ONE + WINDOWS + "SERVICE_TIME : 5\nDISTANCE : 40", "--max-duration 40, which counts wait"),
+        (ONE + WINDOWS + "SERVICE_TIME : 5\nDISTANCE : 40", "waiting too: --max-duration 40"),
         (ONE + WINDOWS.replace("2 20 30\n", ""), "no row for node 2"),
         (ONE + WINDOWS + "4 0 9", "there is no node 4"),
         (ONE + WINDOWS.replace("20 30", "30 20"), "closes at 20, before it opens"),

@@ -8,7 +8,7 @@ import pytest
 
 from routegap import generate, read
 from routegap.instances import write_vrplib
-from routegap.instances.reading.files import limits
+from routegap.instances.reading.common import limits
 from support.inputs import refusal, saved
 
 HEADER = "x,y,demand\n"

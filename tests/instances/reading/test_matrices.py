@@ -83,7 +83,7 @@ def test_a_fault_in_a_matrix_is_named(read_matrix, matrix, words):
 
 def test_stops_that_were_sorted_are_not_matched_by_position_in_silence(read_matrix, caplog):
     stops = "Ticket,name,demand\n2,D,0\n3,A,1\n1,B,2\n"
-    assert '--columns "id=Ticket"' in refusal(read_matrix, "1,2,3\n0,1,2\n3,0,4\n5,6,0\n", stops)
+    assert '--columns "place=Ticket"' in refusal(read_matrix, "1,2,3\n0,1,2\n3,0,4\n5,6,0\n", stops)
     assert read_matrix("0,1,2\n3,0,4\n5,6,0\n", stops).distances.tolist() == ONE_WAY
     assert "not of their numbers in the column 'Ticket'" in caplog.text
 

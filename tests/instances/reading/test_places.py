@@ -45,7 +45,7 @@ def test_an_added_depot_can_be_named_and_takes_a_free_id(read_text):
     assert read(model, depot_at=(0, 0)).distances[0].tolist() == [0, 5, 10]
 
 
-def test_a_depot_that_cannot_be_added_is_refused(read_text, caplog):
+def test_a_depot_that_cannot_be_added_is_refused(read_text):
     stops = "name,lat,lon,demand\nA,40,-3,1\nB,41,-3,1\n"
     assert "--depot-at A,B" in refusal(read_text, stops)
     assert "two numbers" in refusal(read_text, stops, depot_at="40,5,3")
@@ -53,8 +53,8 @@ def test_a_depot_that_cannot_be_added_is_refused(read_text, caplog):
     assert "one of the two" in refusal(read_text, stops, depot_at="40,3", depot="A")
     assert "coordinates" in refusal(read_text, "id,demand\nA,1\n", LABELLED, depot_at="1,1")
     assert "--depot-at is for" in refusal(read, INPUTS / "plain.vrp", depot_at="1,1")
-    read_text(stops, depot_at="-3,40")
-    assert "Did you mean --depot-at 40,-3?" in caplog.text
+    assert "40,-3 near them" in refusal(read_text, stops, depot_at="-3,40")
+    assert read_text(stops, depot_at="-3,40", assume="depot-swapped").coordinates[0, 1] == 40
 
 
 @pytest.mark.parametrize(("matrix", "depot"), [(LABELLED, "d"), (PAIRS, "D"), (BARE, 0)])
@@ -175,8 +175,7 @@ def test_only_what_looks_like_degrees_is_said_to(read_text, caplog):
     read(FIELD / "same-names.csv", capacity=18)
     read_text("x,y,demand\n0.1,0.2,0\n0.9,0.7,1\n0.4,0.3,1\n")
     assert "degrees" not in caplog.text
-    read_text("x,y,demand\n40.42,-3.7,0\n41.39,2.17,1\n")
-    assert "look like degrees" in caplog.text
+    assert "look like degrees" in refusal(read_text, "x,y,demand\n40.42,-3.7,0\n41.39,2.17,1\n")
 
 
 def osrm(**keys):
@@ -201,7 +200,7 @@ def test_a_routers_reply_is_matched_by_its_locations():
         ({"code": "TooBig", "message": "Too many table coordinates"}, "Too many table"),
         (osrm(durations=ONE_WAY, sources=[{"location": [1, 2]}] * 3), "not its destinations"),
         ({"code": "Ok", "durations": [[0, 1], [1, 0]]}, "2 rows, but there are 3 stops"),
-        (osrm(durations=ONE_WAY, raja=5), "ignore=raja"),
+        (osrm(durations=ONE_WAY, max_distance=5), "ignore=max_distance"),
     ],
 )
 def test_a_reply_that_does_not_fit_is_refused(read_text, reply, words):

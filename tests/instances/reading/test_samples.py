@@ -3,16 +3,30 @@
 import csv
 import json
 import re
+import runpy
+import shlex
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from routegap import read
+from routegap import Instance, read
 from support.command import in_process
-from support.inputs import FIELD, INPUTS, RULES, assert_same_problem, sample_text, saved
+from support.inputs import (
+    EXPORTS,
+    FIELD,
+    INPUTS,
+    RULES,
+    answers_in,
+    assert_same_problem,
+    sample_text,
+    saved,
+)
+from support.ruled import ruled_optimum
 
 EXPECTED = [
     pytest.param(folder, row, id=f"{folder.name}/{row['file']}")
-    for folder in (INPUTS, FIELD, RULES)
+    for folder in (INPUTS, FIELD, RULES, EXPORTS)
     for row in csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines())
 ]
 OPTIONS = {
@@ -51,23 +65,81 @@ TABLE_RESAVINGS = {
 }
 
 
+# For each file that gets a question: the answer to give, what the user fills in, and the cost.
+# Costs that expected.csv lacks are those of the same stops in another of its rows, or enumerated.
+ANSWERS = {
+    "wrong-rule-named-a.csv": ("To plan without it", "", None),
+    "repeated-id-a.csv": ("To plan without it", "", None),
+    "swapped-depot-a.csv": ("For the far one", "", 222.0697),
+    "coded-pickups-a.csv": ("To plan every stop as a delivery", "", None),
+    "solomon-headers-a.csv": ("For straight lines in their own unit", "", 1.2606),
+    "service-hours-a.csv": ("For hours", "", 173.042),
+    "extra-date.csv": ("To plan without it", "", 274.5543),
+    "extra-eta.csv": ("To plan without it", "", 274.5543),
+    "second-load.csv": ("To plan without it", "", 274.5543),
+    "degrees-as-xy.csv": ("For kilometres, with longitude first", "", None),
+    "filtered.xlsx": ("To plan with them", "", None),
+    "near-xy.csv": ("For kilometres, with longitude first", "", 347.8564),
+    "pickup-weight.csv": ("To plan without it", "", 274.5543),
+    "opening-hours.csv": ("To plan without them", "", 347.8564),
+    "unknown-rule.json": ("To plan without it", "", 813),
+    "no-capacity.csv": ("To give it", "18", 489.5589),
+    "no-depot.csv": ("If it is not a row", "0,0", None),
+    "day-no-speed.csv": ("For a speed, in km an hour", "40", 115.581),
+}
+FAULTY = {"short-windows-a.json", "broken-lookup.xlsx", "blank-demand.csv"}
+FAULTY |= {"missing-demand.vrp", "huge-dimension.vrp"}
+
+
+def proven_cost(done):
+    record = json.loads(done.stdout)
+    assert record["status"] == "optimal"
+    return pytest.approx(record["cost"], abs=5e-5)
+
+
+def enumerated_cost(name, capacity):
+    """Read a sample without routegap's reader, and try every plan."""
+    stops = pd.read_excel(name, engine="calamine") if name.endswith(".xlsx") else pd.read_csv(name)
+    points, demands = stops[["x", "y"]].to_numpy(), stops.get("demand", stops.get("quantity"))
+    if name == "no-depot.csv":
+        points, demands = np.vstack([[0, 0], points]), [0, *demands]
+    rules = {"metric": "great-circle", "max_distance": 20} if "degrees" in name else {}
+    return ruled_optimum(Instance(coordinates=points, demands=demands, capacity=capacity, **rules))
+
+
 @pytest.mark.parametrize(("folder", "row"), EXPECTED)
 def test_prove_gives_the_expected_answer(folder, row, monkeypatch):
     monkeypatch.chdir(folder)
-    expected = row["cost_or_message_words"]
-    done = in_process("prove", row["file"], *row["options"].split(), "--json")
-    assert done.returncode == int(row["exit_code"])
+    name, expected = row["file"], row["cost_or_message_words"]
+    command = ["prove", name, *shlex.split(row["options"]), "--json"]
+    done = in_process(*command)
+    assert str(done.returncode) in row["exit_code"].split("|")
+    assert (done.returncode == 2) == (name in ANSWERS.keys() | FAULTY)
     if done.returncode == 0:
+        assert float(expected) == proven_cost(done)
+        # What is only left out is named in the line on the reading, and in the record.
+        notices = " ".join(re.findall("^Warning: .*|not used: [^;]*", done.stderr, re.M)).lower()
         record = json.loads(done.stdout)
-        assert record["status"] == "optimal"
-        assert record["cost"] == pytest.approx(float(expected), abs=5e-5)
-        notices = " ".join(re.findall("^Warning: .*", done.stderr, re.M)).lower()
+        account = " ".join(record["left_out"] + record["assumed"]).lower()
         wanted = row.get("notice_words", "").lower().split()
-        assert [word for word in wanted if word not in notices] == []
-    else:
+        assert [word for word in wanted if word not in notices or word not in account] == []
+    elif row["exit_code"] != "0|2":
         record = json.dumps(json.loads(done.stdout or "{}"), ensure_ascii=False)
         said = (record + done.stderr).lower()
         assert [word for word in expected.lower().split() if word not in said] == []
+    if name in ANSWERS and done.returncode == 2:
+        meaning, value, cost = ANSWERS[name]
+        *answer, placeholder = answers_in(done.stderr)[meaning]
+        settled = in_process(*command, *answer, value or placeholder)
+        capacity = re.search(r"--capacity (\d+)", row["options"])
+        assert (cost or enumerated_cost(name, int(capacity[1]))) == proven_cost(settled)
+
+
+@pytest.mark.parametrize("script", sorted(EXPORTS.glob("*.py")), ids=lambda path: path.name)
+def test_a_graph_with_times_gives_its_optimum_or_a_question(script):
+    with pytest.raises(SystemExit) as ending:
+        runpy.run_path(str(script))
+    assert ending.value.code == 0
 
 
 @pytest.mark.parametrize("change", RESAVINGS)

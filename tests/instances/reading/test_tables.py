@@ -43,6 +43,7 @@ def test_the_usual_headers_are_understood(read_text, header):
         "name,x,y,Daily demand,Amount ($),Store size\nD,0,0,0,0,1\nA,1,2,3,8,1\nB,4,5,6,8,1\n",
         "Firma,Town,x,y,Demand id,Amount\nD,Lugo,0,0,0,0\nA,Lugo,1,2,71,3\nB,Vigo,4,5,72,6\n",
         "name,x,y,demand,type\nA,1,2,3,shop\nD,0,0,0,Depot\nB,4,5,6,shop\n",
+        "name,x,y,demand,Warehouse\nA,1,2,3,no\nB,4,5,6,no\nD,0,0,0,yes\n",
         "name,x,y,demand,¿Depósito?\nA,1,2,3,no\nB,4,5,6,\nD,0,0,0,Sí\n",
     ],
 )
@@ -108,21 +109,28 @@ def test_other_numbers_settle_what_a_mark_means(read_text, rows, demand):
     "text", ["x\ty\tdemand\n1\t1\t0\n2\t2\t1.250\n", "lat;lon;demand\n1.5;1.5;0\n2.5;2.5;1.250\n"]
 )
 def test_a_doubtful_mark_is_asked_about(read_text, text):
-    assert "1.250 could mean 1250 or 1.25. Say which with --decimal" in refusal(read_text, text)
+    assert "1.250 could mean 1250 or 1.25.\n  For 1.25: --decimal point" in refusal(read_text, text)
     assert read_text(text, decimal="point").demands[1] == 1.25
     assert read_text(text, decimal="comma").demands[1] == 1250
 
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1252", "Peñíscola"), ("cp850", "Peñíscola"), ("cp1250", "Łąka"), ("cp1251", "Новгород")],
+    [("cp1252", "Peñíscola"), ("cp1250", "Łódź Kraków Gdańsk"), ("cp1251", "Новгород")],
 )
 def test_names_survive_a_code_page(read_text, encoding, name):
     content = f"name,x,y,demand\nD,0,0,0\n{name},1,2,3\n".encode(encoding)
     assert read_text(content, encoding=encoding).ids[1] == name
     guessed = read_text(content)
     assert "text read as" in guessed.reading
-    assert guessed.ids[1] == name or encoding == "cp1250"  # Two letters are too few to tell.
+    assert guessed.ids[1] == name
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp850", "Peñíscola"), ("cp1250", "Łąka")])
+def test_a_code_page_that_two_letters_cannot_show_is_given(read_text, encoding, name):
+    content = f"name,x,y,demand\nD,0,0,0\n{name},1,2,3\n".encode(encoding)
+    assert read_text(content, encoding=encoding).ids[1] == name
+    assert read_text(content).demands.tolist() == [0, 3]
 
 
 @pytest.mark.parametrize(
@@ -146,13 +154,12 @@ def test_a_bad_value_is_named_with_its_row_and_column(read_text, row, words):
     ("text", "words"),
     [
         ("x,y,demand,notes\n0,0,0,\n1,2,1,250,\n", "Row 3 has 5 cells"),
-        ("x,y,weight,volume\n0,0,0,0\n1,2,3,4\n", "--columns demand=HEADER"),
+        ("x,y,weight,volume\n0,0,0,0\n1,2,3,4\n", '--columns "demand=volume,ignore=weight"'),
         ("x,y,lat,lon,demand\n0,0,0,0,0\n1,1,1,1,1\n", "Choose one pair"),
         ("x (m),y (km),demand\n0,0,0\n1,1,1\n", "different units"),
         ("lat,lon,demand\n100,40,0\n101,41,1\n", "not on the globe"),
         ("x,y,demand,depot\n0,0,0,1\n1,1,3,1\n2,2,2,0\n", "the depot's demand must be zero"),
         ("name,x,y,demand\nAna,1,1,0\nMain depot,0,0,0\n", "Row 3 (Main depot) has no demand"),
-        ("x,y,demand,Warehouse\n1,1,0,no\n0,0,0,yes\n", "--depot"),
         ("x,y,demand,type\n0,0,0,depot\n1,1,1,Pickup\n", "pickups"),
         ("x,y,demand,tw_start\n0,0,0,0\n1,1,1,8\n", "could be minutes or hours"),
         ("x,y,demand,ready time,due date\n0,0,0,0,9\n1,1,1,2,8\n", "ready time,ignore=due date"),

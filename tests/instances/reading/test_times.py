@@ -95,7 +95,7 @@ def test_the_headers_of_a_window(read_columns, first, second, cells):
 
 def test_any_header_can_be_given_a_role(read_columns):
     cells = {"Auki": "|8:00-9:00|", "Purku": "|5|"}
-    assert "window=HEADER" in refusal(read_columns, cells)
+    assert "window=Auki" in refusal(read_columns, cells)
     found = read_columns(cells, columns={"window": "Auki", "service": "Purku"})
     assert (*window_of(found), found.timing.service[1]) == (480, 540, "24h", 5)
 
@@ -112,6 +112,8 @@ def test_any_header_can_be_given_a_role(read_columns):
         ("service (hh:mm:ss)", "0:15", 15),
         ("service (min per stop)", "15", 15),
         ("service_time", "PT20M", 20),
+        ("service (mm:ss)", "1:30", 1.5),
+        ("on site (min)", "12", 12),
     ],
 )
 def test_a_service_time(read_columns, title, text, minutes):
@@ -137,10 +139,9 @@ def test_a_service_time(read_columns, title, text, minutes):
         ({"service": "|300|600"}, "minutes or seconds"),
         ({"service": "|0.25|0.5"}, "minutes or hours"),
         ({"service": "|15:00|"}, "minutes and seconds"),
-        ({"service (mm:ss)": "|1:30|"}, "minutes and seconds"),
-        ({"unloading (min/pallet)": "|3|4"}, "seems to hold a rate"),
-        ({"on site (min)": "|12|7"}, "service=HEADER"),
-        ({"tw_b": "|517|"}, "closes=HEADER"),
+        ({"unloading (min/pallet)": "|3|4"}, "cannot read in this form"),
+        ({"at the door (min)": "|12|7"}, "service=at the door (min)"),
+        ({"tw_b": "|517|"}, "closes=tw_b"),
         ({"service": "|-5|5"}, "not a length of time"),
         ({"release time": "|8:00|"}, "ignore=release time"),
     ],
@@ -176,10 +177,12 @@ def test_a_speed_is_needed_only_where_time_is_limited(read_columns):
     assert "service times left out" in served.reading
 
 
-def test_units_that_look_wrong_are_pointed_out(read_columns, caplog):
-    read_columns({}, speed=0.04, max_duration=8)
-    assert "give --speed 40" in caplog.text
-    assert "For hours, write 8h" in caplog.text
+def test_units_that_look_wrong_are_asked_about(read_columns):
+    message = refusal(read_columns, {}, speed=0.04, max_duration=8)
+    assert '--speed 0.04km/h --units "distances=m"' in message
+    assert "For hours: --max-duration 8h" in message
+    found = read_columns({}, speed="0.04km/h", max_duration="8h", units={"distances": "m"})
+    assert (found.timing.speed, found.vehicle_types[0].max_duration) == (40, 480)
 
 
 def test_an_added_depot_is_always_open(tmp_path):
@@ -238,7 +241,7 @@ def test_no_rule_of_a_graph_with_a_sink_is_dropped():
     roads.add_weighted_edges_from([("Source", 1, 2), (1, "Sink", 2)])
     roads.nodes[1].update(demand=1, lower=101, upper=517, service_time=5)
     roads.nodes["Sink"].update(upper=612)
-    assert "'max_distance' seems to be a rule" in refusal(read, roads, speed=60)
+    assert "ignore=max_distance" in refusal(read, roads, speed=60)
     timing = read(roads, speed=60, columns={"ignore": "max_distance"}).timing
     assert (timing.opens.tolist(), timing.closes.tolist()) == ([0, 101], [612, 517])
 

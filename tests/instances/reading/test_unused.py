@@ -1,4 +1,4 @@
-"""What could be a rule is never dropped unasked, and what cannot be one does no harm."""
+"""What names a rule or is clearly a time is asked about. The rest is left out, and named."""
 
 import datetime
 import json
@@ -23,7 +23,9 @@ def table(folder, columns):
 
 
 def advised(message):
-    return {"ignore": re.findall(r'ignore=([^,"]+)', message)}
+    return {
+        "ignore": re.findall(r'ignore=([^,"]+)', "".join(re.findall("To plan without.*", message)))
+    }
 
 
 @pytest.mark.parametrize(
@@ -31,32 +33,19 @@ def advised(message):
     [
         {"Alkaen": "|08:00|9:30|10:00|11:00"},
         {"Alkaen": "|||9:30 PM|"},
-        {"Auki": "|8-12|9-17|14–18|8-12 / 14-18"},
         {"Auki": "|08.00-12.00|9.30 - 17.00||"},
         {"Auki": "|8h-12h30|de 9h à 11h||"},
         {"Auki": "|Mo-Fr 08:00-17:00|||"},
-        {"Auki": "|[480, 720]|[0, 1236]||"},
-        {"Auki": "|0800|0930|1400|"},
-        {"Auki": "|08.00|09.30|14.00|"},
-        {"Auki": "|0.333333|0.5|0.375|"},
         {"Auki": "|2026-03-02T08:00:00|2026-03-02 09:00||"},
         {"営業": "|8時|9時30分||"},
         {"Last arrival": "|10:00|11:00||"},
         {"Laji": "|pickup|delivery|delivery|"},
-        {"Turno": "|mañana|tarde|mañana|"},
-        {"Päivä": "|2026-03-02|2026-03-03|2026-03-02|"},
-        {"alku": "0|480|540|600|480", "loppu": "1440|720|600|900|1020"},
-        {"a": "0|912|825|65|727", "b": "1236|967|870|146|782"},
-        {"od": "|8|9|14|8", "do": "|12|17|18|10"},
         {"Zeitfenster": "|1|2|1|2"},
         {"Purku": "|5 min|10 min||"},
-        {"Yhdessä": "|Bo|||"},
-        {"Yhdessä": "|Bo;Cy||Di|"},
-        {"Pari": "|Ana-Bo|Ana-Bo||"},
-        {"id": "10|11|12|13|14", "Pari": "0|12|11|14|13"},
-        {"id": "10|11|12|13|14", "Ennen": "||14||"},
-        {"Fahrzeug": "|LKW|Bus|LKW|"},
-        {"Priorité": "|1|2|1|3"},
+        {"Delivery slot": "|morning|afternoon|morning|"},
+        {"Fecha": "|2026-03-02|2026-03-03|2026-03-02|"},
+        {"Skills": "|chilled||chilled|"},
+        {"Pallets": "0|2|1|1|3"},
         {"Abholung": "0|2|0|1|0"},
         {"Max weight (t)": "|7.5||12|"},
         {"Notes": "|08:00-10:00|09:00-12:00||"},
@@ -88,6 +77,23 @@ def test_a_column_that_could_be_a_rule_is_refused_until_it_is_ignored(tmp_path, 
         {"Service": "|Express|Standard||"},
         {"service_time": "0|0|0|0|0", "tw_start": "||||"},
         {"vehicle_capacity": "9|9|9|9|9"},
+        {"Auki": "|8-12|9-17|14–18|8-12 / 14-18"},
+        {"Auki": "|[480, 720]|[0, 1236]||"},
+        {"Auki": "|0800|0930|1400|"},
+        {"Auki": "|08.00|09.30|14.00|"},
+        {"Auki": "|0.333333|0.5|0.375|"},
+        {"Turno": "|mañana|tarde|mañana|"},
+        {"Päivä": "|2026-03-02|2026-03-03|2026-03-02|"},
+        {"alku": "0|480|540|600|480", "loppu": "1440|720|600|900|1020"},
+        {"a": "0|912|825|65|727", "b": "1236|967|870|146|782"},
+        {"od": "|8|9|14|8", "do": "|12|17|18|10"},
+        {"Yhdessä": "|Bo|||"},
+        {"Yhdessä": "|Bo;Cy||Di|"},
+        {"Pari": "|Ana-Bo|Ana-Bo||"},
+        {"id": "10|11|12|13|14", "Pari": "0|12|11|14|13"},
+        {"id": "10|11|12|13|14", "Ennen": "||14||"},
+        {"Fahrzeug": "|LKW|Bus|LKW|"},
+        {"Priorité": "|1|2|1|3"},
     ],
     ids=str,
 )
@@ -95,6 +101,7 @@ def test_a_harmless_column_is_only_listed(tmp_path, columns):
     found = read(table(tmp_path, columns), capacity=9)
     assert found.customers == 4
     assert list(columns)[-1] in found.reading.partition("not used")[2]
+    assert f"column {list(columns)[-1]!r}" in found.left_out
 
 
 def test_a_note_that_mentions_a_time_is_pointed_out(tmp_path, caplog):
@@ -120,16 +127,11 @@ def test_time_cells_of_a_workbook_and_a_frame_are_refused(tmp_path, cell):
     ("keys", "path"),
     [
         ({"zusammen": [[1, 2]]}, "zusammen"),
-        ({"pair_ids": [[1, 2]]}, "pair_ids"),
-        ({"last_stop": 2}, "last_stop"),
-        ({"raja": 200}, "raja"),
-        ({"avoin": True}, "avoin"),
         ({"auki": ["", "08:00", "09:00", ""]}, "auki"),
-        ({"names": ["D", "A", "B", "C"], "parit": [["A", "B"]]}, "parit"),
-        ({"options": {"label": "x", "tauko": {"kesto": 30}}}, "options.tauko.kesto"),
+        ({"options": {"label": "x", "breaks": {"length": 30}}}, "options.breaks.length"),
+        ({"weights": [0, 5, 1, 2]}, "weights"),
         ({"meta": {"time_windows": [[0, 9]]}}, "meta.time_windows"),
         ({"asiakkaat": [{"id": 1, "auki": "8:00-9:00"}, {"id": 2}]}, "asiakkaat.auki"),
-        ({"purku": {"1": 5, "2": 10}}, "purku"),
     ],
 )
 def test_a_key_that_could_be_a_rule_is_refused_until_it_is_ignored(keys, path):
@@ -145,8 +147,24 @@ def test_harmless_keys_are_only_listed():
         "puhelin": [0, 600112233, 600112234, 600112235],
         "meta": {"version": 2, "created": "2026-03-02T08:31:07", "author": "Bo", "seed": 7},
         "best_known": 829,
+        "raja": 200,
+        "total_demand": 4,
     }
-    assert "not used: name, comment, puhelin, meta, best_known" in read(MODEL | keys).reading
+    assert read(MODEL | keys).left_out == tuple(
+        f"key {key!r}"
+        for key in (
+            "name",
+            "comment",
+            "puhelin",
+            "meta.version",
+            "meta.created",
+            "meta.author",
+            "meta.seed",
+            "best_known",
+            "raja",
+            "total_demand",
+        )
+    )
 
 
 def test_the_command_ignores_a_key():

@@ -79,16 +79,15 @@ def test_more_routes_than_vehicles_cannot_be_asked_for(read_vans):
         ("count,capacity,depot\n2,9,A\n", "cannot be a depot"),
         ("count,capacity,depot\n2.5,9,N\n", "Row 2: The number of vehicles must be a whole"),
         ("count,capacity\n,\n,big\n", "Row 3, column 'capacity': 'big'"),
-        ("count,capacity (t)\n,9\n", "different units"),
-        ("count,capacity (kg),capacity (m3)\n,9,2\n", "several kinds of load"),
-        ("count,capacity,cost per mile\n,9,2\n", "Distances are in km"),
+        ("count,capacity (m3)\n,9\n", "different units"),
+        ("count,capacity,max load\n,9,2\n", "several kinds of load"),
         ("count,capacity,cost per km\n,9,2\n,8,\n", "could be 0 or 1"),
         ("count,capacity,cost per hour\n,9,2\n", "ignore=cost per hour"),
         ("count,capacity,variable cost (€/h)\n,9,2\n", "ignore=variable cost (€/h)"),
-        ("count,capacity,variable cost (per 100 km)\n,9,2\n", "could be other rules"),
-        ("count,capacity,cost per ton km\n,9,2\n", "could be other rules"),
-        ("count,capacity,fixed cost (per stop)\n,9,2\n", "could be other rules"),
-        ("count,capacity,range (h)\n,9,2\n", "could be other rules"),
+        ("count,capacity,variable cost (per 100 km)\n,9,2\n", "cannot read in this form"),
+        ("count,capacity,cost per ton km\n,9,2\n", "cannot read in this form"),
+        ("count,capacity,fixed cost (per stop)\n,9,2\n", "cannot read in this form"),
+        ("count,capacity,range (h)\n,9,2\n", "ignore=range (h)"),
         ("count,capacity\n,9\nnone,20\n", "'none' could be no vehicle or no limit"),
         ("count,capacity\n,9\n-,20\n", "'-' could be no vehicle or no limit"),
         ("No.,capacity,depot\n1,9,N\n2,20,N\n", "could number the rows"),
@@ -155,7 +154,9 @@ def test_a_data_model_with_times():
     windows = [[0, 50], [7, 12], [10, None]]
     found = read({"time_matrix": times, "time_windows": windows, "num_vehicles": 2, "depot": 0})
     assert found.distances.tolist() == found.timing.durations.tolist() == times
-    assert found.timing.closes.tolist() == [50, 12, inf]
+    assert found.timing.closes.tolist() == [inf, 12, inf]
+    back = read({"time_matrix": times, "time_windows": windows}, assume="return-by-closing")
+    assert back.timing.closes.tolist() == [50, 12, inf]
     # OR-Tools' example lets vehicles leave until 5, and come back at any time.
     early = read({"time_matrix": times, "time_windows": [[0, 5], *windows[1:]]})
     assert early.timing.closes[0] == inf

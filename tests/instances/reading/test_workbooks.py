@@ -7,7 +7,7 @@ from odf.table import Table, TableCell, TableRow
 from odf.text import P
 
 from routegap import read
-from routegap.instances.reading.tables import workbooks
+from routegap.instances.reading.decoding import workbooks
 from support.inputs import FIELD, INPUTS, assert_same_problem, refusal, saved
 
 STOPS = pd.read_csv(INPUTS / "stops.csv")
@@ -50,7 +50,7 @@ def test_two_sheets_of_stops_need_a_choice(tmp_path):
     with pd.ExcelWriter(path) as book:
         STOPS.to_excel(book, sheet_name="Monday")
         STOPS[:4].to_excel(book, sheet_name="Tuesday")
-    assert "(Monday, Tuesday). Choose with --sheet" in refusal(read, path, capacity=18)
+    assert "For Tuesday: --sheet Tuesday" in refusal(read, path, capacity=18)
     assert "no sheet 'Friday'" in refusal(read, path, capacity=18, sheet="Friday")
     assert read(path, capacity=18, sheet="tuesday").customers == 3
 
@@ -101,11 +101,13 @@ def write_marked(path, error):
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".ods", ".xls"])
-def test_error_cells_and_hidden_rows_are_named(tmp_path, caplog, suffix):
+def test_error_cells_and_hidden_rows_are_named(tmp_path, suffix):
     message = refusal(read, write_marked(tmp_path / f"a{suffix}", error=True), capacity=9)
     assert "Row 5 (#REF!), column 'demand': the cell holds the error #REF!" in message
-    assert read(write_marked(tmp_path / f"b{suffix}", error=False), capacity=9).customers == 2
-    assert "hidden or filtered out are read like the others: Row 4 (A)." in caplog.text
+    path = write_marked(tmp_path / f"b{suffix}", error=False)
+    assert "hidden or filtered out: Row 4 (A)." in refusal(read, path, capacity=9)
+    assert read(path, capacity=9, assume="hidden-rows-count").ids == ("D", "A", "B")
+    assert read(path, capacity=9, assume="hidden-rows-left-out").ids == ("D", "B")
 
 
 def test_an_error_in_a_column_that_is_not_used_is_pointed_out(tmp_path, caplog):

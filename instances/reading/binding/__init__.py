@@ -1,0 +1,1 @@
+"""Step 2: from the columns of a table to the fields that they hold."""

@@ -1,0 +1,1 @@
+"""Step 4: from parsed fields to an instance."""

@@ -1,0 +1,208 @@
+"""From a draft to an instance. What the options say comes before what the source says."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....core import Fleet, Instance, VehicleType
+from ....core.arrays import Floats
+from ....core.text import count, number
+from ...catalogue.entries import Entry, entries_like
+from ..common.account import AmbiguityError
+from ..common.labels import some
+from ..common.limits import ensure_depots
+from ..common.options import ReadOptions
+from ..common.units import KM
+from ..decoding.context import ReadContext
+from .conversions import convert_units, settle_pace
+from .draft import Draft
+from .phrases import rule_phrases
+
+_NO_CAPACITY = "The capacity of a vehicle is not stated.", {"To give it": "--capacity Q"}
+
+
+def finish(draft: Draft, name: str, context: ReadContext) -> Instance:
+    """Return the instance under its fleet rule, with the line on how it was read."""
+    options, account = context.options, context.account
+    if draft.capacity is None and draft.vehicles is None and options.capacity is None:
+        account.ask(*_NO_CAPACITY)
+        draft.capacity = max(1, float(draft.demands.max()))
+    convert_units(draft, context)
+    settle_pace(draft, context)
+    entry = None
+    if options.vehicle_types is not None:
+        # Both are the user's own words, so --vehicles does not lift the types' counts.
+        draft.fleet = options.fleet_instead_of(draft.fleet or Fleet())
+    instance = build(draft, name, options)
+    if options.vehicle_types is None:
+        if draft.fleet is None and draft.vehicles is None:
+            entry = _recognise(draft, instance, options)
+        instance.fleet = options.fleet_instead_of(entry.fleet if entry else instance.fleet)
+    _point_out(instance, draft, context)
+    origin = f" (the rule of {entry.name})" if entry and instance.fleet == entry.fleet else ""
+    facts = [
+        *dict.fromkeys(context.notes),
+        *[f"not used: {some(context.unused, 12)}"] * bool(context.unused),
+    ]
+    facts += [count(instance.customers, "customer"), *rule_phrases(instance, origin)]
+    instance.reading = " ".join(f"Read {name}: {'; '.join(facts)}.".split())
+    instance.left_out, instance.assumed = tuple(account.left_out), tuple(account.assumed)
+    return instance
+
+
+def _point_out(instance: Instance, draft: Draft, context: ReadContext) -> None:
+    points = instance.coordinates
+    # EUC_2D on a unit square, or on degrees, turns nearly every distance into 0 or 1.
+    is_rounded = (
+        not instance.explicit
+        and instance.rounding not in ("none", "dimacs")
+        and context.options.rounding is None
+    )
+    if (
+        is_rounded
+        and points is not None
+        and instance.metric != "geo"
+        and (points % 1).any()
+        and np.ptp(points, axis=0).max() < 5
+    ):
+        context.account.assume(
+            f"The points of {instance.name} lie within 5 units, yet its format rounds each "
+            "distance to a whole number. To keep the decimals, add --rounding none."
+        )
+    idle = np.flatnonzero(instance.demands == 0)[instance.depots :]
+    if "demand" in draft.columns and len(idle):
+        labels = some([instance.label(node) for node in idle[:1000]], 20)
+        context.account.assume(
+            f"These stops order nothing, and are visited all the same: {labels}."
+        )
+
+
+def _recognise(draft: Draft, instance: Instance, options: ReadOptions) -> Entry | None:
+    """Return the entry whose fleet rule applies. A name only chooses among equal contents."""
+    titles = [title.lower() for title in (instance.name, *draft.titles)]
+    matches = entries_like(instance)
+    if len(matches) == 1:
+        return matches[0]
+    varied = (options.capacity or options.rounding) and not options.adds_rules
+    if not matches and draft.capacity and varied:
+        # A public file keeps its rule when the user tries it with another capacity or rounding.
+        matches = entries_like(build(draft, instance.name, ReadOptions()))
+    named = (entry for title in titles for entry in matches if entry.name.lower() == title)
+    return next(named, None)
+
+
+def build(draft: Draft, name: str, options: ReadOptions) -> Instance:
+    """Return the instance, with the depots first and the customers in their own order."""
+    ensure_depots(len(draft.depots))
+    order = [*draft.depots, *draft.customers]
+    times = _times(draft, order, options)
+    return Instance(
+        name=name,
+        demands=draft.demands[order],
+        distances=_reordered(draft.distances, order),
+        coordinates=None if draft.coordinates is None else draft.coordinates[order],
+        metric=draft.metric,
+        rounding=options.rounding or draft.rounding,
+        ids=[draft.ids[node] for node in order],
+        names=draft.names and [draft.names[node] for node in order],
+        fleet=draft.fleet,
+        traits=draft.traits,
+        depots=len(draft.depots),
+        open_routes=draft.open_routes or options.open_routes,
+        **_vehicles(draft, options),
+        **_limits(draft, times, options),
+        **times,
+    )
+
+
+def _reordered(matrix: Floats | None, order: list[int]) -> Floats | None:
+    if matrix is None or order == list(range(len(matrix))):
+        return matrix
+    return matrix[np.ix_(order, order)]
+
+
+def _times(draft: Draft, order: list[int], options: ReadOptions) -> dict[str, Any]:
+    service = draft.service[order] if isinstance(draft.service, np.ndarray) else draft.service
+    if options.service_time is not None:
+        loading = service if isinstance(service, np.ndarray) else 0.0
+        service = np.where(np.arange(len(order)) < len(draft.depots), loading, options.service_time)
+    by_speed = options.speed is not None
+    return {
+        "time_windows": None if draft.windows is None else draft.windows[order],
+        "service_times": service,
+        "durations": None if by_speed else _reordered(draft.durations, order),
+        "speed": options.speed if by_speed else draft.speed,
+        "clock": draft.clock,
+    }
+
+
+def _limits(draft: Draft, times: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
+    limits = dict(draft.limits)
+    if (longest := draft.travel_and_service) is not None:
+        if key := _limit_on_travel_and_service(times):
+            limits[key] = min(longest, limits.get(key) or longest)
+        elif options.limits.keys().isdisjoint(("max_distance", "max_duration")):
+            raise AmbiguityError(
+                f"The limit of {number(longest)} on a route adds service times to distance. "
+                "Beside time windows or travel times, that is neither its distance nor its "
+                "duration.",
+                {
+                    "For its distance": f"--max-distance {longest:.15g}",
+                    "For its duration, which counts waiting too": f"--max-duration {longest:.15g}",
+                },
+            )
+    return limits | options.limits
+
+
+def _limit_on_travel_and_service(times: dict[str, Any]) -> str | None:
+    """Return the limit that means just the same, if there is one."""
+    if times["service_times"] is None or not np.any(times["service_times"]):
+        return "max_distance"
+    windows = times["time_windows"]
+    may_wait = windows is not None and windows[:, 0].any()
+    timed_apart = times["durations"] is not None or times["speed"] is not None
+    return None if may_wait or timed_apart else "max_duration"
+
+
+def _vehicles(draft: Draft, options: ReadOptions) -> dict[str, Any]:
+    if draft.vehicles is None:
+        capacity = draft.capacity if options.capacity is None else options.capacity
+        if capacity is None:
+            raise AmbiguityError(*_NO_CAPACITY)
+        return {"capacity": capacity, "fixed_cost": options.fixed_cost or 0.0}
+    changes = options.vehicle_rules if options.vehicle_types is None else {}
+    types: list[VehicleType] = [
+        replace(vehicle, depot=draft.depots.index(vehicle.depot), **changes)
+        for vehicle in draft.vehicles
+    ]
+    return {"vehicle_types": types}
+
+
+def draft_of(instance: Instance) -> Draft:
+    """Take an instance apart, so that options can be applied to it."""
+    draft = Draft(
+        ids=list(instance.ids),
+        demands=instance.demands.copy(),
+        depots=list(range(instance.depots)),
+        capacity=instance.capacity,
+        names=list(instance.names) if instance.names else None,
+        coordinates=instance.coordinates,
+        distances=instance.distances if instance.explicit else None,
+        metric=instance.metric,
+        rounding=instance.rounding,
+        fleet=instance.fleet,
+        traits=dict(instance.traits),
+        open_routes=instance.open_routes,
+    )
+    if instance.rules:
+        draft.vehicles = list(instance.vehicle_types)
+    if timing := instance.timing:
+        draft.windows = np.column_stack([timing.opens, timing.closes])
+        draft.service, draft.durations = timing.service, timing.durations
+        draft.speed, draft.clock = timing.speed, timing.clock
+    else:
+        draft.in_minutes = instance.metric == "great-circle"
+    if instance.metric == "great-circle" and not instance.explicit:
+        draft.length_unit = KM
+    return draft

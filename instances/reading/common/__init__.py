@@ -1,0 +1,1 @@
+"""What every step shares: the aliases, the units, the options, the limits and the account."""

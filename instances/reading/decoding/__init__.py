@@ -1,0 +1,1 @@
+"""Step 1: from files and data frames to tables of cells."""

@@ -1,1 +1,0 @@
-"""From a table of stops to a draft: its header, its rows, its ids and its depot."""

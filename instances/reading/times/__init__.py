@@ -1,1 +1,0 @@
-"""Times as people type them: opening hours, service times and their units."""

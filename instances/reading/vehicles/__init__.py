@@ -1,1 +1,0 @@
-"""The vehicle types that the user gives beside an instance."""
