@@ -149,3 +149,18 @@ class Run:
                 f"The method's lower bound, {number(bound)}, exceeds a plan of {number(cost)}."
             )
         return Status.OPTIMAL
+
+
+@dataclass
+class SubRun(Run):
+    """A run within another, with its own budget and plans. It stops when its parent does."""
+
+    parent: Run = field(kw_only=True)
+
+    def note_improvement(self, cost: float) -> None:
+        super().note_improvement(cost)
+        self.parent.note_improvement(cost)
+
+    def should_stop(self) -> bool:
+        self.interrupted = self.parent.should_stop()
+        return super().should_stop()

@@ -21,8 +21,6 @@ class WholeRules(NamedTuple):
     closes: Ints
     steps: Ints
     """Service at the tail and then travel. 0 × 0 where time limits nothing."""
-    lengths: Ints
-    """Distances. 0 × 0 where they limit nothing."""
     depot: Ints
     """This and the rest have an entry for each vehicle type."""
     vehicles: Ints
@@ -30,8 +28,6 @@ class WholeRules(NamedTuple):
     capacity: Ints
     """In the instance's ``load_units``."""
     max_duration: Ints
-    max_length: Ints
-    max_stops: Ints
     fixed_cost: Floats
     distance_cost: Floats
     node_amounts: Ints
@@ -47,8 +43,8 @@ class WholeRules(NamedTuple):
 def whole_rules(instance: Instance) -> WholeRules:
     types, nodes = instance.vehicle_types, np.arange(instance.size)
     opens, closes = np.zeros_like(nodes), np.full_like(nodes, NEVER)
-    steps = lengths = np.zeros((0, 0), dtype=np.int64)
-    max_duration = max_length = np.full(len(types), NEVER)
+    steps = np.zeros((0, 0), dtype=np.int64)
+    max_duration, on_arcs = np.full(len(types), NEVER), []
     if instance.timing and instance.rules & {Rule.WINDOWS, Rule.DURATION}:
         ticks, timing = instance.time_ticks, instance.timing
         opens, closes = ticks.whole(timing.opens), ticks.limits(timing.closes)
@@ -56,23 +52,20 @@ def whole_rules(instance: Instance) -> WholeRules:
         steps = np.minimum(steps + ticks.whole(timing.service)[:, None], ticks.horizon + 1)
         max_duration = ticks.limits(instance.of_each_type("max_duration"))
     if Rule.DISTANCE in instance.rules:
-        lengths = instance.length_ticks.whole(instance.distances)
         max_length = instance.length_ticks.limits(instance.of_each_type("max_distance"))
+        if max_length.min() < NEVER:
+            on_arcs.append((instance.length_ticks.whole(instance.distances), max_length))
     stops = instance.of_each_type("max_stops")
     most_stops = np.where(stops < instance.customers, stops, NEVER).astype(np.int64)
     at_nodes = [(nodes >= instance.depots, most_stops)] * int(most_stops.min() < NEVER)
-    on_arcs = [(lengths, max_length)] * int(max_length.min() < NEVER)
     return WholeRules(
         opens,
         closes,
         steps,
-        lengths,
         instance.of_each_type("depot").astype(np.int64),
         np.minimum(instance.of_each_type("count"), instance.customers).astype(np.int64),
         instance.whole_capacities.copy(),
         max_duration,
-        max_length,
-        most_stops,
         instance.of_each_type("fixed_cost"),
         instance.of_each_type("distance_cost"),
         *_tables(at_nodes, (instance.size,), len(types)),

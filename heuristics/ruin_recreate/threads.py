@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from ...core import Budget, Routes, Run
+from ...core.run import SubRun
 from .annealer import Annealer
 from .state import Incumbent
 
@@ -48,22 +48,16 @@ class AnnealingTask(NamedTuple):
     lenience: float
 
 
-@dataclass
-class _ThreadRun(Run):
+class _ThreadRun(SubRun):
     """One thread's part of a run. It hands in nothing, so that no race decides between plans."""
 
-    whole: Run = field(kw_only=True)
-
     def should_stop(self) -> bool:
-        return is_cut_short(self.whole) or super().should_stop()
+        return is_cut_short(self.parent) or Run.should_stop(self)
 
     def offer(
         self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
     ) -> bool:
         return False
-
-    def note_improvement(self, cost: float) -> None:
-        self.whole.note_improvement(cost)
 
 
 def anneal_in_parallel(
@@ -75,7 +69,9 @@ def anneal_in_parallel(
         routes, temperature, lenience = annealings[0]
         return [annealer.anneal(routes, temperature, until, lenience)]
     budgets = _budgets(annealer, until, len(annealings))
-    runs = [_ThreadRun(run.instance, each, int(rng.integers(2**32)), whole=run) for each in budgets]
+    runs = [
+        _ThreadRun(run.instance, each, int(rng.integers(2**32)), parent=run) for each in budgets
+    ]
     workers = [annealer.fork(part) for part in runs]
     tasks = [
         partial(worker.anneal, routes, temperature, 1.0, lenience)

@@ -41,10 +41,10 @@ def conclude(run: Run, reason: str | None) -> None:
 
 def _take_first_step(run: Run) -> None:
     """A search that gives up at its root still has the bound that takes no LP."""
-    from ...models.proofs import Node, Stuck, search
+    from ...models.proofs import Node, NodeUnsolved, search
 
     def give_up(node: Node) -> list[Node]:
-        raise Stuck(run.message)
+        raise NodeUnsolved(run.message)
 
     search(run, give_up, 1)
 

@@ -1,9 +1,10 @@
 """The heuristic that works for an exact method: the better its plan, the less there is to prove."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from ...core import Budget, Routes, Run, Status
+from ...core.run import SubRun
 from .registry import METHODS
 
 HEURISTIC = METHODS["ruin-recreate"]
@@ -17,26 +18,11 @@ FIRST_ITERATIONS = 20
 MOST_ITERATIONS = 3_000_000
 MOST_FOR_ONE_ANNEALING = 45
 """On so few customers, a population's many short annealings would spend their time in Python."""
-# A search from an LP's routes is short, and too cool to melt them.
+# A search from an LP's routes is short, and starts at a low temperature, to keep most of them.
 ITERATIONS_PER_CUSTOMER = 200
-HEATS = (0.2, 0.5)
+TEMPERATURES = (0.2, 0.5)
 LONGER_WHILE_IDLE = 4
 """Each search begins in Python, whose lock holds up the threads that are proving."""
-
-
-@dataclass
-class _Errand(Run):
-    """A run within another, which stops when that one does."""
-
-    parent: Run = field(kw_only=True)
-
-    def note_improvement(self, cost: float) -> None:
-        super().note_improvement(cost)
-        self.parent.note_improvement(cost)
-
-    def should_stop(self) -> bool:
-        self.interrupted = self.parent.should_stop()
-        return super().should_stop()
 
 
 class UpperBounds:
@@ -98,12 +84,12 @@ class UpperBounds:
         if not self._searches and run.instance.customers <= MOST_FOR_ONE_ANNEALING:
             settings = replace(settings, population=1)
         if start:
-            settings = replace(settings, hot=HEATS[self._searches % 2], lenience=0.0)
-        errand = _Errand(
+            settings = replace(settings, hot=TEMPERATURES[self._searches % 2], lenience=0.0)
+        sub_run = SubRun(
             run.instance, budget, (run.seed + self._searches) % 2**32, start, parent=run
         )
-        HEURISTIC.load().solve(errand, settings)
-        if errand.best is not None:
-            run.offer(errand.best.routes)
+        HEURISTIC.load().solve(sub_run, settings)
+        if sub_run.best is not None:
+            run.offer(sub_run.best.routes)
         self._searches += 1
-        self._seconds_spent += errand.elapsed
+        self._seconds_spent += sub_run.elapsed

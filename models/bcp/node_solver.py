@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..proofs import Node, RankOneCut, Stuck
+from ..proofs import Node, NodeUnsolved, RankOneCut
 from .branching import branching_candidates, strong_branching
 from .capacity_cuts import separate_capacity_cuts
 from .column_generation import TOLERANCE, ColumnGeneration, ExactPricing, reference_gap
@@ -139,7 +139,9 @@ class BcpNodeSolver:
                 master = self.state.master
                 cuts = np.flatnonzero([isinstance(row, RankOneCut) for row in master.rows])
                 if not len(cuts):
-                    raise Stuck("Pricing needs more labels than max_labels allows.") from None
+                    raise NodeUnsolved(
+                        "Pricing needs more labels than max_labels allows."
+                    ) from None
                 master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) // 2 :]))
                 self._pricing_overflowed = True
 
@@ -171,7 +173,7 @@ class BcpNodeSolver:
             state.graph = grown or state.graph
             idle_rounds = 0 if better or cuts or grown else idle_rounds + 1
             if idle_rounds > 3:
-                raise Stuck(LOST_PRECISION)
+                raise NodeUnsolved(LOST_PRECISION)
             state.master.add_rows(cuts)
             state.master.keep_routes(state.graph.admits(state.master.tours))
             solution = self._solve_exactly(tolerance=0)[0]

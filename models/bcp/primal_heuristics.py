@@ -13,7 +13,7 @@ import numpy as np
 from ...core import Routes
 from ...core.arrays import Bools
 from ..arc_flows import flow_matrix, tours_of
-from ..proofs import Node, ScaledProblem, Stuck
+from ..proofs import Node, NodeUnsolved, ScaledProblem
 from .column_generation import ColumnGeneration
 from .master.program import MasterSolution
 from .master.tours import Tours, along, arcs_of, are_elementary, to_routes, to_tours, visit_counts
@@ -67,7 +67,7 @@ def sample_routes(solution: MasterSolution, rng: np.random.Generator) -> Routes:
 def dive(context: TreeContext, start: NodeState, solve: Callable[[Node], list[Node]]) -> None:
     problem, state = context.problem, start.copy()
     free, context.dives = np.arange(problem.size) > 0, context.dives + 1
-    with suppress(Stuck, TooManyLabels):
+    with suppress(NodeUnsolved, TooManyLabels):
         if context.dives % PURE_DIVE_PERIOD:
             _fix_incumbent_routes(context, state, free)
         while (before := free.sum()) > RESIDUAL_CUSTOMERS:

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 
 from ...core import Routes, Run
-from ..proofs import Node, OutOfBudget, ScaledProblem, Stuck
+from ..proofs import Node, NodeUnsolved, OutOfBudget, ScaledProblem
 from ..proofs.scales import problems
 from .column_generation import ColumnGeneration
 from .master.tours import are_elementary
@@ -27,7 +27,7 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
     then the value over elementary ones.
     """
     columns = 0
-    with suppress(OutOfBudget, TooManyLabels, Stuck):
+    with suppress(OutOfBudget, TooManyLabels, NodeUnsolved):
         for problem in problems(run, _WithoutPlans):
             context, node = TreeContext(problem, Settings(capacity_cuts=False)), Node(problem, None)
             state = node.state = root_state(context, node)
@@ -39,7 +39,7 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
                 state.graph = state.graph.without_cycles(tours) or state.graph
                 admitted = state.graph.admits(state.master.tours)
                 if admitted.all() and not node.closed:
-                    raise Stuck
+                    raise NodeUnsolved
                 state.master.keep_routes(admitted)
         return math.inf, columns
     return None, columns

@@ -13,7 +13,7 @@ from itertools import compress
 from ...core import Budget, Instance, Run
 from ...core.settings import NoSettings
 from .. import separation, simplex
-from ..proofs import Node, Stuck, search
+from ..proofs import Node, NodeUnsolved, search
 from ..proofs.scales import problems
 from ..simplex import LinearProgram
 from .branching import ReliabilityBranching
@@ -59,7 +59,7 @@ class NodeSolver:
         lp.choose_core(safe, COLUMNS_PER_NODE * lp.first_row)
         lp.drop_slack_cuts(SPARE_CUTS)
         if (branch := self.branching.choose(lp, flow)) is None:
-            raise Stuck("Round-off in an LP left the proof incomplete.")
+            raise NodeUnsolved("Round-off in an LP left the proof incomplete.")
         return node.branch_on_set(*branch, [lp.snapshot()] * 2)
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Floats, Ints
 from ..arc_flows import flow_of
-from ..proofs import Duals, Node, ScaledProblem, Stuck
+from ..proofs import Duals, Node, NodeUnsolved, ScaledProblem
 from ..simplex import LinearProgram, LpStatus
 from .first_order import FirstOrderProgram
 from .row_codes import ArcFlow, ArcRow, RowCodes, activities, codes_of, coefficients
@@ -83,7 +83,7 @@ class TwoIndexLp(Generic[Program]):
         """Solve on the core. It is left unsolved if its bound passes the cutoff on the way."""
         outcome = self.program.solve(self.problem.lp_cutoff * (1 + 1e-8) + 1e-5)
         if outcome is LpStatus.FAILED:
-            raise Stuck("An LP could not be solved, so the proof is incomplete.")
+            raise NodeUnsolved("An LP could not be solved, so the proof is incomplete.")
         used = np.flatnonzero(self.program.values > min_flow)
         self.flow = ArcFlow(self.tails[used], self.heads[used], self.program.values[used])
         self.solved = outcome is LpStatus.OPTIMAL

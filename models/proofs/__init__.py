@@ -3,7 +3,7 @@
 A node closes only by a `ProofStep`, whose bound is exact. The steps are the certificate.
 """
 
-from .nodes import Duals, Node, ProofStep, Stuck
+from .nodes import Duals, Node, NodeUnsolved, ProofStep
 from .problem import OutOfBudget, ScaledProblem
 from .rows import (
     BranchingRow,
@@ -24,11 +24,11 @@ __all__ = [
     "FleetSizeRow",
     "MixedCapacityCut",
     "Node",
+    "NodeUnsolved",
     "OutOfBudget",
     "ProofStep",
     "RankOneCut",
     "Row",
     "ScaledProblem",
-    "Stuck",
     "search",
 ]

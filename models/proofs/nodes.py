@@ -14,7 +14,7 @@ from .rows import BranchingRow, Row
 LARGEST_SUM_OF_DUALS = 2.0**54
 
 
-class Stuck(Exception):
+class NodeUnsolved(Exception):
     """The node cannot be solved. It keeps the bound that it has."""
 
 

@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from ...core import Instance, Run
 from ...core.rules import named
 from .certificate import Proof
-from .nodes import Node, Stuck, cheapest_arcs_step
+from .nodes import Node, NodeUnsolved, cheapest_arcs_step
 from .problem import OutOfBudget, ScaledProblem
 from .scales import problems
 
@@ -85,7 +85,7 @@ class Tree:
                 try:
                     children = [] if node.closed else self.solve(node)
                     assert children or node.closed
-                except Stuck as reason:
+                except NodeUnsolved as reason:
                     problem.run.message = str(reason)
                 self._finish(node, children)
                 if len(self._waiting) > self.most_open_nodes:

@@ -52,12 +52,12 @@ def _admitted(instance, rules, route, kind):
         latest = min(latest, rules.closes[head] - driven)
         if time > rules.closes[head]:
             return False
-    length = rules.lengths[nodes[:-1], nodes[1:]].sum() if rules.lengths.size else 0
+    on_arcs = rules.arc_amounts[:, nodes[:-1], nodes[1:]].sum(axis=1)
     return (
         np.isfinite(instance.between(nodes[:-1], nodes[1:])).all()
         and max(driven, time - latest) <= rules.max_duration[kind]
-        and length <= rules.max_length[kind]
-        and len(route) <= rules.max_stops[kind]
+        and (on_arcs <= rules.arc_limits[:, kind]).all()
+        and (rules.node_amounts[:, list(route)].sum(axis=1) <= rules.node_limits[:, kind]).all()
         and instance.load_units.demands[route].sum() <= rules.capacity[kind]
     )
 

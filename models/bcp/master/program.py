@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core.arrays import Bools, Floats, Ints
-from ...proofs import BranchingRow, Duals, FleetSizeRow, Row, ScaledProblem, Stuck
+from ...proofs import BranchingRow, Duals, FleetSizeRow, NodeUnsolved, Row, ScaledProblem
 from ...simplex import LinearProgram, LpStatus
 from .coefficients import MasterRow, PricingDuals, RowBlock, Shorts
 from .tours import Tours, along, arcs_of, stacked, visit_counts
@@ -148,7 +148,7 @@ class RestrictedMaster:
         if not solved or np.abs(lp.duals).max() > MAX_DUAL * lp.costs[0]:
             lp.cold_start()  # Numerical trouble usually goes away with the basis.
             if lp.solve(np.inf) is not LpStatus.OPTIMAL:
-                raise Stuck(LOST_PRECISION)
+                raise NodeUnsolved(LOST_PRECISION)
         lambdas, routes = lp.values[1:], self._are_routes
         used, box_binds = routes & (lambdas > MIN_LAMBDA), lambdas[~routes].sum() > MIN_LAMBDA
         return MasterSolution(lp.objective, self.tours[used], lambdas[used], lp.duals, box_binds)

@@ -38,7 +38,7 @@ from .resources import (
     NG_MEMORY,
     PARENT,
     WIDTH,
-    Resources,
+    LabelResources,
     extend_resources,
     main_step,
     uses_no_more,
@@ -115,7 +115,7 @@ class SortedPaths(NamedTuple):
 def enumerate_routes(
     problem: ScaledProblem,
     sub: Subproblem,
-    resources: Resources | None,
+    resources: LabelResources | None,
     graph: EnumerationGraph,
     labels: BidirectionalLabels,
     limit: int,
@@ -153,7 +153,7 @@ def enumerate_routes(
 def _all_paths(
     problem: ScaledProblem,
     sub: Subproblem,
-    resources: Resources | None,
+    resources: LabelResources | None,
     graph: EnumerationGraph,
     opposite: Buckets,
     limit: int,
@@ -175,7 +175,7 @@ def _all_paths(
 @compiled
 def _extend_paths(
     sub: Subproblem,
-    resources: Resources | None,
+    resources: LabelResources | None,
     graph: EnumerationGraph,
     table: PathTable,
     labels: Ints,
@@ -255,7 +255,7 @@ def _same_key(one: Ints, other: Ints) -> bool:
 
 
 @inlined
-def _insert(resources: Resources | None, table: PathTable, labels: Ints, index: int) -> bool:
+def _insert(resources: LabelResources | None, table: PathTable, labels: Ints, index: int) -> bool:
     """Return whether the path needs a place of its own. It may take that of one it dominates."""
     new, slot, placed = table.paths[index], _first_slot(table, table.paths[index]), False
     while table.slots[slot] != 0:
@@ -277,7 +277,9 @@ def _insert(resources: Resources | None, table: PathTable, labels: Ints, index: 
 
 
 @inlined
-def _dominates(resources: Resources | None, a: Ints, label: Ints, b: Ints, other: Ints) -> bool:
+def _dominates(
+    resources: LabelResources | None, a: Ints, label: Ints, b: Ints, other: Ints
+) -> bool:
     """Compare two paths with their labels. Back at the depot, only length matters."""
     fits = a[END] == 0 or (label[LOAD] <= other[LOAD] and uses_no_more(resources, label, other))
     return a[LENGTH] <= b[LENGTH] and fits

@@ -28,7 +28,7 @@ from .labels import (
     store_batch,
     update_completion_bounds,
 )
-from .resources import COST, LOAD, NG_MEMORY, PARENT, Resources, extend_resources, main_step
+from .resources import COST, LOAD, NG_MEMORY, PARENT, LabelResources, extend_resources, main_step
 from .subproblem import NO_ARC, Subproblem
 
 DONE, PAUSED, BUCKET_FULL, OVERFLOW, CYCLING = range(5)
@@ -156,7 +156,7 @@ def _advance(
 def _extend_to(
     head: int,
     sub: Subproblem,
-    resources: Resources | None,
+    resources: LabelResources | None,
     predecessors: Adjacency,
     buckets: Buckets,
     opposite: Buckets,

@@ -22,7 +22,7 @@ from .labelling import (
     trace_routes,
 )
 from .labels import Buckets
-from .resources import WIDTH, Resources
+from .resources import WIDTH, LabelResources
 from .subproblem import NO_ARC, Subproblem, TooManyLabels
 
 FIRST_BUCKET_ROOM = 256
@@ -91,7 +91,7 @@ class Pricer:
         problem: ScaledProblem,
         max_labels: int,
         vehicle_type: int = 0,
-        resources: Resources | None = None,
+        resources: LabelResources | None = None,
     ) -> None:
         self.problem, self.max_labels = problem, max_labels
         self.vehicle_type, self.resources = vehicle_type, resources

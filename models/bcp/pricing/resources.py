@@ -37,7 +37,7 @@ PREFER_TIME = 2.5
 SLACK_LOAD = 0.8
 
 
-class Resources(NamedTuple):
+class LabelResources(NamedTuple):
     steps: Ints
     """By tail, head and resource."""
     opens: Ints
@@ -62,7 +62,7 @@ class Resources(NamedTuple):
     def width(self) -> int:
         return self.offset + self.steps.shape[2]
 
-    def reversed(self) -> "Resources":
+    def reversed(self) -> "LabelResources":
         totals = self.closes[0]
         return self._replace(
             steps=np.ascontiguousarray(self.steps.transpose(1, 0, 2)),
@@ -71,7 +71,7 @@ class Resources(NamedTuple):
             halfway=int(totals[0]) - self.halfway - 1,
         )
 
-    def without_load(self, *, enforced: bool = False) -> "Resources":
+    def without_load(self, *, enforced: bool = False) -> "LabelResources":
         """Leave load out of dominance and, unless it is ``enforced``, out of everything."""
         return self._replace(compared=self.width - 1, enforced=self.enforced - (not enforced))
 
@@ -109,7 +109,7 @@ class _Resource(NamedTuple):
         return np.inf if self.closes[0] > NEVER // 2 else (1 + self.closes[0]) / (1e-9 + typical)
 
 
-def resources_of(problem: ScaledProblem, vehicle_type: int) -> Resources | None:
+def resources_of(problem: ScaledProblem, vehicle_type: int) -> LabelResources | None:
     """Return None for a vehicle type that only its capacity limits."""
     if (rules := problem.rules) is None:
         return None
@@ -132,7 +132,7 @@ def resources_of(problem: ScaledProblem, vehicle_type: int) -> Resources | None:
     max_duration = max_duration if windows else NEVER
     offset = WIDTH - 1 + 2 * (max_duration < NEVER)
     steps, opens, closes = (np.stack(parts, axis=-1) for parts in zip(*every, strict=True))
-    return Resources(
+    return LabelResources(
         steps=steps,
         opens=opens,
         closes=closes,
@@ -155,7 +155,7 @@ def _time(steps: Ints, opens: Ints, closes: Ints, max_duration: int) -> _Resourc
 
 
 @inlined
-def main_step(resources: Resources | None, tail: int, head: int) -> int:
+def main_step(resources: LabelResources | None, tail: int, head: int) -> int:
     """Return what an arc adds to the main resource. Plain load grows only at nodes."""
     if resources is None:
         return 0
@@ -163,7 +163,9 @@ def main_step(resources: Resources | None, tail: int, head: int) -> int:
 
 
 @inlined
-def add_steps(resources: Resources | None, label: Ints, tail: int, head: int, new: Ints) -> None:
+def add_steps(
+    resources: LabelResources | None, label: Ints, tail: int, head: int, new: Ints
+) -> None:
     """Write the resources as they are at the end of an arc, before any waiting."""
     if resources is not None:
         steps = resources.steps[tail, head]
@@ -177,7 +179,7 @@ def add_steps(resources: Resources | None, label: Ints, tail: int, head: int, ne
 
 @inlined
 def extend_resources(
-    resources: Resources | None, label: Ints, tail: int, head: int, new: Ints
+    resources: LabelResources | None, label: Ints, tail: int, head: int, new: Ints
 ) -> bool:
     """Write the resources at ``head``, and return whether they are feasible."""
     if resources is None:
@@ -198,7 +200,7 @@ def extend_resources(
 
 
 @inlined
-def resources_fit(resources: Resources | None, arrival: Ints, backward: Ints) -> bool:
+def resources_fit(resources: LabelResources | None, arrival: Ints, backward: Ints) -> bool:
     """Whether a concatenation is feasible in all resources but the main one."""
     if resources is None:
         return True
@@ -213,7 +215,7 @@ def resources_fit(resources: Resources | None, arrival: Ints, backward: Ints) ->
 
 
 @inlined
-def uses_no_more(resources: Resources | None, one: Ints, other: Ints) -> bool:
+def uses_no_more(resources: LabelResources | None, one: Ints, other: Ints) -> bool:
     """Whether one label is at most the other in all resources but the main one."""
     if resources is not None:
         for field in range(WIDTH, resources.compared):

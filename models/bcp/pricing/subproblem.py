@@ -18,7 +18,7 @@ from ....core.plumbing.compiled import compiled, inlined
 from ...proofs import ScaledProblem
 from ..master.coefficients import PricingDuals, RowTables, Shorts
 from .graph import PricingGraph
-from .resources import WORDS, Resources
+from .resources import WORDS, LabelResources
 
 BITS = 63
 NO_ARC = 1 << 61
@@ -54,7 +54,7 @@ class Subproblem(NamedTuple):
     cuts: CutFields
     words: int
     """How many words the cuts' states take."""
-    resources: Resources | None
+    resources: LabelResources | None
     """With these, "load" and "capacity" mean the main resource and its total."""
     load_slack: int = 0
     cost_factor: int = 1
@@ -66,7 +66,7 @@ class Subproblem(NamedTuple):
         graph: PricingGraph,
         duals: PricingDuals,
         vehicle_type: int = 0,
-        resources: Resources | None = None,
+        resources: LabelResources | None = None,
     ) -> "Subproblem":
         costs, arcs = problem.type_costs[vehicle_type], graph.arcs[vehicle_type]
         tables, row_costs, size = duals.tables, duals.row_costs[vehicle_type], problem.size
