@@ -14,8 +14,8 @@ from pathlib import Path
 from statistics import median
 
 from ..core import Instance, Routes, Verdict, check
-from ..core.budget import overran
 from ..core.result import Reference
+from ..core.settings import overran
 from .references import FLOOR_KINDS, Record, has_own_bound, is_below
 from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
 

@@ -1,14 +1,13 @@
 """What every other part shares: the problem, its plans, the checker and a method's run."""
 
-from .budget import Budget
-from .checker import Verdict, check
+from .checker import Routes, Solution, Verdict, check
 from .errors import InputError, MethodError, RoutegapError
 from .fleet import Fleet
 from .instance import Instance
 from .result import Result, Status
 from .rules import Rule
 from .run import Progress, Run
-from .solution import Routes, Solution
+from .settings import Budget
 from .vehicles import VehicleType
 
 __all__ = [

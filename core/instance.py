@@ -1,7 +1,7 @@
 """A capacitated vehicle routing problem."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -12,24 +12,19 @@ from numpy.typing import ArrayLike
 
 from . import validation
 from .arrays import Floats, Ints, read_only, to_floats
-from .errors import InputError
-from .fields import stated_fields
 from .fleet import Fleet
-from .loads import LoadUnits, to_load_units, whole_capacities
-from .metrics import METRICS, ROUNDINGS, WHOLE_ROUNDINGS, Points
-from .rules import Rule, named
+from .metrics import WHOLE_ROUNDINGS
+from .network import Network
+from .rules import Rule, named, stated_fields
 from .text import count, number, plain_number
-from .ticks import Ticks, ticks_for
-from .timing import Timing, checked_timing
+from .ticks import LoadUnits, Ticks, length_ticks, time_ticks, to_load_units, whole_capacities
+from .timing import checked_timing
 from .vehicles import VehicleType, fold, given_vehicles, vehicle_rules
 
 NodeId = int | str
 
-MOST_NODES_FOR_OPEN_ROUTES = 10_000
-Measure = Callable[[ArrayLike, ArrayLike], Floats]
 
-
-class Instance:
+class Instance(Network):
     """A capacitated vehicle routing problem. Node 0 is the depot. Its arrays are read-only.
 
     Parameters
@@ -116,14 +111,10 @@ class Instance:
         assumed: Sequence[str] = (),
         traits: Mapping[str, str | float] | None = None,
     ) -> None:
-        if distances is None and coordinates is None:
-            raise InputError("An instance needs distances or coordinates.")
         self.name = name
         self.reading = reading
         self.left_out, self.assumed = tuple(left_out), tuple(assumed)
         self.traits = validation.traits(traits or {})
-        self.metric = validation.choice(metric, METRICS, "metric")
-        self.rounding = validation.choice(rounding, ROUNDINGS, "rounding")
         limits = VehicleType(
             1, max_distance=max_distance, max_duration=max_duration, max_stops=max_stops
         )
@@ -141,53 +132,18 @@ class Instance:
         self.fleet = validation.fleet(fleet).limited_to(self._only_count)
         self.demands, self.ids = validation.demands_and_ids(demands, ids, self.depots)
         self.names = validation.names(names, self.ids)
-        self.coordinates: Floats | None = None
-        self._matrix: Floats | None = None
-        if coordinates is not None:
-            self.coordinates = validation.coordinates(coordinates, self.ids, metric)
-        self.explicit = distances is not None
-        """Whether costs come from a given matrix rather than from the coordinates."""
-        self._points: Points | None = None
-        self.given_distances: Floats | None = None
-        """The matrix as the user gave it: not rounded, and with the way home of open routes."""
-        if distances is not None:
-            self.given_distances = read_only(validation.distances(distances, self.ids))
-            self._matrix = read_only(ROUNDINGS[rounding](self.given_distances))
-        elif self.coordinates is not None:
-            self._points = Points(self.coordinates, metric, rounding)
-        self.timing: Timing | None = None
+        timing = None
         times = time_windows, service_times, durations, speed, clock
         limited = any(vehicle.max_duration for vehicle in self.vehicle_types)
         if limited or any(part is not None for part in times):
-            self.timing = checked_timing(self.ids, self.depots, *times)
-        self.open_routes = bool(open_routes)
-        self._settle_roads()
+            timing = checked_timing(self.ids, self.depots, *times)
+        super().__init__(
+            self.ids, self.depots, distances, coordinates, metric, rounding, timing, open_routes
+        )
         if self.timing:
             _ = self.time_ticks  # Which refuses times that it cannot count.
         if Rule.DISTANCE in self.rules:
             _ = self.length_ticks
-
-    def _settle_roads(self) -> None:
-        """Write into the distances the free way home, and the roads that take for ever."""
-        durations = self.timing.durations if self.timing else None
-        if not self.open_routes and (durations is None or durations.max() < np.inf):
-            return
-        if not self.explicit and self.size > MOST_NODES_FOR_OPEN_ROUTES:
-            raise InputError(
-                f"Open routes need the whole matrix, so at most {MOST_NODES_FOR_OPEN_ROUTES:,} "
-                f"nodes. This instance has {self.size:,}."
-            )
-        matrix = self.distances.copy()
-        if durations is not None:
-            matrix[durations == np.inf] = np.inf
-        if self.open_routes:
-            matrix[:, : self.depots] = 0
-        self._matrix, self.explicit = read_only(matrix), True
-
-    @property
-    def size(self) -> int:
-        """The number of nodes, depots included."""
-        return len(self.demands)
 
     @property
     def customers(self) -> int:
@@ -211,44 +167,6 @@ class Instance:
         """Return a number of each vehicle type, with ``inf`` for one that is not limited."""
         values = (getattr(vehicle, field) for vehicle in self.vehicle_types)
         return np.array([np.inf if value is None else value for value in values], dtype=float)
-
-    @property
-    def distances(self) -> Floats:
-        """The full matrix. From coordinates it is built on first use; `between` never builds it."""
-        if self._matrix is None:
-            nodes = np.arange(self.size)
-            matrix = np.empty((self.size, self.size))
-            for rows in np.array_split(nodes, 1 + self.size**2 // 1_000_000):
-                matrix[rows] = self.between(rows[:, None], nodes)
-            self._matrix = read_only(matrix)
-        return self._matrix
-
-    def between(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
-        """Return the distances between nodes, pair by pair, broadcasting as NumPy does."""
-        tails, heads = np.asarray(origins, dtype=np.intp), np.asarray(destinations, dtype=np.intp)
-        if self._matrix is not None:
-            return self._matrix[tails, heads]
-        assert self._points is not None
-        return self._points.between(tails, heads)
-
-    def travel_times(self, origins: ArrayLike, destinations: ArrayLike) -> Floats:
-        """Return how long the roads between nodes take, as `between` returns their lengths."""
-        timing = self.timing
-        if timing is not None and timing.durations is not None:
-            tails, heads = np.asarray(origins, dtype=int), np.asarray(destinations, dtype=int)
-            free = self.open_routes & (heads < self.depots)
-            return np.where(free, 0.0, timing.durations[tails, heads])
-        lengths = self.between(origins, destinations)
-        return 60 * lengths / timing.speed if timing and timing.speed else lengths
-
-    @cached_property
-    def symmetric(self) -> bool:
-        return not self.explicit or bool(np.array_equal(self.distances, self.distances.T))
-
-    @cached_property
-    def has_closed_roads(self) -> bool:
-        """Whether some distance is ``inf``: a road that no plan may use."""
-        return self.explicit and bool(self.distances.max() == np.inf)
 
     @cached_property
     def whole_distances(self) -> bool:
@@ -287,41 +205,12 @@ class Instance:
     @cached_property
     def time_ticks(self) -> Ticks:
         """The whole unit of time for solvers."""
-        assert self.timing is not None
-        timing, latest_opening = self.timing, self.timing.opens.max()
-        limits = np.append(timing.closes, latest_opening + self.of_each_type("max_duration"))
-        given = self._given_legs(self.travel_times)
-        longest = self._longest_route(self.travel_times, given)
-        reach = latest_opening + timing.service.sum() + longest
-        legs = self.travel_times(0, np.arange(self.size))
-        samples = np.append(legs, timing.service)
-        stated = timing.opens, timing.closes, self.of_each_type("max_duration")
-        others = np.concatenate([*stated, given])
-        return ticks_for(limits, latest_opening + reach, samples, others, "times", latest_opening)
+        return time_ticks(self, self.of_each_type("max_duration"))
 
     @cached_property
     def length_ticks(self) -> Ticks:
         """The whole unit of distance for solvers."""
-        limits, legs = self.of_each_type("max_distance"), self.between(0, np.arange(self.size))
-        given = self._given_legs(self.between)
-        reach = self._longest_route(self.between, given)
-        return ticks_for(limits, reach, legs, np.append(given, limits), "limits on distance")
-
-    def _given_legs(self, measure: Measure) -> Floats:
-        """Return all legs if a matrix was given, as those from node 0 then say nothing of them."""
-        given = self.explicit or (self.timing and self.timing.durations is not None)
-        nodes = np.arange(self.size if given else 0)
-        return measure(nodes[:, None], nodes).ravel()
-
-    def _longest_route(self, measure: Measure, given: Floats) -> float:
-        """Return a sum that no route's legs exceed, without a matrix where none was given."""
-        nodes = np.arange(self.size)
-        if len(given):
-            legs = given.reshape(self.size, self.size)
-            return 1.01 * float(np.where(legs < np.inf, legs, 0).max(axis=1).sum())
-        # No road is much longer than the way through node 0, but rounding can add to it.
-        pace = 60 / self.timing.speed if self.timing and self.timing.speed else 1
-        return 1.01 * self.size * (2 * float(measure(0, nodes).max()) + 3 * max(1, pace))
+        return length_ticks(self, self.of_each_type("max_distance"))
 
     @property
     def route_range(self) -> tuple[int, int]:
@@ -350,19 +239,6 @@ class Instance:
         other.fleet, other.reading = validation.fleet(fleet).limited_to(self._only_count), ""
         return other
 
-    def in_doubles(self) -> "Instance":
-        """Return it with distances from the coordinates' doubles, as digests take them.
-
-        Those differ in the last digits from the distances between the coordinates as written.
-        """
-        if self._points is None or self._points.plain:
-            return self
-        other = copy(self)
-        other._points, other._matrix, other.explicit = copy(self._points), None, False
-        other._points.plain = True
-        other._settle_roads()
-        return other
-
     def anonymous(self) -> "Instance":
         """Return the problem as solvers get it, with nothing by which to look up an answer."""
         other = copy(self)
@@ -389,15 +265,6 @@ class Instance:
                 for fields in map(stated_fields, self.vehicle_types)
             ]
         return facts
-
-    def __getstate__(self) -> dict[str, Any]:
-        # A matrix that can be rebuilt is not worth sending to another process.
-        state = {key: value for key, value in vars(self).items() if key != "load_units"}
-        return state if self.explicit else state | {"_matrix": None}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        for key, value in state.items():
-            setattr(self, key, read_only(value) if isinstance(value, np.ndarray) else value)
 
     def __copy__(self) -> "Instance":
         other = object.__new__(Instance)

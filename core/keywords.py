@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .fields import stated_fields
 from .fleet import Fleet
 from .instance import Instance
+from .rules import stated_fields
 from .vehicles import DECLARED, VehicleType
 
 LABELS = ("name", "reading", "left_out", "assumed", "traits")

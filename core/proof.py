@@ -7,9 +7,8 @@ Where all costs are whole, the bound must reach the cost. Otherwise it may fall 
 import math
 from fractions import Fraction
 
-from .checker import Verdict
+from .checker import Solution, Verdict
 from .instance import Instance
-from .solution import Solution
 
 DECIMAL_TOLERANCE = 1e-7
 LARGEST_WHOLE_COST = math.inf

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from .budget import Budget
-from .checker import Verdict
+from .checker import Routes, Solution, Verdict
 from .instance import Instance
 from .rules import Rule
 from .schedule import Visit, itineraries, names_vehicles
-from .solution import Routes, Solution
+from .settings import Budget
 from .text import count, listing, number, plain_number
 
 RECORD_FORMAT = 1

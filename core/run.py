@@ -8,13 +8,12 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from . import proof
-from .budget import Budget
-from .checker import check
+from .checker import Routes, Solution, check
 from .errors import MethodError, TooManyDigits
 from .instance import Instance
 from .result import History, Status
 from .route_faults import BARELY
-from .solution import Routes, Solution
+from .settings import Budget
 from .text import number
 
 SECONDS_BETWEEN_PROGRESS = 0.1

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from .decimals import UNROUNDED, at_least, at_most
 from .instance import Instance
-from .solution import Routes
 from .vehicles import VehicleType
+
+Routes = list[list[int]]
+"""A plan: each route's customers by index, in visiting order, with the depot left out."""
 
 
 class Visit(NamedTuple):

@@ -7,8 +7,7 @@ from numbers import Integral
 
 from . import validation
 from .errors import InputError
-from .fields import Declared, declarations, declare
-from .rules import ROUTE_RULES, Rule
+from .rules import ROUTE_RULES, Declared, Rule, declarations, declare
 from .validation import amount, limit, whole
 
 _first = partial(Declared, always_stated=True)

@@ -17,7 +17,7 @@ from ..certificates.limits import Work, within_memory
 from ..certificates.parsing import parse
 from ..certificates.problem import StatedProblem
 from ..core import InputError, Instance
-from ..core.fields import stated_fields
+from ..core.rules import stated_fields
 from ..core.text import count, plain_number
 from ..core.vehicles import DECLARED
 from .declared_numbers import (

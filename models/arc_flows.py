@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core import Routes
 from ..core.arrays import Floats, Ints
-from ..core.loads import LoadUnits
+from ..core.ticks import LoadUnits
 
 
 def flow_of(routes: Routes, size: int) -> Floats:

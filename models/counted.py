@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.fields import stated_fields
 from ..core.instance import Instance
-from ..core.loads import counted_capacities, counted_loads
-from ..core.rules import Rule
-from ..core.ticks import Ticks
+from ..core.rules import Rule, stated_fields
+from ..core.ticks import Ticks, counted_capacities, counted_loads
 from ..core.vehicles import DECLARED, VehicleType
 
 _EVERY_DIGIT = Context(prec=400)

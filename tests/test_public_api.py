@@ -38,8 +38,14 @@ def members(kind):
     fields = (
         [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     )
-    for name in sorted({*fields, *vars(kind)}):
-        member = vars(kind).get(name)
+    own = {
+        k: v
+        for base in kind.__mro__
+        if base.__module__.startswith("routegap")
+        for k, v in vars(base).items()
+    }
+    for name in sorted({*fields, *own}):
+        member = own.get(name)
         if not name.startswith("_") and name not in INTERNAL:
             yield f"{kind.__name__}.{name}{signature(member) if inspect.isfunction(member) else ''}"
 

@@ -15,7 +15,7 @@ from ..text import count, listing
 from .few_vehicles import PACKING_STEPS, too_few_vehicles
 from .lone_stops import unservable_stops
 from .packing import best_fit_decreasing, fewest_bins, search_packing
-from .ways import Ways
+from .shortest_paths import ShortestPaths
 
 _FLEET_SIZES_TRIED = 4
 
@@ -45,8 +45,8 @@ def nothing_fits(instance: Instance) -> str:
 
 
 def _against_the_rules(instance: Instance) -> str | None:
-    ways = Ways(instance)
-    return unservable_stops(ways) or too_few_vehicles(ways)
+    paths = ShortestPaths(instance)
+    return unservable_stops(paths) or too_few_vehicles(paths)
 
 
 def _cut_off_stops(instance: Instance) -> str | None:

@@ -9,20 +9,20 @@ from ..instance import Instance
 from ..rules import ROUTE_RULES, Rule, named
 from ..text import count, listing
 from .packing import search_packing
-from .ways import MOST_CUSTOMERS, Trips, Ways
+from .shortest_paths import MOST_CUSTOMERS, DepotTrips, ShortestPaths
 
 PACKING_STEPS = 20_000
 """This runs before every solve, so its search is kept short."""
 
 
-def too_few_vehicles(ways: Ways) -> str | None:
-    instance = ways.instance
+def too_few_vehicles(paths: ShortestPaths) -> str | None:
+    instance = paths.instance
     return (
         _fewer_than_the_rule(instance)
         or _too_little_room(instance)
         or _too_few_stops(instance)
-        or _too_few_hours(ways)
-        or _clashing_stops(ways)
+        or _too_few_hours(paths)
+        or _clashing_stops(paths)
     )
 
 
@@ -82,16 +82,16 @@ def _too_few_stops(instance: Instance) -> str | None:
     )
 
 
-def _too_few_hours(ways: Ways) -> str | None:
+def _too_few_hours(paths: ShortestPaths) -> str | None:
     """Each customer takes its service and at least the quickest road away from it."""
-    instance, timing = ways.instance, ways.timing
+    instance, timing = paths.instance, paths.timing
     homes = instance.of_each_type("depot").astype(int)
-    shifts = np.minimum(ways.max_time, (ways.closes - ways.opens)[homes])
+    shifts = np.minimum(paths.max_time, (paths.closes - paths.opens)[homes])
     fleet = _best_fleet(instance, shifts)
     if timing is None or len(fleet) == instance.customers or instance.customers > MOST_CUSTOMERS:
         return None
-    onward = ways.times.min(axis=1, where=~np.eye(instance.customers, dtype=bool), initial=np.inf)
-    home = np.min([ways.trips(depot, shortest=False).time_home for depot in set(homes)], axis=0)
+    onward = paths.times.min(axis=1, where=~np.eye(instance.customers, dtype=bool), initial=np.inf)
+    home = np.min([paths.trips(depot, shortest=False).time_home for depot in set(homes)], axis=0)
     needed, available = math.fsum(np.minimum(onward, home)), math.fsum(shifts[fleet])
     if not available < needed < np.inf:
         return None
@@ -102,39 +102,39 @@ def _too_few_hours(ways: Ways) -> str | None:
     )
 
 
-def _clashing_stops(ways: Ways) -> str | None:
-    instance, vehicles = ways.instance, ways.instance.route_range[1]
+def _clashing_stops(paths: ShortestPaths) -> str | None:
+    instance, vehicles = paths.instance, paths.instance.route_range[1]
     rules = instance.rules & ROUTE_RULES - {Rule.STOPS}
     if not rules or not vehicles < instance.customers <= MOST_CUSTOMERS:
         return None
-    suspects = _clique(_clashes(ways, np.arange(instance.customers), False), vehicles + 1)
+    suspects = _clique(_clashes(paths, np.arange(instance.customers), False), vehicles + 1)
     if not len(suspects):
         return None
     suspects = suspects[: 2 * vehicles + 2]
-    proven = np.sort(suspects[_clique(_clashes(ways, suspects, True), vehicles + 1)])
+    proven = np.sort(suspects[_clique(_clashes(paths, suspects, True), vehicles + 1)])
     if not len(proven):
         return None
-    stops = listing([instance.label(node) for node in ways.customers[proven].tolist()], 8)
+    stops = listing([instance.label(node) for node in paths.customers[proven].tolist()], 8)
     return (
         f"No two of the customers {stops} can share a route, given the capacity and "
         f"{named(rules)}. That takes {len(proven):,} vehicles, but only {vehicles:,} may go."
     )
 
 
-def _clashes(ways: Ways, stops: Ints, shortest: bool) -> Bools:
+def _clashes(paths: ShortestPaths, stops: Ints, shortest: bool) -> Bools:
     """Say which two customers fit on no route, even with the best of every type and depot."""
-    instance, nodes = ways.instance, ways.customers[stops]
-    by_depot = {each.depot: ways.trips(each.depot, shortest) for each in instance.vehicle_types}
-    best = Trips(*np.min(list(by_depot.values()), axis=0)[:, stops])
-    times, lengths = ways.shortest_among(stops) if shortest else (ways.times, ways.lengths)
-    opens, closes = ways.opens[nodes], ways.closes[nodes]
+    instance, nodes = paths.instance, paths.customers[stops]
+    by_depot = {each.depot: paths.trips(each.depot, shortest) for each in instance.vehicle_types}
+    best = DepotTrips(*np.min(list(by_depot.values()), axis=0)[:, stops])
+    times, lengths = paths.shortest_among(stops) if shortest else (paths.times, paths.lengths)
+    opens, closes = paths.opens[nodes], paths.closes[nodes]
     arrival = best.start[:, None] + times
     # Whether the column's customer can come after the row's.
-    follows = (arrival <= closes) & (arrival + best.time_home <= ways.closes[[*by_depot]].max())
-    if (longest := ways.max_time.max()) < np.inf:
+    follows = (arrival <= closes) & (arrival + best.time_home <= paths.closes[[*by_depot]].max())
+    if (longest := paths.max_time.max()) < np.inf:
         apart = np.maximum(times, opens - closes[:, None])
         follows &= best.time_out[:, None] + apart + best.time_home <= longest
-    if (furthest := ways.max_length.max()) < np.inf:
+    if (furthest := paths.max_length.max()) < np.inf:
         follows &= best.length_out[:, None] + lengths + best.length_home <= furthest
     demands, room = instance.load_units.demands[nodes], instance.load_units.capacity
     clashes = ~(follows | follows.T) | (demands[:, None] + demands > room)

@@ -4,22 +4,22 @@ import numpy as np
 
 from ..arrays import Bools
 from ..text import listing, number
-from .ways import MOST_CUSTOMERS, Ways
+from .shortest_paths import MOST_CUSTOMERS, ShortestPaths
 
 _MOST_REASONS = 4
 
 
-def unservable_stops(ways: Ways) -> str | None:
-    instance = ways.instance
-    if not len(_stranded(ways, shortest=False)) or instance.customers > MOST_CUSTOMERS:
+def unservable_stops(paths: ShortestPaths) -> str | None:
+    instance = paths.instance
+    if not len(_stranded(paths, shortest=False)) or instance.customers > MOST_CUSTOMERS:
         return None
-    stranded = _stranded(ways, shortest=True).tolist()
+    stranded = _stranded(paths, shortest=True).tolist()
     if not stranded:
         return None
     first, *others = (instance.label(instance.depots + stop) for stop in stranded)
     types_by_reason: dict[str, list[str]] = {}
     for kind in range(len(instance.vehicle_types)):
-        reason = _reason(ways, stranded[0], kind)
+        reason = _reason(paths, stranded[0], kind)
         types_by_reason.setdefault(reason, []).append(instance.vehicle_label(kind))
     if len(types_by_reason) == 1:
         text = f"Customer {first} cannot be served: {reason}."
@@ -32,34 +32,34 @@ def unservable_stops(ways: Ways) -> str | None:
     return f"{text} There is no way to serve {listing(others, 6, 'or')} either." if others else text
 
 
-def _stranded(ways: Ways, shortest: bool) -> np.ndarray:
+def _stranded(paths: ShortestPaths, shortest: bool) -> np.ndarray:
     """Return the customers for which every vehicle type meets an obstacle."""
-    stranded = np.ones(ways.instance.customers, dtype=bool)
-    for kind in range(len(ways.instance.vehicle_types)):
+    stranded = np.ones(paths.instance.customers, dtype=bool)
+    for kind in range(len(paths.instance.vehicle_types)):
         if stranded.any():
-            stranded &= np.any(list(_obstacles(ways, kind, shortest).values()), axis=0)
+            stranded &= np.any(list(_obstacles(paths, kind, shortest).values()), axis=0)
     return np.flatnonzero(stranded)
 
 
-def _obstacles(ways: Ways, kind: int, shortest: bool) -> dict[str, Bools]:
+def _obstacles(paths: ShortestPaths, kind: int, shortest: bool) -> dict[str, Bools]:
     """Say of each rule which customers it keeps from a vehicle type."""
-    instance, depot = ways.instance, ways.instance.vehicle_types[kind].depot
-    trips = ways.trips(depot, shortest)
+    instance, depot = paths.instance, paths.instance.vehicle_types[kind].depot
+    trips = paths.trips(depot, shortest)
     length = trips.length_out + trips.length_home
     return {
-        "load": instance.load_units.demands[ways.customers] > instance.whole_capacities[kind],
+        "load": instance.load_units.demands[paths.customers] > instance.whole_capacities[kind],
         "roads": length == np.inf,
-        "window": trips.start > ways.closes[ways.customers],
-        "home": trips.start + trips.time_home > ways.closes[depot],
-        "duration": trips.time_out + trips.time_home > ways.max_time[kind],
-        "distance": length > ways.max_length[kind],
+        "window": trips.start > paths.closes[paths.customers],
+        "home": trips.start + trips.time_home > paths.closes[depot],
+        "duration": trips.time_out + trips.time_home > paths.max_time[kind],
+        "distance": length > paths.max_length[kind],
     }
 
 
-def _reason(ways: Ways, stop: int, kind: int) -> str:
-    instance, vehicle = ways.instance, ways.instance.vehicle_types[kind]
-    obstacle = next(name for name, stops in _obstacles(ways, kind, True).items() if stops[stop])
-    node, trips = instance.depots + stop, ways.trips(vehicle.depot, shortest=True)
+def _reason(paths: ShortestPaths, stop: int, kind: int) -> str:
+    instance, vehicle = paths.instance, paths.instance.vehicle_types[kind]
+    obstacle = next(name for name, stops in _obstacles(paths, kind, True).items() if stops[stop])
+    node, trips = instance.depots + stop, paths.trips(vehicle.depot, shortest=True)
     if obstacle == "load":
         demand = instance.demands[node]
         return f"it needs {demand:.12g}, more than the capacity of {vehicle.capacity:.12g}"
@@ -72,7 +72,7 @@ def _reason(ways: Ways, stop: int, kind: int) -> str:
         limit = vehicle.max_distance or 0
         digits = "{:.12g}".format if number(length) == number(limit) else number
         return f"the shortest {trip} is {digits(length)}, over the limit of {digits(limit)}"
-    timing, tick = ways.timing, float(instance.time_ticks.unit)
+    timing, tick = paths.timing, float(instance.time_ticks.unit)
     assert timing is not None
     if obstacle == "duration":
         time, limit = (trips.time_out + trips.time_home)[stop] * tick, vehicle.max_duration or 0

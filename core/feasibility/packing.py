@@ -30,15 +30,6 @@ class Packing(NamedTuple):
     impossible: bool = False
 
 
-def pack(demands: Iterable[int], capacity: int, bins: int) -> Groups | None:
-    """Return at most ``bins`` non-empty groups that each fit, or None if none are found.
-
-    Small cases are always settled. On a large, tight one None may mean that the search gave up,
-    so use `search_packing` where a proof is needed.
-    """
-    return search_packing(demands, capacity, bins, steps=300_000).groups
-
-
 def search_packing(demands: Iterable[int], capacity: int, bins: int, steps: int) -> Packing:
     """Try the greedy packing, then the lower bounds, then at most so many steps of search."""
     sizes, capacity = [int(demand) for demand in demands], int(capacity)

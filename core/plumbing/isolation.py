@@ -10,11 +10,11 @@ from importlib import import_module
 from queue import Empty
 from typing import IO, Any
 
-from ..budget import Budget
 from ..checker import check
 from ..errors import MethodError, RoutegapError
 from ..result import History
 from ..run import Run
+from ..settings import Budget
 from . import c_output
 from .interrupts import stop_on_interrupt
 from .processes import Child, reply

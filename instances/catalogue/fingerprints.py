@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import Instance
-from ...core.fields import stated_fields
 from ...core.keywords import as_json, keywords_of
-from ...core.rules import Rule
+from ...core.rules import Rule, stated_fields
 from ...core.vehicles import DECLARED
 
 # Up to this size the distances themselves count, so a matrix matches the coordinates that it came

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...core import Budget, Instance, Rule, Status
 from ...core.feasibility import explain_infeasibility
-from ...core.variants import FLEET, constraints, with_stops
+from ...core.feasibility.relaxations import FLEET, constraints, with_stops
 from ..prove import BCP_OR_CUTS, threads_for
 from ..running.registry import ensure_applicable
 from ..running.runner import new_run

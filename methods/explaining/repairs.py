@@ -11,9 +11,15 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 
 from ...core import Fleet, Instance, Routes, Status, check
+from ...core.feasibility.relaxations import (
+    FLEET,
+    Constraint,
+    constraints,
+    with_hired_vehicles,
+    with_stops,
+)
 from ...core.keywords import changed
 from ...core.text import plain_number
-from ...core.variants import FLEET, Constraint, constraints, with_hired_vehicles, with_stops
 from .explanation import Conflict, Optimum, Repair
 from .plans import KnownPlans
 from .queries import Answer, Asking, Query

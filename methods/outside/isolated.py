@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ...core import Budget, InputError, Instance, MethodError, Result, Run, Status
-from ...core.budget import overran
 from ...core.plumbing.isolation import solve_isolated
+from ...core.settings import overran
 from ...core.text import count
 from ..running.registry import find_method
 from ..running.runner import carry_out, default_budget, new_run

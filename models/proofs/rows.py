@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Ints
-from ...core.loads import LoadUnits
+from ...core.ticks import LoadUnits
 
 
 class _Inequality:

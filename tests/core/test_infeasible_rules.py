@@ -7,7 +7,7 @@ import pytest
 
 from routegap import Fleet, Instance, VehicleType
 from routegap.core.feasibility import explain_infeasibility, nothing_fits
-from routegap.core.feasibility.ways import _improved
+from routegap.core.feasibility.shortest_paths import _improved
 from support.days import DAY, working_day
 from support.ruled import ruled_instance, ruled_optimum
 

@@ -9,8 +9,8 @@ import pytest
 from routegap import Instance, VehicleType, solve
 from routegap.compare.campaign.stored_instances import StoredInstances, save_instance
 from routegap.core import validation
-from routegap.core.fields import Declared, declare
 from routegap.core.keywords import changed
+from routegap.core.rules import Declared, declare
 from support.released_keys import digests, instances
 
 OF_F4214C8 = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from routegap import InputError, check, generate, read
-from routegap.core.feasibility.packing import pack
+from routegap.core.feasibility.packing import search_packing
 from routegap.instances import fingerprint
 from routegap.instances.generator.demands import UCHOA_DEMANDS
 from routegap.instances.generator.layouts import LAYOUTS
@@ -13,7 +13,9 @@ from support.inputs import refusal
 
 def some_plan(instance):
     units = instance.load_units
-    groups = pack(units.demands[1:], units.capacity, instance.route_range[1])
+    groups = search_packing(
+        units.demands[1:], units.capacity, instance.route_range[1], 300_000
+    ).groups
     routes = [[item + 1 for item in group] for group in groups]
     while len(routes) < instance.route_range[0]:
         routes.append([max(routes, key=len).pop()])

@@ -19,7 +19,7 @@ MOST_CUSTOMERS = 2_000
 """Beyond this many, the matrices take too long for a check that precedes every solve."""
 
 
-class Trips(NamedTuple):
+class DepotTrips(NamedTuple):
     """From one depot to each customer, and back."""
 
     start: Floats
@@ -31,7 +31,7 @@ class Trips(NamedTuple):
     length_home: Floats
 
 
-class Ways:
+class ShortestPaths:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.customers = np.arange(instance.depots, instance.size)
@@ -45,7 +45,7 @@ class Ways:
             ticks = instance.time_ticks
             self.opens = ticks.floats(self.timing.opens)
             self.closes, self.max_time = map(ticks.ceilings, (self.timing.closes, self.max_time))
-        self._trips: dict[tuple[int, bool], Trips] = {}
+        self._trips: dict[tuple[int, bool], DepotTrips] = {}
 
     def _length(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
         return self.instance.length_ticks.floats(self.instance.between(tails, heads))
@@ -69,21 +69,21 @@ class Ways:
     def lengths(self) -> Floats:
         return self._length(self.customers[:, None], self.customers)
 
-    def trips(self, depot: int, shortest: bool) -> Trips:
-        """Return the trips by the direct roads, or by the shortest ways."""
+    def trips(self, depot: int, shortest: bool) -> DepotTrips:
+        """Return the trips by the direct roads, or by the shortest paths."""
         if (depot, shortest) not in self._trips:
             self._trips[depot, shortest] = self._find_trips(depot, shortest)
         return self._trips[depot, shortest]
 
-    def _find_trips(self, depot: int, shortest: bool) -> Trips:
+    def _find_trips(self, depot: int, shortest: bool) -> DepotTrips:
         stops = self.customers
         opens, closes = self.opens[stops], self.closes[stops]
         out, home = self._time(depot, stops), self._time(stops, depot)
         there, back = self._length(depot, stops), self._length(stops, depot)
         start = np.maximum(self.opens[depot] + out, opens)
         if not shortest:
-            return Trips(start, out, home, there, back)
-        return Trips(
+            return DepotTrips(start, out, home, there, back)
+        return DepotTrips(
             _improved(start, self.times, opens, closes),
             _improved(out, self.times),
             _improved(home, self.times.T),

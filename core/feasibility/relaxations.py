@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .decimals import written
-from .fleet import Fleet
-from .instance import Instance
-from .keywords import changed, keywords_of
-from .rules import Rule
-from .vehicles import DECLARED, LIMITS, VehicleType
+from ..decimals import written
+from ..fleet import Fleet
+from ..instance import Instance
+from ..keywords import changed, keywords_of
+from ..rules import Rule
+from ..vehicles import DECLARED, LIMITS, VehicleType
 
 FLEET = "the number of vehicles"
 _MATRICES = ("distances", "durations")
