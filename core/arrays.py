@@ -25,6 +25,8 @@ def _as_written(values: Floats, single: bool) -> Floats:
     Numbers that have passed through float32 show it even in a list or an array of doubles.
     """
     fractional = np.isfinite(values) & (values != np.rint(values))
+    if not fractional.any():
+        return values
     for given in (values[fractional][:99], values[fractional]):  # The first few mostly settle it.
         if not np.array_equal(given.astype(np.float32), given):
             return values

@@ -10,6 +10,7 @@ from numbers import Integral
 
 import numpy as np
 
+from .arrays import Bools, Floats, Ints
 from .decimals import written
 from .errors import InputError
 from .instance import Instance
@@ -186,14 +187,15 @@ def cheapest_assignment(
         return [0] * len(plan)
     from scipy.optimize import linear_sum_assignment
 
-    costs, faults = np.zeros((2, len(plan), len(types)))
-    allowed = np.zeros(costs.shape, dtype=bool)
+    travel, faults = np.zeros((2, len(plan), len(types)))
+    allowed = np.zeros(travel.shape, dtype=bool)
     for row, route in enumerate(plan):
         for column in choices[row] if choices else range(len(types)):
             vehicle, length = types[column], math.fsum(legs_of(instance, route, column))
-            costs[row, column] = vehicle.fixed_cost + vehicle.distance_cost * length
+            travel[row, column] = vehicle.distance_cost * length
             faults[row, column] = sum(1 for _ in route_faults(instance, route, column))
             allowed[row, column] = True
+    costs = travel + (fixed := instance.of_each_type("fixed_cost"))
     faults[~allowed] = 1 + faults.sum()
     counts = np.minimum(instance.of_each_type("count"), len(plan)).astype(int)
     vehicles = np.repeat(np.arange(len(types)), counts)
@@ -202,10 +204,28 @@ def cheapest_assignment(
     chosen = scores.argmin(axis=1)  # For the routes that are left without a vehicle.
     rows, columns = linear_sum_assignment(scores[:, vehicles])
     if not faults[rows, vehicles[columns]].any():
+        if len(rows) == len(plan) and fixed.max() > 1e5 * travel.max() > 0:
+            return _exact_assignment(fixed, travel, faults == 0, counts)
         rows, columns = linear_sum_assignment(np.where(faults > 0, np.inf, costs)[:, vehicles])
     served = allowed[rows, vehicles[columns]]
     chosen[rows[served]] = vehicles[columns[served]]
     return chosen.tolist()
+
+
+def _exact_assignment(fixed: Floats, travel: Floats, able: Bools, counts: Ints) -> list[int]:
+    """Solve it as a flow in whole numbers, where fixed costs would hide the travel in doubles."""
+    import networkx
+
+    graph, unit = networkx.DiGraph(), Fraction(travel.max()) / 2**60
+    graph.add_node("fleet", demand=len(travel))
+    graph.add_nodes_from(range(len(travel)), demand=-1)
+    for kind, available in enumerate(counts.tolist()):
+        graph.add_edge((kind,), "fleet", capacity=available)
+    for route, kind in np.argwhere(able).tolist():
+        cost = written(fixed[kind]) + Fraction(travel[route, kind])
+        graph.add_edge(route, (kind,), weight=cost // unit)
+    flows = networkx.min_cost_flow(graph)
+    return [max(flows[route], key=flows[route].get)[0] for route in range(len(travel))]
 
 
 def _stated_types(instance: Instance, given: Iterable[int], positions: list[int]) -> list[int]:

@@ -70,7 +70,7 @@ def checked_timing(
     if durations is not None:
         durations = read_only(validation.distances(durations, ids, "travel time"))
     opens, closes = _windows(windows, ids)
-    pace = None if speed is None else float(speed)
+    pace = None if speed is None else validation.amount(speed, "speed")
     return Timing(opens, closes, _service(service, ids, depots), durations, pace, clock)
 
 

@@ -85,10 +85,19 @@ class _Inquiries:
             self._seek_repairs()
         self.add(Rank.PRICES, prices.fleet_sizes(found, self.plans))
         for constraint in constraints(instance):
-            self._price(Rank.PRICES, found.prices, constraint.name, constraint.without(instance))
+            self._price(Rank.PRICES, found.prices, constraint.name, constraint.without)
 
-    def _price(self, rank: int, optima: dict, key: object, variant: Instance, **known: Any) -> None:
+    def _price(
+        self,
+        rank: int,
+        optima: dict,
+        key: object,
+        vary: Callable[[Instance], Instance],
+        **known: Any,
+    ) -> None:
         def inquiry() -> Asking:
+            optima[key] = Optimum(self.instance)
+            variant = vary(self.instance)
             yield from self.plans.optimum(variant, partial(optima.__setitem__, key), **known)
 
         self.add(rank, inquiry())
@@ -101,12 +110,12 @@ class _Inquiries:
         for stop in instance.customer_nodes if instance.customers > 1 else ():
             rest = [other for other in instance.customer_nodes if other != stop]
             self._price(
-                Rank.SINGLE_STOPS, found.stops, stop, with_stops(instance, rest), stops=rest
+                Rank.SINGLE_STOPS, found.stops, stop, partial(with_stops, stops=rest), stops=rest
             )
         floor = found.prices.get(Rule.WINDOWS, Optimum(instance)).lower_bound
         for node in range(instance.size):
             if timing and (timing.opens[node] or timing.closes[node] < math.inf):
-                variant = prices.without_window(instance, node)
+                variant = partial(prices.without_window, node=node)
                 self._price(Rank.SINGLE_STOPS, found.windows, node, variant, at_least=floor)
 
     def _seek_repairs(self) -> None:

@@ -13,7 +13,7 @@ from itertools import count
 from queue import Empty
 from time import perf_counter
 
-from ...core import Instance, MethodError, Status
+from ...core import InputError, Instance, MethodError, Status
 from ...core.plumbing.processes import Child, reply
 from .queries import Answer, Asking, Query, answer_or_error, is_tiny, prepare
 
@@ -98,7 +98,7 @@ class Schedule:
             self._advance(turn.rank, turn.number, turn.inquiry, answer, turn.seconds)
         elif answer.status == Status.ERROR or self.elapsed - turn.began < 0.9 * turn.seconds:
             self.errors.append(answer.message)  # More time would not help.
-            with suppress(StopIteration):
+            with suppress(StopIteration, InputError):
                 turn.inquiry.send(answer)
         else:
             rank, seconds = turn.rank + RANKS_LOST, LONGER * turn.seconds
@@ -112,6 +112,8 @@ class Schedule:
             heapq.heappush(self._waiting, _Turn(rank, number, inquiry, query, seconds))
         except StopIteration:
             self.finished += 1
+        except InputError as refusal:  # Of a variant, which leaves its own statement open.
+            self.errors.append(str(refusal))
         if self.on_progress:
             self.on_progress(self.finished, self._added)
 

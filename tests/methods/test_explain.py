@@ -256,6 +256,13 @@ def test_a_busy_day_is_explained_by_several_processes(tmp_path):
     assert all(path.stat().st_size for path in files[1::2])
 
 
+def test_a_variant_that_is_refused_costs_no_other_statement():
+    roads = [[0, 5, 1e15], [5, 0, 1e15], [1e15, 1e15, 0]]
+    found = explain(Instance(demands=[0, 1, 1], capacity=2, distances=roads, max_distance=100))
+    assert (found.conflict.stops, found.complete) == ([2], False)
+    assert [(repair.kind, repair.stops) for repair in found.repairs] == [("drop", [2])]
+
+
 def test_prove_points_to_explain():
     done = in_process("prove", RULES / "day.csv", "--capacity", 20, "--speed", 30, "--vehicles", 1)
     assert "routegap explain" in done.stderr

@@ -151,6 +151,25 @@ def test_distances_follow_from_the_digits_of_the_coordinates(points, rounding, l
     assert instance.between(0, 1) == instance.distances[1, 0] == length
 
 
+def test_a_speed_in_float32_is_the_one_that_was_written():
+    parts = {"distances": [[0, 7], [7, 0]], "time_windows": [(0, None), (0, 600)]}
+    assert prove(Instance(demands=[0, 1], capacity=1, speed=np.float32(0.7), **parts)).cost == 14
+
+
+def test_a_vast_fixed_cost_does_not_hide_the_cheaper_vehicle():
+    types = [VehicleType(1, 1, fixed_cost=1e15, distance_cost=rate) for rate in (1.02, 1, 1.01)]
+    instance = Instance(
+        demands=[0, 1, 1], coordinates=[(0, 0), (1, 0), (0, 2)], vehicle_types=types
+    )
+    assert check(instance, [[1], [2]]).vehicle_types == [2, 1]
+
+
+def test_cutting_to_one_decimal_leaves_a_vast_road_as_it_is():
+    roads = [[0, 5, 4], [5, 0, 1e15], [4, 1e15, 0]]
+    parts = {"rounding": "dimacs", "fixed_cost": 100}
+    assert prove(Instance(demands=[0, 1, 1], capacity=2, distances=roads, **parts)).cost == 218
+
+
 def test_another_fleet_rule_adds_no_vehicles():
     one_van = Instance(vehicle_types=[VehicleType(2, count=1)], **SQUARE)
     for fleet in (Fleet(), Fleet("at-most", 2)):
