@@ -11,6 +11,7 @@ import pytest
 
 import routegap
 from routegap import Instance, VehicleType
+from routegap.certificates.naive import keeps_rules
 from routegap.methods import declared_numbers
 from routegap.methods.verify import verify_text
 from support.shared import ROOT
@@ -170,3 +171,28 @@ def test_a_given_matrix_is_rounded_again():
         instance = Instance(distances=given, demands=[0, 1, 1, 1], capacity=3, rounding=rounding)
         instance._matrix = np.array(TRIANGLE["distances"], float)  # What a faulty prover would see
         assert verify_text(instance, text).passed == passes
+
+
+def test_routes_break_the_same_limits_as_by_brute_force():
+    outcomes = []
+    for seed in range(200):
+        rng = random.Random(seed)
+        opens = [rng.randint(0, 25) for _ in range(4)]
+        closes = [each + rng.randint(0, 30) for each in opens]
+        closes[0] += 25
+        limits = {"max_duration": rng.randint(24, 36), "max_distance": rng.randint(22, 26)}
+        instance = Instance(
+            distances=TRIANGLE["distances"],
+            demands=TRIANGLE["demands"],
+            capacity=3,
+            time_windows=list(zip(opens, closes, strict=True)),
+            service_times=[1, 0, 2, 1],
+            **limits,
+        )
+        stated = {"times": times(opens, closes, [1, 0, 2, 1]), "types": [vehicle(**limits)]}
+        stated = ruled_triangle(**stated, lengths=TRIANGLE["distances"])["instance"]
+        route = [0, *rng.sample([1, 2, 3], rng.randint(1, 3)), 0]
+        numbers = declared_numbers.declared_numbers(instance)
+        outcomes.append(keeps_rules(stated, 0, route))
+        assert outcomes[-1] != any(declared_numbers.broken_limits(numbers, 0, route)), seed
+    assert 30 < sum(outcomes) < 170
