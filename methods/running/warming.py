@@ -1,9 +1,14 @@
 """Compiling or loading what a method needs, so that no clock counts that."""
 
 import logging
+import os
 from collections.abc import Callable, Hashable, Sequence
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from inspect import signature
+from pathlib import Path
+
+import platformdirs
 
 from ...core import Instance
 from ...core.plumbing.precompiling import Part, compiling, load
@@ -11,6 +16,9 @@ from ...core.plumbing.processes import default_threads
 from .method import Method
 
 log = logging.getLogger("routegap")
+
+MOST_DEFERRALS = 3
+"""So many processes may do without the compiler. The next compiles, so that the cache fills."""
 
 _warmed_up: set[Hashable] = set()
 _PLAIN = Instance(demands=[0, 1], capacity=1, coordinates=[(0, 0), (0, 1)])
@@ -36,11 +44,26 @@ def warm_up(
     if miss := load([*parts.values()]):
         cores = (cores or default_threads()) if miss.cache_is_writable else 1
         with compiling([*parts.values()], cores) as finish:
-            if settled_meanwhile():
+            if settled_meanwhile() and (not miss.cache_is_writable or _may_defer()):
                 return False
             log.info(f"Compiling {method.name}. This happens once and is not timed.")
             finish()
     _warmed_up.update(parts)
+    return True
+
+
+@cache
+def _may_defer() -> bool:
+    """Count this process, once, as a byte in a file of the cache. Start anew after too many."""
+    folder = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("routegap", False)
+    tally = Path(folder, "deferred-compilations")
+    with suppress(OSError):
+        tally.parent.mkdir(parents=True, exist_ok=True)
+        with tally.open("ab") as file:
+            file.write(b".")
+        if tally.stat().st_size > MOST_DEFERRALS:
+            tally.unlink()
+            return False
     return True
 
 

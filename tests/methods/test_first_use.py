@@ -24,7 +24,7 @@ print("numba" in sys.modules)
 
 
 @pytest.fixture
-def cold(monkeypatch):
+def cold(monkeypatch, tmp_path):
     """The cache is empty, and the user presses Ctrl-C rather than wait for the compiler."""
 
     @contextmanager
@@ -34,6 +34,8 @@ def cold(monkeypatch):
 
         yield finish
 
+    warming._may_defer.cache_clear()
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(warming, "load", lambda parts: NotCompiled(True) if parts else None)
     monkeypatch.setattr(warming, "_warmed_up", set())
     monkeypatch.setattr(warming, "compiling", compiling)
@@ -71,6 +73,24 @@ def test_who_asks_for_bcp_waits_for_it_and_is_shown_a_plan(cold, caplog, name, w
 def test_a_process_that_has_spent_its_allowance_compiles(cold, monkeypatch):
     monkeypatch.setattr(uncompiled, "seconds_to_spare", 0)
     assert routegap.prove(routegap.read("aug-n21")).interrupted
+
+
+@pytest.mark.parametrize("writable", [True, False])
+def test_every_fourth_process_compiles_if_that_can_be_kept(cold, monkeypatch, writable):
+    """The proof that it has found by then stands if the user does not wait."""
+    monkeypatch.setattr(warming, "load", lambda parts: NotCompiled(writable) if parts else None)
+    instance, compiled = routegap.generate(13, seed=1), []
+    for _ in range(8):
+        warming._may_defer.cache_clear()
+        result = routegap.prove(instance)
+        assert result.status == "optimal"
+        compiled.append(result.interrupted)
+    assert compiled == 2 * [False, False, False, writable]
+
+
+def test_the_proofs_of_one_process_count_once(cold):
+    instance = routegap.generate(13, seed=1)
+    assert not any(routegap.prove(instance).interrupted for _ in range(5))
 
 
 def test_ctrl_c_keeps_the_first_plan_beside_a_certificate(cold, tmp_path):
