@@ -119,7 +119,8 @@ def _ensure_replaceable(target: Path, kind: Output | None, data: bytes = b"") ->
         return
     with target.open("rb") as file:
         held = file.read(max(_HEAD_BYTES, len(data) + 1))
-    if held in (b"", data) or kind.matches(held[:_HEAD_BYTES]):
+    is_journal = target.resolve().suffix == ".jsonl"  # A campaign's, which may be empty as yet.
+    if (held in (b"", data) and not is_journal) or kind.matches(held[:_HEAD_BYTES]):
         return
     reason = f"is not a {kind.name.lower()} that routegap wrote"
     if kind is Output.INSTANCE:

@@ -5,7 +5,7 @@ import io
 from pathlib import Path
 
 from ...core import InputError, Instance, Result
-from ...core.plumbing.files import ensure_writable, make_folder, write_whole
+from ...core.plumbing.files import Output, ensure_writable, make_folder, write_whole
 from ...core.text import plain_number
 from ..catalogue.fingerprints import fingerprint
 from ..reading.decoding.files import opened
@@ -40,6 +40,7 @@ class AnswerKey:
         instance, bound = result.instance, result.lower_bound
         plan = self.path.with_name(f"{instance.name}.sol")
         if result.solution is None:
+            ensure_writable(plan, Output.PLAN)
             plan.unlink(missing_ok=True)  # It would belong to an earlier instance of this name.
         else:
             write_plan(plan, instance, result.routes, result.vehicle_types)

@@ -67,10 +67,12 @@ def contents():
         *(f"report c1 --out {name}" for name in ("stops.csv", "best.csv", "results.csv")),
         "report c1 --out notes.md",
         "report c1 --format csv --out c1/runs.jsonl",
+        "report c1 --format csv --out c1/references.jsonl",
     ],
 )
 def test_a_command_refuses_before_it_works(command, campaign, monkeypatch):
     shutil.copytree(campaign, "c1")
+    Path("c1/references.jsonl").write_bytes(b"")
     before = contents()
     monkeypatch.setattr("routegap.methods.running.runner.new_run", pytest.fail)
     done = in_process(*command.split())
