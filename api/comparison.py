@@ -12,6 +12,7 @@ from ..compare.campaign.execution import Options, execute
 from ..compare.campaign.experiment import design_experiment
 from ..compare.campaign.variants import BudgetRule, Methods
 from ..compare.optima.given import with_references
+from ..compare.selection import baseline_among
 from ..instances import read
 from ..reports import Report, conclude
 
@@ -34,6 +35,7 @@ def compare(
     out: str | os.PathLike[str] | None = None,
     retry_errors: bool = False,
     force: bool = False,
+    baseline: str | None = None,
     **reading: Any,
 ) -> Report:
     """Run every method on every instance with every seed, and measure the gaps.
@@ -76,6 +78,8 @@ def compare(
         Repeat the stored runs that ended in an error.
     force
         Repeat all the stored runs that this call asks for.
+    baseline
+        A method's name, as for `Report.select`.
     **reading
         Options of `read` for instances that are not yet read, such as ``rounding``.
 
@@ -96,4 +100,6 @@ def compare(
     )
     if references is not None:
         experiment = with_references(experiment, references)
-    return conclude(execute(experiment, options))
+    if baseline is not None:
+        baseline_among(list(experiment.method_names.values()), baseline)
+    return conclude(execute(experiment, options), baseline)

@@ -42,7 +42,7 @@ def command(
         _option(
             "M,M",
             "Names (see routegap list methods), NAME[KEY=V1|V2], FILE.py:FUNCTION, cmd:COMMAND, "
-            "sol:FOLDER or sol:tours.npy. LABEL=METHOD renames one. "
+            "'class/*.py:solve', sol:FOLDER or sol:tours.npy. LABEL=METHOD renames one. "
             f"Default: {', '.join(DEFAULT_METHODS)}.",
             "--methods",
             "--method",
@@ -94,6 +94,9 @@ def command(
     force: Annotated[
         bool, typer.Option("--force", help="Repeat all of this command's stored runs.")
     ] = False,
+    baseline: Annotated[
+        str | None, _option("M", "Give each method's paired difference from this one.")
+    ] = None,
     as_json: JsonFlag = False,
     *,
     reader: Reader,
@@ -114,6 +117,7 @@ def command(
     from ..compare.campaign.experiment import design_experiment
     from ..compare.campaign.variants import BudgetRule, read_assignments, split_methods
     from ..compare.optima.given import with_references
+    from ..compare.selection import baseline_among
 
     limits = BudgetRule(time_limit, iterations, seconds_per_customer)
     specs = methods and [spec for text in methods for spec in split_methods(text)]
@@ -133,9 +137,11 @@ def command(
             _show_readings([instance.reading for instance in experiment.instances.values()])
         if references is not None:
             experiment = with_references(experiment, references)
+        if baseline is not None:
+            baseline_among(list(experiment.method_names.values()), baseline)
         _announce(experiment)
         outcome = execute(experiment, options)
-    code = _present(outcome, out, as_json)
+    code = _present(outcome, out, as_json, baseline)
     if not (code or instances or methods or out or as_json):
         console.remark(AFTER_THE_TOUR)
     raise typer.Exit(code)
@@ -161,20 +167,21 @@ def _show_readings(readings: list[str]) -> None:
         console.remark(f"...and {len(readings) - MOST_READINGS_SHOWN:,} more.")
 
 
-def _present(outcome: "CampaignResult", out: Path | None, as_json: bool) -> int:
+def _present(
+    outcome: "CampaignResult", out: Path | None, as_json: bool, baseline: str | None
+) -> int:
     """Print the results, then the warnings so that they are seen. Return the exit code."""
-    from ..reports import Report, conclude
+    from ..reports import Report, conclude, with_baseline
 
-    report = Report(outcome.campaign)
+    report = with_baseline(Report(outcome.campaign), baseline)
     try:
         if as_json:
-            console.print_json(
-                {"runs": report.runs, "summary": report.summary, "comparisons": report.comparisons}
-            )
+            parts = "runs", "summary", "comparisons", "anatomy", "trait_effects"
+            console.print_json({name: getattr(report, name) for name in parts})
         elif report.runs:
             report.print()
     finally:  # A closed pipe loses neither the warnings nor the page.
-        conclude(outcome, table_in_view=console.out.is_terminal and not as_json)
+        conclude(outcome, baseline, table_in_view=console.out.is_terminal and not as_json)
         if out is not None and not outcome.interrupted:
             console.remark(f"The runs are in {out}. Open {out / 'report.html'} for the plots.")
     if outcome.interrupted:

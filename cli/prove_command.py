@@ -1,6 +1,7 @@
 """``routegap prove``."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,15 +9,18 @@ import typer
 
 from ..core import InputError, Result, Status, Verdict, check, proof
 from ..core.checker import beats, with_better_vehicles
-from ..core.text import number, plain_number
+from ..core.text import count, listing, number, plain_number
 from ..instances.plans.files import read_usable_plan
 from ..instances.reading.gathering import gather, names_many
+from ..methods.anatomy import Anatomy, anatomy
 from ..methods.prove import DEFAULT_SECONDS, prove
 from . import results
 from .batch_proofs import prove_all
 from .console import BAD_INPUT, print_json, remark, say
 from .live import live_progress
 from .options import JsonFlag, Reader, reads_instances
+
+LONGEST_ORDERED_EXACTLY = 15
 
 
 @reads_instances
@@ -135,6 +139,8 @@ def _print(result: Result, given: Verdict | None, as_json: bool) -> None:
         say(_judgement(given, result), "bold")
         if advice := results.vehicle_advice(result.instance, given):
             say(advice)
+        if parts := _anatomy(given, result):
+            say("\n".join(_anatomy_lines(parts)))
 
 
 def _is_optimal(given: Verdict, result: Result) -> bool | None:
@@ -159,8 +165,35 @@ def _record(given: Verdict, result: Result) -> dict[str, Any]:
         "feasible": given.feasible,
         "faults": given.faults,
         "optimal": _is_optimal(given, result),
+        "anatomy": parts.to_record() if (parts := _anatomy(given, result)) else None,
         "excess": plain_number(_excess(given, result)) if comparable else None,
     } | ({"cost_with_better_vehicles": plain_number(better.cost)} if better else {})
+
+
+def _anatomy(given: Verdict, result: Result) -> Anatomy | None:
+    if given.faults or not result.solution or not beats(result.solution, given):
+        return None
+    better = check(result.instance, result.routes, result.vehicle_types)
+    return anatomy(result.instance, given, better, LONGEST_ORDERED_EXACTLY)
+
+
+def _anatomy_lines(parts: Anatomy) -> Iterator[str]:
+    least, most = ("", "") if parts.exact else ("at least ", "at most ")
+    yield f"  Ordering  {least}{number(parts.ordering)} is saved by reordering your own routes."
+    yield f"  Grouping  {most}{number(parts.grouping)} needs other routes or vehicles."
+    yield f"  Edges     You have {parts.shared_edges:.0%} of the edges of the plan above."
+    for lead, use in (
+        ("Vehicles  Yours", parts.vehicles),
+        ("          Above", parts.reference_vehicles),
+    ):
+        if use:
+            full = f"{use.mean_fill:.0%} full, the fullest {int(100 * use.highest_fill)}%"
+            yield f"  {lead}: {use.routes:,}, on average {full}."
+    if change := parts.best_change:
+        routes = listing([str(place + 1) for place in change.routes], 12)
+        routes = f"your route{'s' * (len(change.routes) > 1)} {routes}"
+        stops, saving = count(change.customers, "customer"), number(change.saving)
+        yield f"  Change    Serve the {stops} of {routes} as above, to save {saving}."
 
 
 def _judgement(given: Verdict, result: Result) -> str:

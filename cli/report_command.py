@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ..core import InputError
 from ..core.plumbing.files import Output, ensure_writable
 from . import console
 
@@ -32,7 +33,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="A,B",
-            help="Only these of paper, summary, kinds, speed, tests, instances and protocol.",
+            help="Only these of paper, summary, kinds, effects, grid, anatomy, traits, speed, "
+            "tests, instances and protocol.",
         ),
     ] = None,
     columns: Annotated[
@@ -52,7 +54,21 @@ def command(
     ] = None,
     group_by: Annotated[
         str | None,
-        typer.Option(metavar="KIND", help="A row for each set, size, batch or instance."),
+        typer.Option(
+            metavar="KIND", help="A row for each set, size, batch, instance or trait's value."
+        ),
+    ] = None,
+    baseline: Annotated[
+        str | None,
+        typer.Option(metavar="M", help="Give each method's paired difference from this one."),
+    ] = None,
+    figure: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Write one chart for a paper to --out: gaps, size, convergence, profile, "
+            "anatomy, grid or baseline.",
+        ),
     ] = None,
 ) -> None:
     """Report a campaign as a table, Markdown, CSV, LaTeX or an HTML page.
@@ -63,19 +79,29 @@ def command(
       routegap report results --out report.html
       routegap report results --format latex > tables.tex
       routegap report results --table paper --group-by set --out table.tex
+      routegap report results --group-by depot --baseline tabu
+      routegap report results --figure gaps --out gaps.pdf
     """
     from ..reports import Report, format_of
 
-    format = format or (format_of(out) if out else "table")
-    if out:
-        ensure_writable(out, Output.REPORT)
+    if figure is None:
+        format = format or (format_of(out) if out else "table")
+        if out:
+            ensure_writable(out, Output.REPORT)
+    elif not out or format or table or columns or group_by:
+        raise InputError("--figure needs --out FILE.pdf, and takes no option for tables.")
     report = Report.load(folder, target_percent=target)
-    if methods or instances or sort is not None:
-        report = report.select(methods=methods or None, instances=instances or None, sort=sort)
+    if methods or instances or sort is not None or baseline is not None:
+        report = report.select(
+            methods=methods or None, instances=instances or None, sort=sort, baseline=baseline
+        )
     layout: dict[str, Any] = {"tables": table or None, "columns": columns or None}
     layout["group_by"] = group_by
     if out:
-        report.save(out, format, **layout)
+        if figure is None:
+            report.save(out, format, **layout)
+        else:
+            report.save_figure(out, figure)
         console.remark(f"Wrote {out}.")
     elif format == "table":
         report.print(**layout)
@@ -83,7 +109,7 @@ def command(
         if hasattr(sys.stdout, "reconfigure"):
             # These formats are UTF-8 whatever the console's encoding is.
             sys.stdout.reconfigure(encoding="utf-8", newline="\n")
-        sys.stdout.write(report.render(format, **layout))
+        sys.stdout.write(report.render(format or "table", **layout))
     if out or format != "table":
         for alarm in report.alarms:
             console.remark(alarm, "bold red")

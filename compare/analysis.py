@@ -3,18 +3,17 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import combinations
 from statistics import median
 from typing import Any, NamedTuple
 
+from .causes import MeanAnatomy, TraitEffect, trait_effects
 from .cells import Campaign, Case, Cell, finite, grouped
+from .grids import SettingsGrid, find_grids
 from .references import Record
-from .statistics import SignedRankTest, bootstrap_interval, holm, mean, wilcoxon
-
-SIGNIFICANCE = 0.05
-FEWEST_INSTANCES_TO_TEST = 6
-"""With five, even five wins have a two-sided p-value of 1/16."""
+from .statistics import SIGNIFICANCE, SignedRankTest, bootstrap_interval, holm, mean, wilcoxon
 
 
 class MethodSummary:
@@ -40,6 +39,7 @@ class MethodSummary:
         self.mean_gap = mean([cell.mean_gap for cell in self.scored])
         self.worst_gap = max((cell.worst_gap for cell in self.scored), default=math.inf)
         self.mean_worst_gap = mean([cell.worst_gap for cell in self.scored])
+        self.feasible_gap = mean([c.feasible_gap for c in self.scored if c.feasible_gap < math.inf])
         self.shared_gap = mean([_mean_gap(case.cells.get(method)) for case in shared])
         self.mean_seconds = mean([cell.mean_seconds for cell in self.cells])
 
@@ -55,6 +55,10 @@ class MethodSummary:
     @cached_property
     def interval(self) -> tuple[float, float] | None:
         return bootstrap_interval([cell.mean_gap for cell in self.scored])
+
+    @cached_property
+    def anatomy(self) -> MeanAnatomy:
+        return MeanAnatomy(self.method, self.scored)
 
     @property
     def primal_integral(self) -> float:
@@ -89,6 +93,7 @@ class MethodSummary:
             "mean_best_gap_percent": finite(self.mean_best_gap),
             "mean_worst_gap_percent": finite(self.mean_worst_gap),
             "mean_gap_interval": self.interval and list(self.interval),
+            "feasible_gap_percent": finite(self.feasible_gap),
             "shared_gap_percent": finite(self.shared_gap),
             "primal_integral": finite(self.primal_integral),
             "target_percent": self.cells[0].case.target_percent,
@@ -105,6 +110,9 @@ class PairedTest(NamedTuple):
     second: str
     test: SignedRankTest
     adjusted_p_value: float
+    difference: float = math.inf
+    """From a baseline, which is ``second``: the mean of the differences, in percentage points."""
+    interval: tuple[float, float] | None = None
 
     @property
     def winner(self) -> str | None:
@@ -115,7 +123,9 @@ class PairedTest(NamedTuple):
     def to_record(self) -> dict[str, Any]:
         counts = {key: getattr(self.test, key) for key in ("wins", "ties", "losses", "p_value")}
         verdict = {"holm_p_value": self.adjusted_p_value, "better": self.winner}
-        return {"first": self.first, "second": self.second, **counts, **verdict}
+        record = {"first": self.first, "second": self.second, **counts, **verdict}
+        interval = self.interval and list(self.interval)
+        return record | {"difference": finite(self.difference), "difference_interval": interval}
 
 
 class Analysis:
@@ -127,7 +137,11 @@ class Analysis:
         target_percent: float,
         order: Sequence[str] | None = None,
         left_out: Sequence[Record] = (),
+        baseline: str | None = None,
     ) -> None:
+        self.baseline = baseline
+        self.whole = self
+        """The analysis that this one is `condensed` from."""
         self.campaign, self.runs, self.target_percent = campaign, campaign.runs, target_percent
         self.left_out = left_out
         """Runs that count in no figure, but whose alarms must not be lost."""
@@ -167,17 +181,61 @@ class Analysis:
 
     @cached_property
     def paired_tests(self) -> list[PairedTest]:
-        """Every pair of methods, the better ranked first, with Holm's correction over all."""
+        """Each method against the baseline, or else every pair with the better ranked first.
+
+        Holm's correction is over just these tests.
+        """
+        if self.whole is not self:
+            shown = set(self.methods)
+            return [pair for pair in self.whole.paired_tests if {pair.first, pair.second} <= shown]
         pairs = list(combinations([summary.method for summary in self.ranking], 2))
-        tests = [self._test(first, second) for first, second in pairs]
+        if self.baseline is not None:
+            pairs = [(s.method, self.baseline) for s in self.listed if s.method != self.baseline]
+        gaps = [self._paired_gaps(*pair) for pair in pairs]
+        tests = [wilcoxon(*both) for both in gaps]
         adjusted = holm([test.p_value for test in tests])
         return [
-            PairedTest(*pair, test, p) for pair, test, p in zip(pairs, tests, adjusted, strict=True)
+            PairedTest(*pair, test, p, *(_difference(*both) if self.baseline is not None else ()))
+            for pair, both, test, p in zip(pairs, gaps, tests, adjusted, strict=True)
         ]
 
-    def _test(self, first: str, second: str) -> SignedRankTest:
+    def _paired_gaps(self, first: str, second: str) -> list[list[float]]:
         both = [case.cells for case in self.scored if first in case.cells and second in case.cells]
-        return wilcoxon(*([cells[name].mean_gap for cells in both] for name in (first, second)))
+        return [[cells[name].mean_gap for cells in both] for name in (first, second)]
+
+    @cached_property
+    def trait_effects(self) -> list[TraitEffect]:
+        methods = len(self.methods)
+        return [each for s in self.listed for each in trait_effects(s.method, s.scored, methods)]
+
+    @cached_property
+    def grids(self) -> list[SettingsGrid]:
+        return list(find_grids(self.whole.cells, self.whole.scored))
+
+    @cached_property
+    def condensed(self) -> "Analysis":
+        """The same with only each grid's best combination, and any that went wrong somewhere."""
+        hidden = set()
+        for grid in self.grids if not self.ordered and self.baseline is None else []:
+            _, *others = [summary for summary in self.ranking if summary.method in grid.members]
+            hidden |= {s.method for s in others if not (s.failed or s.rejected or s.misstated)}
+        if not hidden:
+            return self
+        kept = replace(self.campaign, runs=[r for r in self.runs if r["method"] not in hidden])
+        left_out = [*self.left_out, *(run for run in self.runs if run["method"] in hidden)]
+        condensed = Analysis(kept, self.target_percent, left_out=left_out)
+        condensed.whole = self
+        return condensed
+
+
+def _difference(
+    first: list[float], second: list[float]
+) -> tuple[float, tuple[float, float] | None]:
+    """There is no mean difference where a run failed."""
+    if not all(map(math.isfinite, first + second)):
+        return math.inf, None
+    differences = [one - other for one, other in zip(first, second, strict=True)]
+    return mean(differences), bootstrap_interval(differences)
 
 
 def _mean_gap(cell: Cell | None) -> float:

@@ -13,11 +13,12 @@ from functools import cached_property
 from pathlib import Path
 from statistics import median
 
-from ..core import Instance, Routes, Verdict, check
+from ..core import InputError, Instance, Routes, Verdict, check
 from ..core.result import Reference
 from ..core.settings import overran
-from .references import FLOOR_KINDS, Record, has_own_bound, is_below
+from .references import FLOOR_KINDS, Record, has_own_bound, is_below, travel_cost
 from .statistics import GAP_CAP_PERCENT, mean, primal_integral, time_to_target
+from .traits import Traits, measured_traits
 
 # A run that ends in an error says only in its message that a plan was the cause.
 _REJECTION = re.compile(r"Bad plan|the solution file: |It gave ([\d,]+) plans?, all")
@@ -40,6 +41,12 @@ class Campaign:
     ``python``, ``routegap`` and ``packages`` (versions by name)."""
     folder: Path | None = None
     """Where the campaign is kept, and so where a run's ``log`` is counted from."""
+    traits: Mapping[str, Traits] = field(default_factory=dict)
+    """The traits that instances state, by instance key."""
+
+
+class RouteIds(list[list[int | str]]):
+    """A record's routes, marked as ids so that no picture can take them for indices."""
 
 
 def finite(value: float) -> float | None:
@@ -87,6 +94,20 @@ class Case:
     def instance(self) -> Instance:
         return self.campaign.instances[self.key]
 
+    @property
+    def stated_traits(self) -> Traits:
+        """Those of its design, bar the number of customers, which is measured as ``size``."""
+        stated = self.campaign.traits.get(self.key, {})
+        return {name: value for name, value in stated.items() if name != "customers"}
+
+    @cached_property
+    def traits(self) -> Traits:
+        """The measured traits and the stated ones, which win where both have a name."""
+        try:
+            return measured_traits(self.instance) | dict(self.stated_traits)
+        except (KeyError, InputError):  # The folder's copy of the instance is damaged.
+            return {"size": self.customers, **self.stated_traits}
+
     def plan_of(self, run: Record) -> Verdict:
         index = {node_id: node for node, node_id in enumerate(self.instance.ids)}
         routes = [[index[stop] for stop in route] for route in run["routes"]]
@@ -113,7 +134,8 @@ class Case:
         """Return a cost's gap in percent, infinite without a plan or a usable reference."""
         if cost is None or self.reference is None:
             return math.inf
-        if not is_below(cost, self.reference.cost) and not is_below(self.reference.cost, cost):
+        lower, higher = sorted([cost, self.reference.cost])
+        if not is_below(lower, higher, travel_cost(self.best_run or {})):
             return 0.0
         gap = self.reference.gap_percent(cost)
         return math.inf if gap is None else gap
@@ -139,6 +161,7 @@ class Cell:
         self.gaps = [case.gap(run["cost"]) for run in runs]
         self.best_gap, self.worst_gap = min(self.gaps), max(self.gaps)
         self.mean_gap = mean(self.gaps)
+        self.feasible_gap = mean([gap for gap in self.gaps if math.isfinite(gap)])
         # Where there is no plan to find, only a crash is a failure.
         self.failed = self.errors if case.infeasible else costs.count(math.inf)
         self.rejected = sum(map(rejected_plans, runs))

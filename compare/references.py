@@ -99,16 +99,22 @@ def preferred(given: Evidence, stored: Evidence, name: str, certified: bool = Fa
 
 def choose_reference(evidence: Evidence, runs: Sequence[Record]) -> Reference | None:
     """Return the strongest reference that the evidence and an instance's runs support."""
-    if evidence.kind in OPTIMA:
-        return evidence.reference
+    planned = [run for run in runs if run["cost"] is not None]
+    cheapest = min(planned, key=lambda run: run["cost"], default=None)
+    best, travel = (cheapest["cost"], travel_cost(cheapest)) if cheapest else (None, None)
     trusted = [run for run in runs if not has_own_bound(run)]
-    if proven := [run["cost"] for run in trusted if run["status"] == "optimal"]:
-        return Reference(min(proven), "proven")
-    best = min((run["cost"] for run in runs if run["cost"] is not None), default=None)
+    proofs = [run["cost"] for run in trusted if run["status"] == "optimal"]
+    if evidence.kind == "published-optimum":
+        return evidence.reference
+    proven = evidence.cost if evidence.kind == "proven" else min(proofs, default=None)
+    if proven is not None:
+        # A plan that is cheaper within the proof's tolerance takes the proven one's place.
+        within = best is not None and not is_below(best, proven, travel)
+        return Reference(min(proven, best) if within and best is not None else proven, "proven")
     if evidence.kind == "lower-bound" and not evidence.set_aside:
         bound = max(evidence.cost or 0, *(run.get("lower_bound") or 0 for run in trusted), 0)
-        meets = best is not None and proof.proves(bound, best, evidence.whole_distances)
-        if best is not None and meets and not is_below(best, bound):
+        meets = best is not None and proof.proves(bound, best, evidence.whole_distances, travel)
+        if best is not None and meets and not is_below(best, bound, travel):
             return Reference(best, "proven")
         return Reference(bound, "lower-bound")
     if evidence.reference is not None or best is None:
@@ -116,7 +122,9 @@ def choose_reference(evidence: Evidence, runs: Sequence[Record]) -> Reference | 
     return Reference(best, "best-found")
 
 
-def gap_fields(cost: float | None, reference: Reference | None) -> Record:
+def gap_fields(
+    cost: float | None, reference: Reference | None, travel: float | None = None
+) -> Record:
     """Return the fields of a run's record that depend on the reference."""
     fields: Record = {"reference": None, "gap_percent": None, "below_optimum": False}
     if reference is not None:
@@ -125,18 +133,23 @@ def gap_fields(cost: float | None, reference: Reference | None) -> Record:
         gap = reference.gap_percent(cost)
         fields["gap_percent"] = None if gap is None else round(gap, 6) + 0.0
         is_floor = reference.kind in FLOOR_KINDS
-        fields["below_optimum"] = is_floor and is_below(cost, reference.cost)
+        fields["below_optimum"] = is_floor and is_below(cost, reference.cost, travel)
     return fields
 
 
-def is_below(cost: float, floor: float) -> bool:
-    """Say whether a cost undercuts a bound by more than a proof's tolerance."""
-    if cost >= floor:
-        return False
-    whole = float(cost).is_integer() and float(floor).is_integer()
-    if whole and floor < proof.LARGEST_WHOLE_COST:
-        return True
-    return not math.isclose(cost, floor, rel_tol=proof.DECIMAL_TOLERANCE)
+def is_below(cost: float, floor: float, travel: float | None = None) -> bool:
+    """Say whether a cost undercuts a bound by more than a proof's tolerance.
+
+    That is a share of ``travel``, the cost without its fixed part. Whole costs are exact.
+    """
+    if cost >= floor or math.isinf(floor) or cost % 1 == floor % 1 == 0:
+        return cost < floor
+    return floor - cost > proof.tolerance(floor, travel) + 4 * math.ulp(floor)
+
+
+def travel_cost(run: Record) -> float | None:
+    """Return a run's cost without the fixed part, where it has one."""
+    return (run.get("cost_parts") or {}).get("distance")
 
 
 def weak_bounds(runs: Sequence[Record]) -> list[str]:

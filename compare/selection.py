@@ -13,6 +13,7 @@ from ..core.text import listing
 from .analysis import Analysis, MethodSummary
 from .cells import Case
 from .statistics import mean
+from .traits import MEASURED, levels_of
 
 
 class Group:
@@ -52,12 +53,27 @@ GROUPINGS: dict[str, Callable[[Case], str]] = {
 
 
 def groups_of(analysis: Analysis, grouping: str) -> list[Group]:
-    """Return the groups in the order of their first instances, or sizes from the smallest."""
+    """Return the groups in the order of their first instances, or by rising size or trait."""
+    cases = analysis.cases
     members: dict[str, list[Case]] = {}
-    for case in analysis.cases:
-        members.setdefault(GROUPINGS[grouping](case), []).append(case)
+    if grouping in GROUPINGS:
+        for case in cases:
+            members.setdefault(GROUPINGS[grouping](case), []).append(case)
+    else:
+        trait = _trait_named(analysis, grouping)
+        levels = levels_of([case.traits.get(trait) for case in cases])
+        members = {level: [cases[place] for place in own] for level, own in levels.items()}
     names = sorted(members, key=int) if grouping == "size" else members
     return [Group(name, members[name], analysis.methods) for name in names]
+
+
+def _trait_named(analysis: Analysis, given: str) -> str:
+    stated = [name for case in analysis.cases for name in case.stated_traits]
+    known = dict.fromkeys([*GROUPINGS, *MEASURED, *stated])
+    plain = {"customers": "size"}.get(given, given.removeprefix("traits.").replace("-", "_"))
+    if given not in known and plain not in known:
+        raise InputError(f"Unknown grouping {given!r}. Choose from {', '.join(known)}.")
+    return given if given in known else plain
 
 
 Names = str | Iterable[str]
@@ -91,7 +107,11 @@ def names_in(given: Names, what: str, known: Sequence[str] = ()) -> list[str]:
 
 
 def select(
-    analysis: Analysis, methods: Names | None, instances: Names | None, sort: str | None
+    analysis: Analysis,
+    methods: Names | None,
+    instances: Names | None,
+    sort: str | None,
+    baseline: str | None = None,
 ) -> Analysis:
     """Analyse some of the runs anew. References stay as the whole campaign settled them."""
     if sort is not None and sort not in ORDERS:
@@ -115,11 +135,24 @@ def select(
     used = {run.get("environment") for run in runs}
     machines = [machine for machine in analysis.campaign.environment if machine.get("key") in used]
     part = replace(analysis.campaign, runs=runs, environment=machines)
-    chosen = Analysis(part, analysis.target_percent, order, left_out)
+    present = list(dict.fromkeys(run["method"] for run in runs))
+    if baseline is None:
+        baseline = labels.get(analysis.baseline or "")
+    else:
+        baseline = baseline_among(present, labels.get(baseline, baseline))
+    chosen = Analysis(part, analysis.target_percent, order, left_out, baseline)
     if sort is None:
         return chosen
     runs = [run for case in sorted(chosen.cases, key=ORDERS[sort]) for run in case.runs]
-    return Analysis(replace(part, runs=runs), analysis.target_percent, order, left_out)
+    return Analysis(replace(part, runs=runs), analysis.target_percent, order, left_out, baseline)
+
+
+def baseline_among(methods: Sequence[str], name: str) -> str:
+    if name not in methods:
+        raise InputError(f"The baseline {name!r} is none of the methods: {listing(methods, 12)}.")
+    if len(methods) < 2:
+        raise InputError("A baseline needs another method to compare with it.")
+    return name
 
 
 def _labels(analysis: Analysis, given: Names) -> dict[str, str]:

@@ -17,6 +17,7 @@ from ..core.arrays import Floats
 GAP_CAP_PERCENT = 10.0
 """The gap that the primal integral charges before the first plan, and the most it ever does."""
 
+SIGNIFICANCE = 0.05
 RESAMPLES = 4_999
 MOST_PAIRS_FOR_EXACT_TEST = 100
 
@@ -105,10 +106,10 @@ def wilcoxon(first: ArrayLike, second: ArrayLike) -> SignedRankTest:
     unequal = left != right
     differences = np.round(left[unequal] - right[unequal], 10)  # Rounding noise is no win.
     differences = differences[differences != 0]
-    ranks = _doubled_ranks(np.abs(differences))
+    doubled = (2 * ranks(np.abs(differences))).astype(int)
     won = differences < 0
-    for_first, for_second = int(ranks[won].sum()), int(ranks[~won].sum())
-    tail = _lower_tail(ranks, min(for_first, for_second))
+    for_first, for_second = int(doubled[won].sum()), int(doubled[~won].sum())
+    tail = _lower_tail(doubled, min(for_first, for_second))
     return SignedRankTest(
         wins=int(won.sum()),
         ties=len(left) - len(differences),
@@ -118,10 +119,18 @@ def wilcoxon(first: ArrayLike, second: ArrayLike) -> SignedRankTest:
     )
 
 
-def _doubled_ranks(values: Floats) -> np.ndarray:
-    """Return twice each value's rank, which is whole even where equal values share one."""
+def fewest_pairs(tests: int) -> int:
+    """Return how many unequal pairs it takes for any of so many tests to be significant.
+
+    The least p-value of n pairs is 2 / 2ⁿ, and Holm's correction multiplies it by the tests.
+    """
+    return math.floor(math.log2(2 * tests / SIGNIFICANCE)) + 1
+
+
+def ranks(values: Floats) -> Floats:
+    """Return each value's rank from 1. Equal values share their mean rank."""
     _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    return (2 * np.cumsum(sizes) - sizes + 1)[group]
+    return (np.cumsum(sizes) - (sizes - 1) / 2)[group]
 
 
 def _lower_tail(ranks: np.ndarray, observed: int) -> float:

@@ -11,7 +11,6 @@ from .checker import Solution, Verdict
 from .instance import Instance
 
 DECIMAL_TOLERANCE = 1e-7
-LARGEST_WHOLE_COST = math.inf
 _ROUND_OFF = 1e-14
 
 

@@ -3,13 +3,16 @@
 import io
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..compare.analysis import Analysis
 from ..core import InputError, Instance, Routes
 from ..core.plumbing.files import Output, ensure_writable, write_whole
+from .campaigns import MOST_BOXES, plot_convergence, plot_gap_by_size, plot_gaps, plot_profile
 from .canvas import MAP_SIZE
+from .causes import plot_anatomy, plot_baseline, plot_grid
 from .conflict import clock_size, draw_conflict_clock, draw_conflict_map
 from .plans import PAIR_SIZE, Plan, plot_comparison, plot_routes
 from .progress import TracedStep, plot_search
@@ -19,6 +22,16 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FilePath = str | os.PathLike[str]
+COLUMN_INCHES = 3.4
+CHARTS: dict[str, Callable[..., Any]] = {
+    "gaps": plot_gaps,
+    "size": plot_gap_by_size,
+    "convergence": plot_convergence,
+    "profile": plot_profile,
+    "anatomy": plot_anatomy,
+    "grid": plot_grid,
+    "baseline": plot_baseline,
+}
 
 # Without a date, the same picture is the same file.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -85,6 +98,21 @@ def save_search(path: FilePath, steps: Iterable[TracedStep]) -> None:
     figure = new_figure((7.5, 4.2))
     plot_search(steps, ax=figure.subplots())
     write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
+
+
+def save_chart(path: FilePath, name: str, analysis: Analysis) -> None:
+    """Save a chart of a report at the size at which a paper prints it, so that no text shrinks."""
+    import matplotlib.style
+
+    if name not in CHARTS:
+        raise InputError(f"Unknown figure {name!r}. Choose from {', '.join(CHARTS)}.")
+    ensure_picture_writable(path)
+    rows = min(len(analysis.methods), MOST_BOXES)
+    by_method = name in ("gaps", "anatomy", "baseline")
+    with matplotlib.style.context(["default", {"font.size": 8}]):
+        figure = new_figure((COLUMN_INCHES, max(1.6, 0.8 + 0.27 * rows) if by_method else 2.6))
+        CHARTS[name](analysis, ax=figure.subplots())
+        write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
 
 
 def new_figure(size: tuple[float, float]) -> "Figure":

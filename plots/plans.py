@@ -1,10 +1,11 @@
 """Pictures of plans."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from ..compare.cells import RouteIds
 from ..core import InputError, Instance, Verdict, check
 from ..core.result import capacity_text, cost_text
 from ..core.schedule import Itinerary, itineraries, names_vehicles
@@ -47,7 +48,8 @@ def plot_routes(
     Parameters
     ----------
     routes
-        Each route's customers by index. A plan that fails the checker is drawn and marked.
+        Each route's customers by index, or one of a report's ``runs``, or its ``routes``. A plan
+        that fails the checker is drawn and marked.
     subtours
         Cycles that miss the depot, as an incomplete model gives them. They are dashed.
     vehicle_types
@@ -168,11 +170,30 @@ def drivers(routes: Iterable[Itinerary]) -> str:
 
 
 def drawable(
-    instance: Instance, routes: Plan, vehicle_types: Iterable[int] | None = None
+    instance: Instance, routes: Any, vehicle_types: Iterable[int] | None = None
 ) -> Verdict:
     """Refuse what is no list of routes over these customers. Other faults can be drawn."""
-    verdict = check(instance, routes, vehicle_types)
+    if isinstance(routes, Mapping) and "routes" in routes:  # A run's record.
+        stated = routes.get("vehicle_types") if vehicle_types is None else vehicle_types
+        routes, vehicle_types = RouteIds(routes["routes"]), stated
+    verdict = check(instance, _as_indices(instance, routes), vehicle_types)
     for fault in verdict.faults:
         if " lists " in fault or " must be a list " in fault:
             raise InputError(f"Cannot draw this plan. {fault}")
     return verdict
+
+
+def _as_indices(instance: Instance, routes: Any) -> Any:
+    """Translate a report's routes, and any others that are a whole plan only as ids."""
+    if not isinstance(routes, list) or not all(isinstance(route, list) for route in routes):
+        return routes
+    index = {instance.ids[node]: node for node in instance.customer_nodes}
+    translated: Any = [
+        [index.get(stop) if isinstance(stop, int | str) else None for stop in route]
+        for route in routes
+    ]
+    fits = check(instance, translated).complete
+    if isinstance(routes, RouteIds) and routes and not fits:
+        raise InputError(f"Cannot draw this plan. It is not one of {instance.name}.")
+    by_id = fits and (isinstance(routes, RouteIds) or not check(instance, routes).complete)
+    return translated if by_id else routes

@@ -5,9 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from ..compare.analysis import FEWEST_INSTANCES_TO_TEST, Analysis, MethodSummary
+from ..compare.analysis import Analysis, MethodSummary
 from ..compare.cells import is_late, misstates_cost, rejected_plans
 from ..compare.references import CLAIMS, Record, contradictions, reference_noun, weak_bounds
+from ..compare.statistics import fewest_pairs
 from ..core.text import count, listing
 from . import words
 
@@ -58,7 +59,8 @@ def _always_has_plan(summary: MethodSummary) -> bool:
 def evidence(analysis: Analysis) -> list[str]:
     """Return the sentences that follow the headline: how sure it is, and what was proven."""
     provers = [summary for summary in analysis.ranking if summary.exact]
-    return [*_significance(analysis), *map(_proofs, provers[:MOST_LISTED])]
+    compared = _significance(analysis) if analysis.baseline is None else _differences(analysis)
+    return [*compared, *too_few(analysis), *map(_proofs, provers[:MOST_LISTED])]
 
 
 def _significance(analysis: Analysis) -> Iterator[str]:
@@ -72,9 +74,8 @@ def _significance(analysis: Analysis) -> Iterator[str]:
         f"{pair.first} beats {pair.second} on {count(wins, 'instance')}, "
         f"ties on {ties:,} and loses on {losses:,}"
     )
-    p_value = words.p_value(pair.adjusted_p_value).replace("<", "< ")
-    test = f"(Wilcoxon with Holm's correction, p {'' if '<' in p_value else '= '}{p_value})"
-    if wins + losses < FEWEST_INSTANCES_TO_TEST:
+    test = f"(Wilcoxon with Holm's correction, {words.p_equation(pair.adjusted_p_value)})"
+    if wins + losses < fewest_pairs(1):
         yield f"{score}: too few differences to rule out chance."
     elif pair.winner is None:
         yield f"{score}, which chance could explain {test}."
@@ -82,6 +83,43 @@ def _significance(analysis: Analysis) -> Iterator[str]:
         yield f"{score}, a significant lead {test}."
     else:
         yield f"{score}, so by ranks it is {pair.second} that leads {test}."
+
+
+def _differences(analysis: Analysis) -> Iterator[str]:
+    pairs = analysis.paired_tests
+    for pair in [pair for pair in pairs if pair.winner][:MOST_LISTED]:
+        by = f" by {words.decimals(abs(pair.difference))} points" * math.isfinite(pair.difference)
+        agrees = (pair.difference < 0) == (pair.winner == pair.first)
+        verdict = "better" if pair.winner == pair.first else "worse"
+        test = words.p_equation(pair.adjusted_p_value)
+        yield f"{pair.first} is {verdict} than the baseline {pair.second}{by * agrees} ({test})."
+    if level := [pair.first for pair in pairs if not pair.winner]:
+        yield f"Not shown to differ from the baseline {analysis.baseline}: {listing(level)}."
+
+
+def too_few(analysis: Analysis) -> Iterator[str]:
+    """Say how many instances it would take, where no result at all could be significant."""
+    pairs = analysis.whole.paired_tests
+    differing = max((pair.test.wins + pair.test.losses for pair in pairs), default=0)
+    if differing and differing < (needed := fewest_pairs(len(pairs))):
+        yield (
+            f"With {count(len(pairs), 'comparison')}, it takes {needed} instances on which two "
+            f"methods differ for any test to rule out chance. Here there are at most {differing}."
+        )
+
+
+def note_on_tests(analysis: Analysis) -> str:
+    tests = count(len(analysis.whole.paired_tests), "comparison")
+    note = (
+        "Two-sided Wilcoxon signed-rank tests on the mean gap per instance, with Holm's "
+        f"correction over {tests}. A failed run loses its instance."
+    )
+    if analysis.baseline is None:
+        return note
+    return (
+        f"Difference is a method's mean gap less that of the baseline, {analysis.baseline}, in "
+        f"percentage points, with a bootstrap interval over instances. {note}"
+    )
 
 
 def _proofs(summary: MethodSummary) -> str:
@@ -134,7 +172,7 @@ def cautions(analysis: Analysis) -> list[str]:
     missing = any(summary.failed or not summary.complete for summary in analysis.summaries)
     dash = ["There is no mean over a run that failed or is missing."] * missing
     doubts = [*_checker_notes(analysis), *_late_notes(analysis)]
-    return [*dash, *_own_bound_notes(analysis), *_cut_short(doubts)]
+    return [*dash, *_feasible_notes(analysis), *_own_bound_notes(analysis), *_cut_short(doubts)]
 
 
 def _own_bound_notes(analysis: Analysis) -> Iterator[str]:
@@ -145,9 +183,20 @@ def _own_bound_notes(analysis: Analysis) -> Iterator[str]:
         )
 
 
+def _feasible_notes(analysis: Analysis) -> Iterator[str]:
+    if any(s.failed and s.feasible_gap < math.inf for s in analysis.summaries):
+        yield "Feasible gap is the mean over the feasible runs alone, without the failures."
+
+
 def _coverage_notes(analysis: Analysis) -> Iterator[str]:
     if any(summary.failed for summary in analysis.summaries):
         yield "There is no mean over a failed run: leaving it out would flatter the method."
+    yield from _feasible_notes(analysis)
+    if hidden := len(analysis.whole.methods) - len(analysis.methods):
+        yield (
+            f"A grid is shown by its best combination, which choosing it on these instances "
+            f"flatters. For the other {hidden:,}: routegap report --table summary"
+        )
     if partial := [s.method for s in analysis.summaries if not s.complete]:
         yield f"Not run on every instance, so summarised over fewer: {listing(partial)}."
     gapless = [case.name for case in analysis.scored if case.has_plan_without_gap]

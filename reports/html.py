@@ -13,7 +13,7 @@ from ..core.result import capacity_text, cost_text, fleet_text, rules_text
 from ..core.schedule import Itinerary, itineraries
 from ..core.text import count, listing, number, one_line
 from ..plots.layout import LAYOUT_NOTE
-from . import findings, tables, words
+from . import causes, findings, tables, words
 from .gallery import Sketcher
 
 
@@ -118,6 +118,7 @@ def report_html(analysis: Analysis) -> str:
         "notebook_report.html",
         analysis=analysis,
         findings=findings,
+        causes=causes.sentences(analysis),
         summary=tables.summary(analysis),
         results=tables.results(analysis, analysis.cells[:MOST_ROWS]),
     )

@@ -1,18 +1,21 @@
 """The report as LaTeX tables to ``\\input`` in a paper."""
 
+import re
+
 from ..compare.analysis import Analysis
-from . import findings, latex_floats, paper_table, tables, words
+from . import causes, findings, latex_floats, paper_table, tables, words
 from .latex_floats import escape
-from .layout import TableChoice
+from .layout import TITLES, TableChoice, remarks
 from .tables import ReportTable
 
-USUAL = ("summary", "kinds", "speed", "tests", "instances")
+USUAL = ("summary", "kinds", "effects", "grid", "speed", "tests", "instances")
 _CAPTIONS = {
     "summary": "Results by method. Each instance weighs the same; the interval is a bootstrap "
     "over them.",
     "kinds": "Mean gap by kind of reference.",
     "speed": "How soon each method has a good plan.",
-    "tests": "Two-sided Wilcoxon signed-rank tests over instances, with Holm's correction.",
+    "tests": "Paired tests over instances.",
+    **{name: f"{TITLES[name]}." for name in causes.NOTES},
     "protocol": "Seeds, budgets and settings.",
 }
 
@@ -32,7 +35,7 @@ def render(analysis: Analysis, layout: TableChoice) -> str:
     floats: list[str] = []
     for name, table in chosen.items():
         caption = escape(_CAPTIONS.get(name) or paper_table.caption(table, analysis))
-        label = f"tab:{name}" + f"-by-{layout.grouping}" * (
+        label = f"tab:{name}" + f"-by-{re.sub('[^A-Za-z0-9]', '-', layout.grouping)}" * (
             layout.grouping != "instance" and name not in _CAPTIONS
         )
         floats += latex_floats.floats(table, caption, label, _note(analysis, name, table))
@@ -47,6 +50,8 @@ def _note(analysis: Analysis, name: str, table: ReportTable) -> str:
         return escape(" ".join([findings.references(analysis), *findings.notes(analysis)]))
     if name == "speed":
         return escape(findings.references(analysis))
+    if name == "tests" or name in causes.NOTES:
+        return escape(" ".join(remarks(name, table, analysis)))
     return "" if name in _CAPTIONS else _legend(analysis, table)
 
 

@@ -4,21 +4,34 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ..compare.analysis import Analysis
-from ..compare.selection import GROUPINGS, Names, batch_of, names_in
+from ..compare.causes import LARGEST_INSTANCE
+from ..compare.selection import GROUPINGS, Names, batch_of, groups_of, names_in
 from ..core import InputError
-from . import findings, paper_table, protocol, tables
+from . import causes, findings, paper_table, protocol, tables
 from .tables import ReportTable
 
 TITLES = {
     "paper": "Results",
     "summary": "Summary",
     "kinds": "Mean gap by kind of reference",
+    "effects": "Effect of each setting",
+    "grid": "Mean gap over the grid",
+    "anatomy": "Anatomy of the gaps",
+    "traits": "Traits that explain a gap",
     "speed": "Speed",
     "tests": "Paired Wilcoxon tests",
     "instances": "Results by instance",
     "protocol": "Protocol",
 }
 USUAL = tuple(TITLES)[1:]
+_LACKS = {
+    "tests": "The table of tests needs at least two methods.",
+    "effects": "The table of effects needs a full grid of at least three combinations.",
+    "grid": "The table of a grid needs a full grid of two settings.",
+    "anatomy": "The anatomy needs a feasible plan, a reference that is no bound, and an instance "
+    f"of at most {LARGEST_INSTANCE:,} customers.",
+    "traits": "No trait is shown to explain any method's gap.",
+}
 
 MOST_ROWS_TO_READ = 400
 MOST_BATCH_ROWS = 20
@@ -37,8 +50,8 @@ class TableChoice:
         names = [] if tables is None else names_in(tables, "table")
         for name in names:
             _ensure_among(name, TITLES, "table")
-        if group_by is not None:
-            _ensure_among(group_by, GROUPINGS, "grouping")
+        if not isinstance(group_by, str | None):
+            raise InputError(f"Unknown grouping {group_by!r}. Give its name.")
         return cls(names, [] if columns is None else names_in(columns, "column"), group_by)
 
     @property
@@ -67,15 +80,21 @@ class TableChoice:
             "paper": lambda: paper_table.table(analysis, self.grouping),
             "summary": lambda: tables.summary(analysis),
             "kinds": lambda: tables.by_kind(analysis, always="kinds" in self.tables),
+            "effects": lambda: causes.effects_table(analysis),
+            "grid": lambda: causes.grid_table(analysis),
+            "anatomy": lambda: causes.anatomy_table(analysis),
+            "traits": lambda: causes.traits_table(analysis),
             "speed": lambda: tables.speed(analysis),
             "tests": lambda: tables.paired_tests(analysis),
             "instances": lambda: self._results(analysis),
             "protocol": lambda: protocol.table(analysis),
             **own,
         }
+        if self.grouping not in GROUPINGS:
+            groups_of(analysis, self.grouping)  # A wrong name is refused, whatever the tables.
         made = {name: table for name in self.tables or usual if (table := makers[name]())}
         if not made:
-            raise InputError("The table of tests needs at least two methods.")
+            raise InputError(" ".join(_LACKS[name] for name in self.tables))
         known = dict.fromkeys(column.name for table in made.values() for column in table.offered)
         names = [_spelt(name, known) for name in self.columns]
         return {name: table.keeping(names) for name, table in made.items()}
@@ -93,6 +112,13 @@ def remarks(name: str, table: ReportTable, analysis: Analysis) -> list[str]:
     if name == "summary":
         notes = [*findings.notes(analysis), *findings.failures(analysis)]
         return [findings.references(analysis), *notes]
+    if name == "tests":
+        return [findings.note_on_tests(analysis), *findings.too_few(analysis)]
+    if name == "anatomy" and not all(parts.exact for parts in table.items):
+        inexact = "Long or constrained routes were ordered by local search, so Ordering may be low."
+        return [causes.NOTES[name], inexact]
+    if name in causes.NOTES:
+        return [causes.NOTES[name]]
     return protocol.conditions(analysis) if name == "protocol" else []
 
 

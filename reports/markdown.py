@@ -5,7 +5,7 @@ import re
 
 from ..compare.analysis import Analysis
 from ..core.text import one_line
-from . import findings
+from . import causes, findings
 from .layout import TableChoice, remarks
 from .tables import ReportTable, TableEntry
 
@@ -24,9 +24,9 @@ def render(analysis: Analysis, layout: TableChoice) -> str:
     blocks += [f"> **{escape(alarm)}**" for alarm in findings.alarms(analysis)]
     if whole:
         blocks.append(f"**{escape(findings.headline(analysis).strip())}**")
-        blocks += _bullets(findings.evidence(analysis))
+        blocks += _bullets([*findings.evidence(analysis), *causes.sentences(analysis)])
     for name, table in layout.build(analysis).items() if analysis.cases else ():
-        blocks += [f"## {layout.title(name)}", _table(table)]
+        blocks += [f"## {escape(layout.title(name))}", _table(table)]
         blocks += _bullets(remarks(name, table, analysis))
     return "\n\n".join(blocks) + "\n"
 

@@ -15,7 +15,7 @@ from ..compare.cells import Cell
 from ..compare.references import Record
 from ..plots.campaigns import MOST_BOXES, MOST_LINES
 from ..plots.files import figure_bytes, new_figure
-from . import findings, gallery, protocol, words
+from . import causes, findings, gallery, protocol, words
 from .html import fill
 from .layout import TableChoice, remarks
 
@@ -66,6 +66,24 @@ def overview(analysis: Analysis) -> list[Chart]:
     ]
 
 
+def grid_charts(analysis: Analysis) -> list[Chart]:
+    return [
+        Chart(
+            f"Heat map of {grid.name}",
+            causes.NOTES["grid"],
+            image(partial(plots.plot_grid, analysis, grid=place)),
+        )
+        for place, grid in enumerate(analysis.grids[:MOST_LINES])
+    ]
+
+
+def _by_method(analysis: Analysis, title: str, caption: str, draw: Callable[..., Any]) -> Chart:
+    methods = len(analysis.methods)
+    caption += f" The first {MOST_BOXES} methods are shown." * (methods > MOST_BOXES)
+    size = SIZE[0], 1.3 + 0.36 * min(methods, MOST_BOXES)
+    return Chart(title, caption, image(partial(draw, analysis), size))
+
+
 def bounded_cells(analysis: Analysis) -> list[Cell]:
     return [cell for cell in analysis.cells if cell.runs[0]["bound_history"]]
 
@@ -109,6 +127,14 @@ def render(analysis: Analysis, asked: TableChoice) -> str:
     whole = layout.build(analysis) if analysis.cases else {}
     shown = {name: replace(table, items=table.items[:MOST_ROWS]) for name, table in whole.items()}
     most = gallery.MOST_INSTANCES if layout.grouping == "instance" else MOST_DRAWN_OF_GROUPS
+    charts = {}
+    if "anatomy" in shown:
+        caption = "What better orders would save, and what needs other routes."
+        charts["anatomy"] = _by_method(analysis, "Parts of the gap", caption, plots.plot_anatomy)
+    if "tests" in shown and analysis.baseline is not None:
+        caption = "The mean and its 95% interval. A filled mark is a significant difference."
+        title = f"Difference from {analysis.baseline}"
+        charts["baseline"] = _by_method(analysis, title, caption, plots.plot_baseline)
     return fill(
         "page.html",
         analysis=analysis,
@@ -117,6 +143,9 @@ def render(analysis: Analysis, asked: TableChoice) -> str:
         tables=shown,
         lengths={name: len(table.items) for name, table in whole.items()},
         remarks=partial(remarks, analysis=analysis),
+        causes=causes,
+        charts=charts,
+        heat_maps=grid_charts(analysis) if shown.keys() & {"effects", "grid"} else [],
         overview=overview(analysis),
         bounds=bounds(analysis),
         bounded=len(bounded_cells(analysis)),

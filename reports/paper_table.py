@@ -27,7 +27,7 @@ def table(
     grouped, repeated = grouping != "instance", _repeated(analysis)
     mixed = len(analysis.kinds) > 1
     leads = [
-        (TableColumn(tables.GROUP_TITLES[grouping], _name, False, "group"), True),
+        (TableColumn(tables.group_title(grouping), _name, False, "group"), True),
         (TableColumn("Instances", lambda group: tables.number(len(group.cases))), grouped),
         (TableColumn("Size", _size), False),
         (TableColumn("Ref.", partial(_reference, mixed), key="reference"), True),
@@ -38,6 +38,7 @@ def table(
         shown = {*USUAL, *["bound"] * (detailed and summary.exact)}
         shown |= {"hits"} if detailed and summary.runs > len(summary.cells) else set()
         shown |= {"rejected"} if summary.rejected else set()
+        shown |= {"feasible-gap"} if summary.failed and summary.feasible_gap < math.inf else set()
         for key, (title, entry) in _FIGURES.items():
             # With one run on each instance, the best and the mean are the same cost.
             optional = key not in shown or (key == "best" and not repeated)
@@ -159,6 +160,10 @@ _FIGURES: dict[str, tuple[str, Callable[[Group, MethodSummary], TableEntry]]] = 
     "best-gap": ("Best gap", partial(_gap, "best_gap")),
     "gap": ("Gap", partial(_gap, "mean_gap")),
     "worst-gap": ("Worst gap", partial(_gap, "worst_gap")),
+    "feasible-gap": (
+        "Feasible gap",
+        lambda _, s: TableEntry(words.decimals(s.feasible_gap), s.feasible_gap),
+    ),
     "hits": ("Hits", lambda _, summary: tables.share(summary.hits, summary.scored_runs)),
     "rejected": ("Rejected", lambda _, summary: tables.number(summary.rejected, "bad")),
     "time": ("Time", _time),

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..compare.analysis import Analysis
 from ..compare.campaign.store import load_campaign
-from ..compare.cells import Campaign, rejected_plans
+from ..compare.cells import Campaign, RouteIds, rejected_plans
 from ..compare.selection import Names, select
 from ..core import InputError
 from ..core.plumbing.files import Output, write_whole
@@ -44,7 +44,7 @@ def format_of(path: str | os.PathLike[str]) -> str:
     if suffix not in _SUFFIXES:
         raise InputError(
             f"Cannot tell a report's format from the name {path}. "
-            f"End it in {', '.join(_SUFFIXES)}, or give the format."
+            f"End it in {', '.join(_SUFFIXES)}, or give the format. A picture needs --figure NAME."
         )
     return _SUFFIXES[suffix]
 
@@ -58,6 +58,8 @@ class Report:
     def __init__(self, campaign: Campaign, *, target_percent: float = 1.0) -> None:
         if not isinstance(target_percent, Real) or not 0 <= float(target_percent) < math.inf:
             raise InputError(f"The target must be a gap from 0 percent up, not {target_percent!r}.")
+        for run in campaign.runs:
+            run["routes"] = RouteIds(run["routes"])
         self._analysis: Analysis = Analysis(campaign, float(target_percent))
 
     @classmethod
@@ -86,6 +88,16 @@ class Report:
         """One record per pair of methods: a Wilcoxon test over instances, adjusted by Holm."""
         return [pair.to_record() for pair in self._analysis.paired_tests]
 
+    @cached_property
+    def anatomy(self) -> list[dict[str, Any]]:
+        """One record per method: how much of its gap is ordering and how much is grouping."""
+        return [s.anatomy.to_record() for s in self._analysis.summaries if s.anatomy.plans]
+
+    @cached_property
+    def trait_effects(self) -> list[dict[str, Any]]:
+        """One record per method and trait on which its gap is shown to depend."""
+        return [effect.to_record() for effect in self._analysis.trait_effects]
+
     @property
     def alarms(self) -> list[str]:
         """Results that cannot all be true, such as a cost below an optimum. Normally empty."""
@@ -95,7 +107,7 @@ class Report:
         """Return a row per run. A failed run's gap is NaN, which pandas leaves out of a mean."""
         import pandas
 
-        return pandas.DataFrame(spreadsheet.run_columns(self.runs))
+        return pandas.DataFrame(spreadsheet.run_columns(self._analysis))
 
     def select(
         self,
@@ -103,6 +115,7 @@ class Report:
         methods: Names | None = None,
         instances: Names | None = None,
         sort: str | None = None,
+        baseline: str | None = None,
     ) -> "Report":
         """Return the report of some methods and instances, in the order given.
 
@@ -116,9 +129,11 @@ class Report:
             Names of instances, sets or batches, or patterns with ``*``.
         sort
             ``name``, ``size``, or ``gap`` for the hardest instances first.
+        baseline
+            A method from which each other's paired difference is given. Only those are tested.
         """
         chosen = Report(Campaign([]))
-        chosen._analysis = select(self._analysis, methods, instances, sort)
+        chosen._analysis = select(self._analysis, methods, instances, sort, baseline)
         return chosen
 
     def render(
@@ -134,17 +149,19 @@ class Report:
         Parameters
         ----------
         tables
-            Of ``paper``, ``summary``, ``kinds``, ``speed``, ``tests``, ``instances`` and
-            ``protocol``.
+            Of ``paper``, ``summary``, ``kinds``, ``effects``, ``grid``, ``anatomy``, ``traits``,
+            ``speed``, ``tests``, ``instances`` and ``protocol``.
         columns
             Such as ``["mean", "gap", "time"]``. A table that has none of them stays whole.
         group_by
-            ``set``, ``size``, ``batch`` or ``instance``: what a row of results stands for.
+            ``set``, ``size``, ``batch``, ``instance`` or a trait: what a row of results stands for.
         """
         layout = TableChoice.of(tables, columns, group_by)
         if format not in _WRITERS:
             raise InputError(f"Unknown format {format!r}. Choose from {', '.join(FORMATS)}.")
-        return import_module(_WRITERS[format], __package__).render(self._analysis, layout)
+        whole = layout.tables or format in ("csv", "latex")
+        analysis = self._analysis if whole else self._analysis.condensed
+        return import_module(_WRITERS[format], __package__).render(analysis, layout)
 
     def save(
         self,
@@ -160,6 +177,18 @@ class Report:
         text = self.render(format, tables=tables, columns=columns, group_by=group_by)
         write_whole(path, text, Output.REPORT)
 
+    def save_figure(self, path: str | os.PathLike[str], name: str = "gaps") -> None:
+        """Write one chart as PDF, SVG or PNG, as wide as a column of a two-column paper.
+
+        Parameters
+        ----------
+        name
+            ``gaps``, ``size``, ``convergence``, ``profile``, ``anatomy``, ``grid`` or ``baseline``.
+        """
+        from ..plots.files import save_chart
+
+        save_chart(path, name, self._analysis.condensed)
+
     def print(
         self,
         *,
@@ -173,7 +202,9 @@ class Report:
         from . import terminal
 
         layout = TableChoice.of(tables, columns, group_by)
-        terminal.show(self._analysis, layout, Console())
+        terminal.show(
+            self._analysis if layout.tables else self._analysis.condensed, layout, Console()
+        )
 
     def __str__(self) -> str:
         return self.render().rstrip("\n")
@@ -188,10 +219,12 @@ class Report:
     def _repr_html_(self) -> str:
         from .html import report_html
 
-        return report_html(self._analysis)
+        return report_html(self._analysis.condensed)
 
 
-def conclude(outcome: "CampaignResult", *, table_in_view: bool = False) -> Report:
+def conclude(
+    outcome: "CampaignResult", baseline: str | None = None, table_in_view: bool = False
+) -> Report:
     """Log what went wrong, write the folder's page unless Ctrl-C came, and return the report."""
     report, folder = Report(outcome.campaign), outcome.campaign.folder
     logged = [run for run in report.runs if run.get("log")]
@@ -201,5 +234,11 @@ def conclude(outcome: "CampaignResult", *, table_in_view: bool = False) -> Repor
     for warning in [] if table_in_view else findings.warnings(report._analysis):
         log.warning(warning)
     if folder is not None and outcome.whole_folder is not None and not outcome.interrupted:
-        Report(outcome.whole_folder).save(folder / "report.html")
-    return report
+        with_baseline(Report(outcome.whole_folder), baseline).save(folder / "report.html")
+    return with_baseline(report, baseline)
+
+
+def with_baseline(report: Report, baseline: str | None) -> Report:
+    """After Ctrl-C the baseline may have no runs yet, and the report then goes without it."""
+    methods = report._analysis.methods
+    return report.select(baseline=baseline) if baseline in methods and methods[1:] else report

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..compare.analysis import Analysis
@@ -43,6 +44,7 @@ COLUMNS: dict[str, Callable[[Cell], Any]] = {
     "reference_certificate": lambda cell: cell.case.certificate,
     "rejected_plans": lambda cell: cell.rejected,
     "misstated_costs": lambda cell: cell.misstated,
+    "feasible_gap_percent": lambda cell: cell.feasible_gap,
 }
 
 RUN_COLUMNS: dict[str, Callable[[Record], Any]] = {
@@ -98,7 +100,16 @@ def _by_instance(analysis: Analysis) -> ReportTable:
             title, lambda cell: TableEntry("", value(cell)), key=SHORT_NAMES.get(name, name)
         )
 
-    return ReportTable([column(*item) for item in COLUMNS.items()], analysis.cells)
+    traits = {f"traits.{name}": partial(_trait, name) for name in _trait_names(analysis)}
+    return ReportTable([column(*item) for item in (COLUMNS | traits).items()], analysis.cells)
+
+
+def _trait(name: str, cell: Cell) -> Any:
+    return cell.case.traits.get(name)
+
+
+def _trait_names(analysis: Analysis) -> list[str]:
+    return list(dict.fromkeys(name for case in analysis.cases for name in case.traits))
 
 
 def _unrounded(column: TableColumn, entry: TableEntry) -> Any:
@@ -116,11 +127,14 @@ def _field(value: Any) -> Any:
     return value
 
 
-def run_columns(runs: list[Record]) -> dict[str, list[Any]]:
-    """Return a column for each field of a run, and one for each setting of any method."""
+def run_columns(analysis: Analysis) -> dict[str, list[Any]]:
+    """Return a column for each field of a run, each setting and each trait."""
+    runs, cases = analysis.runs, {case.key: case for case in analysis.cases}
     columns = {name: [value(run) for run in runs] for name, value in RUN_COLUMNS.items()}
     for setting in dict.fromkeys(name for run in runs for name in run["settings"]):
         columns[f"settings.{setting}"] = [run["settings"].get(setting) for run in runs]
+    for name in _trait_names(analysis):
+        columns[f"traits.{name}"] = [cases[run["instance_key"]].traits.get(name) for run in runs]
     return columns
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -25,6 +25,7 @@ SHORT_NAMES = {
     "best-cost": "best",
     "mean-best-cost": "best",
     "mean-reference": "reference",
+    "feasible-gap-percent": "feasible-gap",
     "rejected-plans": "rejected",
     "mean-gap": "gap",
     "mean-gap-percent": "gap",
@@ -36,7 +37,7 @@ SHORT_NAMES = {
     "median-seconds-to-target": "time-to-target",
 }
 """One column has one name in every format, but may be asked for by any of its titles."""
-_NAMING = ("group", "method", "first", "second")
+_NAMING = ("group", "method", "first", "second", "trait", "setting", "value")
 """The columns that say what a row is about, which no choice of columns drops."""
 
 
@@ -132,7 +133,7 @@ def _name(text: str) -> TableEntry:
 METHOD = TableColumn("Method", lambda item: _name(item.method), numeric=False)
 
 
-def _gap(value: float, impossible: bool = False) -> TableEntry:
+def percent(value: float, impossible: bool = False) -> TableEntry:
     if impossible:
         return TableEntry(f"!{words.percent(value)}", value, "bad")
     return TableEntry(words.percent(value), value, "good" if value == 0 else "")
@@ -172,7 +173,7 @@ def _mean_cost(cell: Cell) -> TableEntry:
 def _mean_gap(cell: Cell) -> TableEntry:
     if cell.failed and not cell.impossible:
         return TableEntry("failed" if cell.errors else "no plan", math.inf, "bad")
-    return _gap(cell.mean_gap, cell.impossible > 0)
+    return percent(cell.mean_gap, cell.impossible > 0)
 
 
 _RESULT_COLUMNS = {
@@ -210,6 +211,10 @@ def results(
     return table_of(columns, cells, others + ["Bound"] * (not bounded) + ["Rejected"] * clean)
 
 
+def group_title(grouping: str) -> str:
+    return GROUP_TITLES.get(grouping) or f"Trait {one_line(grouping)}"
+
+
 def kinds_of(group: Group) -> TableEntry:
     return _name(", ".join(group.kinds) or words.NOTHING)
 
@@ -222,7 +227,7 @@ def by_group(analysis: Analysis, grouping: str) -> ReportTable:
         return column._replace(entry=lambda p: column.entry(p[1]) if p[1].complete else missing)
 
     columns = [
-        TableColumn(GROUP_TITLES[grouping], lambda pair: _name(pair[0].name), False, "group"),
+        TableColumn(group_title(grouping), lambda pair: _name(pair[0].name), False, "group"),
         TableColumn("Method", lambda pair: _name(pair[1].method), numeric=False),
         TableColumn("Instances", lambda pair: number(len(pair[1].cells))),
         TableColumn("Mean reference", lambda pair: _average(pair[0].reference), key="reference"),
@@ -233,14 +238,16 @@ def by_group(analysis: Analysis, grouping: str) -> ReportTable:
     pairs = [(group, s) for group in groups for s in group.summaries.values() if s.cells]
     hidden = [*_ON_REQUEST, "95% interval", "Best gap", "Worst gap", "Proven"]
     hidden += ["Rejected"] * (not any(s.rejected for _, s in pairs))
-    return table_of(columns, pairs, hidden + ["Failed"] * (not any(s.failed for _, s in pairs)))
+    return table_of(
+        columns, pairs, hidden + ["Failed", "Feasible gap"] * (not any(s.failed for _, s in pairs))
+    )
 
 
 def _average(value: float) -> TableEntry:
     return TableEntry(f"{value:.1f}" if 1000 <= value < math.inf else words.cost(value), value)
 
 
-def _interval(summary: MethodSummary) -> TableEntry:
+def _interval(summary: MethodSummary | PairedTest) -> TableEntry:
     if summary.interval is None:
         return TableEntry(words.NOTHING, math.inf)
     low, high = summary.interval
@@ -248,7 +255,7 @@ def _interval(summary: MethodSummary) -> TableEntry:
 
 
 def _overall(summary: MethodSummary, value: float) -> TableEntry:
-    return _gap(value, any(cell.impossible for cell in summary.cells))
+    return percent(value, any(cell.impossible for cell in summary.cells))
 
 
 def _proven(summary: MethodSummary) -> TableEntry:
@@ -264,6 +271,7 @@ _SUMMARY_COLUMNS = [
     TableColumn("Mean best cost", lambda s: _average(s.best_cost), key="best"),
     TableColumn("Mean cost", lambda s: _average(s.mean_cost), key="mean"),
     TableColumn("Mean gap", lambda s: _overall(s, s.mean_gap), key="gap"),
+    TableColumn("Feasible gap", lambda s: _overall(s, s.feasible_gap)),
     TableColumn("95% interval", _interval, key="interval"),
     TableColumn("Best gap", lambda s: _overall(s, s.best_gap)),
     TableColumn("Worst gap", lambda s: _overall(s, s.worst_gap)),
@@ -282,6 +290,7 @@ def summary(analysis: Analysis, without: Collection[str] = ()) -> ReportTable:
     unused = {
         "Rejected": not any(summary.rejected for summary in analysis.summaries),
         "Proven": not any(summary.exact for summary in analysis.summaries),
+        "Feasible gap": not any(s.failed and s.feasible_gap < math.inf for s in analysis.summaries),
         "Shared": not analysis.uneven,
         "95% interval": len(analysis.scored) < 2,
     }
@@ -317,25 +326,26 @@ def by_kind(analysis: Analysis, always: bool = False) -> ReportTable | None:
         def entry(summary: MethodSummary) -> TableEntry:
             cells = [cell for cell in summary.scored if cell.case.kind == kind]
             gap = mean([cell.mean_gap for cell in cells]) if len(cells) == instances else math.inf
-            return _gap(gap, any(cell.impossible for cell in cells))
+            return percent(gap, any(cell.impossible for cell in cells))
 
         return TableColumn(f"{kind} ({instances})", entry, key=kind)
 
     return table_of([METHOD, *(column(*item) for item in analysis.kinds.items())], analysis.listed)
 
 
-def _verdict(pair: PairedTest) -> TableEntry:
+def _verdict(
+    pair: PairedTest, texts: Sequence[str] = ("first is better", "second is better")
+) -> TableEntry:
     if pair.winner is None:
         return TableEntry("not shown to differ")
-    return TableEntry(
-        f"{'first' if pair.winner == pair.first else 'second'} is better", tone="good"
-    )
+    text = texts[pair.winner != pair.first]
+    return TableEntry(text, tone="bad" if text == "worse" else "good")
 
 
 def paired_tests(analysis: Analysis) -> ReportTable | None:
     """Return the paired tests: all of them if they are few, or else those of the leader."""
     shown = analysis.paired_tests
-    if len(shown) > MOST_PAIRED_TESTS:
+    if len(shown) > MOST_PAIRED_TESTS and analysis.baseline is None:
         shown = shown[: len(analysis.methods) - 1]
     columns = [
         TableColumn("First", lambda pair: _name(pair.first), numeric=False),
@@ -351,4 +361,16 @@ def paired_tests(analysis: Analysis) -> ReportTable | None:
         ),
         TableColumn("At the 5% level", _verdict, numeric=False, key="verdict"),
     ]
+    if analysis.baseline is not None:
+        columns[:2] = [
+            TableColumn("Method", lambda pair: _name(pair.first), numeric=False),
+            TableColumn("Difference", _difference),
+            TableColumn("95% interval", _interval, key="interval"),
+        ]
+        columns[-1] = columns[-1]._replace(entry=partial(_verdict, texts=("better", "worse")))
     return table_of(columns, shown) if shown else None
+
+
+def _difference(pair: PairedTest) -> TableEntry:
+    sign = "+" * (0 < pair.difference < math.inf)
+    return TableEntry(sign + words.percent(pair.difference), pair.difference)

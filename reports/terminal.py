@@ -14,7 +14,7 @@ from rich.text import Text
 from ..compare.analysis import Analysis
 from ..compare.cells import Case
 from ..core.text import one_line
-from . import findings, tables, words
+from . import causes, findings, tables, words
 from .layout import TableChoice, remarks
 from .tables import ReportTable, TableEntry
 
@@ -45,7 +45,8 @@ def show(analysis: Analysis, asked: TableChoice, console: Console) -> None:
         own["instances"] = lambda: _narrowed(tables.by_group(analysis, layout.grouping), width)
     elif by_instance:
         own["instances"] = lambda: tables.results(analysis, analysis.cells, RESULT_TITLES)
-    built = layout.build(analysis, ["instances", "summary"], **own) if analysis.cases else {}
+    usual = ["instances", "summary", "effects", "grid", *["tests"] * bool(analysis.baseline)]
+    built = layout.build(analysis, usual, **own) if analysis.cases else {}
     for name, table in built.items():
         if name == "instances" and by_instance:
             _print_by_instance(console, analysis, table)
@@ -53,7 +54,9 @@ def show(analysis: Analysis, asked: TableChoice, console: Console) -> None:
             for panel in table.panels(lambda panel: _fits(panel, width)):
                 _print_rows(console, panel, _widths(panel), panel.rows)
         notes = remarks(name, table, analysis)
-        if name == "summary":
+        if name == "tests" and not layout.tables:
+            notes = notes[:1]  # The conclusion has the rest.
+        elif name == "summary":
             notes[1:1] = _legend(analysis)
         elif name == "instances" and layout != asked:
             notes = [
@@ -64,6 +67,7 @@ def show(analysis: Analysis, asked: TableChoice, console: Console) -> None:
     if not (layout.tables and analysis.cases):
         _print_paragraphs(console, [findings.headline(analysis)], "bold")
         _print_paragraphs(console, findings.evidence(analysis), "")
+        _print_paragraphs(console, causes.sentences(analysis), "")
     _print_paragraphs(console, findings.alarms(analysis), TONES["bad"])
 
 
@@ -155,4 +159,6 @@ def _legend(analysis: Analysis) -> Iterator[str]:
 
 def _print_paragraphs(console: Console, texts: list[str], style: str) -> None:
     for text in texts:
-        console.print(Text(one_line(text), style), width=min(console.width, PARAGRAPH_WIDTH))
+        for line in Text(one_line(text), style).wrap(console, min(console.width, PARAGRAPH_WIDTH)):
+            line.rstrip()
+            console.print(line)

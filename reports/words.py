@@ -63,7 +63,11 @@ def seconds(value: float) -> str:
 
 
 def p_value(value: float) -> str:
-    return "<0.001" if value < 0.001 else f"{value:.3f}"
+    return "<0.001" if value < 0.001 else f"{value:.3f}" if math.isfinite(value) else NOTHING
+
+
+def p_equation(value: float) -> str:
+    return "p < 0.001" if value < 0.001 else f"p = {value:.3f}"
 
 
 def rules(record: dict[str, Any]) -> str:

@@ -12,6 +12,7 @@ from ...core.plumbing.keys import key_of
 from ...methods.outside.solutions import StoredPlans
 from ...methods.running.solver import Solver
 from ..references import Evidence
+from ..traits import Traits
 from .defaults import MIP_SECONDS, MIPS, TOUR_INSTANCES, TOUR_METHODS, TOUR_SEEDS, default_methods
 from .store import Slot
 from .stored_instances import content_key
@@ -49,6 +50,10 @@ class Experiment:
             *_index((variant.key, variant.label, variant) for variant in variants),
             seeds,
         )
+
+    @property
+    def traits(self) -> dict[str, Traits]:
+        return {key: dict(each.traits) for key, each in self.instances.items() if each.traits}
 
     def tasks(self) -> Iterator[RunTask]:
         """Yield every run, a seed at a time so that a campaign cut short is balanced.

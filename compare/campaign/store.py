@@ -15,7 +15,15 @@ from typing import NamedTuple
 from ...core import InputError, Instance
 from ...core.text import count
 from ..cells import Campaign
-from ..references import CLAIMS, Evidence, choose_reference, faults_of_formulations, gap_fields
+from ..references import (
+    CLAIMS,
+    Evidence,
+    choose_reference,
+    faults_of_formulations,
+    gap_fields,
+    travel_cost,
+)
+from ..traits import Traits
 from .certificates import Receipt, certificate_name, read_receipts
 from .journal import Record, read_journal
 from .stored_instances import StoredInstances
@@ -54,6 +62,7 @@ class FolderContents:
     instance_names: dict[str, str] = field(default_factory=dict)
     """The name of each current instance by key. Runs under other keys are stale."""
     method_names: dict[str, str] = field(default_factory=dict)
+    traits: dict[str, Traits] = field(default_factory=dict)
     runs: dict[Slot, Record] = field(default_factory=dict)
     lines: dict[Slot, int] = field(default_factory=dict)
     """Where each run stands in ``runs.jsonl``."""
@@ -81,7 +90,7 @@ class FolderContents:
             reference = choose_reference(self.evidence.get(key, Evidence()), runs)
             certified = key in self.receipts and self.receipts[key].supports(reference)
             for run in runs:
-                fields = gap_fields(run["cost"], reference)
+                fields = gap_fields(run["cost"], reference, travel_cost(run))
                 fields["instance"] = self.instance_names[key]
                 fields["method"] = self.method_names[run["method_key"]]
                 if certified or "reference_certificate" in run:
@@ -106,6 +115,7 @@ class FolderContents:
             instances,
             {key: routes for key, routes in plans.items() if routes},
             [machine for key, machine in self.environments.items() if key in used],
+            traits=self.traits,
         )
 
 
@@ -167,15 +177,22 @@ def _relabel_claims(contents: FolderContents) -> None:
                 contents.evidence[key] = evidence._replace(kind=CLAIMS[evidence.kind])
 
 
-def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str]]:
+def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str], dict[str, Traits]]:
     try:
         index = json.loads(path.read_bytes())
         _ensure_known_format(index["format"], path)
         instances, methods = dict(index["instances"]), dict(index["methods"])
+        traits: dict[str, Traits] = {
+            key: dict(own) for key, own in dict(index.get("traits", {})).items()
+        }
+        if not all(
+            isinstance(v, str | int | float) for own in traits.values() for v in own.values()
+        ):
+            raise ValueError("a trait is neither text nor a number")
         if not all(re.fullmatch(r"[0-9a-f]+", key) for key in instances):
             raise ValueError("an instance's key is not hexadecimal")
     except FileNotFoundError:
-        return {}, {}
+        return {}, {}, {}
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:
@@ -183,7 +200,7 @@ def _read_index(path: Path) -> tuple[dict[str, str], dict[str, str]]:
             f"{path} is not a campaign's index ({type(error).__name__}: {error}). If it was one, "
             "delete it and run the campaign's command again, which keeps the finished runs."
         ) from None
-    return instances, methods
+    return instances, methods, traits
 
 
 def _ensure_known_format(found: object, path: Path) -> None:

@@ -11,7 +11,9 @@ from typing import Any
 from ...core import Budget, InputError, Instance
 from ...core.plumbing.keys import key_of
 from ...methods.outside import find_outside, is_outside
+from ...methods.outside.functions import class_solvers, is_pattern
 from ...methods.running.solver import Settings, Solver
+from ..grids import value_text
 from .built_in import BuiltIn
 
 MethodSpec = str | Callable[..., Any]
@@ -77,7 +79,7 @@ def choose_variants(
     A setting in ``settings`` goes to every method that has it, unless its own brackets give it.
     """
     shared = {key.replace("-", "_"): _as_values(key, value) for key, value in settings.items()}
-    resolved = [_resolve(alias, spec) for alias, spec in _listed(methods)]
+    resolved = [each for alias, spec in _listed(methods) for each in _resolve(alias, spec)]
     if not resolved:
         raise InputError("No method was given. routegap list methods shows the built-in ones.")
     for key, values in shared.items():
@@ -137,9 +139,9 @@ def _names_a_file(spec: str) -> bool:
     return path.endswith(".py") and len(path) < 255 and Path(path).is_file()
 
 
-def _resolve(alias: str | None, spec: MethodSpec) -> tuple[str | None, Solver, Grid]:
+def _resolve(alias: str | None, spec: MethodSpec) -> list[tuple[str | None, Solver, Grid]]:
     if callable(spec) or hasattr(spec, "shape"):  # A function, or an array of tours.
-        return alias, find_outside(spec), {}
+        return [(alias, find_outside(spec), {})]
     if not isinstance(spec, str):
         raise InputError(f"A method is a name or a function, not {spec!r:.60}.")
     grid: Grid = {}
@@ -147,7 +149,13 @@ def _resolve(alias: str | None, spec: MethodSpec) -> tuple[str | None, Solver, G
         spec, grid = bracketed[1], read_assignments(re.split("[,;]", bracketed[2]), "|")
     elif "[" in spec and not is_outside(spec):
         raise InputError(f"Cannot read {spec!r}. Settings go as in 'tabu[tenure=5|10]'.")
-    return alias, find_outside(spec) if is_outside(spec) else BuiltIn(spec.strip()), grid
+    if is_pattern(spec):
+        prefix = f"{alias}/" if alias else ""
+        return [
+            (prefix + name, solver, {key: grid[key] for key in grid if solver.takes(key)})
+            for name, solver in class_solvers(spec, grid).items()
+        ]
+    return [(alias, find_outside(spec) if is_outside(spec) else BuiltIn(spec.strip()), grid)]
 
 
 def _as_values(key: str, value: Any) -> list[Any]:
@@ -158,14 +166,8 @@ def _as_values(key: str, value: Any) -> list[Any]:
 
 
 def _label(name: str, settings: Settings) -> str:
-    shown = ",".join(f"{key}={_value_text(value)}" for key, value in settings.items())
+    shown = ",".join(f"{key}={value_text(value)}" for key, value in settings.items())
     return f"{name}[{shown}]" if shown else name
-
-
-def _value_text(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
 def _limits_for(solver: Solver, limits: BudgetRule) -> BudgetRule:

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ...core import InputError
-from ...core.plumbing.files import make_folder, write_whole
+from ...core.plumbing.files import Output, ensure_writable, make_folder, write_whole
 from ...core.text import count
 from ...methods.outside.logs import PRINTED
 from ..references import Evidence, choose_reference, gap_fields, has_own_bound
@@ -124,13 +124,17 @@ class CampaignWriter:
 def open_writer(folder: Path | None, experiment: Experiment) -> Iterator[CampaignWriter]:
     """Lock a folder, read it, and make the experiment's instances and methods current."""
     if folder is None:
-        yield CampaignWriter(FolderContents(experiment.instance_names, experiment.method_names), {})
+        yield CampaignWriter(
+            FolderContents(experiment.instance_names, experiment.method_names, experiment.traits),
+            {},
+        )
         return
     if folder.exists() and not folder.is_dir():
         raise InputError(f"Cannot keep a campaign in {folder}: it is a file.")
     if (folder / RUNS).exists() and not (folder / INSTANCES).is_dir():
         raise InputError(f"{folder / RUNS} is not a campaign's. Choose another folder.")
     make_folder(folder / INSTANCES)
+    ensure_writable(folder / "report.html", Output.REPORT)
     busy = f"Another campaign is running in {folder}. Wait for it, or choose another folder."
     with locked(folder / LOCK, busy), ExitStack() as stack:
         contents = read_contents(folder)
@@ -152,6 +156,8 @@ def _update_index(folder: Path, contents: FolderContents, experiment: Experiment
     _warn_of_hidden_runs(contents, instances, methods, experiment)
     contents.instance_names, contents.method_names = instances, methods
     index = {"format": FORMAT, "instances": instances, "methods": methods}
+    contents.traits |= experiment.traits
+    index |= {"traits": contents.traits} if contents.traits else {}
     write_whole(folder / INDEX, json.dumps(index, indent=1) + "\n")
 
 

@@ -71,12 +71,9 @@ class OptimumRow(NamedTuple):
 
     def bound_meets_plan(self, instance: Instance) -> bool:
         """Say whether a `checked` row is as a proof leaves it. Only a certificate shows more."""
-        cost, bound = self.cost, self.lower_bound
-        if self.status != "optimal" or not (self.plan and self.fingerprint):
+        if not self.plan or self.lower_bound is None:
             return False
-        return None not in (cost, bound) and proof.proves(
-            bound or 0, cost or 0, instance.whole_distances
-        )
+        return proof.proves_optimal(self.lower_bound, check(instance, self.routes), instance)
 
 
 def fingerprint_of(instance: Instance) -> str:

@@ -22,7 +22,7 @@ _GZIP_MARK = b"\x1f\x8b"
 _PLAN_COLUMNS = "arrival|wait|departure|vehicle_type|depot|fixed_cost|distance_cost"
 _REPORT_FIELDS = (
     r"customers|fleet|vehicles|rounding|reference\w*|method|status|runs|failed|rejected\w*|hits"
-    r"|misstated_costs|below_optimum|lower_bound|primal_integral|reached_target"
+    r"|misstated_costs|traits\.[^,\n]+|below_optimum|lower_bound|primal_integral|reached_target"
     r"|\w+_(cost|percent|seconds\w*)"
 )
 _REPORT_TITLES = (
@@ -30,7 +30,8 @@ _REPORT_TITLES = (
     r"|(Mean (best|worst)|Best|Mean|Worst)( cost| gap| reference)?|[\w %.]+ out of"
     r"|Cost|Gap|Bound|95% interval|Proven|Shared|Time|Seeds|Budget"
     r"|Settings|Primal integral|(Runs within|Median time to) \S+%|[a-z -]+ \([\d,]+\)"
-    r"|First|Second|Wins|Ties|Losses|(Holm )?p|At the 5% level"
+    r"|First|Second|Wins|Ties|Losses|(Holm )?p|At the 5% level|Difference|Feasible gap|Runs"
+    r"|Ordering|Grouping|Edges|Plan|Routes|Saves|Trait( \S+)?|Value|Setting|Above best|\w+=\S+"
 )
 
 
@@ -48,7 +49,8 @@ class Output(Enum):
         rf"(> .*\n\n)*## .*\n\n(\| ([^|]*: )?({_REPORT_TITLES}) )+\|\n\| :---",
         rf"(.*\n){{,20}}?( *+({_REPORT_TITLES}))+ *\n-{{8,}}\n",
         rf"instance(?=.*,method)(,({_REPORT_FIELDS}))+\n",
-        rf'(?=.*(Method|First|: ))(([^",\n]*: |"[^"\n]*: )?({_REPORT_TITLES})"?(,|(?=\n)))+\n',
+        r"(?=.*(Method|First|Setting,|: ))"
+        rf'(([^",\n]*: |"[^"\n]*: )?({_REPORT_TITLES})"?(,|(?=\n)))+\n',
     )
     PICTURE = (
         r"(?s:.PNG.{,200}Matplotlib)",

@@ -7,7 +7,7 @@ from ...core import InputError
 from ..running.solver import Solver
 from .callables import CallableSolver
 from .command import CommandSolver
-from .functions import function_solver
+from .functions import function_solver, is_pattern
 from .solutions import TourRows, stored_plans
 
 
@@ -31,4 +31,6 @@ def find_outside(spec: str | Callable[..., Any]) -> Solver:
         return stored_plans(spec.removeprefix("sol:"))
     if spec.endswith(".py"):
         raise InputError(f"Name the function too, as in {spec}:solve.")
+    if is_pattern(spec):
+        raise InputError(f"{spec} stands for several solvers. Give it to routegap compare.")
     return function_solver(spec)

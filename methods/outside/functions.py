@@ -1,18 +1,22 @@
 """A function named as ``path/to/file.py:function`` or ``package.module:function``."""
 
 import ast
+import glob
 import importlib
 import importlib.util
+import os
 import symtable
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import reduce
+from itertools import takewhile
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ...core import InputError
+from ...core import InputError, Result, Status
 from ...core.plumbing.keys import digest, key_of
+from ..running.solver import Request, Solver
 from .bundle import (
     MODULE_SUFFIXES,
     Bundle,
@@ -79,6 +83,52 @@ def function_solver(spec: str) -> FunctionSolver:
     return FunctionSolver(spec, where, _installed_source(where), None)
 
 
+class UnusableFile(Solver):
+    """A file of a class that cannot be run. Its fault is the result of each of its runs."""
+
+    seeded = False
+
+    def __init__(self, spec: str, fault: str) -> None:
+        self.name, self._fault, self.identity = spec, fault, key_of("unusable", spec, fault)
+
+    def solve(self, request: Request) -> Result:
+        facts = request.instance, self.name, request.seed, request.budget
+        return Result(*facts, Status.ERROR, message=self._fault)
+
+
+def is_pattern(spec: str) -> bool:
+    where = spec.rpartition(":")[0]
+    wild = where.endswith(".py") and not {"*", "?"}.isdisjoint(where)
+    return wild and not spec.startswith(("cmd:", "sol:")) and not os.path.isfile(where)  # noqa: PTH113
+
+
+def class_solvers(spec: str, settings: Iterable[str] = ()) -> dict[str, Solver]:
+    """Resolve ``class/*.py:solve``. Each file is named by the part of its path that is its own."""
+    where, _, function = spec.rpartition(":")
+    pattern = str(Path(where).expanduser()).replace("[", "[[]")
+    found = map(Path, glob.glob(pattern, recursive=True))  # noqa: PTH207 (it may be absolute)
+    files = sorted(path for path in found if path.is_file() and path.name != "__init__.py")
+    if not files:
+        raise InputError(f"The method {spec} matches no file.")
+    if not _is_dotted_name(function):
+        raise InputError(f"Cannot read the method {spec!r}. Write it as in 'class/*.py:solve'.")
+    root = Path(
+        *takewhile(lambda part: {"*", "?"}.isdisjoint(part), Path(where).expanduser().parts)
+    )
+    solvers: dict[str, Solver] = {}
+    for path in files:
+        own = path.relative_to(root)
+        name = (own.parent if own.name == Path(where).name else own.with_suffix("")).as_posix()
+        try:
+            solvers[name] = function_solver(f"{path}:{function}")
+        except InputError as fault:
+            solvers[name] = UnusableFile(f"{path}:{function}", str(fault))
+    for key in settings:
+        if not any(solver.takes(key) for solver in solvers.values()):
+            raise InputError(f"None of the files of {spec} has a setting {key!r}.")
+    return solvers
+
+
 def _is_dotted_name(text: str) -> bool:
     return all(part.isidentifier() for part in text.split("."))
 
@@ -113,7 +163,7 @@ def _declared_parameters(source: Path, function: str) -> Parameters:
     try:
         tree = ast.parse(read_file(source))
         bound = symtable.symtable(ast.unparse(tree), source.name, "exec").get_identifiers()
-    except (SyntaxError, ValueError) as error:
+    except (SyntaxError, ValueError, RecursionError) as error:
         line = f", line {error.lineno}" if isinstance(error, SyntaxError) and error.lineno else ""
         raise InputError(f"{source.name}{line} is not valid Python: {error.args[0]}.") from None
     defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}

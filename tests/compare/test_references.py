@@ -2,6 +2,7 @@ import pytest
 
 from routegap.compare.references import Evidence, choose_reference, contradictions, gap_fields
 from routegap.core.result import Reference
+from support.records import record, report_of
 
 
 def run(cost, status="feasible", lower_bound=None, **more):
@@ -63,3 +64,18 @@ def test_the_prover_tries_again_only_with_more_time():
     assert known("lower-bound", 8).worth_proving(11)
     assert not known("proven", 8).worth_proving(11)
     assert not Evidence().worth_proving(0)
+
+
+def test_a_fixed_cost_widens_no_tolerance():
+    plan = {"cost": 1e9 + 48.5, "cost_parts": {"fixed": 1e9, "distance": 48.5}}
+    runs = [plan | {"status": "feasible", "lower_bound": None}]
+    bound = Evidence("prover", "lower-bound", 1e9 + 40.5)
+    assert choose_reference(bound, runs).kind == "lower-bound"
+    report = report_of(record("a", "m", reference=1e9 + 40.5, **plan))
+    assert report.summary[0]["hits"] == 0
+    assert report.summary[0]["mean_gap_percent"] > 0
+
+
+def test_a_plan_that_is_cheaper_within_the_tolerance_becomes_the_reference():
+    runs = [{"cost": 100.499999, "status": "feasible", "lower_bound": None}]
+    assert choose_reference(Evidence("prover", "proven", 100.5), runs).cost == 100.499999

@@ -33,6 +33,7 @@ def test_summary_of_a_campaign_small_enough_to_work_out():
         "mean_gap_percent": (2 + 0.5) / 2,
         "mean_worst_gap_percent": (4 + 0.5) / 2,
         "mean_gap_interval": [0.5, 2],
+        "feasible_gap_percent": (2 + 0.5) / 2,
         "shared_gap_percent": (2 + 0.5) / 2,
         "primal_integral": pytest.approx(((3 + 7) / 2 + 1.45) / 2),
         "target_percent": 1,
