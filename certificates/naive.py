@@ -46,6 +46,11 @@ def proves(certificate: Json) -> bool:
     most = true.most if lowering["routes"] is None else min(true.most, lowering["routes"])
     bound = as_bound(lowering.get("lower_bound", certificate["lower_bound"]))
     instance, lifted = lowered(instance, lowering["steps"], bound, true.fewest, most)
+    if road_steps := lowering.get("road_steps"):
+        prices = [(each["fixed_cost"], each["distance_cost"]) for each in instance["types"]]
+        if prices != [(0, 1)] or lowering["steps"]:
+            return False
+        instance, lifted = lowered_roads(instance, road_steps, bound, most)
     if most < true.most:
         lifted = min(
             lifted, (most + 1) * min(each["fixed_cost"] for each in true.instance["types"])
@@ -370,6 +375,24 @@ def lowered(instance: Json, steps: list, bound: Any, fewest: int, most: int) -> 
     rest = most * (longest.pop(0) + max(r for _, r in parts)) + sum(longest.values())
     needed = math.ceil((bound - rest) / new) if new and bound < math.inf else 0
     return lowest, bound + (old - new) * max(needed, fewest * min(a for a, _ in parts))
+
+
+def lowered_roads(instance: Json, steps: list, bound: Any, most: int) -> tuple[Json, Any]:
+    """The same, for steps that lower the distances."""
+    if not steps:
+        return instance, bound
+    (old, new), roads = steps[0], instance["distances"]
+    if not 0 <= new <= old:
+        raise ValueError("a step of the lowering must have 0 <= M2 <= M")
+    shorter = [[d and d // old * new + d % old for d in row] for row in roads]
+    lowest, bound = lowered_roads(instance | {"distances": shorter}, steps[1:], bound, most)
+    largest = {0: 0}
+    for kind, *arc in roads_of(instance):
+        tail, head = places(instance, kind, arc)
+        largest[arc[0]] = max(largest.get(arc[0], 0), roads[tail][head] % old)
+    rest = most * largest.pop(0) + sum(largest.values())
+    needed = math.ceil((bound - rest) / new) if new and bound < math.inf else 0
+    return lowest, bound + (old - new) * max(needed, 0)
 
 
 def keeps_rules(instance: Json, kind: int, path: Sequence[int], loaded: bool = True) -> bool:

@@ -138,10 +138,12 @@ def parse(source: Any, work: Work) -> tuple[dict[str, Any], dict[str, Any]]:
         )
         indices(types, "a route's type", len(instance["types"]))
     if version == 3:
-        steps, most, bound = fields(parsed["lowering"], "lowering", "steps routes lower_bound")
+        lowering, keys = parsed["lowering"], "steps routes lower_bound"
+        steps, most, bound = fields(lowering, "lowering", keys, "road_steps")
+        road_steps = lowering.get("road_steps", [])
         bounds.append(bound)
         whole(0 if most is None else most, "the lowering's routes")
-        for step in items(steps, "the lowering's steps"):
+        for step in items(steps, "the lowering's steps") + items(road_steps, "its road_steps"):
             old, new = amounts(step, "a step of the lowering", 2)
             expect(old > 0 and new <= old, "a step [M, M2] must have M > 0 and M2 <= M")
     usable = all(type(bound) in NUMBER or bound == "infinity" for bound in bounds)

@@ -334,6 +334,9 @@ def lowered(
     lower.vehicles = [
         v._replace(fixed_cost=f) for v, f in zip(problem.vehicles, fixed, strict=True)
     ]
+    road_steps = lowering.get("road_steps", [])
+    require(not (divisions and road_steps), "it lowers both fixed costs and roads")
+    bound = lower_roads(lower, road_steps, bound, work)
     roads = np.array([np.where(is_open(v.distances), v.distances, 0) for v in problem.vehicles])
     rate = max(each.distance_cost for each in problem.vehicles)
     from_depot, *onward = (rate * Fraction(each) for each in roads.max(axis=(0, 2)))
@@ -346,6 +349,30 @@ def lowered(
         more_routes = (lower.most + 1) * min(each.fixed_cost for each in problem.vehicles)
         bound = more_routes if bound is None else min(bound, more_routes)
     return lower, bound
+
+
+def lower_roads(
+    problem: StatedProblem, steps: list[Any], bound: Fraction | None, work: Work
+) -> Fraction | None:
+    """Lemma 18 for distances: lower them in place, and return what a bound gave before that."""
+    if not steps:
+        return bound
+    [vehicle, *others], rests = problem.vehicles, []
+    plain = not others and (vehicle.fixed_cost, vehicle.distance_cost) == (0, 1)
+    require(plain, "road_steps need a single type whose cost is its distance")
+    roads = vehicle.distances
+    for old, new in (map(Fraction, step) for step in steps):
+        work.tick()
+        parts = {each: divmod(Fraction(each), old) for each in set(roads.flat) - {None}}
+        from_depot, *onward = (max(parts.get(each, (0, 0))[1] for each in row) for row in roads)
+        rests.append((old, new, problem.most * from_depot + sum(onward)))
+        lowered = {each: a * new + r for each, (a, r) in parts.items()}
+        roads = np.frompyfunc(lowered.get, 1, 1)(roads)
+    problem.vehicles = [vehicle._replace(distances=roads)]
+    for old, new, rest in reversed(rests):
+        if bound is not None and new:
+            bound += (old - new) * max(0, math.ceil((bound - rest) / new))
+    return bound
 
 
 def cut_row(cut: dict[str, Any], problem: StatedProblem) -> Inequality:

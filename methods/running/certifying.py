@@ -14,7 +14,7 @@ from typing import Any
 from ...core import InputError, Instance, Result, Run, Status
 from ...core.plumbing.files import Output, write_whole
 from ...core.plumbing.interrupts import stop_on_interrupt
-from .fixed_costs import Lowering
+from .lowering import Lowering
 
 GZIP_LEVEL = 4  # Higher levels take several times as long, to save a few percent.
 
@@ -61,9 +61,8 @@ def certified(
     def text() -> str:
         from ...models.proofs.statement import statement
 
-        claim, steps = run.proof.claim, [[step.unit, step.lowered] for step in lowering.steps]
-        lowered = {"steps": steps, "routes": lowering.routes, "lower_bound": claim}
-        about = statement(instance, plan, lowering.lift(claim), lowered if steps else None)
+        claim = run.proof.claim
+        about = statement(instance, plan, lowering.lift(claim), lowering.stated(claim))
         return run.proof.to_json(about)
 
     if verify and result.status in (Status.OPTIMAL, Status.INFEASIBLE):

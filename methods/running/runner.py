@@ -28,7 +28,7 @@ from ...core.plumbing.isolation import solve_isolated
 from ...core.settings import choose_settings
 from ...core.text import number
 from . import certifying
-from .fixed_costs import Lowering, lowerings
+from .lowering import Lowering, lowerings
 from .method import Method
 from .registry import ensure_applicable
 from .warming import warm_up

@@ -20,7 +20,7 @@ def statement(
     """Return a certificate's members other than ``proof``, as JSON."""
     stated, drivers = counted_instance(instance), ""
     routes = best and [[node - instance.depots + 1 for node in route] for route in best.routes]
-    if instance.rules:
+    if instance.rules or lowering:
         types = best and [best.type_of(route) for route in range(len(best.routes))]
         drivers = f'"route_types":{_json(types)},\n'
     else:

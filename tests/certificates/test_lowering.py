@@ -93,3 +93,29 @@ def test_the_lowered_optimum_never_lifts_above_the_true_one():
             assert not naive.proves(claimed | {"routes": None, "proof": None}), seed
         tight += best < lifted == optimum
     assert tight > 20
+
+
+def test_lowered_roads_never_lift_above_the_true_optimum():
+    tight = 0
+    for seed in range(200):
+        rng = random.Random(seed)
+        unit = rng.choice([7, 100, 10**9])
+        lengths = [None, *range(9), unit, unit + 3, 2 * unit, 3 * unit - 1]
+        roads = [[rng.choice(lengths) for _ in range(4)] for _ in range(4)]
+        true = ruled_triangle(types=[vehicle(capacity=rng.randint(1, 3))], distances=roads)[
+            "instance"
+        ]
+        steps = [[unit, rng.choice([0, 3, min(unit, 60)])], [5, rng.randint(0, 5)]][
+            : rng.randint(1, 2)
+        ]
+        for old, new in steps:
+            roads = [[d and d // old * new + d % old for d in row] for row in roads]
+        if (best := exhaustive_optimum(true | {"distances": roads})) < math.inf:
+            work = checker.Work(checker.Limits())
+            problem = checker.StatedProblem(true, work)
+            lowering = {"steps": [], "road_steps": steps, "routes": None}
+            lifted = checker.lowered(problem, lowering, best, work)[1]
+            assert lifted == naive.lowered_roads(true, steps, best, problem.most)[1], seed
+            assert lifted <= exhaustive_optimum(true), seed
+            tight += best < lifted == exhaustive_optimum(true)
+    assert tight > 5

@@ -12,7 +12,12 @@ import pytest
 
 import routegap
 from routegap import Fleet, InputError, Instance, VehicleType, check, prove, verify
+from routegap.certificates import naive
+from routegap.core import Budget
+from routegap.methods.running.registry import METHODS
+from routegap.methods.running.runner import run_method
 from routegap.models.proofs import certificate as certificates
+from support.closed_roads import closed_road_case
 from support.command import in_process
 from support.inputs import refusal
 from support.last_digit import Case, cost_of, length_of
@@ -108,6 +113,23 @@ def test_large_whole_costs_are_exact(method):
     instance = Instance(demands=[0, 1, 1, 1], capacity=3, distances=roads)
     result = prove(instance, method, solution=[[2, 1, 3]])
     assert (result.status, result.cost, result.lower_bound) == ("optimal", *[4 * 10**10 + 16] * 2)
+
+
+@pytest.mark.parametrize("method", ["dp", "bcp", "cuts", "mtz-lifted"])
+def test_whole_plans_that_need_vast_roads_are_exact(method, tmp_path):
+    cases = (closed_road_case(seed) for seed in range(400))
+    vast = [c for c in cases if c.instance.whole_distances and (c.optimum or 0) > 1e9]
+    assert len(vast) > 10
+    for instance, start, optimum in vast:
+        file = tmp_path / "proof.json" if method in ("bcp", "cuts") else None
+        result = run_method(METHODS[method], instance, Budget(20), start=start, certificate=file)
+        assert (result.status, result.solution.exact_cost) == ("optimal", optimum)
+        if file:
+            assert (verify(instance, file).status, verify(instance, file).cost) == (
+                "optimal",
+                optimum,
+            )
+            assert instance.customers > 4 or naive.main(file) == 0
 
 
 @pytest.mark.parametrize(

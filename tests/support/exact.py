@@ -22,6 +22,10 @@ def assert_settled(run, optimum, case=None):
     """``optimum`` is None for an instance that has no plan."""
     if optimum is None:
         assert run.status == "infeasible", case
+    elif run.instance.whole_distances and optimum > 1e9 and run.status == "feasible":
+        # An LP lacks the digits for such a cost until `run_method` has lowered it.
+        assert optimum * (1 - 1e-7) <= run.lower_bound <= optimum <= run.best.cost, case
+        assert run.best.cost == pytest.approx(optimum, rel=1e-7, abs=0), case
     else:
         assert run.status == "optimal", (case, run.message)
         assert run.best.cost == pytest.approx(optimum, rel=1e-7, abs=0), case

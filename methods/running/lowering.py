@@ -1,4 +1,4 @@
-"""Vast fixed costs, lowered to a size that leaves an LP the digits for the distances.
+"""Vast costs, lowered to a size that leaves an LP the digits for the ordinary distances.
 
 Write each type's fixed cost as F = a·M + r, and let A be the sum of a over a plan's routes. If M'
 is more than the rest of any plan's cost, plans rank by A first and by that rest second, both under
@@ -6,13 +6,14 @@ M and under M'. So the two problems have the same optimal plans. A bound carries
 of docs/certificates.md.
 
 If all vehicles cost the same and the number of routes is known, M' is 0: the plain problem.
+Vast roads among whole distances are lowered in the same way, with A summed over a plan's arcs.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,8 +25,10 @@ from ...core.result import History
 from ...models.simple_bounds import simple_bound
 
 LEAST_GAIN = 4
-"""A step must make the largest fixed cost so many times smaller."""
+"""A step must make the largest cost so many times smaller."""
 MOST_MULTIPLES = 100_000
+LONGEST_ROAD_LEFT = 10**8
+"""A plan of such roads still costs little enough for every method to prove it to the unit."""
 _SPARE = Fraction(101, 100)  # Keeps a sum of doubles above the checker's exact one.
 
 
@@ -48,7 +51,7 @@ class LoweringStep(NamedTuple):
 class Lowering:
     original: Instance
     instance: Instance
-    """With lower fixed costs."""
+    """With lower fixed costs or, if the original has no rules, with lower distances."""
     steps: tuple[LoweringStep, ...] = ()
     routes: int | None = None
     """If given, plans with more routes are left out. Their fixed costs alone bound them."""
@@ -56,6 +59,12 @@ class Lowering:
     @property
     def cost_of_more_routes(self) -> Fraction | float:
         return math.inf if self.routes is None else (self.routes + 1) * self.steps[0].unit
+
+    def stated(self, bound: Fraction | float) -> dict[str, Any] | None:
+        """Return it as a certificate does, with the bound that is proven under it."""
+        key = "steps" if self.original.rules else "road_steps"
+        pairs = {"steps": [], key: [[*step[:2]] for step in self.steps]}
+        return {**pairs, "routes": self.routes, "lower_bound": bound} if self.steps else None
 
     def suffices(self, plan: Solution | None) -> bool:
         """Say whether the plans that were left out are no better than this one."""
@@ -121,6 +130,9 @@ def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
     """
     costs = [written(vehicle.fixed_cost) for vehicle in instance.vehicle_types]
     fewest, most = instance.route_range
+    if not instance.rules and instance.explicit and instance.cost_step:
+        yield _with_lower_roads(instance)
+        return
     if max(costs) == 0 or fewest > most:
         yield Lowering(instance, instance)
         return
@@ -137,6 +149,26 @@ def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
         steps.append(better)
         costs = [cost // better.unit * better.lowered + cost % better.unit for cost in costs]
     yield Lowering(instance, _with_fixed_costs(instance, costs) if steps else instance, (*steps,))
+
+
+def _with_lower_roads(instance: Instance) -> Lowering:
+    """Try as M each length that is far above the next shorter one, while that gains enough."""
+    steps, is_open = list[LoweringStep](), instance.distances < np.inf
+    roads = np.where(is_open, instance.distances, 0).astype(np.int64)
+    while roads.max() > LONGEST_ROAD_LEFT:
+        lengths, options = np.unique(roads), []
+        for unit in lengths[1:][lengths[1:] > LEAST_GAIN * lengths[:-1]].tolist():
+            from_depot, *onward = (roads % unit).max(axis=1).tolist()
+            rest = instance.route_range[1] * from_depot + sum(onward)
+            if LEAST_GAIN * (rest + 1) <= unit:
+                options.append((Fraction(rest + 1, unit), unit, rest))
+        if not options:
+            break
+        _, unit, rest = min(options)
+        steps.append(LoweringStep(Fraction(unit), Fraction(rest + 1), 0, Fraction(rest)))
+        roads = roads // unit * (rest + 1) + roads % unit
+    lowered = changed(instance, distances=np.where(is_open, roads, np.inf)) if steps else instance
+    return Lowering(instance, lowered, (*steps,))
 
 
 def _with_fixed_costs(instance: Instance, costs: list[Fraction]) -> Instance:
