@@ -180,10 +180,9 @@ def _needed(instance: Instance, routes: Routes, limit: Constraint) -> tuple[floa
     size = max(_size(instance, limit), low)
     step = 10.0 ** math.floor(math.log10(RESOLUTION * size)) if limit.unit else 1.0
     while high - low > (step / 10 if limit.unit else 1):
-        middle = (low + high) / 2 if limit.unit else (low + high) // 2
+        middle = _shortest_decimal(low, high, not limit.unit)
         low, high = (low, middle) if enough(middle) else (middle, high)
-    rounded = (round(high, places) for places in range(300))
-    return next(each for each in rounded if low < each < high + step / 4 and enough(each)), step
+    return high, step
 
 
 def _size(instance: Instance, limit: Constraint) -> float:
@@ -197,7 +196,7 @@ def _size(instance: Instance, limit: Constraint) -> float:
 
 
 def _shortest_decimal(low: float, high: float, whole: bool) -> float:
-    """Return a number near the middle that has few digits, so that whole units can hold it."""
+    """Return a number near the middle with few digits. Bisection then meets any short decimal."""
     middle = (low + high) / 2
     rounded = (round(middle, places) for places in range(1 if whole else 300))
     near = (each for each in rounded if low < each and abs(each - middle) <= (high - low) / 4)

@@ -109,8 +109,8 @@ class Variant:
 
 def tiny_problem(seed):
     instance = ruled_instance(seed, 2 + seed % 4, fleets=True)
-    if seed % 3 == 0:
-        instance = changed(instance, fleet=Fleet("at-most", 1 + seed // 3 % 2))
+    if seed % 5 < 3:
+        instance = changed(instance, fleet=Fleet("at-most", 1 + seed % 5 // 2))
     return instance
 
 
