@@ -56,7 +56,6 @@ _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "open_routes": (bool, "", "Let routes end at their last stop."),
 }
 _FLAGS = {"open_routes": "--open"}
-_FILE_OPTIONS = ("matrix", "durations", "vehicle_types")
 
 
 @dataclass(frozen=True)
@@ -65,12 +64,6 @@ class Reader:
 
     options: dict[str, Any]
     """Keywords for `read`. Those that were not given are left out."""
-
-    @property
-    def files(self) -> list[str]:
-        """The files that the options name, which no output may replace."""
-        given = [self.options[name] for name in _FILE_OPTIONS if name in self.options]
-        return [*given, *(name.rpartition("#")[0] for name in given if "#" in name[1:])]
 
     def __call__(self, source: str | Path, *, quiet: bool = False) -> Instance:
         instance = read(source, **self.options)

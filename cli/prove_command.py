@@ -1,7 +1,7 @@
 """``routegap prove``."""
 
-import os
 from collections.abc import Iterator
+from os.path import realpath
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -89,8 +89,8 @@ def command(
     _refuse("one instance", first=first, jobs=jobs, scheduler=scheduler)
     problem = reader(instance)
     results.ensure_outputs_writable(problem, out, plot)
-    if certificate:
-        _ensure_apart(certificate, instance, *reader.files, solution, out, plot)
+    if certificate and realpath(certificate) in map(realpath, filter(None, (out, plot))):
+        raise InputError(f"This command already uses {certificate}. Give the certificate its own.")
     given = read_usable_plan(solution, problem).verdict(problem) if solution else None
     start = check(problem, given.routes) if given else None  # Perhaps with better vehicles.
     with live_progress() as on_progress:
@@ -122,11 +122,6 @@ def command(
 def _refuse(subject: str, **options: object) -> None:
     for name in (name for name, value in options.items() if value is not None):
         raise InputError(f"--{name} does not apply to {subject}.")
-
-
-def _ensure_apart(certificate: Path, *others: str | Path | None) -> None:
-    if os.path.realpath(certificate) in map(os.path.realpath, filter(None, others)):
-        raise InputError(f"This command already uses {certificate}. Give the certificate its own.")
 
 
 def _print(result: Result, given: Verdict | None, as_json: bool) -> None:

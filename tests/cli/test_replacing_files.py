@@ -149,3 +149,10 @@ def test_every_layout_of_a_report_may_replace_another(campaign, format):
         for layout in layouts[-2:] if format == "html" else layouts:
             each.save("out", format, **layout)
             assert Path("out").read_text("utf-8") == each.render(format, **layout)
+
+
+def test_a_campaign_spares_a_page_of_the_users_own():
+    Path("report.html").write_text("<p>Mine</p>")
+    done = in_process("compare", "aug-n9", "--methods", "nearest", "--out", ".")
+    assert (done.returncode, Path("report.html").read_text()) == (2, "<p>Mine</p>")
+    assert not Path("runs.jsonl").exists()

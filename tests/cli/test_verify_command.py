@@ -78,7 +78,7 @@ def test_a_limit_names_its_flag(certificate):
     [
         (["--certificate", "proof.json", "--method", "dp"], "dp writes no certificate"),
         (["--certificate", "nowhere/proof.json"], "its folder does not exist"),
-        (["--certificate", "./stops.csv"], "already uses"),
+        (["--certificate", "./stops.csv"], "is not a certificate that routegap wrote"),
         (["--certificate", "plan.sol", "--out", "plan.sol"], "already uses"),
         (["--threads", 0], "Threads must be"),
     ],
