@@ -67,7 +67,7 @@ def decide(parsed: dict[str, Any], problem: StatedProblem, work: Work) -> Conclu
             below = f"it costs {written(cost)}, which is less than the lower bound"
             require(claim is not None and claim <= cost, below)
         if claim != cost and not problem.whole_costs:
-            tolerated = ((cost - fixed) or problem.cheapest_road) / 10**7
+            tolerated = ((cost - fixed) or min(cost, problem.cheapest_road)) / 10**7
     to_prove = claim
     if "lowering" in parsed and needs_proof(claim, problem):
         to_prove = as_bound(parsed["lowering"]["lower_bound"])

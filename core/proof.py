@@ -55,9 +55,12 @@ def proves_optimal(bound: float, plan: Solution | Verdict, instance: Instance) -
 
 
 def travel_of(plan: Solution | Verdict, instance: Instance) -> float:
-    """Return the cost of a plan's travel or, if that is free, of the cheapest road that is not."""
+    """Return the cost of a plan's travel or, if that is free, of the cheapest road that is not.
+
+    It is never more than the plan's whole cost.
+    """
     if plan.travel_cost or not plan.fixed_cost:
         return plan.travel_cost
     factors = instance.distances, instance.of_each_type("distance_cost")
     cheapest = math.prod(float(each[each > 0].min(initial=math.inf)) for each in factors)
-    return cheapest if cheapest < math.inf else 0.0
+    return min(cheapest, plan.cost) if cheapest < math.inf else 0.0

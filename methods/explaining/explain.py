@@ -16,7 +16,7 @@ from . import prices, repairs
 from .explanation import Conflict, Explanation, Optimum, Repair
 from .plans import KnownPlans
 from .queries import Asking
-from .schedule import Schedule
+from .schedule import Scheduler
 
 DEFAULT_SECONDS = 60.0
 
@@ -56,7 +56,7 @@ def explain(
     budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit)
     ensure_applicable(BCP_OR_CUTS, instance)
     new_run(instance, budget, seed)  # Which refuses a bad seed.
-    schedule = Schedule(budget.seconds or 0, seed, on_progress)
+    schedule = Scheduler(budget.seconds or 0, seed, on_progress)
     found = Explanation(instance, Optimum(instance))
     inquiries = _Inquiries(found, schedule)
     try:
@@ -71,7 +71,7 @@ def explain(
 
 
 class _Inquiries:
-    def __init__(self, found: Explanation, schedule: Schedule) -> None:
+    def __init__(self, found: Explanation, schedule: Scheduler) -> None:
         self.found, self.instance, self.add = found, found.instance, schedule.add
         self.plans, self.repairs = KnownPlans(found.instance), list[Repair]()
 

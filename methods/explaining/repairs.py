@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import combinations_with_replacement
 
 from ...core import Fleet, Instance, Routes, Status, check
+from ...core.decimals import decimal_places
 from ...core.feasibility.relaxations import (
     FLEET,
     Constraint,
@@ -20,12 +21,13 @@ from ...core.feasibility.relaxations import (
 )
 from ...core.keywords import changed
 from ...core.text import plain_number
+from ...core.vehicles import DECLARED
 from .explanation import Conflict, Optimum, Repair
 from .plans import KnownPlans
 from .queries import Answer, Asking, Query
 
 RESOLUTION = 1e-8
-"""A widening is the least to within this share of the limit's size."""
+"""A widening is the least to within this share of itself, or `_finest_step`."""
 
 Attempt = Generator[Query, Answer, int | None]
 
@@ -177,22 +179,28 @@ def _needed(instance: Instance, routes: Routes, limit: Constraint) -> tuple[floa
     low, high = 0.0, 1.0
     while not enough(high):
         low, high = high, 4 * high
-    size = max(_size(instance, limit), low)
-    step = 10.0 ** math.floor(math.log10(RESOLUTION * size)) if limit.unit else 1.0
-    while high - low > (step / 10 if limit.unit else 1):
+    finest = _finest_step(instance, limit)
+    while True:
+        step = 10.0 ** math.floor(math.log10(max(finest, RESOLUTION * high))) if limit.unit else 1
+        if high - low <= (step / 10 if limit.unit else 1):
+            return high, step
         middle = _shortest_decimal(low, high, not limit.unit)
         low, high = (low, middle) if enough(middle) else (middle, high)
-    return high, step
 
 
-def _size(instance: Instance, limit: Constraint) -> float:
-    """Return the largest value that a widening is added to."""
-    if hasattr(instance.vehicle_types[0], limit.key):
+def _finest_step(instance: Instance, limit: Constraint) -> float:
+    """Return a change of the limit that the solvers' whole units can still tell from none."""
+    if limit.key in DECLARED:
         values = instance.of_each_type(limit.key)
     else:
         assert instance.timing is not None
         values = instance.timing.closes
-    return float(values[values < math.inf].max(initial=0)) or 1.0
+    values = values[values < math.inf]
+    size = values.max(initial=0)
+    if limit.unit in ("time", "distance"):  # A limit that no route reaches costs no digits.
+        size = (instance.time_ticks if limit.unit == "time" else instance.length_ticks).reach
+    written_by_hand = decimal_places(values, 11 - math.floor(math.log10(size or 1))) is not None
+    return (1e-11 if written_by_hand else 1e-8) * (float(size) or 1.0)
 
 
 def _shortest_decimal(low: float, high: float, whole: bool) -> float:

@@ -32,7 +32,7 @@ class _Turn:
     began: float = field(default=0.0, compare=False)
 
 
-class Schedule:
+class Scheduler:
     def __init__(
         self, seconds: float, seed: int, on_progress: Callable[[int, int], None] | None
     ) -> None:

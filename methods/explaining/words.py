@@ -13,7 +13,7 @@ MOST_STOPS_SHOWN = 5
 NOT_REACHED = "not settled"
 
 
-class Section(NamedTuple):
+class Topic(NamedTuple):
     title: str
     sentences: Sequence[str] = ()
     header: Sequence[str] = ()
@@ -39,26 +39,26 @@ def remarks(found: Explanation) -> list[str]:
     return [*filter(None, found.errors), "Every statement is proven." if found.complete else ending]
 
 
-def sections(found: Explanation) -> Iterator[Section]:
+def sections(found: Explanation) -> Iterator[Topic]:
     if found.conflict:
         sentences = [*_conflict(found.instance, found.conflict), *filter(None, [found.reason])]
-        yield Section("The conflict", sentences)
+        yield Topic("The conflict", sentences)
         rows = [(change(found, r), _cost(r.plan), _routes(r.plan)) for r in found.repairs if r.plan]
         header = "Any one of these gives a plan", "Cost", "Routes"
-        yield Section("The least repairs", [*_no_repairs(found.no_repairs)], header, rows)
+        yield Topic("The least repairs", [*_no_repairs(found.no_repairs)], header, rows)
     if found.prices:
         rows = [(rule, *_against(each, found.optimum)) for rule, each in found.prices.items()]
-        yield Section("What each rule costs", (), *_table("Without", rows, found))
+        yield Topic("What each rule costs", (), *_table("Without", rows, found))
     if found.fleet:
         sizes = [(f"{size:,}", _cost(found.fleet[size])) for size in sorted(found.fleet)]
         more = ["More routes than the last row's save nothing."]
-        yield Section("The size of the fleet", more, ("Routes at most", "Cost"), sizes)
+        yield Topic("The size of the fleet", more, ("Routes at most", "Cost"), sizes)
     if found.stops:
         yield _of_nodes(found, found.stops, "The stops that cost most to serve", "Without the stop")
     if found.windows:
         yield _of_nodes(found, found.windows, "The windows that cost most", "Without the window of")
     if found.next_best:
-        yield Section("Is the optimum the only one?", [_uniqueness(found, found.next_best)])
+        yield Topic("Is the optimum the only one?", [_uniqueness(found, found.next_best)])
 
 
 def _table(
@@ -146,7 +146,7 @@ def _no_repairs(repairs: Sequence[Repair]) -> Iterator[str]:
         yield f"It is not settled what comes of {words(repair)}.{floor}"
 
 
-def _of_nodes(found: Explanation, optima: dict[int, Optimum], title: str, first: str) -> Section:
+def _of_nodes(found: Explanation, optima: dict[int, Optimum], title: str, first: str) -> Topic:
     label, savings = (
         found.instance.label,
         {n: o.saving_from(found.optimum) for n, o in optima.items()},
@@ -161,7 +161,7 @@ def _of_nodes(found: Explanation, optima: dict[int, Optimum], title: str, first:
         sentences.append(f"{still_open:,} of {len(optima):,} are {NOT_REACHED}, and may save more.")
     elif not rows:
         sentences.append("No single one saves anything.")
-    return Section(title, sentences, *_table(first, rows[:MOST_STOPS_SHOWN], found))
+    return Topic(title, sentences, *_table(first, rows[:MOST_STOPS_SHOWN], found))
 
 
 def _uniqueness(found: Explanation, other: Optimum) -> str:

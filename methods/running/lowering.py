@@ -19,6 +19,7 @@ import numpy as np
 
 from ...core import Fleet, Instance, Progress, Result, Routes, Solution, Status, check
 from ...core.decimals import written
+from ...core.feasibility import explain_infeasibility
 from ...core.keywords import changed
 from ...core.proof import double_below
 from ...core.result import History
@@ -142,8 +143,9 @@ def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
         if fewest == most:
             yield Lowering(instance, plain, (step,))
             return
-        if costs[0] >= simple_bound(plain):
-            yield Lowering(instance, plain.with_fleet(Fleet("exact", fewest)), (step,), fewest)
+        guess = plain.with_fleet(Fleet("exact", fewest))
+        if costs[0] >= simple_bound(guess) and not explain_infeasibility(guess):
+            yield Lowering(instance, guess, (step,), fewest)
     steps, travel = [], _most_travel(instance)
     while better := _best_step(costs, travel, fewest, most):
         steps.append(better)

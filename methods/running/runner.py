@@ -83,7 +83,7 @@ def run_method(
         run = new_run(lowering.instance, left, seed, start, lifted)
         run.threads, run.certifying = threads, proving or verify is not None
         helper, reason = assistant, None
-        if proving and run.proven_infeasible and lowering.routes is None:
+        if proving and run.proven_infeasible:
             # A checker takes no explanation for a proof.
             reason, run.proven_infeasible, run.message, helper = run.message, False, "", None
         if early := _prepare(method, helper, run, lowering, meanwhile, proving):

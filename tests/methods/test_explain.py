@@ -263,6 +263,17 @@ def test_a_variant_that_is_refused_costs_no_other_statement():
     assert [(repair.kind, repair.stops) for repair in found.repairs] == [("drop", [2])]
 
 
+@pytest.mark.parametrize(("start", "closing"), [(0, 1e12), (1_700_000_000, 1_700_090_000)])
+def test_a_distant_closing_time_does_not_blur_a_widening(start, closing):
+    windows = [(start, closing), (start, start + 2.8)]
+    found = explain(
+        Instance(demands=[0, 1], capacity=1, distances=[[0, 10], [10, 0]], time_windows=windows)
+    )
+    assert [(r.kind, r.amount, r.proven) for r in found.repairs] == [
+        ("windows", 3.6 if start else 7.2, True)
+    ]
+
+
 def test_prove_points_to_explain():
     done = in_process("prove", RULES / "day.csv", "--capacity", 20, "--speed", 30, "--vehicles", 1)
     assert "routegap explain" in done.stderr

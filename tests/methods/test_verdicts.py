@@ -192,6 +192,19 @@ def test_cutting_to_one_decimal_leaves_a_vast_road_as_it_is():
     assert prove(Instance(demands=[0, 1, 1], capacity=2, distances=roads, **parts)).cost == 218
 
 
+def test_a_plan_that_travels_for_free_is_held_to_its_own_cost():
+    types = [VehicleType(2, fixed_cost=0.5, distance_cost=0), VehicleType(2)]
+    instance = Instance(demands=[0, 1, 1], distances=np.full((3, 3), 2e7), vehicle_types=types)
+    result = run_method(METHODS["bcp"], instance, Budget(20), start=[[1], [2]])
+    assert (result.status, result.cost) == ("optimal", 0.5)
+
+
+def test_a_certificate_passes_however_early_the_time_runs_out(tmp_path):
+    instance = Instance(capacity=3, max_stops=1, fixed_cost=1000, **SQUARE)
+    prove(instance, time_limit=1e-5, certificate=tmp_path / "proof.json")
+    assert verify(instance, tmp_path / "proof.json").lower_bound <= prove(instance).cost
+
+
 def test_another_fleet_rule_adds_no_vehicles():
     one_van = Instance(vehicle_types=[VehicleType(2, count=1)], **SQUARE)
     for fleet in (Fleet(), Fleet("at-most", 2)):
