@@ -114,7 +114,12 @@ class Points:
     def _residuals(self) -> Floats:
         """Each coordinate as written, less its double."""
         values = self.coordinates.ravel().tolist()
-        residuals = [float(_written(value) - Decimal(value)) for value in values]
+        computed = 2 * sum(float(f"{value:.15g}") != value for value in values) > len(values)
+        # Among random doubles, a few have short decimals by chance.
+        short = (
+            value if not computed or float(f"{value:.11g}") == value else 0 for value in values
+        )
+        residuals = [float(_written(value) - Decimal(value)) for value in short]
         return np.reshape(residuals, self.coordinates.shape)
 
     @cached_property

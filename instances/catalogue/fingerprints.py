@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import Instance
-from ...core.keywords import as_json, keywords_of
+from ...core.keywords import as_json, changed, keywords_of
+from ...core.metrics import Points
 from ...core.rules import Rule, stated_fields
 from ...core.vehicles import DECLARED
 
@@ -30,7 +31,7 @@ def fingerprint(instance: Instance) -> str:
 
 def data_digest(instance: Instance) -> str:
     """Return a digest that leaves out the fleet rule, which public files do not state."""
-    instance = instance.in_doubles()
+    instance = _from_its_coordinates(instance).in_doubles()
     digest = hashlib.sha256(_bytes([instance.size, instance.capacity]) + _bytes(instance.demands))
     for part in _distances(instance):  # Open routes show here, as a free way back.
         digest.update(part)
@@ -42,6 +43,19 @@ def data_digest(instance: Instance) -> str:
     if others := {key: as_json(x) for key, x in keywords_of(instance).items() if key not in _SEEN}:
         digest.update(json.dumps(others, sort_keys=True).encode())
     return digest.hexdigest()[:32]
+
+
+def _from_its_coordinates(instance: Instance) -> Instance:
+    """A matrix that was written out from decimal coordinates counts as those do."""
+    points, nodes = instance.coordinates, np.arange(instance.size)
+    if instance.given_distances is None or points is None or instance.size > _LARGEST_BY_DISTANCES:
+        return instance
+    measured = Points(points, instance.metric, instance.rounding)
+    same = not measured.plain and all(
+        np.array_equal(measured.between(tails, nodes), instance.given_distances[tails[:, 0]])
+        for tails in (nodes[:1, None], nodes[:, None])
+    )
+    return changed(instance, distances=None) if same else instance
 
 
 def _distances(instance: Instance) -> Iterator[bytes]:

@@ -67,6 +67,11 @@ def test_a_field_at_its_default_changes_no_digest_and_no_record(name, with_picku
     assert stored(later, tmp_path / "later") == stored(instances()[name], tmp_path / "now")
 
 
+def test_a_matrix_has_the_fingerprint_of_the_coordinates_that_it_came_from():
+    instance = instances()["plain"]
+    assert digests(changed(instance, distances=instance.distances))[0] == OF_F4214C8["plain"][0]
+
+
 def test_a_field_in_use_changes_both_digests(with_pickups):
     high = instances(lambda *given, **more: LaterType(*given, max_height=3, **more))["types"]
     loaded = instances(build=lambda **given: with_pickups(pickups=np.ones(4), **given))["plain"]
