@@ -43,6 +43,7 @@ __all__ = ["Settings", "solve", "warm_up_parts"]
 
 
 def solve(run: Run, settings: Settings) -> None:
+    """Run branch and bound, with `BcpNodeSolver` at each node."""
     contexts: dict[ScaledProblem, TreeContext] = {}
 
     def solve_node(node: Node) -> list[Node]:
@@ -55,7 +56,7 @@ def solve(run: Run, settings: Settings) -> None:
 
 
 def warm_up_parts(instance: Instance) -> list[Part]:
-    """Between them, these call each compiled function that the instance can reach."""
+    """Return functions that together compile all that solving this instance may call."""
     parts: list[Part] = [simplex.warm_up, separation.warm_up, _warm_up_pricing]
     if instance.rules & ROUTE_RULES:
         parts.append(_warm_up_resources)

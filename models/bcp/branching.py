@@ -21,14 +21,14 @@ from .rank_one_cuts import FractionalRoutes
 from .state import BranchingKey, NodeState, TreeContext
 
 FRACTIONAL = 1e-5
-CANDIDATES_FROM_HISTORY = 200
+PSEUDO_COST_CANDIDATES = 200
 PIVOTS_WITHOUT_PRICING, ROUNDS_WITH_PRICING = 40, 4
 
 
 def branching_candidates(
     context: TreeContext, state: NodeState, solution: MasterSolution, count: int
 ) -> list[BranchingRow]:
-    """Return the "at most" rows of fractional candidates, up to ``count`` of each kind."""
+    """Return the down branches of fractional candidates: new ones, and the best by pseudo-cost."""
     problem = context.problem
     flow = problem.size, *solution.flow, problem.demands, problem.capacity
     sets = list(branching_sets(*flow, context.distances, context.clusters, count))
@@ -38,7 +38,7 @@ def branching_candidates(
     if problem.run.instance.rules:
         keys = _fleet_candidates(problem, solution, count) + keys
     new, history = len(keys), context.pseudo_costs.copy()
-    keys += sorted(history, key=lambda key: -history[key].prod())[:CANDIDATES_FROM_HISTORY]
+    keys += sorted(history, key=lambda key: -history[key].prod())[:PSEUDO_COST_CANDIDATES]
     rows = [BranchingRow(np.frombuffer(members, bool), 0, -1, types) for members, types in keys]
     entries = -solution.lambdas @ state.master.block_of(rows).coefficients(solution.tours)
     fractionality = np.abs(entries - np.rint(entries))

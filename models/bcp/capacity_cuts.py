@@ -2,7 +2,7 @@
 
 A rounded capacity cut asks for ⌈q(S) / Q⌉ entries into a set S, and takes every vehicle for the
 largest. A mixed cut gives each vehicle type k a weight w_k: Σ w_k (entries into S by type k) is at
-least the weight of the lightest fleet that could carry q(S).
+least min {Σ w_k n_k : Σ Q_k n_k >= q(S), n whole}.
 """
 
 from functools import lru_cache
@@ -20,7 +20,7 @@ from .master.tours import arcs_of
 CUTS_PER_ROUND = 30
 MAX_WEIGHT = 7
 MIN_VIOLATION = 0.05
-# Mixed cuts are sought on so many greedy sequences of sets, which weigh demand against flow thus.
+# Mixed cuts are separated on so many nested sequences from `grow_sets`, with these values of its w.
 SEQUENCES, DEMAND_WEIGHTS = 150, (0.0, 0.5, 1.5)
 
 

@@ -33,7 +33,7 @@ COARSE = HeuristicPricing(arcs=12, bucket_size=5, load_slack=0.03, cost_factor=3
 FINE = HeuristicPricing(arcs=15, bucket_size=300, load_slack=0.015, cost_factor=1)
 # Column generation stops once the LP's value is within such a share of the gap from L(centre).
 TOLERANCE, COARSE_TOLERANCE, TOLERANCE_IN_BOX = 0.08, 0.5, 0.2
-# The first width of the box, as a share of a customer's mean dual.
+# The box is π <= centre + width. The first width is this share of a customer's mean dual.
 BOX = 0.1
 # The centre's weight in each point that is priced. The next is tried after a misprice.
 SMOOTHING = (0.7, 0.0)
@@ -43,7 +43,7 @@ ROUNDS_PER_SPARSIFICATION = 8
 POOL_PREFIX = 3_000
 # After enumeration, an LP that costs this many times the cutoff is taken to be infeasible.
 INFEASIBLE_ABOVE = 1.05
-# Its duals may be too large for whole numbers, so these shares of the way to them are priced.
+# Its duals π may overflow when scaled, so pricing is at centre + s (π - centre) for each s here.
 STEPS_TO_LARGE_DUALS = (0.01, 0.04, 0.2, 1)
 
 
@@ -66,7 +66,7 @@ def reference_gap(cutoff: float, value: float) -> float:
 
 
 class ColumnGeneration:
-    """The master's rows must not change while this is in use."""
+    """Solves one node's LP with stabilised duals. The master's rows must not change meanwhile."""
 
     def __init__(self, context: TreeContext, state: NodeState) -> None:
         self.context, self.problem, self.state = context, context.problem, state
@@ -194,7 +194,7 @@ class ColumnGeneration:
             yield alpha * self.centre + (1 - alpha) * lp_duals
 
     def _update_centre(self, duals: Floats, found: PricingResult) -> None:
-        """L(π) is estimated with the likely number of routes for K, as the fleet may be free."""
+        """Move the centre to π if that raises L, estimated with `likely_routes` for K."""
         shortfall = self.problem.likely_routes * found.min_cost / self.problem.lp_unit
         if (bound := self.master.dual_objective(duals) + shortfall) > self.centre_bound:
             self.centre, self.centre_bound = duals, bound
@@ -227,7 +227,7 @@ class ColumnGeneration:
     ) -> tuple[PricingResult, ExactPricing]:
         """Record the Lagrangian bound of the duals, once they are lowered by a margin."""
         problem, master, state = self.problem, self.master, self.state
-        surplus = master.dual_objective(lp_duals) - problem.lp_cutoff  # Pruning needs none of it.
+        surplus = master.dual_objective(lp_duals) - problem.lp_cutoff  # Its excess over the cutoff.
         duals = master.proof_duals(lp_duals, max(margin, 0.9 * surplus))
         subproblems = costs = None
         if state.pool is not None:
@@ -241,7 +241,7 @@ class ColumnGeneration:
         return found, ExactPricing(step, subproblems, costs)
 
     def _label_exactly(self, duals: PricingDuals) -> tuple[PricingResult, list[Subproblem]]:
-        """Capacity is enforced for good once the best route without it is too heavy."""
+        """Price exactly. If capacity is relaxed and the best route exceeds it, restore it."""
         problem, state, pricers = self.problem, self.state, self.context.pricers
         while True:
             subproblems = [
@@ -261,7 +261,7 @@ class ColumnGeneration:
         return found._replace(tours=found.tours[fitting]), subproblems
 
     def _forbid_cycles(self, found: PricingResult) -> bool:
-        """If labelling met a negative cycle that no resource ends, grow the ng-neighbourhoods."""
+        """Grow the ng-neighbourhoods if labelling stopped on a negative cycle. Say if they grew."""
         self.problem.check_budget()
         graph = self.state.graph.without_cycles(found.tours[:5]) if found.cycling else None
         self.state.graph = graph or self.state.graph

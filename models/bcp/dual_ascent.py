@@ -29,20 +29,21 @@ MEDIUM = HeuristicPricing(arcs=8, bucket_size=200, load_slack=0.01, cost_factor=
 FINE = HeuristicPricing(arcs=12, bucket_size=10_000, load_slack=0, cost_factor=1)
 FIRST_ROUNDS, MAX_ROUNDS = 20, 100
 ROUNDS_PER_SPARSIFICATION, ROUNDS_PER_SEPARATION = 3, 5
-# The step size starts at a customer's mean dual, and has halved after so many rounds.
-HALF_LIFE = 200
-# The centre moves this share of the way to the new duals.
+# In round k the step size is a customer's mean dual / (1 + k / STEP_DECAY).
+STEP_DECAY = 200
+# centre += CENTRE_STEP × (duals - centre)
 CENTRE_STEP = 0.3
 # Before an exact pricing come up to so many fine ones, with this share of the step size.
 MAX_FINE_ROUNDS, SHORT_STEP = 8, 0.03
-# The duals' margin covers this many times the least reduced cost, up to about a share of the gap.
+# The margin of `proof_duals` is MARGIN × fewest routes × |least reduced cost|. Fine rounds end once
+# it is under MARGIN_SHARE of the gap.
 MARGIN, MARGIN_SHARE = 1.5, 0.1
 EXACT_TRIES = 3
 # The limit on an ng-neighbourhood's size, at first and its growth in a stage.
 FIRST_NEIGHBOURS, NEIGHBOURS_PER_STAGE = 5, 3
 # It grows only while exact pricing has under this share of max_labels, and so many in any bucket.
 LABEL_SHARE, MAX_BUCKET = 0.3, 4_000
-# On an overflow, pricing falls back on the last neighbourhoods that served, and then on these.
+# Past max_labels, pricing retries with the last stage's neighbourhoods, and then with these sizes.
 FALLBACK_NEIGHBOURS = (1, 3)
 
 
@@ -108,7 +109,7 @@ class DualAscent:
 
     def _step(self, share: float) -> MasterSolution:
         self.problem.check_budget()
-        step_size = share * self._first_step / (1 + self.rounds / HALF_LIFE)
+        step_size = share * self._first_step / (1 + self.rounds / STEP_DECAY)
         return self.master.step(step_size, self.context.rng.permutation(len(self.master.tours)))
 
     def _separate(self, solution: MasterSolution) -> None:

@@ -16,13 +16,14 @@ from .pricing.enumeration import EnumerationGraph
 from .pricing.subproblem import TooManyLabels
 from .state import NodeState, TreeContext
 
-# Elimination is repeated once the gap has fallen to this share, or the second before branching.
+# Arcs are eliminated again once the gap is under this share of the gap at the last elimination.
+# Just before branching, LAST_RETRY_AT applies.
 RETRY_AT, LAST_RETRY_AT = 0.75, 0.9
-# The next one waits longer if this share of the arcs survived.
+# If more than this share of the arcs remain, the gap must fall further before the next elimination.
 FEW_ELIMINATED = 0.85
 # A gap above this share of the bound eliminates next to nothing.
 MAX_RELATIVE_GAP = 0.25
-# The pool's limit grows with the labels of exact pricing, since that is what enumeration saves.
+# The pool may hold MIN_POOL_LIMIT + ROUTES_PER_LABEL × labels routes: hard pricing gains the most.
 MIN_POOL_LIMIT, ROUTES_PER_LABEL = 40_000, 20
 
 

@@ -34,11 +34,11 @@ TOLERANCE_BETWEEN_ROUNDS = 0.25
 EASY_PRICING, HARD_PRICING = 30, 350
 # Where pricing is hard from the start, cuts may still multiply the labels by this factor.
 LABEL_GROWTH = 2
-# The root separates rank-1 cuts on four and five rows from this round on.
+# The root separates the larger rank-1 cuts, on four and five rows, from this round on.
 FIRST_ROUND_OF_LARGER_CUTS = 2
 # Branching candidates of each kind, and how many of all are evaluated with pricing.
 CANDIDATES_AT_ROOT, CANDIDATES, FINALISTS = 10, 4, 3
-# Dives that find no better plan may take this share of the time after so many seconds.
+# Dives that find no better plan may take DIVING_SHARE × (elapsed - FIRST_DIVE) seconds in all.
 DIVING_SHARE, FIRST_DIVE = 0.1, 2.5
 
 
@@ -147,7 +147,7 @@ class BcpNodeSolver:
 
     def _dive_if_due(self) -> None:
         context, problem, run = self.context, self.problem, self.problem.run
-        repeatable = run.budget.iterations is not None  # Then no clock may steer the run.
+        repeatable = run.budget.iterations is not None  # Then time must decide nothing.
         if self.diving or repeatable or problem.size <= RESIDUAL_CUSTOMERS + 1:
             return
         while not self.node.closed:

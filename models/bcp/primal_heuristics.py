@@ -35,7 +35,7 @@ def offer_integer_solution(
     problem: ScaledProblem, solution: MasterSolution, *, enumerated: bool
 ) -> bool:
     """Offer a solution that has no branching candidate. Return whether it was a better plan."""
-    if enumerated or problem.run.instance.rules:  # It may use several orders of the same customers.
+    if enumerated or problem.run.instance.rules:  # Routes may share a set of customers.
         costs = along(problem.type_costs, solution.tours).sum(axis=1)
         routes = to_routes(solution.tours)
         shortest = {frozenset(routes[index]): routes[index] for index in np.argsort(-costs)}
@@ -108,7 +108,7 @@ def _fix_incumbent_routes(context: TreeContext, state: NodeState, free: Bools) -
 
 
 def _fix(state: NodeState, tour: Tours, free: Bools) -> bool:
-    """Leave a route's customers only its arcs, unless one is fixed already or too few are free."""
+    """Fix a route by removing its customers' other arcs. Return whether it was fixed."""
     stops = tour[0, 1:][tour[0, 1:] > 0]
     if free.sum() <= RESIDUAL_CUSTOMERS or not free[stops].all():
         return False

@@ -5,7 +5,7 @@ With multipliers p_i for the rows of a set C of customers, and a_ir the visits o
     Σ_r ⌊Σ_{i∈C} p_i a_ir⌋ λ_r <= ⌊Σ_{i∈C} p_i⌋.
 
 With three rows and p = 1/2 this is the subset-row cut. These cuts are non-robust: each adds a state
-to the labels. So each gets a memory, just large enough to keep it as violated as it is.
+to the labels. So each gets a small memory that keeps the fractional routes' coefficients.
 
 References
 ----------
@@ -60,7 +60,7 @@ class FractionalRoutes(NamedTuple):
     visits: NDArray[np.int16]
     """By customer and route."""
     together: Floats
-    """By pair of customers, the sum of λ over the routes that visit both."""
+    """By pair of customers, Σ_r a_ir a_jr λ_r: if elementary, the routes that visit both."""
 
     @staticmethod
     def of(solution: MasterSolution, size: int) -> "FractionalRoutes":

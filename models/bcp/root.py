@@ -12,7 +12,7 @@ from .master.tours import to_tours
 from .pricing.graph import PricingGraph
 from .state import NodeState, TreeContext
 
-# Beyond this many nodes the root starts with dual ascent, which beyond the second runs longer.
+# Above LARGE nodes the root starts with dual ascent. Above HUGE, that stops at slower progress.
 LARGE, HUGE = 200, 400
 # The simplex pivots, per customer, that the two-index LP may take.
 PIVOTS_PER_CUSTOMER, PIVOTS_BEFORE_ASCENT = 20, 1
@@ -63,7 +63,7 @@ def _under_rules(
 
 
 def _after_dual_ascent(context: TreeContext, root: Node) -> NodeState:
-    """The two-index LP's duals rest on its cuts, so here an estimate is the better start."""
+    """Run dual ascent from `_estimated_duals`, as the two-index LP's duals need that LP's cuts."""
     problem = context.problem
     arcs = solve_root(root, PIVOTS_BEFORE_ASCENT * problem.size).live[None]
     # A closed road inflates the estimate, and short steps would never bring it down.

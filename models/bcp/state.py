@@ -36,6 +36,8 @@ class Settings:
 
 
 class TreeContext:
+    """What all nodes of one tree share."""
+
     def __init__(self, problem: ScaledProblem, settings: Settings) -> None:
         self.problem, self.settings = problem, settings
         self.distances: Floats = (problem.costs + problem.costs.T) / (2 * problem.lp_unit)

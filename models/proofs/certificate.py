@@ -15,7 +15,7 @@ from .statement import statement
 
 
 class Proof:
-    """A tree that shows a bound in whole units. It stays valid while the tree grows."""
+    """A search tree that proves a bound in whole units. It stays valid while the tree grows."""
 
     def __init__(self, root: Node, bound: int) -> None:
         self.root, self.bound = root, bound

@@ -32,10 +32,10 @@ class Duals(NamedTuple):
     @staticmethod
     def of(problem: ScaledProblem, nodes: Floats, rows: Sequence[Row], duals: Floats) -> "Duals":
         """Round an LP's duals, and scale them down if sums of them could overflow."""
-        duals = np.nan_to_num(duals, posinf=0, neginf=0)  # They would hide the true size.
+        duals = np.nan_to_num(duals, posinf=0, neginf=0)  # They would spoil the sum below.
         types = range(len(problem.capacities))
-        heaviest = max([1, *(row.weight(k) for k in types for row in rows)]) if types[1:] else 1
-        size = max(1, 8 * heaviest * np.abs(duals).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS)
+        max_weight = max([1, *(row.weight(k) for k in types for row in rows)]) if types[1:] else 1
+        size = max(1, 8 * max_weight * np.abs(duals).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS)
         whole, visits = problem.whole(duals / size), problem.whole(nodes / size)
         rows, whole = list(compress(rows, whole > 0)), whole[whole > 0]
         routes = problem.fewest_routes if visits[0] > 0 else problem.most_routes

@@ -16,7 +16,7 @@ from ..arc_costs import arc_costs
 from .thread_pool import ThreadPool
 
 COST_BITS = 46
-BITS_IN_A_GRAIN = 24
+BITS_IN_COST_GCD = 24
 LARGEST_DUAL = 2.0**50
 LP_BITS = 13
 
@@ -29,13 +29,15 @@ class ScaledProblem:
     """The plans that cost less than ``ceiling``, in a unit that suits them.
 
     Costs are rounded down to whole units, so sums are exact and bounds hold for the true costs.
-    ``estimate`` is about the least that a plan could cost, and ``grain`` divides every plan's cost.
+    ``estimate`` is about the optimum's size, and ``cost_gcd`` divides every plan's cost.
     Customers are numbered from 1, and node 0 is each route's own depot.
     """
 
-    def __init__(self, run: Run, estimate: float, ceiling: float, grain: Fraction | None) -> None:
+    def __init__(
+        self, run: Run, estimate: float, ceiling: float, cost_gcd: Fraction | None
+    ) -> None:
         instance = run.instance
-        self.run, self.grain = run, grain
+        self.run, self.cost_gcd = run, cost_gcd
         self.size, self.symmetric = instance.customers + 1, instance.symmetric
         self.shift = instance.depots - 1
         """From our number of a customer to the instance's."""
@@ -46,8 +48,8 @@ class ScaledProblem:
         self.fewest_routes, self.most_routes = instance.route_range
         self.scale = COST_BITS - math.frexp(ceiling)[1]
         """A distance of 1 is 2 ** scale units."""
-        if grain is not None:  # More digits would only make certificates longer.
-            self.scale = min(self.scale, BITS_IN_A_GRAIN - math.frexp(grain)[1])
+        if cost_gcd is not None:  # More digits would only make certificates longer.
+            self.scale = min(self.scale, BITS_IN_COST_GCD - math.frexp(cost_gcd)[1])
         self.ceiling = self.cutoff = math.ceil(math.ldexp(ceiling, self.scale))
         """A bound of ``cutoff`` shows that no plan under the ceiling beats the best."""
         self.lp_unit = 2.0 ** (math.frexp(estimate)[1] + self.scale - LP_BITS)
@@ -71,8 +73,8 @@ class ScaledProblem:
         self.arcs = np.asarray(self.type_arcs.any(axis=0))
         """The same for a method that tells no types apart."""
         if len(self.capacities) > 1:
-            dearest = self.type_costs.max(axis=0)
-            self.costs = np.where(self.type_arcs, self.type_costs, dearest).min(axis=0)
+            highest = self.type_costs.max(axis=0)
+            self.costs = np.where(self.type_arcs, self.type_costs, highest).min(axis=0)
 
     @property
     def best_routes(self) -> Routes:
@@ -81,7 +83,7 @@ class ScaledProblem:
 
     @property
     def likely_routes(self) -> int:
-        """Under other rules than capacity, the fewest routes are a poor guess."""
+        """The incumbent's number of routes under rules beyond capacity, and else the fewest."""
         best = self.run.best if self.run.instance.rules else None
         return len(best.routes) if best else self.fewest_routes
 
@@ -98,9 +100,14 @@ class ScaledProblem:
     def true_bound(self, bound: int) -> Fraction:
         """Return what a plan costs at least, if it costs ``bound`` or more in whole units."""
         exact = max(0, bound) / Fraction(2) ** self.scale
-        return exact if self.grain is None else self.grain * math.ceil(exact / self.grain)
+        return exact if self.cost_gcd is None else self.cost_gcd * math.ceil(exact / self.cost_gcd)
 
     def note_best_plan(self) -> None:
+        """Lower the cutoff to the least bound that proves the incumbent, of cost z, optimal.
+
+        That is the first unit above z - ``cost_gcd``. With decimal costs it is z less half of
+        `proof.tolerance`, if that is lower or there is no ``cost_gcd``.
+        """
         if (best := self.run.best) is None:
             return
         enough = (
@@ -108,11 +115,11 @@ class ScaledProblem:
             - proof.tolerance(best.cost, proof.travel_of(best, self.run.instance)) / 2
         )
         units = Fraction(2) ** self.scale
-        if self.grain is None:
+        if self.cost_gcd is None:
             cutoff = math.ceil(enough * units)
         else:
-            cost = self.grain * round(best.exact_cost / self.grain)
-            cutoff = math.floor((cost - self.grain) * units) + 1
+            cost = self.cost_gcd * round(best.exact_cost / self.cost_gcd)
+            cutoff = math.floor((cost - self.cost_gcd) * units) + 1
             if not self.run.instance.whole_distances:
                 cutoff = min(cutoff, math.ceil(enough * units))
         with self._lock:
@@ -126,7 +133,7 @@ class ScaledProblem:
         return better
 
     def seek_better_plan(self, *, idle: bool = False) -> None:
-        """Let the heuristic have its share of the time."""
+        """On the main thread, run the primal heuristic if it is due, and update the cutoff."""
         if self.thread_pool.on_main_thread:
             self.run.seek_better_plan(
                 lambda: self._as_numbered_by_instance(self.sample_routes()), idle

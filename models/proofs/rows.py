@@ -153,7 +153,7 @@ Row = CapacityCut | MixedCapacityCut | CombCut | RankOneCut | BranchingRow | Fle
 
 
 def capacity_by_weight(capacities: Sequence[int], weights: Sequence[int], load: int) -> list[int]:
-    """Return the most that vehicles of a total weight 0, 1, ... carry, until that is the load."""
+    """Return f(w) = max_k (Q_k + f(w - w_k)), a knapsack, for w = 0, 1, ... until f >= load."""
     carried, types = [0], list(zip(capacities, weights, strict=True))
     while carried[-1] < load:
         options = [room + carried[-weight] for room, weight in types if weight <= len(carried)]

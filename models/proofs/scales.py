@@ -22,8 +22,8 @@ MOST_DECIMALS = 6
 
 
 def problems(run: Run, kind: type[ScaledProblem] = ScaledProblem) -> Iterator[ScaledProblem]:
-    """Yield the problem under ever higher ceilings. Each must be settled before the next."""
-    instance, grain = run.instance, grain_of(run.instance)
+    """Yield the problem under rising ceilings. Go on only if no plan is under the last."""
+    instance, cost_gcd = run.instance, cost_gcd_of(run.instance)
     costs = arc_costs(instance) + np.diag(np.full(instance.customers + 1, np.inf))
     lengths = np.unique(costs[np.isfinite(costs) & (costs > 0)])
     lengths = lengths if len(lengths) else np.ones(1)
@@ -35,16 +35,16 @@ def problems(run: Run, kind: type[ScaledProblem] = ScaledProblem) -> Iterator[Sc
         wanted = above_any_plan if run.best is None else 1.01 * max(run.best.cost, lengths[0])
         ceiling = min(wanted, HEADROOM * estimate)
         typical = ceiling if run.best and ceiling == wanted else min(ceiling, 4 * estimate)
-        problem = kind(run, max(typical / 4, min(estimate, ceiling)), ceiling, grain)
+        problem = kind(run, max(typical / 4, min(estimate, ceiling)), ceiling, cost_gcd)
         yield problem
         if problem.cutoff < problem.ceiling or ceiling >= above_any_plan:
             return
-        # A plan that is not under the ceiling has an arc of at least its share.
+        # A plan of m arcs that costs at least the ceiling has an arc of at least ceiling / m.
         longer = lengths[lengths >= 0.99 * ceiling / arcs_in_a_plan]
         estimate = max(ceiling, longer[0]) if len(longer) else above_any_plan
 
 
-def grain_of(instance: Instance) -> Fraction | None:
+def cost_gcd_of(instance: Instance) -> Fraction | None:
     """Return a number that divides every plan's cost, if all numbers have few decimals."""
     if not instance.of_each_type("distance_cost").any():
         costs = [written(each.fixed_cost) for each in instance.vehicle_types]

@@ -18,11 +18,11 @@ def statement(
     lowering: dict[str, Any] | None = None,
 ) -> str:
     """Return a certificate's members other than ``proof``, as JSON."""
-    stated, drivers = counted_instance(instance), ""
+    stated, typed = counted_instance(instance), ""
     routes = best and [[node - instance.depots + 1 for node in route] for route in best.routes]
     if instance.rules or lowering:
         types = best and [best.type_of(route) for route in range(len(best.routes))]
-        drivers = f'"route_types":{_json(types)},\n'
+        typed = f'"route_types":{_json(types)},\n'
     else:
         plain = {key: stated[key] for key in ("fleet", "demands", "distances")}
         stated = {"capacity": stated["types"][0]["capacity"]} | plain
@@ -30,7 +30,7 @@ def statement(
     lowered = f'"lowering":{_json(lowering)},\n' if lowering else ""
     return (
         f'"format":{version},"lower_bound":{_json(claim)},\n{lowered}'
-        f'"routes":{_json(routes)},\n{drivers}"instance":{_json(stated)}'
+        f'"routes":{_json(routes)},\n{typed}"instance":{_json(stated)}'
     )
 
 

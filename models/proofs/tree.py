@@ -1,4 +1,4 @@
-"""The search tree, lowest bound first."""
+"""Branch and bound: best first, or depth first while there is no incumbent."""
 
 import heapq
 import math
@@ -15,12 +15,12 @@ from .nodes import Node, NodeUnsolved, cheapest_arcs_step
 from .problem import OutOfBudget, ScaledProblem
 from .scales import problems
 
-Solver = Callable[[Node], list[Node]]
+SolveNode = Callable[[Node], list[Node]]
 """Returns a node's children, or none once it is closed. The root's ``state`` is None."""
 
 
-def search(run: Run, solve: Solver, most_open_nodes: int) -> None:
-    """Hand the run the best plan and bound that the tree reaches, or a proof that there is none."""
+def search(run: Run, solve: SolveNode, most_open_nodes: int) -> None:
+    """Run branch and bound under each ceiling of `problems`, until the run is settled or stops."""
     run.iterations = 0
     with threadpool_limits(1):  # On matrices this small, BLAS's threads only cost time.
         for problem in problems(run):
@@ -42,18 +42,19 @@ def _no_plan(instance: Instance) -> str:
 
 
 class Tree:
-    """A second Ctrl-C can break in between any two statements, and the bound is still reported.
+    """The open nodes, and the global lower bound: the least of their bounds and the cutoff.
 
-    So a node always enters its next place before it leaves the last.
+    A second Ctrl-C can come between any two statements, and the bound is still reported. So a node
+    is added to ``_unfinished`` before it leaves ``_waiting``, and stays until its children wait.
     """
 
-    def __init__(self, problem: ScaledProblem, solve: Solver, most_open_nodes: int) -> None:
+    def __init__(self, problem: ScaledProblem, solve: SolveNode, most_open_nodes: int) -> None:
         self.problem, self.solve, self.most_open_nodes = problem, solve, most_open_nodes
         self.root = Node(problem, None, self.report_bound)
         self._waiting: list[tuple[int, int, Node]] = []
         self._unfinished: list[Node] = []
         """Nodes that are being solved, or were given up."""
-        self._busy, self._tickets, self._reported = 0, count(), -1
+        self._busy, self._sequence, self._reported = 0, count(), -1
         self._add(self.root)
         self.root.record(cheapest_arcs_step(problem))
 
@@ -95,7 +96,7 @@ class Tree:
                     problem.seek_better_plan()
 
     def _add(self, node: Node) -> None:
-        heapq.heappush(self._waiting, (node.bound, -next(self._tickets), node))
+        heapq.heappush(self._waiting, (node.bound, -next(self._sequence), node))
 
     def _next_node(self) -> Node | None:
         """Wait for a node, and help the other threads meanwhile. None means that all is done."""
@@ -107,13 +108,13 @@ class Tree:
                 if not self._waiting and not self._busy:
                     return None
                 self.problem.check_budget()
-                # The leader leaves the root to a helper, and seeks plans meanwhile.
-                spare = (
+                # Another thread solves the root, while the main one runs the primal heuristic.
+                skips_root = (
                     thread_pool.on_main_thread
                     and thread_pool.threads > 1
                     and not self.problem.run.iterations
                 )
-                if self._waiting and not spare:
+                if self._waiting and not skips_root:
                     self._busy += 1
                     return self._take()
                 thread_pool.idle += 1

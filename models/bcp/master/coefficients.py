@@ -30,6 +30,7 @@ class RowTables(NamedTuple):
     inside: Shorts
     """By node and set."""
     max_entries: Shorts
+    """By set, the cap on a route's coefficient: 1 after enumeration, for all but older branches."""
     numerators: Shorts
     """By node and rank-1 cut."""
     denominators: Shorts

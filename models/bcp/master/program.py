@@ -137,7 +137,7 @@ class RestrictedMaster:
         other = RestrictedMaster(self.problem)
         other.branches_at_enumeration = branches
         other.add_rows(self.rows)
-        other._set_rows(other.rows)
+        other._set_rows(other.rows)  # Even with no rows, the block must be marked as enumerated.
         other.add_routes(self.tours[keep])
         other.lp.start_from(self.lp.basis[np.append(np.full(self.lp.rows + 1, True), keep)], 0)
         return other
@@ -182,10 +182,10 @@ class RestrictedMaster:
         return float(duals @ self.rhs)
 
     def proof_duals(self, duals: Floats, margin: float) -> Duals:
-        """Round the duals, after lowering the customers' by ``margin`` in all.
+        """Round the duals, after lowering customer i's by margin × (q_i / Σq + 1 / n) / 2.
 
-        The Lagrangian bound pays a slightly negative reduced cost once for every route that the
-        fleet allows. The margin lifts each route instead: half of it goes by demand, half evenly.
+        A least reduced cost of -ε lowers the Lagrangian bound by K ε, for the most routes K. The
+        margin raises each route's reduced cost, and lowers the bound only by itself.
         """
         demands, duals = self.problem.demands[1:] + 1e-3, duals.copy()
         duals[: len(demands)] -= margin * (0.5 * demands / demands.sum() + 0.5 / len(demands))

@@ -77,7 +77,7 @@ class ProximalMaster(RestrictedMaster):
         """Move ``duals`` towards the optimum, taking the routes in that order."""
         table, rhs = self._columns, self.rhs
         is_customer = np.arange(len(rhs)) < self.problem.size - 1
-        # A row that many routes enter would slow them all down, if its t were as large.
+        # A row in many columns adds to each one's curvature, and so shortens its steps in λ.
         t = step_size * np.where(is_customer, 1, 0.5 / np.sqrt(np.abs(rhs).clip(1)))
         floors = np.where(is_customer, -np.inf, 0)
         duals = self.centre + t * (rhs - self.lambdas @ table)

@@ -47,7 +47,7 @@ from .subproblem import Subproblem
 
 CONCATENATIONS_PER_CALL, PATHS_PER_CALL = 2_000_000, 10_000
 LOAD_CLASSES = 32
-# Half paths are far fewer than routes, so too many of them foretell that the routes will not fit.
+# Enumeration gives up early if there are more half paths than its limit on routes / this.
 ROUTES_PER_HALF = 4
 END, LENGTH, KEY = range(WIDTH, WIDTH + 3)
 """A path is a plain label with these added. ``PARENT`` is a path's index, or a route's two."""
@@ -294,7 +294,7 @@ def _concatenate(
     routes: PathTable,
     progress: tuple[int, int],
 ) -> tuple[int, int]:
-    """Make each route at the middle of its own load. Return the paths done and the routes made."""
+    """Join half paths at the arc where a route's load halves. Return the paths done and routes."""
     (first, count), (starts, successors) = progress, graph.successors
     arrival, work, words = routes.paths[0], 0, -(-len(graph.lengths) // 63)
     for index in range(first, len(forward)):

@@ -70,6 +70,8 @@ class LabellingProgress(NamedTuple):
 
 
 STEP, HEAD, ACTIVE, LABELS, WORK, ROOM = range(6)
+"""The step of load, the next node, whether this step made or put off a label, the labels stored,
+the work done in this call, and the size that buckets need."""
 
 
 class BidirectionalLabels(NamedTuple):
@@ -179,7 +181,8 @@ def _extend_to(
     if resources is not None and opens > min(limit, closes):
         return 0, opens <= closes
     limit = limit if limit < closes else NO_ARC
-    # Two quick tests spare most extensions: against a full bucket, and against one strong label.
+    # Two quick dominance tests: against a full bucket, and against the cheapest label whose
+    # ng-memory is only {head}, called strong.
     discard_from = progress.discard_from[head]
     full_cost, full_load = discard_from[COST], discard_from[LOAD] - demand
     strong_cost, strong_load, count, waiting, work = full_cost, 0 + full_load, 0, False, 0
@@ -262,7 +265,7 @@ def concatenate(
     """Find routes under the threshold through the arcs.
 
     With ``first_found``, each arc gets a route if it has any. Otherwise the cheapest of all routes
-    is found, and the best through each arc that comes near it.
+    is found, and an arc is passed over unless it beats 1/16 of the least reduced cost so far.
     """
     count, done, arrival = len(arcs[0]), 0, labels.forward.batch[0].copy()
     found = Concatenations(*arcs, np.full(count, threshold), *np.full((2, count), -1))

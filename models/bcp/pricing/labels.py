@@ -2,7 +2,8 @@
 
 A label stands for a path from the depot. It is a row of whole numbers, laid out in `resources`: the
 reduced cost, the load, the ng-memory, the parent and the states of the rank-1 cuts. ``sub`` is the
-`Subproblem`. The labels that end at one node are that node's bucket.
+`Subproblem`. The labels that end at one node are that node's bucket: unlike in a bucket graph,
+a node has only one.
 """
 
 import mmap

@@ -28,7 +28,8 @@ from .subproblem import NO_ARC, Subproblem, TooManyLabels
 FIRST_BUCKET_ROOM = 256
 MAX_NEW_ROUTES = 100
 HEURISTIC_LOAD_STEPS, EXACT_LOAD_STEPS = 48, 256
-# The halfway point moves by about this share of the total, if the directions' labels differ so.
+# If one direction has IMBALANCE times the other's labels, the halfway point moves by
+# 2 × HALFWAY_SHIFT × ln(backward / forward) of the total, with the logarithm kept within ±2.
 HALFWAY_SHIFT, IMBALANCE = 0.015, 1.2
 SAMPLED_LOADS = 16
 
@@ -66,7 +67,7 @@ class PricingResult(NamedTuple):
     """The least reduced cost found, or 0 if none is negative."""
     exact: bool
     cycling: bool = False
-    """Whether labelling was stopped on a negative cycle that no resource ends."""
+    """Whether labelling was stopped on a negative cycle that uses next to no resource."""
 
     @staticmethod
     def of_pool(tours: Tours, costs: Ints) -> "PricingResult":
@@ -198,10 +199,8 @@ class Pricer:
         problem, width = self.problem, self.resources.width if self.resources else WIDTH
 
         def fill(sub: Subproblem, into: Adjacency, forward: bool) -> tuple[Buckets, int]:
-            key, opposite = (
-                (forward, halves is None),
-                halves and (halves.backward if forward else halves.forward),
-            )
+            key = forward, halves is None
+            opposite = halves and (halves.backward if forward else halves.forward)
             buckets = self._buckets.get(key)
             buckets = buckets or Buckets.empty(
                 problem.size, self._capacity, FIRST_BUCKET_ROOM, width
@@ -246,7 +245,11 @@ def promising_arcs(
 
 
 def _best_into(sub: Subproblem, own: Buckets, opposite: Buckets, loads: Ints, count: int) -> Bools:
-    """Before halfway a path must beat the head's labels. After it, it must complete below zero."""
+    """Return each head's ``count`` arcs with the least excess, over the sampled loads.
+
+    The excess is the cheapest label at the tail plus the arc's reduced cost. Before halfway the
+    head's cheapest label is subtracted from that, and after it the completion bound is added.
+    """
     capacity, demands, shift = sub.capacity, sub.demands, own.load_shift
     nodes, excess = np.arange(len(demands)), np.full(sub.arc_costs.shape, np.inf, np.float32)
     for load in loads:

@@ -31,7 +31,7 @@ WIDTH = CUT_STATES + WORDS
 """A plain label has eight fields, which fill one line of the processor's cache."""
 DURATION, DEPARTURE = WIDTH, WIDTH + 1
 
-# Under time windows, time is the main resource unless it allows this many times the customers.
+# The main resource has the least `route_size`. Under time windows, that of time is divided by this.
 PREFER_TIME = 2.5
 # Load may be relaxed if it allows this share of the customers that the main resource does.
 SLACK_LOAD = 0.8

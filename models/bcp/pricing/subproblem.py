@@ -99,7 +99,7 @@ class Subproblem(NamedTuple):
 def _reduce_arc_costs(
     costs: Ints, arcs: Bools, node_duals: Ints, sets: Shorts, row_costs: Ints, arc_costs: Ints
 ) -> None:
-    """An entry is two crossings. An arc crosses a set once for each end inside, unless both are."""
+    """Write c_ij - π_i - π_j + Σ row_costs[S] / 2, over the sets S that hold just one of i, j."""
     size, ends = len(costs), arc_costs[0]
     for node in range(size):
         ends[node] = -node_duals[node]
