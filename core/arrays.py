@@ -24,17 +24,15 @@ def _as_written(values: Floats, single: bool) -> Floats:
 
     Numbers that have passed through float32 show it even in a list or an array of doubles.
     """
-    fractional = np.isfinite(values) & (values != np.rint(values))
-    if not fractional.any():
+    with np.errstate(over="ignore"):
+        suspect = (values != np.rint(values)) & (values.astype(np.float32) == values)
+    if not suspect.any():
         return values
-    for given in (values[fractional][:99], values[fractional]):  # The first few mostly settle it.
-        if not np.array_equal(given.astype(np.float32), given):
-            return values
-        written = _rounded(given, 7)
-        if not np.array_equal(written.astype(np.float32), given):
-            return values
-    if single or not np.array_equal(_rounded(given, 14), given):
-        values[fractional] = written
+    given = values[suspect]
+    meant = np.ones(len(given), dtype=bool) if single else _rounded(given, 14) != given
+    written = np.where(meant, _rounded(given, 7), given)
+    if np.array_equal(written.astype(np.float32), given):
+        values[suspect] = written
     return values
 
 

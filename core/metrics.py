@@ -71,7 +71,7 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "floor": np.floor,
     "ceiling": np.ceil,
     # One decimal, cut off, as for Solomon's instances. The nudge keeps 0.3 from becoming 0.2.
-    "dimacs": lambda lengths: np.floor(10 * lengths + np.minimum(10 * lengths * 2**-51, 0.25)) / 10,
+    "dimacs": lambda lengths: np.floor(10 * lengths + np.minimum(10 * lengths * 2**-51, 0.01)) / 10,
     "none": lambda lengths: lengths,
 }
 WHOLE_ROUNDINGS = ("nearest", "floor", "ceiling")

@@ -32,6 +32,8 @@ def solve(run: Run, settings: NoSettings) -> None:
         _solve_with_rules(run)
     else:
         _solve_plain(run)
+    if run.status == "feasible" and not run.should_stop():
+        run.message = "The costs have more digits than a double, so the proof is incomplete."
 
 
 def _solve_with_rules(run: Run) -> None:

@@ -178,6 +178,11 @@ def test_a_speed_in_float32_is_the_one_that_was_written():
     assert prove(Instance(demands=[0, 1], capacity=1, speed=np.float32(0.7), **parts)).cost == 14
 
 
+def test_a_float32_among_other_decimals_is_the_one_that_was_written():
+    parts = {"distances": [[0, 0.7], [0.7, 0]], "time_windows": [(0, 10.3), (0, np.float32(0.7))]}
+    assert prove(Instance(demands=[0, 1], capacity=1, **parts)).cost == 1.4
+
+
 def test_a_vast_fixed_cost_does_not_hide_the_cheaper_vehicle():
     types = [VehicleType(1, 1, fixed_cost=1e15, distance_cost=rate) for rate in (1.02, 1, 1.01)]
     instance = Instance(
@@ -190,6 +195,8 @@ def test_cutting_to_one_decimal_leaves_a_vast_road_as_it_is():
     roads = [[0, 5, 4], [5, 0, 1e15], [4, 1e15, 0]]
     parts = {"rounding": "dimacs", "fixed_cost": 100}
     assert prove(Instance(demands=[0, 1, 1], capacity=2, distances=roads, **parts)).cost == 218
+    far = Instance(demands=[0, 1], capacity=1, distances=np.full((2, 2), 3e14), rounding="dimacs")
+    assert far.distances[0, 1] == 3e14
 
 
 def test_a_plan_that_travels_for_free_is_held_to_its_own_cost():
