@@ -65,7 +65,7 @@ def legend_above(ax: "Axes") -> None:
     labels: Sequence[str] = ax.get_legend_handles_labels()[1]
     if labels:
         size = ax.xaxis.label.get_fontproperties().get_size_in_points()
-        letters = min(58, int(72 * ax.bbox.width / ax.figure.dpi / (0.5 * size)))
+        letters = min(58, int(72 * ax.bbox.width / ax.figure.dpi / (0.42 * size)))
         most = max(1, letters // (max(map(len, labels)) + 6))
         rows = math.ceil(len(labels) / most)
         ax.legend(

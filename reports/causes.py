@@ -115,7 +115,9 @@ def method_sentences(analysis: Analysis) -> list[str]:
     found: list[str] = []
     for summary in analysis.listed[:MOST_EXPLAINED]:
         found += _anatomy_sentences(summary.anatomy)
-    return found + list(map(_trait_sentence, analysis.trait_effects[:MOST_EXPLAINED]))
+    found += map(_trait_sentence, analysis.trait_effects[:MOST_EXPLAINED])
+    cut = max(len(analysis.listed), len(analysis.trait_effects)) > MOST_EXPLAINED
+    return found + ["For every method: routegap report --table anatomy,traits"] * cut
 
 
 def _anatomy_sentences(parts: MeanAnatomy) -> Iterator[str]:

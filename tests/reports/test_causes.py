@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import os
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -72,7 +73,7 @@ def test_a_solver_that_is_poor_only_at_ordering_is_named_as_such():
     assert (first["cause"], second["cause"]) == ("ordering", "grouping")
     assert first["ordering_percent"] == pytest.approx(report.summary[0]["mean_gap_percent"])
     assert first["grouping_percent"] == pytest.approx(0)
-    for format in ("table", "md", "html"):
+    for format in ("table", "md"):
         text = said(report, format)
         assert "unordered loses mainly by the order within its routes" in text
         assert "halved loses mainly by how it groups customers" in text
@@ -92,12 +93,15 @@ def test_a_solver_that_is_poor_only_on_one_trait_is_named_as_such():
 
 
 def test_with_no_true_effect_a_trait_is_seldom_named():
-    traits = [measured_traits(instance) | instance.traits for instance, _ in design()]
-    stated, named = set(design()[0][0].traits), 0
+    campaign, named = report_on_design(a=halved, b=halved)._analysis.campaign, 0
     for seed in range(NULL_CAMPAIGNS):
         random = np.random.default_rng(seed)
-        gaps = random.exponential(size=(2, len(traits))) * (random.random((2, len(traits))) < 0.7)
-        named += any(explaining_traits(own, traits, stated, methods=2) for own in gaps)
+        runs = [
+            run | {"cost": run["reference"]["cost"] * (1 + max(0, random.normal(0.02, 0.03)))}
+            for run in campaign.runs
+        ]
+        named += bool(Report(replace(campaign, runs=runs)).trait_effects)
+    print(f"A trait is named in {named} of {NULL_CAMPAIGNS} campaigns.")
     assert named <= NULL_CAMPAIGNS / 10
 
 
@@ -130,7 +134,10 @@ def test_measured_traits_follow_the_generators():
     }
 
 
-def test_traits_are_kept_in_the_folder_and_change_no_key(tmp_path):
+def test_traits_are_kept_in_the_folder_and_change_no_key(tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        "routegap.reports.page.render", lambda *_: "# Gap report\n"
+    )  # It takes seconds.
     instance = generate(6, depot="random", name="one")
     kept = compare(instance, "nearest", out=tmp_path, prove_limit=0, jobs=1).runs
     instance.traits["city"] = "=Lyon"
@@ -202,7 +209,15 @@ def grid_report():
     )
 
 
-def test_a_grid_gets_effects_in_place_of_a_row_for_each_cell():
+def test_the_page_says_where_a_method_loses(monkeypatch):
+    monkeypatch.setattr("routegap.reports.page.image", lambda *_: "")
+    text = said(report_on_design(unordered=unordered, picky=poor_in_corners), "html")
+    assert "unordered loses mainly by the order within its routes" in text
+    assert "The gap of picky depends on the trait depot" in text
+
+
+def test_a_grid_gets_effects_in_place_of_a_row_for_each_cell(monkeypatch):
+    monkeypatch.setattr("routegap.reports.page.image", lambda *_: "")
     report = grid_report()
     rows = list(csv.DictReader(io.StringIO(report.render("csv", tables="effects"))))
     effects = [(row["Setting"], row["Value"], float(row["Above best"])) for row in rows]
