@@ -20,7 +20,7 @@ LONGEST_ORDINARY = 1e3
 WIDEST_RANGE = 1e9
 
 LEAST_GAP = 100
-"""Costs that lie this many times above the next lower one are of another kind."""
+"""Arcs above `LONGEST_ORDINARY` are forbidden if two successive costs differ by this factor."""
 GAP_KEPT = 1e4
 VIA_NODES = 8
 
@@ -48,10 +48,8 @@ class BigMInstance(Instance):
         nodes, around = np.arange(self.size), both_ways.copy()
         for via in nearest_customers(self, VIA_NODES).T:
             np.minimum(around, both_ways[nodes, via, None] + around[via], out=around)
-        other, is_forbidden = (
-            BigMInstance(self),
-            self.distances > self.ordinary if forbidden is None else forbidden,
-        )
+        other = BigMInstance(self)
+        is_forbidden = self.distances > self.ordinary if forbidden is None else forbidden
         other._matrix = np.where(is_forbidden, np.minimum(around, around.T), self.distances)
         other.symmetric = self.symmetric  # An arc may be forbidden in one direction only.
         return other

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .route_pool import RoutePool
 
 POSITIONS_PER_SECOND = 4e8
-"""Roughly, on any recent processor. An error costs a little quality, never the time limit."""
+"""Insertion positions evaluated, roughly. An error costs a little quality, never the time limit."""
 SLOWDOWN_WITH_RULES = 2
 SECONDS_PER_BATCH = 0.01
 TEMPERATURES_PER_ANNEALING = 25
@@ -30,6 +30,7 @@ NEIGHBOURS = 64
 FIRST_PENALTY = 10
 """In typical legs, for an overload of one mean demand."""
 END_OF_LENIENCE = 0.6
+"""By this share of an annealing, the number of overloaded routes tolerated has fallen to 0."""
 START_OF_QUENCH = 0.93
 """After this share of its time, an annealing goes on from its best plan."""
 NEAR_BEST = 1.01
@@ -38,10 +39,12 @@ MOST_PLANS_POOLED = 3_000
 SHARE_OF_PARTITIONING = 0.06
 LONGEST_PARTITIONING = 3.0
 """In seconds. Ctrl-C has to wait for it."""
-COLUMNS_WITHOUT_A_CLOCK = 400
+COLUMNS_UNDER_ITERATION_LIMIT = 400
 
 
 class SearchClock:
+    """Measures the share of the budget that is spent, and estimates the iterations it allows."""
+
     def __init__(
         self, run: Run, problem: SisrProblem, settings: Settings, longest_route: int
     ) -> None:
@@ -52,7 +55,8 @@ class SearchClock:
         limit = run.budget.iterations
         by_clock = run.remaining * self._speed(longest_route) * run.threads
         self.expected_iterations: float = max(1, min(by_clock, 1e15) if limit is None else limit)
-        self.own_iterations = self.expected_iterations / (run.threads if limit is None else 1)
+        threads = run.threads if limit is None else 1
+        self.iterations_per_thread = self.expected_iterations / threads
         """What one thread would do in the whole of this budget."""
 
     def of_part(self, run: Run) -> "SearchClock":
@@ -60,9 +64,9 @@ class SearchClock:
         part = copy(self)
         part._run, part._began = run, run.elapsed
         if run.budget.iterations is None:
-            part.own_iterations *= run.remaining / (self._run.budget.seconds or math.inf)
+            part.iterations_per_thread *= run.remaining / (self._run.budget.seconds or math.inf)
         else:
-            part.own_iterations = run.budget.iterations
+            part.iterations_per_thread = run.budget.iterations
         return part
 
     def progress(self) -> float:
@@ -72,14 +76,14 @@ class SearchClock:
         by_clock = spent / max(spent + run.remaining, 1e-9)
         if run.budget.iterations is None:
             return by_clock
-        # Under both limits the clock steers only if it is going to end the run.
-        return max((run.iterations or 0) / self.own_iterations, 2 * by_clock - 1)
+        # Under both limits, time counts only in its second half, if iterations lag behind.
+        return max((run.iterations or 0) / self.iterations_per_thread, 2 * by_clock - 1)
 
     def batch(self, share: float, longest_route: int) -> int:
         """Return the length of the next batch of an annealing that has a share of the budget."""
         limit = self._run.budget.iterations
         left = math.inf if limit is None else limit - (self._run.iterations or 0)
-        smooth = share * self.own_iterations / TEMPERATURES_PER_ANNEALING
+        smooth = share * self.iterations_per_thread / TEMPERATURES_PER_ANNEALING
         return math.ceil(min(left, max(1, smooth), SECONDS_PER_BATCH * self._speed(longest_route)))
 
     def _speed(self, longest_route: int) -> float:
@@ -108,7 +112,7 @@ class Annealer(ABC):
     def __init__(self, run: Run, settings: Settings, penalise_arcs: bool) -> None:
         self.run, self.settings, self.penalise_arcs = run, settings, penalise_arcs
         self._stream, self.params = new_stream(run.seed), params_of(settings)
-        self._shortest: float = NO_PLAN
+        self._best_cost: float = NO_PLAN
         self._pool: RoutePool | None = None
         self._pooled_at = 0
         self._between_poolings = 0.0
@@ -117,11 +121,11 @@ class Annealer(ABC):
     def completed(self, routes: Routes, unassigned: list[int]) -> Routes:
         """Return a start for `anneal`, from any routes and the customers they leave out."""
 
-    def varied(self, start: Routes) -> Routes:
+    def diversified(self, start: Routes) -> Routes:
         """Return the start for a further member of a population."""
         return start
 
-    def keep_routes(self) -> None:
+    def start_route_pool(self) -> None:
         """From now on, keep the feasible routes that are met, for `solve_set_partitioning`."""
         from .route_pool import RoutePool  # SciPy's solvers take long to import.
 
@@ -131,14 +135,14 @@ class Annealer(ABC):
     def solve_set_partitioning(self) -> Incumbent | None:
         """Return a new best plan made of routes met so far, where such are kept."""
         run = self.run
-        if run.best is None or not 0 < self._shortest < NO_PLAN or not self._pool:
+        if run.best is None or not 0 < self._best_cost < NO_PLAN or not self._pool:
             return None
-        seconds, columns = run.remaining, float(COLUMNS_WITHOUT_A_CLOCK)
+        seconds, columns = run.remaining, float(COLUMNS_UNDER_ITERATION_LIMIT)
         if run.budget.iterations is None:
             share = SHARE_OF_PARTITIONING * (run.budget.seconds or 0)
             seconds, columns = min(seconds, share, LONGEST_PARTITIONING), math.inf
         outcome = None
-        for found in self._pool.better_plans(run.best.routes, self._shortest, seconds, columns):
+        for found in self._pool.better_plans(run.best.routes, self._best_cost, seconds, columns):
             outcome = self.hand_in(found)
         return outcome
 
@@ -152,7 +156,7 @@ class Annealer(ABC):
         return worker
 
     def join(self, worker: Self) -> None:
-        """Take over what a fork has learnt."""
+        """Add a fork's iterations and pooled routes to our own."""
         self.run.iterations = (self.run.iterations or 0) + (worker.run.iterations or 0)
         if self._pool is not None and worker._pool is not None:
             self._pool.absorb(worker._pool)
@@ -203,8 +207,9 @@ class Annealer(ABC):
         return geometric_cooling(done, first, last)
 
     def hand_in(self, outcome: Incumbent) -> Incumbent:
-        if outcome.length < self._shortest:
-            self._shortest = outcome.length
+        """Offer a plan to the run, if it is cheaper than all that were offered before."""
+        if outcome.length < self._best_cost:
+            self._best_cost = outcome.length
             self.run.offer(outcome.routes)
         return outcome
 
@@ -218,15 +223,15 @@ class Annealer(ABC):
             self._cross_with(state, best=True)
         self._cross_with(state)
         if self._pool is not None:
-            if state.totals[0]["best_length"] < min(earlier_best, NEAR_BEST * self._shortest):
+            if state.totals[0]["best_length"] < min(earlier_best, NEAR_BEST * self._best_cost):
                 self._pool.add(*self._costed(state, best=True))
             if run.iterations - self._pooled_at >= self._between_poolings:
                 self._pool.add(*self._costed(state, best=False))
                 self._pooled_at = run.iterations
-        if (length := min(state.totals[0]["best_length"], self._crossover.cost)) >= self._shortest:
+        if (length := min(state.totals[0]["best_length"], self._crossover.cost)) >= self._best_cost:
             return
         if self.instance.has_forbidden:  # Only the checker knows what the plan truly costs.
-            self._shortest = length
+            self._best_cost = length
             run.offer(read_routes(self.problem, state.best))
         else:
             run.note_improvement(length / self.scale)

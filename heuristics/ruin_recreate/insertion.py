@@ -80,7 +80,7 @@ def insert(
 
 @inlined
 def order_removed(problem: SisrProblem, state: SisrState) -> None:
-    """Sort at random, by demand, far first or near first, with odds of 4 : 4 : 2 : 1.
+    """Sort as SISR does: at random, by demand, far first or near first, with odds 4 : 4 : 2 : 1.
 
     The key goes into the high bits of each entry. The last entry is inserted first.
     """
@@ -152,7 +152,7 @@ def _best_to_eject(
     for position in range(1, state.trial.sizes[route] + 1):
         stop = stops[position]
         too_light = problem.demands[stop] < excess
-        # To eject one that has just come would mostly undo the iteration.
+        # Ejecting a customer that this iteration moved here would mostly undo the iteration.
         if stop == inserted or state.route_of[stop] != route or (too_light and must_suffice):
             continue
         guess = _guess_insertion(problem, state, stop)

@@ -54,7 +54,7 @@ def whole_distances(instance: BigMInstance, nodes: Ints, typical_leg: float) -> 
         scale = _scale(longest, typical_leg)
         return WholeDistances(no_table, no_table, points, metric, rounding, scale)
     longest = instance.distances.max()
-    if instance.has_forbidden:  # Their range is narrowed already, and none may be capped.
+    if instance.has_forbidden:  # `BigMInstance` has compressed them, so none is capped.
         longest = typical_leg = max(longest, HEADROOM * instance.ordinary)
     scale = _scale(longest, typical_leg)
     outward = _table(instance.distances, nodes, scale)
@@ -129,6 +129,7 @@ class SisrProblem(NamedTuple):
     """The instance's own index of each node."""
     distances: WholeDistances
     from_depot: Ints
+    """Each node's rank by its distance from the nearest depot."""
     neighbours: NDArray[np.uint32]
     demands: Ints
     capacity: int
@@ -136,7 +137,7 @@ class SisrProblem(NamedTuple):
     fewest_routes: int
     symmetric: bool
     shortcut: float
-    """The most that a detour through one more stop can shorten a leg."""
+    """An upper bound on d(i, j) - d(i, k) - d(k, j): 0 under the triangle inequality."""
     typical_leg: float
     """In the units of ``distances``. Temperatures and the penalty are multiples of it."""
     forbidden_bits: int = 0

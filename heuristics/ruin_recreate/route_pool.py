@@ -18,7 +18,7 @@ from ...core.plumbing.c_output import without_lines_from
 from .state import Incumbent, SisrPlan
 
 COST_OF_BEST, LEAST_GAIN = 1e4, 1e-3
-"""In these units the solver's tolerances hide nothing that matters."""
+"""The best plan's cost is scaled to the first, so that the second exceeds HiGHS's tolerances."""
 FIRST_COLUMNS, GROWTH = 250, 1.5
 MOST_KEPT = 5_000
 MOST_NODES = 100
@@ -58,11 +58,8 @@ class RoutePool:
         The integer program gets the best plan's routes, and more and more of those with the least
         reduced costs. A small one is solved at once, where a large one may find nothing in time.
         """
-        deadline, keys, entries = (
-            perf_counter() + seconds,
-            [*self._routes],
-            [*self._routes.values()],
-        )
+        deadline = perf_counter() + seconds
+        keys, entries = [*self._routes], [*self._routes.values()]
         costs, cutoff = np.array([COST_OF_BEST * each / cost for each, _ in entries]), COST_OF_BEST
         matrix, least, most = self._constraints()
         once = self._instance.customers

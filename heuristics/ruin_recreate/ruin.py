@@ -11,16 +11,18 @@ from .settings import SisrParams
 from .state import SisrPlan, SisrState, add, measure
 
 MEAN_KEPT = 50
-"""The mean middle of a split string. Most such strings thus take both ends of their route."""
+"""A split string keeps 1 + ⌊-MEAN_KEPT ln U⌋ customers in its middle, or all that its route can."""
 
 
 @inlined
 def ruin(
     problem: SisrProblem, state: SisrState, params: SisrParams, cross: float
 ) -> tuple[int, int]:
-    """Move customers from the trial plan to ``state.removed``. Return the first two routes' gaps.
+    """Move strings of customers from the trial plan to ``state.removed``, one from each route.
 
-    These routes exchange tails with the chance ``cross``.
+    With L = min(string, max(2, mean route size)), a string has at most ⌈L⌉ customers, and there are
+    ⌊1 + U max(2, 4 removed / (1 + L) - 1)⌋ of them. A route's *gap* is the position before its
+    string. Returns the first two routes' gaps, where they make a 2-opt* with the chance ``cross``.
     """
     totals, customers = state.totals[0], len(problem.nodes) - problem.depots
     longest = min(params.string, max(2.0, customers / totals.routes))
@@ -93,7 +95,7 @@ def remove_string(
 
 @inlined
 def exchange_tails(problem: SisrProblem, state: SisrState, first_gap: int, second_gap: int) -> None:
-    """Reconnect the first two touched routes across their gaps, if both new routes fit."""
+    """Make a 2-opt* move at the gaps of the first two touched routes, if both new routes fit."""
     plan = state.trial
     first, second = state.touched.members[0], state.touched.members[1]
     first_head = head_load(problem, plan, first, first_gap)
@@ -101,10 +103,10 @@ def exchange_tails(problem: SisrProblem, state: SisrState, first_gap: int, secon
     second_tail = plan.loads[second] - second_head
     together = plan.loads[first] + plan.loads[second]
     straight = _both_fit(problem, first_head + second_tail, together)
-    turned = problem.symmetric and _both_fit(problem, first_head + second_head, together)
-    if not (straight or turned):
+    crosswise = problem.symmetric and _both_fit(problem, first_head + second_head, together)
+    if not (straight or crosswise):
         return
-    if turned and (not straight or below(state.stream, 2)):
+    if crosswise and (not straight or below(state.stream, 2)):
         reverse(plan.stops[second], plan.sizes[second])
         second_gap = plan.sizes[second] - second_gap
     swap_tails(state, first_gap, second_gap)

@@ -158,7 +158,7 @@ class SisrState(NamedTuple):
 def new_state(
     problem: SisrProblem, routes: Routes, most_routes: int, penalty: float, stream: Stream
 ) -> SisrState:
-    """Return a search that stands at ``routes``, which must obey the fleet rule."""
+    """Return a state whose current plan is ``routes``, which must obey the fleet rule."""
     vehicles = min(most_routes, 2 * len(routes) + 20)
     state = state_at(problem, routes, vehicles, stream)
     totals = state.totals[0]
@@ -208,6 +208,7 @@ def overload(problem: SisrProblem, load: int) -> int:
 
 @inlined
 def keep_route(state: SisrState, route: int) -> None:
+    """Copy a route of the trial plan to the current one."""
     copy_route(state.trial, state.current, route)
     for position in range(state.trial.sizes[route]):
         state.route_of[state.trial.stops[route, position + 1]] = route

@@ -15,7 +15,7 @@ from .state import Incumbent
 
 Done = TypeVar("Done")
 
-SECONDS_BETWEEN_LOOKS = 0.05
+POLL_SECONDS = 0.05
 
 
 def in_parallel(run: Run, tasks: Sequence[Callable[[], Done]]) -> list[Done]:
@@ -23,13 +23,13 @@ def in_parallel(run: Run, tasks: Sequence[Callable[[], Done]]) -> list[Done]:
     if run.threads == 1:
         results = []
         for task in tasks:
-            run.should_stop()  # It reports progress, and hears of an interrupt.
+            run.should_stop()  # It reports progress, and checks for an interrupt.
             results.append(task())
         return results
     with ThreadPoolExecutor(run.threads) as threads:
         futures = [threads.submit(task) for task in tasks]
         try:
-            while wait(futures, SECONDS_BETWEEN_LOOKS).not_done:
+            while wait(futures, POLL_SECONDS).not_done:
                 run.should_stop()
         except BaseException:
             run.interrupted = True
@@ -97,6 +97,6 @@ def _budgets(annealer: Annealer, until: float, threads: int) -> list[Budget]:
     total = min(left, math.ceil((until - progress) * run.budget.iterations - 1e-6))
     shares = ((total + thread) // threads for thread in range(threads))
     seconds = None
-    if run.budget.seconds is not None:  # By then the clock alone would have ended it.
+    if run.budget.seconds is not None:  # When `progress` by time alone reaches ``until``.
         seconds = max(1e-3, run.remaining - run.budget.seconds * (1 - until) / 2)
     return [Budget(seconds, share) for share in shares if share]

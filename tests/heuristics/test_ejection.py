@@ -89,7 +89,7 @@ def test_under_rules_an_ejection_is_priced_from_the_route_s_own_depot_and_rate()
     state, problem = annealer._begin([[2, 3], [4, 5, 6], [7]]), annealer.problem
     state = state._replace(totals=state.totals.view(np.recarray))
     data = annealer._data._replace(trial=annealer._data.trial.view(np.recarray))
-    limits = annealer._limits._replace(types=annealer._limits.types.view(np.recarray))
+    limits = annealer._resources._replace(types=annealer._resources.types.view(np.recarray))
     add(state.touched, 0)
     remove_string(problem, state, 0, 1, 1)
     state.totals[0]["removed"] = 0

@@ -202,7 +202,7 @@ def test_a_population_assembles_short_routes_of_different_plans(monkeypatch):
     annealer = plain_annealer.PlainAnnealer(
         run, BigMInstance(instance), Settings(), penalise_arcs=False
     )
-    annealer.keep_routes()
+    annealer.start_route_pool()
     for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
         annealer.anneal(plan, 0.1, until=0.0)
         state = annealer._begin(plan)

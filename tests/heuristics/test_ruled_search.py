@@ -140,7 +140,7 @@ def test_the_pool_joins_the_good_halves_of_two_plans():
     instance = Instance(coordinates=points, demands=[0] + [1] * 8, capacity=2, fixed_cost=7)
     run = Run(instance, Budget(iterations=1))
     annealer = RuledAnnealer(run, BigMInstance(instance), Settings(), penalise_arcs=False)
-    annealer.keep_routes()
+    annealer.start_route_pool()
     for plan in ([[1, 2], [3, 4], [5, 7], [6, 8]], [[1, 3], [2, 4], [5, 6], [7, 8]]):
         outcome = annealer.anneal(plan, 0.1, until=0.0)
         state = annealer._begin(plan)

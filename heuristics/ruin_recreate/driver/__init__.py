@@ -26,7 +26,7 @@ def refusal(instance: Instance) -> str | None:
 
 
 def warm_up_parts(instance: Instance) -> list[Part]:
-    """Between them, these compile or load all that the search of an instance needs."""
+    """Return functions that together compile or load all that this instance's search needs."""
     parts: list[Part] = [_warm_up_ruled if instance.rules else _warm_up]
     if instance.customers >= partition_crossover.FEWEST_CUSTOMERS:
         parts.append(partition_crossover.warm_up)

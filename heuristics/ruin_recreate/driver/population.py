@@ -18,7 +18,7 @@ from ..threads import AnnealingTask, anneal_in_parallel
 SMALLEST_POPULATION = 4
 LARGEST_POPULATION = 40
 MOST_CUSTOMERS_FOR_FULL_SIZE = 180
-"""Without rules, a larger plan gains more from a longer annealing than from more relatives."""
+"""Without rules, a larger instance gains more from longer annealings than from more of them."""
 SHARE_OF_INITIALISATION = 0.35
 CHILDREN_PER_MEMBER = 6
 PARTITIONINGS = (0.45, 0.7, 0.9)
@@ -26,7 +26,10 @@ PARTITIONINGS = (0.45, 0.7, 0.9)
 
 
 def population_size(annealer: Annealer) -> int:
-    """Spend a larger budget on more plans and on longer annealings in equal measure."""
+    """Return √iterations / max(30, n), up to `LARGEST_POPULATION`, or 1 if that is too small.
+
+    Without rules, it is first multiplied by min(1, `MOST_CUSTOMERS_FOR_FULL_SIZE` / n).
+    """
     instance = annealer.instance
     share = 1 if instance.rules else min(1, MOST_CUSTOMERS_FOR_FULL_SIZE / instance.customers)
     size = round(share * annealer.clock.expected_iterations**0.5 / max(30, instance.customers))
@@ -37,12 +40,12 @@ def evolve(annealer: Annealer, start: Routes, known: Incumbent | None, size: int
     """Spend the rest of the budget on ``size`` plans, of which the worst drop out one by one."""
     settings, threads = annealer.settings, min(annealer.run.threads, size)
     rng = np.random.default_rng(annealer.run.seed)
-    annealer.keep_routes()
+    annealer.start_route_pool()
     plans = [known] if known else []
     for turn, until in enumerate(_intervals(annealer, SHARE_OF_INITIALISATION, size / threads)):
         members = [
             AnnealingTask(
-                annealer.varied(start) if member else start,
+                annealer.diversified(start) if member else start,
                 settings.hot,
                 settings.lenience * (member % 2),
             )
@@ -76,7 +79,7 @@ def evolve(annealer: Annealer, start: Routes, known: Incumbent | None, size: int
 def _child(
     annealer: Annealer, plans: list[Incumbent], rng: np.random.Generator
 ) -> tuple[int, AnnealingTask]:
-    """Return a parent's index, and its child by another."""
+    """Draw two parents. Return the first one's index, and the annealing of their child."""
     parent, other = rng.choice(len(plans), 2, replace=False)
     parts = recombine(annealer.instance, plans[parent].routes, plans[other].routes, rng)
     lenience = annealer.settings.lenience * (rng.random() < 0.3)
@@ -93,7 +96,7 @@ def _intervals(annealer: Annealer, until: float, count: float) -> Iterator[float
 def recombine(
     instance: Instance, parent: Routes, other: Routes, rng: np.random.Generator
 ) -> tuple[Routes, list[int]]:
-    """Return the child's routes, and the customers that these leave out."""
+    """Selective route exchange. Return the child's routes, and the customers left unassigned."""
     inherited = _routes_of_region(instance, other, rng)
     covered = {customer for route in inherited for customer in route}
     most_covered_first = sorted(

@@ -18,14 +18,14 @@ from ..state import Incumbent
 from ..threads import AnnealingTask, anneal_in_parallel
 from .population import evolve, population_size
 
-SHARE_OF_OPENING = 0.02
-OPENING_PER_CUSTOMER = 200
-"""The most iterations for the opening."""
+SHARE_OF_FIRST_ANNEALING = 0.02
+FIRST_ITERATIONS_PER_CUSTOMER = 200
+"""The first annealing, which gives an early incumbent, ends at either of these."""
 FULL_TEMPERATURE_PER_CUSTOMER = 2_000
-"""With fewer iterations for each customer, the initial temperature falls by the root."""
+"""With k iterations for each customer, the initial temperature is hot × √min(1, k / this)."""
 SHARE_OF_PACKED_START = 0.15
 SHARE_OF_TRIAL = 0.3
-"""For seeking a plan without forbidden arcs, if the opening met none."""
+"""For seeking a plan without forbidden arcs, if the first annealing found none."""
 
 
 def solve(run: Run, settings: Settings) -> None:
@@ -49,28 +49,30 @@ def solve(run: Run, settings: Settings) -> None:
 
         new_annealer = RuledAnnealer
     annealer = new_annealer(run, instance, settings, penalise_arcs=instance.has_forbidden)
-    start, opening = _open(annealer)
+    start, incumbent = _first_annealing(annealer)
     if instance.has_forbidden and not _avoids_forbidden(run, instance):
-        opening = annealer.anneal(start, settings.hot, annealer.clock.progress() + SHARE_OF_TRIAL)
-        if not _avoids_forbidden(run, instance):  # Equal penalties hide which arcs cost least.
+        incumbent = annealer.anneal(start, settings.hot, annealer.clock.progress() + SHARE_OF_TRIAL)
+        if not _avoids_forbidden(run, instance):  # Minimise their true costs instead.
             annealer = new_annealer(run, instance, settings, penalise_arcs=False)
-            start, opening = _open(annealer)
+            start, incumbent = _first_annealing(annealer)
 
     hot, warm = _temperatures(annealer)
     size = settings.population or population_size(annealer)
     if size > 1:
-        evolve(annealer, start, opening, size)
-    elif opening and _beats_first_plan(instance, run.start, annealer.first_plan):
-        _anneal_once(annealer, AnnealingTask(opening.routes, warm, lenience=0.0), may_restart=False)
+        evolve(annealer, start, incumbent, size)
+    elif incumbent and _beats_first_plan(instance, run.start, annealer.first_plan):
+        _anneal_once(
+            annealer, AnnealingTask(incumbent.routes, warm, lenience=0.0), may_restart=False
+        )
     elif not run.should_stop():
-        routes = opening.routes if opening else start
+        routes = incumbent.routes if incumbent else start
         _anneal_once(annealer, AnnealingTask(routes, hot, settings.lenience), may_restart=True)
     if run.best is None:
         run.message = no_plan_met(run.instance)
 
 
 def _anneal_once(annealer: Annealer, task: AnnealingTask, may_restart: bool) -> None:
-    """Spend the rest of the budget on one annealing. Without groups, each thread does its own."""
+    """Spend the rest of the budget on one annealing: by decomposition, or one for each thread."""
     run, (routes, temperature, _) = annealer.run, task
     divisible = run.best is not None and not annealer.instance.has_forbidden
     if isinstance(annealer, PlainAnnealer) and divisible and is_worth_dividing(routes, run.threads):
@@ -86,15 +88,15 @@ def _temperatures(annealer: Annealer) -> tuple[float, float]:
     return hot, min(hot, annealer.settings.warm)
 
 
-def _open(annealer: Annealer) -> tuple[Routes, Incumbent | None]:
+def _first_annealing(annealer: Annealer) -> tuple[Routes, Incumbent | None]:
     """Return the start, and what a short, cool annealing makes of it."""
     start = annealer.completed(annealer.run.start or annealer.first_plan, [])
     per_customer = annealer.clock.expected_iterations / annealer.instance.customers
-    until = min(SHARE_OF_OPENING, OPENING_PER_CUSTOMER / per_customer)
-    opening = annealer.anneal(start, _temperatures(annealer)[1], until)
-    if opening is None and not annealer.penalise_arcs:
+    until = min(SHARE_OF_FIRST_ANNEALING, FIRST_ITERATIONS_PER_CUSTOMER / per_customer)
+    incumbent = annealer.anneal(start, _temperatures(annealer)[1], until)
+    if incumbent is None and not annealer.penalise_arcs:
         _start_from_packing(annealer)
-    return start, opening
+    return start, incumbent
 
 
 def _avoids_forbidden(run: Run, instance: BigMInstance) -> bool:
@@ -118,7 +120,7 @@ def _start_from_packing(annealer: Annealer) -> None:
     """Pack the vehicles with no regard for distance, so that a tight fleet has some plan."""
     run = annealer.run
     (demands, capacity, _), depots = run.instance.load_units, run.instance.depots
-    if run.instance.rules & {*ROUTE_RULES, Rule.TYPES}:  # Then room is not all that is lacking.
+    if run.instance.rules & {*ROUTE_RULES, Rule.TYPES}:  # A packing could break these rules.
         return
     steps = 300_000 if run.remaining > 1 and not run.interrupted else 20_000
     groups = search_packing(demands[depots:], capacity, run.instance.route_range[1], steps).groups

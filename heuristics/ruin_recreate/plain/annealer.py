@@ -34,20 +34,20 @@ CELLS_PER_BATCH = 200_000
 PENALTY_RANGE = 25
 """In one annealing, the logarithm of the penalty can move by about this much."""
 ROUND_ROUTE = 12
-"""A good route with k times so many customers is about k times as long as it is wide."""
+"""Slenderness, a good route's length over its width, is taken as max(1, its customers / this)."""
 LONG_ROUTE = 50
 """In customers. Above this, strings grow."""
 LEAST_SHARE = 0.2
-"""A shorter annealing inherits its penalty, which moves as if it had this share of the budget."""
+"""The penalty's rate is set as if each annealing had at least this share of the budget."""
 ITERATIONS_TO_REACH_BIG_M = 500_000
-"""A budget in which the penalty, at its usual rate, soon grows as large as M."""
+"""With forbidden arcs, each batch's change in ln(penalty) is repeated this / iterations times."""
 FROZEN = 2.5
 """The slow cooling ends at this multiple of the last temperature."""
 LONGEST_POOLED = 16
 """Without rules, routes with more customers than this on average seldom fit together anew."""
 FEWEST_ITERATIONS_POOLED = 1_000_000
 FEWEST_POOLED_PER_PAIR = 180
-"""Iterations for each pair of customers. With fewer, set partitioning does not earn its time."""
+"""Iterations per n². With fewer, set partitioning gains less than annealing would in its time."""
 
 
 class ArcPenalties:
@@ -84,7 +84,7 @@ class ArcPenalties:
 
     def _set_penalty(self, penalty: float) -> None:
         problem = self._problem
-        whole = self._clear_of_count(max(penalty, LOWEST_ARC_PENALTY * problem.typical_leg))
+        whole = self._without_counter_bits(max(penalty, LOWEST_ARC_PENALTY * problem.typical_leg))
         for table, is_forbidden in self._tables:
             table += (whole - self._penalty) * is_forbidden
         self._penalty = whole
@@ -95,11 +95,11 @@ class ArcPenalties:
         forbidden = driven & (plan.legs & problem.forbidden_bits > 0) & (plan.legs < LONGEST // 2)
         routes, positions = np.nonzero(forbidden)
         tails, heads = plan.stops[routes, positions], plan.stops[routes, positions + 1]
-        extra = self._clear_of_count(SURCHARGE * problem.typical_leg)
+        extra = self._without_counter_bits(SURCHARGE * problem.typical_leg)
         distances.outward[tails, heads] += extra
         distances.inward[heads, tails] += extra
 
-    def _clear_of_count(self, amount: float) -> int:
+    def _without_counter_bits(self, amount: float) -> int:
         return (int(amount) | self._problem.forbidden_bits) + 1
 
 
@@ -126,17 +126,17 @@ class PlainAnnealer(Annealer):
         self.problem, self.scale = problem, problem.distances.scale
         self.clock = SearchClock(run, problem, settings, max(map(len, self.first_plan)))
         self.penalty = FIRST_PENALTY * problem.typical_leg / max(1.0, problem.demands[1:].mean())
-        self._shortest = min(NO_PLAN, instance.big_m * self.scale)
+        self._best_cost = min(NO_PLAN, instance.big_m * self.scale)
 
     def completed(self, routes: Routes, unassigned: list[int]) -> Routes:
         return completed(self.instance, routes, unassigned, self.penalty / self.scale)
 
-    def keep_routes(self) -> None:
+    def start_route_pool(self) -> None:
         short = self.mean_route <= LONGEST_POOLED
         fewest = max(FEWEST_ITERATIONS_POOLED, FEWEST_POOLED_PER_PAIR * self.instance.customers**2)
         ample = self.clock.expected_iterations >= fewest
         if short and ample and not self.instance.has_forbidden:
-            super().keep_routes()
+            super().start_route_pool()
 
     def join(self, worker: Self) -> None:
         super().join(worker)
@@ -158,19 +158,20 @@ class PlainAnnealer(Annealer):
         return new_state(self.problem, routes, most_routes, self.penalty, self._stream)
 
     def steady_params(self, iterations: float) -> SisrParams:
-        """Return parameters whose penalty moves slowly enough for an annealing of this length.
+        """Set the penalty's rate to `PENALTY_RANGE` × slenderness² / iterations, up to a cap.
 
-        Overload needs time to find spare room. A penalty that leaps sends out one more vehicle
-        instead, and the room that this adds is seldom squeezed out again.
+        Moving overload to routes with spare capacity takes many iterations. A penalty that rises
+        faster opens another route instead, which the search seldom closes again.
         """
         rate = PENALTY_RANGE * self.slenderness**2 / iterations
         return self.params._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
 
     def _anneal(self, state: SisrState, temperature: float, iterations: int, share: float) -> None:
         totals, params = state.totals[0], self.params
-        if not self.instance.has_forbidden and min(self._shortest, totals["best_length"]) < NO_PLAN:
+        has_plan = min(self._best_cost, totals["best_length"]) < NO_PLAN
+        if has_plan and not self.instance.has_forbidden:
             least = LEAST_SHARE * self.clock.expected_iterations
-            params = self.steady_params(max(share * self.clock.own_iterations, least))
+            params = self.steady_params(max(share * self.clock.iterations_per_thread, least))
         iterate(self.problem, state, params, temperature * self.problem.typical_leg, iterations)
         if self._arc_penalties:
             self._arc_penalties.adapt(state)

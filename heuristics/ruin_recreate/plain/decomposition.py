@@ -37,15 +37,15 @@ ROUNDS = 40
 FEWEST_PER_ROUND, MOST_PER_ROUND = 10, 100
 """Iterations for each customer, in one round."""
 FEWEST_TO_RESTART = 100
-"""With fewer for each customer in all, slender routes would keep their zigzags."""
-SHARE_OF_SETTLING = 0.2
+"""Iterations for each customer. With fewer, the radial construction is not improved enough."""
+FINAL_SHARE = 0.2
 """A group returns the best plan of this last part. An earlier one would undo the annealing."""
 ITERATIONS_PER_BATCH = 2_000
 ITERATIONS_WHILE_WAITING = 250
 """Under a time limit, a thread goes on with its last group until the round is over."""
 LAST_INFEASIBLE_ROUND = 0.85
 """A plan that is still overloaded by then is finished as a whole."""
-HOTTER, WARMER_END = 1.5, 1.2
+INITIAL_FACTOR, FINAL_FACTOR = 1.5, 1.2
 """Factors on the first and the last temperature."""
 SLENDERNESS_EXPONENT = 0.75
 """The first temperature grows with this power of the routes' slenderness."""
@@ -76,7 +76,7 @@ class TaskCounter:
         return not self._to_begin and bool(self._to_end)
 
 
-Subproblem = Callable[[], SubproblemResult]
+SubproblemTask = Callable[[], SubproblemResult]
 
 
 def group_count(routes: Routes, threads: int) -> int:
@@ -127,7 +127,7 @@ class Decomposition:
         if best:
             annealer.hand_in(best)
 
-    def _subproblems(self, routes: Routes, temperature: float, done: float) -> list[Subproblem]:
+    def _subproblems(self, routes: Routes, temperature: float, done: float) -> list[SubproblemTask]:
         annealer, run, rng = self._annealer, self._run, self._rng
         groups = split(self._map, routes, group_count(routes, run.threads), rng)
         rng.shuffle(groups)
@@ -140,7 +140,7 @@ class Decomposition:
         totals = int(iterations), len(routes) - fewest, most - len(routes)
         shares = (_shares(total, sizes) for total in totals)
         self._counter = TaskCounter(len(groups))
-        tasks: list[Subproblem] = []
+        tasks: list[SubproblemTask] = []
         for group, share, fewer, more in zip(groups, *shares, strict=True):
             fleet, seed = (max(1, len(group) - fewer), len(group) + more), int(rng.integers(2**63))
             own = self._temperature(group, temperature, done)
@@ -148,12 +148,12 @@ class Decomposition:
         return tasks
 
     def _temperature(self, group: Routes, temperature: float, done: float) -> float:
-        """Cool to a last temperature that is lower where the customers stand closer together."""
+        """Cool geometrically to FINAL_FACTOR × cold × √(typical leg × the group's mean leg)."""
         annealer = self._annealer
         typical = annealer.problem.typical_leg
         spacing = max(float(self._spacings[[*chain(*group)]].mean()), 0.01 * typical)
-        first = HOTTER * temperature * typical
-        last = min(first, WARMER_END * annealer.settings.cold * math.sqrt(typical * spacing))
+        first = INITIAL_FACTOR * temperature * typical
+        last = min(first, FINAL_FACTOR * annealer.settings.cold * math.sqrt(typical * spacing))
         return geometric_cooling(done, first, last)
 
     def _solve(
@@ -168,8 +168,8 @@ class Decomposition:
         totals, done = state.totals[0], 0
         share = (len(nodes) - 1) / annealer.instance.customers
         params = annealer.steady_params(share * annealer.clock.expected_iterations)
-        settling = int((1 - SHARE_OF_SETTLING) * iterations)
-        for end in (settling, iterations):
+        final_start = int((1 - FINAL_SHARE) * iterations)
+        for end in (final_start, iterations):
             earlier_best = int(totals["best_length"])
             if done:
                 totals["best_length"] = NO_PLAN

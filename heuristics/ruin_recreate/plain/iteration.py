@@ -24,6 +24,7 @@ from ..settings import SisrParams
 from ..state import SisrState, clear, copy_route, keep_route, overload, save_best
 
 BLINKED = 8 * LONGEST
+"""A blink subtracts this from a leg for one scan, so that its detour is too long to be chosen."""
 
 
 @compiled
@@ -178,7 +179,7 @@ def _try_route(
 
 @inlined
 def _own_route(problem: SisrProblem, state: SisrState, customer: int) -> tuple[float, int, int]:
-    """Return the place on a route that the ruin emptied and that the fleet rule wants back."""
+    """Return the place on a route that the ruin emptied, when there would be too few routes."""
     index = 0
     while state.trial.sizes[state.touched.members[index]]:
         index += 1

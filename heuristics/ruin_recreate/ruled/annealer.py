@@ -41,23 +41,26 @@ class RuledAnnealer(Annealer):
         problem = prepare(self.instance, [list(instance.customer_nodes)], neighbours)
         if forbidden is not None:
             problem = counting_forbidden(problem, forbidden)
-        self._limits = limits = resources_of(run.instance, problem, forbidden)
-        rate = max(limits.types["rate"].max(), 1e-300)
-        self.problem, self.scale = problem._replace(shortcut=problem.shortcut * rate), limits.scale
+        self._resources = resources = resources_of(run.instance, problem, forbidden)
+        rate = max(resources.types["rate"].max(), 1e-300)
+        self.problem, self.scale = (
+            problem._replace(shortcut=problem.shortcut * rate),
+            resources.scale,
+        )
         self._move_rates = _move_rates(instance)
-        if limits.has_windows:  # They tie a route's customers together: longer, fewer strings.
+        if resources.has_windows:  # Under time windows, fewer and longer strings do better.
             self.params = self.params._replace(string=2.5 * self.params.string)
         else:
             self.params = self.params._replace(removed=1.2 * self.params.removed)
         self._rng = np.random.default_rng(run.seed)
 
         # The first plan breaks a rule only where it must. Its legs set the scale of all else.
-        self.first_plan, self._units = [], np.ones(FIRST_TOTAL + limits.most.shape[1])
+        self.first_plan, self._units = [], np.ones(FIRST_TOTAL + resources.most.shape[1])
         self._penalties = np.full_like(self._units, HIGHEST_PENALTY)
         state = self._begin([])
         self.first_plan = read_routes(problem, state.current)
         self._typical_cost, self._units = self._typical_amounts(state)
-        fixed = limits.types["fixed"].max() * len(self.first_plan) / instance.customers
+        fixed = resources.types["fixed"].max() * len(self.first_plan) / instance.customers
         self._penalties = FIRST_PENALTY * (self._typical_cost + fixed) / self._units
         self.clock = SearchClock(run, problem, settings, max(map(len, self.first_plan)))
 
@@ -74,26 +77,26 @@ class RuledAnnealer(Annealer):
             max(routes, key=len).pop()
         return routes
 
-    def varied(self, start: Routes) -> Routes:
+    def diversified(self, start: Routes) -> Routes:
         """Build a plan as if the types had other costs. Annealing changes their mix slowly."""
-        limits = self._limits
-        if not limits.mixed:
+        resources = self._resources
+        if not resources.mixed:
             return start
-        types = limits.types.copy()
+        types = resources.types.copy()
         factors = self._rng.uniform(LOWEST_COST_FACTOR, 1, len(types))
         types["fixed"] *= factors
         types["rate"] *= factors
-        self._limits = limits._replace(types=types)
+        self._resources = resources._replace(types=types)
         state = self._begin([])
-        self._limits = limits
+        self._resources = resources
         return read_routes(self.problem, state.current)
 
     def _begin(self, routes: Routes) -> SisrState:
-        limits = self._limits
+        resources = self._resources
         unassigned = sorted(set(self.instance.customer_nodes).difference(*routes))
         rows = 2 * max(len(routes), len(self.first_plan)) + 20 + len(unassigned)
-        state = state_at(self.problem, routes, min(limits.most_routes, rows), self._stream)
-        self._data = new_route_data(limits, state, self._penalties, self._units)
+        state = state_at(self.problem, routes, min(resources.most_routes, rows), self._stream)
+        self._data = new_route_data(resources, state, self._penalties, self._units)
         self._assign_types(state, len(routes))
         totals = state.totals[0]
         totals["routes"], totals["best_length"] = len(routes), NO_PLAN
@@ -103,7 +106,7 @@ class RuledAnnealer(Annealer):
 
     def _assign_types(self, state: SisrState, routes: int) -> None:
         """Solve the assignment problem of routes to vehicles, by penalised cost."""
-        types, arguments = self._limits.types, (self.problem, self._limits, state, self._data)
+        types, arguments = self._resources.types, (self.problem, self._resources, state, self._data)
         values = np.empty((len(types), routes))
         for kind, row in enumerate(values):
             evaluate_types(*arguments, np.full(routes, kind), row)
@@ -114,7 +117,7 @@ class RuledAnnealer(Annealer):
 
     def _anneal(self, state: SisrState, temperature: float, iterations: int, share: float) -> None:
         rate = max(PENALTY_RATE, PENALTY_RANGE / self.clock.expected_iterations)
-        if self._shortest == state.totals[0]["best_length"] == NO_PLAN:
+        if self._best_cost == state.totals[0]["best_length"] == NO_PLAN:
             rate *= SPEEDUP
         lowest = LOWEST_PENALTY * self._typical_cost
         params = self.params._replace(penalty_rate=rate, lowest_penalty=lowest)
@@ -135,28 +138,30 @@ class RuledAnnealer(Annealer):
         self._penalties = worker._penalties
 
     def _iterate(self, state: SisrState, params: SisrParams, temperature: float, n: int) -> None:
-        problem, limits, data = self.problem, self._limits, self._data
-        iterate(problem, limits, state, data, params, self._move_rates, temperature, n)
+        problem, resources, data = self.problem, self._resources, self._data
+        iterate(problem, resources, state, data, params, self._move_rates, temperature, n)
 
     def _typical_amounts(self, state: SisrState) -> tuple[float, Floats]:
         """Return the cost of a plan's typical leg, and a typical violation of each constraint."""
-        plan, limits, instance = state.current, self._limits, self.instance
+        plan, resources, instance = state.current, self._resources, self.instance
         driven = np.arange(plan.legs.shape[1]) <= np.where(plan.sizes, plan.sizes, -1)[:, None]
         routes, legs = np.nonzero(driven)
         tails, heads = plan.stops[routes, legs], plan.stops[routes, legs + 1]
         ordinary = instance.between(tails, heads) <= instance.ordinary
-        rates = limits.types["rate"][self._data.current["kind"][routes]]
+        rates = resources.types["rate"][self._data.current["kind"][routes]]
         lengths, rate = plan.legs[routes, legs][ordinary], rates.mean()
         cost = winsorised_mean(lengths & ~self.problem.forbidden_bits) or self.problem.typical_leg
-        cost *= rate or limits.types["rate"].mean()
+        cost *= rate or resources.types["rate"].mean()
         units = np.ones_like(self._units)
         units[LOAD] = self.problem.demands[instance.depots :].mean()
-        on_arcs = dict(enumerate(limits.arc_amounts, FIRST_TOTAL))
-        for row, table in (on_arcs | {TIME: limits.steps}).items():
+        on_arcs = dict(enumerate(resources.arc_amounts, FIRST_TOTAL))
+        for row, table in (on_arcs | {TIME: resources.steps}).items():
             if len(table):
                 units[row] = winsorised_mean(table[tails, heads]) or winsorised_mean(table)
-        units[FIRST_TOTAL + len(on_arcs) :] = limits.node_amounts[:, instance.depots :].mean(axis=1)
-        return float(cost or limits.types["fixed"].mean() / 10 or 1), np.maximum(units, 1)
+        units[FIRST_TOTAL + len(on_arcs) :] = resources.node_amounts[:, instance.depots :].mean(
+            axis=1
+        )
+        return float(cost or resources.types["fixed"].mean() / 10 or 1), np.maximum(units, 1)
 
 
 def _forbidden_arcs(

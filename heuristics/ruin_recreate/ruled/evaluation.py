@@ -54,56 +54,56 @@ def penalty_for(data: RouteData, constraint: int, excess: int) -> float:
 
 @inlined
 def evaluate(
-    limits: Resources, data: RouteData, kind: int, summary: RouteSummary
+    resources: Resources, data: RouteData, kind: int, summary: RouteSummary
 ) -> tuple[float, int]:
     """Return a route's penalised cost with a vehicle type, and a bit for each violation."""
-    vehicle = limits.types[kind]
+    vehicle = resources.types[kind]
     overload = summary.load - vehicle.capacity
     late = summary.warp + max(0, summary.duration - summary.warp - vehicle.max_duration)
     value = vehicle.fixed + vehicle.rate * summary.length + penalty_for(data, LOAD, overload)
     value += penalty_for(data, TIME, late)
     violations = int(overload > 0) << LOAD | int(late > 0) << TIME
-    for total in range(limits.most.shape[1]):
-        excess = data.trial_totals[summary.row, total] - limits.most[kind, total]
+    for total in range(resources.most.shape[1]):
+        excess = data.trial_totals[summary.row, total] - resources.most[kind, total]
         value += penalty_for(data, FIRST_TOTAL + total, excess)
         violations |= int(excess > 0) << FIRST_TOTAL + total
-    forbidden = summary.length & limits.forbidden_bits
+    forbidden = summary.length & resources.forbidden_bits
     violations |= int(forbidden > 0) << FORBIDDEN
     return value + penalty_for(data, FORBIDDEN, forbidden), violations
 
 
 @inlined
-def update_value(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
+def update_value(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
     """Update a route's cost, violations and value from its summary."""
     record, summary = data.trial[route], summary_of(plan, data, route)
     record.value = record.cost = record.violations = 0
     if record.kind != IDLE:
-        vehicle = limits.types[record.kind]
+        vehicle = resources.types[record.kind]
         record.cost = int(vehicle.fixed + vehicle.rate * summary.length)
-        record.value, record.violations = evaluate(limits, data, record.kind, summary)
+        record.value, record.violations = evaluate(resources, data, record.kind, summary)
 
 
 @inlined
-def update_route(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
+def update_route(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
     """Update all of a route's data from its nodes."""
     record, size = data.trial[route], plan.sizes[route]
     record.duration = record.warp = 0
-    invalidate(limits, plan, data, route)
-    if len(limits.steps) and size:
-        record.duration, record.warp, _, _ = head(limits, plan, data, route, size + 1)
-    for total in range(limits.most.shape[1]):
-        data.trial_totals[route, total] = total_of(limits, plan, route, total)
-    update_value(limits, plan, data, route)
+    invalidate(resources, plan, data, route)
+    if len(resources.steps) and size:
+        record.duration, record.warp, _, _ = head(resources, plan, data, route, size + 1)
+    for total in range(resources.most.shape[1]):
+        data.trial_totals[route, total] = total_of(resources, plan, route, total)
+    update_value(resources, plan, data, route)
 
 
 @inlined
-def total_of(limits: Resources, plan: SisrPlan, route: int, total: int) -> int:
-    used, stops, on_arcs = 0, plan.stops[route], len(limits.arc_amounts)
+def total_of(resources: Resources, plan: SisrPlan, route: int, total: int) -> int:
+    used, stops, on_arcs = 0, plan.stops[route], len(resources.arc_amounts)
     for leg in range(plan.sizes[route] + 1):
         if total < on_arcs:
-            used += limits.arc_amounts[total, stops[leg], stops[leg + 1]]
+            used += resources.arc_amounts[total, stops[leg], stops[leg + 1]]
         else:
-            used += limits.node_amounts[total - on_arcs, stops[leg]]
+            used += resources.node_amounts[total - on_arcs, stops[leg]]
     return used
 
 
@@ -119,38 +119,40 @@ def move_to_depot(problem: SisrProblem, plan: SisrPlan, route: int, depot: int) 
 
 @inlined
 def cheapest_type(
-    limits: Resources, data: RouteData, own: int, summary: RouteSummary
+    resources: Resources, data: RouteData, own: int, summary: RouteSummary
 ) -> tuple[float, int]:
     """Return the least value and type for a route: its own, or a spare one at the same depot."""
-    least, cheapest = evaluate(limits, data, own, summary)[0], own
-    for kind in range(len(limits.types)):
-        if limits.types[kind].depot == limits.types[own].depot and is_spare(limits, data, kind):
-            value = evaluate(limits, data, kind, summary)[0]
+    least, cheapest = evaluate(resources, data, own, summary)[0], own
+    for kind in range(len(resources.types)):
+        if resources.types[kind].depot == resources.types[own].depot and is_spare(
+            resources, data, kind
+        ):
+            value = evaluate(resources, data, kind, summary)[0]
             if value < least:
                 least, cheapest = value, kind
     return least, cheapest
 
 
 @inlined
-def reassign_types(limits: Resources, state: SisrState, data: RouteData) -> None:
+def reassign_types(resources: Resources, state: SisrState, data: RouteData) -> None:
     """Free empty vehicles, and give each touched route the type that now suits it best."""
     plan, touched = state.trial, state.touched
     for index in range(touched.size[0]):
         route = np.int64(touched.members[index])
         if plan.sizes[route] == 0:
             assign(data, route, IDLE)
-        elif limits.mixed:
+        elif resources.mixed:
             own, summary = data.trial[route].kind, summary_of(plan, data, route)
-            assign(data, route, cheapest_type(limits, data, own, summary)[1])
+            assign(data, route, cheapest_type(resources, data, own, summary)[1])
             for earlier in range(index):
-                _swap_types(limits, plan, data, route, np.int64(touched.members[earlier]))
+                _swap_types(resources, plan, data, route, np.int64(touched.members[earlier]))
     for index in range(touched.size[0]):
-        update_value(limits, plan, data, np.int64(touched.members[index]))
+        update_value(resources, plan, data, np.int64(touched.members[index]))
 
 
 @inlined
 def _swap_types(
-    limits: Resources, plan: SisrPlan, data: RouteData, first: int, second: int
+    resources: Resources, plan: SisrPlan, data: RouteData, first: int, second: int
 ) -> None:
     """Let two routes from one depot swap vehicles, if that is cheaper."""
     one, other = data.trial[first], data.trial[second]
@@ -160,7 +162,7 @@ def _swap_types(
     gain = 0.0
     for route, kind in ((first, other.kind), (second, one.kind)):
         summary = summary_of(plan, data, route)
-        gain += evaluate(limits, data, data.trial[route].kind, summary)[0]
-        gain -= evaluate(limits, data, kind, summary)[0]
+        gain += evaluate(resources, data, data.trial[route].kind, summary)[0]
+        gain -= evaluate(resources, data, kind, summary)[0]
     if gain > 0:
         one.kind, other.kind = other.kind, one.kind

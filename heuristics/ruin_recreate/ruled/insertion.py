@@ -58,7 +58,7 @@ class Insertion(NamedTuple):
 @inlined
 def recreate(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     params: SisrParams,
@@ -67,38 +67,38 @@ def recreate(
     """Complete the trial plan, and say whether its value rose by less than ``threshold``."""
     order_removed(problem, state)
     plan, totals = state.trial, state.totals[0]
-    routes, ejections = totals.routes, limits.ejections
+    routes, ejections = totals.routes, resources.ejections
     slack = threshold - _change(state, data)
     for index in range(state.touched.size[0]):
         route = np.int64(state.touched.members[index])
         routes += int(plan.sizes[route] > 0) - int(state.current.sizes[route] > 0)
-        slack += _saving_by_type(limits, plan, data, route)
+        slack += _saving_by_type(resources, plan, data, route)
     while totals.removed:
         totals.removed -= 1
         customer = state.removed[totals.removed] & POSITION_MASK
         alone = problem.fewest_routes - routes > totals.removed
         place = _cheapest_place(
-            problem, limits, state, data, params, customer, slack + problem.shortcut, alone
+            problem, resources, state, data, params, customer, slack + problem.shortcut, alone
         )
         if place.route == NOWHERE:
             if not ejections or routes < problem.fewest_routes:
                 return False
             ejections -= 1
-            slack -= _insert_with_ejection(problem, limits, state, data, customer, slack)
+            slack -= _insert_with_ejection(problem, resources, state, data, customer, slack)
             if slack <= 0:
                 return False
             continue
         slack -= place.value
         routes += place.route == NEW_ROUTE or plan.sizes[place.route] == 0
-        _put(problem, limits, state, data, customer, place)
-    reassign_types(limits, state, data)
+        _put(problem, resources, state, data, customer, place)
+    reassign_types(resources, state, data)
     return _change(state, data) < threshold
 
 
 @inlined
 def _insert_with_ejection(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     customer: int,
@@ -107,11 +107,11 @@ def _insert_with_ejection(
     """Let a customer eject others from a full route. Return the rise in value, or infinity."""
     detour, route, leg = cheapest_full_route(problem, state, customer)
     record = data.trial[route]
-    if detour == math.inf or limits.types[record.kind].rate * detour >= slack:
+    if detour == math.inf or resources.types[record.kind].rate * detour >= slack:
         return math.inf
     before = record.value
     insert_with_ejection(problem, state, customer, route, leg)
-    update_route(limits, state.trial, data, route)
+    update_route(resources, state.trial, data, route)
     return record.value - before
 
 
@@ -125,21 +125,21 @@ def _change(state: SisrState, data: RouteData) -> float:
 
 
 @inlined
-def _saving_by_type(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> float:
+def _saving_by_type(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> float:
     """Return what `reassign_types` would save on a route if it got no more customers."""
     record = data.trial[route]
     if plan.sizes[route] == 0:
         return record.value
-    if not limits.mixed:
+    if not resources.mixed:
         return 0.0
     summary = summary_of(plan, data, route)
-    return record.value - cheapest_type(limits, data, record.kind, summary)[0]
+    return record.value - cheapest_type(resources, data, record.kind, summary)[0]
 
 
 @inlined
 def _cheapest_place(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     params: SisrParams,
@@ -160,16 +160,16 @@ def _cheapest_place(
             continue
         state.last_tried[route] = totals.insertions
         if data.trial[route].kind != IDLE and not (alone and state.trial.sizes[route]):
-            best = _try_route(problem, limits, state, data, params.blink, customer, route, best)
-    if may_open(limits, data):
-        best = _try_new_route(problem, limits, data, customer, best)
+            best = _try_route(problem, resources, state, data, params.blink, customer, route, best)
+    if may_open(resources, data):
+        best = _try_new_route(problem, resources, data, customer, best)
     return best
 
 
 @inlined
 def _try_route(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     blink: float,
@@ -183,49 +183,49 @@ def _try_route(
     if size + 2 > plan.stops.shape[1]:
         return best
     kind, length = record.kind, plan.lengths[route]
-    at_nodes = range(len(limits.arc_amounts), limits.most.shape[1])
-    _add_node_totals(limits, data, customer, route)
-    if limits.mixed:
-        too_full = load > limits.types[kind].capacity
+    at_nodes = range(len(resources.arc_amounts), resources.most.shape[1])
+    _add_node_totals(resources, data, customer, route)
+    if resources.mixed:
+        too_full = load > resources.types[kind].capacity
         for total in at_nodes:
-            too_full |= data.trial_totals[CANDIDATE, total] > limits.most[kind, total]
+            too_full |= data.trial_totals[CANDIDATE, total] > resources.most[kind, total]
         if too_full:
             fuller = RouteSummary(load, length, record.duration, record.warp, CANDIDATE)
-            kind = cheapest_type(limits, data, kind, fuller)[1]
-    vehicle = limits.types[kind]
+            kind = cheapest_type(resources, data, kind, fuller)[1]
+    vehicle = resources.types[kind]
     bound = vehicle.fixed + vehicle.rate * length - record.value
     bound += penalty_for(data, LOAD, load - vehicle.capacity)
     for total in at_nodes:
-        excess = data.trial_totals[CANDIDATE, total] - limits.most[kind, total]
+        excess = data.trial_totals[CANDIDATE, total] - resources.most[kind, total]
         bound += penalty_for(data, FIRST_TOTAL + total, excess)
     if bound > 0 and bound >= best.value:
         return best
-    if limits.has_windows:
-        head(limits, plan, data, route, size - 1)
-        tail(limits, plan, data, route, 1)
+    if resources.has_windows:
+        head(resources, plan, data, route, size - 1)
+        tail(resources, plan, data, route, 1)
     rate, penalty = vehicle.rate, data.penalties[TIME]
     for leg in range(size):
         detour = _detour(problem, plan, customer, route, leg)
         least = bound + rate * detour
-        if limits.has_windows:
-            least += penalty * warp_with(limits, plan, data, customer, route, leg)
+        if resources.has_windows:
+            least += penalty * warp_with(resources, plan, data, customer, route, leg)
         if least >= best.value:
             continue
-        duration, warp = _times_with(limits, plan, data, customer, route, leg)
+        duration, warp = _times_with(resources, plan, data, customer, route, leg)
         summary = RouteSummary(load, length + detour, duration, warp, CANDIDATE)
-        value = evaluate(limits, data, kind, summary)[0] - record.value
+        value = evaluate(resources, data, kind, summary)[0] - record.value
         if value < best.value and (best.value == math.inf or uniform(state.stream) >= blink):
             best = Insertion(value, route, leg, kind)
     return best
 
 
 @inlined
-def _add_node_totals(limits: Resources, data: RouteData, customer: int, route: int) -> None:
+def _add_node_totals(resources: Resources, data: RouteData, customer: int, route: int) -> None:
     """Start the candidate's totals: those of a route, and what a customer adds on any leg."""
     copy_totals(data.trial_totals, route, data.trial_totals, CANDIDATE)
-    for total in range(len(limits.node_amounts)):
-        amount = limits.node_amounts[total, customer]
-        data.trial_totals[CANDIDATE, len(limits.arc_amounts) + total] += amount
+    for total in range(len(resources.node_amounts)):
+        amount = resources.node_amounts[total, customer]
+        data.trial_totals[CANDIDATE, len(resources.arc_amounts) + total] += amount
 
 
 @inlined
@@ -242,30 +242,30 @@ def _detour(problem: SisrProblem, plan: SisrPlan, customer: int, route: int, leg
 
 @inlined
 def _times_with(
-    limits: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, leg: int
+    resources: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, leg: int
 ) -> tuple[int, int]:
     """Return duration and warp with a customer on a leg, and set the candidate's arc totals."""
     before, after = plan.stops[route, leg], plan.stops[route, leg + 1]
     duration = warp = 0
-    for total in range(len(limits.arc_amounts)):
-        amounts = limits.arc_amounts[total]
+    for total in range(len(resources.arc_amounts)):
+        amounts = resources.arc_amounts[total]
         added = amounts[before, customer] + amounts[customer, after] - amounts[before, after]
         data.trial_totals[CANDIDATE, total] = data.trial_totals[route, total] + added
-    if len(limits.steps):
-        front = head(limits, plan, data, route, leg)
-        front = join(front, limits.steps[before, customer], visit(limits, customer))
-        back = tail(limits, plan, data, route, leg + 1)
-        duration, warp, _, _ = join(front, limits.steps[customer, after], back)
+    if len(resources.steps):
+        front = head(resources, plan, data, route, leg)
+        front = join(front, resources.steps[before, customer], visit(resources, customer))
+        back = tail(resources, plan, data, route, leg + 1)
+        duration, warp, _, _ = join(front, resources.steps[customer, after], back)
     return duration, warp
 
 
 @inlined
 def _try_new_route(
-    problem: SisrProblem, limits: Resources, data: RouteData, customer: int, best: Insertion
+    problem: SisrProblem, resources: Resources, data: RouteData, customer: int, best: Insertion
 ) -> Insertion:
-    for kind in range(len(limits.types)):
-        vehicle = limits.types[kind]
-        if vehicle.fixed >= best.value or not is_spare(limits, data, kind):
+    for kind in range(len(resources.types)):
+        vehicle = resources.types[kind]
+        if vehicle.fixed >= best.value or not is_spare(resources, data, kind):
             continue
         depot = vehicle.depot
         length = distance(problem.distances, depot, customer)
@@ -273,16 +273,22 @@ def _try_new_route(
         if vehicle.fixed + vehicle.rate * length >= best.value:
             continue
         duration, warp, totals = 0, 0, data.trial_totals[CANDIDATE]
-        for total in range(len(limits.arc_amounts)):
-            amounts = limits.arc_amounts[total]
+        for total in range(len(resources.arc_amounts)):
+            amounts = resources.arc_amounts[total]
             totals[total] = amounts[depot, customer] + amounts[customer, depot]
-        for total in range(len(limits.node_amounts)):
-            totals[len(limits.arc_amounts) + total] = limits.node_amounts[total, customer]
-        if len(limits.steps):
-            out = join(visit(limits, depot), limits.steps[depot, customer], visit(limits, customer))
-            duration, warp, _, _ = join(out, limits.steps[customer, depot], visit(limits, depot))
+        for total in range(len(resources.node_amounts)):
+            totals[len(resources.arc_amounts) + total] = resources.node_amounts[total, customer]
+        if len(resources.steps):
+            out = join(
+                visit(resources, depot),
+                resources.steps[depot, customer],
+                visit(resources, customer),
+            )
+            duration, warp, _, _ = join(
+                out, resources.steps[customer, depot], visit(resources, depot)
+            )
         summary = RouteSummary(problem.demands[customer], length, duration, warp, CANDIDATE)
-        value = evaluate(limits, data, kind, summary)[0]
+        value = evaluate(resources, data, kind, summary)[0]
         if value < best.value:
             best = Insertion(value, NEW_ROUTE, 0, kind)
     return best
@@ -291,7 +297,7 @@ def _try_new_route(
 @inlined
 def _put(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     customer: int,
@@ -300,13 +306,13 @@ def _put(
     plan, route, leg = state.trial, place.route, place.leg
     if route == NEW_ROUTE:
         route = idle_row(data)
-        move_to_depot(problem, plan, route, limits.types[place.kind].depot)
-        invalidate(limits, plan, data, route)
+        move_to_depot(problem, plan, route, resources.types[place.kind].depot)
+        invalidate(resources, plan, data, route)
     assign(data, route, place.kind)
     record = data.trial[route]
-    _add_node_totals(limits, data, customer, route)
-    record.duration, record.warp = _times_with(limits, plan, data, customer, route, leg)
+    _add_node_totals(resources, data, customer, route)
+    record.duration, record.warp = _times_with(resources, plan, data, customer, route, leg)
     copy_totals(data.trial_totals, CANDIDATE, data.trial_totals, route)
     invalidate_across(plan, data, route, leg)
     insert(problem, state, customer, route, leg)
-    update_value(limits, plan, data, route)
+    update_value(resources, plan, data, route)

@@ -32,7 +32,7 @@ from .segments import head, invalidate, join, tail
 
 ITERATIONS_PER_PENALTY = 16
 HIGHEST_PENALTY = 2.0**72
-"""For a typical violation. The least of them then costs more than any plan."""
+"""For a typical violation. At this penalty, any violation costs more than any plan."""
 SHORT_ROUTE = 8
 """A longer route is closed less often."""
 
@@ -43,7 +43,9 @@ class MoveRates(NamedTuple):
     release: float
     """That a route which the ruin emptied loses its vehicle, and with it the fixed cost."""
     retype: float
+    """That a ruined route gets a random vehicle type."""
     open: float
+    """That a removed customer starts a new route."""
     downsize: float
     """That the ruined routes get the vehicles that suit what is left of them."""
 
@@ -51,7 +53,7 @@ class MoveRates(NamedTuple):
 @compiled
 def iterate(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     params: SisrParams,
@@ -65,25 +67,25 @@ def iterate(
         threshold = math.inf
         if temperature < math.inf:
             if iteration % block == 0:
-                _adapt_penalties(limits, state, data, params, min(block, iterations - iteration))
+                _adapt_penalties(resources, state, data, params, min(block, iterations - iteration))
             threshold = -temperature * math.log(1 - uniform(state.stream))
             gaps = ruin(problem, state, params, 0.0)
-            _apply_route_moves(problem, limits, state, data, params.cross, moves, gaps)
-        if recreate(problem, limits, state, data, params, threshold):
+            _apply_route_moves(problem, resources, state, data, params.cross, moves, gaps)
+        if recreate(problem, resources, state, data, params, threshold):
             _accept(state, data)
             if totals.overloaded == 0 and totals.length < totals.best_length:
                 for route in state.unsaved.members[: state.unsaved.size[0]]:
                     data.best[route] = data.current[route]
                 save_best(state)
         else:
-            _undo(limits, state, data)
+            _undo(resources, state, data)
         clear(state.touched)
 
 
 @compiled
 def evaluate_types(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     kinds: Ints,
@@ -93,8 +95,8 @@ def evaluate_types(
     for route in range(len(kinds)):
         add(state.touched, route)
         assign(data, route, kinds[route])
-        move_to_depot(problem, state.trial, route, limits.types[kinds[route]].depot)
-        update_route(limits, state.trial, data, route)
+        move_to_depot(problem, state.trial, route, resources.types[kinds[route]].depot)
+        update_route(resources, state.trial, data, route)
         values[route] = data.trial[route].value
 
 
@@ -113,19 +115,19 @@ def _accept(state: SisrState, data: RouteData) -> None:
 
 
 @inlined
-def _undo(limits: Resources, state: SisrState, data: RouteData) -> None:
+def _undo(resources: Resources, state: SisrState, data: RouteData) -> None:
     for index in range(state.touched.size[0]):
         route = np.int64(state.touched.members[index])
         copy_route(state.current, state.trial, route)
         assign(data, route, data.current[route].kind)
         data.trial[route] = data.current[route]
         copy_totals(data.current_totals, route, data.trial_totals, route)
-        invalidate(limits, state.trial, data, route)
+        invalidate(resources, state.trial, data, route)
 
 
 @inlined
 def _adapt_penalties(
-    limits: Resources, state: SisrState, data: RouteData, params: SisrParams, iterations: int
+    resources: Resources, state: SisrState, data: RouteData, params: SisrParams, iterations: int
 ) -> None:
     """Lower all penalties while the plan is feasible, and else raise those of its violations."""
     totals, violations = state.totals[0], 0
@@ -142,14 +144,14 @@ def _adapt_penalties(
         data.penalties[constraint] = penalty / data.units[constraint]
     for route in range(len(data.current)):
         if data.current[route].violations:
-            update_value(limits, state.trial, data, route)
+            update_value(resources, state.trial, data, route)
             data.current[route] = data.trial[route]
 
 
 @inlined
 def _apply_route_moves(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     cross: float,
@@ -159,7 +161,7 @@ def _apply_route_moves(
     """Make each change by its chance, and bring the ruined routes' data up to date."""
     plan, touched, stream = state.trial, state.touched, state.stream
     if touched.size[0] > 1 and uniform(stream) < cross:
-        _exchange_tails(problem, limits, state, data, gaps[0], gaps[1])
+        _exchange_tails(problem, resources, state, data, gaps[0], gaps[1])
     for index in range(touched.size[0]):
         route = np.int64(touched.members[index])
         if plan.sizes[route] == 0 and uniform(stream) < moves.release:
@@ -170,121 +172,130 @@ def _apply_route_moves(
         assign(data, route, IDLE)
     opening, removed = moves.open, state.totals[0].removed
     if uniform(stream) < moves.retype:
-        _retype(problem, limits, state, data)
+        _retype(problem, resources, state, data)
         if state.totals[0].removed > removed:  # A smaller vehicle often needs a second one.
             opening = 0.5
-    if uniform(stream) < opening and may_open(limits, data):
-        _open_route(problem, limits, state, data)
+    if uniform(stream) < opening and may_open(resources, data):
+        _open_route(problem, resources, state, data)
     for index in range(touched.size[0]):
-        update_route(limits, plan, data, np.int64(touched.members[index]))
+        update_route(resources, plan, data, np.int64(touched.members[index]))
     if uniform(stream) < moves.downsize:
-        reassign_types(limits, state, data)
+        reassign_types(resources, state, data)
 
 
 @inlined
 def _exchange_tails(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     first_gap: int,
     second_gap: int,
 ) -> None:
-    """Reconnect the first two touched routes across their gaps, if loads and windows allow."""
+    """Make a 2-opt* move at the first two touched routes' gaps, if loads and windows allow."""
     plan = state.trial
     first, second = np.int64(state.touched.members[0]), np.int64(state.touched.members[1])
-    turned = problem.symmetric and not limits.has_windows and below(state.stream, 2) == 1
+    crosswise = problem.symmetric and not resources.has_windows and below(state.stream, 2) == 1
     second_head = head_load(problem, plan, second, second_gap)
     load = head_load(problem, plan, first, first_gap)
-    load += second_head if turned else plan.loads[second] - second_head
+    load += second_head if crosswise else plan.loads[second] - second_head
     other_load = plan.loads[first] + plan.loads[second] - load
     own, other = data.trial[first].kind, data.trial[second].kind
-    if load > limits.types[own].capacity or other_load > limits.types[other].capacity:
+    if load > resources.types[own].capacity or other_load > resources.types[other].capacity:
         own, other = other, own
-        if load > limits.types[own].capacity or other_load > limits.types[other].capacity:
+        if load > resources.types[own].capacity or other_load > resources.types[other].capacity:
             return
-    if limits.has_windows:
-        invalidate(limits, plan, data, first)
-        invalidate(limits, plan, data, second)
+    if resources.has_windows:
+        invalidate(resources, plan, data, first)
+        invalidate(resources, plan, data, second)
         ends = ((first, first_gap), (second, second_gap))
         for side in range(2):
             (route, gap), (onto, onto_gap) = ends[side], ends[1 - side]
-            front = head(limits, plan, data, route, gap)
-            back = tail(limits, plan, data, onto, onto_gap + 1)
-            step = limits.steps[plan.stops[route, gap], plan.stops[onto, onto_gap + 1]]
+            front = head(resources, plan, data, route, gap)
+            back = tail(resources, plan, data, onto, onto_gap + 1)
+            step = resources.steps[plan.stops[route, gap], plan.stops[onto, onto_gap + 1]]
             if join(front, step, back).warp > front.warp + back.warp:
                 return
-    if turned:
+    if crosswise:
         reverse(plan.stops[second], plan.sizes[second])
         second_gap = plan.sizes[second] - second_gap
     swap_tails(state, first_gap, second_gap)
     for route, kind in ((first, own), (second, other)):
         assign(data, route, kind)
-        plan.stops[route, 0] = plan.stops[route, plan.sizes[route] + 1] = limits.types[kind].depot
+        plan.stops[route, 0] = plan.stops[route, plan.sizes[route] + 1] = resources.types[
+            kind
+        ].depot
         measure(problem, plan, route)
 
 
 @inlined
-def _retype(problem: SisrProblem, limits: Resources, state: SisrState, data: RouteData) -> None:
+def _retype(problem: SisrProblem, resources: Resources, state: SisrState, data: RouteData) -> None:
     """Give a ruined route another type. If none is spare, swap with a route that has one."""
     route = np.int64(state.touched.members[below(state.stream, state.touched.size[0])])
-    own, kind = data.trial[route].kind, _draw_type(problem, limits, state, state.removed[0])
+    own, kind = data.trial[route].kind, _draw_type(problem, resources, state, state.removed[0])
     if own == IDLE:
         return
-    if kind != own and not is_spare(limits, data, kind):
+    if kind != own and not is_spare(resources, data, kind):
         other = -1
         for _ in range(1 + below(state.stream, data.in_use[kind])):
             other += 1
             while data.trial[other].kind != kind:
                 other += 1
-        _change_type(problem, limits, state, data, other, own)
+        _change_type(problem, resources, state, data, other, own)
     if kind != own:
-        _change_type(problem, limits, state, data, route, kind)
+        _change_type(problem, resources, state, data, route, kind)
 
 
 @inlined
 def _change_type(
     problem: SisrProblem,
-    limits: Resources,
+    resources: Resources,
     state: SisrState,
     data: RouteData,
     route: int,
     kind: int,
 ) -> None:
     """Change a route's type, and remove a string of customers for whom that has no room."""
-    plan, vehicle = state.trial, limits.types[kind]
+    plan, vehicle = state.trial, resources.types[kind]
     add(state.touched, route)
     assign(data, route, kind)
     move_to_depot(problem, plan, route, vehicle.depot)
     position = 1 + below(state.stream, max(1, plan.sizes[route]))
     while True:
         too_full = plan.loads[route] > vehicle.capacity
-        for total in range(len(limits.arc_amounts), limits.most.shape[1]):
-            too_full |= total_of(limits, plan, route, total) > limits.most[kind, total]
+        for total in range(len(resources.arc_amounts), resources.most.shape[1]):
+            too_full |= total_of(resources, plan, route, total) > resources.most[kind, total]
         if not too_full:
             return
         remove_string(problem, state, route, min(position, plan.sizes[route]), 1)
 
 
 @inlined
-def _open_route(problem: SisrProblem, limits: Resources, state: SisrState, data: RouteData) -> None:
+def _open_route(
+    problem: SisrProblem, resources: Resources, state: SisrState, data: RouteData
+) -> None:
     """Send a spare vehicle to one of the removed customers."""
     totals = state.totals[0]
     index = below(state.stream, totals.removed)
     customer = state.removed[index]
-    kind = _draw_type(problem, limits, state, customer)
-    if is_spare(limits, data, kind):
+    kind = _draw_type(problem, resources, state, customer)
+    if is_spare(resources, data, kind):
         totals.removed -= 1
         state.removed[index] = state.removed[totals.removed]
         route = idle_row(data)
         assign(data, route, kind)
-        move_to_depot(problem, state.trial, route, limits.types[kind].depot)
+        move_to_depot(problem, state.trial, route, resources.types[kind].depot)
         insert(problem, state, customer, route, 0)
 
 
 @inlined
-def _draw_type(problem: SisrProblem, limits: Resources, state: SisrState, customer: int) -> int:
+def _draw_type(problem: SisrProblem, resources: Resources, state: SisrState, customer: int) -> int:
     """Of two random types, return the one whose depot is nearer to a customer."""
-    one, other = below(state.stream, len(limits.types)), below(state.stream, len(limits.types))
-    near = distance(problem.distances, limits.types[one].depot, customer)
-    return other if distance(problem.distances, limits.types[other].depot, customer) < near else one
+    one, other = (
+        below(state.stream, len(resources.types)),
+        below(state.stream, len(resources.types)),
+    )
+    near = distance(problem.distances, resources.types[one].depot, customer)
+    return (
+        other if distance(problem.distances, resources.types[other].depot, customer) < near else one
+    )

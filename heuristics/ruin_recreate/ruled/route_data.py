@@ -1,4 +1,7 @@
-"""The resources that the rules become, and each route's vehicle and use of them."""
+"""The rules as resources, and each route's vehicle type and use of them.
+
+A *total* is a resource that adds up along a route, over its arcs or its nodes, up to a limit.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +15,7 @@ from ..insertion import MOST_EJECTIONS
 from ..problem import LONGEST, SisrProblem
 from ..state import SisrState
 
-DEAREST_PLAN = 2.0**61
+MAX_PLAN_COST = 2.0**61
 
 _WHOLE_FIELDS = ("depot", "vehicles", "capacity", "max_duration")
 _VEHICLE = np.dtype(
@@ -72,8 +75,8 @@ def resources_of(instance: Instance, problem: SisrProblem, forbidden: Bools | No
     for name in _WHOLE_FIELDS:
         types[name] = getattr(whole, name)
     rates = whole.distance_cost / problem.distances.scale
-    dearest = instance.customers * (whole.fixed_cost.max() + 2 * LONGEST * rates.max())
-    scale = DEAREST_PLAN / max(dearest, 1e-280)
+    highest = instance.customers * (whole.fixed_cost.max() + 2 * LONGEST * rates.max())
+    scale = MAX_PLAN_COST / max(highest, 1e-280)
     types["fixed"], types["rate"] = whole.fixed_cost * scale, rates * scale
     has_windows = instance.timing is not None and instance.timing.has_windows
     return Resources(
@@ -115,7 +118,7 @@ class RouteData(NamedTuple):
 
 
 def new_route_data(
-    limits: Resources, state: SisrState, penalties: Floats, units: Floats
+    resources: Resources, state: SisrState, penalties: Floats, units: Floats
 ) -> RouteData:
     vehicles, stops = state.trial.stops.shape
     records = np.zeros(vehicles, dtype=_RECORD)
@@ -124,10 +127,10 @@ def new_route_data(
         trial=records,
         current=records.copy(),
         best=records.copy(),
-        trial_totals=np.zeros((vehicles + 1, limits.most.shape[1]), dtype=np.int64),
-        current_totals=np.zeros((vehicles, limits.most.shape[1]), dtype=np.int64),
-        in_use=np.zeros(len(limits.types) + 1, dtype=np.int64),
-        segments=np.empty((vehicles, 2, stops if len(limits.steps) else 0, 4), dtype=np.int64),
+        trial_totals=np.zeros((vehicles + 1, resources.most.shape[1]), dtype=np.int64),
+        current_totals=np.zeros((vehicles, resources.most.shape[1]), dtype=np.int64),
+        in_use=np.zeros(len(resources.types) + 1, dtype=np.int64),
+        segments=np.empty((vehicles, 2, stops if len(resources.steps) else 0, 4), dtype=np.int64),
         known=np.zeros((vehicles, 2), dtype=np.int64),
         penalties=penalties,
         units=units,
@@ -141,13 +144,13 @@ def copy_totals(source: Ints, row: int, target: Ints, target_row: int) -> None:
 
 
 @inlined
-def is_spare(limits: Resources, data: RouteData, kind: int) -> bool:
-    return data.in_use[kind] < limits.types[kind].vehicles
+def is_spare(resources: Resources, data: RouteData, kind: int) -> bool:
+    return data.in_use[kind] < resources.types[kind].vehicles
 
 
 @inlined
-def may_open(limits: Resources, data: RouteData) -> bool:
-    return data.in_use[-1] < min(limits.most_routes, len(data.trial))
+def may_open(resources: Resources, data: RouteData) -> bool:
+    return data.in_use[-1] < min(resources.most_routes, len(data.trial))
 
 
 @inlined

@@ -30,8 +30,8 @@ class DurationSegment(NamedTuple):
 
 
 @inlined
-def visit(limits: Resources, node: int) -> DurationSegment:
-    return DurationSegment(0, 0, limits.opens[node], limits.closes[node])
+def visit(resources: Resources, node: int) -> DurationSegment:
+    return DurationSegment(0, 0, resources.opens[node], resources.closes[node])
 
 
 @inlined
@@ -49,16 +49,16 @@ def join(first: DurationSegment, step: int, second: DurationSegment) -> Duration
 
 @inlined
 def head(
-    limits: Resources, plan: SisrPlan, data: RouteData, route: int, position: int
+    resources: Resources, plan: SisrPlan, data: RouteData, route: int, position: int
 ) -> DurationSegment:
-    """Return the stops up to a position. They are worked out only when someone asks."""
+    """Return the segment from the depot up to a position. Segments are computed lazily."""
     known = data.known[route, HEAD]
     if position < known:
         return _read(data, route, HEAD, position)
     segment = _read(data, route, HEAD, known - 1)
     for index in range(known, position + 1):
         before, stop = plan.stops[route, index - 1], plan.stops[route, index]
-        segment = join(segment, limits.steps[before, stop], visit(limits, stop))
+        segment = join(segment, resources.steps[before, stop], visit(resources, stop))
         _write(data, route, HEAD, index, segment)
     data.known[route, HEAD] = position + 1
     return segment
@@ -66,16 +66,16 @@ def head(
 
 @inlined
 def tail(
-    limits: Resources, plan: SisrPlan, data: RouteData, route: int, position: int
+    resources: Resources, plan: SisrPlan, data: RouteData, route: int, position: int
 ) -> DurationSegment:
-    """Return the stops from a position on."""
+    """Return the segment from a position to the depot."""
     known, end = data.known[route, TAIL], plan.sizes[route] + 1
     if end - position < known:
         return _read(data, route, TAIL, end - position)
     segment = _read(data, route, TAIL, known - 1)
     for index in range(known, end - position + 1):
         stop, after = plan.stops[route, end - index], plan.stops[route, end - index + 1]
-        segment = join(visit(limits, stop), limits.steps[stop, after], segment)
+        segment = join(visit(resources, stop), resources.steps[stop, after], segment)
         _write(data, route, TAIL, index, segment)
     data.known[route, TAIL] = end - position + 1
     return segment
@@ -83,24 +83,24 @@ def tail(
 
 @inlined
 def warp_with(
-    limits: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, leg: int
+    resources: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, leg: int
 ) -> int:
     """Return the warp that two joins would give, but sooner. All segments must be up to date."""
     front = _read(data, route, HEAD, np.uint64(leg))
     back = _read(data, route, TAIL, np.uint64(plan.sizes[route] - leg))
     before, after = plan.stops[route, np.uint64(leg)], plan.stops[route, np.uint64(leg + 1)]
-    arrival = front.earliest + front.duration - front.warp + limits.steps_to[customer, before]
-    late = max(0, arrival - limits.closes[customer])
-    onward = max(arrival - late, limits.opens[customer]) + limits.steps[customer, after]
+    arrival = front.earliest + front.duration - front.warp + resources.steps_to[customer, before]
+    late = max(0, arrival - resources.closes[customer])
+    onward = max(arrival - late, resources.opens[customer]) + resources.steps[customer, after]
     return front.warp + late + max(0, onward - back.latest) + back.warp
 
 
 @inlined
-def invalidate(limits: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
+def invalidate(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
     """Keep only the segments that hold the depot alone."""
-    if len(limits.steps):
+    if len(resources.steps):
         for side in range(2):
-            _write(data, route, side, 0, visit(limits, plan.stops[route, 0]))
+            _write(data, route, side, 0, visit(resources, plan.stops[route, 0]))
             data.known[route, side] = 1
 
 
