@@ -76,10 +76,10 @@ def prove(
         exact = ", ".join(name for name, other in METHODS.items() if other.kind == "exact")
         raise InputError(f"{chosen.name} is a heuristic and proves nothing. Choose from {exact}.")
     budget = Budget(DEFAULT_SECONDS if time_limit is None else time_limit)
-    any_will_do = method is None and certificate is None and not settings
+    any_method = method is None and certificate is None and not settings
     threads, asked = threads_for(chosen, threads), threads
     options: dict[str, Any] = {"start": solution, "on_progress": on_progress}
-    if any_will_do and asked in (None, 1) and is_tiny(instance, budget):
+    if any_method and asked in (None, 1) and is_tiny(instance, budget):
         result = run_method(METHODS["dp"], instance, budget, seed, **options)
     else:
         result = prove_with(
@@ -91,7 +91,7 @@ def prove(
             threads=threads,
             certificate=None if certificate is None else _certificate_path(chosen, certificate),
             verify=_verify if chosen.name in TREE_SEARCHES else None,
-            meanwhile=partial(work_meanwhile, may_prove=any_will_do),
+            meanwhile=partial(work_meanwhile, may_prove=any_method),
             **options,
         )
     result.details["threads"] = threads if result.method == chosen.name else 1
@@ -135,7 +135,7 @@ def prove_with(
     any_plan: bool = False,
     **options: Any,
 ) -> Result:
-    """Run an exact method with a heuristic at its side, both within the one budget."""
+    """Run an exact method, with a primal heuristic for its upper bounds, within one budget."""
 
     def prepare(run: Run) -> None:
         run.any_plan = any_plan

@@ -23,9 +23,9 @@ Verifier = Callable[[Instance, str], Any]
 
 
 def conclude(run: Run, reason: str | None) -> None:
-    """Leave the run with a proof. ``reason`` is a quick argument that there is no plan."""
+    """Limit the run's bound to what its proof holds. ``reason`` is why it seemed infeasible."""
     if run.proof is None:
-        _take_first_step(run)
+        _prove_trivial_bound(run)
     held = float(run.proof.lower_bound)
     run.lower_bound = min(held, run.lower_bound or 0.0)
     run.bound_history = [point for point in run.bound_history if point[1] <= held]
@@ -39,8 +39,8 @@ def conclude(run: Run, reason: str | None) -> None:
         )
 
 
-def _take_first_step(run: Run) -> None:
-    """A search that gives up at its root still has the bound that takes no LP."""
+def _prove_trivial_bound(run: Run) -> None:
+    """Record the bound of `cheapest_arcs_step`, by a search that solves no node."""
     from ...models.proofs import Node, NodeUnsolved, search
 
     def give_up(node: Node) -> list[Node]:
@@ -93,7 +93,7 @@ def _checked(result: Result, verify: Verifier, text: Callable[[], str]) -> Resul
 
 
 def _save(run: Run, path: Path, text: Callable[[], str]) -> dict[str, Any]:
-    """Write the certificate, and return details for the result, which no failure may cost."""
+    """Write the certificate, and return details for the result. A failure is only reported."""
     outcome = {"certificate": None, "certificate_error": f"Ctrl-C came before {path} was written."}
     with stop_on_interrupt(run):
         data = text().encode()
@@ -103,13 +103,13 @@ def _save(run: Run, path: Path, text: Callable[[], str]) -> dict[str, Any]:
             write_whole(path, data, Output.CERTIFICATE)
             outcome = {"certificate": str(path)}
         except InputError as error:
-            spare = _rescue(data, path)
+            spare = _save_to_temporary_folder(data, path)
             instead = f" The certificate is in {spare} instead." if spare else ""
             outcome = {"certificate": spare, "certificate_error": f"{error}{instead}"}
     return outcome
 
 
-def _rescue(data: bytes, path: Path) -> str | None:
+def _save_to_temporary_folder(data: bytes, path: Path) -> str | None:
     """A proof may have taken hours, so try the folder for temporary files."""
     ending = ".json.gz" if path.suffix.lower() == ".gz" else ".json"
     with suppress(OSError):

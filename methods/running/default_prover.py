@@ -9,7 +9,8 @@ from ...models.proofs import Node, OutOfBudget, search
 
 __all__ = ["Settings", "solve", "warm_up_parts"]
 
-# With this many customers to a route, pricing is slow, and capacity cuts alone may be strong.
+# Customers to a route. From LONG_ROUTES on, pricing is slow, and ``cuts`` is tried first.
+# Above TOO_LONG_TO_PRICE, it goes on however slowly it closes the gap.
 LONG_ROUTES = 11
 TOO_LONG_TO_PRICE = 35
 NODES_TO_FIND_A_PLAN = 250
@@ -26,17 +27,17 @@ def solve(run: Run, settings: Settings) -> None:
         return
     customers = run.instance.customers
     if LONG_ROUTES * run.instance.route_range[0] <= customers <= MOST_CUSTOMERS_FOR_TRIAL:
-        _turn_to(run, "cuts")
-        search(run, _Trial(), cuts.MOST_OPEN_NODES)
+        _switch_to(run, "cuts")
+        search(run, _BranchAndCutTrial(), cuts.MOST_OPEN_NODES)
     if "method" not in run.details or _may_go_on(run):
-        _turn_to(run, "bcp")
+        _switch_to(run, "bcp")
         bcp.solve(run, settings)
     if _may_go_on(run):  # bcp has met one of its caps on memory.
-        _turn_to(run, "cuts")
+        _switch_to(run, "cuts")
         cuts.solve(run, NoSettings())
 
 
-def _turn_to(run: Run, method: str) -> None:
+def _switch_to(run: Run, method: str) -> None:
     run.details["method"], run.message = method, ""
 
 
@@ -44,8 +45,8 @@ def _may_go_on(run: Run) -> bool:
     return run.status not in (Status.OPTIMAL, Status.INFEASIBLE) and not run.should_stop()
 
 
-class _Trial(cuts.NodeSolver):
-    """Branch and cut, for as long as it closes the gap fast enough to promise a proof."""
+class _BranchAndCutTrial(cuts.NodeSolver):
+    """Branch and cut, until the root's gap exceeds `WIDEST_ROOT_GAP` or a milestone is missed."""
 
     root: Node
 
@@ -53,11 +54,11 @@ class _Trial(cuts.NodeSolver):
         problem = node.problem
         if not node.branches:
             self.root = node
-        elif problem.size <= TOO_LONG_TO_PRICE * problem.fewest_routes and self._lags(node):
+        elif problem.size <= TOO_LONG_TO_PRICE * problem.fewest_routes and self._is_too_slow(node):
             raise OutOfBudget
         return super().__call__(node)
 
-    def _lags(self, node: Node) -> bool:
+    def _is_too_slow(self, node: Node) -> bool:
         problem, nodes = node.problem, node.problem.run.iterations or 0
         if problem.cutoff == problem.ceiling:  # Without a plan, there is no gap to judge by.
             return nodes > NODES_TO_FIND_A_PLAN

@@ -84,7 +84,7 @@ def run_method(
         run.threads, run.certifying = threads, proving or verify is not None
         helper, reason = assistant, None
         if proving and run.proven_infeasible:
-            # A checker takes no explanation for a proof.
+            # The checker needs a search tree, so infeasibility must be proven again.
             reason, run.proven_infeasible, run.message, helper = run.message, False, "", None
         if early := _prepare(method, helper, run, lowering, meanwhile, proving):
             return early, run
@@ -181,9 +181,9 @@ def carry_out(
     conclude: Callable[[Run], None] | None = None,
     own: bool = False,
 ) -> Result:
-    """Time ``work``, stop it on Ctrl-C, ``conclude`` even then, and make a result of it all.
+    """Time ``work``, stop it on Ctrl-C, call ``conclude`` even then, and return the `Result`.
 
-    Where the method is our ``own``, a limit that it cannot decide is a fault of the input.
+    If the method is our ``own``, its `TooManyDigits` becomes an `InputError`.
     """
     run.restart_clock()
     try:

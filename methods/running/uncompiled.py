@@ -14,7 +14,7 @@ SECONDS_FOR_TINY = 1.0  # With less, `dp` might be stopped, and it has no plan u
 SECONDS_FOR_A_PLAN = 3.0
 
 seconds_to_spare = 15.0
-"""What this process may still spend on such proofs. After that, compiling is the quicker way."""
+"""What this process may still spend on proofs in `work_meanwhile`. Then compiling is quicker."""
 
 
 def is_tiny(instance: Instance, budget: Budget) -> bool:

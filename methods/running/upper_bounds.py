@@ -1,4 +1,4 @@
-"""The heuristic that works for an exact method: the better its plan, the less there is to prove."""
+"""The primal heuristic of an exact method: the lower its upper bound, the more is pruned."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,14 +9,14 @@ from .registry import METHODS
 
 HEURISTIC = METHODS["ruin-recreate"]
 SHARE_OF_TIME = 0.15
-# Below this gap to the bound, a better plan is ever less likely, and the share falls to the second.
+# Under a relative gap of WIDE_GAP, that share falls in proportion, down to LEAST_SHARE.
 WIDE_GAP, LEAST_SHARE = 0.008, 0.05
 SECONDS_AT_FULL_SHARE = 5
 SHARE_OF_LIMIT_AT_FIRST = 0.15
 FIRST_ITERATIONS = 20
-"""For each pair of customers."""
+"""The first search has 2,000 + this × n² iterations."""
 MOST_ITERATIONS = 3_000_000
-MOST_FOR_ONE_ANNEALING = 45
+MOST_CUSTOMERS_FOR_ONE_ANNEALING = 45
 """On so few customers, a population's many short annealings would spend their time in Python."""
 # A search from an LP's routes is short, and starts at a low temperature, to keep most of them.
 ITERATIONS_PER_CUSTOMER = 200
@@ -40,12 +40,12 @@ class UpperBounds:
         iterations = 2_000 + FIRST_ITERATIONS * run.instance.customers**2
         limit = run.budget.seconds and SHARE_OF_LIMIT_AT_FIRST * run.budget.seconds
         self._search(Budget(limit, min(iterations, MOST_ITERATIONS)))
-        self._seconds_spent /= 2  # Or a quick proof would never hear of the LP's routes.
+        self._seconds_spent /= 2  # So that even a short proof gets a search from the LP's routes.
 
     def search_again(self, draw_routes: Callable[[], Routes], idle: bool) -> None:
-        """Search while the heuristic is owed time, or once if the thread would only wait."""
+        """Search while under the heuristic's share of the time, or once if the thread is idle."""
         run = self.run
-        if run.budget.iterations is not None:  # The run must be repeatable, so no clock may steer.
+        if run.budget.iterations is not None:  # To be repeatable, it must not depend on time.
             return
         while run.status is not Status.OPTIMAL and not run.should_stop():
             owed = self._owed()
@@ -60,6 +60,7 @@ class UpperBounds:
                 return
 
     def _owed(self) -> float:
+        """Return the heuristic's share of the elapsed seconds, less those that it has used."""
         run, share, now = self.run, SHARE_OF_TIME, self.run.elapsed
         if run.best is not None and run.lower_bound and now > SECONDS_AT_FULL_SHARE:
             gap = run.best.cost / run.lower_bound - 1
@@ -81,7 +82,7 @@ class UpperBounds:
 
     def _search(self, budget: Budget, start: Routes | None = None) -> None:
         run, settings = self.run, HEURISTIC.settings_type()
-        if not self._searches and run.instance.customers <= MOST_FOR_ONE_ANNEALING:
+        if not self._searches and run.instance.customers <= MOST_CUSTOMERS_FOR_ONE_ANNEALING:
             settings = replace(settings, population=1)
         if start:
             settings = replace(settings, hot=TEMPERATURES[self._searches % 2], lenience=0.0)
