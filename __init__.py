@@ -12,6 +12,7 @@ TYPE_CHECKING = False  # As in `typing`, which takes longer to import than all o
 if TYPE_CHECKING:
     from . import plots
     from .api.comparison import compare
+    from .compare.probing.search import probe
     from .core import Fleet, InputError, Instance, Result, RoutegapError, VehicleType, check
     from .core.plumbing.version import __version__ as __version__
     from .instances import generate, read, read_batch, read_plan, to_graph, write_plan
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from .methods.verify import verify
     from .models.formulations import build as formulate
     from .reports import Report
+    from .reports.tuning import tune
 
 __all__ = [
     "Fleet",
@@ -41,6 +43,7 @@ __all__ = [
     "formulate",
     "generate",
     "plots",
+    "probe",
     "prove",
     "read",
     "read_batch",
@@ -48,12 +51,14 @@ __all__ = [
     "solve",
     "to_graph",
     "trace",
+    "tune",
     "verify",
     "write_plan",
 ]
 
 _HOMES = {
     ".api.comparison": ["compare"],
+    ".compare.probing.search": ["probe"],
     ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "VehicleType", "check"],
     ".core.plumbing.version": ["__version__"],
     ".instances": ["generate", "read", "read_batch", "read_plan", "to_graph", "write_plan"],
@@ -66,6 +71,7 @@ _HOMES = {
     ".methods.verify": ["verify"],
     ".models.formulations": ["formulate"],
     ".reports": ["Report"],
+    ".reports.tuning": ["tune"],
 }
 _NAMES_AT_HOME = {"formulate": "build"}
 

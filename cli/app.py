@@ -23,10 +23,12 @@ from . import (
     inspect_command,
     list_command,
     paper_command,
+    probe_command,
     prove_command,
     report_command,
     solve_command,
     trace_command,
+    tune_command,
     verify_command,
 )
 from .console import BAD_INPUT, INTERRUPTED, GuardedStream, remark, show_library_notices
@@ -41,6 +43,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "bounds": bounds_command.command,
     "compare": compare_command.command,
     "report": report_command.command,
+    "probe": probe_command.command,
+    "tune": tune_command.command,
     "paper": paper_command.command,
     "trace": trace_command.command,
     "generate": generate_command.command,

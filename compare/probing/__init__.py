@@ -1,0 +1,1 @@
+"""Searching for the small instance on which a method fails, or does worst."""
