@@ -155,7 +155,15 @@ def simpler(case: Case) -> Iterator[Case]:
             yield _with_fields(case, key, lambda _, key=key: getattr(VehicleType, key))
     if len(types) > 1:
         yield from (case | {"vehicle_types": types[:k] + types[k + 1 :]} for k in range(len(types)))
+    nodes = np.arange(len(case["demands"]))
+    for demand, capacity in ((1, len(nodes)), (2, 3), (2, 5), (1, 1), (1, 2)):
+        demands = float(demand) * (nodes >= case["depots"])
+        yield _with_capacity(case, capacity) | {"demands": demands}
+    yield case | {"coordinates": np.column_stack([nodes, nodes % 2 * nodes]).astype(float)}
+    yield case | {"coordinates": case["coordinates"] * len(nodes) + nodes[:, None]}
     yield case | {"rounding": "nearest"}
+    roomier = _loads_mapped(case, lambda load: np.rint(20 * load)) | {"rounding": "nearest"}
+    yield _with_fields(roomier, "capacity", lambda capacity: capacity + 1)
     yield _loads_mapped(case, lambda load: np.rint(10 * load)) | {"rounding": "nearest"}
     for divisor in (100, 10, 3, 2):
         yield _lengths_divided(case, divisor)

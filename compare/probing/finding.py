@@ -70,7 +70,7 @@ class Finding:
     def __repr__(self) -> str:
         size = count(self.instance.customers, "customer")
         if self.fault:
-            needs = f", with {listing(self.features, 9)}" if self.features else ""
+            needs = f" ({listing(self.features, 9)})" if self.features else ""
             return f"{self.method} has a fault on {size}{needs}: {self.fault}. {self.message}"
         tried = f"{self.method} showed no fault in {count(self.trials, 'trial')}"
         if not self.gap_percent:

@@ -140,7 +140,8 @@ def _run(request: Request) -> None:
         fault, message = FALSE_CLAIM, "It calls the instance infeasible."
     elif result.solution is None:
         fault, message = NO_PLAN, message or "It gave no plan."
-    routes, types = result.routes, result.vehicle_types
+    routes = result.routes
+    types: list[int] | None = result.vehicle_types
     if fault == INFEASIBLE:
         routes, types, message = run.rejected or [], None, message.replace("Bad plan: ", "")
     reply(Answer(fault, message, routes, types, result.lower_bound, run.elapsed))

@@ -13,6 +13,11 @@ from support.command import in_process
 from support.enumeration import optimum_by_enumeration
 
 STUDENT = f"{planted_bugs.__file__}:solve"
+NEEDED = {
+    "takes a demand of zero for served": ["zero-demands"],
+    "divides by a distance": ["equal-points"],
+    "updates the cost of a reversal as if roads were two-way": ["one-way"],
+}
 
 
 @pytest.fixture(autouse=True)
@@ -27,6 +32,8 @@ def test_a_planted_fault_is_shown_on_few_customers(bug, fault, monkeypatch):
     found = probe(STUDENT, settings={"bug": bug}, trials=120)
     assert found.fault == fault
     assert found.instance.customers <= 5
+    if fault != "hang":
+        assert found.features == NEEDED.get(bug, [])
 
 
 def test_planted_weaknesses_are_shown_by_gaps_that_the_sound_version_lacks(monkeypatch):
