@@ -43,7 +43,7 @@ def awkward_features(instance: Instance) -> list[str]:
         not demands.all(),
         len(set(map(tuple, instance.coordinates.tolist()))) < instance.size,
         not instance.symmetric,
-        instance.rounding == "none" or (np.append(demands, capacities) % 1).any(),
+        (np.concatenate([demands, capacities, *instance.distances]) % 1).any(),
         instance.fleet.vehicles is not None,
     )
     return [name for name, has in zip(AWKWARD, present, strict=True) if has]
@@ -165,7 +165,7 @@ def simpler(case: Case) -> Iterator[Case]:
     roomier = _loads_mapped(case, lambda load: np.rint(20 * load)) | {"rounding": "nearest"}
     yield _with_fields(roomier, "capacity", lambda capacity: capacity + 1)
     yield _loads_mapped(case, lambda load: np.rint(10 * load)) | {"rounding": "nearest"}
-    for divisor in (100, 10, 3, 2):
+    for divisor in (300, 100, 30, 10, 3, 2):
         yield _lengths_divided(case, divisor)
         yield _loads_mapped(case, lambda load, divisor=divisor: np.ceil(load / divisor))
     capacity = max(vehicle.capacity for vehicle in types)
@@ -211,7 +211,7 @@ def _loads_mapped(case: Case, change: Any) -> Case:
 
 def _lengths_divided(case: Case, divisor: int) -> Case:
     lengths = ("coordinates", "time_windows", "service_times", *_BY_ARC)
-    case = case | {key: np.rint(case[key] / divisor) for key in lengths if key in case}
+    case = case | {key: np.ceil(case[key] / divisor) for key in lengths if key in case}
     for key in (key for key in LIMITS if DECLARED[key].unit in ("distance", "time")):
         case = _with_fields(case, key, lambda limit: limit and np.ceil(limit / divisor))
     return case
