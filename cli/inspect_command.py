@@ -60,7 +60,9 @@ def _record(found: Inspection) -> dict[str, Any]:
         "stops": _first_stops(instance) if instance else [],
         "left_out": account.left_out,
         "assumed": account.assumed,
-        "questions": [{"text": each.doubt, "answers": each.answers} for each in account.questions],
+        "questions": [
+            {"text": x.args[0], "answers": x.args[1:]} for x in account.questions.values()
+        ],
         "error": found.error or None,
     }
 
@@ -93,14 +95,7 @@ def _first_stops(instance: Instance) -> list[dict[str, str]]:
 
 
 def _print(record: dict[str, Any]) -> None:
-    parts = [
-        [
-            part["outcome"],
-            part["part"] + f" of {part['source']}" * bool(part["source"]),
-            part["detail"],
-        ]
-        for part in record["parts"]
-    ]
+    parts = [[part["outcome"], part["part"], part["detail"]] for part in record["parts"]]
     _section("Input", _aligned(parts))
     _section("Rules", record["rules"])
     guessed = ", by a guess at the answers" * bool(record["questions"])
@@ -117,7 +112,7 @@ def _print(record: dict[str, Any]) -> None:
     lines = []
     for place, question in enumerate(record["questions"], start=1):
         lines.append(f"{place}. {question['text']}")
-        lines += [f"     {meaning}: {option}" for meaning, option in question["answers"].items()]
+        lines += [f"     {answer}" for answer in question["answers"]]
     _section("Questions", lines)
 
 

@@ -3,18 +3,19 @@
 import logging
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...core import Fleet, InputError, Instance
-from ...core.vehicles import LIMITS
 from .batches.batch import single_member
-from .binding.binder import ensure_wishes_granted, judge_for
+from .binding.binder import judge_for
+from .binding.unbound import ensure_wishes_granted, settle_columns
 from .building.depots import choose_depots
 from .building.draft import Draft
 from .building.instance import draft_of, finish
 from .building.stops import read_stops
-from .building.vehicles import read_fleet, station
+from .building.vehicles import bind_vehicles, station
 from .common import limits
 from .common.account import Account, naming
 from .common.aliases import FIELDS, STOPS
@@ -32,7 +33,7 @@ from .formats.plan_marks import looks_like_sol
 from .formats.sheets import stops_sheet
 from .formats.solomon import looks_like_solomon, read_solomon
 from .formats.vrplib.reader import looks_like_vrplib, read_vrplib
-from .matrices.roads import add_matrices, given_unit
+from .matrices.roads import add_matrices
 from .parsing.amounts import quantity_in
 from .sources import VRPLIB_SUFFIXES, locate
 
@@ -140,81 +141,75 @@ def read(
         If the source is missing, malformed, ambiguous, too large or has a rule that we lack.
     """
     account, instance, error = inspect_source(**locals())
-    if doubts := [*map(str, account.questions), *filter(None, [error])]:
-        raise InputError("\n".join(doubts))
+    if account.questions or instance is None:
+        raise InputError("\n".join([*map(str, account.questions.values()), error]).strip())
     for warning in account.warnings:
         logging.getLogger("routegap").warning("%s", warning)
-    assert instance is not None
     return instance
 
 
 def inspect_source(source: Any, **keywords: Any) -> Inspection:
     """Read with the keywords of `read`, and return the questions or the error, not raise them."""
-    options = _options({key: value for key, value in keywords.items() if value is not None})
+    given = {
+        key: value for key, value in keywords.items() if value is not None and value is not False
+    }
+    options = _options(dict(given))
     if member := single_member(source):
-        source = member.build(options.capacity, options.ignored)
-        options.capacity, options.columns = None, []
-    with ReadContext(options) as context:
-        account = context.account
+        source = member.build(options.numbers.pop("capacity", None), options.ignored)
+        given, options.columns = (
+            {key: given[key] for key in given.keys() - {"capacity", "columns"}},
+            [],
+        )
+    path = locate(source) if isinstance(source, str | os.PathLike) else None
+    with ExitStack() as stack:
+        context, error = ReadContext(options, path, stack), ""
         if isinstance(source, Instance):
             for part in source.left_out:
-                account.record(part, "left out")
-            account.assumed += source.assumed
-            if all(
-                value is None or (not value if isinstance(value, list | dict | bool) else False)
-                for value in vars(options).values()
-            ):
-                return Inspection(account, source)
-        context.source = locate(source) if isinstance(source, str | os.PathLike) else None
+                context.record(part, "left out")
+            context.assumed += source.assumed
         try:
-            with naming(context.source or ""), account.collecting():
-                return Inspection(account, _instance(source, context))
-        except InputError as error:
-            return Inspection(account, None, str(error))
-        return Inspection(account, None)
+            with naming(path or ""), context.collecting():
+                is_done = isinstance(source, Instance) and not given
+                return Inspection(context, source if is_done else _instance(source, context))
+        except InputError as fault:
+            error = str(fault)
+        settle_columns(context)
+        return Inspection(context, None, error)
 
 
 def _options(given: dict[str, Any]) -> ReadOptions:
-    units = {}
-    for key in given.keys() & {
-        "service_time",
-        *(row.name for row in FIELDS.values() if row.option),
-    }:
-        kind = FIELDS[key.removesuffix("_time")].kind
-        given[key], units[key] = quantity_in(given[key], kind, f"--{key.replace('_', '-')}")
-    parsers = {"columns": column_wishes, "units": unit_wishes, "depot_at": depot_points}
-    parsers |= dict.fromkeys(("depot", "assume"), as_list)
+    numbers, units = {}, {}
+    for key in list(given):
+        if (row := FIELDS.get(key.removesuffix("_time"))) and row.option:
+            flag = f"--{key.replace('_', '-')}"
+            numbers[row.name], units[row.name] = quantity_in(given.pop(key), row.name, flag)
+    parsers: dict[str, Any] = {
+        "columns": column_wishes,
+        "units": unit_wishes,
+        "depot_at": depot_points,
+    }
+    parsers |= {
+        "depot": as_list,
+        "assume": as_list,
+        "join": lambda x: [x] if are_records(x) else as_list(x),
+    }
     given |= {key: parse(given[key]) for key, parse in parsers.items() if key in given}
-    if "join" in given:
-        given["join"] = [given["join"]] if are_records(given["join"]) else as_list(given["join"])
-    limits = {key: given.pop(key) for key in LIMITS if key in given}
-    stated = {key: unit for key, unit in units.items() if unit}
-    return ReadOptions(**given, limits=limits, stated_units=stated)
+    return ReadOptions(**given, numbers=numbers, stated_units=units)
 
 
 def _instance(source: Any, context: ReadContext) -> Instance:
-    options = context.options
-    if context.source:
-        draft, name = _draft_of_file(context.source, context), context.source.stem
-    else:
-        draft, name = _draft_of_object(source, context)
-    if context.source:
-        context.note_encoding(context.file(context.source))
-    for flag in ("depot_at", "depots", "join") if not draft.from_table else ():
-        if (given := getattr(options, flag)) is not None and not (
-            isinstance(given, list) and (not given or draft.added)
-        ):
-            raise InputError(
-                f"--{flag.replace('_', '-')} is for a table of stops, or JSON's records. "
-                "To choose another of this instance's nodes as its depot, give --depot ID."
-            )
+    options, path = context.options, context.source
+    draft, name = (
+        (_draft_of_file(path, context), path.stem) if path else _draft_of_object(source, context)
+    )
     if not draft.from_table:
-        station(read_fleet(draft, context), draft, context)
+        for flag in (x for x in ("depot_at", "depots", "join") if as_list(getattr(options, x))):
+            raise InputError(f"--{flag.replace('_', '-')} is for a table of stops, or for JSON.")
+        station(bind_vehicles(context), draft, context)
     add_matrices(draft, context)
-    draft.length_unit = given_unit("distances", "length", context) or draft.length_unit
-    instance = finish(draft, name, context)
+    context.notes += [f"text read as {x.code_page}" for x in context.files.values() if x.code_page]
     ensure_wishes_granted(context)
-    return instance
+    return finish(draft, name, context)
 
 
 def _draft_of_file(path: Path, context: ReadContext) -> Draft:
@@ -223,21 +218,22 @@ def _draft_of_file(path: Path, context: ReadContext) -> Draft:
     refuse_foreign_file(file, options)
     if file.is_workbook:
         return read_stops(stops_sheet(path, context), context)
-    if options.sheet is not None:
-        context.account.warnings.append(f"{path} is not a workbook, so has no sheets.")
+    context.warnings += [f"{path} is not a workbook, so has no sheets."] * bool(options.sheet)
     if looks_like_json(file):
         return read_model(load_json(file, longest_row=limits.MATRIX_NODES), context)
     if looks_like_vrplib(file.head):
         return read_vrplib(file, context)
     if looks_like_sol(file.head):
         raise InputError("This is a solution, not an instance. Give the instance first.")
-    for looks_like, read_format in (
-        (looks_like_solomon, read_solomon),
-        (looks_like_cordeau, read_cordeau),
-        (looks_like_number_list, read_number_list),
-    ):
-        if looks_like(file.head, options):
-            return read_format(file, context)
+    # With --columns the user says that this is a table, unless they are about the vehicles.
+    about_vehicles = options.vehicle_types is not None and "demand" not in dict(options.columns)
+    if not options.columns or about_vehicles:
+        if looks_like_solomon(file.head, options.sets_pace):
+            return read_solomon(file, context)
+        if looks_like_cordeau(file.head):
+            return read_cordeau(file, context)
+        if looks_like_number_list(file.head):
+            return read_number_list(file, context)
     if path.suffix.lower() in VRPLIB_SUFFIXES:
         return read_vrplib(file, context)
     return read_stops(delimited_table(file, judge_for(STOPS, context)), context)
@@ -253,7 +249,7 @@ def _draft_of_object(source: Any, context: ReadContext) -> tuple[Draft, str]:
         if is_plain_range(source.columns):
             raise InputError("Name the DataFrame's columns: frame.columns = ['x', 'y', 'demand'].")
         empty = [row + 2 for row, blank in enumerate(source.isna().all(axis=1)) if blank]
-        context.account.leave_out("empty rows, which is what pandas makes of error cells", empty)
+        context.leave_out("empty rows, which is what pandas makes of error cells", empty)
         return read_stops(frame_table(source), context), "table"
     if is_graph(source):
         return read_graph(source, context), str(source.name or "graph")

@@ -15,7 +15,6 @@ from typing import Any
 from ...core import InputError
 from ..catalogue import entries as catalogue
 from ..catalogue.entries import Entry
-from .common.options import ReadOptions
 from .decoding.files import opened
 from .formats.cordeau import looks_like_cordeau
 from .formats.number_lists import looks_like_number_list
@@ -94,8 +93,7 @@ def _starts_as_an_instance(path: Path) -> bool:
 
 
 def looks_like_benchmark_text(head: str) -> bool:
-    tests = looks_like_solomon, looks_like_cordeau, looks_like_number_list
-    return any(test(head, ReadOptions()) for test in tests)
+    return looks_like_solomon(head) or looks_like_cordeau(head) or looks_like_number_list(head)
 
 
 def _is_hidden(path: Path, folder: Path) -> bool:

@@ -32,9 +32,10 @@ def assert_same_problem(found, expected):
     assert (found.capacity, found.fleet) == (expected.capacity, expected.fleet)
 
 
-def answers_in(message):
-    """Return the options that a question offers, each split as a shell would."""
-    return {meaning: shlex.split(flags) for meaning, flags in ANSWER.findall(message)}
+def answer_in(message, words):
+    """Return the one option that a question offers with these words, split as a shell would."""
+    (flags,) = {flags for meaning, flags in ANSWER.findall(message) if words in f"{meaning}: {flags}"}
+    return shlex.split(flags)
 
 
 def refusal(function, *arguments, **keywords):

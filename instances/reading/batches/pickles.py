@@ -108,7 +108,7 @@ class _Machine:
             state = stack.pop()
             _fill(stack[-1], state)
         elif name not in ("PROTO", "FRAME", "STOP"):
-            raise _not_modelled(f"the step {name}")
+            raise _refusal(f"the step {name}")
 
     def _pop(self, how_many: int | None) -> list[Any]:
         """Take so many items off the stack, or with None all since the last mark."""
@@ -120,7 +120,7 @@ class _Machine:
 
 def _pairs(items: list[Any]) -> dict[Any, Any]:
     if not all(isinstance(key, str | int) for key in items[::2]):
-        raise _not_modelled("a dict whose keys are not text")
+        raise _refusal("a dict whose keys are not text")
     return dict(zip(items[::2], items[1::2], strict=True))
 
 
@@ -129,7 +129,7 @@ def _known_name(module: str, name: str) -> _Name:
     if full_name == "_codecs.encode" or (_NUMPY_MODULE.fullmatch(module) and name in _NUMPY_NAMES):
         return _Name(name)
     advice = " Turn each tensor into an array first: tensor.cpu().numpy()."
-    raise _not_modelled(f"{full_name:.80}", advice * module.startswith(("torch", "tensordict")))
+    raise _refusal(f"{full_name:.80}", advice * module.startswith(("torch", "tensordict")))
 
 
 def _make(maker: _Name, arguments: tuple[Any, ...]) -> Any:
@@ -137,7 +137,7 @@ def _make(maker: _Name, arguments: tuple[Any, ...]) -> Any:
         return str.encode(arguments[0], "latin-1")
     if maker.name == "dtype":
         if not re.fullmatch(r"[biufUO]\d{1,4}", arguments[0]):
-            raise _not_modelled("an array of something other than numbers")
+            raise _refusal("an array of something other than numbers")
         return Pickled(np.dtype("O" if arguments[0][0] == "O" else arguments[0]))
     if maker.name == "scalar":
         return _array(arguments[1], arguments[0], (), "C").item()
@@ -145,7 +145,7 @@ def _make(maker: _Name, arguments: tuple[Any, ...]) -> Any:
         return Pickled(_array(*arguments))
     if maker.name == "_reconstruct":
         return Pickled(None)
-    raise _not_modelled(f"numpy.{maker.name}")
+    raise _refusal(f"numpy.{maker.name}")
 
 
 def _fill(target: Pickled, state: tuple[Any, ...]) -> None:
@@ -166,7 +166,7 @@ def _array(content: Any, kind: Pickled, shape: tuple[int, ...], order: Any) -> A
     return np.fromiter(content, object, len(content)).reshape(shape).tolist()
 
 
-def _not_modelled(what: str, advice: str = "") -> InputError:
+def _refusal(what: str, advice: str = "") -> InputError:
     return InputError(
         f"This pickle asks for {what}. A pickle could run code, so routegap takes only lists, "
         f"tuples, dicts, numbers and NumPy arrays from one. Nothing was run.{advice}"

@@ -1,11 +1,12 @@
-"""The columns of a table: its rows below the header, without titles, units and totals."""
+"""The columns of a table: its rows below the header, without titles and units."""
 
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import zip_longest
+from typing import Any
 
 from ....core import InputError
 from ..common import limits
@@ -15,8 +16,9 @@ from ..common.units import UNITS, Unit
 from ..decoding.context import ReadContext
 from ..decoding.tables import Cell, InputTable, TableRow, text_of
 
-_NOTHING = re.compile(r"[-–—0.,:]*|no|n|false|falso|nein|non|none|null|nan|n/?a|-1|\[\]", re.I)
+_NOTHING = re.compile(r"[-–—0.,:]*|0 ?(min|h|s|kg)|n|non?e?|fals[eo]|nein|null|nan|n/?a|-1", re.I)
 _UNIT_WORDS = {*UNITS, "hh", "mm", "ss", "eur", "usd", "deg", "degrees", "grados", "per"}
+_NOUNS = {"records": ("key", "Record"), "model": ("key", "Item"), "graph": ("attribute", "At")}
 
 
 @dataclass(eq=False)
@@ -25,14 +27,18 @@ class InputColumn:
 
     title: str
     cells: list[Cell]
-    rows: Sequence[object]
+    rows: Sequence[Any]
     """The number of each cell's row."""
     table: InputTable
     labels: Sequence[str] = ()
     """What each row is called, for messages."""
+    words: str = ""
+    ranks: dict[str, int] = field(default_factory=dict)
     unit: Unit | None = None
+    """These three are the header's, unless ``--units`` has given the unit."""
     unit_is_given: bool = False
-    """Whether the unit comes from ``--units``, and not from the header."""
+    outcome: tuple[str, str] | None = None
+    """Its entry in the account, where its field or its header does not decide that."""
 
     @cached_property
     def texts(self) -> list[str]:
@@ -45,45 +51,48 @@ class InputColumn:
 
     @property
     def part(self) -> str:
-        return f"{self.table.noun} {self.title!r:.80}"
+        return f"{_NOUNS.get(self.table.origin, ['column'])[0]} {self.title!r:.80}"
 
     def __str__(self) -> str:
-        return self.part + (f" of {self.table.source}" if self.table.source else "")
+        return self.part + f" of {self.table.source}" * bool(self.table.source)
 
     def row(self, place: int) -> str:
-        noun = {"records": "Record", "graph": "Node"}.get(self.table.origin, "Row")
-        label = self.labels[place] if self.labels else ""
-        return f"{noun} {self.rows[place]}" + (f" ({label:.60})" if label else "")
+        label = f" ({self.labels[place]:.60})" if self.labels and self.labels[place] else ""
+        return f"{_NOUNS.get(self.table.origin, ['Row'])[-1]} {self.rows[place]}{label}"
 
     def where(self, place: int) -> str:
-        source = f"{self.table.source}: " if self.table.source else ""
-        return f"{source}{self.row(place)}, {self.part}"
+        return (
+            f"{self.table.source}: " * bool(self.table.source) + f"{self.row(place)}, {self.part}"
+        )
+
+    def quote(self, place: int) -> str:
+        return f"{self.where(place)}: {self.texts[place]!r:.60}"
 
     def fault(self, place: int, fault: str) -> InputError:
-        kind = InputFileError if self.table.source else InputError
-        return kind(f"{self.where(place)}: {fault}")
-
-    def taking(self, places: Sequence[int | None]) -> "InputColumn":
-        """Return the cells at some places, with a blank for None."""
-        cells, rows, labels = (
-            ["" if place is None else given[place] for place in places] if given else []
-            for given in (self.cells, self.rows, self.labels)
+        return (InputFileError if self.table.source else InputError)(
+            f"{self.where(place)}: {fault}"
         )
-        return replace(self, cells=cells, rows=rows, labels=labels)  # type: ignore[arg-type]
+
+    def keep(self, places: Sequence[int | None]) -> None:
+        """Keep the cells at some places, with a blank for None."""
+        for name in ("cells", "rows", "labels"):
+            given = getattr(self, name)
+            setattr(self, name, given and ["" if at is None else given[at] for at in places])
+        for name in ("texts", "values"):
+            vars(self).pop(name, None)
 
 
 def columns_of(
-    table: InputTable, header: TableRow, context: ReadContext, most_rows: int
+    table: InputTable, header: TableRow, most_rows: int, context: ReadContext
 ) -> list[InputColumn]:
     """Return a column for each header, and for each further one that has a cell."""
-    titles = [text_of(cell) for cell in header.cells]
-    rows: list[TableRow] = []
-    width, usual_width = len(titles), _usual_width(table, header)
+    titles, rows = list(map(text_of, header.cells)), list[TableRow]()
+    width, usual_width, is_file = len(titles), _usual_width(table, header), table.origin == "file"
     for row in table.rows():
-        if row.number <= header.number or (table.origin == "file" and _is_remark(row, header)):
+        if row.number <= header.number or (is_file and _is_remark(row, header)):
             continue
-        if not rows and table.origin == "file" and _is_units(row):
-            units = (row.text(place).strip("()[]") for place in range(width))
+        if is_file and not rows and row.cells[1:] and {*words_of(str(row.cells))} <= _UNIT_WORDS:
+            units = [row.text(place).strip("()[]") for place in range(width)]
             titles = [f"{a} ({b})" if a and b else a for a, b in zip(titles, units, strict=True)]
             continue
         # An unquoted 1,250 pushes the later cells along, even if the last is empty.
@@ -97,35 +106,21 @@ def columns_of(
         rows.append(row)
         if len(rows) > most_rows:
             limits.ensure_nodes(len(rows), "The table's number of rows")
-    rows = _without_hidden(rows, table, context)
-    limits.ensure_cells(len(rows), max([width, *(len(row.cells) for row in rows)]))
-    cells = zip_longest(*(row.cells for row in rows), fillvalue="")
-    given = [
-        (title or "", list(each or [""] * len(rows))) for title, each in zip_longest(titles, cells)
-    ]
-    names = told_apart([title or f"column {at}" for at, (title, _) in enumerate(given, start=1)])
-    numbers = [row.number for row in rows]
-    return [
-        InputColumn(name, each, numbers, table)
-        for name, (_, each) in zip(names, given, strict=True)
-    ]
-
-
-def _without_hidden(
-    rows: list[TableRow], table: InputTable, context: ReadContext
-) -> list[TableRow]:
     if hidden := [f"Row {row.number} ({row.text(0):.40})" for row in rows if row.hidden]:
         doubt = (
             f"The sheet {table.sheet!r} has rows that are hidden or filtered out: {some(hidden)}."
         )
-        answers = {
-            "To plan with them": "hidden-rows-count",
-            "To plan without": "hidden-rows-left-out",
-        }
-        if context.choose(doubt, answers) == "hidden-rows-left-out":
-            context.account.leave_out(f"hidden rows of {table.sheet!r}", hidden)
-            return [row for row in rows if not row.hidden]
-    return rows
+        if "left" in context.choose(doubt, ["hidden-rows-count", "hidden-rows-left-out"]):
+            context.leave_out(f"hidden rows of {table.sheet!r}", hidden)
+            rows = [row for row in rows if not row.hidden]
+    limits.ensure_cells(len(rows), max(len(row.cells) for row in (header, *rows)))
+    cells: list[Any] = [titles, *(row.cells for row in rows)]
+    given, numbers = list(zip_longest(*cells, fillvalue="")), [row.number for row in rows]
+    names = told_apart([str(each[0]) or f"column {at}" for at, each in enumerate(given, start=1)])
+    return [
+        InputColumn(name, [*each[1:]], numbers, table)
+        for name, each in zip(names, given, strict=True)
+    ]
 
 
 def _usual_width(table: InputTable, header: TableRow) -> float:
@@ -134,12 +129,6 @@ def _usual_width(table: InputTable, header: TableRow) -> float:
     if table.separator != "," or not any(len(row.cells) < len(header.cells) for row in rows):
         return math.inf
     return max(rows[0].written_cells, min((row.written_cells for row in rows[1:]), default=0))
-
-
-def _is_units(row: TableRow) -> bool:
-    """Whether it is a second line of the header. A depot called S, with no demand, is not."""
-    words = {word for cell in row.cells for word in words_of(text_of(cell))}
-    return bool(words) and words <= _UNIT_WORDS and len(row.cells) > 1
 
 
 def _is_remark(row: TableRow, header: TableRow) -> bool:

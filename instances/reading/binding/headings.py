@@ -4,39 +4,36 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from ..common.aliases import FIELDS, MODEL, QUALIFIERS, STOPS, InputField, mentions
-from ..common.labels import words_of
+from ..common.aliases import FIELDS, MODEL, QUALIFIERS, STOPS, mentioned_rule, mentions
+from ..common.labels import folded, words_of
 from ..common.units import UNITS, Unit, kind_of
 
 MENTIONED = 6
 """The rank of a header that only mentions its field, as "Daily demand" does."""
 
-_SMALL_WORDS = {"of", "de", "del", "la", "el", "in", "en", "hh", "mm", "ss", "the", "utc"}
-_SMALL_WORDS |= {"deg", "degrees", "grados", "dd", "decimal", "wgs84", "eur", "usd", "gbp"}
-_ROUTE_WORDS = {
-    "route",
-    "vehicle",
-    "day",
-    "trip",
-    "use",
-    "tour",
-    "shift",
-    "ruta",
-    "vehiculo",
-    "dia",
+# Spellings that splitting into words would destroy. Any other slash means "per".
+_RESPELLINGS = {
+    r" #\d+$": "",
+    r"km ?/ ?h(ou)?r?\b": " kmh ",
+    r"m³|cubic[ _]?met(re|er)s?": "m3",
+    r"\bhh?:mm(:ss)?\b": "hhmm",
+    r"\b(mm?|min) ?: ?(ss?|sec|seg)\b": "mmss",
+    r"/(?! ?(lat|lon|lng|y\b))|\bpor\b": " per ",
+    r"[\[{]": "(",
 }
-_STOP_WORDS = {"stop", "visit", "customer", "client", "delivery", "parada", "visita", "cliente"}
+_SMALL_WORDS = {"of", "de", "del", "la", "el", "in", "en", "the", "utc", "eur", "usd", "gbp"}
+_SMALL_WORDS |= {"deg", "degrees", "grados", "dd", "decimal", "wgs84"}
+_A_ROUTE = {"route", "vehicle", "day", "trip", "use", "tour", "shift", "ruta", "vehiculo", "dia"}
+_A_STOP = {"stop", "visit", "customer", "client", "delivery", "parada", "visita", "cliente"}
 # With one of these, a header is only about its field, as in "Demand id" and "Max weight".
-_ABOUT = re.compile(
-    r"\b(id|no|code|codigo|date|fecha|type|tipo|class|max\w*|limite?|unit|pe?o?r)\b"
-)
+_ABOUT = re.compile(r"\b(id|no|code|codigo|date|fecha|type|tipo|class|max\w*|limite?|unit|per)\b")
 _MONEY = re.compile(r"[$€£]|\b(eur|euros|usd|gbp|mxn|price|precio|cost|coste|costo)\b", re.I)
-_UNIT_KINDS = {"moment": "time", "window": "time", "coordinate": "length", "rate": "length"}
+_MEASURES = {"moment": "time", "window": "time", "coordinate": "length", "rate": "length"}
+_MEASURES |= {kind: kind for kind in ("time", "length", "load", "speed")}
 
 
 class Heading(NamedTuple):
     words: str
-    """All of them, folded."""
     unit: Unit | None
     """For a rate such as "cost per km", the unit after "per"."""
     ranks: dict[str, int]
@@ -45,51 +42,48 @@ class Heading(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def heading_of(title: str, table: str) -> Heading:
-    text = re.sub(r" #\d+$", "", title[:200])
-    text = re.sub(r"(?i)km ?/ ?h(ou)?r?\b", " kmh ", text).replace("³", "3")
-    text = re.sub(r"(?i)\bhh?:mm(:ss)?\b", "hhmm", text)
-    text = re.sub(r"(?i)\b(mm?|min) ?: ?(ss?|sec|seg)\b", "mmss", text)
-    text = re.sub(r"(?i)cubic[ _]?met(re|er)s?", "m3", text)
-    rated = re.sub(r"(?i)(?<!lat)(?<!lon)(?<!lng)(?<!long)(?<!ude)(?<!\bx)/|\bpor\b", " per ", text)
-    outside, _, inside = re.sub(r"[\[{]", "(", rated).partition("(")
-    (main, per), (aside, per_aside) = _split_at_per(outside), _split_at_per(inside)
-    per = per or per_aside
-    units = [UNITS[word] for word in (*aside, *main[::-1]) if word in UNITS]
-    unit, rate = next(iter(units), None), ""
+    text = title[:200]
+    for pattern, spelling in _RESPELLINGS.items():
+        text = re.sub(pattern, spelling, text, flags=re.I)
+    (main, per), (aside, per_aside) = map(_split_at_per, text.partition("(")[::2])
+    unit = next((UNITS[word] for word in (*aside, *main[::-1]) if word in UNITS), None)
+    per, rates = per or per_aside, [""]
     if per and all(word in UNITS and UNITS[word].dimension == "length" for word in per):
-        unit, rate = UNITS[per[0]], "perlength"
-    elif per and set(per) <= {"unit", "distance"} and table != STOPS:
-        rate = "perlength"
+        unit, rates = UNITS[per[0]], ["perlength"]
+    elif per and set(per) <= _A_ROUTE | (_A_STOP if table == STOPS else set()):
+        rates = ["perroute", ""]
     elif per:
-        rate = "perroute" if set(per) <= _ROUTE_WORDS else "per" + "".join(per)
+        rates = ["perlength" if set(per) <= {"unit", "distance"} else "per"]
     bare = [word for word in main if word not in UNITS]
-    core = [word for word in bare if word not in QUALIFIERS[table].split()]
+    core = "".join(word for word in bare if word not in QUALIFIERS[table].split())
+    core = re.sub(r"^(customer|cust|client|stop|node|location)(?=(id|name|no)$)", "", core)
     # "max km" is a limit on length, and "kg" alone a load.
-    implied = kind_of(unit) if unit and not rate and (len(text) > 1 or not main) else ""
-    joined = re.sub(
-        r"^(customer|cust|client|stop|node|location)(?=(id|name|no)$)", "", "".join(core)
-    )
-    gists = [("".join(main), 0), ("".join(bare), 0), ("".join(bare) + implied, 0)]
-    gists += [(joined, 1), (joined + implied, 1)]
-    droppable = not rate or rate == "perroute" or (table == STOPS and set(per) <= _STOP_WORDS)
-    gists = [(gist + rate, step) for gist, step in gists] + gists * (droppable and bool(rate))
-    if (joined in ("x", "y") and re.fullmatch("lat.*|lo?ng?.*", "".join(aside))) or re.fullmatch(
-        "lat.*(lon|lng).*|(lon|lng).*lat.*|xy", "".join(aside)
-    ):
-        gists = [("".join(aside), 0)]
-    words, ranks = " ".join(words_of(text)), {}
-    for row in FIELDS.values():
-        if (
-            row.kind
-            and table in row.tables
-            and (rank := _rank(row, gists, words, table)) is not None
-        ):
-            ranks[row.name] = rank
-    if "window" in ranks and not aside:  # The last word of "opening hours" is no unit.
-        unit, ranks = None if main[-1:] == ["hours"] else unit, {"window": 0}
-    if _MONEY.search(text):
-        ranks.pop("demand", None)
-    return Heading(words, unit, {name: ranks[name] for name in ranks if suits(unit, FIELDS[name])})
+    implied = kind_of(unit) if unit and len(text) > 1 else ""
+    whole = {"".join(main), "".join(bare), "".join(bare) + implied}
+    if re.fullmatch("lat.*|lo?ng?.*|xy", "".join(aside)):  # As in "x (longitude)".
+        whole, core = {"".join(aside)}, ""
+    gists = [
+        [gist + rate for gist in each for rate in rates] for each in (whole, (core, core + implied))
+    ]
+    words, ranks = folded(text), {}
+    for row in (row for row in FIELDS.values() if row.kind and table in row.tables):
+        patterns = (
+            row.headers
+            if table == row.tables[0]
+            else (*row.headers[:1], row.key * (table == MODEL))
+        )
+        tried = enumerate((pattern, each) for pattern in patterns for each in gists)
+        found = [
+            rank for rank, (form, each) in tried if any(g and re.fullmatch(form, g) for g in each)
+        ]
+        if row.name in ("demand", "lat", "lon") and table == STOPS and mentions(row.name, words):
+            rule = mentioned_rule(words, table)
+            found += [MENTIONED] * (not _ABOUT.search(words) and (rule is None or rule is row))
+        if found and not (row.name == "demand" and _MONEY.search(text)):
+            ranks[row.name] = found[0]
+    if "window" in ranks and main[-1:] == ["hours"]:  # In "opening hours" it is no unit.
+        return Heading(words, None, {"window": 0})
+    return Heading(words, unit, {name: ranks[name] for name in ranks if suits(unit, name)})
 
 
 def _split_at_per(text: str) -> tuple[list[str], list[str]]:
@@ -98,17 +92,6 @@ def _split_at_per(text: str) -> tuple[list[str], list[str]]:
     return words[:cut], words[cut + 1 :]
 
 
-def _rank(row: InputField, gists: list[tuple[str, int]], words: str, table: str) -> int | None:
-    patterns = row.headers if table == row.tables[0] else row.headers[:1]
-    for place, pattern in enumerate([*patterns, *[row.key] * (table == MODEL)]):
-        steps = [step for gist, step in gists if gist and re.fullmatch(pattern, gist)]
-        if steps:
-            return 2 * place + min(steps)
-    by_mention = row.name in ("demand", "lat", "lon") and table == STOPS
-    return MENTIONED if by_mention and mentions(row, words) and not _ABOUT.search(words) else None
-
-
-def suits(unit: Unit | None, row: InputField) -> bool:
+def suits(unit: Unit | None, name: str) -> bool:
     """Tell a range in km from one in hours. Labels and counts have no unit to contradict."""
-    kind = _UNIT_KINDS.get(row.kind, row.kind)
-    return unit is None or kind_of(unit) == kind or kind not in ("time", "length", "load", "speed")
+    return unit is None or _MEASURES.get(FIELDS[name].kind) in (None, kind_of(unit))

@@ -9,6 +9,7 @@ from ....core import Fleet, VehicleType
 from ....core.arrays import Floats
 from ....core.instance import NodeId
 from ..binding.columns import InputColumn
+from ..common.labels import LabelIndex, find_node
 from ..common.units import Unit
 
 
@@ -44,7 +45,6 @@ class Draft:
     """Nodes that are not stops, such as spare depots. A matrix may still have rows for them."""
     added: int = 0
     """How many of the last nodes are depots that the table of stops has no row for."""
-    has_demands: bool = True
     windows: Floats | None = None
     service: Floats | float | None = None
     """One time for each node, or one for all customers."""
@@ -68,8 +68,6 @@ class Draft:
     columns: dict[str, InputColumn] = field(default_factory=dict)
     """The column that gave each field, with its unit."""
     length_unit: Unit | None = None
-    may_be_degrees: bool = False
-    """Whether x and y are the user's own, and not a benchmark's."""
 
     @property
     def customers(self) -> list[int]:
@@ -79,6 +77,18 @@ class Draft:
     @property
     def has_windows(self) -> bool:
         return self.windows is not None and bool((self.windows != (0, np.inf)).any())
+
+    @property
+    def idle(self) -> list[int]:
+        """The nodes that order nothing."""
+        return np.flatnonzero(~(self.demands > 0)).tolist()
+
+    @property
+    def window_titles(self) -> list[str]:
+        return [self.columns[x].title for x in ("window", "opens", "closes") if x in self.columns]
+
+    def has_node(self, label: object) -> bool:
+        return find_node(label, LabelIndex(self.ids), LabelIndex(self.names or ())) is not None
 
     def label(self, node: int) -> str:
         return (self.names[node] if self.names else "") or str(self.ids[node])

@@ -9,6 +9,7 @@ from ....core import Fleet, Instance, VehicleType
 from ....core.arrays import Floats
 from ....core.text import count, number
 from ...catalogue.entries import Entry, entries_like
+from ..binding.unbound import settle_columns
 from ..common.account import AmbiguityError
 from ..common.labels import some
 from ..common.limits import ensure_depots
@@ -19,63 +20,52 @@ from .conversions import convert_units, settle_pace
 from .draft import Draft
 from .phrases import rule_phrases
 
-_NO_CAPACITY = "The capacity of a vehicle is not stated.", {"To give it": "--capacity Q"}
+_NO_CAPACITY = "The capacity of a vehicle is not stated.", "To give it: --capacity Q"
 
 
 def finish(draft: Draft, name: str, context: ReadContext) -> Instance:
     """Return the instance under its fleet rule, with the line on how it was read."""
-    options, account = context.options, context.account
-    if draft.capacity is None and draft.vehicles is None and options.capacity is None:
-        account.ask(*_NO_CAPACITY)
+    options, entry = context.options, None
+    if not (draft.capacity or draft.vehicles or "capacity" in options.numbers):
+        context.ask(*_NO_CAPACITY)
         draft.capacity = max(1, float(draft.demands.max()))
     convert_units(draft, context)
     settle_pace(draft, context)
-    entry = None
     if options.vehicle_types is not None:
         # Both are the user's own words, so --vehicles does not lift the types' counts.
         draft.fleet = options.fleet_instead_of(draft.fleet or Fleet())
     instance = build(draft, name, options)
     if options.vehicle_types is None:
-        if draft.fleet is None and draft.vehicles is None:
-            entry = _recognise(draft, instance, options)
+        entry = None if draft.fleet or draft.vehicles else _recognise(draft, instance, options)
         instance.fleet = options.fleet_instead_of(entry.fleet if entry else instance.fleet)
-    _point_out(instance, draft, context)
-    origin = f" (the rule of {entry.name})" if entry and instance.fleet == entry.fleet else ""
-    facts = [
-        *dict.fromkeys(context.notes),
-        *[f"not used: {some(context.unused, 12)}"] * bool(context.unused),
-    ]
-    facts += [count(instance.customers, "customer"), *rule_phrases(instance, origin)]
-    instance.reading = " ".join(f"Read {name}: {'; '.join(facts)}.".split())
-    instance.left_out, instance.assumed = tuple(account.left_out), tuple(account.assumed)
-    return instance
-
-
-def _point_out(instance: Instance, draft: Draft, context: ReadContext) -> None:
-    points = instance.coordinates
     # EUC_2D on a unit square, or on degrees, turns nearly every distance into 0 or 1.
-    is_rounded = (
-        not instance.explicit
-        and instance.rounding not in ("none", "dimacs")
-        and context.options.rounding is None
+    is_rounded = draft.rounding not in ("none", "dimacs") and not (
+        instance.explicit or options.rounding
     )
+    points = np.asarray(instance.coordinates)
     if (
         is_rounded
-        and points is not None
         and instance.metric != "geo"
         and (points % 1).any()
         and np.ptp(points, axis=0).max() < 5
     ):
-        context.account.assume(
+        context.assume(
             f"The points of {instance.name} lie within 5 units, yet its format rounds each "
             "distance to a whole number. To keep the decimals, add --rounding none."
         )
-    idle = np.flatnonzero(instance.demands == 0)[instance.depots :]
-    if "demand" in draft.columns and len(idle):
-        labels = some([instance.label(node) for node in idle[:1000]], 20)
-        context.account.assume(
-            f"These stops order nothing, and are visited all the same: {labels}."
+    if "demand" in draft.columns and (
+        idle := [draft.label(x) for x in draft.customers if not draft.demands[x]]
+    ):
+        context.assume(
+            f"These stops order nothing, and are visited all the same: {some(idle, 20)}."
         )
+    unused = settle_columns(context)
+    facts = [*dict.fromkeys(context.notes), *[f"not used: {some(unused, 12)}"] * bool(unused)]
+    origin = f" (the rule of {entry.name})" if entry and instance.fleet == entry.fleet else ""
+    facts += [count(instance.customers, "customer"), *rule_phrases(instance, origin)]
+    instance.reading = " ".join(f"Read {name}: {'; '.join(facts)}.".split())
+    instance.left_out, instance.assumed = tuple(context.left_out), tuple(context.assumed)
+    return instance
 
 
 def _recognise(draft: Draft, instance: Instance, options: ReadOptions) -> Entry | None:
@@ -84,7 +74,7 @@ def _recognise(draft: Draft, instance: Instance, options: ReadOptions) -> Entry 
     matches = entries_like(instance)
     if len(matches) == 1:
         return matches[0]
-    varied = (options.capacity or options.rounding) and not options.adds_rules
+    varied = (options.numbers or options.rounding) and not options.adds_rules
     if not matches and draft.capacity and varied:
         # A public file keeps its rule when the user tries it with another capacity or rounding.
         matches = entries_like(build(draft, instance.name, ReadOptions()))
@@ -124,15 +114,14 @@ def _reordered(matrix: Floats | None, order: list[int]) -> Floats | None:
 
 def _times(draft: Draft, order: list[int], options: ReadOptions) -> dict[str, Any]:
     service = draft.service[order] if isinstance(draft.service, np.ndarray) else draft.service
-    if options.service_time is not None:
+    if (given := options.numbers.get("service")) is not None:
         loading = service if isinstance(service, np.ndarray) else 0.0
-        service = np.where(np.arange(len(order)) < len(draft.depots), loading, options.service_time)
-    by_speed = options.speed is not None
+        service = np.where(np.arange(len(order)) < len(draft.depots), loading, given)
     return {
         "time_windows": None if draft.windows is None else draft.windows[order],
         "service_times": service,
-        "durations": None if by_speed else _reordered(draft.durations, order),
-        "speed": options.speed if by_speed else draft.speed,
+        "durations": None if "speed" in options.numbers else _reordered(draft.durations, order),
+        "speed": options.numbers.get("speed", draft.speed),
         "clock": draft.clock,
     }
 
@@ -147,10 +136,8 @@ def _limits(draft: Draft, times: dict[str, Any], options: ReadOptions) -> dict[s
                 f"The limit of {number(longest)} on a route adds service times to distance. "
                 "Beside time windows or travel times, that is neither its distance nor its "
                 "duration.",
-                {
-                    "For its distance": f"--max-distance {longest:.15g}",
-                    "For its duration, which counts waiting too": f"--max-duration {longest:.15g}",
-                },
+                f"For its distance: --max-distance {longest:.15g}",
+                f"For its duration, which counts waiting too: --max-duration {longest:.15g}",
             )
     return limits | options.limits
 
@@ -167,10 +154,9 @@ def _limit_on_travel_and_service(times: dict[str, Any]) -> str | None:
 
 def _vehicles(draft: Draft, options: ReadOptions) -> dict[str, Any]:
     if draft.vehicles is None:
-        capacity = draft.capacity if options.capacity is None else options.capacity
-        if capacity is None:
+        if (capacity := options.numbers.get("capacity", draft.capacity)) is None:
             raise AmbiguityError(*_NO_CAPACITY)
-        return {"capacity": capacity, "fixed_cost": options.fixed_cost or 0.0}
+        return {"capacity": capacity, "fixed_cost": options.numbers.get("fixed_cost", 0.0)}
     changes = options.vehicle_rules if options.vehicle_types is None else {}
     types: list[VehicleType] = [
         replace(vehicle, depot=draft.depots.index(vehicle.depot), **changes)

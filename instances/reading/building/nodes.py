@@ -2,277 +2,221 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from ....core import InputError
 from ....core.arrays import Floats
 from ....core.validation import LARGEST_NUMBER
-from ..binding.binder import Binding, leave_out
+from ..binding.binder import POINT, Binding, bind_table
 from ..binding.columns import InputColumn
-from ..common.account import AmbiguityError, ignoring, option
-from ..common.aliases import FIELDS, mentions
+from ..common.account import going_by, ignoring, option
+from ..common.aliases import mentions
 from ..common.labels import only_counts, to_ids, told_apart, words_of
 from ..common.units import HOURS, KM, SECONDS
 from ..decoding.context import ReadContext
-from ..parsing.amounts import ensure_no_error, ensure_usable, read_amounts, split_points
+from ..decoding.tables import InputTable
+from ..parsing.amounts import ensure_no_error, ensure_usable, read_amounts
 from ..parsing.numbers import NumberReader
 from ..parsing.time_columns import TimeParser
 from .draft import Draft, PlaceColumn, look_like_degrees
 
-AXES = {"lonlat": ("lon", "lat"), "xy": ("x", "y"), "latlon": ("lat", "lon")}
-PLACING = {"x", "y", "lat", "lon", "point", *AXES}
-TIMES = ("window", "opens", "closes", "service")
+_AXES = {"lonlat": ("lon", "lat"), "xy": ("x", "y"), "latlon": ("lat", "lon")}
+PLACING = {"x", "y", "lat", "lon", "point", *_AXES}
+WINDOW = ("window", "opens", "closes")
 _TOTAL_WORDS = {"total", "totals", "totales", "sum", "suma", "summe", "gesamt"}
-_TOTAL_LABEL = _TOTAL_WORDS | {"grand", "general", "demand", "demanda", "fleet"}
 _SHARED_NAME = 4
 """From this rank on, a name is one that several stops may have, such as their town."""
 
 
-def label_rows(table: Binding, *names: str) -> None:
-    """Let messages call each row by the first of these fields that it has."""
-    given = [table.fields[name].texts for name in names if name in table.fields]
-    labels = [next(filter(None, texts), "") for texts in zip(*given, strict=True)]
+def bind_rows(source: InputTable, kind: str, context: ReadContext) -> Binding:
+    """Bind stops, depots or vehicles. A last row that is a total, and has no place, is left out."""
+    table = bind_table(source, kind, context)
+    if not table.size:
+        raise InputError(f"{source.source or 'The table'} has no row below its header.")
+    given = [
+        each.texts for each in table.only(("name", "id", "vehicle_type", "vehicle_id")).values()
+    ]
+    labels = [next(filter(None, texts), "") for texts in zip(*given, strict=True)] or [
+        ""
+    ] * table.size
     for column in table.columns:
-        column.labels = column.labels or labels
-
-
-def without_total(table: Binding, summed: str, context: ReadContext) -> Binding:
-    """Drop a last row that has no place, and that either is called a total or is a nameless sum."""
-    if table.size < 2:
-        return table
-
-    def adds_up(column: InputColumn) -> bool:
-        values = np.nan_to_num(NumberReader().read(column.cells, "")).clip(
-            -LARGEST_NUMBER, LARGEST_NUMBER
-        )
-        return table.size > 2 and math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-3)
-
-    first = table.columns[0]
-    axes = [column for name, column in table.fields.items() if name in PLACING]
-    label = first.labels[-1] if first.labels else ""
-    words = {
-        word
-        for column in table.columns
-        for word in words_of(str(column.cells[-1]))
-        if word.isalpha()
+        column.labels = labels
+    axes, summed = table.only(PLACING).values(), table.get("demand") or table.get("count")
+    words = {word for column in table.columns for word in words_of(str(column.cells[-1]))}
+    is_named = words & _TOTAL_WORDS and {*words_of(labels[-1])} <= {
+        *_TOTAL_WORDS,
+        "grand",
+        "general",
     }
-    is_called_so = bool(words & _TOTAL_WORDS) and set(words_of(label)) <= _TOTAL_LABEL
-    if not is_called_so and (label or not (axes or all(first.labels[:-1] or [""]))):
-        return table
-    is_sum = summed in table.fields and adds_up(table.fields[summed])
-    placeless = all(not re.search(r"\d", str(each.cells[-1])) or adds_up(each) for each in axes)
-    if placeless and (is_sum or (is_called_so and (axes or summed != "demand"))):
-        context.account.record(f"row {first.rows[-1]}", "left out", "a total", first.table.source)
-        context.notes.append(f"row {first.rows[-1]} left out as a total")
-        return table.taking([*range(table.size - 1)])
+    is_nameless = not labels[-1] and (axes or all(labels[:-1])) and summed and _adds_up(summed)
+    is_placeless = all(not re.search(r"\d", str(each.cells[-1])) or _adds_up(each) for each in axes)
+    if (is_named or is_nameless) and is_placeless and table.size > 1:
+        row = f"row {table.columns[0].rows[-1]}" + f" of {source.source}" * bool(source.source)
+        context.record(row, "left out", "a total")
+        context.notes.append(f"{row} left out as a total")
+        for column in table.columns:
+            column.keep(range(len(labels) - 1))
     return table
+
+
+def _adds_up(column: InputColumn) -> bool:
+    values = np.nan_to_num(NumberReader().read(column.cells, "")).clip(
+        -LARGEST_NUMBER, LARGEST_NUMBER
+    )
+    return len(values) > 2 and math.isclose(values[-1], values[:-1].sum(), rel_tol=1e-3)
 
 
 def axes_of(table: Binding, context: ReadContext) -> dict[str, InputColumn]:
     """Return the columns of x and y, or of longitude and latitude, and unbind any others."""
-    fields = table.fields
-    found: dict[tuple[str, ...], dict[str, InputColumn]] = {}
-    for name, pair in AXES.items():
-        if name != "latlon" and fields.keys() >= set(pair):
-            found[pair] = {axis: fields[axis] for axis in pair}
-    for name in fields.keys() & {*AXES, "point"}:
-        halves = split_points(fields[name])
-        if not found or name in table.wished:
-            order = AXES.get(name) or _order_of(fields[name], halves, context)
-            found[name,] = dict(zip(order, halves, strict=True))
-    wished = [names for names in found if table.wished & set(names)]
-    chosen = (wished or list(found) or [()])[0]
-    if len(wished or found) > 1 and context.options.matrix is None:
-        wishes = (",".join(f"{name}={fields[name].title}" for name in names) for names in found)
-        answers = {
-            f"For {' and '.join(found[a])}": option("columns", b)
-            for a, b in zip(found, wishes, strict=True)
-        }
-        context.account.ask(
-            "There are both x and y, and latitude and longitude. Choose one pair.", answers
+    found: list[tuple[str, ...]] = [
+        pair for pair in (("lon", "lat"), ("x", "y")) if table.keys() >= {*pair}
+    ]
+    cells = [(name,) for name in table.keys() & {*_AXES, "point"}]
+    found = [names for names in found + cells if table.wished & {*names}] or found or cells[:1]
+    if found[1:] and context.options.matrix is None:
+        wishes = [[f"{name}={table[name].title}" for name in names] for names in found]
+        answers = (f"For {' and '.join(each)}: {option('columns', *each)}" for each in wishes)
+        context.ask(
+            "There are both x and y, and latitude and longitude. Choose one pair.", *answers
         )
-    for name in fields.keys() & PLACING - set(chosen):
-        del fields[name]
-    axes = found.get(chosen, {})
-    return {axis: axes[axis] for axis in ("x", "y", "lon", "lat") if axis in axes}
+    table.unbind_all_but(*table.keys() - PLACING, *next(iter(found), ()))
+    if not found or len(found[0]) == 2:
+        return table.only(("lon", "lat", "x", "y"))
+    column = table[found[0][0]]
+    pairs = [
+        found.groups() if (found := POINT.fullmatch(text)) else (text, text)
+        for text in column.texts
+    ]
+    halves = [replace(column, cells=[*half]) for half in zip(*pairs, strict=True)]
+    order = _AXES.get(min(table.keys() & PLACING)) or _AXES[_order_of(halves, context)]
+    return dict(sorted(zip(order, halves, strict=True), key=lambda each: each[0] in ("y", "lat")))
 
 
-def _order_of(
-    column: InputColumn, halves: tuple[InputColumn, ...], context: ReadContext
-) -> tuple[str, str]:
+def _order_of(halves: list[InputColumn], context: ReadContext) -> str:
     """Tell what the two numbers in a cell are, where the header does not."""
-    points = np.column_stack([NumberReader().read(half.cells, "") for half in halves])
-    points = points[~np.isnan(points).any(axis=1)]
-    if not len(points) or not look_like_degrees(points):
-        return AXES["xy"]
+    points = np.nan_to_num(np.column_stack([NumberReader().read(x.cells, "") for x in halves]))
+    if not look_like_degrees(points):
+        return "xy"
     first, second = np.abs(points).max(axis=0)
-    if first > 90 or any(text.lower().startswith("point") for text in column.values):
-        return AXES["lonlat"]
+    if first > 90 or re.search("geom|wkt", halves[0].words):
+        return "lonlat"
     if second <= 90:
         meanings = {"latlon": "latitude first", "lonlat": "longitude first", "xy": "x and y"}
-        answers = {
-            f"For {b}": option("columns", f"{a}={column.title}") for a, b in meanings.items()
-        }
-        context.account.ask(
-            f"The {column} seems to hold degrees, in an order that it does not state.", answers
+        answers = (
+            f"For {b}: {option('columns', f'{a}={halves[0].title}')}" for a, b in meanings.items()
         )
-    return AXES["latlon"]
-
-
-def read_points(
-    axes: dict[str, InputColumn], values: dict[str, Floats], context: ReadContext
-) -> Floats | None:
-    if not axes:
-        return None
-    if context.options.matrix is not None and any("" in column.cells for column in axes.values()):
-        context.notes.append("coordinates left out, as some are missing")
-        return None
-    first, second = axes.values()
-    if first.unit and second.unit and first.unit != second.unit:
-        raise InputError(f"The columns {first.title!r} and {second.title!r} have different units.")
-    for name, column in axes.items():
-        ensure_usable(name, column, values[name])
-    return np.column_stack([values[name] for name in axes])
+        context.ask(f"The {halves[0]} seems to hold degrees, in an unknown order.", *answers)
+    return "latlon"
 
 
 def read_nodes(table: Binding, context: ReadContext, abstract: bool) -> Draft:
     """Return a draft without depots, in which a blank demand is NaN."""
-    axes = axes_of(table, context)
-    loads = {name: table.fields[name] for name in table.fields.keys() & {"demand"}}
+    axes, loads = axes_of(table, context), table.only(["demand"])
+    if context.options.matrix is not None and any("" in column.cells for column in axes.values()):
+        context.notes.append("coordinates left out, as some are missing")
+        axes = {}
     values = read_amounts(loads | axes, context)
-    for name, column in loads.items():
-        ensure_usable(name, column, values[name], blanks=True)
-    points = read_points(axes, values, context)
-    ids = _id_column(table, points, context)
-    names = table.fields.get("name")
+    for name, column in (loads | axes).items():
+        ensure_usable(name, column, values[name], blanks=name == "demand")
+    if len(units := {column.unit for column in axes.values()} - {None}) > 1:
+        raise InputError(f"The {axes['x']} and the {axes['y']} have different units.")
+    points = np.column_stack([values[name] for name in axes]) if axes else None
+    ids, names = _id_column(table, points, context), table.get("name")
     distinct = told_apart(ids.texts) if ids else []
     draft = Draft(
         ids=to_ids(distinct) if ids else list(range(table.size)),
         demands=values.get("demand", np.zeros(table.size)),
         depots=[],
         own_ids=ids is not None,
-        names=None if names is None else distinct if names is ids else list(names.texts),
+        names=names and (distinct if names is ids else list(names.texts)),
         coordinates=points,
         metric="great-circle" if "lat" in axes else "euclidean",
-        has_demands=bool(loads),
-        length_unit=KM if "lat" in axes else axes["x"].unit if axes else None,
-        may_be_degrees="x" in axes and axes["x"].unit is None,
+        length_unit=KM if "lat" in axes else next(iter(units), None),
         columns=loads | axes,
     )
-    if ids is not None:
-        table.fields = {"id": ids} | {
-            a: b for a, b in table.fields.items() if b is not ids and a != "id"
-        }
-    if table.fields.get("index") and only_counts(table.fields["index"].texts):
-        context.account.record(
-            table.fields["index"].part, "used", "row numbers", table.fields["index"].table.source
-        )
-    draft.places = _place_columns(table)
+    if ids:
+        table.unbind_all_but(*(name for name in table if table[name] is not ids or name == "place"))
+        table["id"] = ids
+    draft.places = [_place_column(column, table) for column in _label_columns(table)]
     read_times(draft, table, context, abstract)
     return draft
 
 
 def _id_column(table: Binding, points: Floats | None, context: ReadContext) -> InputColumn | None:
     """Return the column that tells the stops apart, or the one that should."""
-    own, name, index = map(table.fields.get, ("id", "name", "index"))
-    is_named = name is not None and table.rank("name") < _SHARED_NAME
-    spare = next(iter(table.unbound), None)
-    if spare and not 2 <= table.heading(spare).ranks.get("name", 0) < _SHARED_NAME:
-        # Beside "Name", "Customer" holds the ids. An unknown column serves only if it has words.
-        wordy = table.size > 2 and all(
-            re.search(r"[^\W\d_]", text) and ":" not in text for text in spare.texts
-        )
-        spare = spare if wordy and not is_named else None
-    if own and table.rank("id") < 2:
-        candidates = [own]
-    else:
-        counts = index is not None and only_counts(index.texts)
-        candidates = list(
-            filter(None, [own, spare, name, index] if counts else [own, index, spare, name])
-        )
-    found = next(
-        (each for each in candidates if all(each.texts) and len(set(each.texts)) == table.size),
-        None,
+    own, name, index, spare = (
+        *map(table.get, ("id", "name", "index")),
+        next(iter(table.unbound), None),
     )
-    found = found or own or (name if is_named else None) or None
-    if found is not None:
-        ensure_no_error(found)
-        first: dict[str, int] = {}
-        for stop, label in enumerate(found.texts):
-            earlier = first.setdefault(label, stop)
-            # Two places may share a name. Rows that share an id must be orders for one place.
-            moved = (
-                found is own
-                and points is not None
-                and earlier != stop
-                and (points[earlier] != points[stop]).any()
-            )
-            if not label or moved:
-                fault = (
-                    f"{label!r:.60} is repeated from row {found.rows[earlier]}, at another place"
-                )
-                doubt = (
-                    f"{found.where(stop)}: the id {fault if label else 'is missing'}. Each stop "
-                    "needs its own."
-                )
-                context.account.ask(doubt, ignoring([found.title]))
-                return None
-    return found
+    is_named = name is not None and table.rank("name") < _SHARED_NAME
+    # Beside "Name", "Customer" holds the ids. An unknown column serves only if it has words.
+    if spare and not 2 <= spare.ranks.get("name", 0) < _SHARED_NAME:
+        is_wordy = table.size > 2 and all(re.match(r"[^:]*[^\W\d_][^:]*$", x) for x in spare.texts)
+        spare = spare if is_wordy and not is_named else None
+    only_numbers_rows = index and only_counts(index.texts)
+    candidates = [own, spare, name, index] if only_numbers_rows else [own, index, spare, name]
+    for found in filter(None, [own] if own and table.rank("id") < 2 else candidates):
+        if all(found.texts) and len(set(found.texts)) == table.size:
+            ensure_no_error(found)
+            return found
+    if (column := own or (name if is_named else None)) is None:
+        return None
+    ensure_no_error(column)
+    first: dict[str, int] = {}
+    for stop, label in enumerate(column.texts):
+        earlier = first.setdefault(label, stop)
+        # Two places may share a name. Rows that share an id must be orders for one place.
+        if not label or (own and points is not None and (points[earlier] != points[stop]).any()):
+            fault = f"{label!r:.60} is repeated from row {column.rows[earlier]}, at another place"
+            doubt = f"{column.where(stop)}: the id {fault if label else 'is missing'}."
+            others = [each.title for each in table.unbound if len(each.values) == table.size]
+            context.ask(doubt, ignoring([column.title]), *going_by("id", others[:3]))
+            return None
+    return column
 
 
-def _place_columns(table: Binding) -> list[PlaceColumn]:
-    if chosen := table.fields.get("place"):
-        return [PlaceColumn(chosen, list(chosen.texts), "chosen")]
-    bound = {column: name for name, column in table.fields.items()}
-    places = []
-    for column in table.columns:
-        if bound.get(column, "id") in ("id", "name", "index") and all(column.texts):
-            words, _, ranks = table.heading(column)
-            role = bound.get(column) or next((name for name in ("id", "name") if name in ranks), "")
-            if role == "id" and "id" in table.wished:
-                role = "place"
-            elif re.search(r"\b(order|pedido|delivery|entrega|job|shipment)\b", words):
-                role = "order" if role else ""
-            elif mentions(FIELDS["place"], words):
-                role = "place"
-            places.append(PlaceColumn(column, list(column.texts), role))
-    return places
+def _label_columns(table: Binding) -> list[InputColumn]:
+    others = [*table.only(("id", "name", "index")).values(), *table.unbound]
+    return [table["place"]] if "place" in table else [each for each in others if all(each.texts)]
+
+
+def _place_column(column: InputColumn, table: Binding) -> PlaceColumn:
+    role = next(
+        (
+            name
+            for name in ("id", "name", "index")
+            if table.get(name) is column or name in column.ranks
+        ),
+        "",
+    )
+    if "place" in table:
+        role = "chosen"
+    elif (
+        re.search(r"\b(order|pedido|delivery|entrega|job|shipment)\b", column.words)
+        and role not in table.wished
+    ):
+        role = role and "order"
+    elif mentions("place", column.words) or role in table.wished:
+        role = "place"
+    return PlaceColumn(column, list(column.texts), role)
 
 
 def read_times(draft: Draft, table: Binding, context: ReadContext, abstract: bool) -> None:
     """Read windows and service times. A blank cell sets no bound, and takes no time."""
-    fields, options = table.fields, context.options
-    if "window" in fields and fields.keys() & {"opens", "closes"}:
-        for name in ("opens", "closes") if "window" in table.wished else ("window",):
-            fields.pop(name, None)
-    ends = {name: fields[name] for name in TIMES[:3] if name in fields}
-    draft.columns |= {name: fields[name] for name in TIMES if name in fields}
+    if "window" in table and table.keys() & {"opens", "closes"}:
+        table.unbind_all_but(
+            *table.keys() - (WINDOW[1:] if "window" in table.wished else WINDOW[:1])
+        )
+    ends, service = table.only(WINDOW), table.only(["service"])
+    draft.columns |= ends | service
+    with context.collecting():
+        parser = TimeParser(ends, context, abstract)
+        draft.windows, draft.clock = parser.windows() if ends else None, parser.clock
     units = {column.unit for column in ends.values()}
-    if ends:
-        with context.account.collecting():
-            parser = TimeParser(list(ends.values()), context, abstract)
-            draft.windows = np.where(
-                np.isnan(read := parser.windows(fields)), (-np.inf, np.inf), read
-            )
-            draft.clock = parser.clock
-    service = fields.get("service")
-    if (
-        service
-        and options.service_time is not None
-        and not abstract
-        and "service" not in table.wished
-    ):
-        context.account.assume(f"--service-time replaces the {service} at customers.", warn=False)
-    doubts = {"s": (0 if SECONDS in units else 180, math.inf), "h": (0, 8 if HOURS in units else 2)}
-    is_timed = ends or abstract or options.adds_rules or "max_duration" in fields
-    if service and is_timed:
-        try:
-            spans = TimeParser([service], context, abstract and not draft.clock).spans(doubts)
+    if service and (ends or abstract or context.options.adds_rules or "max_duration" in table):
+        with context.collecting():
+            parser = TimeParser(service, context, abstract and not draft.clock)
+            spans = parser.spans(8 if HOURS in units else 2, 0 if SECONDS in units else 180)
             draft.service = np.nan_to_num(spans)
-        except AmbiguityError as question:
-            context.account.ask(question.doubt, question.answers)
-    elif service:
-        table.columns.remove(fields.pop("service"))
-        leave_out(service, "nothing limits time", context)
-        context.notes.append("service times left out, since nothing limits time")

@@ -2,9 +2,8 @@
 
 import re
 import shlex
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,21 +12,21 @@ from .labels import some
 
 # The values of --assume. Each answers a question that no other option can.
 ASSUMPTIONS = {
-    "hidden-rows-count": "Hidden rows are read like the others.",
-    "hidden-rows-left-out": "Hidden rows are left out.",
-    "no-demands": "No stop has a demand, so the capacity limits nothing.",
-    "unit-demands": "Each customer has a demand of 1.",
-    "one-vehicle": "A row of vehicles without a count is one vehicle.",
-    "unlimited-vehicles": "A row of vehicles without a count is as many as it takes.",
-    "no-vehicle": "A row of vehicles without a count is none.",
-    "overnight": "Windows run past midnight, into the next day.",
-    "several-days": "One route may last for several days.",
-    "return-by-closing": "The depot's window bounds the return as well as the departure.",
-    "any-departure": "Vehicles may leave at any time after the depot opens.",
-    "plane": "x and y lie in a plane, though they look like degrees.",
-    "depot-as-given": "The depot is where --depot-at says, far from the stops.",
-    "depot-swapped": "The two numbers of --depot-at change places.",
-    "matrix-order": "The matrix is in the order of the stops.",
+    "hidden-rows-count": "Hidden rows are read like the others",
+    "hidden-rows-left-out": "Hidden rows are left out",
+    "no-demands": "No stop has a demand",
+    "unit-demands": "Each customer has a demand of 1",
+    "one-vehicle": "A row without a count is one vehicle",
+    "unlimited-vehicles": "A row without a count is as many vehicles as it takes",
+    "no-vehicle": "A row without a count is no vehicle",
+    "overnight": "Windows run past midnight, into the next day",
+    "several-days": "One route may last for several days",
+    "return-by-closing": "Vehicles are back by the time that the depot closes",
+    "any-departure": "Vehicles may leave at any time after the depot opens",
+    "plane": "x and y lie in a plane, though they look like degrees",
+    "depot-swapped": "The two numbers of the depot change places",
+    "depot-as-given": "The depot is far from the stops",
+    "matrix-order": "The matrix is in the order of the stops",
 }
 
 
@@ -36,55 +35,66 @@ class InputFileError(InputError):
 
 
 class AmbiguityError(InputError):
-    """A question. ``answers`` maps each reading, in words, to the option that chooses it."""
+    """A question. Each answer is a reading in words, a colon, and the option that chooses it."""
 
-    def __init__(self, doubt: str, answers: Mapping[str, str] | None = None) -> None:
-        self.doubt, self.answers = doubt, dict(answers or {})
-        lines = (f"\n  {meaning}: {option}" for meaning, option in self.answers.items())
-        super().__init__(doubt + "".join(lines))
+    def __str__(self) -> str:
+        return "\n  ".join(self.args)
 
 
 class AccountEntry(NamedTuple):
-    source: str
-    """The file or sheet. Blank for the one that lists the stops."""
     part: str
-    """Such as "column 'sku'"."""
+    """Such as "column 'sku' of orders.csv"."""
     outcome: str
     """``used``, ``left out`` or ``question``."""
-    detail: str = ""
-
-    def __str__(self) -> str:
-        return self.part + (f" of {self.source}" if self.source else "")
+    detail: str
 
 
-@dataclass
 class Account:
-    entries: dict[tuple[str, str], AccountEntry] = field(default_factory=dict)
-    assumed: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    """What is also logged, once the reading has succeeded."""
-    questions: list[AmbiguityError] = field(default_factory=list)
+    def __init__(self, answers: Sequence[str] = ()) -> None:
+        self._answers = answers
+        self.entries: dict[str, AccountEntry] = {}
+        self.assumed: list[str] = []
+        self.questions: dict[str, AmbiguityError] = {}
+        self.warnings: list[str] = []
+        """What is also logged, once the reading has succeeded."""
+        self.notes: list[str] = []
+        """Phrases for the line that says how the source was read."""
 
-    def record(self, part: str, outcome: str, detail: str = "", source: str = "") -> None:
-        """Set the outcome of a part. A later step may use what an earlier one left out."""
-        self.entries[source, part] = AccountEntry(source, part, outcome, detail)
+    @property
+    def left_out(self) -> list[str]:
+        return [entry.part for entry in self.entries.values() if entry.outcome == "left out"]
 
-    def leave_out(self, what: str, labels: Sequence[object], warning: str = "") -> None:
+    def record(self, part: str, outcome: str, detail: str = "") -> None:
+        """Set the outcome of a part. One that any step has used stays used."""
+        if part not in self.entries or self.entries[part].outcome != "used":
+            self.entries[part] = AccountEntry(part, outcome, detail)
+
+    def leave_out(self, what: str, labels: Sequence[object]) -> None:
         """Record rows or places that are no part of the problem, and warn of them."""
         if labels:
             self.record(f"{what}: {some(labels, 20)}", "left out")
-            self.warnings.append(f"{warning or f'Left out as {what}'}: {some(labels, 20)}.")
+            self.warnings.append(f"Left out as {what}: {some(labels, 20)}.")
 
     def assume(self, sentence: str, warn: bool = True) -> None:
         if sentence not in self.assumed:
             self.assumed.append(sentence)
             self.warnings += [sentence] * warn
 
-    def ask(self, doubt: str, answers: Mapping[str, str]) -> None:
+    def told(self, name: str) -> bool:
+        """Whether ``--assume`` has this value, which then enters the account."""
+        if name in self._answers:
+            self.assume(f"{ASSUMPTIONS[name]}.", warn=False)
+        return name in self._answers
+
+    def ask(self, doubt: str, *answers: str) -> None:
         """Add a question. The caller goes on with some reading, so that all are asked at once."""
-        question = AmbiguityError(doubt, answers)
-        if str(question) not in map(str, self.questions):
-            self.questions.append(question)
+        self.questions.setdefault(doubt, AmbiguityError(doubt, *answers))
+
+    def choose(self, doubt: str, names: Sequence[str], *answers: str) -> str:
+        """Return the one of ``names`` that ``--assume`` has. Or else ask, and take the first."""
+        if not (chosen := next(filter(self.told, names), "")):
+            self.ask(doubt, *answers, *map(assuming, names))
+        return chosen or names[0]
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -92,30 +102,30 @@ class Account:
         try:
             yield
         except AmbiguityError as question:
-            self.ask(question.doubt, question.answers)
-
-    @property
-    def left_out(self) -> list[str]:
-        return [str(each) for each in self.entries.values() if each.outcome == "left out"]
+            self.ask(*question.args)
 
 
-def option(flag: str, value: object) -> str:
+def option(flag: str, *values: object) -> str:
     """Write an option so that a shell passes its value on unchanged."""
-    text = str(value)
-    if re.fullmatch(r"[\w./=+-][\w.,/=+:-]*", text) and "=" not in text:
+    text = ",".join(map(str, values))
+    if re.fullmatch(r"[\w./-][\w.,/:-]*", text):
         return f"--{flag} {text}"
     # Double quotes work on Windows too, but a POSIX shell acts on these signs within them.
-    return f"--{flag} " + (
-        shlex.quote(text) if re.search(r'["$`!]|\\(?!\w)', text) else f'"{text}"'
-    )
+    return f"--{flag} " + (shlex.quote(text) if re.search(r'["$`!\\]', text) else f'"{text}"')
 
 
-def ignoring(titles: Iterable[str]) -> dict[str, str]:
-    """Return the answer that leaves out columns, keys or sheets."""
+def assuming(name: str) -> str:
+    return f"{ASSUMPTIONS[name]}: --assume {name}"
+
+
+def going_by(role: str, titles: Iterable[str]) -> list[str]:
+    """Return an answer for each column that could hold a field."""
+    return [f"To go by {title!r}: {option('columns', f'{role}={title}')}" for title in titles]
+
+
+def ignoring(titles: Iterable[str]) -> str:
     wishes = [f"ignore={title}" for title in titles]
-    return {
-        f"To plan without {'them' if wishes[1:] else 'it'}": option("columns", ",".join(wishes))
-    }
+    return f"To plan without {'them' if wishes[1:] else 'it'}: {option('columns', *wishes)}"
 
 
 def not_modelled(where: str, rule: str) -> InputError:

@@ -115,11 +115,11 @@ _ROWS = (
         vrplib="DEMAND", rule="several kinds of load",
         mentions="demands?|demanda|quantit(y|ies)|qty|cantidad|weights?|peso|volumes?|volumen"),
     InputField("opens", "moment", (STOPS,), (
-        rf"(opens?|opening|ready|earliest|apertura|abre|notbefore){_TAIL}"
+        rf"(opens?|opening|ready|earliest|apertura|abre|notbefore|lower$){_TAIL}"
         rf"|{_WINDOW}\d?{_OPENS}{_TAIL}",
         f"{_OPENS}{_TAIL}"), rule="time windows"),
     InputField("closes", "moment", (STOPS,), (
-        rf"(closes?|closing|due|latest|deadline|cierre|cierra|notafter|deliverby){_TAIL}"
+        rf"(closes?|closing|due|latest|deadline|cierre|cierra|notafter|deliverby|upper$){_TAIL}"
         rf"|{_WINDOW}\d?{_CLOSES}{_TAIL}", f"{_CLOSES}{_TAIL}"), rule="time windows"),
     InputField("window", "window", (STOPS, MODEL), (
         r"(tw|(time|delivery|service)?(window|slot)s?|(opening|business|open)?hours|horarios?"
@@ -197,8 +197,8 @@ _ROWS = (
     InputField("duration", "time", (PAIRS, MODEL), (
         f"(travel|driving|drive|transit|total)?{_TIME}(matrix)?",), vrplib="EDGE_DURATION"),
 
-    InputField("starts", "list", (MODEL,), key="(vehicle)?start(s|locations?|depots?|nodes?)"),
-    InputField("ends", "list", (MODEL,), key="(vehicle)?end(s|locations?|depots?|nodes?)"),
+    InputField("starts", "list", (MODEL,), ("(vehicle)?start(s|locations?|depots?|nodes?)",)),
+    InputField("ends", "list", (MODEL,), ("(vehicle)?end(s|locations?|depots?|nodes?)",)),
 )
 # fmt: on
 FIELDS = {row.name: row for row in _ROWS}
@@ -224,17 +224,12 @@ _DEPOT_WORDS = (
 DEPOT_WORDS = frozenset(_DEPOT_WORDS.split())
 
 
-def mentioned_rule(
-    words: str, table: str = MODEL, modelled: bool | None = None
-) -> InputField | None:
-    """Return the first rule that folded words mention, among those of a kind of table."""
-    for row in _ROWS:
-        fits = row.rule and row.mentions and modelled in (None, bool(row.kind))
-        # A field that we model is a rule in whichever table it turns up.
-        if fits and (row.kind or table in row.tables) and mentions(row, words):
-            return row
-    return None
+def mentioned_rule(words: str, table: str = MODEL) -> InputField | None:
+    """Return the first rule that folded words mention. One that we model is a rule in any table."""
+    rules = (row for row in _ROWS if row.rule and (row.kind or table in row.tables))
+    return next((row for row in rules if mentions(row.name, words)), None)
 
 
-def mentions(row: InputField, words: str) -> bool:
-    return bool(re.search(rf"\b(?:{row.mentions})\b", words))
+def mentions(name: str, words: str) -> bool:
+    pattern = FIELDS[name].mentions
+    return bool(pattern and re.search(rf"\b(?:{pattern})\b", words))

@@ -31,6 +31,11 @@ def ensure_matrix_nodes(nodes: int, what: str) -> None:
         raise InputError(f"{what} is past the limit of {MATRIX_NODES:,} nodes for a matrix.")
 
 
+def ensure_depth(levels: int) -> None:
+    if levels > JSON_DEPTH:
+        raise InputError(f"The nesting is past the limit of {JSON_DEPTH} levels.")
+
+
 def ensure_cells(rows: int, columns: int) -> None:
     if rows * columns > TABLE_CELLS:
         raise InputError(f"The table is past the limit of {TABLE_CELLS:,} cells.")

@@ -23,7 +23,9 @@ def delimited_table(file: InputFile, judge: Judge) -> InputTable:
     hint = _EXCEL_HINT.match(lines[0])
     candidates = (hint[1],) if hint and hint[1] in _SEPARATORS else _SEPARATORS
     heads = {separator: _head(lines, separator) for separator in candidates}
-    chosen = max(heads, key=lambda each: (judge(heads[each]), _regularity(heads[each], each)))
+    # Spaces split most headers into words that we know, so they count only if nothing else does.
+    merits = {each: min(judge(head), 0.5 if each == " " else 99) for each, head in heads.items()}
+    chosen = max(heads, key=lambda each: (merits[each], _regularity(heads[each], each)))
     return InputTable(heads[chosen], lambda: _rows(file.lines(), chosen, strict=True), chosen)
 
 
@@ -38,7 +40,8 @@ def _regularity(head: list[TableRow], separator: str) -> float:
     """Return the share of rows that are split, or less if their widths disagree."""
     widths = Counter(len(row.cells) for row in head if len(row.cells) > 1)
     if separator == " " or not widths:
-        return 0.01 if widths else 0
+        has_figures = any(map(str.isdigit, str([row.cells for row in head])))
+        return 0.01 if widths and has_figures else -len(widths)
     # Past a half the order of preference decides: a title or a triangle makes widths uneven.
     return min(0.5, widths.total() / len(head))
 
@@ -86,5 +89,6 @@ def _tidy(lines: Iterable[str], separator: str) -> Iterator[str]:
                     line, found = "".join([found[1], quoted, *rest, "\n"]), None
             inside = bool(found)
         if not inside and width < 2:
-            width = re.sub(r'"[^"]*+"', "", line).rstrip(f"{separator}\n").count(separator)
+            bare = re.sub(r'"[^"]*+"', "", line).rstrip(f"{separator}\n")
+            width = max(width, bare.count(separator))
         yield line

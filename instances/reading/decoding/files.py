@@ -58,6 +58,12 @@ class InputFile:
         name = codecs.lookup(found["encoding"] or "utf-8").name
         return name if name.startswith("utf") else self._chosen_encoding or name
 
+    @property
+    def code_page(self) -> str | None:
+        """The encoding, if the file has been read as text that is not Unicode."""
+        known = vars(self).get("encoding", "utf")
+        return None if known.startswith("utf") else known
+
     @cached_property
     def is_workbook(self) -> bool:
         with self.binary() as file:

@@ -27,8 +27,6 @@ def load_json(file: InputFile, longest_row: int = limits.NODES) -> Any:
         raise InputError(
             f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})."
         ) from None
-    except RecursionError:
-        raise _too_deep() from None
     except InputError:
         raise
     except ValueError:
@@ -50,16 +48,11 @@ def _measure(file: InputFile, longest_row: int) -> None:
                 commas = part.count(",") or part in ("]", "}")
                 items[-1], values = items[-1] + commas, values + commas
             most = longest_row if open_brackets[-2:] == ["[", "["] else limits.NODES
-            if len(items) > limits.JSON_DEPTH + 1:
-                raise _too_deep()
+            limits.ensure_depth(len(items) - 1)
             if items[-1] > most:
                 raise InputError(f"A list is past the limit of {most:,} nodes.")
             if containers > _MOST_CONTAINERS or values > 1.1 * limits.MATRIX_NODES**2:
                 raise InputError("The number of values in the file is past the limit.")
-
-
-def _too_deep() -> InputError:
-    return InputError(f"The nesting is past the limit of {limits.JSON_DEPTH} levels.")
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

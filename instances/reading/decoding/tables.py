@@ -4,7 +4,7 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice
 from numbers import Real
@@ -48,9 +48,9 @@ class TableRow(NamedTuple):
 
 @dataclass(eq=False)
 class InputTable:
-    head: list[TableRow]
+    head: list[TableRow] = field(default_factory=list)
     """The first rows, among which the header is looked for."""
-    rows: Callable[[], Iterator[TableRow]]
+    rows: Callable[[], Iterator[TableRow]] = field(default=lambda: iter(()))
     """Yields every row, from the first."""
     separator: str | None = None
     sheet: str | None = None
@@ -58,10 +58,6 @@ class InputTable:
     """How the account and messages call it. Blank for the one that lists the stops."""
     origin: str = "file"
     """``file``, ``frame``, ``records``, ``model`` or ``graph``. Only a file can have a title."""
-
-    @property
-    def noun(self) -> str:
-        return {"records": "key", "model": "key", "graph": "attribute"}.get(self.origin, "column")
 
 
 Judge = Callable[[list[TableRow]], int]
@@ -128,9 +124,9 @@ def records_table(records: Iterable[Mapping[Any, Any]], source: str = "") -> Inp
 
 def _leaves(record: Mapping[Any, Any], path: str, depth: int) -> Iterator[tuple[str, Cell]]:
     for key, value in record.items():
-        while isinstance(value, list | tuple) and len(value) == 1 and depth < limits.JSON_DEPTH:
-            value, depth = value[0], depth + 1
-        if isinstance(value, Mapping) and depth < limits.JSON_DEPTH:
+        limits.ensure_depth(depth)
+        value = value[0] if isinstance(value, list | tuple) and len(value) == 1 else value
+        if isinstance(value, Mapping):
             yield from _leaves(value, f"{path}{key}.", depth + 1)
         else:
             is_nan = isinstance(value, float) and value != value

@@ -54,15 +54,15 @@ class Workbook:
         tables = (self.sheet(name) for name, visible in self.visible.items() if visible)
         return [table for table in tables if table.head]
 
-    def choose(self, judge: Judge, answer: Callable[[str], str]) -> InputTable:
-        """Return the only sheet that looks right. ``answer`` writes the option that picks one."""
-        filled = self.filled_sheets()
+    def choose(self, sheet: str | None, judge: Judge, answer: Callable[[str], str]) -> InputTable:
+        """Return the named sheet, or else the only one that looks right."""
+        filled = self.filled_sheets() if sheet is None else [self.sheet(sheet)]
         fitting = [table for table in filled if judge(table.head)] or filled
+        if len(names := [str(table.sheet) for table in fitting]) > 1:
+            answers = (f"For {name}: {answer(name)}" for name in names[:12])
+            raise AmbiguityError(f"There are several sheets ({some(names)}).", *answers)
         if not fitting:
             raise InputError("The workbook is empty.")
-        if len(names := [str(table.sheet) for table in fitting]) > 1:
-            answers = {f"For {name}": answer(name) for name in names[:12]}
-            raise AmbiguityError(f"There are several sheets ({some(names)}).", answers)
         return fitting[0]
 
     def _rows(self, name: str, most_rows: int | None) -> Iterator[TableRow]:

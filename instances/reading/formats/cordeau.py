@@ -22,7 +22,6 @@ from ..building.depots import choose_depots
 from ..building.draft import Draft
 from ..common import limits
 from ..common.account import not_modelled
-from ..common.options import ReadOptions
 from ..decoding.context import ReadContext
 from ..decoding.files import InputFile
 from .number_lists import Line, line_values, numbered_lines, opening_numbers
@@ -36,9 +35,9 @@ _ONE_DEPOT, _SEVERAL_DEPOTS = 0, 2
 _NOT_MODELLED = {1: "visits over several days", 3: "vehicles that only some customers admit"}
 
 
-def looks_like_cordeau(head: str, options: ReadOptions) -> bool:
+def looks_like_cordeau(head: str) -> bool:
     widths = "".join(str(min(len(row), 9)) for row in opening_numbers(head, 200))
-    return not options.insists_on_a_table and bool(re.match("42+[5-9]", widths))
+    return bool(re.match("42+[5-9]", widths))
 
 
 def read_cordeau(file: InputFile, context: ReadContext) -> Draft:

@@ -60,8 +60,12 @@ def refuse_foreign_file(file: InputFile, options: ReadOptions) -> None:
         _refuse_numbers(opening_numbers(file.head, 3))
 
 
-def refuse_foreign_json(content: Any) -> None:
-    if isinstance(content, Mapping) and "demands" not in content:
+def refuse_foreign_json(content: Mapping[str, Any]) -> None:
+    if "demands" not in content:
+        if content.keys() & {"code", "origin_addresses"}:
+            raise InputError(
+                "This is a router's table, without demands. Give it with --matrix FILE."
+            )
         for keys, whose in _JSON.items():
             # One's own records may be called jobs too, but have a demand.
             if (

@@ -1,8 +1,8 @@
 """A NetworkX graph of roads. Its nodes and its edges are tables of attributes."""
 
-import math
 import sys
 from collections.abc import Hashable
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
@@ -10,26 +10,23 @@ import numpy as np
 
 from ....core import Fleet, InputError
 from ....core.arrays import Floats
-from ..binding.binder import Binding, bind
+from ..binding.binder import Binding, bind, bind_keys
 from ..binding.columns import InputColumn
-from ..binding.keys import bind_keys
-from ..binding.unbound import settle_columns
 from ..building.draft import Draft
-from ..building.nodes import TIMES, read_times
+from ..building.nodes import WINDOW, read_times
 from ..building.opening_hours import settle_windows
 from ..common import limits
-from ..common.account import ignoring, option
+from ..common.account import going_by, ignoring
 from ..common.aliases import PAIRS, STOPS
 from ..common.labels import find_depot, some
 from ..common.options import as_list
 from ..decoding.context import ReadContext
 from ..decoding.tables import InputTable, to_cell
-from ..matrices.roads import announce_sink, end_routes_at, in_minutes
+from ..matrices.roads import end_routes_at, in_minutes
 from ..parsing.amounts import ensure_usable, read_amounts
-from ..parsing.json_values import whole_of
 from ..parsing.numbers import are_closed
 
-_LENGTH_ATTRIBUTES = ("weight", "length", "distance", "cost")
+_LENGTHS = ("weight", "length", "distance", "cost")
 
 
 def is_graph(value: object) -> bool:
@@ -38,188 +35,143 @@ def is_graph(value: object) -> bool:
 
 def read_graph(graph: Any, context: ReadContext) -> Draft:
     """The stops are the depots and the nodes with a demand. Other nodes are only driven through."""
-    own, model = bind_keys(
-        {a: b for a, b in graph.graph.items() if a != "name"}, context, "the graph"
+    options = context.options
+    keys, model = bind_keys(
+        {x: graph.graph[x] for x in graph.graph if x != "name"}, "the graph", context
     )
-    own.fields = {a: b for a, b in own.fields.items() if a in ("depot", "capacity", "count")}
-    demand = next((title for role, title in context.options.columns if role == "demand"), "demand")
-    ordering = {node: value for node, value in graph.nodes(data=demand) if value is not None}
-    depots = _depots(graph, ordering, context.options.depot or as_list(model.get("depot")))
-    ends = [_end_of_routes(graph, depot, context) for depot in depots]
-    stops = [*depots, *(node for node in ordering if node not in (*depots, *ends))]
-    if len(stops) == len(depots):
+    keys.unbind_all_but("depot", "capacity", "count")
+    demand = dict(options.columns).get("demand", "demand")
+    orders = {node: value for node, value in graph.nodes(data=demand) if value is not None}
+    depots = _depots(graph, orders, options.depot or as_list(model.get("depot")))
+    has_sink = graph.is_directed() and "Sink" in graph and "Sink" not in depots
+    ends = ["Sink" if has_sink and not graph.in_degree(depot) else depot for depot in depots]
+    if not (customers := [node for node in orders if node not in (*depots, *ends)]):
         raise InputError(
-            f"No customer has the node attribute {demand!r}. Name the right one with "
-            f"columns={{'demand': NAME}}."
+            f"No customer has the attribute {demand!r}. Give columns={{'demand': NAME}}."
         )
-    limits.ensure_matrix_nodes(len(stops), "The number of stops")
-    places = [*stops, *(end for end in ends if end not in depots)]
-    attributes = [graph.nodes[place] for place in places]
-    nodes = _table(
-        [
-            {a: b for a, b in each.items() if a not in ("pos", "x", "y", "depot")}
-            for each in attributes
-        ],
-        [*map(repr, places)],
-        STOPS,
-        context,
-    )
-    nodes.fields = {a: b for a, b in nodes.fields.items() if a in ("demand", "name", *TIMES)}
-    demands = read_amounts({"demand": nodes.fields["demand"]}, context)["demand"]
-    ensure_usable("demand", nodes.fields["demand"], demands, blanks=True)
+    places = [*depots, *customers, *set(ends) - set(depots)]
+    limits.ensure_matrix_nodes(len(places), "The number of stops")
+    nodes = _table({repr(x): graph.nodes[x] for x in places}, STOPS, context)
+    nodes.unbind_all_but("demand", "name", "service", *WINDOW)
+    demands = read_amounts(nodes.only(["demand"]), context).get("demand", np.zeros(len(places)))
+    if "demand" in nodes:
+        ensure_usable("demand", nodes["demand"], demands, blanks=True)
+    ids = [int(place) if isinstance(place, Integral) else str(place) for place in places]
     draft = Draft(
-        ids=[int(place) if isinstance(place, Integral) else str(place) for place in places],
-        names=nodes.fields["name"].texts if "name" in nodes.fields else None,
-        demands=np.nan_to_num(demands),
-        depots=list(range(len(depots))),
-        capacity=model.get("capacity"),
-        fleet=Fleet("at-most", whole_of(model["count"], "num_vehicles"))
-        if "count" in model
-        else None,
-        coordinates=_positions(attributes, len(stops)),
-        columns={"demand": nodes.fields["demand"]},
+        [*ids], np.nan_to_num(demands), [*range(len(depots))], capacity=model.get("capacity")
     )
-    edges = list(graph.edges(data=True))
+    draft.names, draft.columns = (
+        nodes["name"].texts if "name" in nodes else None,
+        nodes.only(["demand"]),
+    )
+    draft.fleet = Fleet("at-most", model["count"]) if "count" in model else None
+    with suppress(TypeError, ValueError):  # Points only serve to draw, and a sink needs none.
+        drawn = (graph.nodes[x if x in orders or x in depots else depots[0]] for x in places)
+        points = np.array(
+            [each.get("pos", (each.get("x"), each.get("y"))) for each in drawn], float
+        )
+        draft.coordinates = (
+            points if points.shape[1:] == (2,) and np.isfinite(points).all() else None
+        )
+    edges = enumerate(graph.edges(data=True))
     roads = _table(
-        [each for *_, each in edges], [f"{a!r} to {b!r}" for a, b, _ in edges], PAIRS, context
+        {f"{a!r} to {b!r} (edge {at})": each for at, (a, b, each) in edges}, PAIRS, context
     )
-    roads.fields = {a: b for a, b in roads.fields.items() if a == "duration" or a in roads.wished}
-    by_title = {column.title: column for column in roads.columns}
-    if (
-        length := roads.fields.get("distance")
-        or next(filter(None, map(by_title.get, _LENGTH_ATTRIBUTES)), None)
-    ) is None:
+    roads.unbind_all_but("duration", *roads.wished)
+    for column in (x for title in _LENGTHS for x in roads.unbound if x.title == title):
+        roads.setdefault("distance", column)
+    if "distance" not in roads:
         raise InputError(
             "The edges have no 'weight'. Name their lengths with columns={'weight': NAME}."
         )
-    roads.fields["distance"], draft.length_unit = length, roads.heading(length).unit
     read_times(
-        draft,
-        nodes,
-        context,
-        abstract="duration" in roads.fields and not roads.fields["duration"].unit,
+        draft, nodes, context, abstract := "duration" in roads and not roads["duration"].unit
     )
     settle_windows(draft, context)
-    if (
-        not (
-            draft.has_windows
-            or "max_duration" in context.options.limits
-            or context.options.vehicle_types is not None
-        )
-        or context.options.durations is not None
-    ):
-        roads.fields.pop("duration", None)
-    draft.in_minutes = "duration" not in roads.fields or bool(draft.clock)
-    _add_roads(draft, graph, [places, [*ends, *places[len(ends) :]]], roads, context)
-    for depot, end in enumerate(ends):
-        if end not in depots:
-            end_routes_at(draft, depot, places.index(end), context)
-    context.notes.append(f"shortest paths by {length.title!r} over {len(graph):,} nodes")
-    for table in (own, nodes, roads):
-        settle_columns(table, context)
+    is_timed = (
+        draft.has_windows or "max_duration" in options.numbers or options.vehicle_types is not None
+    )
+    roads.unbind_all_but("distance", *["duration"] * (is_timed and options.durations is None))
+    draft.in_minutes, draft.length_unit = not abstract or bool(draft.clock), roads["distance"].unit
+    for depot in (at for at, end in enumerate(ends) if end not in depots):
+        end_routes_at(draft, depot, len(places) - 1, context)
+    _add_roads(draft, graph, (places, [*ends, *places[len(ends) :]]), roads, context)
+    context.notes.append(f"shortest paths by {roads['distance'].title!r} over {len(graph):,} nodes")
     return draft
 
 
-def _table(
-    records: list[dict[Any, Any]], rows: list[str], kind: str, context: ReadContext
-) -> Binding:
-    table = InputTable(
-        [], lambda: iter(()), ",", source="the edges" if kind == PAIRS else "", origin="graph"
+def _table(records: dict[str, Any], kind: str, context: ReadContext) -> Binding:
+    """On an edge, None is a closed road."""
+    table = InputTable(separator=",", source="the edges" * (kind == PAIRS), origin="graph")
+    keys = dict.fromkeys(
+        x for each in records.values() for x in each if x not in ("pos", "x", "y", "depot")
     )
-    closed = "inf" if kind == PAIRS else ""
-    columns = [
-        InputColumn(
-            str(key),
-            [closed if each.get(key, "") is None else to_cell(each.get(key)) for each in records],
-            rows,
-            table,
-        )
-        for key in dict.fromkeys(key for each in records for key in each)
-    ]
+    columns = []
+    for key in keys:
+        values = (each.get(key, "") for each in records.values())
+        cells = ["inf" if x is None and kind == PAIRS else to_cell(x) for x in values]
+        columns.append(InputColumn(str(key), cells, list(records), table))
     return bind(columns, kind, context)
 
 
 def _depots(graph: Any, demands: dict[Hashable, Any], wanted: list[Any]) -> list[Hashable]:
-    if wanted:
-        nodes = list(graph)
-        return list(
-            dict.fromkeys(
-                each if each in graph else nodes[find_depot(each, nodes)] for each in wanted
-            )
-        )
-    if marked := [node for node, flag in graph.nodes(data="depot") if flag]:
-        return marked
-    if "Source" in graph and "Sink" in graph:
-        return ["Source"]
-    if len(idle := [node for node, demand in demands.items() if demand == 0]) != 1:
+    nodes = list(graph)
+    found = [each if each in graph else nodes[find_depot(each, nodes)] for each in wanted]
+    found = found or [node for node, flag in graph.nodes(data="depot") if flag]
+    found = found or ["Source"] * ("Source" in graph and "Sink" in graph)
+    if not found and len(found := [node for node in demands if demands[node] == 0]) != 1:
         raise InputError("It is not clear which node is the depot. Give it with depot=NODE.")
-    return idle
-
-
-def _end_of_routes(graph: Any, depot: Hashable, context: ReadContext) -> Hashable:
-    if graph.is_directed() and not graph.in_degree(depot) and depot != "Sink" and "Sink" in graph:
-        announce_sink("Sink", depot, context)
-        return "Sink"
-    return depot
+    return list(dict.fromkeys(found))
 
 
 def _add_roads(
-    draft: Draft, graph: Any, ends: list[list[Hashable]], roads: Binding, context: ReadContext
+    draft: Draft, graph: Any, ends: tuple[list[Any], ...], roads: Binding, context: ReadContext
 ) -> None:
     """Take the shortest path between each two stops and, of equally short ones, the quickest."""
     from scipy.sparse.csgraph import dijkstra
 
-    position = {node: index for index, node in enumerate(graph)}
+    position, values = {node: at for at, node in enumerate(graph)}, read_amounts(roads, context)
     origins, targets = ([position[node] for node in side] for side in ends)
-    arcs = np.array([(position[a], position[b]) for a, b in graph.edges()], dtype=np.int32).reshape(
-        -1, 2
-    )
-    values = read_amounts(roads.fields, context)
     is_open = ~np.any([are_closed(each) for each in values.values()], axis=0)
-    for name, column in roads.fields.items():
+    for name, column in roads.items():
         ensure_usable(name, column, np.where(is_open, values[name], 0))
-    both = 1 if graph.is_directed() else 2
-    arcs = np.vstack([arcs[is_open], arcs[is_open, ::-1]][:both])
-    lengths, times = (
-        np.tile(values.get(name, values["distance"])[is_open], both)
-        for name in ("distance", "duration")
+    arcs = np.array([(position[a], position[b]) for a, b in graph.edges()], np.int32)[is_open]
+    ways = 1 if graph.is_directed() else 2
+    arcs, lengths = (
+        np.vstack([arcs, arcs[:, ::-1]][:ways]),
+        np.tile(values["distance"][is_open], ways),
     )
-    network, distances, durations = _network(arcs, lengths, len(graph)), [], []
-    for origin in origins:
-        reach = dijkstra(network, indices=origin)
-        distances.append(reach[targets])
-        if "duration" in values:
+    times = np.tile(values.get("duration", values["distance"])[is_open], ways)
+    network, (distances, durations) = (
+        _network(arcs, lengths, len(graph)),
+        np.zeros((2, *[len(origins)] * 2)),
+    )
+    for row, origin in enumerate(origins):
+        distances[row] = (reach := dijkstra(network, indices=origin))[targets]
+        if "duration" in roads:
             tight = reach[arcs[:, 0]] + lengths <= reach[arcs[:, 1]] * (1 + 1e-12)
-            durations.append(
-                dijkstra(_network(arcs[tight], times[tight], len(graph)), indices=origin)[targets]
-            )
-    matrix = np.array(distances)
-    np.fill_diagonal(matrix, 0)
-    depots, stops = (
-        len(draft.depots),
-        len(ends[0]) - len(set(ends[1][: len(draft.depots)]) - set(ends[0][: len(draft.depots)])),
-    )
-    out, back = matrix[:depots, :stops].min(axis=0), matrix[:stops, :depots].min(axis=1)
-    for legs, fault in ((out, "from the depot to"), (back, "back to the depot from")):
-        if cut_off := [draft.ids[stop] for stop in np.flatnonzero(np.isinf(legs))]:
+            durations[row] = dijkstra(
+                _network(arcs[tight], times[tight], len(graph)), indices=origin
+            )[targets]
+    for legs, fault in ((distances, "from the depot to"), (distances.T, "back to the depot from")):
+        if cut_off := [
+            draft.ids[x] for x in draft.customers if np.isinf(legs[draft.depots, x]).all()
+        ]:
             raise InputError(f"Unreachable: no road leads {fault} customer {some(cut_off)}.")
     # Summed from its other end, the same path can differ in the last digit.
-    draft.distances = matrix if graph.is_directed() else np.minimum(matrix, matrix.T)
-    if durations:
-        column, speed = roads.fields["duration"], context.options.speed
-        draft.durations = in_minutes(np.array(durations), column.unit, draft, context)
-        np.fill_diagonal(draft.durations, 0)
-        context.account.assume(f"Vehicles take the shortest paths, in the {column}.", warn=False)
+    draft.distances = distances if ways == 1 else np.minimum(distances, distances.T)
+    if time := roads.get("duration"):
+        np.fill_diagonal(durations, 0)
+        draft.durations = in_minutes(durations, time.unit, draft, context)
+        context.assume(f"Vehicles take the shortest paths, in the {time}.", warn=False)
+        speed = context.options.numbers.pop("speed", None)
         if (
             speed
             and "duration" not in roads.wished
             and not np.allclose(times * speed, 60 * lengths)
         ):
-            answers = {
-                "To go by the edges": option("columns", f"duration={column.title}")
-            } | ignoring([column.title])
-            context.account.ask(f"The {column} and the speed give different travel times.", answers)
-        context.options.speed = None
+            answers = *going_by("duration", [time.title]), ignoring([time.title])
+            context.ask(f"The {time} and the speed give different travel times.", *answers)
 
 
 def _network(arcs: np.ndarray, weights: Floats, size: int) -> Any:
@@ -227,17 +179,5 @@ def _network(arcs: np.ndarray, weights: Floats, size: int) -> Any:
     from scipy.sparse import csr_matrix
 
     order = np.argsort(weights, kind="stable")
-    first = order[
-        np.unique(arcs[order, 0].astype(np.int64) * size + arcs[order, 1], return_index=True)[1]
-    ]
+    first = order[np.unique(arcs[order] @ np.array([size, 1], np.int64), return_index=True)[1]]
     return csr_matrix((weights[first], (arcs[first, 0], arcs[first, 1])), shape=(size, size))
-
-
-def _positions(nodes: list[dict[str, Any]], stops: int) -> Floats | None:
-    """Return points to draw, if every stop has ``pos``, or ``x`` and ``y``. A sink needs none."""
-    given = [node.get("pos", (node.get("x"), node.get("y"))) for node in nodes[:stops]]
-    try:
-        points = np.array(given + given[:1] * (len(nodes) - stops), float)
-    except (TypeError, ValueError):
-        return None
-    return points if points.shape[1:] == (2,) and all(map(math.isfinite, points.flat)) else None

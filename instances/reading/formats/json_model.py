@@ -1,7 +1,11 @@
-"""JSON and dicts: OR-Tools' data model of parallel lists, or lists of records."""
+"""JSON and dicts: lists of records, or OR-Tools' data model of parallel lists.
+
+Both become a table of stops. Their depots, vehicles and matrices take the place of options.
+"""
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,276 +13,211 @@ import numpy as np
 from ....core import Fleet, InputError, VehicleType
 from ....core.text import number
 from ....core.validation import LARGEST_NUMBER
-from ..binding.binder import Binding, fields_in
-from ..binding.keys import bind_keys
-from ..binding.unbound import settle_columns
-from ..building.depots import add_depots_by_option, leave_out_spare_depots
+from ..binding.binder import Binding, bind_keys, fields_in
+from ..binding.columns import InputColumn
 from ..building.draft import Draft
-from ..building.nodes import PLACING
+from ..building.nodes import PLACING, WINDOW
 from ..building.stops import read_stops
-from ..common.account import AmbiguityError, not_modelled
-from ..common.aliases import STOPS, VEHICLE_RULES
+from ..common.account import not_modelled
+from ..common.aliases import FIELDS, STOPS
 from ..common.labels import folded, some
+from ..common.options import as_list
 from ..decoding.context import ReadContext
-from ..decoding.tables import InputTable, TableRow, are_records, records_table
-from ..matrices.matching import match
+from ..decoding.tables import InputTable, are_records, records_table
 from ..matrices.matrix import InputMatrix
-from ..matrices.roads import arranged, in_minutes
 from ..parsing.json_values import limit_of, list_of, matrix_of, number_of, numbers_of, whole_of
 from .foreign import refuse_foreign_json
 
-_LISTS = {
-    "vehicle_types": re.compile(r"(vehicle|truck|van|fleet|vehiculo)s?( types)?"),
-    "depots": re.compile(r"(depot|warehouse|yard|hub|deposito|almacen|origin)e?s?"),
-    "matrix": re.compile(r"(distance|edge|arc|road|leg|pair)s?( matrix)?|matrix"),
+_OPTIONS = {
+    "vehicle_types": r"(vehicle|truck|van|fleet|vehiculo)s?( types)?",
+    "depots": r"(depot|warehouse|yard|hub|deposito|almacen|origin)e?s?",
+    "matrix": r"(distance|edge|arc|road|leg|pair)s?( matrix)?|matrix",
 }
+_OF_STOPS = {"demand", *PLACING, *WINDOW}
 
 
 def read_model(source: Any, context: ReadContext) -> Draft:
-    if isinstance(source, Mapping) and len(source) == 1:  # As in {"data": {...}}.
-        inner = next(iter(source.values()))
-        source = inner if isinstance(inner, Mapping) else source
-    if isinstance(source, Mapping) and source.get("type") == "FeatureCollection":
-        source = source.get("features")
-    if are_records(source):
-        return read_stops(records_table(source), context, abstract=_is_abstract(context))
+    if isinstance(source, Mapping):  # As in {"data": {...}}, and in GeoJSON.
+        inner = next(iter(source.values())) if len(source) == 1 else source.get("features")
+        source = inner if isinstance(inner, Mapping) or are_records(inner) else source
+    source = {"stops": source} if are_records(source) else source
     if not isinstance(source, Mapping):
-        raise InputError(
-            "Expected an object with 'distance_matrix' and 'demands', or a list of stops."
-        )
+        raise InputError("Expected an object with 'distance_matrix' and 'demands', or some stops.")
     refuse_foreign_json(source)
-    if source.keys() & {"code", "origin_addresses"} and "demands" not in source:
-        raise InputError("This is a router's table, without demands. Give it with --matrix FILE.")
-    tables, rest = _tables(source, context)
-    binding, model = bind_keys(rest, context)
-    draft = (
-        _from_records(tables, binding, model, context)
-        if tables
-        else _from_lists(binding, model, context)
+    options, rest = context.options, dict(source)
+    tables = _take_tables(rest, context)
+    keys, model = bind_keys(rest, "", context)
+    used = {"distance", "depot", "count", "capacity", *_take_options(keys, model, context)}
+    if tables:
+        tables[0].source, options.join = "", [*tables[1:], *options.join]
+        _take_depot(model.get("depot"), tables[0], context)
+        stops: Any = tables[0]
+    else:
+        stops, used = (
+            _parallel_lists(keys, model, context),
+            used | {"starts", "ends", "window", "service", "demand", "point"},
+        )
+        used |= {"name"} & stops.keys()
+    is_timed = (
+        tables
+        or "window" in model
+        or "max_duration" in options.numbers
+        or options.vehicle_types is not None
     )
-    settle_columns(binding, context)
+    is_placed = model.keys() & {"distance", "point"} or options.matrix is not None
+    used |= (
+        {"duration"}
+        if (is_timed or not is_placed) and not (options.sets_pace and is_placed)
+        else set()
+    )
+    for name, flag in (("distance", "matrix"), ("duration", "durations")):
+        if name in used & model.keys() and getattr(options, flag) is None:
+            if isinstance(given := model[name], Mapping):
+                setattr(options, flag, given)
+            else:
+                values = matrix_of(given, keys[name].title, None if tables else stops.size)
+                unit = keys[name].unit if tables or name == "distance" else None
+                setattr(options, flag, InputMatrix(values, unit=unit))
+    keys.unbind_all_but(*used)
+    has_unit = "duration" in keys and keys["duration"].unit
+    draft = read_stops(
+        stops, context, abstract=not tables or not (has_unit or "speed" in options.numbers)
+    )
+    _add_vehicles(draft, model, context)
+    if not tables:
+        context.notes[0] = "OR-Tools data model"
+        _bound_only_departure(draft, context)
     return draft
 
 
-def _is_abstract(context: ReadContext) -> bool:
-    return context.options.speed is None and context.options.durations is None
-
-
-def _tables(
-    source: Mapping[Any, Any], context: ReadContext
-) -> tuple[list[InputTable], dict[Any, Any]]:
-    """Return the tables of stops and the other keys. Vehicles and depots become options."""
-    options, rest, stops = context.options, dict(source), []
-    lists = {key: value for key, value in source.items() if isinstance(value, list) and value}
-    if fields_in(TableRow(0, [*map(str, lists)]), STOPS) & {"x", "lat"}:  # A list for each column.
-        size = max(map(len, lists.values()))
-        lists = {
-            key: rest.pop(key)
-            for key, value in lists.items()
-            if len(value) == size and np.ndim(value[0]) == 0 and not isinstance(value[0], Mapping)
+def _take_tables(source: dict[Any, Any], context: ReadContext) -> list[InputTable]:
+    """Take out the lists of records, and return those about stops."""
+    options, stops = context.options, []
+    lists = {
+        key: x
+        for key, x in source.items()
+        if isinstance(x, list) and x and not isinstance(x[0], list | dict)
+    }
+    if fields_in(map(str, lists), STOPS) & {"x", "lat"}:  # A list for each column.
+        columns = {
+            key: source.pop(key)
+            for key in lists
+            if len(lists[key]) == max(map(len, lists.values()))
         }
-        stops.append(
-            records_table(
-                dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)
-            )
-        )
-    for key, value in list(rest.items()):
-        role = next(
-            (role for role, form in _LISTS.items() if form.fullmatch(folded(str(key)))), None
-        )
+        rows = zip(*columns.values(), strict=True)
+        stops.append(records_table(dict(zip(columns, row, strict=True)) for row in rows))
+    for key, value in list(source.items()):
+        role = next((x for x in _OPTIONS if re.fullmatch(_OPTIONS[x], folded(str(key)))), "")
         if isinstance(value, Mapping) and role != "matrix":
-            by_id = (
-                len(value) > (role is None)
-                and are_records(list(value.values()))
-                and (role != "depots" or len(value) > 1)
-            )
+            by_id = len(value) > 1 and are_records([*value.values()])
             value = (
-                [{"id": label, **record} for label, record in value.items()]
+                [{"id": label, **value[label]} for label in value]
                 if by_id
                 else [value] * bool(role)
             )
         if not are_records(value) or str(key) in options.ignored:
             continue
         table = records_table(value, str(key))
-        if role is None and not fields_in(table.head[0], STOPS) & {
-            "demand",
-            *PLACING,
-            "opens",
-            "closes",
-            "window",
-        }:
-            continue
-        del rest[key]
-        replaced = role and (
-            getattr(options, role) is not None or (role == "depots" and options.depot_at)
-        )
-        context.account.record(
-            f"key {key!r}",
-            "left out" if replaced else "used",
-            "an option replaces it" if replaced else (role or "stops").replace("_", " "),
-        )
-        if role is None:
-            stops.append(table)
-        elif not replaced:
+        if role and (getattr(options, role) is not None or (role == "depots" and options.depot_at)):
+            context.record(f"key {key!r}", "left out", "an option replaces it")
+        elif role:
             setattr(options, role, table)
-    return stops, rest
-
-
-def _from_records(
-    tables: list[InputTable], binding: Binding, model: dict[str, Any], context: ReadContext
-) -> Draft:
-    options, abstract = context.options, _is_abstract(context)
-    stops, options.join = tables[0], [*tables[1:], *options.join]
-    stops.source = ""
-    for name, flag in (("distance", "matrix"), ("duration", "durations")):
-        if (
-            name in model
-            and getattr(options, flag) is None
-            and not (name == "duration" and options.speed)
-        ):
-            setattr(
-                options,
-                flag,
-                model[name]
-                if isinstance(model[name], Mapping)
-                else {binding.fields[name].title: model[name]},
-            )
-    depot = model.get("depot")
-    if depot is not None and not (options.depot or options.depot_at):
-        if (
-            isinstance(depot, list)
-            and len(depot) == 2
-            and any(isinstance(each, float) for each in depot)
-        ):
-            options.depots = records_table([{"location": depot}], "depot")
+        elif key == "stops" or fields_in(table.head[0].cells, STOPS, context) & _OF_STOPS:
+            stops.append(table)
         else:
-            options.depot = [
-                _label_of(each, stops) for each in (depot if isinstance(depot, list) else [depot])
-            ]
-    kept = {"distance", "duration", "depot", "count", "capacity", *_shared_rules(model, context)}
-    if (
-        "capacity" in model
-        and options.vehicle_types is None
-        and options.capacity is None
-        and np.ndim(model["capacity"]) == 0
-    ):
-        options.capacity = number_of(model.pop("capacity"), "The capacity")
-        options.stated_units |= (
-            {"capacity": unit} if (unit := binding.fields["capacity"].unit) else {}
-        )
-    if "service" in model and np.ndim(model["service"]) == 0 and options.service_time is None:
-        options.service_time = number_of(model["service"], "service_time")
-        kept.add("service")
-    binding.fields = {name: column for name, column in binding.fields.items() if name in kept}
-    draft = read_stops(stops, context, abstract)
-    _add_vehicles(draft, model, context)
-    return draft
+            continue
+        del source[key]
+    return stops
 
 
-def _label_of(depot: Any, stops: InputTable) -> Any:
-    """A number is the depot's id or, if the records have names instead, its place among them."""
-    header, *rows = stops.rows()
-    named = [
-        at
-        for at, title in enumerate(header.cells)
-        if fields_in(TableRow(0, [title]), STOPS) & {"id", "name"}
-    ]
-    if (
-        isinstance(depot, int)
-        and named
-        and 0 <= depot < len(rows)
-        and not any(row.text(at) == str(depot) for row in rows for at in named)
-    ):
-        return rows[depot].text(named[0])
-    return depot
-
-
-def _shared_rules(model: dict[str, Any], context: ReadContext) -> list[str]:
-    """Turn the limits and the fixed cost that hold for all vehicles into options."""
-    options = context.options
+def _take_options(keys: Binding, model: dict[str, Any], context: ReadContext) -> list[str]:
+    """Turn each single number that an option could give into that option. Return their names."""
     names = [
-        row.name for row in VEHICLE_RULES if row.option and row.name in model.keys() - {"capacity"}
+        name
+        for name in model
+        if FIELDS[name].option and not isinstance(model[name], list | tuple | np.ndarray)
     ]
-    for name in names:
-        if name not in options.vehicle_rules and (value := limit_of(model[name], name)) < np.inf:
-            if name == "fixed_cost":
-                options.fixed_cost = value
-            else:
-                options.limits[name] = value
+    options = context.options
+    is_replaced = options.vehicle_types is not None and not isinstance(
+        options.vehicle_types, InputTable
+    )
+    for name in set(names) - options.numbers.keys() - {*("capacity", "fixed_cost") * is_replaced}:
+        if (value := limit_of(model[name], keys[name].title)) < np.inf:
+            options.numbers[name], options.stated_units[name] = value, keys[name].unit
     return names
 
 
-def _from_lists(binding: Binding, model: dict[str, Any], context: ReadContext) -> Draft:
-    options, keys = context.options, some([column.title for column in binding.columns], 12)
-    if isinstance(model.get("name"), str):
-        del model["name"], binding.fields["name"]
+def _take_depot(depot: Any, stops: InputTable, context: ReadContext) -> None:
+    """A number is the depot's id or, if the records have names instead, its place among them."""
+    options, (header, *rows) = context.options, stops.rows()
+    if isinstance(depot, list) and len(depot) == 2 and float in map(type, depot):
+        options.depots = options.depots or records_table([{"location": depot}], "depot")
+    elif not (options.depot or options.depot_at):
+        named = [
+            at
+            for at, title in enumerate(header.cells)
+            if fields_in([title], STOPS) & {"id", "name"}
+        ]
+        labels = {row.text(at) for row in rows for at in named}
+        for each in as_list(depot):
+            is_place = (
+                isinstance(each, int)
+                and named
+                and str(each) not in labels
+                and 0 <= each < len(rows)
+            )
+            options.depot.append(rows[each].text(named[0]) if is_place else each)
+
+
+def _parallel_lists(keys: Binding, model: dict[str, Any], context: ReadContext) -> Binding:
+    titles = some([column.title for column in keys.columns], 12)
+    if not model.keys() & {"distance", "duration", "point"} and context.options.matrix is None:
+        raise InputError(
+            f"There is neither a 'distance_matrix' nor 'locations'. The keys: {titles}."
+        )
+    if context.options.depot_at and model.keys() & {"distance", "duration"}:
+        raise InputError("--depot-at needs coordinates, and no matrix. Give --depot ID.")
+    sides = [list(list_of(model[key], key)) for key in ("starts", "ends") if key in model]
+    if sides and sides[0] != sides[-1] and not context.options.depot:
+        error = not_modelled("'ends', unlike 'starts',", "routes that end at another depot")
+        raise InputError(f"{error} To use one depot, give --depot ID, and perhaps --open.")
     sizing = next(
-        (name for name in ("demand", "distance", "duration", "point") if name in model), None
+        (x for x in ("demand", "distance", "duration", "point", "window") if x in keys), None
     )
-    if sizing is None or not (
-        model.keys() & {"distance", "duration", "point"} or options.matrix is not None
-    ):
-        raise InputError(f"There is neither a 'distance_matrix' nor 'locations'. The keys: {keys}.")
-    size = len(list_of(model[sizing], binding.fields[sizing].title))
-    if size < 2:
-        raise InputError("An instance needs a depot and at least one customer.")
-    draft = Draft(
-        list(range(size)), np.zeros(size), [0], has_demands="demand" in model, may_be_degrees=True
-    )
-    context.notes += ["OR-Tools data model", *["no demands"] * (not draft.has_demands)]
-    if draft.has_demands:
-        draft.demands = numbers_of(model["demand"], "demands")
-    elif "capacity" in model or options.capacity:
-        raise InputError(f"There is a capacity, but no key 'demands'. The keys: {keys}.")
-    else:
-        draft.capacity = 1
-    if "name" in model:
-        draft.names = [str(name) for name in list_of(model["name"], "names", size)]
-    if "point" in model:
-        rows = enumerate(list_of(model["point"], "locations", size))
-        draft.coordinates = np.array(
-            [numbers_of(row, f"locations[{i}]", 2, -LARGEST_NUMBER) for i, row in rows]
+    size = len(list_of(model[sizing], keys[sizing].title)) if sizing else 0
+    lists: dict[str, Any] = {"id": range(size)}
+    stated = [
+        x
+        for key in ("depot", "starts", "ends")
+        for x in np.ravel(np.array(model.get(key, []), object))
+    ]
+    depots = {whole_of(node, "The depot") for node in stated} or {*[0] * ("demand" not in model)}
+    if max(depots, default=0) >= size and not context.options.depot:
+        raise InputError(
+            f"The depot is {max(depots, default=0)}, but nodes run from 0 to {size - 1}."
         )
-    if "window" in model:
-        rows = enumerate(list_of(model["window"], "time_windows", size))
-        draft.windows = np.array([_window(row, f"time_windows[{node}]") for node, row in rows])
-    if "service" in model:
-        service = model["service"]
-        draft.service = (
-            numbers_of(service, "service_times", size)
-            if np.ndim(service)
-            else number_of(service, "service_time")
-        )
-    _find_depots(draft, model, context)
-    unused = {"distance_cost"} | (
-        binding.fields.keys() & {row.name for row in VEHICLE_RULES[1:]}
-    ) - {*_shared_rules(model, context)}
-    is_timed = (
-        draft.has_windows or "max_duration" in options.limits or options.vehicle_types is not None
-    )
-    is_placed = bool(model.keys() & {"distance", "point"}) or options.matrix is not None
-    if is_placed and not is_timed:
-        unused.add("duration")
-    binding.fields = {name: column for name, column in binding.fields.items() if name not in unused}
-    for name, title in (("distance", "distance_matrix"), ("duration", "time_matrix")):
-        if name in binding.fields and draft.added == 0:
-            matrix = InputMatrix(matrix_of(model[name], title, size))
-            values = arranged(matrix, match(matrix, draft, context), name, draft, context)
-            if name == "distance":
-                draft.distances, draft.length_unit = values, binding.fields[name].unit
-            else:
-                draft.durations = in_minutes(values, None, draft, context)
-        elif name in binding.fields and (name == "duration" or options.matrix is None):
-            raise InputError(f"The {title} has no row for a depot that the options add.")
-    if not is_placed and draft.durations is not None:
-        draft.distances = draft.durations.copy()
-        context.notes.append("costs are travel times")
-    _add_vehicles(draft, model, context)
-    _bound_only_departure(draft, context)
-    return draft
+    lists |= {"depot": [node in depots for node in range(size)]} if depots else {}
+    for name in model.keys() & {"demand", "service"} - context.options.numbers.keys():
+        lists[name] = numbers_of(model[name], keys[name].title, size)
+    if not isinstance(model.get("name", ""), str):
+        lists["name"] = map(str, list_of(model["name"], "names", size))
+    for name, halves in (("point", ("x", "y")), ("window", ("opens", "closes"))):
+        rows = enumerate(list_of(model[name], keys[name].title, size) if name in model else ())
+        pairs = [_pair(row, f"{keys[name].title}[{node}]", name) for node, row in rows]
+        lists |= dict(zip(halves, zip(*pairs, strict=True), strict=False))
+    table, blank = Binding(STOPS, []), InputColumn("", [], range(size), InputTable(origin="model"))
+    for name, values in lists.items():
+        title = keys["point"].title if name in "xy" else keys[name].title if name in model else ""
+        title = keys["window"].title if name in WINDOW else title
+        cells = [x if isinstance(x, str) else "" if x == np.inf else float(x) for x in values]
+        table[name] = replace(blank, title=title, cells=cells)
+    table.columns, table.wished = [*table.values()], set(table)
+    return table
 
 
-def _window(row: Any, place: str) -> tuple[float, float]:
+def _pair(row: Any, place: str, name: str) -> Any:
+    if name == "point":
+        return numbers_of(row, place, 2, -LARGEST_NUMBER)
     ends: Any = [0, None] if row is None else list_of(row, place)
     if ends and all(isinstance(end, list | tuple) for end in ends):
         if len(ends) > 1:
@@ -288,67 +227,27 @@ def _window(row: Any, place: str) -> tuple[float, float]:
     return number_of(opens or 0, f"{place}[0]"), limit_of(closes, f"{place}[1]")
 
 
-def _find_depots(draft: Draft, model: dict[str, Any], context: ReadContext) -> None:
-    options, size = context.options, len(draft.ids)
-    lists = [
-        model[key] if np.ndim(model[key]) else [model[key]]
-        for key in ("depot", "starts", "ends")
-        if key in model
-    ]
-    stated = sorted({whole_of(node, "The depot") for nodes in lists for node in nodes})
-    if options.depot or options.depot_at:
-        draft.depots = add_depots_by_option(draft, context)
-    elif stated and stated[-1] >= size:
-        raise InputError(f"The depot is {stated[-1]}, but nodes run from 0 to {size - 1}.")
-    elif not stated and draft.demands[0] != 0:
-        answers = {"For another node": "--depot ID", "If it is no node": "--depot-at X,Y"}
-        raise AmbiguityError("There is no key 'depot', and node 0 has a demand.", answers)
-    else:
-        draft.depots = stated or [0]
-    if draft.windows is not None:
-        draft.windows[:, 0] = draft.windows[:, 0].clip(0)
-    leave_out_spare_depots(draft, [node for node in stated if node < size], context)
-
-
 def _add_vehicles(draft: Draft, model: dict[str, Any], context: ReadContext) -> None:
     """Equal vehicles at one depot are a capacity and a fleet rule. Others are a type each."""
-    vehicles = whole_of(model["count"], "num_vehicles") if "count" in model else None
-    stated = model.get("capacity")
-    if draft.vehicles is not None:
-        draft.fleet = draft.fleet if vehicles is None else Fleet("at-most", vehicles)
-        return
-    if isinstance(stated, list | tuple | np.ndarray):
+    count = whole_of(model["count"], "num_vehicles") if "count" in model else None
+    sizes, homes = [context.options.numbers.get("capacity", draft.capacity)], []
+    if isinstance(stated := model.get("capacity"), list | tuple | np.ndarray):
         if any(isinstance(each, list | tuple) and len(each) > 1 for each in stated):
             raise not_modelled("'vehicle_capacities' holds lists, and so", "several kinds of load")
-        capacities = numbers_of(
-            stated, "vehicle_capacities (one for each vehicle)", vehicles
-        ).tolist()
-        vehicles = len(capacities)
-    else:
-        capacities = [
-            context.options.capacity or draft.capacity
-            if stated is None
-            else number_of(stated, "The capacity")
-        ]
-    draft.capacity, homes = next(iter(capacities), None), []
-    if draft.depots[1:] and model.keys() & {"starts", "ends"}:
-        homes, *ends = (
-            [whole_of(node, "The depot") for node in list_of(model[key], key, vehicles)]
-            for key in ("starts", "ends")
-            if key in model
+        sizes = numbers_of(stated, "vehicle_capacities (one for each vehicle)", count).tolist()
+        count = len(sizes)
+    if draft.depots[1:] and (side := model.get("starts", model.get("ends"))) is not None:
+        homes = [whole_of(each, "The depot") for each in list_of(side, "starts", count)]
+    if draft.vehicles is not None or sizes[0] is None or (len(set(sizes)) == 1 and not homes):
+        draft.capacity, draft.fleet = (
+            sizes[0],
+            draft.fleet if count is None else Fleet("at-most", count),
         )
-        if ends and homes != ends[0]:
-            error = not_modelled(
-                "'ends' differs from 'starts', and so", "routes that end at another depot"
-            )
-            raise InputError(f"{error} To use one depot, give --depot ID, and perhaps --open.")
-    if (len(set(capacities)) <= 1 and not homes) or draft.capacity is None:
-        draft.fleet = draft.fleet if vehicles is None else Fleet("at-most", vehicles)
         return
     if not homes and draft.depots[1:]:
         raise InputError("There are several depots, but no 'starts' says where each vehicle is.")
-    homes = homes or draft.depots * len(capacities)
-    pairs = zip(capacities * (len(homes) // len(capacities)), homes, strict=True)
+    homes = homes or draft.depots * len(sizes)
+    pairs = zip(sizes * (len(homes) // len(sizes)), homes, strict=True)
     draft.vehicles = [VehicleType(size, 1, depot=at) for size, at in pairs if at in draft.depots]
 
 
@@ -357,30 +256,18 @@ def _bound_only_departure(draft: Draft, context: ReadContext) -> None:
 
     A vehicle may as well leave at once and wait, unless its duration is limited.
     """
-    if draft.windows is None or (closes := draft.windows[draft.depots, 1].min()) == np.inf:
+    if draft.windows is None or context.told("return-by-closing"):
         return
     limits = [
-        context.options.limits.get("max_duration"),
-        *(each.max_duration for each in draft.vehicles or ()),
+        context.options.numbers.get("max_duration"),
+        *(x.max_duration for x in draft.vehicles or ()),
     ]
-    if context.told("return-by-closing"):
-        return
-    if (any(limits) or context.options.vehicle_types is not None) and closes < draft.windows[
-        draft.customers, 0
-    ].max():
-        doubt = (
-            f"Vehicles must leave by {number(closes)} and may have a limit on duration, which "
-            "routegap does not model."
+    if (closes := draft.windows[draft.depots, 1].min()) < draft.windows[:, 0].max() and any(limits):
+        doubt = "A latest departure beside a limit on duration is more than routegap models."
+        context.choose(doubt, ["any-departure", "return-by-closing"])
+    if closes < np.inf:
+        context.assume(
+            "The depot's window bounds only the departure, as in OR-Tools' example. "
+            f"To have routes back by {number(closes)}: --assume return-by-closing"
         )
-        context.choose(
-            doubt,
-            {
-                "To let them leave later": "any-departure",
-                "To have them back by then": "return-by-closing",
-            },
-        )
-    context.account.assume(
-        f"The depot's window bounds only the departure, as in OR-Tools' example. "
-        f"To have routes back by {number(closes)}: --assume return-by-closing"
-    )
     draft.windows[draft.depots, 1] = np.inf

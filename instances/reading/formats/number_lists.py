@@ -23,7 +23,6 @@ from ....core.text import count, number
 from ..building.depots import choose_depots
 from ..building.draft import Draft
 from ..common import limits
-from ..common.options import ReadOptions
 from ..decoding.context import ReadContext
 from ..decoding.files import InputFile
 from .vrplib.values import is_number, to_number, to_whole
@@ -46,10 +45,9 @@ def opening_numbers(head: str, most: int) -> list[list[str]]:
     return rows
 
 
-def looks_like_number_list(head: str, options: ReadOptions) -> bool:
-    """With ``--columns``, bare numbers are a table without a header."""
+def looks_like_number_list(head: str) -> bool:
     rows = opening_numbers(head, 3)
-    if options.insists_on_a_table or len(rows) < 2:
+    if len(rows) < 2:
         return False
     if not rows[0][0].isdecimal() or not rows[0][0].strip("0"):
         return False
@@ -96,7 +94,9 @@ def _or_library(first: Line, lines: Iterator[Line], context: ReadContext) -> Dra
     context.notes.append("OR-Library's format")
     limit, drop = line_values(Line(first.number, first.words[2:]), ("route limit", "drop time"))
     limited = limit not in _NO_LIMIT
-    longest = _longest_route(rows[:, :2], rows[:, 2], options.capacity or capacity, drop)
+    longest = _longest_route(
+        rows[:, :2], rows[:, 2], options.numbers.get("capacity", capacity), drop
+    )
     if options.adds_rules or (limited and (options.matrix is not None or longest > limit)):
         draft.travel_and_service, draft.service = limit if limited else None, drop or None
     elif limited:
@@ -109,7 +109,7 @@ def _or_library(first: Line, lines: Iterator[Line], context: ReadContext) -> Dra
 
 def _leave_out(part: str, reason: str, context: ReadContext) -> None:
     context.notes.append(f"{part} left out, since {reason}")
-    context.account.record(part, "left out", reason)
+    context.record(part, "left out", reason)
 
 
 def _longest_route(points: Floats, demands: Floats, capacity: float, drop: float) -> float:

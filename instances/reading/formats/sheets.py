@@ -1,153 +1,120 @@
 """A workbook's sheets: which lists the stops, and what each of the others is for."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from ....core import InputError
 from ..binding.binder import fields_in, header_of
-from ..building.nodes import PLACING, TIMES
+from ..building.nodes import PLACING, WINDOW
 from ..common.account import AmbiguityError, ignoring, option
-from ..common.aliases import DEPOT_WORDS, FIELDS, STOPS, VEHICLE_RULES, VEHICLES, mentioned_rule
-from ..common.labels import LabelIndex, folded, some, words_of
+from ..common.aliases import DEPOT_WORDS, PAIRS, STOPS, VEHICLE_RULES, VEHICLES, mentioned_rule
+from ..common.labels import LabelIndex, folded, some
 from ..decoding.context import ReadContext
 from ..decoding.tables import InputTable, text_of
+from ..matrices.grids import looks_like_grid
 from ..matrices.pairs import looks_like_pairs
-from ..matrices.roads import looks_like_matrix
 
 _DISTANCES = re.compile(r"\b(dist\w*|roads?|km|miles|matri\w+|entfernung\w*)\b")
 _DURATIONS = re.compile(r"\b(durations?|times?|minutes|seconds|hours|tiempos?|\w*zeit\w*)\b")
-_OPTIONS = {
-    "vehicle_types": "vehicles",
-    "depots": "depots",
-    "matrix": "distances",
-    "durations": "travel times",
+_FLEET = re.compile(r"vehic|\bvans?\b|truck|fleet|lorr|flot|fahrzeug")
+# The options that could take each kind of sheet.
+_FLAGS = {kind: [kind] for kind in ("vehicle_types", "depots", "matrix", "durations")}
+_FLAGS |= {kind: ["join"] for kind in ("orders", "places", "hours")} | {
+    "grid": ["matrix", "durations"]
 }
 
 
 def stops_sheet(path: Path, context: ReadContext) -> InputTable:
     """Return the sheet of stops. Another sheet becomes the option that takes it."""
-    book, options, account = context.workbook(path), context.options, context.account
-    for name in book.visible:
-        account.record(f"sheet {name!r}", "left out", "" if book.visible[name] else "hidden")
-    ignored, sheets = LabelIndex(options.ignored), {}
+    book, options, kinds = context.workbook(path), context.options, defaultdict(list)
+    for name in (name for name in book.visible if not book.visible[name]):
+        context.record(f"sheet {name!r}", "left out", "hidden")
     for table in book.filled_sheets():
-        if (wish := ignored.find(table.sheet)) is not None:
-            context.granted.add(("ignore", options.ignored[wish]))
+        context.record(f"sheet {table.sheet!r}", "left out")
+        if (wish := LabelIndex(options.ignored).find(table.sheet)) is None:
+            kinds[_kind(table, context)].append(str(table.sheet))
         else:
-            sheets[table] = _purpose(table, context)
-    for name in book.visible.keys() - {table.sheet for table in book.filled_sheets()}:
-        if book.visible[name]:
-            del account.entries["", f"sheet {name!r}"]  # An empty sheet holds nothing to leave out.
-    stops = _choose_stops(sheets, path, context)
-    context.use_sheet(path, stops, "stops")
+            context.granted.add(("ignore", options.ignored[wish]))
+    likely = next(
+        (kinds[x] for x in ("stops", "places", "orders", "hours", "", *kinds) if x in kinds), []
+    )
+    if not (names := likely if options.sheet is None else [options.sheet]):
+        raise InputError("The workbook is empty.")
+    if names[1:]:
+        answers = (f"For {name}: {option('sheet', name)}" for name in names[:12])
+        raise AmbiguityError(f"Several sheets ({some(names)}) could list the stops.", *answers)
+    context.use_sheet(path, stops := book.sheet(names[0]), "stops")
     context.notes.append(f"sheet {stops.sheet!r}")
-    has, joined = _fields(stops, context), []
-    others = {table: purpose for table, purpose in sheets.items() if table.sheet != stops.sheet}
-    for purpose in dict.fromkeys(others.values()):
-        names = [str(table.sheet) for table, own in others.items() if own == purpose]
-        flag = "join" if purpose in ("orders", "places", "hours") else purpose
-        given = getattr(options, flag, None)
-        if (
-            purpose in ("", "stops")
-            or (given is not None and given != [])
-            or (purpose == "orders" and "demand" in has)
-            or (purpose == "places" and has & PLACING)
+    has, given = (
+        _fields(stops, STOPS, context),
+        {x for x in _FLAGS if getattr(options, x, None) is not None},
+    )
+    is_covered = {
+        "orders": "demand" in has or options.join,
+        "places": has & PLACING or options.join,
+        "depots": options.depot_at,
+    }
+    is_covered |= {
+        "durations": options.sets_pace,
+        "grid": given & {"matrix", "durations"},
+        "hours": options.join,
+    }
+    for kind in sorted(kinds.keys() - given - {"", "stops"}, key=lambda each: each == "grid"):
+        if not (names := [name for name in kinds[kind] if name != stops.sheet]) or is_covered.get(
+            kind
         ):
             continue
-        if (purpose == "depots" and options.depot_at) or (purpose == "durations" and options.speed):
-            continue
-        if purpose == "vehicle_types" and options.capacity is not None:
-            account.assume(
-                f"The vehicles on the sheet {names[0]!r} are not used, since --capacity is "
-                "given. Leave it out to use them."
+        if kind == "vehicle_types" and "capacity" in options.numbers:
+            context.assume(
+                f"The vehicles on the sheet {names[0]!r} are not used, since --capacity is given."
             )
-        elif purpose == "rules":
-            account.ask(
-                f"The sheet {some([*map(repr, names)])} seems to state rules, which routegap "
-                "does not read from it. Give them as options.",
-                ignoring(names),
+        elif kind == "rules" or names[1:] or (kind == "grid" and (has & PLACING or options.matrix)):
+            flags = [flag.replace("_", "-") for flag in _FLAGS.get(kind, [])]
+            answers = (f"To use {name!r}: {option(flag, name)}" for name in names for flag in flags)
+            doubt = (
+                f"The sheet {some([*map(repr, names)])} may hold "
+                f"{'rules' if kind == 'rules' else 'part of the problem'}."
             )
-        elif (names[1:] and purpose != "hours") or (purpose == "grid" and has & PLACING):
-            flags = ["matrix", "durations"] if purpose == "grid" else [flag.replace("_", "-")]
-            if purpose != "grid" or (options.matrix is None and options.durations is None):
-                answers = {
-                    f"For {name!r} as {_OPTIONS.get(each.replace('-', '_'), purpose)}": option(
-                        each, name
-                    )
-                    for name in names
-                    for each in flags
-                }
-                account.ask(
-                    f"It is not clear what the sheet {some([*map(repr, names)])} is to the "
-                    "problem.",
-                    answers | ignoring(names),
-                )
-        elif flag == "join":
-            joined += [f"{path}#{name}" for name in names]
-        elif purpose != "grid" or options.matrix is None:
-            setattr(options, "matrix" if purpose == "grid" else flag, f"{path}#{names[0]}")
-    options.join = [*options.join, *joined]
+            context.ask(doubt, *answers, ignoring(names))
+        elif (flag := _FLAGS[kind][0]) == "join":
+            options.join = [*options.join, f"{path}#{names[0]}"]
+        else:
+            setattr(options, flag, f"{path}#{names[0]}")
     return stops
 
 
-def _choose_stops(sheets: dict[InputTable, str], path: Path, context: ReadContext) -> InputTable:
-    if context.options.sheet is not None:
-        return context.workbook(path).sheet(context.options.sheet)
-    for wanted in (
-        ["stops"],
-        ["places"],
-        ["orders"],
-        ["hours", "", "depots", "rules"],
-        list(sheets.values()),
-    ):
-        if found := [table for table, purpose in sheets.items() if purpose in wanted]:
-            if len(names := [str(table.sheet) for table in found]) > 1:
-                answers = {f"For {name}": option("sheet", name) for name in names[:12]}
-                raise AmbiguityError(
-                    f"There are several sheets ({some(names)}) that could list the stops.", answers
-                )
-            return found[0]
-    raise InputError("The workbook is empty.")
+def _fields(table: InputTable, kind: str, context: ReadContext) -> set[str]:
+    return fields_in(header_of(table, kind, context).cells, kind, context)
 
 
-def _fields(table: InputTable, context: ReadContext, kind: str = STOPS) -> set[str]:
-    header = header_of(table, kind, context)
-    titles = LabelIndex([*map(text_of, header.cells)])
-    return fields_in(header, kind) | {
-        role for role, title in context.options.columns if titles.find(title) is not None
-    }
-
-
-def _purpose(table: InputTable, context: ReadContext) -> str:
+def _kind(table: InputTable, context: ReadContext) -> str:
     """Return the option that would take a sheet, or what it holds about the stops, or nothing."""
-    name, fields, head = folded(str(table.sheet)), _fields(table, context), table.head
-    is_placed = bool(fields & PLACING - {"point"})
-    of_vehicles = _fields(table, context, VEHICLES)
-    is_fleet = re.search(r"vehic|\bvans?\b|truck|fleet|lorr|flot|fahrzeug", name)
-    if (
-        of_vehicles & {row.name for row in VEHICLE_RULES}
-        and len(of_vehicles) > 1
-        and (
-            is_fleet
-            or not (is_placed or ("demand" in fields - of_vehicles and "count" not in of_vehicles))
-        )
-    ):
-        return "vehicle_types"
-    size = max(len(row.cells) for row in head)
-    is_square = (
-        size >= 3 and len(head) >= min(size - 3, 40) and not is_placed and "demand" not in fields
+    name, head = folded(str(table.sheet)), table.head
+    fields, of_vehicles, of_pairs = (
+        _fields(table, kind, context) for kind in (STOPS, VEHICLES, PAIRS)
     )
+    is_placed, has_demand = bool(fields & PLACING - {"point"}), "demand" in fields
+    may_be_fleet = _FLEET.search(name) or not (
+        is_placed or (has_demand and "count" not in of_vehicles)
+    )
+    if may_be_fleet and len(of_vehicles) > 1 and of_vehicles & {row.name for row in VEHICLE_RULES}:
+        return "vehicle_types"
+    if is_placed and not has_demand and DEPOT_WORDS & {x.removesuffix("s") for x in name.split()}:
+        return "depots"
     if (
         looks_like_pairs(head)
-        and not fields & {"demand", *TIMES[1:3]} - {"opens", "closes"}
-        and not (fields & {"id", "name"})
+        and not (is_placed or (fields & {"id", "name"} - of_pairs and "to" not in of_pairs))
+        and of_pairs & {"distance", "duration"}
     ):
-        measures = _fields(table, context, "pairs")
-        return "durations" if "duration" in measures and "distance" not in measures else "matrix"
+        return "matrix" if "distance" in of_pairs else "durations"
+    if is_placed or has_demand:
+        return "stops" if is_placed and has_demand else "places" if is_placed else "orders"
+    size = max(len(row.cells) for row in head)
     if (
-        is_square
-        and len(head) <= size + 3
-        and looks_like_matrix(head, size - 1)
+        size > 2
+        and min(size - 3, 40) <= len(head) <= size + 3
+        and looks_like_grid(head, size - 1)
         and len(fields) < 2
     ):
         said = f"{name} {folded(head[0].text(0))}"
@@ -158,31 +125,9 @@ def _purpose(table: InputTable, context: ReadContext) -> str:
             if _DISTANCES.search(said)
             else "grid"
         )
-    if (
-        is_placed
-        and DEPOT_WORDS & {word.removesuffix("s") for word in words_of(name)}
-        and "demand" not in fields
-    ):
-        return "depots"
-    if is_placed or "demand" in fields:
-        return "stops" if is_placed and "demand" in fields else "places" if is_placed else "orders"
-    if fields & set(TIMES) and len(fields) > 1:
+    if fields & {*WINDOW, "service"} and len(fields) > 1:
         return "hours"
-    labels = [
-        folded(text_of(cell))
-        for row in head
-        for cell in row.cells[:12]
-        if len(text_of(cell).split()) < 5
-    ]
-    rules = {row.name for row in map(mentioned_rule, [name, *labels]) if row} - {
-        "demand",
-        "service",
-    }
-    has_figures = any(isinstance(cell, float) or ":" in cell for row in head for cell in row.cells)
-    return (
-        "rules"
-        if has_figures
-        and rules
-        - {each for each in rules if FIELDS[each].option and each in context.options.vehicle_rules}
-        else ""
-    )
+    texts = [text_of(cell) for row in head for cell in row.cells[:12]]
+    rules = (mentioned_rule(folded(text)) for text in (name, *texts) if len(text.split()) < 5)
+    names = {row.name for row in rules if row} - {"demand", *context.options.numbers}
+    return "rules" if names and any(text[:1].isdigit() for text in texts) else ""

@@ -33,11 +33,9 @@ _HEADER = re.compile(rf"^{_GAP}{_GAP.join(_TITLES)}{_GAP}TIME{_GAP}$", re.I | re
 _VEHICLES = re.compile(rf"^{_GAP}NUMBER[ \t\xa0]++CAPACITY{_GAP}$", re.I | re.M)
 
 
-def looks_like_solomon(head: str, options: ReadOptions) -> bool:
-    """With ``--columns``, the user says that this is a table, and which of its columns count."""
-    is_timed = options.speed is not None or options.durations is not None  # As no benchmark is.
-    found = _VEHICLES.search(head) or (_HEADER.search(head) and not is_timed)
-    return not options.insists_on_a_table and bool(found)
+def looks_like_solomon(head: str, has_pace: bool = False) -> bool:
+    """With a speed or travel times, his headers alone show only a table of one's own."""
+    return bool(_VEHICLES.search(head) or (_HEADER.search(head) and not has_pace))
 
 
 def read_solomon(file: InputFile, context: ReadContext) -> Draft:
@@ -63,18 +61,11 @@ def read_solomon(file: InputFile, context: ReadContext) -> Draft:
     context.notes.append("Solomon's format")
     _add_vehicles(draft, above)
     if context.options.rounding is None and (table[:, 1:3] % 1).any():
-        draft.rounding, draft.may_be_degrees = "none", True
-        context.account.assume(
-            "Coordinates with decimals are not Solomon's, so distances are unrounded."
-        )
+        draft.rounding = "none"
+        context.assume("Coordinates with decimals are not Solomon's, so distances are unrounded.")
     elif context.options.rounding is None and draft.fleet is None and not _is_catalogued(draft):
-        answers = {
-            "For unrounded": "--rounding none",
-            "For cut to one decimal": "--rounding dimacs",
-        }
-        context.account.ask(
-            "The headers are Solomon's, who cuts distances, but the stops may be your own.", answers
-        )
+        answers = "For unrounded: --rounding none", "For cut to one decimal: --rounding dimacs"
+        context.ask("The headers are Solomon's, but the stops may be your own.", *answers)
     choose_depots(draft, context)
     return draft
 
@@ -85,7 +76,7 @@ def _is_catalogued(draft: Draft) -> bool:
     capacities = {
         entry.capacity for entry in alike if entry.rounding == "dimacs" or entry.set == "Solomon"
     }
-    tried = (ReadOptions(capacity=each) for each in capacities)
+    tried = (ReadOptions(numbers={"capacity": each}) for each in capacities)
     return any(entries_like(build(draft, "instance", options)) for options in tried)
 
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from ....core.arrays import Floats
 from ..common.labels import words_of
 from ..common.units import UNITS, Unit
-from ..parsing.numbers import fault_of
 
 _BESIDE_A_UNIT = re.compile(
     r"travel|driv\w+|road|times?|durations?|dist\w*|matrix|tiempos?|in|en|from|to|\d+"
 )
+_SPELLED_OUT = ("seconds", "minutes", "hours", "km", "metres", "meters")
 
 
 @dataclass
@@ -27,16 +27,13 @@ class InputMatrix:
     may_rename: bool = False
     """Whether its labels are a router's own spelling of addresses."""
     notes: list[str] = field(default_factory=list)
-    short_rows: dict[int, str] = field(default_factory=dict)
-    """What is wrong with each row that lacks its last cells."""
     describe: Callable[[int, int, str], str] | None = None
     """Says what is wrong with a cell, given its row, its column and "the distance from A to B"."""
 
-    def fault(self, row: int, column: int, what: str) -> str:
-        if self.describe:
-            return self.describe(row, column, what)
-        value = float(self.values[row, column])
-        return f"In the matrix, {what} {fault_of(value, value)}."
+    @property
+    def labels(self) -> tuple[list[str], list[str]]:
+        """The innermost labels of the rows and of the columns. Either side stands in for both."""
+        return (self.rows or self.columns or [[]])[-1], (self.columns or self.rows or [[]])[-1]
 
 
 def unit_in(texts: list[str], dimension: str) -> Unit | None:
@@ -45,15 +42,8 @@ def unit_in(texts: list[str], dimension: str) -> Unit | None:
         aside = re.search(r"[(\[](.*)", text)
         words = words_of(aside[1] if aside else text)
         plain = all(word in UNITS or _BESIDE_A_UNIT.fullmatch(word) for word in words)
-        if not aside and (len(text) < 2 or not plain):
-            words = [
-                word
-                for word in words
-                if word in ("seconds", "minutes", "hours", "km", "metres", "meters")
-            ]
-        units = {
-            UNITS[word] for word in words if word in UNITS and UNITS[word].dimension == dimension
-        }
+        words = words if aside or (plain and text[1:]) else [x for x in words if x in _SPELLED_OUT]
+        units = {UNITS[x] for x in words if x in UNITS and UNITS[x].dimension == dimension}
         if len(units) == 1:
             return units.pop()
     return None

@@ -149,10 +149,8 @@ def _decimal_mark(
     written = doubt.example.rpartition(" ")[2]
     whole, fraction = written.replace(doubt.mark, ""), f"{float(written.replace(',', '.')):g}"
     point, comma = (fraction, whole) if doubt.mark == "." else (whole, fraction)
-    raise AmbiguityError(
-        f"{doubt.example} could mean {whole} or {fraction}.",
-        {f"For {point}": "--decimal point", f"For {comma}": "--decimal comma"},
-    )
+    answers = f"For {point}: --decimal point", f"For {comma}: --decimal comma"
+    raise AmbiguityError(f"{doubt.example} could mean {whole} or {fraction}.", *answers)
 
 
 def degrees_in(cell: Cell, hemispheres: str) -> float:

@@ -2,7 +2,9 @@
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
@@ -19,248 +21,199 @@ from .times import ClockTime, clock_time_in, ends_of, has_several_windows, span_
 
 _DIGITS_OF_A_CLOCK = re.compile(r"([01]?\d|2[0-4])[.,]?([0-5]\d)")
 _QUARTERS = re.compile(r"([01]?\d|2[0-4])[.,](15|30?|45)")
-_HHMM, _MMSS, _MILLISECONDS = UNITS["hhmm"], UNITS["mmss"], UNITS["ms"]
+_HHMM, _MMSS, _DAYS = UNITS["hhmm"], UNITS["mmss"], UNITS["dayfraction"]
 _MEANINGS = {"min": "minutes", "h": "hours", "s": "seconds", "dayfraction": "a part of a day"}
 _MEANINGS |= {"hhmm": "hours and minutes", "mmss": "minutes and seconds"}
 _UNIX_DAY = datetime.date(1970, 1, 1).toordinal()
 
-Texts = dict[tuple[InputColumn, str], int]
-"""The distinct texts of some columns, each with a place where it stands."""
+TimeText = tuple[InputColumn, str]
+"""A distinct text of a column."""
 
 
+@dataclass
 class TimeParser:
     """Parses the columns that belong together, such as the two ends of a window."""
 
-    def __init__(
-        self, columns: Sequence[InputColumn], context: ReadContext, abstract: bool
-    ) -> None:
-        """In an ``abstract`` source, bare numbers are in the travel times' own unit."""
-        self._columns, self._context, self._abstract = list(columns), context, abstract
-        self.clock: str | None = None
+    columns: Mapping[str, InputColumn]
+    context: ReadContext
+    abstract: bool
+    """Whether bare numbers are in the travel times' own unit, as in JSON."""
+    clock: str | None = None
 
-    def windows(self, fields: Mapping[str, InputColumn]) -> Floats:
-        """Return an opening and a closing for each row, with NaN for a blank."""
-        if whole := fields.get("window"):
-            split = {text: self._ends(whole, text) for text in dict.fromkeys(whole.texts)}
-            sides = {side: (whole, [split[text][side] for text in whole.texts]) for side in (0, 1)}
+    def windows(self) -> Floats:
+        """Return an opening and a closing for each row, with -inf and inf for blanks."""
+        if whole := self.columns.get("window"):
+            ends = {text: self._ends(whole, text) for text in dict.fromkeys(whole.texts)}
+            sides = {side: (whole, [ends[text][side] for text in whole.texts]) for side in (0, 1)}
         else:
-            ends = enumerate(map(fields.get, ("opens", "closes")))
-            sides = {side: (each, list(map(tidy, each.texts))) for side, each in ends if each}
-        texts = {
-            (column, text): at
-            for column, side in sides.values()
-            for at, text in enumerate(side)
-            if text
-        }
-        minutes = {key: float(value) for key, value in self._moments(texts, bool(whole)).items()}
-        windows = np.full((len(self._columns[0].cells), 2), np.nan)
-        for side, (column, cells) in sides.items():
-            windows[:, side] = [minutes.get((column, text), np.nan) for text in cells]
-        return windows
-
-    def spans(self, doubts: Mapping[str, tuple[float, float]]) -> Floats:
-        """Return lengths of time, with NaN for a blank.
-
-        ``doubts`` has each other unit that bare numbers could be in if they all lie in its range.
-        """
-        (column,) = self._columns
-        cells = list(map(tidy, column.texts))
-        texts = {(column, text): at for at, text in enumerate(cells) if text}
-        minutes = {key: span for key in texts if (span := span_in(key[1])) is not None}
-        for key, span in minutes.items():
-            if key[1].count(":") == 1 and column.unit == _MMSS:
-                minutes[key] = span / 60
-            elif (
-                key[1].count(":") == 1
-                and span >= 180
-                and "s" in doubts
-                and doubts["s"][0] < 3600
-                and column.unit != _HHMM
-            ):
-                raise self._question(
-                    column,
-                    texts[key],
-                    "could be hours and minutes, or minutes and seconds.",
-                    "hhmm",
-                    "mmss",
-                )
-        bare = self._numbers(
-            {key: at for key, at in texts.items() if key not in minutes},
-            "a length of time such as 15 (minutes), 0:15 or 1 h",
-        )
-        given = [value for value in bare.values() if value]
-        for other, (least, most) in doubts.items():
-            usual = np.median(given or [0]) if other == "s" else max(given, default=0)
-            if given and column.unit is None and not self._abstract and least <= usual <= most:
-                place = texts[max(bare, key=bare.__getitem__)]
-                raise self._question(
-                    column, place, f"could be minutes or {_MEANINGS[other]}.", "min", other
-                )
-        minutes |= {
-            key: self._in_minutes(key, texts[key], value, column.unit)
-            for key, value in bare.items()
-        }
-        return np.array([float(minutes.get((column, text), np.nan)) for text in cells])
-
-    def _ends(self, column: InputColumn, text: str) -> tuple[str, str]:
-        ends = ends_of(tidy(text))
-        if ends is None or (has_several_windows(tidy(text)) and not clock_time_in(ends[0])):
-            fault = "is not a time window such as 08:00-12:00."
-            if has_several_windows(tidy(text)):
-                fault = "asks for several windows for a stop, which routegap does not model."
-            raise self._question(column, column.texts.index(text), fault)
-        return ends
-
-    def _moments(self, texts: Texts, ranges: bool) -> dict[tuple[InputColumn, str], Fraction]:
-        clocked = {key: time for key in texts if (time := clock_time_in(key[1]))}
+            sides = {
+                int(end == "closes"): (x, [*map(tidy, x.texts)]) for end, x in self.columns.items()
+            }
+        entries = self._entries(*sides.values())
+        clocked = {entry: time for entry in entries if (time := clock_time_in(entry[1]))}
         self.clock = "24h" if clocked else None
-        bare = {key: place for key, place in texts.items() if key not in clocked}
-        minutes = self._dated(clocked, texts) | self._bare_moments(bare, ranges)
+        minutes = self._dated(clocked) | self._bare([x for x in entries if x not in clocked])
         if any(time.twelve_hour for time in clocked.values()):
             self.clock = "12h"
-            for (column, text), place in texts.items():
-                if re.fullmatch(r"[1-6](:\d\d)?", text):
-                    raise self._question(
-                        column, place, "could be am or pm, as others say. Add which."
-                    )
-        return minutes
+            for entry in (each for each in entries if re.fullmatch(r"[1-6](:\d\d)?", each[1])):
+                raise self._question(entry, "could be am or pm, as others say. Add which.")
+        floats = {entry: float(value) for entry, value in minutes.items()}
+        windows = np.tile([-np.inf, np.inf], (max(len(x[1]) for x in sides.values()), 1))
+        for side, (column, texts) in sides.items():
+            windows[:, side] = [
+                floats.get((column, text), np.inf if side else -np.inf) for text in texts
+            ]
+        return windows
 
-    def _dated(
-        self, clocked: Mapping[tuple[InputColumn, str], ClockTime], texts: Texts
-    ) -> dict[tuple[InputColumn, str], Fraction]:
+    def spans(self, most_hours: float, least_seconds: float) -> Floats:
+        """Return lengths of time, with NaN for a blank. The bounds say which are in doubt."""
+        (column,) = self.columns.values()
+        entries = self._entries((column, texts := list(map(tidy, column.texts))))
+        minutes = {entry: span for entry in entries if (span := span_in(entry[1])) is not None}
+        for entry in (each for each in minutes if each[1].count(":") == 1 and column.unit != _HHMM):
+            if column.unit == _MMSS:
+                minutes[entry] /= 60
+            elif minutes[entry] >= 180 >= least_seconds:
+                raise self._question(entry, None, "hhmm", "mmss")
+        bare = self._numbers(
+            [x for x in entries if x not in minutes], "a length of time such as 0:15"
+        )
+        if (given := list(filter(None, bare.values()))) and not (column.unit or self.abstract):
+            doubts = {"h": max(given) <= most_hours, "s": np.median(given) >= least_seconds}
+            if others := [unit for unit in doubts if doubts[unit]]:
+                raise self._question(max(bare, key=bare.__getitem__), None, "min", *others)
+        minutes |= {
+            entry: self._minutes(entry, x, column.unit or MINUTES) for entry, x in bare.items()
+        }
+        return np.array([float(minutes.get((column, text), np.nan)) for text in texts])
+
+    def _entries(self, *sides: tuple[InputColumn, list[str]]) -> list[TimeText]:
+        self._places = {
+            (column, x): at for column, texts in sides for at, x in enumerate(texts) if x
+        }
+        return list(self._places)
+
+    def _ends(self, column: InputColumn, text: str) -> tuple[str, str]:
+        ends, fault = ends_of(tidy(text)), "is not a time window such as 08:00-12:00."
+        if has_several_windows(tidy(text)) and not (ends and clock_time_in(ends[0])):
+            ends, fault = (
+                None,
+                "asks for several windows for a stop, which routegap does not model.",
+            )
+        if ends is None:
+            self._entries((column, column.texts))
+            raise self._question((column, text), fault)
+        return ends
+
+    def _dated(self, clocked: dict[TimeText, ClockTime]) -> dict[TimeText, Fraction]:
         """Count from midnight of the first date, in the first time zone."""
-        days = _days({time.date for time in clocked.values()} - {""})
-        zones = [time.zone for time in clocked.values() if time.zone is not None]
-        for key, time in clocked.items():
+        days = _ordinals({time.date for time in clocked.values()} - {""})
+        zone = next((time.zone for time in clocked.values() if time.zone is not None), 0)
+        self.context.first_day = self.context.first_day or min(days.values(), default=None)
+        first, minutes = self.context.first_day or 0, {}
+        for entry, time in clocked.items():
             if time.date not in days and (time.date or len(set(days.values())) > 1):
-                fault = (
-                    "has no real date." if time.date else "has no date, though others have several."
-                )
-                raise self._question(key[0], texts[key], fault)
-        if days and self._context.first_day is None:
-            self._context.first_day = min(days.values())
-        first = self._context.first_day or 0
-        return {
-            key: time.minutes
-            + MINUTES_A_DAY * (days.get(time.date, first) - first)
-            + (0 if time.zone is None else zones[0] - time.zone)
-            for key, time in clocked.items()
-        }
-
-    def _bare_moments(self, texts: Texts, ranges: bool) -> dict[tuple[InputColumn, str], Fraction]:
-        digits = {key: found for key in texts if (found := _DIGITS_OF_A_CLOCK.fullmatch(key[1]))}
-        padded = any(re.fullmatch(r"0[1-9][.,]?\d\d", text) for _, text in texts)
-        dotted = ranges and all(re.search("[.,]", text) for _, text in texts) and not self._abstract
-        open_to_it = all(c.unit in (None, HOURS, _HHMM) and not c.unit_is_given for c, _ in texts)
-        if texts and len(digits) == len(texts) and open_to_it and (padded or dotted):
-            self.clock = "24h"
-            return {
-                key: Fraction(60 * int(found[1]) + int(found[2])) for key, found in digits.items()
-            }
-        values = self._numbers(texts, "a time such as 8:00, 8:30 pm or 510 (minutes)")
-        unstated = {key: value for key, value in values.items() if key[0].unit is None and value}
-        usual = MINUTES
-        if (given := np.array(list(unstated.values()))).size:
-            if given.min() >= 1e9:
-                usual = _MILLISECONDS if given.min() >= 1e12 else SECONDS
-            elif self._abstract and not self.clock:
-                pass
-            elif given.max() <= 24 and not (given % 1).any() and (self.clock or ranges):
-                usual = HOURS
-            elif others := _other_readings(given, bool(self.clock)):
-                key = max(unstated, key=unstated.__getitem__)
-                fault = f"could be minutes or {others[0]}."
-                raise self._question(key[0], texts[key], fault, "min", *others[1:])
-        units = {column: column.unit or usual for column, _ in texts}
-        if {HOURS, _HHMM, UNITS["dayfraction"]} & set(units.values()):
-            self.clock = "24h"
-        minutes = {
-            key: self._in_minutes(key, texts[key], value, units[key[0]])
-            for key, value in values.items()
-        }
-        if stamps := {key: value for key, value in minutes.items() if value >= 1e9 / 60}:
-            # Midnight in UTC is any hour where the stops are, so leave room to set out before it.
-            self._context.first_day = (
-                self._context.first_day or _UNIX_DAY + (min(stamps.values()) - 300) // MINUTES_A_DAY
-            )
-            minutes |= {
-                key: value - MINUTES_A_DAY * (self._context.first_day - _UNIX_DAY)
-                for key, value in stamps.items()
-            }
-            self._context.account.assume(
-                "Times are Unix timestamps, and are shown in UTC.", warn=False
-            )
-            self.clock = "24h"
+                raise self._question(entry, "has no date that tells its day from the others'.")
+            later = MINUTES_A_DAY * (days.get(time.date, first) - first)
+            minutes[entry] = time.minutes + later + (0 if time.zone is None else zone - time.zone)
         return minutes
 
-    def _numbers(self, texts: Texts, wanted: str) -> dict[tuple[InputColumn, str], float]:
-        reader = NumberReader()
-        values = reader.read([text for _, text in texts], f"The {self._columns[0]}")
-        settle([reader], self._columns[0].table.separator, self._context.options.decimal)
-        for ((column, _), place), value in zip(texts.items(), values, strict=True):
-            if not 0 <= value <= LARGEST_NUMBER:
-                raise self._question(column, place, f"is not {wanted}.")
-        return dict(zip(texts, values.tolist(), strict=True))
+    def _bare(self, entries: list[TimeText]) -> dict[TimeText, Fraction]:
+        """Read the times of day that are only numbers."""
+        values = self._numbers(entries, "a time such as 8:00, 8:30 pm or 510 (minutes)")
+        units = {column: column.unit or MINUTES for column, _ in entries}
+        unstated = {entry: x for entry, x in values.items() if x and not entry[0].unit}
+        given, ranges = np.array([*unstated.values()] or [0]), "window" in self.columns
+        is_padded = any(re.fullmatch(r"0[1-9][.,]?\d\d", text) for _, text in entries)
+        is_dotted = ranges and not self.abstract and all(re.search("[.,]", x) for _, x in entries)
+        is_open = all(each.unit in (None, HOURS) and not each.unit_is_given for each in units)
+        if (
+            (is_padded or is_dotted)
+            and is_open
+            and all(_DIGITS_OF_A_CLOCK.fullmatch(x) for _, x in entries)
+        ):
+            units = dict.fromkeys(units, _HHMM)
+        elif given.min() >= 1e9:
+            units |= {
+                column: UNITS["ms"] if given.min() >= 1e12 else SECONDS for column, _ in unstated
+            }
+        elif (
+            given.max() <= 24
+            and not (given % 1).any()
+            and (self.clock or (ranges and not self.abstract))
+        ):
+            units |= {column: HOURS for column, _ in unstated}
+        elif (
+            unstated
+            and (self.clock or not self.abstract)
+            and (other := _other_unit(given, bool(self.clock)))
+        ):
+            raise self._question(max(unstated, key=unstated.__getitem__), None, "min", other)
+        minutes = {entry: self._minutes(entry, x, units[entry[0]]) for entry, x in values.items()}
+        if stamps := {entry: x for entry, x in minutes.items() if x >= 1e9 / 60}:
+            # Midnight in UTC is any hour where the stops are, so leave room to set out before it.
+            day = (
+                self.context.first_day or _UNIX_DAY + (min(stamps.values()) - 300) // MINUTES_A_DAY
+            )
+            minutes |= {entry: x - MINUTES_A_DAY * (day - _UNIX_DAY) for entry, x in stamps.items()}
+            self.context.first_day = day
+            self.context.assume("Times are Unix timestamps, and are shown in UTC.", warn=False)
+        self.clock = "24h" if stamps or {HOURS, _HHMM, _DAYS} & {*units.values()} else self.clock
+        return minutes
 
-    def _in_minutes(
-        self, key: tuple[InputColumn, str], place: int, value: float, unit: Unit | None
-    ) -> Fraction:
-        column, text = key
+    def _numbers(self, entries: list[TimeText], wanted: str) -> dict[TimeText, float]:
+        reader, column = NumberReader(), next(iter(self.columns.values()))
+        values = reader.read([text for _, text in entries], f"The {column}")
+        settle([reader], column.table.separator, self.context.options.decimal)
+        for place in np.flatnonzero(~((values >= 0) & (values <= LARGEST_NUMBER))):
+            raise self._question(entries[place], f"is not {wanted}.")
+        return dict(zip(entries, values.tolist(), strict=True))
+
+    def _minutes(self, entry: TimeText, value: float, unit: Unit) -> Fraction:
+        column, text = entry
         if unit == HOURS and _QUARTERS.fullmatch(text) and value > 1 and not column.unit_is_given:
             raise self._question(
-                column, place, "could be decimal hours, or hours and minutes.", "h", "hhmm"
+                entry, "could be decimal hours, or hours and minutes.", "h", "hhmm"
             )
         if unit == _HHMM:
             hours, minutes = divmod(
-                exact(value) * (100 if re.search("[.,]", text) or value <= 24 else 1), 100
+                exact(value) * (100 if len(text) < 3 or not text.isdigit() else 1), 100
             )
             if minutes >= 60:
-                raise self._question(column, place, "is not hours and minutes.", "min")
+                raise self._question(entry, "is not hours and minutes.", "min")
             return 60 * hours + minutes
-        minutes = exact(value) * (unit or MINUTES).size
-        # Where it stands for a third, say, only whole seconds can be meant.
-        return Fraction(round(60 * minutes), 60) if unit == UNITS["dayfraction"] else minutes
+        # A third of a day has no exact decimal, so only whole seconds can be meant.
+        return Fraction(round(86_400 * value), 60) if unit == _DAYS else exact(value) * unit.size
 
-    def _question(self, column: InputColumn, place: int, fault: str, *units: str) -> AmbiguityError:
-        titles = [each.title for each in self._columns]
-        unclear = [each.title for each in self._columns if each.unit in (None, column.unit)]
-        answers = {
-            f"For {_MEANINGS[unit]}": option(
-                "units", ",".join(f"{title}={unit}" for title in unclear)
-            )
-            for unit in units
-        }
+    def _question(self, entry: TimeText, fault: str | None, *units: str) -> AmbiguityError:
+        column, titles = entry[0], [each.title for each in self.columns.values()]
+        unclear = [each.title for each in self.columns.values() if each.unit in (None, column.unit)]
+        answers = [
+            f"For {_MEANINGS[x]}: {option('units', *(f'{t}={x}' for t in unclear))}" for x in units
+        ]
+        fault = fault or f"could be {' or '.join(_MEANINGS[unit] for unit in units)}."
         return AmbiguityError(
-            f"{column.where(place)}: {column.texts[place]!r:.60} {fault}",
-            answers | ignoring(titles),
+            f"{column.quote(self._places[entry])} {fault}", *answers, ignoring(titles)
         )
 
 
-def _other_readings(given: Floats, beside_clocks: bool) -> list[str]:
-    """Return what else bare times of day could be: in words, and then as a unit."""
-    if given.max() <= 1:
-        return ["a part of a day", "dayfraction"]
+def _other_unit(given: Floats, beside_clocks: bool) -> str | None:
+    """Return what else than minutes bare times of day could be."""
     if given.max() <= 24 or (beside_clocks and given.min() <= 24):
-        return ["hours", "h"]
+        return "h" if given.max() > 1 else "dayfraction"
     quarters = np.isin(given % 100, (0, 15, 30, 45, 59)).all()
-    if beside_clocks or (quarters and given.min() >= 100 and given.max() <= 2400):
-        return ["a time of day without its colon", "hhmm"]
-    return ["seconds", "s"] if given.max() > 2 * MINUTES_A_DAY else []
+    if given.max() <= 2400 and (beside_clocks or (quarters and given.min() >= 100)):
+        return "hhmm"
+    return "s" if given.max() > 2 * MINUTES_A_DAY or beside_clocks else None
 
 
-def _days(dates: set[str]) -> dict[str, int]:
-    """Return ordinals. Day and month are read in the order that puts the dates closest together."""
-    from dateutil import parser
+def _ordinals(dates: set[str]) -> dict[str, int]:
+    """Day and month are read in the order that puts the dates closest together."""
+    from dateutil.parser import parse
 
-    readings = []
-    for day_first in (False, True):
-        days = {}
-        for date in dates:
-            try:
-                days[date] = parser.parse(
-                    date, dayfirst=day_first and not date[:4].isdigit()
-                ).toordinal()
-            except (ValueError, OverflowError):
-                continue
-        readings.append(days)
+    readings: list[dict[str, int]] = [{}, {}]
+    for date in dates:
+        with suppress(ValueError, OverflowError):
+            for days, day_first in zip(readings, (False, not date[:4].isdigit()), strict=True):
+                days[date] = parse(date, dayfirst=day_first).toordinal()
     return min(readings, key=lambda days: np.ptp([*days.values()] or [0]))

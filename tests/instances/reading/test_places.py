@@ -128,7 +128,7 @@ def test_free_returns_are_pointed_out(read_text, caplog):
 @pytest.mark.parametrize("matrix", [LABELLED, PAIRS])
 def test_places_that_are_not_stops_are_named(read_text, caplog, matrix):
     assert read_text("id,demand\nD,0\nB,2\n", matrix).distances.tolist() == [[0, 2], [5, 0]]
-    assert "are left out: A." in caplog.text
+    assert "are no stops: A." in caplog.text
 
 
 @pytest.mark.parametrize(

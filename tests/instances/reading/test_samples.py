@@ -17,7 +17,7 @@ from support.inputs import (
     FIELD,
     INPUTS,
     RULES,
-    answers_in,
+    answer_in,
     assert_same_problem,
     sample_text,
     saved,
@@ -70,16 +70,16 @@ TABLE_RESAVINGS = {
 ANSWERS = {
     "wrong-rule-named-a.csv": ("To plan without it", "", None),
     "repeated-id-a.csv": ("To plan without it", "", None),
-    "swapped-depot-a.csv": ("For the far one", "", 222.0697),
-    "coded-pickups-a.csv": ("To plan every stop as a delivery", "", None),
-    "solomon-headers-a.csv": ("For straight lines in their own unit", "", 1.2606),
+    "swapped-depot-a.csv": ("as-given", "", 222.0697),
+    "coded-pickups-a.csv": ("To plan without it", "", None),
+    "solomon-headers-a.csv": ("plane", "", 1.2606),
     "service-hours-a.csv": ("For hours", "", 173.042),
     "extra-date.csv": ("To plan without it", "", 274.5543),
     "extra-eta.csv": ("To plan without it", "", 274.5543),
     "second-load.csv": ("To plan without it", "", 274.5543),
-    "degrees-as-xy.csv": ("For kilometres, with longitude first", "", None),
-    "filtered.xlsx": ("To plan with them", "", None),
-    "near-xy.csv": ("For kilometres, with longitude first", "", 347.8564),
+    "degrees-as-xy.csv": ("For km, with longitude first", "", None),
+    "filtered.xlsx": ("rows-count", "", None),
+    "near-xy.csv": ("For km, with longitude first", "", 347.8564),
     "pickup-weight.csv": ("To plan without it", "", 274.5543),
     "opening-hours.csv": ("To plan without them", "", 347.8564),
     "unknown-rule.json": ("To plan without it", "", 813),
@@ -129,7 +129,7 @@ def test_prove_gives_the_expected_answer(folder, row, monkeypatch):
         assert [word for word in expected.lower().split() if word not in said] == []
     if name in ANSWERS and done.returncode == 2:
         meaning, value, cost = ANSWERS[name]
-        *answer, placeholder = answers_in(done.stderr)[meaning]
+        *answer, placeholder = answer_in(done.stderr, meaning)
         settled = in_process(*command, *answer, value or placeholder)
         capacity = re.search(r"--capacity (\d+)", row["options"])
         assert (cost or enumerated_cost(name, int(capacity[1]))) == proven_cost(settled)

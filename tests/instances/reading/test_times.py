@@ -124,7 +124,7 @@ def test_a_service_time(read_columns, title, text, minutes):
     ("cells", "words"),
     [
         ({"opens": "|8|9", "closes": "|12|17"}, "minutes or hours"),
-        ({"opens": "|800|930", "closes": "|1200|1700"}, "without its colon"),
+        ({"opens": "|800|930", "closes": "|1200|1700"}, "opens=hhmm,closes=hhmm"),
         ({"opens": "|28800|", "closes": "|36000|"}, "minutes or seconds"),
         ({"opens": "|0.375|", "closes": "|0.5|"}, "a part of a day"),
         ({"opens (h)": "|8.30|", "closes (h)": "|12|"}, "decimal hours"),

@@ -90,7 +90,7 @@ def test_more_routes_than_vehicles_cannot_be_asked_for(read_vans):
         ("count,capacity,range (h)\n,9,2\n", "ignore=range (h)"),
         ("count,capacity\n,9\nnone,20\n", "'none' could be no vehicle or no limit"),
         ("count,capacity\n,9\n-,20\n", "'-' could be no vehicle or no limit"),
-        ("No.,capacity,depot\n1,9,N\n2,20,N\n", "could number the rows"),
+        ("No.,capacity,depot\n1,9,N\n2,20,N\n", "count=No."),
         ("count,capacity,max duration\n,9,8\n", "minutes or hours"),
         ("count,capacity,max duration\n,9,480\n", "--speed"),
     ],

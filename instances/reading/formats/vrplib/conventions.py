@@ -22,7 +22,7 @@ def follow_publication(draft: Draft, path: Path, context: ReadContext) -> None:
     options = context.options
     if (published := _published_otherwise(draft)) is None:
         if options.rounding is None and (draft.windows is not None or draft.vehicles):
-            context.account.assume(
+            context.assume(
                 f"{path.name} says EUC_2D, so each distance is rounded to a whole number. Results "
                 "under such rules are mostly published with --rounding dimacs or --rounding none."
             )
@@ -38,7 +38,7 @@ def follow_publication(draft: Draft, path: Path, context: ReadContext) -> None:
         if options.rounding is None:
             context.notes.append(f"{how}, as {published.name} is published")
         if options.rounding is None and path != published.find_file():
-            context.account.assume(
+            context.assume(
                 f"{path.name} says EUC_2D, but it is {published.name}, whose published costs are "
                 f"{how}, and so are these. To round each distance, add --rounding nearest."
             )

@@ -183,8 +183,8 @@ def _unknown(part: Entry | Section, known: Collection[str]) -> InputError:
 
 
 def _unmodelled(keyword: str) -> str | None:
-    row = mentioned_rule(folded(keyword), modelled=False)
-    return row.rule if row and row.name != "limit" else None
+    row = mentioned_rule(folded(keyword))
+    return row.rule if row and not row.kind and row.name != "limit" else None
 
 
 def _plain(word: str) -> str:

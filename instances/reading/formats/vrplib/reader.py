@@ -80,7 +80,7 @@ def read_vrplib(file: InputFile, context: ReadContext) -> Draft:
         *["no DEPOT_SECTION"] * ("DEPOT_SECTION" not in contents.sections),
     ]
     for key in (*contents.entries, *contents.sections):
-        context.account.record(key, "used")
+        context.record(key, "used")
     draft.metric = contents.choice("METRIC", METRICS) or draft.metric
     draft.rounding = contents.choice("ROUNDING", ROUNDINGS) or draft.rounding
     add_rules(draft, contents, options)

@@ -76,7 +76,9 @@ def _add_vehicles(draft: Draft, contents: Contents, options: ReadOptions) -> Non
             _ensure_all_vehicles(section, len(columns[field]), columns, contents)
     if not columns and shared.keys() <= {"capacity"}:
         return
-    if "capacity" not in columns and not shared.setdefault("capacity", options.capacity):
+    if "capacity" not in columns and not shared.setdefault(
+        "capacity", options.numbers.get("capacity")
+    ):
         raise InputError("The capacity of a vehicle is not stated. Give it with --capacity Q.")
     if not columns:
         homes = [shared.pop("depot")] if "depot" in shared else draft.depots
