@@ -17,7 +17,7 @@ from .reading.common import limits
 from .reading.formats.vrplib.conventions import unrounded_entry
 from .reading.formats.vrplib.header import VEHICLE_KEYS
 from .reading.formats.vrplib.metrics import ONLY_READ, WEIGHT_TYPES, WeightType
-from .traits import with_traits
+from .reading.formats.vrplib.traits import with_traits
 from .whole_units import WholeUnits, scaled, whole_units
 
 # Up to here, distances that the format has no name for are spelled out, for any program to read.

@@ -8,7 +8,7 @@ from routegap import InputError, check, generate, read, read_plan
 from routegap.core.keywords import changed
 from routegap.instances import fingerprint, vrplib_text
 from routegap.instances.generator.design import full_design
-from routegap.instances.traits import traits_in
+from routegap.instances.reading.formats.vrplib.traits import traits_in
 from support.command import in_process
 from support.enumeration import optimum_by_enumeration
 

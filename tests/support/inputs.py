@@ -34,7 +34,9 @@ def assert_same_problem(found, expected):
 
 def answer_in(message, words):
     """Return the one option that a question offers with these words, split as a shell would."""
-    (flags,) = {flags for meaning, flags in ANSWER.findall(message) if words in f"{meaning}: {flags}"}
+    (flags,) = {
+        flags for meaning, flags in ANSWER.findall(message) if words in f"{meaning}: {flags}"
+    }
     return shlex.split(flags)
 
 

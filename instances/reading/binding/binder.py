@@ -13,7 +13,7 @@ import numpy as np
 from ....core import InputError
 from ..common import limits
 from ..common.account import naming
-from ..common.aliases import FIELDS, MODEL, PAIRS, STOPS
+from ..common.aliases import FIELDS, MODEL, PAIRS, STOPS, VEHICLES
 from ..common.labels import LabelIndex, find_node, folded
 from ..decoding.context import ReadContext
 from ..decoding.tables import Cell, InputTable, Judge, TableRow, text_of, to_cell
@@ -200,7 +200,14 @@ def _wished(columns: list[InputColumn], kind: str, context: ReadContext) -> Bind
 def _fits(column: InputColumn, name: str, table: str) -> bool:
     """Whether the cells bear a header out: "Service" may well say "Express"."""
     kind, is_sure = FIELDS[name].kind, column.ranks[name] < 2
-    if kind == "label" or table == MODEL:
+    if table == MODEL:  # One number is no matrix, and "depots": 2 only counts them.
+        is_single = FIELDS[name].tables[0] == VEHICLES or name == "service" or kind == "list"
+        return (
+            is_single
+            or bool(column.cells[1:])
+            or (name == "depot" and "depots" not in column.words)
+        )
+    if kind == "label":
         return True
     sample = list(islice((text_of(cell) for cell in column.cells if cell != ""), SAMPLE))
     if kind == "point":

@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from ..common.aliases import FIELDS, MODEL, QUALIFIERS, STOPS, mentioned_rule, mentions
@@ -28,6 +29,7 @@ _A_STOP = {"stop", "visit", "customer", "client", "delivery", "parada", "visita"
 # With one of these, a header is only about its field, as in "Demand id" and "Max weight".
 _ABOUT = re.compile(r"\b(id|no|code|codigo|date|fecha|type|tipo|class|max\w*|limite?|unit|per)\b")
 _MONEY = re.compile(r"[$€£]|\b(eur|euros|usd|gbp|mxn|price|precio|cost|coste|costo)\b", re.I)
+_PREFIX = r"^(customer|cust|client|stop|node|location)(?=(id|name|no)$)|^start(?=lat|lo|ln|[xy]$|$)"
 _MEASURES = {"moment": "time", "window": "time", "coordinate": "length", "rate": "length"}
 _MEASURES |= {kind: kind for kind in ("time", "length", "load", "speed")}
 
@@ -56,26 +58,22 @@ def heading_of(title: str, table: str) -> Heading:
         rates = ["perlength" if set(per) <= {"unit", "distance"} else "per"]
     bare = [word for word in main if word not in UNITS]
     core = "".join(word for word in bare if word not in QUALIFIERS[table].split())
-    core = re.sub(r"^(customer|cust|client|stop|node|location)(?=(id|name|no)$)", "", core)
+    core = re.sub(_PREFIX, "", core)
     # "max km" is a limit on length, and "kg" alone a load.
     implied = kind_of(unit) if unit and len(text) > 1 else ""
     whole = {"".join(main), "".join(bare), "".join(bare) + implied}
     if re.fullmatch("lat.*|lo?ng?.*|xy", "".join(aside)):  # As in "x (longitude)".
         whole, core = {"".join(aside)}, ""
     gists = [
-        [gist + rate for gist in each for rate in rates] for each in (whole, (core, core + implied))
+        [a + b for a in each for b in rates if a + b] for each in (whole, {core, core + implied})
     ]
     words, ranks = folded(text), {}
     for row in (row for row in FIELDS.values() if row.kind and table in row.tables):
-        patterns = (
-            row.headers
-            if table == row.tables[0]
-            else (*row.headers[:1], row.key * (table == MODEL))
-        )
-        tried = enumerate((pattern, each) for pattern in patterns for each in gists)
-        found = [
-            rank for rank, (form, each) in tried if any(g and re.fullmatch(form, g) for g in each)
-        ]
+        is_home = table == row.tables[0]
+        forms = row.headers if is_home else (row.headers[0], row.key * (table == MODEL))
+        # A "depot capacity" among the stops is no vehicle's.
+        tried = enumerate(product(forms, gists if is_home or table != STOPS else [gists[0], []]))
+        found = [rank for rank, (form, each) in tried if any(re.fullmatch(form, x) for x in each)]
         if row.name in ("demand", "lat", "lon") and table == STOPS and mentions(row.name, words):
             rule = mentioned_rule(words, table)
             found += [MENTIONED] * (not _ABOUT.search(words) and (rule is None or rule is row))

@@ -26,7 +26,8 @@ _FREE_TEXT = re.compile(
 _DESCRIPTIVE = re.compile(
     r"\b(add?ress?\w*|street|zip\w*|post\w*|phone|contact|credit|invoice|sales|annual|yearly|rating"
     r"|score|level|zone|area|region|fee|purchase|lead|code|sku|id|status|temp\w*|solver|search"
-    r"|solution|best|seed|iterations?)\b"
+    r"|solution|best|seed|iterations?|year|band|policy|sold|avg|average|last|worked|(weight"
+    r"|load) class)\b"
 )
 _STAMP = re.compile(
     r"\b(creat\w+|cread\w+|erstellt|updated?|actualiza\w+|modifi\w+|timestamp|generated|exported"
@@ -39,7 +40,8 @@ _CLOCK = re.compile(
     rf"|{_HOUR}(?:\.[0-5]\d)? ?(?:[ap]\.? ?m\b|uhr|h(?:[0-5]\d)?\b|[時时点시](?:\d\d?分?)?)"
     rf"|{_HOUR}\.[0-5]\d ?[-–] ?{_HOUR}\.[0-5]\d)(?![\d:])"
 )
-_PICKUP_CODES = ({"p", "d"}, {"pu", "do"}, {"pu", "del"}, {"p", "e"}, {"r", "e"}, {"b", "l"})
+_SURE_PICKUP_CODES = "p/d pu/do pu/del"
+PICKUP_CODES = f"{_SURE_PICKUP_CODES} p p/e r/e b/l c/d in/out inbound/outbound"
 
 
 def settle_columns(context: ReadContext) -> list[str]:
@@ -78,89 +80,65 @@ def ensure_wishes_granted(context: ReadContext, roles: Collection[str] = ()) -> 
         )
 
 
-def _rule_in(column: InputColumn, table: Binding) -> str | None:
-    """Return the field whose rule a column seems to state."""
-    words, values = (
-        column.words,
-        [each for each in islice(column.values, SAMPLE) if not is_error(each)],
-    )
-    rule = mentioned_rule(words, table.kind)
-    name = rule.name if rule else ""
-    is_lacking = rule is not None and not rule.kind and name not in ("limit", "end_depot")
-    if not values or (
-        not is_lacking and any(column.cells == each.cells for each in table.values())
-    ):
-        return None
-    if _STAMP.search(words) and all(re.search(r"\d{4}|/\d\d?/", text) for text in values):
-        return None
+def _rule_in(column: InputColumn, table: Binding) -> str:
+    """Return the field whose rule a column seems to state, or nothing."""
+    words, values = column.words, [x for x in islice(column.values, SAMPLE) if not is_error(x)]
+    if not values or (_STAMP.search(words) and all(re.search(r"\d{4}|/\d+/", x) for x in values)):
+        return ""
     timed = sum(map(_is_time, values))
     if _FREE_TEXT.search(words):
-        return "window" if timed == len(values) and not re.search("[a-z]{3}", values[0]) else None
-    is_dated = all(DATE.fullmatch(text) or text.isalpha() for text in values)
-    if _DAY.fullmatch(words) and is_dated:
-        return "frequency" if values[1:] else None
-    has_figures = any(map(str.isdigit, "".join(values)))
-    if "window" in column.ranks and not all(
-        re.match("(?i)any|always|all day", each) for each in values
-    ):
+        return "window" * (timed == len(values) and not re.search("[a-z]{3}", values[0]))
+    if _DAY.fullmatch(words) and all(DATE.fullmatch(text) or text.isalpha() for text in values):
+        return "frequency" * (len(values) > 1)
+    if "window" in column.ranks and not all(re.match("(?i)any|always|all day", x) for x in values):
         return "window"
-    rivals = [name for name, rank in column.ranks.items() if FIELDS[name].rule and name != "demand"]
-    if has_figures and (
-        rivals := [
-            each for each in rivals if each not in ("opens", "closes") or column.ranks[each] < 2
-        ]
-    ):
-        return rivals[0]
-    if table.kind in (PAIRS, MODEL) and column.ranks.keys() - {"demand"}:
-        return None
-    may_be_named = not _DESCRIPTIVE.search(words) and (
-        has_figures or is_lacking or name == "end_depot"
-    )
-    if may_be_named and (found := _rule_named(column, name, table)):
-        return found
+    has_figures = any(map(str.isdigit, "".join(values)))
+    for name, rank in column.ranks.items() if has_figures else ():
+        if FIELDS[name].rule and name != "demand" and (FIELDS[name].kind != "moment" or rank < 2):
+            return name
+    if table.kind in (PAIRS, MODEL) and column.ranks.keys() - {"demand"} and column.cells[1:]:
+        return ""
+    if not _DESCRIPTIVE.search(words) and (name := _rule_named(column, has_figures, table)):
+        return name
     if 2 * timed > len(values):
         return "window"
-    return "pickup" if table.kind == STOPS and are_pickup_codes(values) else None
+    return "pickup" * (table.kind == STOPS and are_pickup_codes(values, _SURE_PICKUP_CODES))
 
 
-def _rule_named(column: InputColumn, mentioned: str, table: Binding) -> str:
-    measure = kind_of(column.unit) if column.unit and len(column.words) > 2 else ""
-    if mentioned == "demand" and mentions("limit", column.words):
+def _rule_named(column: InputColumn, has_figures: bool, table: Binding) -> str:
+    rule, words = mentioned_rule(column.words, table.kind), column.words
+    name = rule.name if rule else ""
+    if name == "end_depot":  # Routes may end where they start.
+        starts = table.only(("vehicle_depot", "x", "y", "lat", "lon", "point")).values()
+        return name * all(column.cells != each.cells for each in starts)
+    if not has_figures:
+        return name * bool(rule and not rule.kind and name != "limit")
+    measure = kind_of(column.unit) if column.unit and len(words) > 2 else ""
+    if name == "demand" and mentions("limit", words):
         return "limit"
-    if mentioned == "demand" or (
-        not mentioned and (measure == "load" or column.ranks.get("demand", 9) < 4)
-    ):
+    if name == "demand" or (not name and (measure == "load" or column.ranks.get("demand", 9) < 4)):
         # In a model, one number is a total. Whoever names one of two loads has chosen between them.
-        is_chosen = "demand" in table.wished and "demand" in table["demand"].ranks
-        is_load = table.kind in (STOPS, MODEL) and column.cells[1:] and not is_chosen
-        return (
-            "demand"
-            if is_load and all(each[0] in "-.,0123456789" for each in column.values)
-            else ""
-        )
-    if table.kind == VEHICLES and re.search(r"\b(costs?|rate|range|hours)\b", column.words):
-        return mentioned or "limit"
-    return mentioned or ("service" if measure == "time" and table.kind == STOPS else "")
+        own = table.get("demand")
+        is_moot = own and (own.cells == column.cells or ("demand" in table.wished and own.ranks))
+        is_numeric = column.cells[1:] and all(x[0] in "-.,0123456789" for x in column.values)
+        return "demand" * bool(table.kind in (STOPS, MODEL) and is_numeric and not is_moot)
+    if table.kind == VEHICLES and re.search(r"\b(costs?|rate|range|hours)\b", words):
+        return name or "limit"
+    return name or "service" * (measure == "time" and table.kind == STOPS)
 
 
 def _is_time(text: str) -> bool:
     """Whether it is a time and little else: 8:30, 9h-12h, Mo-Fr 08:00-17:00, before 10 am."""
-    rest, found = _CLOCK.subn(" ", text[:120])
-    words = set(re.findall(r"[^\W\d_]{4,}", rest.lower())) - {
-        "before",
-        "after",
-        "until",
-        "from",
-        "days",
-    }
-    return bool(found) and not words and not DATE.fullmatch(text)
+    rest, found = _CLOCK.subn(" ", text[:120].lower())
+    rest = re.sub("before|after|until|from|days", "", rest)
+    return bool(found) and not re.search(r"[^\W\d_]{4}", rest) and not DATE.fullmatch(text)
 
 
-def are_pickup_codes(values: Collection[str]) -> bool:
+def are_pickup_codes(values: Collection[str], pairs: str) -> bool:
+    """Whether cells say "pickup", or are the two codes of one of the pairs."""
     codes = {folded(text) for text in values}
-    return codes in _PICKUP_CODES or any(
-        mentions("pickup", each) for each in codes if len(each) < 12
-    )
+    is_said = any(mentions("pickup", x) and re.fullmatch(r"[a-z ]{1,12}", x) for x in codes)
+    return is_said or codes in (set(pair.split("/")) for pair in pairs.split())
 
 
 def _point_out_cells(column: InputColumn, table: Binding, context: ReadContext) -> None:

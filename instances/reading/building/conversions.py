@@ -9,9 +9,11 @@ import numpy as np
 from ....core.metrics import METRICS
 from ..common.account import ignoring, option
 from ..common.aliases import FIELDS, VEHICLE_RULES
+from ..common.labels import some
 from ..common.units import UNITS, Unit, times
 from ..decoding.context import ReadContext
 from .draft import Draft, look_like_degrees
+from .nodes import on_the_globe
 
 
 def convert_units(draft: Draft, context: ReadContext) -> None:
@@ -43,57 +45,43 @@ def _factor(
     kind, flag = FIELDS[name].kind, f"--{name.replace('_', '-')} {value:.15g}"
     what, own = f"the column {title!r}" if title else flag, draft.length_unit
 
-    def stating(word: str, meaning: str = "") -> str:
-        return f"For {meaning or word}: " + (
-            option("units", f"{title}={word}") if title else flag + word
-        )
+    def stating(*words: str) -> list[str]:
+        return [f"For {x}: {option('units', f'{title}={x}') if title else flag + x}" for x in words]
 
-    if kind == "load" and unit and (demand := draft.columns.get("demand")) and (own := demand.unit):
-        if (unit.name, own.name) == ("tons", "lb"):
-            context.ask(
-                "Beside pounds, tons could be metric or short.", stating("t"), stating("shorttons")
-            )
-        if unit.dimension == own.dimension:
+    if kind == "load" and unit and (demand := draft.columns.get("demand")):
+        if not (own := demand.unit):
+            context.assume(f"Demands are in {unit.name}, as {what} is.", warn=False)
+        elif (unit.name, own.name) == ("tons", "lb"):
+            context.ask("Beside pounds, tons could be metric or short.", *stating("t", "shorttons"))
+        elif unit.dimension == own.dimension:
             return unit.size / own.size
-        context.ask(
-            f"The {demand} and {what} have different units.",
-            stating(own.name, f"{own.name} in both"),
-        )
+        else:
+            context.ask(f"The {demand} and {what} have different units.", *stating(own.name))
     if kind not in ("length", "rate", "speed") or not 0 < value < np.inf:
         return Fraction(1)
-    leg = _usual_leg(draft)
+    leg, one = _usual_leg(draft), Fraction(1)
     if own and own.dimension != "length":
-        if unit or kind == "speed":
-            context.ask(
-                f"The costs are travel times, to which {what} does not apply.",
-                "For distances: --matrix FILE",
-            )
-    elif unit and own:
-        context.notes += [f"{name.replace('_', ' ')} converted from {unit.name}"] * (
-            unit.size != own.size
-        )
+        if unit:
+            context.ask(f"The costs are times, unlike {what}.", "For distances: --matrix FILE")
+        return one
+    if unit and own:
+        context.notes += [f"{what} converted to {own.name}"] * (unit.size != own.size)
         return own.size / unit.size if kind == "rate" else unit.size / own.size
-    elif unit:
+    # Where only one side has a unit, or neither, the size of the numbers must bear it out.
+    usual = f"A usual road is {leg:,.0f} {own.name if own else 'units'} long"
+    if unit:
         length = next(x.name for x in UNITS.values() if x[1:] == ("length", unit.size))
         if leg * unit.size > 1000 or (unit.size < 0.01 and leg < 200):
-            answers = (
-                f'For {each}: --units "distances={each}"'
-                for each in dict.fromkeys(("m", "km", length))
-            )
-            context.ask(
-                f"The distances state no unit, and seem not to be in that of {what}.", *answers
-            )
+            answers = {f'For {x}: --units "distances={x}"' for x in ("m", "km", length)}
+            context.ask(f"{usual}, which seems not to be in the unit of {what}.", *sorted(answers))
         context.assume(f"Distances are in {length}, as {what} is.", warn=False)
-    elif kind != "rate" and (draft.in_minutes or own) and leg > 24 * value:
-        words = ("km/h", "mph", "m/h") if kind == "speed" else ("km", "mi", "m")
-        doubt = (
-            f"A usual road is {leg:,.0f} {own.name if own else 'units'} long, so {what} seems to "
-            "be in another unit."
-        )
-        context.ask(
-            doubt, *(stating(each) + ' --units "distances=m"' * (not own) for each in words)
-        )
-    return Fraction(1)
+        return one
+    is_dear = own is not None and own.size < 0.01 <= value
+    if is_dear if kind == "rate" else (draft.in_minutes or own) and leg > 24 * value:
+        stated = stating("km/h", "mph", "m/h") if kind == "speed" else stating("km", "mi", "m")
+        stated = [each + ' --units "distances=m"' * (not own) for each in stated]
+        context.ask(f"{usual}, so {what} seems to be in another unit.", *stated)
+    return one
 
 
 def _usual_leg(draft: Draft) -> float:
@@ -111,13 +99,10 @@ def _ask_of_degrees(draft: Draft, context: ReadContext) -> None:
     if points is None or not look_like_degrees(points) or context.told("plane"):
         return
     x, y = draft.columns["x"].title, draft.columns["y"].title
-    doubt = f"The coordinates ({x!r} and {y!r}) look like degrees"
-    wishes = (f"lon={x},lat={y}", f"lat={x},lon={y}") if x != y else (f"lonlat={x}", f"latlon={x}")
-    answers = [
-        f"For km, with {'longitude' if each[1] == 'o' else 'latitude'} first: "
-        f"{option('columns', each)}"
-        for each in wishes
-    ]
+    doubt, answers = (
+        f"The coordinates in {some([*{x: 0, y: 0}])} look like degrees",
+        on_the_globe(x, y),
+    )
     is_far_out = np.abs(np.median(points, axis=0)).max() > max(5, 2 * np.ptp(points, axis=0).max())
     if is_far_out and (np.round(points, 1) != points).any():
         context.choose(f"{doubt}, in which a straight line is no distance.", ["plane"], *answers)

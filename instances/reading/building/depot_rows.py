@@ -3,7 +3,7 @@
 import re
 
 from ..binding.binder import Binding
-from ..binding.unbound import are_pickup_codes
+from ..binding.unbound import PICKUP_CODES, are_pickup_codes
 from ..common.account import ignoring, option
 from ..common.aliases import DEPOT_WORDS
 from ..common.labels import folded
@@ -30,7 +30,7 @@ def marked_depots(table: Binding, draft: Draft, context: ReadContext) -> list[in
         ensure_no_error(column)
     if kinds := table.pop("type", None):
         served = {kind for row, kind in enumerate(kinds.texts) if row not in idle}
-        if are_pickup_codes(served - {""} or kinds.values) or served & {"P", "p"}:
+        if are_pickup_codes(served - {""} or kinds.values, PICKUP_CODES):
             doubt = f"The {kinds} seems to mark pickups, which routegap does not model."
             context.ask(doubt, ignoring([kinds.title]))
             kinds.outcome = "question", "pickups"
@@ -40,7 +40,7 @@ def marked_depots(table: Binding, draft: Draft, context: ReadContext) -> list[in
             table["depot"] = flags
             return [row for row, text in enumerate(flags.texts) if said[text] not in _NO]
     if kinds:
-        named = {kind for kind in set(kinds.texts) - served if _split(kind)}
+        named = {kind for kind in set(kinds.texts) - served if _split(kind) or kind == "D"}
         named |= {kind for kind in served if _flag(kind) in DEPOT_WORDS}
         if found := named or {kinds.texts[0]} - served - {""} if served else named:
             table["type"] = kinds

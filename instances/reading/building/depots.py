@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -42,13 +43,14 @@ def leave_out_spare_depots(draft: Draft, depots: Iterable[int], context: ReadCon
         context.assume(f"Marked as depots, but served for their demand: {some(served, 20)}.")
 
 
-def find_idle(draft: Draft, wanted: object, point: object = None) -> list[int]:
+def find_idle(draft: Draft, wanted: object, point: Any = None) -> list[int]:
     """Return the rows without demand that have an id, a name or a place, and lie at a point."""
     idle = draft.idle
     if point is not None and draft.coordinates is not None:
         idle = np.array(idle)[np.abs(draft.coordinates[idle] - point).max(axis=1) < 1e-6].tolist()
     columns = sorted(draft.places, key=lambda each: not each.role)
-    for labels in (*(each.labels for each in columns), draft.ids) if wanted != "" else ():
+    label_sets: list[Any] = [*(each.labels for each in columns), draft.ids]
+    for labels in label_sets if wanted != "" else ():
         distinct = list(dict.fromkeys(labels[node] for node in idle))
         if (found := LabelIndex(distinct).find(wanted)) is not None:
             return [node for node in idle if labels[node] == distinct[found]]

@@ -73,7 +73,7 @@ def axes_of(table: Binding, context: ReadContext) -> dict[str, InputColumn]:
     found: list[tuple[str, ...]] = [
         pair for pair in (("lon", "lat"), ("x", "y")) if table.keys() >= {*pair}
     ]
-    cells = [(name,) for name in table.keys() & {*_AXES, "point"}]
+    cells: list[tuple[str, ...]] = [(name,) for name in table.keys() & {*_AXES, "point"}]
     found = [names for names in found + cells if table.wished & {*names}] or found or cells[:1]
     if found[1:] and context.options.matrix is None:
         wishes = [[f"{name}={table[name].title}" for name in names] for names in found]
@@ -86,8 +86,7 @@ def axes_of(table: Binding, context: ReadContext) -> dict[str, InputColumn]:
         return table.only(("lon", "lat", "x", "y"))
     column = table[found[0][0]]
     pairs = [
-        found.groups() if (found := POINT.fullmatch(text)) else (text, text)
-        for text in column.texts
+        pair.groups() if (pair := POINT.fullmatch(text)) else (text, text) for text in column.texts
     ]
     halves = [replace(column, cells=[*half]) for half in zip(*pairs, strict=True)]
     order = _AXES.get(min(table.keys() & PLACING)) or _AXES[_order_of(halves, context)]
@@ -103,12 +102,17 @@ def _order_of(halves: list[InputColumn], context: ReadContext) -> str:
     if first > 90 or re.search("geom|wkt", halves[0].words):
         return "lonlat"
     if second <= 90:
-        meanings = {"latlon": "latitude first", "lonlat": "longitude first", "xy": "x and y"}
-        answers = (
-            f"For {b}: {option('columns', f'{a}={halves[0].title}')}" for a, b in meanings.items()
-        )
-        context.ask(f"The {halves[0]} seems to hold degrees, in an unknown order.", *answers)
+        column, plane = halves[0], option("columns", f"xy={halves[0].title}") + " --assume plane"
+        doubt = f"The {column} seems to hold degrees, in an unknown order."
+        context.ask(doubt, *on_the_globe(column.title, column.title), f"For x and y: {plane}")
     return "latlon"
+
+
+def on_the_globe(x: str, y: str) -> list[str]:
+    """Return the answers that read two columns, or one, as degrees."""
+    wishes = (f"lon={x},lat={y}", f"lat={x},lon={y}") if x != y else (f"lonlat={x}", f"latlon={x}")
+    first, second = (option("columns", each) for each in wishes)
+    return [f"For km, with longitude first: {first}", f"For km, with latitude first: {second}"]
 
 
 def read_nodes(table: Binding, context: ReadContext, abstract: bool) -> Draft:
@@ -130,7 +134,7 @@ def read_nodes(table: Binding, context: ReadContext, abstract: bool) -> Draft:
         demands=values.get("demand", np.zeros(table.size)),
         depots=[],
         own_ids=ids is not None,
-        names=names and (distinct if names is ids else list(names.texts)),
+        names=(distinct if names is ids else list(names.texts)) if names else None,
         coordinates=points,
         metric="great-circle" if "lat" in axes else "euclidean",
         length_unit=KM if "lat" in axes else next(iter(units), None),
@@ -157,6 +161,11 @@ def _id_column(table: Binding, points: Floats | None, context: ReadContext) -> I
         spare = spare if is_wordy and not is_named else None
     only_numbers_rows = index and only_counts(index.texts)
     candidates = [own, spare, name, index] if only_numbers_rows else [own, index, spare, name]
+    if own and own.texts.count("") == 1 and "demand" in table:  # As under "order id".
+        row = own.texts.index("")
+        own.texts[row] = (
+            "" if table["demand"].texts[row].strip("0.,-") else own.labels[row] or "depot"
+        )
     for found in filter(None, [own] if own and table.rank("id") < 2 else candidates):
         if all(found.texts) and len(set(found.texts)) == table.size:
             ensure_no_error(found)

@@ -128,7 +128,7 @@ def _counts(table: Binding, numeric: list[str], context: ReadContext) -> dict[st
             counts[rows] = _COUNTS[context.choose(doubt, list(_COUNTS)[1:])]
         return {"count": np.where(np.isnan(counts), math.inf, counts)}
     names = table["vehicle_type"].texts if "vehicle_type" in table else []
-    kinds = set(names) or set(zip(*(each.texts for each in table.columns), strict=True))
+    kinds = {*(names or zip(*(each.texts for each in table.columns), strict=True))}
     # Vehicles have ids or numbers, and only vehicles are listed twice.
     is_numbered = names and all(re.search(r"\d$", each) for each in names)
     is_record = table.columns[0].table.origin == "records" and not numeric
@@ -175,14 +175,14 @@ def _values(table: Binding, draft: Draft, context: ReadContext) -> dict[str, Flo
 
 def _type(table: Binding, values: dict[str, Floats], row: int, context: ReadContext) -> VehicleType:
     given = {key: x for key, x in context.options.vehicle_rules.items() if key not in LIMITS}
-    fields = {name: float(each[row]) for name, each in values.items() if each[row] < math.inf}
+    fields: Any = {name: float(x[row]) for name, x in values.items() if x[row] < math.inf}
     if "capacity" in values and "capacity" not in fields:
         raise table["capacity"].fault(row, "the capacity is missing.")
     if "distance_cost" in values.keys() - fields and table["distance_cost"].values:
         raise table["distance_cost"].fault(row, "it is blank, which could be 0 or 1.")
     name = table["vehicle_type"].texts[row] if "vehicle_type" in table else ""
     try:
-        return VehicleType(**{"capacity": 1, "name": name} | given | fields)
+        return replace(VehicleType(1, name=name), **given | fields)
     except InputError as error:
         raise InputError(f"{table.columns[0].row(row)}: {error}") from None
 

@@ -35,6 +35,7 @@ class InputField(NamedTuple):
 _ALL = (STOPS, VEHICLES, PAIRS, MODEL)
 _FLEET = (VEHICLES, STOPS, MODEL)
 _PLACE = (STOPS, VEHICLES)
+_POINT = (*_PLACE, MODEL)
 _MAX = "(vehicles?)?max(imum)?(route|shift|tour|trip|travel|work|working|daily)?"
 _WINDOW = "(tw|(time|delivery|service)?(window|slot)|availab(le|ility)|delivery?|ventana|time|hora)"
 _OPENS = "(start|begin|from|opens?|opening|ready|early|earliest|lower|inicio|desde|von|apertura)"
@@ -52,7 +53,8 @@ _ROWS = (
     InputField("soft_windows", "", _ALL, rule="soft time windows",
                mentions=r"vrpstw|soft (time )?windows?"),
     InputField("pickup", "", _ALL, rule="pickups",
-               mentions=r"pick ?ups?|(back|line)hauls?|collect(ions?)?|returns|empties|recogidas?"
+               mentions=r"pick ?ups?|(back|line)hauls?|collect(ions?)?|returns|empties|supply"
+               r"|recogidas?"
                r"|devolucion\w*|ramassage|collecte|ritiro|coleta|recolha|odbior|ophalen|retouren"
                r"|abhol\w*|\w*vrp(b|m?s?pd)\w*|\w{0,3}pdp\w*"),
     InputField("trips", "", _ALL, rule="several trips for a vehicle",
@@ -73,9 +75,9 @@ _ROWS = (
     InputField("closed", "", (PAIRS, MODEL), rule="fixed or closed roads",
                mentions=r"fixed edges|edge data|closed|blocked|forbidden|gesperrt|one ?way"),
     InputField("shift", "", (VEHICLES, MODEL), rule="shifts or breaks",
-               mentions=r"shifts?|breaks?|overtime|^(start|end)( time)?$"),
+               mentions=r"shifts?|breaks?|overtime|^(start|end) time$|^availab\w*"),
     InputField("end_depot", "", (VEHICLES,), rule="routes that end elsewhere",
-               mentions=r"(end|return|finish) \w+"),
+               mentions="end|return|finish"),
 
     InputField("id", "label", (STOPS,), ("id|identifier|identificador|code|codigo|cod",
                                          "no|nr|num|number|numero|n|ref|key|node|nodo")),
@@ -101,10 +103,10 @@ _ROWS = (
                mentions="lat|latitude|latitud"),
     InputField("lon", "degrees", _PLACE, ("lon|long|lng|longitude?|long?x|xlong?|langengrad",),
                mentions="lon|lng|longitude|longitud"),
-    InputField("latlon", "point", _PLACE, ("lat(itude?)?(lon|long|lng|longitude?)|gps",)),
-    InputField("lonlat", "point", _PLACE, ("(lon|long|lng|longitude?)lat(itude?)?",)),
+    InputField("latlon", "point", _POINT, ("lat(itude?)?(lon|long|lng|longitude?)|gps",)),
+    InputField("lonlat", "point", _POINT, ("(lon|long|lng|longitude?)lat(itude?)?",)),
     InputField("xy", "point", _PLACE, ("xy",)),
-    InputField("point", "point", (*_PLACE, MODEL), (
+    InputField("point", "point", _POINT, (
         "(geo)?(locations?|coords?|coordinates|coordenadas|pos|positions?|points?)|geom(etry)?|wkt"
         "|geometrycoordinates",), vrplib="NODE_COORD"),
     InputField("demand", "load", (STOPS, MODEL), (
@@ -113,7 +115,8 @@ _ROWS = (
         "|quantite|deliver(y|ies)|cube",
         "amount|ordersize|orders|pedidos|requirement|requerimiento"),
         vrplib="DEMAND", rule="several kinds of load",
-        mentions="demands?|demanda|quantit(y|ies)|qty|cantidad|weights?|peso|volumes?|volumen"),
+        mentions=r"demands?\d?|demanda|quantit(y|ies)|qty|cantidad|weights?|peso|vol(umes?|umen)?"
+        "|tonnage|trolleys|cages|seats|passengers"),
     InputField("opens", "moment", (STOPS,), (
         rf"(opens?|opening|ready|earliest|apertura|abre|notbefore|lower$){_TAIL}"
         rf"|{_WINDOW}\d?{_OPENS}{_TAIL}",
@@ -132,11 +135,12 @@ _ROWS = (
         "(service|unload(ing)?|dwell|stop|visit|handling)(times?|durations?)|servicezeit",
         "service|unload(ing)?|duration|(tiempo)?(servicio|descarga)|duracion|(time)?onsite"),
         vrplib="SERVICE_TIME", option=True, rule="service times",
-        mentions=r"(service|stop|loading|setup|visit) (times?|durations?)|unload\w*|dwell|descarga"
-        r"|(?<!max )(?<!route )duration(?! limit)|duracion|duree|durata|\w*dauer|服务时间"),
+        mentions=r"(service|stop|loading|setup|visit|wait) (time|duration)s?|unload\w*|dwell"
+        r"|(?<!max )(?<!route )duration(?! limit)|descarga|duracion|duree|durata|\w*dauer"
+        "|服务时间"),
 
     InputField("vehicle_id", "label", (VEHICLES,), (
-        "id|code|(licen[cs]e|number)?plate|reg(istration)?|matricula|kennzeichen|vin|driver",)),
+        "id|code|(licen[cs]e|number)?plate|reg(istration)?|matricula|kennzeichen|vin", "driver")),
     InputField("vehicle_type", "label", (VEHICLES,), (
         "(type|model|class)(name)?|name|tipo|nombre|vehicle|vehiculo|van|truck", "typeid")),
     InputField("count", "whole", _FLEET, (
@@ -151,7 +155,8 @@ _ROWS = (
         vrplib="CAPACITY", option=True, rule="capacities", mentions=r"capacit\w+|capacida\w+",
         phrase="capacity {}"),
     InputField("vehicle_depot", "label", (VEHICLES,), (
-        "(depot|base|home|warehouse|yard|start|origin|location|deposito|almacen)(id|name)?",),
+        "(start)?(depot|base|home|warehouse|yard|start|origin|location|node|deposito|almacen)"
+        "(id|name)?",),
         vrplib="VEHICLES_DEPOT", rule="several depots", mentions="vehicles? depots?"),
     InputField("fixed_cost", "money", _FLEET, (
         "(vehicle)?fixedcosts?|cost[eo]fijo|fixkosten", "fixed|costs?perroute|dailycost"),
@@ -159,7 +164,7 @@ _ROWS = (
         phrase="fixed cost {}"),
     InputField("distance_cost", "rate", _FLEET, (
         "(unit)?distancecosts?|(fuel|variable|running|travel|operating)?costs?perlength",
-        "variablecost|cost[eo]variable|(cost[eo]|rate|price|)perlength"),
+        "variablecost|cost[eo]variable|(cost[eo]|rate|price|)perlength|(cost|rate)length"),
         vrplib="VEHICLES_UNIT_DISTANCE_COST", rule="vehicle costs",
         mentions="(distance|variable|hourly) costs?|costs? per", phrase="cost per distance {}"),
     InputField("max_distance", "length", _FLEET, (
@@ -197,7 +202,8 @@ _ROWS = (
     InputField("duration", "time", (PAIRS, MODEL), (
         f"(travel|driving|drive|transit|total)?{_TIME}(matrix)?",), vrplib="EDGE_DURATION"),
 
-    InputField("starts", "list", (MODEL,), ("(vehicle)?start(s|locations?|depots?|nodes?)",)),
+    InputField("starts", "list", (MODEL,), ("(vehicle)?start(s|locations?|depots?|nodes?)",),
+               rule="several depots"),
     InputField("ends", "list", (MODEL,), ("(vehicle)?end(s|locations?|depots?|nodes?)",)),
 )
 # fmt: on
@@ -213,7 +219,7 @@ QUALIFIERS = {
     "sitio place lugar point punto store shop tienda company empresa destination destino kunde "
     "klant node nodo order pedido delivery entrega total gps pos position posicion utm coord "
     "coords coordinate coordinates coordenada coordenadas depot warehouse yard properties",
-    VEHICLES: "vehicle truck van vehiculo start starting depot home base origin location coord",
+    VEHICLES: "vehicle truck van vehiculo depot home base origin location coord",
     PAIRS: "",
     MODEL: "node nodes customer",
 }

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ....core import Fleet, InputError, VehicleType, validation
@@ -61,7 +61,7 @@ class ReadOptions:
         if not validation.amount(self.numbers.get("speed", 1), "speed"):
             raise InputError("The speed must be above zero.")
         validation.amount(self.numbers.get("service", 0), "service time")
-        VehicleType(**{"capacity": 1} | self.vehicle_rules)
+        replace(VehicleType(1), **self.vehicle_rules)
         try:
             "a".encode(self.encoding or "ascii")
         except (LookupError, ValueError, TypeError):

@@ -5,7 +5,7 @@ Both become a table of stops. Their depots, vehicles and matrices take the place
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,10 @@ from ..building.draft import Draft
 from ..building.nodes import PLACING, WINDOW
 from ..building.stops import read_stops
 from ..common.account import not_modelled
-from ..common.aliases import FIELDS, STOPS
+from ..common.aliases import FIELDS, STOPS, mentions
 from ..common.labels import folded, some
 from ..common.options import as_list
+from ..common.units import MINUTES
 from ..decoding.context import ReadContext
 from ..decoding.tables import InputTable, are_records, records_table
 from ..matrices.matrix import InputMatrix
@@ -33,6 +34,8 @@ _OPTIONS = {
     "depots": r"(depot|warehouse|yard|hub|deposito|almacen|origin)e?s?",
     "matrix": r"(distance|edge|arc|road|leg|pair)s?( matrix)?|matrix",
 }
+_HALVES = {"point": ("x", "y"), "lonlat": ("lon", "lat"), "latlon": ("lat", "lon")}
+_HALVES |= {"window": ("opens", "closes")}
 _OF_STOPS = {"demand", *PLACING, *WINDOW}
 
 
@@ -47,42 +50,34 @@ def read_model(source: Any, context: ReadContext) -> Draft:
     options, rest = context.options, dict(source)
     tables = _take_tables(rest, context)
     keys, model = bind_keys(rest, "", context)
+    for name in keys.keys() & {"window", "service", "max_duration"}:
+        if keys[name].unit not in (None, MINUTES):  # Nothing says that the other times share it.
+            del model[name]
     used = {"distance", "depot", "count", "capacity", *_take_options(keys, model, context)}
+    stops: Any = tables[0] if tables else _parallel_lists(keys, model, context)
     if tables:
-        tables[0].source, options.join = "", [*tables[1:], *options.join]
-        _take_depot(model.get("depot"), tables[0], context)
-        stops: Any = tables[0]
+        stops.source, options.join = "", [*tables[1:], *options.join]
+        _take_depot(model.get("depot"), stops, context)
     else:
-        stops, used = (
-            _parallel_lists(keys, model, context),
-            used | {"starts", "ends", "window", "service", "demand", "point"},
-        )
-        used |= {"name"} & stops.keys()
-    is_timed = (
-        tables
-        or "window" in model
-        or "max_duration" in options.numbers
-        or options.vehicle_types is not None
-    )
-    is_placed = model.keys() & {"distance", "point"} or options.matrix is not None
+        used |= model.keys() & {"starts", "ends", "window", "service", "demand", "name", *PLACING}
+    is_timed: Any = tables or {"window", "max_duration"} & {*model, *options.numbers}
+    is_timed = is_timed or options.vehicle_types is not None
+    is_placed = model.keys() & {"distance", *PLACING} or options.matrix is not None
     used |= (
-        {"duration"}
-        if (is_timed or not is_placed) and not (options.sets_pace and is_placed)
-        else set()
+        {"duration"} if not (is_placed or tables) or (is_timed and not options.sets_pace) else set()
     )
     for name, flag in (("distance", "matrix"), ("duration", "durations")):
         if name in used & model.keys() and getattr(options, flag) is None:
-            if isinstance(given := model[name], Mapping):
-                setattr(options, flag, given)
-            else:
-                values = matrix_of(given, keys[name].title, None if tables else stops.size)
-                unit = keys[name].unit if tables or name == "distance" else None
-                setattr(options, flag, InputMatrix(values, unit=unit))
+            given, unit = model[name], keys[name].unit if tables or name == "distance" else None
+            if not isinstance(given, Mapping):
+                size = None if tables else stops.size
+                given = InputMatrix(matrix_of(given, keys[name].title, size), unit=unit)
+            setattr(options, flag, given)
     keys.unbind_all_but(*used)
-    has_unit = "duration" in keys and keys["duration"].unit
-    draft = read_stops(
-        stops, context, abstract=not tables or not (has_unit or "speed" in options.numbers)
-    )
+    for column in (x for x in keys.unbound if not is_timed and mentions("speed", x.words)):
+        column.outcome = "left out", "nothing limits time"
+    in_minutes = "speed" in options.numbers or any(x.unit for x in keys.only(["duration"]).values())
+    draft = read_stops(stops, context, abstract=not (tables and in_minutes))
     _add_vehicles(draft, model, context)
     if not tables:
         context.notes[0] = "OR-Tools data model"
@@ -150,73 +145,58 @@ def _take_options(keys: Binding, model: dict[str, Any], context: ReadContext) ->
 def _take_depot(depot: Any, stops: InputTable, context: ReadContext) -> None:
     """A number is the depot's id or, if the records have names instead, its place among them."""
     options, (header, *rows) = context.options, stops.rows()
-    if isinstance(depot, list) and len(depot) == 2 and float in map(type, depot):
+    named = [at for at, key in enumerate(header.cells) if fields_in([key], STOPS) & {"id", "name"}]
+    labels = {row.text(at) for row in rows for at in named}
+    is_pair = isinstance(depot, list) and len(depot) == 2
+    if is_pair and not labels >= {*map(str, depot)} and (named or float in map(type, depot)):
         options.depots = options.depots or records_table([{"location": depot}], "depot")
     elif not (options.depot or options.depot_at):
-        named = [
-            at
-            for at, title in enumerate(header.cells)
-            if fields_in([title], STOPS) & {"id", "name"}
-        ]
-        labels = {row.text(at) for row in rows for at in named}
         for each in as_list(depot):
-            is_place = (
-                isinstance(each, int)
-                and named
-                and str(each) not in labels
-                and 0 <= each < len(rows)
-            )
-            options.depot.append(rows[each].text(named[0]) if is_place else each)
+            is_place = named and str(each) not in labels and each in range(len(rows))
+            options.depot.append(rows[int(each)].text(named[0]) if is_place else each)
 
 
 def _parallel_lists(keys: Binding, model: dict[str, Any], context: ReadContext) -> Binding:
-    titles = some([column.title for column in keys.columns], 12)
-    if not model.keys() & {"distance", "duration", "point"} and context.options.matrix is None:
-        raise InputError(
-            f"There is neither a 'distance_matrix' nor 'locations'. The keys: {titles}."
-        )
-    if context.options.depot_at and model.keys() & {"distance", "duration"}:
+    options, titles = context.options, {name: column.title for name, column in keys.items()}
+    if not model.keys() & {"distance", "duration", *PLACING} and options.matrix is None:
+        found = some([column.title for column in keys.columns], 12)
+        raise InputError(f"There is no 'distance_matrix' and no 'locations'. The keys: {found}.")
+    if options.depot_at and model.keys() & {"distance", "duration"}:
         raise InputError("--depot-at needs coordinates, and no matrix. Give --depot ID.")
     sides = [list(list_of(model[key], key)) for key in ("starts", "ends") if key in model]
-    if sides and sides[0] != sides[-1] and not context.options.depot:
+    if sides and sides[0] != sides[-1] and not options.depot:
         error = not_modelled("'ends', unlike 'starts',", "routes that end at another depot")
         raise InputError(f"{error} To use one depot, give --depot ID, and perhaps --open.")
-    sizing = next(
-        (x for x in ("demand", "distance", "duration", "point", "window") if x in keys), None
-    )
-    size = len(list_of(model[sizing], keys[sizing].title)) if sizing else 0
-    lists: dict[str, Any] = {"id": range(size)}
-    stated = [
-        x
-        for key in ("depot", "starts", "ends")
-        for x in np.ravel(np.array(model.get(key, []), object))
-    ]
+    listed = [name for name in ("demand", "distance", "duration", *_HALVES) if name in model]
+    size = len(list_of(model[listed[0]], titles[listed[0]])) if listed else 0
+    stated = [*np.ravel(np.array(model.get("depot", []), object)), *chain(*sides)]
     depots = {whole_of(node, "The depot") for node in stated} or {*[0] * ("demand" not in model)}
-    if max(depots, default=0) >= size and not context.options.depot:
-        raise InputError(
-            f"The depot is {max(depots, default=0)}, but nodes run from 0 to {size - 1}."
-        )
-    lists |= {"depot": [node in depots for node in range(size)]} if depots else {}
-    for name in model.keys() & {"demand", "service"} - context.options.numbers.keys():
-        lists[name] = numbers_of(model[name], keys[name].title, size)
-    if not isinstance(model.get("name", ""), str):
-        lists["name"] = map(str, list_of(model["name"], "names", size))
-    for name, halves in (("point", ("x", "y")), ("window", ("opens", "closes"))):
-        rows = enumerate(list_of(model[name], keys[name].title, size) if name in model else ())
-        pairs = [_pair(row, f"{keys[name].title}[{node}]", name) for node, row in rows]
-        lists |= dict(zip(halves, zip(*pairs, strict=True), strict=False))
-    table, blank = Binding(STOPS, []), InputColumn("", [], range(size), InputTable(origin="model"))
-    for name, values in lists.items():
-        title = keys["point"].title if name in "xy" else keys[name].title if name in model else ""
-        title = keys["window"].title if name in WINDOW else title
+    if depots and max(depots) >= size and not options.depot:
+        raise InputError(f"The depot is {max(depots)}, but nodes run from 0 to {size - 1}.")
+    table, source = Binding(STOPS, []), InputTable(origin="model")
+
+    def add(name: str, key: str, values: Any) -> None:
         cells = [x if isinstance(x, str) else "" if x == np.inf else float(x) for x in values]
-        table[name] = replace(blank, title=title, cells=cells)
+        table[name] = InputColumn(titles.get(key, ""), cells, range(size), source)
+
+    add("id", "id", range(size))
+    if depots:
+        add("depot", "depot", [node in depots for node in range(size)])
+    for name in model.keys() & {"demand", "service"} - options.numbers.keys():
+        add(name, name, numbers_of(model[name], titles[name], size))
+    if "name" in model:
+        add("name", "name", map(str, list_of(model["name"], "names", size)))
+    for key in model.keys() & _HALVES:
+        rows = enumerate(list_of(model[key], titles[key], size))
+        pairs = [_pair(row, f"{titles[key]}[{node}]", key) for node, row in rows]
+        for name, half in zip(_HALVES[key], zip(*pairs, strict=True), strict=True):
+            add(name, key, half)
     table.columns, table.wished = [*table.values()], set(table)
     return table
 
 
 def _pair(row: Any, place: str, name: str) -> Any:
-    if name == "point":
+    if name != "window":
         return numbers_of(row, place, 2, -LARGEST_NUMBER)
     ends: Any = [0, None] if row is None else list_of(row, place)
     if ends and all(isinstance(end, list | tuple) for end in ends):
@@ -230,7 +210,8 @@ def _pair(row: Any, place: str, name: str) -> Any:
 def _add_vehicles(draft: Draft, model: dict[str, Any], context: ReadContext) -> None:
     """Equal vehicles at one depot are a capacity and a fleet rule. Others are a type each."""
     count = whole_of(model["count"], "num_vehicles") if "count" in model else None
-    sizes, homes = [context.options.numbers.get("capacity", draft.capacity)], []
+    sizes: list[Any] = [context.options.numbers.get("capacity", draft.capacity)]
+    homes = []
     if isinstance(stated := model.get("capacity"), list | tuple | np.ndarray):
         if any(isinstance(each, list | tuple) and len(each) > 1 for each in stated):
             raise not_modelled("'vehicle_capacities' holds lists, and so", "several kinds of load")

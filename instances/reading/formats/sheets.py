@@ -50,7 +50,7 @@ def stops_sheet(path: Path, context: ReadContext) -> InputTable:
         _fields(stops, STOPS, context),
         {x for x in _FLAGS if getattr(options, x, None) is not None},
     )
-    is_covered = {
+    is_covered: dict[str, object] = {
         "orders": "demand" in has or options.join,
         "places": has & PLACING or options.join,
         "depots": options.depot_at,

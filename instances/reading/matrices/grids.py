@@ -76,7 +76,7 @@ def read_grid(
     firsts = [reader.read(row.cells[width:], f"Row {row.number}") for row in rows]
     notes, size = (
         settle([reader], table.separator, context.options.decimal),
-        max(map(len, columns or [rows])),
+        max(map(len, columns), default=len(rows)),
     )
     values = np.full((len(rows), size), np.nan)
     usual, times_seen = Counter(row.written_cells for row in rows).most_common(1)[0]

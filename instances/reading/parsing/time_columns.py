@@ -79,7 +79,10 @@ class TimeParser:
             [x for x in entries if x not in minutes], "a length of time such as 0:15"
         )
         if (given := list(filter(None, bare.values()))) and not (column.unit or self.abstract):
-            doubts = {"h": max(given) <= most_hours, "s": np.median(given) >= least_seconds}
+            doubts = {
+                "h": max(given) <= most_hours * (1 + any(x % 1 for x in given)),
+                "s": np.median(given) >= least_seconds,
+            }
             if others := [unit for unit in doubts if doubts[unit]]:
                 raise self._question(max(bare, key=bare.__getitem__), None, "min", *others)
         minutes |= {

@@ -50,8 +50,13 @@ def reading(tmp_path, monkeypatch):
 def workbook(**sheets):
     with pd.ExcelWriter("book.xlsx") as book:
         for name, text in sheets.items():
-            rows = [[float(c) if c.isdigit() else c for c in line.split(",")] for line in text.splitlines()]
-            pd.DataFrame(rows).to_excel(book, sheet_name=name.replace("_", " "), header=False, index=False)
+            rows = [
+                [float(c) if c.isdigit() else c for c in line.split(",")]
+                for line in text.splitlines()
+            ]
+            pd.DataFrame(rows).to_excel(
+                book, sheet_name=name.replace("_", " "), header=False, index=False
+            )
     return Path("book.xlsx")
 
 
@@ -59,9 +64,14 @@ def windows_of(instance):
     return list(zip(instance.timing.opens.tolist(), instance.timing.closes.tolist(), strict=True))
 
 
-@pytest.mark.parametrize("notes", ['"|"|x', 'x|"|"', '"fragile|x|12"', '|"two\nlines"|"a, b\nc, d"'])
+@pytest.mark.parametrize(
+    "notes", ['"|"|x', 'x|"|"', '"fragile|x|12"', '|"two\nlines"|"a, b\nc, d"']
+)
 def test_no_row_is_lost_between_quotation_marks(reading, notes):
-    rows = [f"{row},{note}" for row, note in zip(STOPS.split(), ["notes", *notes.split("|")], strict=True)]
+    rows = [
+        f"{row},{note}"
+        for row, note in zip(STOPS.split(), ["notes", *notes.split("|")], strict=True)
+    ]
     assert reading("\n".join([*rows, "C,1,1,1,"]), capacity=9).ids == ("D", "A", "B", "C")
 
 
@@ -77,7 +87,9 @@ def test_no_row_is_lost_between_quotation_marks(reading, notes):
     ],
 )
 def test_a_name_makes_a_depot_only_beyond_doubt(reading, names, depots):
-    found = reading("name,x,y,demand\n{},0,0,0\n{},1,1,1\n{},5,5,0\n".format(*names.split("|")), capacity=9)
+    found = reading(
+        "name,x,y,demand\n{},0,0,0\n{},1,1,1\n{},5,5,0\n".format(*names.split("|")), capacity=9
+    )
     assert (found.depots, found.size) == (depots, 3)
 
 
@@ -90,7 +102,10 @@ def test_a_doubtful_depot_is_asked_about(reading):
 def test_two_shifts_at_one_yard_are_two_depots(reading):
     stops = "name,x,y,demand,window\nYard,0,0,0,5:00-13:00\nYard,0,0,0,12:00-20:00\nA,1,1,1,\n"
     for options in ({}, {"depot": "Yard"}):
-        assert windows_of(reading(stops, capacity=9, speed=30, **options))[:2] == [(300, 780), (720, 1200)]
+        assert windows_of(reading(stops, capacity=9, speed=30, **options))[:2] == [
+            (300, 780),
+            (720, 1200),
+        ]
 
 
 def test_a_table_of_depots_brings_hours_and_vehicles(reading):
@@ -139,7 +154,9 @@ def test_a_night_shift_runs_past_midnight(reading, depot, stop, expected):
     ],
 )
 def test_each_answer_about_times_works(reading, cells, answer, window):
-    found = reading(f"x,y,demand,opens,closes\n0,0,0,,\n1,1,1,{cells}\n", answer, capacity=9, speed=30)
+    found = reading(
+        f"x,y,demand,opens,closes\n0,0,0,,\n1,1,1,{cells}\n", answer, capacity=9, speed=30
+    )
     assert windows_of(found)[1] == window
 
 
@@ -166,7 +183,11 @@ def test_units_are_converted_where_they_meet(reading):
         ("name,capacity\nvan,9\n", "unlimited", Fleet()),
         ("name,capacity,stock\nvan,9,4\n", "count=stock", Fleet("at-most", 4)),
         ("count,capacity\n2,9\nNaN,20\n", "no-vehicle", Fleet("at-most", 2)),
-        (pd.DataFrame({"count": [2, None], "capacity": [9, 20]}), "no-vehicle", Fleet("at-most", 2)),
+        (
+            pd.DataFrame({"count": [2, None], "capacity": [9, 20]}),
+            "no-vehicle",
+            Fleet("at-most", 2),
+        ),
     ],
 )
 def test_how_many_vehicles_a_row_stands_for(reading, vans, answer, fleet):
@@ -188,7 +209,12 @@ def test_a_table_without_demands(reading):
     stops = "name,x,y\nD,0,0\nA,3,4\nB,6,8\n"
     assert reading(stops, "For D").demands.tolist() == [0, 0, 0]
     assert reading(stops, "unit-demands", depot="D", capacity=2).demands.tolist() == [0, 1, 1]
-    assert reading(STOPS.replace("demand", "Ilość"), "To go by 'Ilość'", depot="D", capacity=9).demands[2] == 2
+    assert (
+        reading(
+            STOPS.replace("demand", "Ilość"), "To go by 'Ilość'", depot="D", capacity=9
+        ).demands[2]
+        == 2
+    )
 
 
 @pytest.mark.parametrize(
@@ -197,11 +223,13 @@ def test_a_table_without_demands(reading):
         ("lat/lon", '"5{0}.65, 9.4{0}"', None),
         ("lng_lat", "9.4{0} 5{0}.65", None),
         ("geometry", "POINT (9.4{0} 5{0}.65)", None),
-        ("coordinates", '"(5{0}.65,9.4{0})"', "For latitude first"),
+        ("coordinates", '"(5{0}.65,9.4{0})"', "latitude first"),
     ],
 )
 def test_both_coordinates_in_one_cell(reading, header, cell, answer):
-    found = reading(f"{header},demand\n{cell.format(0)},0\n{cell.format(1)},1\n", answer, capacity=9)
+    found = reading(
+        f"{header},demand\n{cell.format(0)},0\n{cell.format(1)},1\n", answer, capacity=9
+    )
     assert (found.metric, found.coordinates[1].tolist()) == ("great-circle", [9.41, 51.65])
 
 
@@ -214,11 +242,16 @@ def test_both_coordinates_in_one_cell(reading, header, cell, answer):
         ",D,A,B\nD,0,1 km,2 km\nA,3 km,0,4000 m\nB,5 km,6 km,0\nSource: our drivers\n",
         "D,A,1\nD,B,2\nA,D,3\nA,B,4\nB,D,5\nB,A,6\nD,D,0\n",
         "Start,Ziel,Strecke\nD,A,1\nD,B,2\nA,D,3\nA,B,4\nB,D,5\nB,A,6\n",
-        "from_id,from_name,to_id,to_name,km,minutes\n0,D,1,A,1,9\n0,D,2,B,2,9\n1,A,0,D,3,9\n1,A,2,B,4,9\n2,B,0,D,5,9\n2,B,1,A,6,9\n",
+        "from_id,from_name,to_id,to_name,km,minutes\n0,D,1,A,1,9\n0,D,2,B,2,9\n"
+        "1,A,0,D,3,9\n1,A,2,B,4,9\n2,B,0,D,5,9\n2,B,1,A,6,9\n",
         {"distances": ONE_WAY, "times": ONE_WAY, "info": {"copyrights": ["GraphHopper"]}},
         {"sources_to_targets": [[{"distance": x, "time": 9} for x in row] for row in ONE_WAY]},
         {"D": {"A": 1, "B": 2}, "B": {"D": 5, "A": 6}, "A": {"D": 3, "B": 4}},
-        [{"originIndex": a, "destinationIndex": b, "distanceMeters": ONE_WAY[a][b]} for b in range(3) for a in range(3)],
+        [
+            {"originIndex": a, "destinationIndex": b, "distanceMeters": ONE_WAY[a][b]}
+            for b in range(3)
+            for a in range(3)
+        ],
     ],
     ids=lambda each: str(each)[:30],
 )
@@ -249,14 +282,28 @@ def test_row_numbers_do_not_win_over_places(reading, header, matrix, answer):
 
 def test_each_sheet_has_an_outcome(reading):
     roads = ",D,A,B\nD,0,1,2\nA,3,0,4\nB,5,6,0"
-    book = workbook(Notes="Call first", Stops=STOPS, Road_distances=roads, Vans="count,capacity\n2,9", Hours="name,opens,closes\nB,8:00,9:00")
+    book = workbook(
+        Notes="Call first",
+        Stops=STOPS,
+        Road_distances=roads,
+        Vans="count,capacity\n2,9",
+        Hours="name,opens,closes\nB,8:00,9:00",
+    )
     found = reading(book, speed=30)
-    assert (found.distances.tolist(), windows_of(found)[2], found.capacity) == (ONE_WAY, (480, 540), 9)
+    assert (found.distances.tolist(), windows_of(found)[2], found.capacity) == (
+        ONE_WAY,
+        (480, 540),
+        9,
+    )
     assert found.left_out == ("sheet 'Notes'",)
     book = workbook(Stops=STOPS, Sheet2=roads)
     assert reading(book, "--matrix Sheet2", capacity=9).distances.tolist() == ONE_WAY
     assert reading(book, "To plan without it", capacity=9).distances[0, 1] == 5
-    book = workbook(Orders="customer,demand\nA,1\nB,2", Customers="name,x,y\nA,3,4\nB,6,8", Depots="name,x,y\nD,0,0")
+    book = workbook(
+        Orders="customer,demand\nA,1\nB,2",
+        Customers="name,x,y\nA,3,4\nB,6,8",
+        Depots="name,x,y\nD,0,0",
+    )
     assert reading(book, capacity=9).ids == ("D", "A", "B")
     book = workbook(Stops=STOPS, Settings="Max distance,12\nAuthor,Bo")
     assert "sheet 'Settings'" in reading(book, "To plan without it", capacity=9).left_out
@@ -267,19 +314,34 @@ def test_each_sheet_has_an_outcome(reading):
     [
         {"depot": {"x": 0, "y": 0}, "customers": RECORDS, "vehicle_capacity": 9, "num_vehicles": 2},
         {"depot": [0.0, 0.0], "stops": RECORDS, "vehicles": {"count": 2, "capacity": 9}},
-        {"depot": "D", "nodes": [*RECORDS, {"id": "D", "x": 0, "y": 0}], "vehicle_capacities": [9, 9]},
+        {
+            "depot": "D",
+            "nodes": [*RECORDS, {"id": "D", "x": 0, "y": 0}],
+            "vehicle_capacities": [9, 9],
+        },
         {"x": [0, 3, 6], "y": [0, 4, 8], "demand": [0, 1, 2], "capacity": 9, "vehicles": 2},
         {
             "depots": [{"id": "D", "location": [0, 0]}],
-            "jobs": [{"id": each["id"], "location": [each["x"], each["y"]], "demand": each["demand"]} for each in RECORDS],
+            "jobs": [
+                {"id": each["id"], "location": [each["x"], each["y"]], "demand": each["demand"]}
+                for each in RECORDS
+            ],
             "vehicles": [{"id": n, "capacity": [9], "depot": "D"} for n in range(2)],
         },
         {
-            "locations": [{"id": "D", "demand": 0}, {"id": "A", "demand": 1}, {"id": "B", "demand": 2}],
+            "locations": [
+                {"id": "D", "demand": 0},
+                {"id": "A", "demand": 1},
+                {"id": "B", "demand": 2},
+            ],
             "distance_matrix": [[0, 5, 10], [5, 0, 5], [10, 5, 0]],
             "fleet": [{"type": "van", "count": 2, "capacity": 9}],
         },
-        {"time_matrix": [[0, 5, 10], [5, 0, 5], [10, 5, 0]], "demands": [0, 1, 2], "vehicle_capacities": [9, 9]},
+        {
+            "time_matrix": [[0, 5, 10], [5, 0, 5], [10, 5, 0]],
+            "demands": [0, 1, 2],
+            "vehicle_capacities": [9, 9],
+        },
     ],
     ids=lambda each: "-".join(each),
 )
@@ -287,6 +349,28 @@ def test_forms_of_json(model):
     found = read(model)
     assert (found.distances[0].tolist(), found.demands.tolist()) == ([0, 5, 10], [0, 1, 2])
     assert (found.capacity, found.fleet, found.left_out) == (9, Fleet("at-most", 2), ())
+
+
+def test_degrees_in_json_are_asked_about(reading):
+    model = {"coordinates": [[9.41, 50.61], [9.52, 50.73]], "demands": [0, 1], "capacity": 3}
+    model |= {"total_distance": 30, "depots": 1, "vehicle_speed": 40}
+    found = reading(model, "longitude first")
+    assert (found.metric, found.ids, len(found.left_out)) == ("great-circle", (0, 1), 3)
+
+
+def test_a_vehicles_rule_is_never_taken_for_another(reading):
+    vans = "name,count,capacity,cost_km,start_location,end_location\nvan,2,9,2,D,D\n"
+    assert reading(STOPS, vehicle_types=vans).vehicle_types[0].distance_cost == 2
+    vans = "id,capacity,shift_start,shift_end\nK1,9,8:00,16:00\n"
+    assert not reading(STOPS, "To plan without them", vehicle_types=vans).rules
+    vans, roads = "count,capacity,variable cost\n2,9,2\n", {"code": "Ok", "distances": ONE_WAY}
+    found = reading(BARE_STOPS, "For km", vehicle_types=vans, matrix=roads)
+    assert found.vehicle_types[0].distance_cost == 0.002
+
+
+def test_a_depot_needs_no_order_number(reading):
+    stops = "order_id,x,y,demand\n,0,0,0\n71,3,4,1\n"
+    assert reading(stops, capacity=9).ids == ("depot", "71")
 
 
 def test_a_graph_takes_the_quickest_of_its_shortest_paths(reading):
@@ -301,8 +385,14 @@ def test_a_graph_takes_the_quickest_of_its_shortest_paths(reading):
 
 
 def test_an_answer_keeps_a_header_as_text(reading):
-    stops = STOPS.replace("demand", 'demand,"pickup, $HOME `x`"').replace(",0\n", ",0,0\n").replace(",2\n", ",2,3\n")
-    assert reading(stops, "To plan without it", capacity=9).left_out == ("column 'pickup, $HOME `x`'",)
+    stops = (
+        STOPS.replace("demand", 'demand,"pickup, $HOME `x`"')
+        .replace(",0\n", ",0,0\n")
+        .replace(",2\n", ",2,3\n")
+    )
+    assert reading(stops, "To plan without it", capacity=9).left_out == (
+        "column 'pickup, $HOME `x`'",
+    )
 
 
 def test_the_verdict_and_the_record_have_the_account(tmp_path):
@@ -315,7 +405,9 @@ def test_the_verdict_and_the_record_have_the_account(tmp_path):
 
 
 def test_inspect_shows_the_account_and_asks_everything_at_once(tmp_path):
-    text = "name,x,y,demand,pallets,sku,opens,closes\nD,0,0,0,0,,7:00,17:00\nA,3,4,1,2,7,8:00,9:00\n"
+    text = (
+        "name,x,y,demand,pallets,sku,opens,closes\nD,0,0,0,0,,7:00,17:00\nA,3,4,1,2,7,8:00,9:00\n"
+    )
     path = saved(tmp_path, "stops.csv", text)
     asked = in_process("inspect", path, "--json")
     record = json.loads(asked.stdout)

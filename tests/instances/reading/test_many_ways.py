@@ -80,7 +80,11 @@ class Writer:
 
     def header(self, field, unit=""):
         title = self.pick(HEADERS[field])
-        return self.pick([f"{title} ({unit})", f"{title} [{unit}]", f"{title}_{unit}"]) if unit else title
+        return (
+            self.pick([f"{title} ({unit})", f"{title} [{unit}]", f"{title}_{unit}"])
+            if unit
+            else title
+        )
 
     def load(self, field, kilos):
         unit, size = self.pick([("kg", 1), ("t", 1000)])
@@ -91,13 +95,19 @@ class Writer:
         span_unit, span = self.pick(SPANS)
         service = {self.header("service", span_unit): list(map(span, SERVICE))}
         if self.pick([0, 0, 1]):
-            return service | {self.header("window"): [" - ".join(map(CLOCKS[0][1], w)) for w in WINDOWS]}
+            return service | {
+                self.header("window"): [" - ".join(map(CLOCKS[0][1], w)) for w in WINDOWS]
+            }
         ends = enumerate(("opens", "closes"))
-        return service | {self.header(end, unit): [clock(w[at]) for w in WINDOWS] for at, end in ends}
+        return service | {
+            self.header(end, unit): [clock(w[at]) for w in WINDOWS] for at, end in ends
+        }
 
     def save(self, name, columns, rows, shuffled=True):
         titles = self.random.sample(list(columns), len(columns)) if shuffled else list(columns)
-        frame = pd.DataFrame({title: [columns[title][row] for row in rows] for title in titles}, dtype=object)
+        frame = pd.DataFrame(
+            {title: [columns[title][row] for row in rows] for title in titles}, dtype=object
+        )
         path = self.folder / f"{name}.csv"
         form = self.pick(["csv"] * 8 + ["frame", "json"] * shuffled)
         if form == "frame":
@@ -160,7 +170,10 @@ class Writer:
             path.write_text("\n".join(" ".join(map(str, row)) for row in metres))
             return path
         if form == "google":
-            rows = [{"elements": [{"distance": {"value": x}, "status": "OK"} for x in row]} for row in metres]
+            rows = [
+                {"elements": [{"distance": {"value": x}, "status": "OK"} for x in row]}
+                for row in metres
+            ]
             streets = [f"{node} High Street" for node in self.order]
             return {"origin_addresses": streets, "destination_addresses": streets, "rows": rows}
         return {"distances": metres} | ({"code": "Ok"} if form == "osrm" else {"info": {"took": 1}})
@@ -170,9 +183,15 @@ class Writer:
         columns = self.load("capacity", kilos) | {self.header("fixed"): fixed}
         columns[self.pick(["cost per km", "Cost/km", "variable cost (€/km)"])] = rates
         if self.pick([0, 1]):
-            return self.save("vans", columns | {self.header("vehicle"): names, self.header("count"): counts}, [0, 1])
+            return self.save(
+                "vans",
+                columns | {self.header("vehicle"): names, self.header("count"): counts},
+                [0, 1],
+            )
         listed = {title: [cells[0], *cells] for title, cells in columns.items()}
-        return self.save("vans", listed | {self.pick(["vehicle_id", "Plate"]): ["K1", "K2", "K7"]}, [2, 0, 1])
+        return self.save(
+            "vans", listed | {self.pick(["vehicle_id", "Plate"]): ["K1", "K2", "K7"]}, [2, 0, 1]
+        )
 
     def arguments(self):
         source = self.stops()

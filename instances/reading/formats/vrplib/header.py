@@ -8,12 +8,12 @@ from typing import Any
 
 from .....core import Fleet, InputError
 from .....core.fleet import RULES
-from ....traits import traits_in
 from ...common import limits
 from ...common.account import not_modelled
 from ...common.aliases import FIELDS, mentioned_rule
 from ...common.labels import folded
 from .scanning import Entry, Section
+from .traits import traits_in
 from .values import to_number, to_whole
 
 # Each key that holds for all vehicles, with the field of `VehicleType` that it fills. Followed by

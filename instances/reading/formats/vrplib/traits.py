@@ -3,7 +3,7 @@
 import json
 from contextlib import suppress
 
-from ..core import InputError, validation
+from .....core import InputError, validation
 
 _MARK = " Traits: "
 
