@@ -8,7 +8,7 @@ from itertools import groupby
 
 from ...core import InputError, Instance, Routes, check
 from ..reading.common import limits
-from ..reading.formats.vrplib.scanning import Entry, Section, scan
+from ..reading.formats.vrplib.scanning import HeaderLine, Section, scan
 from ..reading.formats.vrplib.values import to_whole
 from .stated import StatedPlan
 
@@ -17,7 +17,7 @@ _LENGTH = re.compile(r"Length\s*+[=:]\s*+(\d{1,20}(?:\.\d{1,20})?)(?![\w.])", re
 
 def parse_tour(blocks: Iterable[str], instance: Instance) -> StatedPlan:
     parts = list(scan(blocks))
-    entries = [part for part in parts if isinstance(part, Entry)]
+    entries = [part for part in parts if isinstance(part, HeaderLine)]
     tours = _tours(part for part in parts if isinstance(part, Section))
     first = 0 if any(0 in tour for tour in tours) else 1
     nodes = _nodes_by_number(instance, first)

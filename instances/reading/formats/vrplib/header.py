@@ -12,7 +12,7 @@ from ...common import limits
 from ...common.account import not_modelled
 from ...common.aliases import FIELDS, mentioned_rule
 from ...common.labels import folded
-from .scanning import Entry, Section
+from .scanning import HeaderLine, Section
 from .traits import traits_in
 from .values import to_number, to_whole
 
@@ -46,7 +46,7 @@ _TYPES = re.compile(r"((?:MD|HF|[ACDOH]){0,6})VRP[-_]?(TW)?")
 class Contents:
     """A file's keys and sections, by name."""
 
-    entries: dict[str, Entry] = field(default_factory=dict)
+    entries: dict[str, HeaderLine] = field(default_factory=dict)
     sections: dict[str, Section] = field(default_factory=dict)
     traits: dict[str, Any] = field(default_factory=dict)
 
@@ -88,7 +88,7 @@ class Contents:
         return Fleet(rule or "at-most", vehicles) if rule or vehicles else None
 
 
-def gather(parts: Iterable[Entry | Section]) -> Contents:
+def gather(parts: Iterable[HeaderLine | Section]) -> Contents:
     """Collect a scan, stopping at once on what is too large, unknown or not modelled."""
     contents = Contents()
     for part in parts:
@@ -124,7 +124,7 @@ def _add_section(contents: Contents, section: Section) -> None:
     _ensure_within_limits(contents)
 
 
-def _add_entry(contents: Contents, entry: Entry) -> None:
+def _add_entry(contents: Contents, entry: HeaderLine) -> None:
     key = _SYNONYMS.get(entry.key, entry.key)
     if key not in _KEYS:
         raise _unknown(entry, _KEYS | _SECTIONS)
@@ -138,11 +138,11 @@ def _add_entry(contents: Contents, entry: Entry) -> None:
     _ensure_within_limits(contents)
 
 
-def _kind(entry: Entry) -> str:
+def _kind(entry: HeaderLine) -> str:
     return re.split(r"[\s(]", entry.value.upper())[0]
 
 
-def _ensure_known_type(entry: Entry) -> None:
+def _ensure_known_type(entry: HeaderLine) -> None:
     kind = _kind(entry)
     if constraint := _unmodelled(kind):
         raise not_modelled(f"{entry} {kind:.40}", constraint)
@@ -166,12 +166,12 @@ def _ensure_within_limits(contents: Contents) -> None:
             limits.ensure_matrix_nodes(size, what)
 
 
-def _is_switched_off(entry: Entry) -> bool:
+def _is_switched_off(entry: HeaderLine) -> bool:
     """Some writers put ``DISTANCE : 0`` and ``SERVICE_TIME : 0`` for a problem with neither."""
     return entry.key in ("DISTANCE", "SERVICE_TIME") and bool(re.fullmatch(r"0\.?0*", entry.value))
 
 
-def _unknown(part: Entry | Section, known: Collection[str]) -> InputError:
+def _unknown(part: HeaderLine | Section, known: Collection[str]) -> InputError:
     if constraint := _unmodelled(part.key):
         return not_modelled(str(part), constraint)
     close = get_close_matches(part.key[:60], sorted(known), n=1, cutoff=0.75)

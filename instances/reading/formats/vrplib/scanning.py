@@ -16,7 +16,7 @@ _NODE_SECTIONS = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION"
 _NODE_SECTIONS |= {"TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"}
 
 
-class Entry(NamedTuple):
+class HeaderLine(NamedTuple):
     """A line such as ``CAPACITY : 100``."""
 
     key: str
@@ -54,7 +54,7 @@ KeywordTest = Callable[[str, Section], bool]
 
 def scan(
     blocks: Iterable[str], is_keyword: KeywordTest = lambda *_: True
-) -> Iterator[Entry | Section]:
+) -> Iterator[HeaderLine | Section]:
     """Yield each key and section on meeting it. A section fills up as the scan goes on.
 
     ``is_keyword`` tells ``CAPACITY 5`` from ``Paris 5`` below a section of nodes.
@@ -84,7 +84,7 @@ def scan(
                 yield (section := Section(key, line, [(line, value)]))
             elif not ended or ":" in text:
                 section = section if key == "COMMENT" else None
-                yield Entry(key, value, line)
+                yield HeaderLine(key, value, line)
 
 
 def _is_named_row(text: str, section: Section, is_keyword: KeywordTest) -> bool:
