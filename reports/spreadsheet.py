@@ -12,6 +12,7 @@ from ..compare.cells import Cell, misstates_cost, rejected_plans
 from ..compare.references import Record
 from ..core import InputError
 from ..core.text import one_line
+from ..instances.plans.as_table import as_text
 from .layout import TableChoice
 from .tables import SHORT_NAMES, ReportTable, TableColumn, TableEntry
 
@@ -120,11 +121,7 @@ def _unrounded(column: TableColumn, entry: TableEntry) -> Any:
 def _field(value: Any) -> Any:
     if isinstance(value, float):
         return f"{value:.15g}" if math.isfinite(value) else None
-    if isinstance(value, str):
-        # A spreadsheet would run such a name as a formula. The apostrophe marks it as text.
-        is_formula = value.lstrip().startswith(("=", "+", "-", "@"))
-        return "'" * is_formula + one_line(value)
-    return value
+    return as_text(one_line(value)) if isinstance(value, str) else value
 
 
 def run_columns(analysis: Analysis) -> dict[str, list[Any]]:

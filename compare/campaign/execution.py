@@ -195,7 +195,7 @@ def _compile(tasks: Sequence[Task]) -> None:
 
 def _methods_of(task: Task) -> list[Method]:
     """Return the built-in methods that a task will run."""
-    if isinstance(task, ProofTask):
+    if isinstance(task, ProofTask) and not isinstance(task, CheckTask):
         methods = [BCP_OR_CUTS, HEURISTIC]
     elif isinstance(task, RunTask) and isinstance(task.solver, BuiltIn):
         methods = task.solver.methods_run
@@ -217,11 +217,11 @@ def _keep(done: Done, writer: CampaignWriter) -> None:
         _keep_proof(task, record, writer)
 
 
-def _keep_proof(task: ProofTask | CheckTask, record: Record, writer: CampaignWriter) -> None:
+def _keep_proof(task: ProofTask, record: Record, writer: CampaignWriter) -> None:
     key, found = task.instance_key, Evidence(*(record[name] for name in Evidence._fields))
     earlier = writer.contents.evidence.get(key, Evidence())
     # A table's value is stored again by each command that is given the table.
-    outranks = earlier.source != "table" or isinstance(task, ProofTask)
+    outranks = earlier.source != "table" or not isinstance(task, CheckTask)
     if found.kind != "proven" and outranks and (earlier.cost or 0) > (found.cost or 0):
         found = earlier._replace(time_limit=max(found.time_limit, earlier.time_limit))
     if earlier.kind not in OPTIMA:

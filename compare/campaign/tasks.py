@@ -5,7 +5,7 @@ import gzip
 import json
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -119,14 +119,10 @@ class CertificateFile:
 
 
 @dataclass(frozen=True, slots=True)
-class CheckTask:
+class CheckTask(ProofTask):
     """The check of a certificate that came with a table. Nothing is taken from the table's row."""
 
-    instance_key: str
-    instance: Instance
-    time_limit: float
-    """The seconds that the table's prover was allowed."""
-    certificate: CertificateFile
+    certificate: CertificateFile = field(kw_only=True)
 
     def perform(self) -> Record:
         try:
@@ -143,15 +139,12 @@ class CheckTask:
         receipt = Receipt(verification.status, bound, self.time_limit)
         return found._asdict() | {"receipt": receipt, "certificate": encoded(self.certificate.data)}
 
-    def failure(self, reason: str, refused: bool = False) -> Record:
-        return {"failure": reason}
-
 
 def encoded(data: bytes) -> str:
     return base64.b64encode(data).decode()
 
 
-Task = RunTask | ProofTask | CheckTask
+Task = RunTask | ProofTask
 
 
 class Done(NamedTuple):

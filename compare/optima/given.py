@@ -29,7 +29,7 @@ from ...models.simple_bounds import simple_bound
 from ..campaign.experiment import Experiment
 from ..campaign.tasks import CertificateFile, CheckTask
 from ..references import OPTIMA, Evidence, from_catalogue, is_below
-from .table import COST_TOLERANCE, OptimumRow, cell_name, fingerprint_of
+from .proving import COST_TOLERANCE, OptimumRow, cell_name, fingerprint_of
 
 log = logging.getLogger("routegap")
 
@@ -58,7 +58,7 @@ def with_references(experiment: Experiment, file: str | os.PathLike[str]) -> Exp
             for row in own if evidence is None or evidence.source == "table" else []:
                 if row.fingerprint and (proof := certificate_path(path, row.fingerprint)).is_file():
                     certificates[key] = CheckTask(
-                        key, instance, row.time_limit or 0, CertificateFile(proof)
+                        key, instance, row.time_limit or 0, certificate=CertificateFile(proof)
                     )
                     evidence = evidence or Evidence("table")
             if evidence is None:

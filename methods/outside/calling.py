@@ -1,4 +1,4 @@
-"""How a user's Python function is called, and how what it returns or yields is handed in."""
+"""How a user's Python function is called, and how what it returns or yields is offered."""
 
 import copy
 import inspect

@@ -14,8 +14,7 @@ from routegap.compare.campaign.experiment import design_experiment
 from routegap.compare.campaign.variants import BudgetRule
 from routegap.compare.optima import proving
 from routegap.compare.optima.given import with_references
-from routegap.compare.optima.proving import prove_batch
-from routegap.compare.optima.table import OptimumRow, fingerprint_of, open_optima
+from routegap.compare.optima.proving import OptimumRow, fingerprint_of, open_optima, prove_batch
 from routegap.compare.references import Evidence, preferred
 from support.command import COMMAND, in_process
 from support.enumeration import optimum_by_enumeration
