@@ -184,7 +184,9 @@ def _anatomy_lines(parts: Anatomy) -> Iterator[str]:
         if use:
             full = f"{use.mean_fill:.0%} full, the fullest {int(100 * use.highest_fill)}%"
             yield f"  {lead}: {use.routes:,}, on average {full}."
-    if change := parts.best_change:
+    if (change := parts.best_change) and len(change.routes) == parts.vehicles.routes > 1:
+        yield "  Change    All of your routes must change together to become those above."
+    elif change:
         routes = listing([str(place + 1) for place in change.routes], 12)
         routes = f"your route{'s' * (len(change.routes) > 1)} {routes}"
         stops, saving = count(change.customers, "customer"), number(change.saving)
