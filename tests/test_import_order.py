@@ -108,3 +108,14 @@ def test_no_folder_is_crowded(folder):
     """``cli`` alone may be, since it has a file for each command."""
     files = sum(path.parent == folder and path.stem != "__init__" for path in SOURCES)
     assert files <= MOST_FILES or folder == Path("cli")
+
+
+def test_no_two_classes_share_a_name():
+    """``Settings`` alone may, since the registry looks it up by that name in each method."""
+    homes = defaultdict(list)
+    for path in SOURCES:
+        for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(path.as_posix())
+    assert len(homes.pop("Settings")) > 1
+    assert {name: paths for name, paths in homes.items() if len(paths) > 1} == {}

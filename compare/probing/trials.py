@@ -32,7 +32,7 @@ NO_PLAN, FALSE_CLAIM, REFUSED = "no plan", "false claim", "refused"
 SECONDS_WITHOUT_A_LIMIT = 30
 
 
-class Answer(NamedTuple):
+class TrialOutcome(NamedTuple):
     """What a method did on one instance. ``routes`` may be those that the checker rejected."""
 
     fault: str | None
@@ -53,12 +53,12 @@ class Subject:
         """The seconds after which a run counts as a hang, as in `solve`."""
         self._child: Child | None = None
 
-    def run(self, instance: Instance, patience: float | None = None) -> Answer:
+    def run(self, instance: Instance, patience: float | None = None) -> TrialOutcome:
         if isinstance(self.solver, BuiltIn):
             try:
                 self.solver.method.ensure_able(instance)
             except InputError as error:
-                return Answer(REFUSED, str(error))
+                return TrialOutcome(REFUSED, str(error))
             warm_up(self.solver.method, instance, self.solver.methods_run[1:])
         if self._child is None:
             self._child = Child()
@@ -69,17 +69,17 @@ class Subject:
             if failure := self._child.receive(SECONDS_TO_START):
                 raise InputError(f"Could not start {self.solver.name}. {failure}")
             started = True
-            return Answer(*self._child.receive(patience or self.patience))
+            return TrialOutcome(*self._child.receive(patience or self.patience))
         except Empty:
             self.close()
             if not started:
                 raise InputError(f"{self.solver.name} did not start in time.") from None
-            return Answer(HANG, f"It was still running after {self.patience:.1f} s.")
+            return TrialOutcome(HANG, f"It was still running after {self.patience:.1f} s.")
         except EOFError:
             cause = self.close()
             if not started:
                 raise InputError(f"Could not start {self.solver.name}. {cause}") from None
-            return Answer(CRASH, cause)
+            return TrialOutcome(CRASH, cause)
 
     def close(self) -> str:
         """End the process, so that the next run gets a fresh one. Return how it ended."""
@@ -112,7 +112,7 @@ def _adopt(solver: Solver) -> None:
 
 
 def _run(request: Request) -> None:
-    """Reply twice: when the clock starts, or why it cannot, and with the `Answer`."""
+    """Reply twice: when the clock starts, or why it cannot, and with the `TrialOutcome`."""
     instance, budget, seed, _, _ = request
     run = _RecordingRun(instance.anonymous(), budget, seed)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -126,7 +126,7 @@ def _run(request: Request) -> None:
             name = _solver.name
             result = carry_out(work, run, instance, name) if work else run_named(name, request)
         except InputError as error:
-            reply(Answer(CRASH, str(error)))
+            reply(TrialOutcome(CRASH, str(error)))
             return
     message, details, fault = result.message, run.details | result.details, None
     if BAD_PLANS in details:
@@ -144,7 +144,7 @@ def _run(request: Request) -> None:
     types: list[int] | None = result.vehicle_types
     if fault == INFEASIBLE:
         routes, types, message = run.rejected or [], None, message.replace("Bad plan: ", "")
-    reply(Answer(fault, message, routes, types, result.lower_bound, run.elapsed))
+    reply(TrialOutcome(fault, message, routes, types, result.lower_bound, run.elapsed))
 
 
 _loaded: list[Work] = []
