@@ -64,19 +64,24 @@ def peak_megabytes(reading: Reading) -> float:
 
 def point_files(folder: Path, customers: int) -> Iterator[tuple[str, Path, Reading]]:
     instance = generate(customers, layout="random")
-    write_vrplib(path := folder / "points.vrp", instance)
+    write_vrplib(path := folder / f"points-{customers}.vrp", instance)
     yield "VRPLIB coordinates", path, partial(read, path)
     places = zip(instance.ids, instance.coordinates + 0.25, instance.demands, strict=True)
     rows = [f"Stop {node},{x},{y},{demand:g}\n" for node, (x, y), demand in places]
     (path := folder / "points.csv").write_text("name,x,y,demand\n" + "".join(rows))
     yield "CSV coordinates", path, partial(read, path, capacity=1000)
+    timed = [f"{row[:-1]},{8 + k % 4}:{k % 60:02},17:00,Note {k}\n" for k, row in enumerate(rows)]
+    (path := folder / "hours.csv").write_text(
+        "name,x,y,demand,opens,closes,notes\n" + "".join(timed)
+    )
+    yield "CSV with hours", path, partial(read, path, capacity=1000, speed=1000)
 
 
 def matrix_files(folder: Path, nodes: int) -> Iterator[tuple[str, Path, Reading]]:
     distances = np.random.default_rng(0).integers(1, 10_000, (nodes, nodes))
     demands = [0] + [1] * (nodes - 1)
     instance = Instance(distances=distances, demands=demands, capacity=10)
-    write_vrplib(path := folder / "matrix.vrp", instance)
+    write_vrplib(path := folder / f"matrix-{nodes}.vrp", instance)
     yield "VRPLIB matrix", path, partial(read, path)
     (stops := folder / "stops.csv").write_text(
         "id,demand\n" + "".join(f"{k},{q}\n" for k, q in enumerate(demands))
@@ -150,7 +155,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         print_growth(folder)
-        print_race(folder / "matrix.vrp")
+        print_race(folder / "matrix-1000.vrp")
         print_refusals(folder)
         for kind, _, reading in matrix_files(folder, 5_000) if largest else ():
             print(f"{kind} of 5,000 × 5,000: {seconds(reading, repeats=1):.1f} s")

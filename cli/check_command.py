@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..core import Instance, Verdict
-from ..core.result import cost_text, driving_record, reference_record
+from ..core.result import account_record, cost_text, driving_record, reference_record
 from ..core.schedule import names_vehicles
 from ..core.text import count, number, plain_number
 from ..instances import find_reference
@@ -14,7 +14,7 @@ from ..instances.plans.files import read_stated_plan
 from ..instances.plans.stated import StatedPlan
 from .console import FAILED, print_json, say
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances
-from .results import headline, print_routes, vehicle_advice
+from .results import headline, print_account, print_routes, vehicle_advice
 
 
 @reads_instances
@@ -72,6 +72,7 @@ def _record(instance: Instance, plan: StatedPlan, verdict: Verdict) -> dict[str,
         "reference": reference_record(reference),
         "gap_percent": None if gap is None else round(gap, 6) + 0.0,
         **instance.describe(),
+        **account_record(instance),
     }
 
 
@@ -92,6 +93,7 @@ def _print(instance: Instance, plan: StatedPlan, verdict: Verdict, record: dict[
     if record["gap_percent"] is not None:
         cost, kind = record["reference"]["cost"], record["reference"]["kind"]
         say(f"Reference  {number(cost)} ({kind}), gap {record['gap_percent']:.3f}%")
+    print_account(instance)
     if record["passed"]:
         say("Verdict    feasible, no faults", "bold green")
         return

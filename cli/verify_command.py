@@ -7,10 +7,12 @@ from typing import Annotated, Any
 import typer
 
 from ..certificates import Limits
+from ..core.result import account_record
 from ..methods.verify import verify
 from .console import FAILED, print_json, say
 from .live import progress_bar
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances
+from .results import print_account
 
 
 def _limit(name: str) -> Any:
@@ -64,8 +66,10 @@ def command(
     with progress_bar() as show:
         verification = verify(instance, certificate, limits=limits, on_progress=show)
     if as_json:
-        print_json({"instance": instance.name, **verification.to_record(), **instance.describe()})
+        facts = instance.describe() | account_record(instance)
+        print_json({"instance": instance.name, **verification.to_record(), **facts})
     else:
         say(verification.sentence, "bold green" if verification else "bold red")
+        print_account(instance)
     if not verification:
         raise typer.Exit(FAILED)

@@ -65,6 +65,10 @@ def reference_record(reference: Reference | None) -> dict[str, Any] | None:
     return {"cost": plain_number(reference.cost), "kind": reference.kind}
 
 
+def account_record(instance: Instance) -> dict[str, list[str]]:
+    return {"left_out": list(instance.left_out), "assumed": list(instance.assumed)}
+
+
 def cost_parts(instance: Instance, plan: Solution | Verdict) -> dict[str, int | float] | None:
     """Split a cost into what the vehicles and the distance cost, unless it is plain distance."""
     if not instance.rules & {Rule.VEHICLE_COSTS, Rule.TYPES}:
@@ -221,8 +225,7 @@ class Result:
             "reference": reference_record(reference),
             "gap_percent": None if self.gap_percent is None else round(self.gap_percent, 6) + 0.0,
             **self.instance.describe(),
-            "left_out": list(self.instance.left_out),
-            "assumed": list(self.instance.assumed),
+            **account_record(self.instance),
             "budget": {"seconds": self.budget.seconds, "iterations": self.budget.iterations},
             "iterations": self.iterations,
             "settings": self.settings,

@@ -46,12 +46,9 @@ def marked_depots(table: Binding, draft: Draft, context: ReadContext) -> list[in
             table["type"] = kinds
             return [row for row, kind in enumerate(kinds.texts) if kind in found]
     for column in table.unbound if idle else ():
-        said = {
-            text: column.title if _flag(text) in _YES else text
-            for text in column.values
-            if len(text) < 40
-        }
-        found = {text for text, words in said.items() if (name := _split(words)) and not name[1]}
+        texts = {column.texts[row] for row in idle if 0 < len(column.texts[row]) < 40}
+        names = {text: _split(column.title if _flag(text) in _YES else text) for text in texts}
+        found = {text for text, name in names.items() if name and not name[1]}
         rows = [row for row, text in enumerate(column.texts) if text in found] if found else []
         if rows and idle.issuperset(rows) and len(rows) < table.size:
             table["type"] = column

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from ....core import InputError
+from ....core.arrays import Floats
 from ..common import limits
 from ..common.units import times
 from ..decoding.context import ReadContext
@@ -42,42 +43,34 @@ def read_grid(
 
     def in_unit(cell: Cell) -> Cell:
         number, own = split_unit(cell, dimension)
-        return (
-            times(reader.read([number], "A cell")[0], own.size / unit.size)
-            if own and unit
-            else cell
-        )
+        if not (own and unit):
+            return cell
+        return times(reader.read([number], "A cell")[0], own.size / unit.size)
 
     for row in islice(table.rows(), start, None):
         limits.ensure_matrix_nodes(len(row.cells) - indent - 1, f"The length of row {row.number}")
         limits.ensure_matrix_nodes(len(rows) - 1, "The number of rows")
         cells = list(map(in_unit, row.cells[indent:])) if any(stated) else row.cells[indent:]
-        if table.separator != "|" or not row.is_decoration:
-            rest = (
-                reader.read(cells[_MARGIN:], f"Row {row.number}") if rows[_MARGIN - 1 :] else None
-            )
-            rows.append(row._replace(cells=cells if rest is None else cells[:_MARGIN]))
-            rests.append(np.empty(0) if rest is None else rest)
-    while rows[_MARGIN:] and not rows[-1].cells[1:] and _are_words(rows[-1].cells):  # A note below.
-        del rows[-1], rests[-1]
+        kept = _MARGIN if len(rows) >= _MARGIN else len(cells)
+        is_note = len(rows) >= _MARGIN and len(cells) == 1 and cells[0] not in rows[0].cells
+        if not (is_note and _are_words(cells)) and (
+            table.separator != "|" or not row.is_decoration
+        ):
+            rows.append(row._replace(cells=cells[:kept]))
+            rests.append(reader.read(cells[kept:], f"Row {row.number}"))
     if len(rows) < 2:
         raise InputError(f"There is one row, too few for a matrix of {min(sizes):,} stops.")
-    height, width = _margins(
-        rows, [len(a.cells) + len(b) for a, b in zip(rows, rests, strict=True)], sizes, known
-    )
+    widths = [len(row.cells) + len(rest) for row, rest in zip(rows, rests, strict=True)]
+    height, width = _margins(rows, widths, sizes, known)
     columns = [list(map(text_of, row.cells[width:])) for row in rows[:height]]
-    # pandas puts the names of a double index on a row of their own.
-    height += (
-        height > 1
-        and len(rows[height].cells) <= width
-        and rows[height].text(width - 1) not in columns[-1]
-    )
+    if height > 1 and widths[height] <= width and rows[height].text(width - 1) not in columns[-1]:
+        height += 1  # pandas puts the names of a double index on a row of their own.
     rows, rests = rows[height:], rests[height:]
     firsts = [reader.read(row.cells[width:], f"Row {row.number}") for row in rows]
-    notes, size = (
-        settle([reader], table.separator, context.options.decimal),
-        max(map(len, columns), default=len(rows)),
-    )
+    notes = settle([reader], table.separator, context.options.decimal)
+    size = max(map(len, columns), default=len(rows))
+    if not rows or (not width and len(rows) != size):
+        raise InputError(f"The matrix has {size:,} columns, but {len(rows):,} rows of numbers.")
     values = np.full((len(rows), size), np.nan)
     usual, times_seen = Counter(row.written_cells for row in rows).most_common(1)[0]
     for at, numbers in enumerate(map(np.concatenate, zip(firsts, rests, strict=True))):
@@ -95,19 +88,17 @@ def read_grid(
     labels = [[row.text(column) for row in rows] for column in range(width)]
     columns = [each + [""] * (size - len(each)) for each in columns]
     matrix = InputMatrix(values, labels, columns, unit, notes=notes, describe=describe)
-    for side in (
-        (values, values.T)
-        if len(rows) == size > 2 and len({*map(tuple, matrix.labels)}) == 1
-        else ()
-    ):
-        if (
-            side[0, -1] == 0
-            and not side[upper := ~np.tri(size, dtype=bool)].any()
-            and side.T[upper].any()
-        ):
-            side[upper] = side.T[upper]
-            notes.append("one triangle, taken as symmetric")
+    if len(rows) == size > 2 and matrix.labels[0] == matrix.labels[1]:
+        notes += ["one triangle, taken as symmetric"] * (_mirrored(values) or _mirrored(values.T))
     return matrix
+
+
+def _mirrored(values: Floats) -> bool:
+    """Fill the upper triangle from the lower one, if it is wholly zero."""
+    if values[0, -1] != 0 or values[upper := ~np.tri(len(values), dtype=bool)].any():
+        return False
+    values[upper] = values.T[upper]
+    return bool(values[upper].any())
 
 
 def _is_title(row: TableRow, sizes: Collection[int]) -> bool:

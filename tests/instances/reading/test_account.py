@@ -401,7 +401,9 @@ def test_the_verdict_and_the_record_have_the_account(tmp_path):
     record = json.loads(in_process(*command, "--json").stdout)
     assert record["left_out"] == ["column 'sku'"]
     assert record["assumed"] == ["These stops order nothing, and are visited all the same: B."]
-    assert "\nLeft out   column 'sku'\nAssumed    These stops" in in_process(*command).stdout
+    plan = tmp_path / "plan.sol"
+    for each in ([*command, "--out", plan], ["check", path, plan, "--capacity", 9]):
+        assert "\nLeft out   column 'sku'\nAssumed    These stops" in in_process(*each).stdout
 
 
 def test_inspect_shows_the_account_and_asks_everything_at_once(tmp_path):

@@ -70,6 +70,7 @@ def test_half_a_matrix_is_mirrored_and_the_reading_says_so(read_matrix, matrix):
         (",D,A,C\nD,0,1,2\nA,3,0,4\nC,5,6,0\n", "no row for B"),
         (",D,A,B\nD,0,1,2\nA,3,0,4\nB,5,6,0\nA,9,0,9\n", "The label A is repeated"),
         ("0,1,2,3\n1,0,4,5\n2,4,0,6\n3,5,6,0\n", "4 rows and no labels, but there are 3 stops"),
+        ("D,A,B\n0,1,2\n", "3 columns, but 1 rows"),
         ("0,1,2,3\n1,0,4,5\n2,4,0,6\n", "seem to be shifted"),
         (PAIRS.replace("B,A,6\n", ""), "No row gives the distance from B to A"),
         (PAIRS + "D,A,7\n", "Row 8: the distance from D to A is repeated from row 2"),

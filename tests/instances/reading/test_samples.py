@@ -99,7 +99,7 @@ def proven_cost(done):
 
 def enumerated_cost(name, capacity):
     """Read a sample without routegap's reader, and try every plan."""
-    stops = pd.read_excel(name, engine="calamine") if name.endswith(".xlsx") else pd.read_csv(name)
+    stops = pd.read_excel(name, engine="openpyxl") if name.endswith(".xlsx") else pd.read_csv(name)
     points, demands = stops[["x", "y"]].to_numpy(), stops.get("demand", stops.get("quantity"))
     if name == "no-depot.csv":
         points, demands = np.vstack([[0, 0], points]), [0, *demands]
