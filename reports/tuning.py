@@ -13,9 +13,9 @@ from typing import Any
 from ..compare.campaign.defaults import DEFAULT_PROVE_LIMIT
 from ..compare.campaign.execution import Options, execute
 from ..compare.campaign.experiment import Experiment, choose_seeds
+from ..compare.campaign.tuning import SettingRange, TuningTrial, held_out_split, search_settings
 from ..compare.campaign.variants import BudgetRule, choose_variants
 from ..compare.statistics import mean, wilcoxon
-from ..compare.tuning import SettingRange, TuningTrial, held_out_split, search_settings
 from ..core import InputError
 from ..core.text import count
 from ..instances import read

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from routegap import InputError, Report, generate, tune
-from routegap.compare.tuning import held_out_split
+from routegap.compare.campaign.tuning import held_out_split
 from routegap.core.keywords import changed
 
 pytest.importorskip("optuna")

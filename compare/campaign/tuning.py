@@ -17,14 +17,14 @@ from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from ..core import InputError, Instance
-from ..core.text import count
-from ..methods.running.solver import Settings
-from .campaign.execution import Options, execute
-from .campaign.experiment import Experiment
-from .campaign.stored_instances import content_key
-from .campaign.variants import Variant
-from .statistics import mean
+from ...core import InputError, Instance
+from ...core.text import count
+from ...methods.running.solver import Settings
+from ..statistics import mean
+from .execution import Options, execute
+from .experiment import Experiment
+from .stored_instances import content_key
+from .variants import Variant
 
 log = logging.getLogger("routegap")
 
