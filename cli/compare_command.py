@@ -9,7 +9,7 @@ from ..compare.campaign.defaults import DEFAULT_METHODS, DEFAULT_PROVE_LIMIT
 from ..core.text import count, listing, one_line
 from . import console
 from .live import progress_bar
-from .options import JsonFlag, Reader, reads_instances
+from .options import JsonFlag, Reader, option, reads_instances
 
 if TYPE_CHECKING:
     from ..compare.campaign.execution import CampaignResult
@@ -21,10 +21,6 @@ Next:
   routegap prove uch-n51           prove what the MIP could not
   routegap compare --out results   keep the runs, with a page of plots
   routegap compare --help          bring your own instances and methods"""
-
-
-def _option(placeholder: str, about: str, *names: str) -> typer.models.OptionInfo:
-    return typer.Option(*names, metavar=placeholder, help=about, show_default=False)
 
 
 @reads_instances
@@ -39,7 +35,7 @@ def command(
     ] = None,
     methods: Annotated[
         list[str] | None,
-        _option(
+        option(
             "M,M",
             "Names (see routegap list methods), NAME[KEY=V1|V2], FILE.py:FUNCTION, cmd:COMMAND, "
             "'class/*.py:solve', sol:FOLDER or sol:tours.npy. LABEL=METHOD renames one. "
@@ -49,28 +45,28 @@ def command(
         ),
     ] = None,
     seeds: Annotated[
-        int | None, _option("N", "Run with the seeds 0 to N-1. A deterministic method runs once.")
+        int | None, option("N", "Run with the seeds 0 to N-1. A deterministic method runs once.")
     ] = None,
-    time_limit: Annotated[float | None, _option("S", "Seconds for each run.")] = None,
+    time_limit: Annotated[float | None, option("S", "Seconds for each run.")] = None,
     seconds_per_customer: Annotated[
-        float | None, _option("S", "A time limit that grows with the instance, such as 0.24.")
+        float | None, option("S", "A time limit that grows with the instance, such as 0.24.")
     ] = None,
     iterations: Annotated[
-        int | None, _option("N", "Iterations for each heuristic run, for repeatable routes.")
+        int | None, option("N", "Iterations for each heuristic run, for repeatable routes.")
     ] = None,
     settings: Annotated[
         list[str] | None,
-        _option("KEY=V1,V2", "A setting for each method that has it. Lists make a grid.", "--set"),
+        option("KEY=V1,V2", "A setting for each method that has it. Lists make a grid.", "--set"),
     ] = None,
     first: Annotated[
-        int | None, _option("N", "Take only so many instances of each batch, set or folder.")
+        int | None, option("N", "Take only so many instances of each batch, set or folder.")
     ] = None,
     references: Annotated[
-        Path | None, _option("FILE", "The table of routegap prove BATCH, or best-known values.")
+        Path | None, option("FILE", "The table of routegap prove BATCH, or best-known values.")
     ] = None,
     prove_limit: Annotated[
         float,
-        _option(
+        option(
             "S",
             "Seconds to spend proving each optimum that the catalogue lacks. With 0, gaps there "
             f"are to the best plan found. Default: {DEFAULT_PROVE_LIMIT:g}.",
@@ -80,13 +76,13 @@ def command(
         bool,
         typer.Option("--certify", help="Keep a checked certificate of each reference in --out."),
     ] = False,
-    jobs: Annotated[int | None, _option("N", "Runs at a time. Default: one per core.")] = None,
+    jobs: Annotated[int | None, option("N", "Runs at a time. Default: one per core.")] = None,
     scheduler: Annotated[
-        str | None, _option("ADDRESS", "Run on this Dask cluster, on a network that you trust.")
+        str | None, option("ADDRESS", "Run on this Dask cluster, on a network that you trust.")
     ] = None,
     out: Annotated[
         Path | None,
-        _option("DIR", "Keep each run here, with report.html. Stored runs are not repeated."),
+        option("DIR", "Keep each run here, with report.html. Stored runs are not repeated."),
     ] = None,
     retry_errors: Annotated[
         bool, typer.Option("--retry-errors", help="Repeat stored runs that ended in an error.")
@@ -95,7 +91,7 @@ def command(
         bool, typer.Option("--force", help="Repeat all of this command's stored runs.")
     ] = False,
     baseline: Annotated[
-        str | None, _option("M", "Give each method's paired difference from this one.")
+        str | None, option("M", "Give each method's paired difference from this one.")
     ] = None,
     as_json: JsonFlag = False,
     *,

@@ -118,3 +118,7 @@ def _parse_units(texts: list[str]) -> dict[str, str]:
     for text in (text for text in texts if not text or wish.sub("", text)):
         raise InputError(f"--units takes HEADER=UNIT, as in service=h, not {text!r}.")
     return {header: unit for text in texts for header, unit in wish.findall(text)}
+
+
+def option(placeholder: str, about: str, *names: str) -> typer.models.OptionInfo:
+    return typer.Option(*names, metavar=placeholder, help=about, show_default=False)

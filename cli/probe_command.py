@@ -16,7 +16,7 @@ from ..instances import vrplib_text
 from . import results
 from .console import FAILED, INTERRUPTED, print_json, remark, say
 from .live import waiting
-from .options import JsonFlag
+from .options import JsonFlag, option
 
 if TYPE_CHECKING:
     from ..compare.probing.finding import Finding
@@ -24,34 +24,30 @@ if TYPE_CHECKING:
 _RULES = ", ".join(rule.name.lower().replace("_", "-") for rule in Rule)
 
 
-def _option(placeholder: str, about: str) -> typer.models.OptionInfo:
-    return typer.Option(metavar=placeholder, help=about, show_default=False)
-
-
 def command(
     method: Annotated[
         str, typer.Argument(help="One of 'routegap list methods', FILE.py:FUNCTION or cmd:COMMAND.")
     ],
-    customers: Annotated[int, _option("N", "The size at which to seek a gap. Default: 7.")] = 7,
-    time_limit: Annotated[float | None, _option("S", "Seconds to search. Default: 30.")] = None,
-    trials: Annotated[int | None, _option("N", "Stop after N instances, repeatably.")] = None,
+    customers: Annotated[int, option("N", "The size at which to seek a gap. Default: 7.")] = 7,
+    time_limit: Annotated[float | None, option("S", "Seconds to search. Default: 30.")] = None,
+    trials: Annotated[int | None, option("N", "Stop after N instances, repeatably.")] = None,
     seed: results.SeedOption = 0,
-    rules: Annotated[str, _option("R,R", f"Rules to include: all, or some of {_RULES}.")] = "",
+    rules: Annotated[str, option("R,R", f"Rules to include: all, or some of {_RULES}.")] = "",
     skip: Annotated[
         str,
-        _option(
+        option(
             "CASE,CASE",
             "Awkward cases to leave out: full-loads, zero-demands, equal-points, one-way, "
             "decimals, tight-fleet.",
         ),
     ] = "",
     assignments: results.SetOption = None,
-    iterations: Annotated[int, _option("N", "Iterations for each run. Default: 200.")] = 200,
+    iterations: Annotated[int, option("N", "Iterations for each run. Default: 200.")] = 200,
     run_limit: Annotated[
-        float | None, _option("S", "Seconds for each run. Default for your own solver: 0.05.")
+        float | None, option("S", "Seconds for each run. Default for your own solver: 0.05.")
     ] = None,
-    out: Annotated[Path | None, _option("FILE", "Save the instance as a new .vrp file.")] = None,
-    plot: Annotated[Path | None, _option("FILE", "Draw both plans as .png, .svg or .pdf.")] = None,
+    out: Annotated[Path | None, option("FILE", "Save the instance as a new .vrp file.")] = None,
+    plot: Annotated[Path | None, option("FILE", "Draw both plans as .png, .svg or .pdf.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Search for the small instance on which a method fails, or does worst.
@@ -92,8 +88,8 @@ def command(
     if not out:
         words = ["routegap", "probe", method, "--customers", customers, "--seed", seed]
         words += ["--trials", found.found_at, "--iterations", iterations]
-        for option, value in (("--rules", rules), ("--skip", skip), ("--run-limit", run_limit)):
-            words += [option, value] * bool(value)
+        for flag, value in (("--rules", rules), ("--skip", skip), ("--run-limit", run_limit)):
+            words += [flag, value] * bool(value)
         words += [word for each in assignments or [] for word in ("--set", each)]
         commands.insert(0, shlex.join(map(str, [*words, "--out", "case.vrp"])))
     try:

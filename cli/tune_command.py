@@ -11,13 +11,9 @@ from ..core import InputError
 from . import results
 from .console import FAILED, print_json, remark, say
 from .live import progress_bar
-from .options import JsonFlag, Reader, reads_instances
+from .options import JsonFlag, Reader, option, reads_instances
 
 MOST_TRIALS_SHOWN = 5
-
-
-def _option(placeholder: str, about: str, *names: str) -> typer.models.OptionInfo:
-    return typer.Option(*names, metavar=placeholder, help=about, show_default=False)
 
 
 @reads_instances
@@ -26,33 +22,33 @@ def command(
         list[str],
         typer.Argument(metavar="INSTANCE|BATCH|SET|FOLDER...", help="As for compare: two or more."),
     ],
-    method: Annotated[str, _option("M", "A built-in method, FILE.py:FUNCTION or cmd:COMMAND.")],
+    method: Annotated[str, option("M", "A built-in method, FILE.py:FUNCTION or cmd:COMMAND.")],
     ranges: Annotated[
         list[str],
-        _option("KEY=RANGE", "LOW:HIGH, LOW:HIGH:log or V1,V2,V3. Repeatable.", "--range"),
+        option("KEY=RANGE", "LOW:HIGH, LOW:HIGH:log or V1,V2,V3. Repeatable.", "--range"),
     ],
-    trials: Annotated[int, _option("N", "Choices of settings to try. Default: 32.")] = 32,
+    trials: Annotated[int, option("N", "Choices of settings to try. Default: 32.")] = 32,
     hold_out: Annotated[
-        float, _option("SHARE", "The instances kept for the test. Default: 0.5.")
+        float, option("SHARE", "The instances kept for the test. Default: 0.5.")
     ] = 0.5,
-    seed: Annotated[int, _option("N", "The seed of the split and of the search.")] = 0,
-    seeds: Annotated[int, _option("N", "Run each choice with the seeds 0 to N-1.")] = 1,
-    time_limit: Annotated[float | None, _option("S", "Seconds for each run.")] = None,
+    seed: Annotated[int, option("N", "The seed of the split and of the search.")] = 0,
+    seeds: Annotated[int, option("N", "Run each choice with the seeds 0 to N-1.")] = 1,
+    time_limit: Annotated[float | None, option("S", "Seconds for each run.")] = None,
     seconds_per_customer: Annotated[
-        float | None, _option("S", "A time limit that grows with the instance.")
+        float | None, option("S", "A time limit that grows with the instance.")
     ] = None,
-    iterations: Annotated[int | None, _option("N", "Iterations for each run.")] = None,
+    iterations: Annotated[int | None, option("N", "Iterations for each run.")] = None,
     assignments: results.SetOption = None,
-    first: Annotated[int | None, _option("N", "Only so many of each batch, set or folder.")] = None,
+    first: Annotated[int | None, option("N", "Only so many of each batch, set or folder.")] = None,
     prove_limit: Annotated[
         float,
-        _option("S", f"Seconds to prove each held-out optimum. Default: {DEFAULT_PROVE_LIMIT:g}."),
+        option("S", f"Seconds to prove each held-out optimum. Default: {DEFAULT_PROVE_LIMIT:g}."),
     ] = DEFAULT_PROVE_LIMIT,
-    jobs: Annotated[int | None, _option("N", "Runs at a time. Default: one per core.")] = None,
+    jobs: Annotated[int | None, option("N", "Runs at a time. Default: one per core.")] = None,
     scheduler: Annotated[
-        str | None, _option("ADDRESS", "Run on this Dask cluster, on a network that you trust.")
+        str | None, option("ADDRESS", "Run on this Dask cluster, on a network that you trust.")
     ] = None,
-    out: Annotated[Path | None, _option("DIR", "Keep each run here, and resume from it.")] = None,
+    out: Annotated[Path | None, option("DIR", "Keep each run here, and resume from it.")] = None,
     as_json: JsonFlag = False,
     *,
     reader: Reader,
