@@ -37,6 +37,7 @@ def frames_of(instance, seed):
 
 def test_vrplib(tmp_path):
     for instance in map(awkward_instance, SEEDS):
+        (tmp_path / "out.vrp").unlink(missing_ok=True)
         export(instance, tmp_path / "out.vrp")
         assert_same_problem(read(tmp_path / "out.vrp"), instance)
 
@@ -50,6 +51,7 @@ def test_vrplib_with_every_metric_and_rounding(tmp_path, monkeypatch, spelled_ou
             instance = Instance(
                 coordinates=points, demands=range(5), capacity=9, metric=metric, rounding=rounding
             )
+            (tmp_path / "out.vrp").unlink(missing_ok=True)
             export(instance, tmp_path / "out.vrp")
             assert_same_problem(read(tmp_path / "out.vrp"), instance)
 
@@ -116,6 +118,7 @@ def test_any_names_go_from_a_table_to_a_plan_and_back(tmp_path_factory, names, d
 def test_every_rule_survives_vrplib(fleets, tmp_path):
     for seed in range(int(os.environ.get("ROUTEGAP_ROUND_TRIPS", "60"))):
         instance = ruled_instance(seed, fleets=fleets)
+        (tmp_path / "ruled.vrp").unlink(missing_ok=True)
         export(instance, tmp_path / "ruled.vrp")
         again = read(tmp_path / "ruled.vrp")
         if len(again.vehicle_types) < len(instance.vehicle_types):  # Only their names differed.
@@ -128,6 +131,7 @@ def test_every_rule_survives_vrplib(fleets, tmp_path):
 def test_a_speed_becomes_travel_times_and_the_clock_is_kept(tmp_path):
     stops = {"coordinates": [[0, 0], [3, 4], [9, 1]], "demands": [0, 1, 1], "capacity": 2}
     instance = Instance(**stops, speed=45, clock="12h", time_windows=[(480, None)] * 3)
+    (tmp_path / "timed.vrp").unlink(missing_ok=True)
     export(instance, tmp_path / "timed.vrp")
     again = read(tmp_path / "timed.vrp")
     assert (fingerprint(again), again.timing.clock) == (fingerprint(instance), "12h")
@@ -144,6 +148,7 @@ def test_pyvrp_reads_the_vehicles_that_we_write(tmp_path):
         time_windows=[(0, 99), (0, 80), (5, 9), (0, 50), (7, 60)],
         max_duration=70,
     )
+    (tmp_path / "fleet.vrp").unlink(missing_ok=True)
     export(instance, tmp_path / "fleet.vrp")
     data = pyvrp.read(tmp_path / "fleet.vrp")
     fields = "num_available capacity start_depot fixed_cost unit_distance_cost"

@@ -9,6 +9,7 @@ import pytest
 import routegap
 from routegap.certificates import checker
 from routegap.core import Budget, Run
+from routegap.methods.running.lowering import lowerings
 from routegap.models import branch_and_cut
 from routegap.models.branch_and_cut import root
 from routegap.models.branch_and_cut.row_codes import (
@@ -21,7 +22,7 @@ from routegap.models.branch_and_cut.safe_bound import safe_bound
 from routegap.models.proofs import BranchingRow, CapacityCut, CombCut, Duals, Node
 from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
-from support.closed_roads import closed_road_case
+from support.closed_roads import closed_road_case, exact_optimum
 from support.exact import assert_settled, settle
 
 CASES = int(os.environ.get("ROUTEGAP_CUTS_CASES", "40"))
@@ -106,7 +107,9 @@ def test_awkward_instances_are_certified_from_no_plan_and_agree_with_dp():
 
 
 def test_closed_roads_are_certified_from_absurd_plans():
-    for instance, start, optimum in map(closed_road_case, range(CASES)):
+    for instance, start, _ in map(closed_road_case, range(CASES)):
+        instance = next(lowerings(instance, may_guess=False)).instance
+        optimum = exact_optimum(instance)
         assert_settled(certified(instance, start), optimum and float(optimum))
 
 
