@@ -48,16 +48,24 @@ def generated() -> list[dict[str, float]]:
     ]
 
 
-def at_baseline(names: list[str]) -> Record:
-    command = [os.environ["ROUTEGAP_BASELINE"], "-c", TIMER]
-    seconds = subprocess.check_output(command, input="\n".join(names), text=True).split()
-    return {"seconds": sum(map(float, seconds))}
+@cache
+def baseline() -> subprocess.Popen[str]:
+    command = [os.environ["ROUTEGAP_BASELINE"], "-P", "-c", TIMER]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def beside_baseline(task: Task) -> Record:
+    """The two take turns on each instance, so that a drift in the machine's speed hits both."""
+    if "ROUTEGAP_BASELINE" not in os.environ:
+        return attempt(task)
+    print(task.source, file=baseline().stdin, flush=True)
+    return {"baseline": float(baseline().stdout.readline())} | attempt(task)
 
 
 def classic() -> None:
     """ROUTEGAP_BASELINE may name the Python of another routegap, to be timed as well."""
     names = names_in("ABEP")
-    plain, rows = in_parallel(attempt, [Task(name, 120) for name in names]), []
+    plain, rows = in_parallel(beside_baseline, [Task(name, 120) for name in names]), []
     for letter in "ABEP":
         members = [record for record in plain if record["instance"][0] == letter]
         seconds = [record["seconds"] for record in members]
@@ -65,14 +73,16 @@ def classic() -> None:
         times = f"{sum(seconds):.0f} s", f"{median(seconds):.2f} s"
         rows.append([letter, proven(members), *times, f"{slowest['instance']}, {outcome(slowest)}"])
     print_table(["Set", "Proven", "Together", "Median", "Slowest"], rows)
-    shares = [record["details"]["check_seconds"] / record["seconds"] for record in plain]
-    worst = f"{max(shares):.2f} on {names[shares.index(max(shares))]}"
-    print(f"Writing and checking, over the proof's time: median {median(shares):.2f}, {worst}.")
+    shares = {
+        r["instance"]: r["details"]["check_seconds"] / r["seconds"] for r in plain if r["checked"]
+    }
+    worst = max(shares, key=shares.__getitem__)
+    print(f"{len(shares)} are checked. Over the proof's time, that takes in the median")
+    print(f"{median(shares.values()):.2f}, and at worst {shares[worst]:.2f}, on {worst}.")
     ours, unchecked = (sum(record[key] for record in plain) for key in ("wall", "seconds"))
     print(f"{ours:.1f} s with the check, and {unchecked:.1f} s without.")
     if "ROUTEGAP_BASELINE" in os.environ:
-        halves = in_parallel(at_baseline, [names[::2], names[1::2]])
-        theirs = sum(record["seconds"] for record in halves)
+        theirs = sum(record["baseline"] for record in plain)
         print(
             f"Over the baseline's {theirs:.1f} s: {ours / theirs:.2f}, {unchecked / theirs:.2f}\n"
         )
