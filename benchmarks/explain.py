@@ -31,6 +31,8 @@ def main(stops: int = 25, days: int = 20, seconds: int = 30) -> None:
     main_three, complete = [], []
     for seed in range(FIRST_SEED, FIRST_SEED + days):
         found = routegap.explain(one_too_few(stops, seed), time_limit=seconds, jobs=2)
+        if found.optimum.solution:  # The search had not found the smallest fleet.
+            continue
         repairs = {repair.kind: repair for repair in found.repairs + found.no_repairs}
         proven = [found.conflict and found.conflict.minimal]
         proven += [kind in repairs and repairs[kind].proven for kind in ("drop", "vehicles")]
@@ -38,7 +40,7 @@ def main(stops: int = 25, days: int = 20, seconds: int = 30) -> None:
         complete += [found.seconds] * found.complete
         conflict = found.conflict and (len(found.conflict.stops), found.conflict.rules)
         print(seed, found.status, proven, conflict, f"{found.seconds:.1f} s", flush=True)
-    print(f"The conflict, drop and vehicles are proven for {sum(main_three)} of {days}.")
+    print(f"The conflict, drop and vehicles are proven for {sum(main_three)} of {len(main_three)}.")
     print(f"All is proven for {len(complete)}, in a median {median(complete or [0]):.1f} s.")
 
 

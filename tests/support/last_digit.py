@@ -29,7 +29,7 @@ def minutes_of(text, form):
     if ":" in text:
         hours, minutes, seconds = map(int, text.split(":"))
         return 60 * hours + minutes + Fraction(seconds, 60)
-    return Fraction(text.removesuffix("s")) / (1 if form == "decimals" else 60)
+    return Fraction(text.removesuffix("s").removesuffix("min")) / (1 if form == "decimals" else 60)
 
 
 class Case:
@@ -136,7 +136,7 @@ class Case:
             self.options["max_distance"] = decimal(max(1, length), places)
         elif self.limit == "duration":
             text = self._time_text(duration_of(problem, route) - self.short * tick)
-            self.options["max_duration"] = text + "s" * (self.form != "decimals")
+            self.options["max_duration"] = text + ("min" if self.form == "decimals" else "s")
         else:
             place = self.draw.randrange(len(route))
             start = starts_from(problem, route, problem["opens"][0])[place + 1] - self.short * tick
@@ -153,7 +153,7 @@ class Case:
 
     def keywords(self):
         """The options of `routegap.read`, with numbers as the command line would parse them."""
-        keywords = dict(self.options)
+        keywords = self.options | ({"assume": "plane"} if "x" in self.columns else {})
         for key in {"capacity", "max_distance"} & keywords.keys():
             keywords[key] = float(keywords[key])
         if len(self.fixed) == 2:
