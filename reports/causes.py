@@ -95,7 +95,7 @@ def grid_table(analysis: Analysis) -> ReportTable | None:
 
     def entry(column: int, row: int) -> TableEntry:
         gap = gaps[row][column]
-        return percent(gap)._replace(tone="best" * (gap == lowest < math.inf))
+        return percent(gap)._replace(tone="best" * bool(gap == lowest < math.inf))
 
     name = TableColumn("Setting", lambda row: TableEntry(_assignment(rows[row])), False, "group")
     others = [TableColumn(_assignment(c), partial(entry, k)) for k, c in enumerate(columns)]

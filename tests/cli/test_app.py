@@ -34,7 +34,7 @@ def test_version():
 
 
 def test_the_shell_completes_a_command():
-    words = {"COMP_WORDS": "routegap pro", "COMP_CWORD": 1}
+    words = {"COMP_WORDS": "routegap prov", "COMP_CWORD": 1}
     assert run_command(_ROUTEGAP_COMPLETE="complete_bash", **words).stdout.split() == ["prove"]
 
 

@@ -139,7 +139,7 @@ def _longest(values: Floats) -> float:
 def _are_no_roads(legs: Floats, longest: float = np.inf) -> bool:
     """Whether the legs are all zero, blank or closed, or else one number above ``longest``."""
     given = legs[np.isfinite(legs) & (legs != 0)]
-    return not len(given) or (len(given) > 1 and given.min() == given.max() > longest)
+    return not len(given) or bool(len(given) > 1 and given.min() == given.max() > longest)
 
 
 def _sink(
