@@ -30,11 +30,15 @@ class Solution:
     vehicle_types: list[int] | None = None
     """Each route's place in ``instance.vehicle_types``, where there are several."""
     fixed_cost: float = 0.0
-    """The part of the cost that is for the vehicles used. The rest is for distance."""
+    """The part of the cost that is for the vehicles used."""
     travel_cost: float = 0.0
-    """That rest, with the digits that a vast fixed cost would take from a difference."""
+    """The part for distance, with digits that a vast fixed cost would take from a difference."""
     exact_cost: Fraction = field(default=Fraction(0), repr=False)
-    """The sum of the two, not rounded to a double. Plans are compared by it."""
+    """The sum of the parts, not rounded to a double. Plans are compared by it."""
+    skipped: list[int] = field(default_factory=list)
+    """The optional stops that no route serves."""
+    skipped_cost: float = 0.0
+    """Their prizes, which are the third part of the cost."""
 
     def type_of(self, route: int) -> int:
         """Return the vehicle type of the route at an index."""
@@ -53,13 +57,15 @@ class Verdict:
     lengths: list[float]
     faults: list[str]
     complete: bool
-    """Whether the plan visits each customer once and nothing else, whatever it carries."""
+    """Whether the plan visits each customer once or may skip it, whatever it carries."""
     vehicle_types: list[int] | None = None
     """Each route's place in ``instance.vehicle_types``, where there are several."""
     fixed_cost: float = 0.0
     travel_cost: float = 0.0
     exact_cost: Fraction = field(default=Fraction(0), repr=False)
-    """These three are as in a `Solution`."""
+    skipped: list[int] = field(default_factory=list)
+    skipped_cost: float = 0.0
+    """These five are as in a `Solution`."""
 
     @property
     def feasible(self) -> bool:
@@ -100,7 +106,8 @@ def check(
     faults += _fleet_faults(instance, types)
     loads = [load_of(instance, route) for route in plan]
     fixed, travel, lengths = _measure(instance, plan, types)
-    costs = float(fixed), float(travel), fixed + travel
+    skipped, prizes = _skipped(instance, plan)
+    costs = float(fixed), float(travel), fixed + travel + prizes, skipped, float(prizes)
     stated = types if several else None
     return Verdict(plan, float(costs[2]), loads, lengths, faults, complete, stated, *costs)
 
@@ -171,8 +178,16 @@ def _visit_faults(instance: Instance, plan: Routes) -> list[str]:
         f"Customer {instance.label(customer)} is "
         + (f"visited {visits[customer]} times." if visits[customer] else "not visited.")
         for customer in instance.customer_nodes
-        if visits[customer] != 1
+        if visits[customer] > 1 or (not visits[customer] and instance.required[customer])
     ]
+
+
+def _skipped(instance: Instance, plan: Routes) -> tuple[list[int], Fraction]:
+    """Return the optional stops that a plan leaves out, and the sum of their prizes."""
+    if instance.prizes is None:
+        return [], Fraction(0)
+    skipped = sorted(set(np.flatnonzero(instance.prizes < np.inf).tolist()).difference(*plan))
+    return skipped, sum(map(written, instance.prizes[skipped].tolist()), Fraction(0))
 
 
 def cheapest_assignment(
@@ -242,6 +257,7 @@ def _stated_types(instance: Instance, given: Iterable[int], positions: list[int]
 
 def _fleet_faults(instance: Instance, types: list[int]) -> Iterator[str]:
     fewest, most = instance.fleet.route_range(instance.customers)
+    fewest *= instance.fleet.rule == "exact"  # A plan may skip every stop.
     if instance.fleet.vehicles is not None and not fewest <= len(types) <= most:
         yield f"The plan has {count(len(types), 'route')}, but the fleet rule is {instance.fleet}."
     for kind, used in sorted(Counter(types).items()):
@@ -259,7 +275,7 @@ def _measure(
     vehicles = [instance.vehicle_types[kind] for kind in types]
     pairs = list(zip(plan, vehicles, strict=True))
     tails = [stop for route, vehicle in pairs for stop in (vehicle.depot, *route)]
-    heads = [stop for route, vehicle in pairs for stop in (*route, vehicle.depot)]
+    heads = [stop for route, vehicle in pairs for stop in (*route, vehicle.end)]
     distances = instance.between(tails, heads)
     legs, sizes = np.where(distances < np.inf, distances, 0.0), [len(route) + 1 for route in plan]
     costs = legs * (rates := np.repeat([vehicle.distance_cost for vehicle in vehicles], sizes))

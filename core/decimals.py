@@ -15,6 +15,8 @@ import numpy as np
 from .arrays import Floats
 
 EXACT_DIGITS = 14
+USUAL_DIGITS = 12
+"""What solvers count of a number that is not exact."""
 UNROUNDED = Context(prec=700)
 """Sums of doubles' decimals are exact in it."""
 

@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .fleet import Fleet
 from .instance import Instance
 from .rules import stated_fields
-from .vehicles import DECLARED, VehicleType
+from .vehicles import DECLARED, Fleet, VehicleType
 
 LABELS = ("name", "reading", "left_out", "assumed", "traits")
 """Keywords that say where an instance came from, and are no part of the problem."""
@@ -39,6 +38,8 @@ def keywords_of(instance: Instance) -> dict[str, Any]:
         value = vars(instance).get(key)
         if key not in apart and value is not None and not _equal(value, parameter.default):
             found[key] = value
+    if len(instance.loads) > 1:
+        found["demands"] = instance.deliveries
     return found
 
 

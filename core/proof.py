@@ -59,7 +59,7 @@ def travel_of(plan: Solution | Verdict, instance: Instance) -> float:
 
     It is never more than the plan's whole cost.
     """
-    if plan.travel_cost or not plan.fixed_cost:
+    if plan.travel_cost or not plan.cost:
         return plan.travel_cost
     factors = instance.distances, instance.of_each_type("distance_cost")
     cheapest = math.prod(float(each[each > 0].min(initial=math.inf)) for each in factors)

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from .decimals import excess
 from .instance import Instance
-from .rules import Rule
+from .loads import Load
+from .rules import TIME_RULES
 from .schedule import schedule
-from .text import count
+from .text import count, listing
 
 CLOSED_ROAD = "but that road is closed."
 BARELY = " It misses only in the last digits."
@@ -20,19 +21,23 @@ def load_of(instance: Instance, route: list[int]) -> float:
 
 def legs_of(instance: Instance, route: list[int], vehicle_type: int) -> list[float]:
     """Return the distances along a route. A closed road is a fault, and adds nothing."""
-    depot = instance.vehicle_types[vehicle_type].depot
-    legs = instance.between([depot, *route], [*route, depot]).tolist()
+    vehicle = instance.vehicle_types[vehicle_type]
+    legs = instance.between([vehicle.depot, *route], [*route, vehicle.end]).tolist()
     return [leg for leg in legs if leg < math.inf]
 
 
 def route_faults(instance: Instance, route: list[int], vehicle_type: int) -> Iterator[str]:
     """Yield the end of a sentence that begins "Route 3" for each rule that the route breaks."""
     vehicle = instance.vehicle_types[vehicle_type]
-    if over := excess(instance.demands[route].tolist(), vehicle.capacity):
-        load, limit = _apart(load_of(instance, route), vehicle.capacity)
-        yield f"carries {load}, over the capacity of {limit}.{_barely(over, vehicle.capacity)}"
+    for load in instance.loads:
+        yield from _load_faults(instance, route, load, load.capacities[vehicle_type])
+    if instance.deliveries_first:
+        yield from _order_faults(instance, route)
+    for stop in route if instance.needs else ():
+        if instance.needs and (lacking := sorted({*instance.needs[stop]} - {*vehicle.skills})):
+            yield f"serves {instance.label(stop)}, which needs {listing(lacking)}."
     if instance.has_closed_roads:
-        for tail, head in pairwise([vehicle.depot, *route, vehicle.depot]):
+        for tail, head in pairwise([vehicle.depot, *route, vehicle.end]):
             if instance.distances[tail, head] == math.inf:
                 yield f"goes from {instance.label(tail)} to {instance.label(head)}, {CLOSED_ROAD}"
     if vehicle.max_stops is not None and len(route) > vehicle.max_stops:
@@ -43,30 +48,64 @@ def route_faults(instance: Instance, route: list[int], vehicle_type: int) -> Ite
             length, limit = _apart(math.fsum(legs), vehicle.max_distance)
             barely = _barely(over, vehicle.max_distance)
             yield f"covers {length}, over the limit of {limit} on distance.{barely}"
-    if instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+    if instance.rules & TIME_RULES:
         yield from _time_faults(instance, route, vehicle_type)
+
+
+def _load_faults(instance: Instance, route: list[int], load: Load, room: float) -> Iterator[str]:
+    """Name the first place where the vehicle is too full. Without pickups that is the depot."""
+    aboard = [] if instance.pickups is None else load.aboard(route)[1:]
+    suspects = [served for served, amount in enumerate(aboard, 1) if amount > room * (1 - 1e-9)]
+    for served in (0, *suspects):
+        parts = load.parts_aboard(route, served)
+        if over := excess(parts, room):
+            total, limit = _apart(math.fsum(parts), room)
+            unit = f" ({load.name})" * (len(instance.loads) > 1)
+            place = f" after {instance.label(route[served - 1])}" if served else ""
+            barely = _barely(over, room)
+            yield f"carries {total}{unit}{place}, over the capacity of {limit}.{barely}"
+            return
+
+
+def _order_faults(instance: Instance, route: list[int]) -> Iterator[str]:
+    delivers, picks = (nodes[route] for nodes in instance.directions)
+    if instance.deliveries_first == "classical" and not delivers.any():
+        yield "has pickups alone."
+    first = int(picks.argmax()) if picks.any() else len(route)
+    if late := [route[place] for place in range(first + 1, len(route)) if delivers[place]]:
+        yield (
+            f"delivers to {instance.label(late[0])} "
+            f"after the pickup at {instance.label(route[first])}."
+        )
 
 
 def _time_faults(instance: Instance, route: list[int], vehicle_type: int) -> Iterator[str]:
     timing, times = instance.timing, schedule(instance, route, vehicle_type)
     assert timing is not None
-    for visit in times.visits:
+    vehicle = instance.vehicle_types[vehicle_type]
+    for position, visit in enumerate(times.visits):
         if visit.late:
             place, late = instance.label(visit.node), timing.span(visit.late)
+            shift_end = vehicle.shift_end or math.inf
+            by_shift = position > len(route) and shift_end < timing.closes[visit.node]
             # To the minute, a small delay would not show.
             arrives, closes = (
                 timing.moment(time, seconds=visit.late < 1)
-                for time in (visit.start, timing.closes[visit.node])
+                for time in (visit.start, shift_end if by_shift else timing.closes[visit.node])
             )
             closes += f".{_barely(visit.late, visit.start)}"
-            if visit.node >= instance.depots:
+            if by_shift:
+                yield f"ends at {arrives}, {late} late: the shift ends at {closes}"
+            elif position == 0:
+                yield f"cannot leave {place} before {arrives}, {late} late: it closes at {closes}"
+            elif visit.node >= instance.depots:
                 yield f"reaches {place} at {arrives}, {late} late: it closes at {closes}"
             elif instance.open_routes:
                 yield f"ends at {arrives}, {late} late: its depot, {place}, closes at {closes}"
             else:
                 yield f"is back at {place} at {arrives}, {late} late: it closes at {closes}"
     if times.overtime:
-        limit = instance.vehicle_types[vehicle_type].max_duration or 0
+        limit = vehicle.max_duration or 0
         yield (
             f"takes {timing.span(times.duration)}, {timing.span(times.overtime)} "
             f"over the limit of {timing.span(limit)} on duration."

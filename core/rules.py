@@ -20,9 +20,17 @@ class Rule(StrEnum):
     """A fixed cost, or a cost other than 1 for each unit of distance."""
     TYPES = "several vehicle types"
     DEPOTS = "several depots"
+    LOADS = "several loads"
+    PICKUPS = "pickups"
+    DELIVERIES_FIRST = "deliveries before pickups"
+    SKILLS = "skills"
+    SHIFTS = "shifts"
+    END_DEPOT = "another depot to end at"
+    OPTIONAL = "optional stops"
 
 
 ROUTE_RULES = frozenset([Rule.WINDOWS, Rule.DURATION, Rule.DISTANCE, Rule.STOPS])
+TIME_RULES = frozenset([Rule.WINDOWS, Rule.DURATION, Rule.SHIFTS])
 ALL_RULES = frozenset(Rule)
 
 

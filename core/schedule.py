@@ -58,9 +58,14 @@ class Itinerary(NamedTuple):
 
     @property
     def nodes(self) -> list[int]:
-        """The depot, the stops and, unless routes are open, the depot again."""
-        depot = self.vehicle.depot
-        return [depot, *self.stops, *[depot] * (not self.instance.open_routes)]
+        """The depot, the stops and, unless routes are open, the depot at the end."""
+        vehicle = self.vehicle
+        return [vehicle.depot, *self.stops, *[vehicle.end] * (not self.instance.open_routes)]
+
+    @property
+    def aboard(self) -> list[list[float]]:
+        """For each load, what the vehicle carries on leaving the depot and each stop."""
+        return [load.aboard(self.stops) for load in self.instance.loads]
 
     @property
     def visits(self) -> list[Visit]:
@@ -98,16 +103,16 @@ def schedule(instance: Instance, route: Sequence[int], vehicle_type: int = 0) ->
     """Return the earliest of the shortest schedules, worked out in exact decimals."""
     timing, vehicle = instance.timing, instance.vehicle_types[vehicle_type]
     assert timing is not None
-    nodes = [vehicle.depot, *route, vehicle.depot]
+    nodes = [vehicle.depot, *route, vehicle.end]
     travel = instance.travel_times(nodes[:-1], nodes[1:])
     travel[travel == math.inf] = 0  # A closed road is a fault of its own.
+    earliest, latest = timing.opens[nodes], timing.closes[nodes]
+    earliest[0] = max(earliest[0], vehicle.shift_start)
+    latest[-1] = min(latest[-1], vehicle.shift_end or math.inf)
     legs, opens, service = (
-        list(map(at_least, times.tolist()))
-        for times in (travel, timing.opens[nodes], timing.service[nodes])
+        list(map(at_least, times.tolist())) for times in (travel, earliest, timing.service[nodes])
     )
-    *closes, longest = map(
-        at_most, [*timing.closes[nodes].tolist(), vehicle.max_duration or math.inf]
-    )
+    *closes, longest = map(at_most, [*latest.tolist(), vehicle.max_duration or math.inf])
     service[-1] = waited = zero = Decimal(0)
 
     def arrivals_from(time: Decimal) -> list[Decimal]:
@@ -128,5 +133,5 @@ def schedule(instance: Instance, route: Sequence[int], vehicle_type: int = 0) ->
             start = max(arrivals[position], opens[position])
             times = arrivals[position], start, start + service[position], start - closes[position]
             visits.append(Visit(node, *(float(max(zero, time)) for time in times)))
-        duration = arrivals[-1] - arrivals[0]
+        duration = max(arrivals[-1], opens[-1]) - arrivals[0]
         return Schedule(visits, float(duration), float(max(zero, duration - longest)))

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from .arrays import Bools, Floats, read_only, to_floats
 from .errors import InputError
-from .fleet import Fleet
 
 # Above this, sums of floats no longer tell neighbouring integers apart.
 LARGEST_NUMBER = 1e15
@@ -26,12 +25,6 @@ def choice(value: str, choices: Collection[str], what: str) -> str:
     if value not in choices:
         raise InputError(f"Unknown {what} {value!r}. Choose from {', '.join(choices)}.")
     return value
-
-
-def fleet(value: Fleet | None) -> Fleet:
-    if value is not None and not isinstance(value, Fleet):
-        raise InputError(f"The fleet must be a Fleet, such as Fleet('at-most', 5), not {value!r}.")
-    return value or Fleet()
 
 
 def capacity(value: float, what: str = "capacity") -> float:
@@ -72,20 +65,21 @@ def amounts(values: Floats, ids: Ids, what: str) -> None:
         raise InputError(f"The {what} of node {ids[place[0]]} {_fault(values[place])}.")
 
 
-def demands_and_ids(
-    values: ArrayLike, ids: Sequence[int | str] | None, depots: int = 1
-) -> tuple[Floats, Ids]:
-    demands = to_floats(values, "demands")
-    if demands.ndim != 1 or len(demands) <= depots:
+def node_ids(ids: Sequence[int | str] | None, size: int, depots: int) -> Ids:
+    if size <= depots:
         first = "the depot" if depots == 1 else f"the {depots} depots"
         raise InputError(f"The demands must list {first} and at least one customer.")
-    known = _ids(range(len(demands)) if ids is None else ids, len(demands))
-    amounts(demands, known, "demand")
-    for node in np.flatnonzero(demands[:depots])[:1]:
+    return _ids(range(size) if ids is None else ids, size)
+
+
+def loads(table: Floats, ids: Ids, depots: int, what: str) -> Floats:
+    """Check a table of nodes × loads."""
+    amounts(table, ids, what)
+    for node, load in np.argwhere(table[:depots])[:1]:
         raise InputError(
-            f"The depot (node {known[node]}) must have demand 0, not {demands[node]:g}."
+            f"The depot (node {ids[node]}) must have {what} 0, not {table[node, load]:g}."
         )
-    return read_only(_as_shares(demands) + 0.0), known
+    return read_only(np.column_stack(list(map(_as_shares, table.T))) + 0.0)
 
 
 def _as_shares(demands: Floats) -> Floats:
@@ -190,3 +184,43 @@ def traits(values: Mapping[str, Any]) -> dict[str, str | float]:
         if not (isinstance(x, str) or (isinstance(x, int | float) and abs(x) <= LARGEST_NUMBER)):
             raise InputError(f"The trait {key:.40} must be text or a number, not {x!r:.60}.")
     return plain
+
+
+def words_in(value: object, what: str) -> tuple[str, ...]:
+    """Return some words in order, without repeats. Text is one word, and None is none."""
+    words: Any = [] if value is None else [value] if isinstance(value, str | Integral) else value
+    words = list(words) if isinstance(words, Iterable) else [words]
+    if not all(isinstance(word, str | Integral) for word in words):
+        raise InputError(f"The {what} must be words, such as ['chilled'], not {value!r:.60}.")
+    return tuple(sorted({str(word).strip() for word in words} - {""}))
+
+
+def needs(values: Any, ids: Ids, depots: int) -> tuple[tuple[str, ...], ...] | None:
+    """Return the skills that each node needs, or None if none needs any."""
+    if values is None:
+        return None
+    if (
+        isinstance(values, str | Mapping)
+        or not isinstance(values, Sized)
+        or len(values) != len(ids)
+    ):
+        raise InputError(f"The needs must have one entry for each of the {len(ids)} nodes.")
+    pairs = zip(ids, values, strict=True)  # type: ignore[call-overload]
+    found = tuple(words_in(value, f"needs of node {node}") for node, value in pairs)
+    for node in (node for node in range(depots) if found[node]):
+        raise InputError(f"The depot (node {ids[node]}) can need no skill, not {found[node][0]}.")
+    return found if any(found) else None
+
+
+def prizes(values: ArrayLike | None, ids: Ids, depots: int) -> Floats | None:
+    """Return what it costs to skip each node: ``inf`` if it is required, and None if all are."""
+    if values is None:
+        return None
+    given = to_floats(values, "prizes")
+    if given.shape != (len(ids),):
+        raise InputError(
+            f"The prizes must be one for each of the {len(ids)} nodes, not the shape {given.shape}."
+        )
+    required = endless(values, given) | (np.arange(len(ids)) < depots)
+    amounts(np.where(required, 0, given), ids, "prize")
+    return None if required.all() else read_only(np.where(required, np.inf, given) + 0.0)

@@ -1,14 +1,88 @@
-"""Vehicle types: what a vehicle carries, where it is kept, what it costs and how far it may go."""
+"""The vehicles: the fleet rule, and what each type carries, costs and may do."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from numbers import Integral
+from typing import Any
 
 from . import validation
+from .arrays import to_floats
 from .errors import InputError
 from .rules import ROUTE_RULES, Declared, Rule, declarations, declare
-from .validation import amount, limit, whole
+from .text import count, number
+from .validation import amount, limit, whole, words_in
+
+RULES = ("exact", "at-most", "free")
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """A fleet rule. An optimum belongs to its rule: another rule is another problem.
+
+    Parameters
+    ----------
+    rule
+        ``"exact"`` (that many non-empty routes), ``"at-most"`` or ``"free"``.
+    vehicles
+        The number of vehicles, or None for a free fleet.
+    """
+
+    rule: str = "free"
+    vehicles: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.rule not in RULES:
+            raise InputError(f"Unknown fleet rule {self.rule!r}. Choose from {', '.join(RULES)}.")
+        if self.rule == "free":
+            if self.vehicles is not None:
+                raise InputError("A free fleet has no number of vehicles: leave out --vehicles.")
+        elif self.vehicles is None:
+            raise InputError(f"The fleet rule {self.rule!r} needs a number: give --vehicles K.")
+        elif not isinstance(self.vehicles, Integral) or int(self.vehicles) < 1:
+            raise InputError(f"Vehicles must be a whole number from 1 up, not {self.vehicles!r}.")
+        else:
+            object.__setattr__(self, "vehicles", int(self.vehicles))
+
+    def limited_to(self, available: int | None) -> "Fleet":
+        """Return the rule for so many equal vehicles."""
+        if available is None:
+            return self
+        if self.rule != "exact":
+            return Fleet("at-most", min(available, self.vehicles or available))
+        if (self.vehicles or 0) > available:
+            raise InputError(
+                f"The fleet rule is {self}, but the only type has {count(available, 'vehicle')}."
+            )
+        return self
+
+    def route_range(self, customers: int) -> tuple[int, int]:
+        """Return the fewest and the most non-empty routes that the rule allows."""
+        if self.vehicles is None:
+            return 1, customers
+        if self.rule == "exact":
+            return self.vehicles, self.vehicles
+        return 1, min(self.vehicles, customers)
+
+    def __str__(self) -> str:
+        if self.vehicles is None:
+            return "free fleet"
+        return f"{'exactly' if self.rule == 'exact' else 'at most'} {count(self.vehicles, 'route')}"
+
+
+def checked_fleet(value: Fleet | None) -> Fleet:
+    if value is not None and not isinstance(value, Fleet):
+        raise InputError(f"The fleet must be a Fleet, such as Fleet('at-most', 5), not {value!r}.")
+    return value or Fleet()
+
+
+def _capacity(value: float | None, words: str) -> float | None:
+    return None if value is None else validation.capacity(value, words)
+
+
+def _amounts(values: Sequence[float], words: str) -> tuple[float, ...]:
+    return tuple(amount(value, words) for value in to_floats(values, words).ravel().tolist())
+
 
 _first = partial(Declared, always_stated=True)
 """A field that stored forms have listed from the first release."""
@@ -21,7 +95,8 @@ class VehicleType:
     Parameters
     ----------
     capacity
-        What one vehicle carries.
+        What one vehicle carries: a number, or one for each load. The first is kept here and the
+        rest in ``other_capacities``. Leave it out where the stops have no demands.
     count
         How many there are. None means as many as it takes.
     depot
@@ -30,9 +105,15 @@ class VehicleType:
         A route costs ``fixed_cost + distance_cost * distance``.
     max_distance, max_duration, max_stops
         Limits on one route. Duration counts travel, service and waiting.
+    skills
+        Words, such as ``["chilled"]``. It may serve the stops that need no others.
+    shift_start, shift_end
+        It starts loading no earlier than the one, and is back no later than the other.
+    end_depot
+        The depot where its routes end, if that is another one.
     """
 
-    capacity: float = declare(_first("capacity", validation.capacity, "load"))
+    capacity: float = declare(_first("capacity", _capacity, "load"), None)
     count: int | None = declare(_first("number of vehicles", whole), None)
     _: KW_ONLY
     depot: int = declare(_first("depot", lambda node, words: whole(node, words, 0) or 0), 0)
@@ -48,11 +129,43 @@ class VehicleType:
     )
     max_stops: int | None = declare(_first("limit on stops", whole, "", Rule.STOPS), None)
     name: str = declare(_first("name", lambda name, words: str(name)), "")
+    other_capacities: tuple[float, ...] = declare(
+        Declared("other capacities", _amounts, "", Rule.LOADS), ()
+    )
+    skills: tuple[str, ...] = declare(Declared("skills", words_in), ())
+    shift_start: float = declare(Declared("start of the shift", amount, "time", Rule.SHIFTS), 0.0)
+    shift_end: float | None = declare(
+        Declared("end of the shift", limit, "time", Rule.SHIFTS), None
+    )
+    end_depot: int | None = declare(
+        Declared("end depot", partial(whole, lowest=0), "", Rule.END_DEPOT), None
+    )
 
     def __post_init__(self) -> None:
         of = f" of {self.name}" if self.name else ""
+        given = vars(self).copy()
+        if self.capacity is not None and to_floats(self.capacity, "capacity").ndim == 1:
+            first, *others = [*to_floats(self.capacity, "capacity").tolist()] or [0]
+            given |= {"capacity": first, "other_capacities": others}
+        if self.end_depot == self.depot:
+            given["end_depot"] = None
         for key, declared in declarations(self).items():
-            object.__setattr__(self, key, declared.check(getattr(self, key), declared.words + of))
+            object.__setattr__(self, key, declared.check(given[key], declared.words + of))
+        if self.shift_end is not None and self.shift_end < self.shift_start:
+            raise InputError(
+                f"The shift{of} ends at {number(self.shift_end)}, "
+                f"before it starts at {number(self.shift_start)}."
+            )
+
+    @property
+    def capacities(self) -> tuple[float, ...]:
+        """One for each load."""
+        return self.capacity, *self.other_capacities
+
+    @property
+    def end(self) -> int:
+        """The node where its routes end."""
+        return self.depot if self.end_depot is None else self.end_depot
 
     def limited_by(self, other: "VehicleType") -> "VehicleType":
         """Return this type under the other's limits as well as its own."""
@@ -83,21 +196,25 @@ def fold(
 
 
 def given_vehicles(
-    capacity: float | None,
+    capacity: Any,
     fixed_cost: float,
     types: Sequence[VehicleType] | None,
     depots: int | None,
     size: int,
+    loaded: bool,
 ) -> list[VehicleType]:
-    """Return the types that were given, or one for each depot."""
+    """Return the types that were given, or one for each depot.
+
+    Unless something is ``loaded``, a capacity that was left out is 1, and limits nothing.
+    """
     if depots is not None and not (isinstance(depots, Integral) and 1 <= depots <= size):
         raise InputError(f"The number of depots must be from 1 to {size - 1}, not {depots!r}.")
     if types is None:
-        if capacity is None:
+        if capacity is None and loaded:
             raise InputError("An instance needs a capacity or vehicle types.")
         homes = range(depots or 1)
-        return [VehicleType(capacity, depot=home, fixed_cost=fixed_cost) for home in homes]
-    if capacity is not None or fixed_cost:
+        types = [VehicleType(capacity, depot=home, fixed_cost=fixed_cost) for home in homes]
+    elif capacity is not None or fixed_cost:
         raise InputError("With vehicle types, the capacity and the fixed cost belong to each type.")
     given = list(types) if isinstance(types, Iterable) else [types]
     for vehicle in given:
@@ -106,12 +223,14 @@ def given_vehicles(
                 "Each vehicle type must be a VehicleType, such as VehicleType(capacity=9, "
                 f"count=3), not {vehicle!r:.60}."
             )
-        if depots is not None and vehicle.depot >= depots:
-            raise InputError(
-                f"A vehicle is kept at node {vehicle.depot}, but only nodes below {depots} "
-                "are depots."
-            )
-    return given
+        for verb, node in (("is kept", vehicle.depot), ("ends", vehicle.end)):
+            if depots is not None and node >= depots:
+                raise InputError(
+                    f"A vehicle {verb} at node {node}, but only nodes below {depots} are depots."
+                )
+        if vehicle.capacity is None and loaded:
+            raise InputError("The stops have demands, so each vehicle type needs a capacity.")
+    return [each if each.capacity else replace(each, capacity=1) for each in given]
 
 
 def vehicle_rules(types: Sequence[VehicleType]) -> set[Rule]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core import Routes
 from ..core.arrays import Floats, Ints
-from ..core.ticks import LoadUnits
+from ..core.loads import LoadUnits
 
 
 def flow_of(routes: Routes, size: int) -> Floats:

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.instance import Instance
-from ..core.rules import Rule, stated_fields
-from ..core.ticks import Ticks, counted_capacities, counted_loads
+from ..core.loads import counted_capacities, counted_loads
+from ..core.rules import TIME_RULES, Rule, stated_fields
+from ..core.ticks import Ticks
 from ..core.vehicles import DECLARED, VehicleType
 
 _EVERY_DIGIT = Context(prec=400)
@@ -21,7 +22,7 @@ def counted_instance(instance: Instance) -> dict[str, Any]:
     types, nodes = instance.vehicle_types, np.arange(instance.size)
     capacities = counted_capacities(instance.demands, instance.of_each_type("capacity"))
     times = lengths = None
-    if instance.timing and instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+    if instance.timing and instance.rules & TIME_RULES:
         timing, travel = instance.timing, instance.travel_times(nodes[:, None], nodes)
         parts = {"opens": timing.opens, "service": timing.service}
         parts["travel"] = np.where(instance.distances < np.inf, travel, np.inf)

@@ -12,11 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..decimals import written
-from ..fleet import Fleet
 from ..instance import Instance
 from ..keywords import changed, keywords_of
 from ..rules import Rule
-from ..vehicles import DECLARED, LIMITS, VehicleType
+from ..vehicles import DECLARED, LIMITS, Fleet, VehicleType
 
 FLEET = "the number of vehicles"
 _MATRICES = ("distances", "durations")
@@ -122,7 +121,7 @@ def node_keywords(instance: Instance, nodes: Sequence[int]) -> dict[str, Any]:
     for key, value in keywords_of(instance).items():
         if isinstance(value, np.ndarray):
             found[key] = value[np.ix_(nodes, nodes)] if key in _MATRICES else value[[*nodes]]
-        elif key in ("ids", "names"):
+        elif key in ("ids", "names", "needs"):
             found[key] = [value[node] for node in nodes]
     return found
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Ints
 from ..instance import Instance
-from ..rules import Rule
+from ..rules import TIME_RULES
 
 MOST_CUSTOMERS = 2_000
 """Beyond this many, the matrices take too long for a check that precedes every solve."""
@@ -35,7 +35,7 @@ class ShortestPaths:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.customers = np.arange(instance.depots, instance.size)
-        timed = instance.rules & {Rule.WINDOWS, Rule.DURATION}
+        timed = instance.rules & TIME_RULES
         self.timing = instance.timing if timed else None
         self.opens, self.closes = np.zeros(instance.size), np.full(instance.size, np.inf)
         """These two have an entry for each node."""

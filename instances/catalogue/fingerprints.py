@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...core import Instance
 from ...core.keywords import as_json, changed, keywords_of
 from ...core.metrics import Points
-from ...core.rules import Rule, stated_fields
+from ...core.rules import TIME_RULES, stated_fields
 from ...core.vehicles import DECLARED
 
 # Up to this size the distances themselves count, so a matrix matches the coordinates that it came
@@ -19,7 +19,7 @@ _LARGEST_BY_DISTANCES = 1_001
 # The keywords that count through what they give, or not at all. Any other counts as it is.
 _SEEN = {"demands", "capacity", "vehicle_types", "depots", "fleet", "ids", "names", "clock"}
 _SEEN |= {"distances", "coordinates", "metric", "rounding", "open_routes"}
-_SEEN |= {"time_windows", "service_times", "durations", "speed"}
+_SEEN |= {"time_windows", "service_times", "durations", "speed", "load_names"}
 
 
 def fingerprint(instance: Instance) -> str:
@@ -37,9 +37,11 @@ def data_digest(instance: Instance) -> str:
         digest.update(part)
     if instance.rules:
         digest.update(_vehicles(instance))
-    if instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+    if instance.rules & TIME_RULES:
         for part in _times(instance):
             digest.update(part)
+    if len(instance.loads) > 1:
+        digest.update(_bytes(instance.deliveries))
     if others := {key: as_json(x) for key, x in keywords_of(instance).items() if key not in _SEEN}:
         digest.update(json.dumps(others, sort_keys=True).encode())
     return digest.hexdigest()[:32]

@@ -15,7 +15,8 @@ Desrochers, Lenstra, Savelsbergh and Soumis (1988), Vehicle routing with time wi
 and approximation.
 """
 
-from ...core import Instance, Rule, Run
+from ...core import Instance, Run
+from ...core.rules import TIME_RULES
 from ...core.settings import NoSettings
 from .model import Model, order_empty_customers
 from .mtz import load_grows_along_arcs, load_variables
@@ -29,7 +30,7 @@ def build(instance: Instance, *, exact_loads: bool = False) -> Model:
     model.lazy_rules, model.time_unit = True, limits.time_unit
     load_grows_along_arcs(model, load_variables(model))
     order_empty_customers(model)
-    if instance.rules & {Rule.WINDOWS, Rule.DURATION}:
+    if instance.rules & TIME_RULES:
         service_starts_within_windows(model, limits)
         time_passes_along_arcs(model, limits)
         routes_keep_the_depots_hours(model, limits)

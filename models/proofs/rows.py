@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Bools, Ints
-from ...core.ticks import LoadUnits
+from ...core.loads import LoadUnits
 
 
 class _Inequality:

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from routegap.core.ticks import to_load_units
+from routegap.core.loads import to_load_units
 
 
 def fits(demands, capacity):

@@ -23,17 +23,30 @@ ONE_RULE = {
     Rule.VEHICLE_COSTS: {"capacity": 2, "fixed_cost": 7},
     Rule.TYPES: {"vehicle_types": [VehicleType(2, 1), VehicleType(1)]},
     Rule.DEPOTS: {"capacity": 3, "depots": 2, "demands": [0, 0, 1, 1]},
+    Rule.LOADS: {"capacity": (3, 2), "demands": [(0, 0), *[(1, 1)] * 3]},
+    Rule.PICKUPS: {"capacity": 3, "pickups": [0, 0, 2, 2]},
+    Rule.DELIVERIES_FIRST: {
+        "capacity": 3,
+        "demands": [0, 1, 0, 1],
+        "pickups": [0, 0, 1, 0],
+        "deliveries_first": "classical",
+    },
+    Rule.SKILLS: {"vehicle_types": [VehicleType(3, skills="cold")], "needs": ["", "cold", "", ""]},
+    Rule.SHIFTS: {"vehicle_types": [VehicleType(3, shift_start=5, shift_end=65)]},
+    Rule.END_DEPOT: {"vehicle_types": [VehicleType(3, end_depot=1)], "demands": [0, 0, 1, 1]},
+    Rule.OPTIONAL: {"capacity": 3, "prizes": [None, None, 30, 5]},
 }
-OPTIMA = dict(zip(ONE_RULE, [60, 80, 60, 80, 94, 80, 40], strict=True))
+IMPLIED = {Rule.DELIVERIES_FIRST: Rule.PICKUPS, Rule.END_DEPOT: Rule.DEPOTS}
+OPTIMA = dict(zip(ONE_RULE, [60, 80, 60, 80, 94, 80, 40, 80, 100, 60, 60, 60, 50, 45], strict=True))
 
 
 @pytest.mark.parametrize("rule", Rule)
 @pytest.mark.parametrize("name", METHODS)
 def test_each_method_honours_each_rule_or_refuses_it_by_name(name, rule):
     instance, method = Instance(**LINE | ONE_RULE[rule]), METHODS[name]
-    assert instance.rules == {rule}
-    if rule not in method.honours:
-        with pytest.raises(InputError, match=f"{name} cannot honour {rule.value}"):
+    assert instance.rules == {rule, IMPLIED.get(rule, rule)}
+    if not instance.rules <= method.honours:
+        with pytest.raises(InputError, match=f"{name} cannot honour .*{rule.value}"):
             routegap.solve(instance, name)
     elif method.installed:
         budget = {"time_limit": 30} if method.kind == "exact" else {"iterations": 200}

@@ -32,16 +32,16 @@ class LaterType(VehicleType):
 
 
 @pytest.fixture
-def with_pickups(monkeypatch):
+def with_heights(monkeypatch):
     """Give `Instance` one more keyword, and return a function that builds one."""
     signature = inspect.signature(Instance)
-    added = inspect.Parameter("pickups", inspect.Parameter.KEYWORD_ONLY, default=None)
+    added = inspect.Parameter("heights", inspect.Parameter.KEYWORD_ONLY, default=None)
     later = signature.replace(parameters=[*signature.parameters.values(), added])
     monkeypatch.setattr(Instance, "__signature__", later, raising=False)
 
-    def build(pickups=None, **keywords):
+    def build(heights=None, **keywords):
         instance = Instance(**keywords)
-        instance.pickups = pickups
+        instance.heights = heights
         return instance
 
     return build
@@ -61,8 +61,8 @@ def test_digests_are_those_of_the_release(name):
 
 
 @pytest.mark.parametrize("name", OF_F4214C8)
-def test_a_field_at_its_default_changes_no_digest_and_no_record(name, with_pickups, tmp_path):
-    later = instances(LaterType, with_pickups)[name]
+def test_a_field_at_its_default_changes_no_digest_and_no_record(name, with_heights, tmp_path):
+    later = instances(LaterType, with_heights)[name]
     assert digests(later) == OF_F4214C8[name]
     assert stored(later, tmp_path / "later") == stored(instances()[name], tmp_path / "now")
 
@@ -72,9 +72,9 @@ def test_a_matrix_has_the_fingerprint_of_the_coordinates_that_it_came_from():
     assert digests(changed(instance, distances=instance.distances))[0] == OF_F4214C8["plain"][0]
 
 
-def test_a_field_in_use_changes_both_digests(with_pickups):
+def test_a_field_in_use_changes_both_digests(with_heights):
     high = instances(lambda *given, **more: LaterType(*given, max_height=3, **more))["types"]
-    loaded = instances(build=lambda **given: with_pickups(pickups=np.ones(4), **given))["plain"]
+    loaded = instances(build=lambda **given: with_heights(heights=np.ones(4), **given))["plain"]
     assert not set(digests(high)) & set(OF_F4214C8["types"])
     assert not set(digests(loaded)) & set(OF_F4214C8["plain"])
 

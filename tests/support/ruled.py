@@ -3,11 +3,12 @@
 import math
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise, permutations
+from itertools import accumulate, combinations, pairwise, permutations
 
 import numpy as np
 
 from routegap import Fleet, Instance, VehicleType
+from routegap.core.keywords import changed
 from support.awkward import awkward_instance
 
 
@@ -79,40 +80,122 @@ def ruled_instance(seed, customers=None, fleets=False):
     )
 
 
+CARGO = ("loads", "pickups", "first", "skills", "shifts", "end", "optional", "no demands")
+
+
+def cargo_instance(seed, customers=None, rules=None):
+    """Return a `ruled_instance` with some of `CARGO` as well: those named, or a draw of them."""
+    rng = np.random.default_rng([seed, 30])
+    base = ruled_instance(seed, customers, fleets=rng.random() < 0.7 or "end" in (rules or ()))
+    if rules is None:
+        rules = [rule for rule in CARGO[:-1] if rng.random() < 0.35] or [rng.choice(CARGO)]
+    size, is_stop = base.size, np.arange(base.size) >= base.depots
+    types, parts = [vars(each).copy() for each in base.vehicle_types], {}
+    roads = base.distances[(base.distances > 0) & (base.distances < np.inf)]
+    leg = float(np.median(roads)) if len(roads) else 1.0
+    demands = base.demands[:, None]
+    if "loads" in rules:
+        further, unit = int(rng.integers(1, 3)), rng.choice([1, 0.1])
+        drawn = np.round(rng.integers(0, 7, (size, further)) * unit, 1)
+        demands = np.column_stack([demands, drawn * is_stop[:, None]])
+        for each in types:
+            each["other_capacities"] = np.round(rng.integers(6, 18, further) * unit, 1)
+    if {"pickups", "first"} & {*rules}:
+        pickups = demands.copy()
+        pickups[is_stop] = rng.permutation(demands[is_stop])
+        kind = rng.choice(3, size, p=[0.45, 0.4, 0.15] if "first" in rules else [0.25, 0.25, 0.5])
+        demands, pickups = demands * (kind != 1)[:, None], pickups * (kind != 0)[:, None]
+        if "first" in rules:
+            pickups[is_stop & ~(demands.any(axis=1) | pickups.any(axis=1)), 0] = (
+                round(base.capacity / 8, 3) or base.capacity
+            )
+            parts["deliveries_first"] = "classical" if rng.random() < 0.5 else True
+        parts["pickups"] = pickups
+    if "skills" in rules:
+        for each in types:
+            each["skills"] = [skill for skill in "ab" if rng.random() < 0.7]
+        known = sorted({skill for each in types for skill in each["skills"]}) or ["a"]
+        parts["needs"] = [[x for x in known if stop and rng.random() < 0.25] for stop in is_stop]
+    if "shifts" in rules:
+        times = base.travel_times(np.arange(size)[:, None], np.arange(size))
+        pace = float(np.median(times[times < np.inf])) or 1.0
+        for each in types:
+            start, length = rng.choice([0, 0, 0.5, 1, 2.5]), rng.choice([4, 6, 9, 12, np.inf])
+            each["shift_start"], each["shift_end"] = (
+                float(f"{time * pace:.3g}") for time in (start, start + length)
+            )
+    if "end" in rules and not base.open_routes:
+        for each in types:
+            each["end_depot"] = int(rng.integers(base.depots))
+    if "optional" in rules:
+        prizes = rng.choice([0, 0.3, 1, 1, 2, 3, 50], size) * leg
+        prizes = np.round(prizes, 0 if leg >= 10 else 3)
+        parts["prizes"] = np.where(rng.random(size) < rng.choice([0, 0.3, 0.7]), np.inf, prizes)
+    if "no demands" in rules:
+        demands = 0 * demands
+    types = [VehicleType(**each) for each in types]
+    return changed(base, demands=demands, vehicle_types=types, **parts)
+
+
 def route_cost(instance, route, vehicle):
     """Return what a route costs with a vehicle type, or inf. It shares no code with the checker."""
-    nodes = (vehicle.depot, *route, vehicle.depot)
+    nodes = (
+        vehicle.depot,
+        *route,
+        vehicle.depot if vehicle.end_depot is None else vehicle.end_depot,
+    )
     length = sum(instance.distances[i, j] for i, j in pairwise(nodes))
-    load = sum(Fraction(repr(float(instance.demands[stop]))) for stop in route)
     if (
         length == math.inf
-        or load > Fraction(repr(vehicle.capacity))
+        or not _fits(instance, route, vehicle)
+        or (instance.needs and any({*instance.needs[i]} - {*vehicle.skills} for i in route))
         or len(route) > (vehicle.max_stops or math.inf)
         or _over(length, vehicle.max_distance or math.inf)
-        or (instance.timing and not _on_time(instance, nodes, vehicle.max_duration or math.inf))
+        or (instance.timing and not _on_time(instance, nodes, vehicle))
     ):
         return math.inf
     return vehicle.fixed_cost + vehicle.distance_cost * length
+
+
+def _fits(instance, route, vehicle):
+    """Load the vehicle, and then unload and load at each stop."""
+    pickups = 0 * instance.deliveries if instance.pickups is None else instance.pickups
+    for load, capacity in enumerate((vehicle.capacity, *vehicle.other_capacities)):
+        off, on = (
+            [Fraction(repr(float(table[stop, load]))) for stop in route]
+            for table in (instance.deliveries, pickups)
+        )
+        aboard = accumulate((b - a for a, b in zip(off, on, strict=True)), initial=sum(off))
+        if max(aboard) > Fraction(repr(capacity)):
+            return False
+    if instance.deliveries_first == "classical" and not instance.deliveries[[*route]].any():
+        return False
+    return not instance.deliveries_first or not any(
+        pickups[i].any() and instance.deliveries[j].any() for i, j in combinations(route, 2)
+    )
 
 
 def _over(value, limit):
     return value > limit * (1 + 1e-13)
 
 
-def _on_time(instance, nodes, longest):
+def _on_time(instance, nodes, vehicle):
     """Try each departure that can be best: one that makes some stop start at its window's edge."""
-    timing = instance.timing
+    timing, longest = instance.timing, vehicle.max_duration or math.inf
+    shift_end = vehicle.shift_end or math.inf
     steps = [timing.service[i] + float(instance.travel_times(i, j)) for i, j in pairwise(nodes)]
     driven = np.cumsum([0, *steps])
     edges = np.concatenate([timing.opens[[*nodes]] - driven, timing.closes[[*nodes]] - driven])
-    for departure in np.maximum(edges[np.isfinite(edges)], timing.opens[nodes[0]]):
+    edges = np.append(edges, shift_end - driven[-1])
+    earliest = max(timing.opens[nodes[0]], vehicle.shift_start)
+    for departure in np.maximum(edges[np.isfinite(edges)], earliest):
         time = departure
         for node, step in zip(nodes, [0, *steps], strict=True):
             time = max(time + step, timing.opens[node])
             if _over(time, timing.closes[node]):
                 break
         else:
-            if not _over(time, departure + longest):
+            if not _over(time, min(departure + longest, shift_end)):
                 return True
     return False
 
@@ -134,7 +217,8 @@ def ruled_optimum(instance):
         if not customers:
             return math.inf if fleet.rule == "exact" and sum(used) < fleet.vehicles else 0
         first, *others = customers
-        return min(
+        prize = math.inf if instance.prizes is None else instance.prizes[first]
+        served = min(
             (
                 cheapest((first, *company), kind)
                 + best(
@@ -148,6 +232,7 @@ def ruled_optimum(instance):
             ),
             default=math.inf,
         )
+        return min(served, prize + best(tuple(others), used)) if prize < math.inf else served
 
     optimum = best(tuple(range(instance.depots, instance.size)), (0,) * len(types))
     return None if optimum == math.inf else optimum

@@ -7,9 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ....core import Fleet, InputError, VehicleType, validation
-from ....core.fleet import RULES
 from ....core.metrics import ROUNDINGS
-from ....core.vehicles import LIMITS
+from ....core.vehicles import LIMITS, RULES
 from .account import ASSUMPTIONS
 from .aliases import ROLES
 from .units import UNITS, Unit

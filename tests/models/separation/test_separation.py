@@ -3,7 +3,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from routegap.core.ticks import LoadUnits
+from routegap.core.loads import LoadUnits
 from routegap.models.proofs import CombCut
 from routegap.models.separation import (
     branching_sets,
