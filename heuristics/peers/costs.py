@@ -64,10 +64,14 @@ def integer_costs(instance: Instance, rate: int = 1, fixed_cost: float = 0) -> P
     matrix, least_big_m = with_big_m(rounded, distances, longest)
     if longest * scale > LONGEST:
         least_big_m = LONGEST
-    ceiling = min(LARGEST_BIG_M, 2**61 // (rate * instance.size))
+    ceiling = longest_arc(instance, rate)
     if matrix.max() > ceiling:
         least_big_m = min(least_big_m, ceiling)
     return PeerCosts(np.rint(np.minimum(matrix, ceiling)), scale, rounding, least_big_m)
+
+
+def longest_arc(instance: Instance, rate: int) -> float:
+    return min(LARGEST_BIG_M, 2**61 // (rate * instance.size))
 
 
 def rounded_up(values: Floats) -> Floats:
@@ -133,6 +137,11 @@ class Improvements:
         if run.offer(routes) and run.best is not None:
             earlier = [p for p in run.history if p[0] < self._found_at and p[1] > run.best.cost]
             run.history = [*earlier, (self._found_at, run.best.cost)]
+
+    def skip_everything(self) -> None:
+        """Hand in the only plan that there can be without a vehicle."""
+        if not self._run.instance.required.any():
+            self._run.offer([])
 
     def explain_if_none(self, peer: str) -> None:
         if self._run.best is None:

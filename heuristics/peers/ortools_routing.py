@@ -3,6 +3,7 @@
 On a tight fleet, cheapest arc runs out of vehicles and backtracks for ever. So it gets spare ones.
 If it uses them, the search starts from overloaded routes and pays a penalty until they fit.
 Under other rules it starts by cheapest insertion, and pays a penalty for customers it leaves out.
+That start serves optional stops too, since insertion opens no route that one prize cannot pay for.
 """
 
 import math
@@ -44,11 +45,18 @@ class OrToolsModel:
             shuffled = random.Random(run.seed).sample(self._customers, instance.customers)
             self._nodes[instance.depots :] = shuffled
         self._vehicles, self._overload, self._optional = range(len(types)), overload, False
-        homes = problem.depot[types].tolist()
-        self._manager = pywrapcp.RoutingIndexManager(instance.size, len(types), homes, homes)
+        homes, ends = problem.depot[types].tolist(), problem.end[types].tolist()
+        self._manager = pywrapcp.RoutingIndexManager(instance.size, len(types), homes, ends)
         self.routing = pywrapcp.RoutingModel(self._manager)
+        self._indices = {int(self._nodes[place]): self._index(place) for place in self._customers}
+        self._required = [
+            index for stop, index in self._indices.items() if stop not in problem.prizes
+        ]
         self._add_costs()
         self._add_loads()
+        if instance.pickups is not None:
+            self._add_pickups(in_any_order=not instance.deliveries_first)
+        self._add_access()
         if problem.max_distance.min() < NEVER:
             limits = problem.max_distance[types].tolist()
             lengths = self._table(problem.distances)
@@ -57,7 +65,7 @@ class OrToolsModel:
             self._add_times(problem.times)
         if instance.rules and len(types) > instance.route_range[1]:
             self.routing.SetMaximumNumberOfActiveVehicles(instance.route_range[1])
-        for idle_depot in sorted(set(range(instance.depots)).difference(homes)):
+        for idle_depot in sorted(set(range(instance.depots)).difference(homes, ends)):
             index = self._index(idle_depot)  # It would count as a customer.
             self.routing.AddDisjunction([index], 0)
             self.routing.ActiveVar(index).SetValue(0)
@@ -69,7 +77,9 @@ class OrToolsModel:
 
     def _table(self, matrix: Ints) -> int:
         """Register a table rather than a callback, so that the search never waits for Python."""
-        return self.routing.RegisterTransitMatrix(matrix[np.ix_(self._nodes, self._nodes)].tolist())
+        table, depots = matrix[np.ix_(self._nodes, self._nodes)], self._customers.start
+        table[:depots, :depots] = 0  # An idle vehicle does not drive to its end depot.
+        return self.routing.RegisterTransitMatrix(table.tolist())
 
     def _index(self, place: int) -> int:
         return self._manager.NodeToIndex(place)
@@ -82,29 +92,60 @@ class OrToolsModel:
             self.routing.SetArcCostEvaluatorOfVehicle(tables[rates[vehicle]], vehicle)
             self.routing.SetFixedCostOfVehicle(int(problem.fixed_cost[kind]), vehicle)
 
+    def _add_total(self, name: str, amounts: Ints, most: list[int], from_zero: bool = True) -> Any:
+        loading = self.routing.RegisterUnaryTransitVector(amounts[self._nodes].tolist())
+        self.routing.AddDimensionWithVehicleCapacity(loading, 0, most, from_zero, name)
+        return self.routing.GetDimensionOrDie(name)
+
     def _add_loads(self) -> None:
         routing = self.routing
         for index, load in enumerate(self._problem.loads):
-            name = f"load {index}"
-            loading = routing.RegisterUnaryTransitVector(load.demands[self._nodes].tolist())
             capacities = load.capacity[self.types].tolist()
-            most = [int(load.demands.sum())] * len(capacities) if self._overload else capacities
-            routing.AddDimensionWithVehicleCapacity(loading, 0, most, True, name)
+            most = [load.total] * len(capacities) if self._overload else capacities
+            dimension = self._add_total(f"load {index}", load.demands, most)
             if self._overload:
-                dimension = routing.GetDimensionOrDie(name)
                 penalty = max(1, int(self._problem.distances.max()))
                 for vehicle, capacity in enumerate(capacities):
                     dimension.SetCumulVarSoftUpperBound(routing.End(vehicle), capacity, penalty)
 
-    def _add_times(self, times: PeerTimes) -> None:
+    def _add_pickups(self, in_any_order: bool) -> None:
+        """Limit each route's pickups, and the load aboard, which starts as its deliveries."""
         routing = self.routing
-        horizon = int(times.opens.max() + times.steps.max(axis=1).sum())
+        for index, load in enumerate(self._problem.loads):
+            capacities = load.capacity[self.types].tolist()
+            if load.pickups.any():
+                self._add_total(f"pickups {index}", load.pickups, capacities)
+            if in_any_order and load.pickups.any() and load.demands.any():
+                changes = load.pickups - load.demands
+                aboard = self._add_total(f"aboard {index}", changes, capacities, from_zero=False)
+                delivered = routing.GetDimensionOrDie(f"load {index}")
+                for vehicle in self._vehicles:
+                    start, end = routing.Start(vehicle), routing.End(vehicle)
+                    routing.solver().Add(aboard.CumulVar(start) == delivered.CumulVar(end))
+
+    def _add_access(self) -> None:
+        """Take the types that lack a skill, and the forbidden arcs, out of the variables."""
+        routing, problem, indices = self.routing, self._problem, self._indices
+        for stop, index in indices.items():
+            if unable := np.flatnonzero(~problem.allowed[self.types, stop]).tolist():
+                routing.VehicleVar(index).RemoveValues(unable)
+        if problem.forbidden_arcs.size:
+            starts = zip(problem.depot[self.types], map(routing.Start, self._vehicles), strict=True)
+            for tail, index in [*indices.items(), *starts]:
+                heads = np.flatnonzero(problem.forbidden_arcs[tail]).tolist()
+                routing.NextVar(index).RemoveValues(sorted(indices[head] for head in heads))
+
+    def _add_times(self, times: PeerTimes) -> None:
+        routing, problem = self.routing, self._problem
+        horizon = int(max(times.opens.max(), times.earliest.max()) + times.steps.max(axis=1).sum())
         routing.AddDimension(self._table(times.steps), horizon, horizon, False, "time")
         time = routing.GetDimensionOrDie("time")
-        visits = [(self._index(place), self._nodes[place]) for place in self._customers]
+        visits = [(index, stop) for stop, index in self._indices.items()]
         for vehicle, kind in enumerate(self.types):
-            depot = self._problem.depot[kind]
-            visits += [(routing.Start(vehicle), depot), (routing.End(vehicle), depot)]
+            start, end = routing.Start(vehicle), routing.End(vehicle)
+            visits += [(start, problem.depot[kind]), (end, problem.end[kind])]
+            time.CumulVar(start).SetMin(int(times.earliest[kind]))
+            time.CumulVar(end).SetMax(int(times.latest[kind]))
             if times.max_duration[kind] < NEVER:
                 time.SetSpanUpperBoundForVehicle(int(times.max_duration[kind]), vehicle)
         for index, node in visits:
@@ -114,20 +155,25 @@ class OrToolsModel:
         for vehicle in self._vehicles:
             self.routing.NextVar(self.routing.Start(vehicle)).RemoveValue(self.routing.End(vehicle))
 
-    def allow_dropping_customers(self) -> None:
-        """Charge more for leaving one out than any plan costs."""
-        problem, self._optional = self._problem, True
+    def allow_skipping(self, required_too: bool, reluctantly: bool = False) -> None:
+        """Charge an optional stop's prize, and for a required one more than any plan costs.
+
+        ``reluctantly`` raises each prize to what a route of its own could cost.
+        """
+        problem, self._optional, most = self._problem, required_too, 2**62 // len(self._nodes)
         dearest = int(problem.distances.max()) * int(problem.distance_cost.max())
-        penalty = len(self._customers) * (2 * dearest + int(problem.fixed_cost.max())) + 1
-        penalty = min(penalty, 2**62 // len(self._nodes))
-        for place in self._customers:
-            self.routing.AddDisjunction([self._index(place)], penalty)
+        trip = min(most, 2 * dearest + int(problem.fixed_cost.max()))
+        prizes = {stop: max(prize, trip * reluctantly) for stop, prize in problem.prizes.items()}
+        penalty = min(most, len(self._customers) * trip + sum(prizes.values()) + 1)
+        for stop, index in self._indices.items():
+            if required_too or stop in prizes:
+                self.routing.AddDisjunction([index], prizes.get(stop, penalty))
 
     def has_plan(self) -> bool:
-        """Say whether the solution at which the search stands serves everyone within capacity."""
+        """Say whether the search stands at a solution with all required stops, within capacity."""
         routing = self.routing
         if self._optional:
-            return all(routing.ActiveVar(self._index(place)).Min() for place in self._customers)
+            return all(routing.ActiveVar(index).Min() for index in self._required)
         if self._overload:
             load, capacity = routing.GetDimensionOrDie("load 0"), self._problem.loads[0].capacity[0]
             return all(
@@ -136,8 +182,7 @@ class OrToolsModel:
         return True
 
     def assignment_of(self, routes: Routes) -> Any:
-        places = np.argsort(self._nodes).tolist()
-        renumbered = [[self._index(places[stop]) for stop in route] for route in routes]
+        renumbered = [[self._indices[stop] for stop in route] for route in routes]
         return self.routing.ReadAssignmentFromRoutes(renumbered, True)
 
     def routes(self, assignment: Any = None) -> Routes:
@@ -172,7 +217,10 @@ def solve(run: Run, settings: object) -> None:
     problem = scaled(run.instance)
     improvements = Improvements(run, problem.costs)
     run.iterations = 0
-    (_solve_with_rules if run.instance.rules else _solve_plain)(run, problem, improvements)
+    if problem.vehicles.any():
+        (_solve_with_rules if run.instance.rules else _solve_plain)(run, problem, improvements)
+    else:
+        improvements.skip_everything()
     improvements.explain_if_none("OR-Tools")
 
 
@@ -200,12 +248,13 @@ def _solve_with_rules(run: Run, problem: PeerInstance, improvements: Improvement
     first = OrToolsModel(
         run, problem, np.repeat(range(len(problem.depot)), problem.vehicles).tolist()
     )
-    first.allow_dropping_customers()
+    first.allow_skipping(required_too=True, reluctantly=True)
     assignment = first.routing.SolveWithParameters(_search_parameters(run, solutions=1))
     if assignment is None:
         return
     routes = first.routes(assignment)
-    if complete := sum(map(len, routes)) == run.instance.customers:
+    required = run.instance.required
+    if complete := sum(required[route].sum() for route in routes) == required.sum():
         improvements.hand_in(assignment.ObjectiveValue(), routes)
     # Idle vehicles slow the search, so each type keeps only a margin over what it might need.
     load, used = problem.loads[0], sum(map(bool, routes))
@@ -217,8 +266,7 @@ def _solve_with_rules(run: Run, problem: PeerInstance, improvements: Improvement
         kept = sorted(own, key=lambda route: not route)[:wanted]
         types, start = types + [kind] * len(kept), start + kept
     model = OrToolsModel(run, problem, types)
-    if not complete:
-        model.allow_dropping_customers()
+    model.allow_skipping(required_too=not complete)
     _search(run, model, start, improvements)
 
 

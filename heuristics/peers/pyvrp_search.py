@@ -1,5 +1,8 @@
 """PyVRP's iterated local search, with its default settings.
 
+As in PyVRP's own reader, an arc that skills or deliveries first rule out is given a vast length,
+in a profile for each set of stops that some type may serve.
+
 References
 ----------
 N. A. Wouda, L. Lan and W. Kool (2024). PyVRP: a high-performance VRP solver package. INFORMS
@@ -12,8 +15,10 @@ from typing import Any
 import numpy as np
 
 from ...core import Instance, Routes, Run
+from ...core.arrays import Ints
+from ...core.rules import Rule
 from ...core.ticks import NEVER
-from .costs import Improvements
+from .costs import Improvements, longest_arc
 from .translation import DISTANCE_PER_DEMAND, PeerInstance, exact_fleet_refusal, scaled
 
 
@@ -33,11 +38,21 @@ def warm_up() -> None:
 
 def solve(run: Run, settings: object) -> None:
     """Run PyVRP. An iteration is one perturbation and its local search."""
+    problem = scaled(run.instance)
+    improvements = Improvements(run, problem.costs)
+    if problem.vehicles.any():
+        _search(run, problem, improvements)
+    else:
+        improvements.skip_everything()
+    improvements.explain_if_none("PyVRP")
+
+
+def _search(run: Run, problem: PeerInstance, improvements: Improvements) -> None:
     import pyvrp
 
-    problem = scaled(run.instance)
-    improvements, iterations = Improvements(run, problem.costs), count()
-    depots = run.instance.depots
+    depots, iterations = run.instance.depots, count()
+    profiles, profile_of, max_distance = _profiles(run.instance, problem)
+    problem = problem._replace(max_distance=max_distance)
 
     def on_best(best: Any) -> None:
         if best.is_feasible():
@@ -52,16 +67,34 @@ def solve(run: Run, settings: object) -> None:
     callbacks.on_best = on_best
     parameters = pyvrp.SolveParams(
         ils=pyvrp.IteratedLocalSearchParams(callbacks=callbacks),
-        penalty=_penalty_range(run.instance, problem),
+        penalty=_penalty_range(run.instance, problem, profiles),
     )
-    data = _problem_data(run.instance, problem)
+    data = _problem_data(run.instance, problem, profiles, profile_of)
     best = pyvrp.solve(data, should_stop, run.seed, collect_stats=False, params=parameters).best
     if best.is_feasible():
         improvements.hand_in(_cost_of(best), _routes_of(best, depots))
-    improvements.explain_if_none("PyVRP")
 
 
-def _problem_data(instance: Instance, problem: PeerInstance) -> Any:
+def _profiles(instance: Instance, problem: PeerInstance) -> tuple[list[Ints], Ints, Ints]:
+    """Return the matrices, each type's place among them, and limits that bar the vast arcs."""
+    served, profile_of = np.unique(problem.allowed, axis=0, return_inverse=True)
+    if served.all() and not problem.forbidden_arcs.any():
+        return [problem.distances], profile_of.ravel(), problem.max_distance
+    ceiling = int(longest_arc(instance, max(1, int(problem.distance_cost.max()))))
+    vast = min(ceiling, 2 * instance.size * max(1, int(problem.distances.max())))
+    profiles = []
+    for stops in served:
+        barred = ~(stops[:, None] & stops)
+        if problem.forbidden_arcs.size:
+            barred |= problem.forbidden_arcs
+        np.fill_diagonal(barred, False)
+        profiles.append(np.where(barred, vast, problem.distances))
+    return profiles, profile_of.ravel(), np.minimum(problem.max_distance, vast // 2)
+
+
+def _problem_data(
+    instance: Instance, problem: PeerInstance, profiles: list[Ints], profile_of: Ints
+) -> Any:
     import pyvrp
 
     times, loads = problem.times, problem.loads
@@ -69,33 +102,50 @@ def _problem_data(instance: Instance, problem: PeerInstance) -> Any:
     def window(node: int) -> dict[str, int]:
         return _stated(tw_early=times.opens[node], tw_late=times.closes[node]) if times else {}
 
+    def hours(kind: int) -> dict[str, int]:
+        if times is None:
+            return {}
+        return _stated(
+            tw_early=times.earliest[kind],
+            tw_late=times.latest[kind],
+            shift_duration=times.max_duration[kind],
+        )
+
     clients = [
-        pyvrp.Client(node, [int(load.demands[node]) for load in loads], **window(node))
+        pyvrp.Client(
+            node,
+            delivery=[int(load.demands[node]) for load in loads],
+            pickup=[int(load.pickups[node]) for load in loads],
+            prize=problem.prizes.get(node, 0),
+            required=node not in problem.prizes,
+            **window(node),
+        )
         for node in instance.customer_nodes
     ]
     vehicle_types = [
         pyvrp.VehicleType(
             capacity=[int(load.capacity[kind]) for load in loads],
-            **window(depot),
+            **hours(kind),
             **_stated(
                 num_available=problem.vehicles[kind],
-                start_depot=depot,
-                end_depot=depot,
+                start_depot=problem.depot[kind],
+                end_depot=problem.end[kind],
                 fixed_cost=problem.fixed_cost[kind],
                 unit_distance_cost=problem.distance_cost[kind],
                 max_distance=problem.max_distance[kind],
-                shift_duration=times.max_duration[kind] if times else NEVER,
+                profile=profile_of[kind],
             ),
         )
-        for kind, depot in enumerate(problem.depot)
+        for kind in np.flatnonzero(problem.vehicles).tolist()
     ]
+    durations = times.steps if times else np.zeros_like(problem.distances)
     return pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0)] * instance.size,  # It uses coordinates only to draw.
         clients=clients,
-        depots=[pyvrp.Depot(node) for node in range(instance.depots)],
+        depots=[pyvrp.Depot(node, **window(node)) for node in range(instance.depots)],
         vehicle_types=vehicle_types,
-        distance_matrices=[problem.distances],
-        duration_matrices=[times.steps if times else np.zeros_like(problem.distances)],
+        distance_matrices=profiles,
+        duration_matrices=[durations] * len(profiles),
     )
 
 
@@ -103,27 +153,31 @@ def _stated(**values: int) -> dict[str, int]:
     return {key: int(value) for key, value in values.items() if value < NEVER}
 
 
-def _penalty_range(instance: Instance, problem: PeerInstance) -> Any:
+def _penalty_range(instance: Instance, problem: PeerInstance, profiles: list[Ints]) -> Any:
     """Return PyVRP's range of penalties, widened if the units would fall outside it."""
     import pyvrp
 
     usual, load = pyvrp.PenaltyParams(), problem.loads[0]
     longest = float(problem.distances.max(where=np.isfinite(instance.distances), initial=0))
     dearest = float((problem.fixed_cost + longest * problem.distance_cost).max())
-    excesses = [1, *(each.demands.sum() for each in problem.loads)]
-    if problem.times:
-        excesses.append((problem.times.steps.max(axis=1) + problem.times.opens).sum())
+    excesses = [1, *(each.total for each in problem.loads)]
+    if times := problem.times:
+        opens = np.maximum(times.opens, times.earliest.max() * (Rule.SHIFTS in instance.rules))
+        excesses.append((times.steps.max(axis=1) + opens).sum())
     if problem.max_distance.min() < NEVER:
-        excesses.append(problem.distances.max(axis=1).sum() + problem.distances[0].sum())
+        farthest = np.max([matrix.max(axis=1) for matrix in profiles], axis=0)
+        excesses.append(farthest.sum() + max(matrix[0].sum() for matrix in profiles))
     safe = 2.0**61 / max(excesses)  # Its penalised costs are 64-bit integers.
-    highest = min(safe, max(usual.max_penalty, 4 * dearest / load.step))
-    ratio = max(1.0, dearest) / max(1, load.demands.max()) / DISTANCE_PER_DEMAND[0]
+    gain = max([dearest, *problem.prizes.values()])
+    highest = min(safe, max(usual.max_penalty, 4 * gain / load.step))
+    largest = max(1, load.demands.max(), load.pickups.max())
+    ratio = max(1.0, dearest) / largest / DISTANCE_PER_DEMAND[0]
     lowest = min(usual.min_penalty * min(1, ratio), highest)
     return pyvrp.PenaltyParams(min_penalty=lowest, max_penalty=highest)
 
 
 def _cost_of(solution: Any) -> int:
-    return solution.distance_cost() + solution.fixed_vehicle_cost()
+    return solution.distance_cost() + solution.fixed_vehicle_cost() + solution.uncollected_prizes()
 
 
 def _routes_of(solution: Any, depots: int) -> Routes:

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core import Instance
-from ...core.arrays import Floats, Ints
+from ...core import Fleet, Instance
+from ...core.arrays import Bools, Floats, Ints
+from ...core.loads import to_load_units
 from ...core.ticks import NEVER, Ticks
 from ...core.whole_rules import WholeRules, whole_rules
-from .costs import LONGEST, PeerCosts, integer_costs, rounded_up
+from .costs import LARGEST_BIG_M, LONGEST, PeerCosts, integer_costs, rounded_up
 
 DIGITS_OF_LARGEST_RATE = 4
 LATEST = 10**10
@@ -30,13 +31,21 @@ class PeerTimes(NamedTuple):
     steps: Ints
     """Service at the tail and then travel."""
     max_duration: Ints
+    earliest: Ints
+    latest: Ints
+    """These three have an entry for each vehicle type."""
 
 
 class PeerLoad(NamedTuple):
     demands: Ints
+    pickups: Ints
     capacity: Ints
     step: int
     """The least by which a load can be too large."""
+
+    @property
+    def total(self) -> int:
+        return int(self.demands.sum() + self.pickups.sum())
 
 
 class PeerInstance(NamedTuple):
@@ -46,12 +55,19 @@ class PeerInstance(NamedTuple):
     distances: Ints
     max_distance: Ints
     loads: list[PeerLoad]
-    """The demands, and one more load for each total that counts at nodes."""
+    """The instance's, and one more for a limit on stops."""
     times: PeerTimes | None
     depot: Ints
+    end: Ints
     vehicles: Ints
+    """0 for a type whose hours admit no route."""
     fixed_cost: Ints
     distance_cost: Ints
+    allowed: Bools
+    forbidden_arcs: Bools
+    """These two are as in `WholeRules`."""
+    prizes: dict[int, int]
+    """By optional stop."""
 
 
 def scaled(instance: Instance) -> PeerInstance:
@@ -63,17 +79,25 @@ def scaled(instance: Instance) -> PeerInstance:
     costs = lengths._replace(
         scale=lengths.scale * rate_scale, rounding=lengths.rounding * int(rates.max())
     )
-    distances = lengths.matrix.astype(np.int64)
+    optional = np.flatnonzero(rules.prizes < np.inf)
+    prizes = np.minimum(rounded_up(rules.prizes[optional] * costs.scale), LARGEST_BIG_M)
+    if LARGEST_BIG_M in prizes:
+        costs = costs._replace(least_big_m=min(costs.least_big_m, LARGEST_BIG_M))
+    times = _times(rules, lengths, max(1, rates.mean()))
     return PeerInstance(
         costs,
-        distances,
+        lengths.matrix.astype(np.int64),
         _max_distance(instance, rules, lengths),
-        _loads(instance, rules, costs.scale if instance.rules else 0),
-        _times(rules, lengths, max(1, rates.mean())),
+        _loads(instance, costs.scale if instance.rules else 0),
+        times,
         rules.depot,
-        np.minimum(rules.vehicles, instance.route_range[1]),
+        rules.end,
+        np.minimum(rules.vehicles, instance.route_range[1]) * _can_work(rules, times),
         rounded_up(fixed * lengths.scale).astype(np.int64),
         rates,
+        rules.allowed,
+        rules.forbidden_arcs,
+        dict(zip(optional.tolist(), map(int, prizes), strict=True)),
     )
 
 
@@ -100,33 +124,59 @@ def _max_distance(instance: Instance, rules: WholeRules, lengths: PeerCosts) -> 
     return np.minimum(limits, min(closed - 1, NEVER)).astype(np.int64)
 
 
-def _loads(instance: Instance, rules: WholeRules, scale: float) -> list[PeerLoad]:
-    demands, _, unit = instance.load_units
-    step = max(1, round(min(scale * unit, LONGEST // max(1, demands.sum()))))
-    loads = [PeerLoad(demands * step, rules.capacity * step, step)]
-    for amounts, limits in zip(rules.node_amounts, rules.node_limits, strict=True):
-        each = max(step, int(loads[0].demands.sum() // amounts.sum()))
-        loads.append(PeerLoad(amounts * each, np.minimum(limits, amounts.sum()) * each, each))
-    return loads
+def _loads(instance: Instance, scale: float) -> list[PeerLoad]:
+    """The first load is scaled as the costs are, and the others to about the same total."""
+    first, *others = (PeerLoad(*load, step=1) for load in instance.whole_loads)
+    unit = to_load_units(np.append(*instance.loads[0][1:3]), instance.capacity).unit
+    step = max(1, round(min(scale * unit, LONGEST // max(1, first.total))))
+    most_stops = np.minimum(instance.of_each_type("max_stops"), instance.customers)
+    if most_stops.min() < instance.customers:
+        stops = (np.arange(instance.size) >= instance.depots).astype(np.int64)
+        others.append(PeerLoad(stops, 0 * stops, most_stops.astype(np.int64), 1))
+    steps = [step]
+    for load in others:
+        total = max(1, load.total)
+        steps.append(max(1, min(step, int(LONGEST) // total), step * first.total // total))
+    return [
+        PeerLoad(load.demands * each, load.pickups * each, load.capacity * each, each)
+        for load, each in zip([first, *others], steps, strict=True)
+    ]
 
 
 def _times(rules: WholeRules, lengths: PeerCosts, rate: float) -> PeerTimes | None:
-    limits = np.concatenate([rules.closes, rules.max_duration])
+    limits = np.concatenate([rules.closes, rules.max_duration, rules.latest])
     if limits.min() == NEVER:
         return None
-    horizon = max(1, limits[limits < NEVER].max(), rules.opens.max())
+    horizon = max(1, limits[limits < NEVER].max(), rules.opens.max(), rules.earliest.max())
     typical_cost = rate * _typical(lengths.matrix, lengths.least_big_m)
     power = round(math.log10(_typical(rules.steps, horizon + 1) / typical_cost))
     unit = 10 ** max(0, min(power, 12), math.ceil(math.log10(horizon / LATEST)))
     opens, steps = -(-rules.opens // unit), -(-rules.steps // unit)
-    closes, longest = (
+    closes, longest, latest = (
         np.where(limit < NEVER, limit // unit, NEVER)
-        for limit in (rules.closes, rules.max_duration)
+        for limit in (rules.closes, rules.max_duration, rules.latest)
     )
     # Where a window holds no whole time, service starts just before it and lasts one unit longer.
     steps += (opens > closes)[:, None]
     np.fill_diagonal(steps, 0)
-    return PeerTimes(np.minimum(opens, closes), closes, steps, longest)
+    longest -= (opens > closes)[rules.end] & (rules.end != rules.depot) & (longest < NEVER)
+    opens = np.minimum(opens, closes)
+    by_shift = rules.earliest > rules.opens[rules.depot]
+    earliest = np.where(by_shift, -(-rules.earliest // unit), opens[rules.depot])
+    return PeerTimes(opens, closes, steps, longest, earliest, latest)
+
+
+def _can_work(rules: WholeRules, times: PeerTimes | None) -> Bools | bool:
+    """Say of each type whether its hours admit an empty route. Both peers insist on that."""
+    if times is None:
+        return True
+    last_start = np.minimum(times.closes[rules.depot], times.latest)
+    first_end = times.opens[rules.end]
+    return (
+        (times.earliest <= last_start)
+        & (rules.opens[rules.end] <= rules.latest)
+        & (first_end <= np.minimum(times.latest, last_start + times.max_duration))
+    )
 
 
 def _typical(values: Ints | Floats, below: float) -> float:
@@ -163,9 +213,8 @@ def _vehicles_to_pack(instance: Instance) -> int:
 
 
 def could_leave_vehicle_idle(instance: Instance) -> bool:
-    """Say whether the rule asks for more routes than the total demand forces."""
-    units = instance.load_units
-    return instance.route_range[0] > units.vehicles_needed(units.demands.sum())
+    """Say whether the rule asks for more routes than the required stops' loads force."""
+    return instance.route_range[0] > instance.with_fleet(Fleet()).route_range[0]
 
 
 def exact_fleet_refusal(instance: Instance, name: str) -> str | None:

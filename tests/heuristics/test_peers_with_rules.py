@@ -7,7 +7,7 @@ from routegap import Fleet, InputError, Instance, VehicleType, check, read, solv
 from routegap.heuristics.peers.translation import scaled
 from routegap.methods.running.registry import METHODS
 from support.peers import costs_by
-from support.ruled import ruled_instance, ruled_optimum
+from support.ruled import CARGO, cargo_instance, ruled_instance, ruled_optimum
 
 CASES = int(os.environ.get("ROUTEGAP_PEER_CASES", "24"))
 
@@ -27,7 +27,9 @@ def line(**rules):
 @pytest.mark.parametrize("name", ["pyvrp", "ortools"])
 def test_a_peer_keeps_every_rule_and_mostly_finds_the_optimum(name):
     refusal = installed(name).load().refusal
-    drawn = (ruled_instance(seed, 4, fleets=seed % 3 > 0) for seed in range(CASES))
+    drawn = [ruled_instance(seed, 4, fleets=seed % 3 > 0) for seed in range(CASES)]
+    drawn += [cargo_instance(seed, 4) for seed in range(CASES)]
+    drawn += [cargo_instance(seed, 4, [rule]) for rule in CARGO for seed in range(CASES // 12)]
     known = [(each, ruled_optimum(each)) for each in drawn if not refusal(each)]
     instances, optima = zip(*(pair for pair in known if pair[1] is not None), strict=True)
     assert frozenset().union(*(each.rules for each in instances)) == METHODS[name].honours
@@ -79,6 +81,22 @@ def test_a_window_that_holds_no_whole_time_can_still_be_served():
     installed("pyvrp")
     instance = line(time_windows=[(0, 9), (2 / 3, 2 / 3), (1 / 3, 1 / 3), (0, 9)])
     assert costs_by("pyvrp", [instance], 30) == pytest.approx([ruled_optimum(instance)])
+
+
+@pytest.mark.parametrize("name", ["pyvrp", "ortools"])
+def test_plans_without_routes_and_vehicles_that_stay_at_home(name):
+    installed(name)
+    late = {"capacity": None, "time_windows": [(0, 5)] * 4}
+    after_closing, ends_elsewhere = VehicleType(9, shift_start=6), VehicleType(9, end_depot=1)
+    roads = [[0, np.inf, 1, 1], [1, 0, 1, 1], [1, 2, 0, 1], [1, 2, 1, 0]]
+    instances = [
+        line(prizes=[None, 0.01, 0.02, 0.03]),
+        line(prizes=[None, 0.19, 0.39, 0.59]),  # No stop pays for a route alone.
+        line(prizes=[None, 1, 2, 3], vehicle_types=[after_closing], **late),
+        line(vehicle_types=[after_closing, VehicleType(2)], **late),
+        Instance(distances=roads, vehicle_types=[ends_elsewhere]),
+    ]
+    assert costs_by(name, instances, 30) == pytest.approx([0.06, 0.6, 6, 0.8, 4])
 
 
 TWO_TYPES = {"capacity": None, "vehicle_types": [VehicleType(2), VehicleType(3, fixed_cost=1)]}
