@@ -327,6 +327,10 @@ class Instance(Network):
             return f"{self.ids[node]} ({self.names[node]})"
         return str(self.ids[node])
 
+    def load_label(self, load: int) -> str:
+        """Return what follows an amount in messages: " (kg)", or nothing for the only load."""
+        return f" ({self.loads[load].name})" * (len(self.loads) > 1)
+
     def vehicle_label(self, vehicle_type: int) -> str:
         """Return how messages call a vehicle type: "van" or "type 2", with its depot."""
         vehicle = self.vehicle_types[vehicle_type]

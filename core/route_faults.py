@@ -6,7 +6,6 @@ from itertools import pairwise
 
 from .decimals import excess
 from .instance import Instance
-from .loads import Load
 from .rules import TIME_RULES
 from .schedule import schedule
 from .text import count, listing
@@ -29,8 +28,8 @@ def legs_of(instance: Instance, route: list[int], vehicle_type: int) -> list[flo
 def route_faults(instance: Instance, route: list[int], vehicle_type: int) -> Iterator[str]:
     """Yield the end of a sentence that begins "Route 3" for each rule that the route breaks."""
     vehicle = instance.vehicle_types[vehicle_type]
-    for load in instance.loads:
-        yield from _load_faults(instance, route, load, load.capacities[vehicle_type])
+    for place, room in enumerate(vehicle.capacities):
+        yield from _load_faults(instance, route, place, room)
     if instance.deliveries_first:
         yield from _order_faults(instance, route)
     for stop in route if instance.needs else ():
@@ -52,15 +51,15 @@ def route_faults(instance: Instance, route: list[int], vehicle_type: int) -> Ite
         yield from _time_faults(instance, route, vehicle_type)
 
 
-def _load_faults(instance: Instance, route: list[int], load: Load, room: float) -> Iterator[str]:
+def _load_faults(instance: Instance, route: list[int], which: int, room: float) -> Iterator[str]:
     """Name the first place where the vehicle is too full. Without pickups that is the depot."""
+    load, unit = instance.loads[which], instance.load_label(which)
     aboard = [] if instance.pickups is None else load.aboard(route)[1:]
     suspects = [served for served, amount in enumerate(aboard, 1) if amount > room * (1 - 1e-9)]
     for served in (0, *suspects):
         parts = load.parts_aboard(route, served)
         if over := excess(parts, room):
             total, limit = _apart(math.fsum(parts), room)
-            unit = f" ({load.name})" * (len(instance.loads) > 1)
             place = f" after {instance.label(route[served - 1])}" if served else ""
             barely = _barely(over, room)
             yield f"carries {total}{unit}{place}, over the capacity of {limit}.{barely}"

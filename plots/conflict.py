@@ -25,8 +25,9 @@ def draw_conflict_map(ax: "Axes", instance: Instance, stops: Sequence[int]) -> N
     others = sorted(set(instance.customer_nodes).difference(stops))
     canvas.customers(stops, VERMILION, label="in the conflict")
     canvas.customers(others, FAINT, label="other stops" if others else None)
-    load = number(instance.demands[[*stops]].sum())
-    canvas.title(f"{literal(instance.name)}\n{count(len(stops), 'stop')} in conflict, load {load}")
+    load = f", load {number(instance.demands[[*stops]].sum())}{literal(instance.load_label(0))}"
+    load *= bool(instance.demands.any())
+    canvas.title(f"{literal(instance.name)}\n{count(len(stops), 'stop')} in conflict{load}")
     if stops:
         canvas.legend(columns=2)
 

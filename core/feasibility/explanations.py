@@ -33,12 +33,15 @@ def explain_infeasibility(instance: Instance) -> str | None:
 
 def nothing_fits(instance: Instance) -> str:
     """Return what to say when a search through all plans has found none."""
-    limits = ["the capacity" if Rule.TYPES not in instance.rules else "the capacities"]
-    for rule in (rule for rule in Rule if rule in instance.rules & ROUTE_RULES):
-        limits.append(f"the {rule.removeprefix('a ')}")
+    several = instance.rules & {Rule.TYPES, Rule.LOADS}
+    limits = ["the capacities" if several else "the capacity"] * instance.has_loads
+    for rule in Rule:
+        if rule in instance.rules & {*ROUTE_RULES, Rule.SKILLS, Rule.SHIFTS}:
+            limits.append(f"the {rule.removeprefix('a ')}")
+    limits += [f"the order of {Rule.DELIVERIES_FIRST}"] * bool(instance.deliveries_first)
     counted = instance.of_each_type("count").min() < math.inf
     limits += ["the numbers of vehicles"] * bool(counted)
-    if not instance.rules or instance.fleet.vehicles:
+    if not instance.rules or instance.fleet.vehicles or not limits:
         limits.append(f"the fleet rule ({instance.fleet})")
     roads = " and avoids the closed roads" if instance.has_closed_roads else ""
     return f"No plan keeps to {listing(limits, len(limits))}{roads}."
@@ -54,7 +57,8 @@ def _cut_off_stops(instance: Instance) -> str | None:
         return None
     roads = np.isfinite(instance.distances)
     for arcs, trouble in ((roads, "be reached from"), (roads.T, "get back to")):
-        if stops := [instance.label(node) for node in np.flatnonzero(~_reached(arcs)).tolist()]:
+        cut_off = np.flatnonzero(instance.required & ~_reached(arcs)).tolist()
+        if stops := list(map(instance.label, cut_off)):
             more = f", and {len(stops) - 6:,} more" if len(stops) > 6 else ""
             others = f" Nor can {', '.join(stops[1:6])}{more}." if stops[1:] else ""
             return (
@@ -88,11 +92,12 @@ def _few_depot_roads(instance: Instance) -> str | None:
 
 def _oversize_demands(instance: Instance) -> str | None:
     units = instance.load_units
-    heavy = np.flatnonzero(units.demands > units.capacity).tolist()
+    heavy = np.flatnonzero(instance.required & (units.demands > units.capacity)).tolist()
     if not heavy:
         return None
     reason = (
-        f"Customer {instance.label(heavy[0])} needs {instance.demands[heavy[0]]:.12g}, "
+        f"Customer {instance.label(heavy[0])} needs {instance.demands[heavy[0]]:.12g}"
+        f"{instance.load_label(0)}, "
         f"more than the {'largest ' * (Rule.TYPES in instance.rules)}capacity of "
         f"{instance.capacity:.12g}."
     )

@@ -1,12 +1,13 @@
 """Too few vehicles for the loads, the stops, the hours, or customers that cannot share a route."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..instance import Instance
-from ..rules import ROUTE_RULES, Rule, named
+from ..rules import TIME_RULES, Rule, named
 from ..text import count, listing
 from .packing import search_packing
 from .shortest_paths import MOST_CUSTOMERS, DepotTrips, ShortestPaths
@@ -44,28 +45,45 @@ def _fewer_than_the_rule(instance: Instance) -> str | None:
 
 
 def _too_little_room(instance: Instance) -> str | None:
-    """The demands that the smaller types cannot carry must fit into the larger ones."""
-    demands, rooms = instance.load_units.demands, instance.whole_capacities
-    capacities = instance.of_each_type("capacity")
+    for place, (load, whole) in enumerate(zip(instance.loads, instance.whole_loads, strict=True)):
+        for word, part in (("demand", "deliveries"), ("pickup", "pickups")):
+            given = _Amounts(word, instance.load_label(place), getattr(load, part), load.capacities)
+            if reason := _cannot_carry(instance, given, getattr(whole, part), whole.capacities):
+                return reason
+    return None
+
+
+class _Amounts(NamedTuple):
+    word: str
+    unit: str
+    amounts: Floats
+    capacities: Floats
+
+
+def _cannot_carry(instance: Instance, given: _Amounts, demands: Ints, rooms: Ints) -> str | None:
+    """The amounts that the smaller types cannot carry must fit into the larger ones."""
+    word, unit, amounts, capacities = given
     fleet = _best_fleet(instance, capacities)
-    for smaller in (-1, *np.unique(rooms)[:-1]):
-        heavy = instance.depots + np.flatnonzero(demands[instance.depots :] > smaller)
+    for smaller in (-1, *np.unique(rooms)[:-1]) if demands.any() else ():
+        heavy = np.flatnonzero(instance.required & (demands > smaller))
         able, sizes = fleet[rooms[fleet] > smaller], demands[heavy].tolist()
         if (rooms[able] == rooms.max()).sum() >= len(heavy):
             continue
-        needed, carried = math.fsum(instance.demands[heavy]), math.fsum(capacities[able])
+        needed, carried = math.fsum(amounts[heavy]), math.fsum(capacities[able])
         if sum(sizes) > sum(rooms[able].tolist()) and needed > carried:
             trouble = f"can carry only {carried:.12g}"
         elif search_packing(sizes, rooms.max(), len(able), PACKING_STEPS).impossible:
-            trouble = "cannot share that out, since no customer's demand may be split"
+            trouble = f"cannot share that out, since no customer's {word} may be split"
         else:
             continue
         vehicles = count(len(able), "vehicle")
         if smaller < 0:
-            return f"The total demand is {needed:.12g}, but the {vehicles} {trouble}."
+            whose = " of the required stops" * (Rule.OPTIONAL in instance.rules)
+            return f"The total {word}{whose} is {needed:.12g}{unit}, but the {vehicles} {trouble}."
         return (
-            f"Customers {listing([instance.label(node) for node in heavy.tolist()], 6)} each need "
-            f"more than {capacities[rooms <= smaller].max():.12g}, and {needed:.12g} in all, but "
+            f"Customers {listing([instance.label(node) for node in heavy.tolist()], 6)} each "
+            f"{'need' if word == 'demand' else 'send'} more than "
+            f"{capacities[rooms <= smaller].max():.12g}{unit}, and {needed:.12g} in all, but "
             f"the {vehicles} large enough {trouble}."
         )
     return None
@@ -74,10 +92,11 @@ def _too_little_room(instance: Instance) -> str | None:
 def _too_few_stops(instance: Instance) -> str | None:
     limits = instance.of_each_type("max_stops")
     fleet = _best_fleet(instance, limits)
-    if (stops := limits[fleet].sum()) >= instance.customers:
+    if (stops := limits[fleet].sum()) >= (needed := int(instance.required.sum())):
         return None
+    customers = count(needed, "required " * (Rule.OPTIONAL in instance.rules) + "customer")
     return (
-        f"There are {count(instance.customers, 'customer')}, but with the limit on stops "
+        f"There are {customers}, but with the limit on stops "
         f"{count(len(fleet), 'vehicle')} can serve only {int(stops):,}."
     )
 
@@ -85,14 +104,16 @@ def _too_few_stops(instance: Instance) -> str | None:
 def _too_few_hours(paths: ShortestPaths) -> str | None:
     """Each customer takes its service and at least the quickest road away from it."""
     instance, timing = paths.instance, paths.timing
-    homes = instance.of_each_type("depot").astype(int)
-    shifts = np.minimum(paths.max_time, (paths.closes - paths.opens)[homes])
+    shifts = np.minimum(paths.max_time, paths.latest - paths.earliest).clip(0)
     fleet = _best_fleet(instance, shifts)
     if timing is None or len(fleet) == instance.customers or instance.customers > MOST_CUSTOMERS:
         return None
     onward = paths.times.min(axis=1, where=~np.eye(instance.customers, dtype=bool), initial=np.inf)
-    home = np.min([paths.trips(depot, shortest=False).time_home for depot in set(homes)], axis=0)
-    needed, available = math.fsum(np.minimum(onward, home)), math.fsum(shifts[fleet])
+    home = paths.best_trips(shortest=False).time_home
+    needed, available = (
+        math.fsum(np.minimum(onward, home)[paths.required]),
+        math.fsum(shifts[fleet]),
+    )
     if not available < needed < np.inf:
         return None
     tick = float(instance.time_ticks.unit)
@@ -104,10 +125,11 @@ def _too_few_hours(paths: ShortestPaths) -> str | None:
 
 def _clashing_stops(paths: ShortestPaths) -> str | None:
     instance, vehicles = paths.instance, paths.instance.route_range[1]
-    rules = instance.rules & ROUTE_RULES - {Rule.STOPS}
+    rules = instance.rules & {*TIME_RULES, Rule.DISTANCE}
     if not rules or not vehicles < instance.customers <= MOST_CUSTOMERS:
         return None
-    suspects = _clique(_clashes(paths, np.arange(instance.customers), False), vehicles + 1)
+    clashes = _clashes(paths, np.arange(instance.customers), False)
+    suspects = _clique(clashes & paths.required & paths.required[:, None], vehicles + 1)
     if not len(suspects):
         return None
     suspects = suspects[: 2 * vehicles + 2]
@@ -124,13 +146,12 @@ def _clashing_stops(paths: ShortestPaths) -> str | None:
 def _clashes(paths: ShortestPaths, stops: Ints, shortest: bool) -> Bools:
     """Say which two customers fit on no route, even with the best of every type and depot."""
     instance, nodes = paths.instance, paths.customers[stops]
-    by_depot = {each.depot: paths.trips(each.depot, shortest) for each in instance.vehicle_types}
-    best = DepotTrips(*np.min(list(by_depot.values()), axis=0)[:, stops])
+    best = DepotTrips(*(values[stops] for values in paths.best_trips(shortest)))
     times, lengths = paths.shortest_among(stops) if shortest else (paths.times, paths.lengths)
     opens, closes = paths.opens[nodes], paths.closes[nodes]
     arrival = best.start[:, None] + times
     # Whether the column's customer can come after the row's.
-    follows = (arrival <= closes) & (arrival + best.time_home <= paths.closes[[*by_depot]].max())
+    follows = (arrival <= closes) & (arrival + best.time_home <= paths.latest.max())
     if (longest := paths.max_time.max()) < np.inf:
         apart = np.maximum(times, opens - closes[:, None])
         follows &= best.time_out[:, None] + apart + best.time_home <= longest

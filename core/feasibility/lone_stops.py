@@ -1,8 +1,9 @@
-"""A customer that no vehicle can serve, whatever else its route holds."""
+"""A required customer that no vehicle can serve, whatever else its route holds."""
 
 import numpy as np
 
 from ..arrays import Bools
+from ..instance import Instance
 from ..text import listing, number
 from .shortest_paths import MOST_CUSTOMERS, ShortestPaths
 
@@ -34,7 +35,7 @@ def unservable_stops(paths: ShortestPaths) -> str | None:
 
 def _stranded(paths: ShortestPaths, shortest: bool) -> np.ndarray:
     """Return the customers for which every vehicle type meets an obstacle."""
-    stranded = np.ones(paths.instance.customers, dtype=bool)
+    stranded = paths.required.copy()
     for kind in range(len(paths.instance.vehicle_types)):
         if stranded.any():
             stranded &= np.any(list(_obstacles(paths, kind, shortest).values()), axis=0)
@@ -43,26 +44,39 @@ def _stranded(paths: ShortestPaths, shortest: bool) -> np.ndarray:
 
 def _obstacles(paths: ShortestPaths, kind: int, shortest: bool) -> dict[str, Bools]:
     """Say of each rule which customers it keeps from a vehicle type."""
-    instance, depot = paths.instance, paths.instance.vehicle_types[kind].depot
-    trips = paths.trips(depot, shortest)
+    instance, trips = paths.instance, paths.trips(kind, shortest)
     length = trips.length_out + trips.length_home
     return {
-        "load": instance.load_units.demands[paths.customers] > instance.whole_capacities[kind],
+        "load": _too_large(instance, kind).any(axis=(0, 1))[paths.customers],
+        "skills": ~instance.allowed[kind, paths.customers],
         "roads": length == np.inf,
         "window": trips.start > paths.closes[paths.customers],
-        "home": trips.start + trips.time_home > paths.closes[depot],
+        "home": trips.start + trips.time_home > paths.latest[kind],
         "duration": trips.time_out + trips.time_home > paths.max_time[kind],
         "distance": length > paths.max_length[kind],
     }
 
 
+def _too_large(instance: Instance, kind: int) -> Bools:
+    """Return loads × (delivery, pickup) × nodes: whether the amount alone exceeds the capacity."""
+    return np.array([np.greater(load[:2], load.capacities[kind]) for load in instance.whole_loads])
+
+
 def _reason(paths: ShortestPaths, stop: int, kind: int) -> str:
     instance, vehicle = paths.instance, paths.instance.vehicle_types[kind]
     obstacle = next(name for name, stops in _obstacles(paths, kind, True).items() if stops[stop])
-    node, trips = instance.depots + stop, paths.trips(vehicle.depot, shortest=True)
+    node, trips = instance.depots + stop, paths.trips(kind, shortest=True)
     if obstacle == "load":
-        demand = instance.demands[node]
-        return f"it needs {demand:.12g}, more than the capacity of {vehicle.capacity:.12g}"
+        place, is_pickup = np.argwhere(_too_large(instance, kind)[:, :, node])[0]
+        load = instance.loads[place]
+        verb, amount = ("sends", load.pickups) if is_pickup else ("needs", load.deliveries)
+        return (
+            f"it {verb} {amount[node]:.12g}{instance.load_label(place)}, "
+            f"more than the capacity of {load.capacities[kind]:.12g}"
+        )
+    if obstacle == "skills" and instance.needs:
+        lacking = sorted({*instance.needs[node]} - {*vehicle.skills})
+        return f"it needs {listing(lacking)}, which the vehicle lacks"
     if obstacle == "roads":
         way = "there" if trips.length_out[stop] == np.inf else "back"
         return f"every way {way} has a closed road"
@@ -85,14 +99,21 @@ def _reason(paths: ShortestPaths, stop: int, kind: int) -> str:
     start = trips.start[stop] * tick
     if obstacle == "window":
         closes, seconds = timing.closes[node], start - timing.closes[node] < 1
+        first, cause = max(
+            (timing.opens[vehicle.depot], "the depot opens"),
+            (vehicle.shift_start or -1, "the shift starts"),
+        )
         return (
             f"it closes at {timing.moment(closes, seconds)}, but no vehicle can be there before "
-            f"{timing.moment(start, seconds)} (the depot opens at "
-            f"{timing.moment(timing.opens[vehicle.depot])})"
+            f"{timing.moment(start, seconds)} ({cause} at {timing.moment(first)})"
         )
-    end, closes = start + trips.time_home[stop] * tick, timing.closes[vehicle.depot]
+    end = start + trips.time_home[stop] * tick
+    closes, cause = min(
+        (timing.closes[vehicle.end], "the depot closes"),
+        (vehicle.shift_end or np.inf, "the shift ends"),
+    )
     done, seconds = "done" if instance.open_routes else "back", end - closes < 1
     return (
         f"service starts at {timing.moment(start)} at the earliest, so no vehicle is {done} before "
-        f"{timing.moment(end, seconds)}, but the depot closes at {timing.moment(closes, seconds)}"
+        f"{timing.moment(end, seconds)}, but {cause} at {timing.moment(closes, seconds)}"
     )

@@ -4,13 +4,14 @@ A limit that is declared in `VehicleType` gets its `Constraint` here without any
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..decimals import written
 from ..instance import Instance
 from ..keywords import changed, keywords_of
@@ -33,33 +34,49 @@ class Constraint(NamedTuple):
     widened: Callable[[Instance, float], Instance] | None = None
     unit: str = ""
     """That of the amount, as in `Declared`."""
+    limits: Floats | None = None
+    """The numbers to which the amount is added."""
 
 
 def constraints(instance: Instance) -> list[Constraint]:
-    """Return the instance's rules, its capacity, and its number of vehicles if that is limited."""
-    found = [constraint for rule, constraint in _of_rules() if rule in instance.rules]
-    found.append(Constraint("capacity", _without_capacity, True, *_widening("capacity")))
+    """Return an instance's rules, its capacities, and its number of vehicles if limited."""
+    found = [_of_rule(instance, rule) for rule in Rule if rule in instance.rules - {Rule.LOADS}]
+    for place, load in enumerate(instance.loads):
+        if load.deliveries.any() or load.pickups.any():
+            name, ample = "capacity" + instance.load_label(place), partial(_ample, load=place)
+            key, wider = name if place else "capacity", partial(_roomier, load=place)
+            found.append(Constraint(name, ample, True, key, wider, "load", load.capacities))
     if instance.fleet.vehicles or any(each.count for each in instance.vehicle_types):
         found.append(Constraint(FLEET, _with_any_vehicles))
     return found
 
 
-def _of_rules() -> Iterator[tuple[Rule, Constraint]]:
-    special = {
-        Rule.WINDOWS: (partial(changed, time_windows=None), True, "windows", _wider, "time"),
+def _of_rule(instance: Instance, rule: Rule) -> Constraint:
+    keys = [key for key, declared in DECLARED.items() if declared.rule is rule]
+    drop = partial(_with_each_type, **{key: getattr(VehicleType, key) for key in keys})
+    if keys and keys[0] in LIMITS:
+        key, limits = keys[0], instance.of_each_type(keys[0])
+        wider = partial(_raised, key=key)
+        return Constraint(rule.value, drop, True, key, wider, DECLARED[key].unit, limits)
+    closes = instance.timing and instance.timing.closes
+    special: dict[Rule, Any] = {
+        Rule.WINDOWS: (
+            partial(changed, time_windows=None),
+            True,
+            "windows",
+            _wider,
+            "time",
+            closes,
+        ),
+        Rule.SHIFTS: (drop, True, "shifts", _longer, "time", instance.of_each_type("shift_end")),
         Rule.TYPES: (_with_largest_type, False),
-        Rule.DEPOTS: (_with_first_depot, False),
+        Rule.DEPOTS: (partial(_with_each_type, depot=0, end_depot=None), False),
+        Rule.PICKUPS: (partial(changed, pickups=None), True),
+        Rule.DELIVERIES_FIRST: (partial(changed, deliveries_first=False), True),
+        Rule.SKILLS: (partial(changed, needs=None), True),
+        Rule.OPTIONAL: (partial(changed, prizes=None), False),
     }
-    for rule in Rule:
-        keys = [key for key, declared in DECLARED.items() if declared.rule is rule]
-        drop = partial(_with_each_type, **{key: getattr(VehicleType, key) for key in keys})
-        usual = (drop, True, *_widening(keys[0])) if {*keys} & {*LIMITS} else (drop, False)
-        parts: Any = special.get(rule, usual)
-        yield rule, Constraint(rule.value, *parts)
-
-
-def _widening(key: str) -> tuple[str, Callable[[Instance, float], Instance], str]:
-    return key, partial(_raised, key=key), DECLARED[key].unit
+    return Constraint(rule.value, *special.get(rule, (drop, False)))
 
 
 def _raised(instance: Instance, amount: float, key: str) -> Instance:
@@ -78,6 +95,19 @@ def _wider(instance: Instance, amount: float) -> Instance:
     return changed(instance, time_windows=windows)
 
 
+def _longer(instance: Instance, amount: float) -> Instance:
+    """Start every shift that much earlier, and end it that much later."""
+    types = [
+        replace(
+            each,
+            shift_start=max(0, _sum(each.shift_start, -amount)),
+            shift_end=each.shift_end and _sum(each.shift_end, amount),
+        )
+        for each in instance.vehicle_types
+    ]
+    return with_vehicles(instance, types, instance.fleet)
+
+
 def _sum(value: float, amount: float) -> float:
     return value if value == math.inf else float(written(value) + written(amount))
 
@@ -87,8 +117,22 @@ def _with_each_type(instance: Instance, fleet: Fleet | None = None, **fields: An
     return with_vehicles(instance, types, fleet or instance.fleet)
 
 
-def _without_capacity(instance: Instance) -> Instance:
-    return _with_each_type(instance, capacity=max(instance.capacity, 2 * instance.demands.sum()))
+def _ample(instance: Instance, load: int) -> Instance:
+    _, deliveries, pickups, capacities = instance.loads[load]
+    room = max(capacities.max(), 2 * (deliveries.sum() + pickups.sum()))
+    return _with_capacities(instance, load, lambda old: room)
+
+
+def _roomier(instance: Instance, amount: float, load: int) -> Instance:
+    return _with_capacities(instance, load, lambda old: _sum(old, amount))
+
+
+def _with_capacities(instance: Instance, load: int, new: Callable[[float], float]) -> Instance:
+    def resized(vehicle: VehicleType) -> VehicleType:
+        first, *others = (new(x) if k == load else x for k, x in enumerate(vehicle.capacities))
+        return replace(vehicle, capacity=first, other_capacities=tuple(others))
+
+    return with_vehicles(instance, list(map(resized, instance.vehicle_types)), instance.fleet)
 
 
 def _with_any_vehicles(instance: Instance) -> Instance:
@@ -99,13 +143,10 @@ def _with_largest_type(instance: Instance) -> Instance:
     """Make every vehicle like the largest, and leave it at its depot."""
     largest = max(instance.vehicle_types, key=lambda vehicle: vehicle.capacity)
     types = [
-        replace(largest, count=each.count, depot=each.depot) for each in instance.vehicle_types
+        replace(largest, count=each.count, depot=each.depot, end_depot=each.end_depot)
+        for each in instance.vehicle_types
     ]
     return with_vehicles(instance, types, instance.fleet)
-
-
-def _with_first_depot(instance: Instance) -> Instance:
-    return _with_each_type(instance, depot=0)
 
 
 def with_vehicles(instance: Instance, types: Sequence[VehicleType], fleet: Fleet) -> Instance:
@@ -131,22 +172,7 @@ def with_stops(instance: Instance, stops: Sequence[int]) -> Instance:
     return changed(instance, **node_keywords(instance, [*range(instance.depots), *stops]))
 
 
-def with_hired_vehicles(instance: Instance, how_many: int, types: list[VehicleType]) -> Instance:
-    """Add free vehicles that each serve any one stop, which the others may then leave out.
-
-    They are the last type, at one more depot that is next door to every stop and never closes.
-    """
-    home = instance.depots
-    nodes = [*range(home), 0, *instance.customer_nodes]
-    parts: dict[str, Any] = node_keywords(instance, nodes)
-    parts |= {"ids": None, "names": None}
-    parts["distances"] = instance.distances[np.ix_(nodes, nodes)]
-    for matrix in (parts[key] for key in _MATRICES if key in parts):
-        matrix[home], matrix[:, home] = 0, 0
-    if instance.timing:
-        parts["time_windows"][home], parts["service_times"][home] = (0, np.inf), 0
-    room = max(instance.capacity, instance.demands.max())
-    hired = VehicleType(room, how_many, depot=home, max_stops=1)
-    vehicles = instance.fleet.vehicles
-    fleet = Fleet(instance.fleet.rule, vehicles and vehicles + how_many)
-    return changed(instance, vehicle_types=[*types, hired], depots=home + 1, fleet=fleet, **parts)
+def counting_dropped_stops(instance: Instance) -> Instance:
+    """Return the problem in which any stop may be skipped, and a plan costs how many it drops."""
+    free = _with_each_type(instance, fixed_cost=0, distance_cost=0)
+    return changed(free, prizes=instance.required.astype(float))

@@ -20,7 +20,7 @@ MOST_CUSTOMERS = 2_000
 
 
 class DepotTrips(NamedTuple):
-    """From one depot to each customer, and back."""
+    """From a vehicle type's depot to each customer, and on to where its routes end."""
 
     start: Floats
     """The earliest start of service."""
@@ -39,13 +39,19 @@ class ShortestPaths:
         self.timing = instance.timing if timed else None
         self.opens, self.closes = np.zeros(instance.size), np.full(instance.size, np.inf)
         """These two have an entry for each node."""
+        self.required = instance.required[self.customers]
+        starts, ends = map(instance.of_each_type, ("shift_start", "shift_end"))
         self.max_time = instance.of_each_type("max_duration")
         self.max_length = instance.length_ticks.ceilings(instance.of_each_type("max_distance"))
         if self.timing:
             ticks = instance.time_ticks
             self.opens = ticks.floats(self.timing.opens)
             self.closes, self.max_time = map(ticks.ceilings, (self.timing.closes, self.max_time))
-        self._trips: dict[tuple[int, bool], DepotTrips] = {}
+            starts, ends = ticks.floats(starts), ticks.ceilings(ends)
+        self.earliest = np.maximum(starts, self.opens[instance.of_each_type("depot").astype(int)])
+        self.latest = np.minimum(ends, self.closes[instance.of_each_type("end").astype(int)])
+        """These two are each type's first departure and last return."""
+        self._trips: dict[tuple[int, int, float, bool], DepotTrips] = {}
 
     def _length(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
         return self.instance.length_ticks.floats(self.instance.between(tails, heads))
@@ -69,18 +75,26 @@ class ShortestPaths:
     def lengths(self) -> Floats:
         return self._length(self.customers[:, None], self.customers)
 
-    def trips(self, depot: int, shortest: bool) -> DepotTrips:
-        """Return the trips by the direct roads, or by the shortest paths."""
-        if (depot, shortest) not in self._trips:
-            self._trips[depot, shortest] = self._find_trips(depot, shortest)
-        return self._trips[depot, shortest]
+    def trips(self, kind: int, shortest: bool) -> DepotTrips:
+        """Return a vehicle type's trips by the direct roads, or by the shortest paths."""
+        vehicle = self.instance.vehicle_types[kind]
+        key = vehicle.depot, vehicle.end, self.earliest[kind], shortest
+        if key not in self._trips:
+            self._trips[key] = self._find_trips(*key)
+        return self._trips[key]
 
-    def _find_trips(self, depot: int, shortest: bool) -> DepotTrips:
+    def best_trips(self, shortest: bool) -> DepotTrips:
+        """Return the least of each value over all vehicle types."""
+        kinds = range(len(self.instance.vehicle_types))
+        distinct = {id(trips): trips for trips in (self.trips(kind, shortest) for kind in kinds)}
+        return DepotTrips(*np.min(list(distinct.values()), axis=0))
+
+    def _find_trips(self, depot: int, end: int, earliest: float, shortest: bool) -> DepotTrips:
         stops = self.customers
         opens, closes = self.opens[stops], self.closes[stops]
-        out, home = self._time(depot, stops), self._time(stops, depot)
-        there, back = self._length(depot, stops), self._length(stops, depot)
-        start = np.maximum(self.opens[depot] + out, opens)
+        out, home = self._time(depot, stops), self._time(stops, end)
+        there, back = self._length(depot, stops), self._length(stops, end)
+        start = np.maximum(earliest + out, opens)
         if not shortest:
             return DepotTrips(start, out, home, there, back)
         return DepotTrips(

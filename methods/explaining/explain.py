@@ -77,7 +77,7 @@ class _Inquiries:
 
     def first(self) -> Asking:
         found, instance = self.found, self.instance
-        if (yield from self.plans.any_plan(instance)):
+        if (yield from self.plans.has_plan(instance)):
             self.add(Rank.CAUSE, self._optimum())
         else:
             found.optimum = Optimum(instance, Status.INFEASIBLE)
@@ -96,10 +96,10 @@ class _Inquiries:
         **known: Any,
     ) -> None:
         def inquiry() -> Asking:
-            optima[key] = Optimum(self.instance)
             variant = vary(self.instance)
             yield from self.plans.optimum(variant, partial(optima.__setitem__, key), **known)
 
+        optima[key] = Optimum(self.instance)
         self.add(rank, inquiry())
 
     def _optimum(self) -> Asking:

@@ -49,6 +49,8 @@ class Optimum(NamedTuple):
     def plan_record(self) -> dict[str, Any]:
         routes = [[self.instance.ids[stop] for stop in route] for route in self.routes]
         facts = {"status": self.status.value, "cost": self.cost, "routes": routes}
+        if self.solution and self.instance.prizes is not None:
+            facts["skipped"] = [self.instance.ids[stop] for stop in self.solution.skipped]
         return facts | {"lower_bound": plain_number(self.lower_bound) if self.solution else None}
 
 
@@ -68,7 +70,10 @@ class Repair:
     """The least change of one kind that gives the problem a plan."""
 
     kind: str
-    """``drop``, ``vehicles``, ``capacity``, ``windows``, or the keyword of a limit."""
+    """``drop``, ``vehicles``, ``capacity``, ``windows``, ``shifts`` or a limit's keyword.
+
+    Loads after the first have their name too: ``capacity (m3)``.
+    """
     words: str
     unit: str = ""
     amount: int | float | None = None

@@ -35,6 +35,12 @@ class KnownPlans:
         self._keep_of(variant, stops, answer.routes)
         return answer.routes
 
+    def has_plan(
+        self, variant: Instance, stops: Sequence[int] | None = None
+    ) -> Generator[Query, Answer, bool]:
+        """Where every stop is optional, a plan may have no route."""
+        return (yield from self.any_plan(variant, stops)) is not None
+
     def optimum(
         self,
         variant: Instance,
@@ -56,18 +62,19 @@ class KnownPlans:
                 return known
             answer = yield Query(variant, start=best.routes if best else None)
             self._keep_of(variant, stops, answer.routes)
-            best = check(variant, answer.routes).solution if answer.routes else best
+            best = best if answer.routes is None else check(variant, answer.routes).solution
             at_least = max(at_least, answer.lower_bound)
             status = Status.UNKNOWN if answer.status == Status.ERROR else answer.status
 
     def _fitting(
         self, variant: Instance, stops: Sequence[int] | None
     ) -> Generator[Solution, None, None]:
-        """Leave out the stops that the variant lacks, and give those it adds a route each."""
+        """Leave out the stops that the variant lacks, and give required new ones a route each."""
         places = dict(zip(stops or self.everyone, variant.customer_nodes, strict=True))
         for plan in [*self._plans]:
             routes = [[places[stop] for stop in route if stop in places] for route in plan]
-            routes += [[place] for place in set(places.values()).difference(*routes)]
+            missing = set(places.values()).difference(*routes)
+            routes += [[place] for place in missing if variant.required[place]]
             if solution := check(variant, routes).solution:
                 yield solution
 

@@ -1,12 +1,12 @@
 """What the optimum owes to the size of the fleet and to each window, and the next best plan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from ...core import Fleet, Instance, Solution, Status
+from ...core import Fleet, Instance, Rule, Solution, Status
 from ...core.keywords import changed
 from ...core.proof import proves_optimal
 from .explanation import Explanation, Optimum
@@ -19,7 +19,7 @@ def fleet_sizes(found: Explanation, plans: KnownPlans) -> Asking:
     instance = found.instance
 
     def note_free(known: Optimum) -> None:
-        if known.proven and known.solution:
+        if known.proven and known.routes:
             found.fleet[len(known.routes)] = known
 
     best = yield from plans.optimum(changed(instance, fleet=Fleet()), note_free)
@@ -39,34 +39,49 @@ def without_window(instance: Instance, node: int) -> Instance:
 
 
 def next_best(found: Explanation, plans: KnownPlans) -> Iterator[Asking]:
-    """Any other plan lacks one of the optimum's roads. So close each in turn (Murty 1968)."""
+    """Any other plan lacks a road of the optimum, or serves a stop that it skips (Murty 1968)."""
     instance, plan = found.instance, found.optimum.solution
     assert plan is not None
-    closures = list(_roads_to_close(instance, plan))
+    changes = [partial(_closed, arcs=arcs) for arcs in _roads_to_close(instance, plan)]
+    changes += [partial(_requiring, stop=stop) for stop in plan.skipped]
     floor = found.optimum.lower_bound
-    parts = [Optimum(instance, lower_bound=floor)] * len(closures)
+    parts = [Optimum(instance, lower_bound=floor)] * len(changes)
 
     def note(place: int, known: Optimum) -> None:
         parts[place] = known
         found.next_best = _best_of(instance, parts)
 
-    def inquiry(arcs: list[tuple[int, int]], note: Callable[[Optimum], None]) -> Asking:
-        distances = instance.distances.copy()
-        for arc in arcs:
-            distances[arc] = np.inf
-        yield from plans.optimum(changed(instance, distances=distances), note, at_least=floor)
+    def inquiry(place: int) -> Asking:
+        yield from plans.optimum(changes[place](instance), partial(note, place), at_least=floor)
 
-    return (inquiry(arcs, partial(note, place)) for place, arcs in enumerate(closures))
+    return map(inquiry, range(len(changes)))
+
+
+def _closed(instance: Instance, arcs: list[tuple[int, int]]) -> Instance:
+    distances = instance.distances.copy()
+    for arc in arcs:
+        distances[arc] = np.inf
+    return changed(instance, distances=distances)
+
+
+def _requiring(instance: Instance, stop: int) -> Instance:
+    assert instance.prizes is not None
+    prizes = instance.prizes.copy()
+    prizes[stop] = np.inf
+    return changed(instance, prizes=prizes)
 
 
 def _roads_to_close(instance: Instance, plan: Solution) -> Iterator[list[tuple[int, int]]]:
     """Where distances are symmetric, a route that is driven backwards is no other plan."""
     for place, route in enumerate(plan.routes):
-        depot = instance.vehicle_types[plan.type_of(place)].depot
-        if instance.symmetric and not instance.open_routes and len(route) > 1:
-            yield from ([(i, j), (j, i)] for i, j in pairwise([depot, *route, depot]))
-        else:  # Two plans are the same if each stop has the same predecessor in both.
-            yield from ([arc] for arc in pairwise([depot, *route]))
+        vehicle = instance.vehicle_types[plan.type_of(place)]
+        arcs = list(pairwise([vehicle.depot, *route, vehicle.end]))
+        there_and_back = arcs[0] == arcs[-1][::-1]
+        if instance.symmetric and not instance.open_routes and not there_and_back:
+            yield from ([(i, j), (j, i)] for i, j in arcs)
+        else:  # The way home follows from the rest, unless routes end at other depots.
+            whole = Rule.END_DEPOT in instance.rules
+            yield from ([arc] for arc in (arcs if whole else arcs[:-1]))
 
 
 def _best_of(instance: Instance, parts: list[Optimum]) -> Optimum:

@@ -6,7 +6,7 @@ that fewer stops are easier to serve.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from itertools import combinations_with_replacement
 
@@ -16,12 +16,11 @@ from ...core.feasibility.relaxations import (
     FLEET,
     Constraint,
     constraints,
-    with_hired_vehicles,
+    counting_dropped_stops,
     with_stops,
 )
 from ...core.keywords import changed
 from ...core.text import plain_number
-from ...core.vehicles import DECLARED
 from .explanation import Conflict, Optimum, Repair
 from .plans import KnownPlans
 from .queries import Answer, Asking, Query
@@ -29,21 +28,19 @@ from .queries import Answer, Asking, Query
 RESOLUTION = 1e-8
 """A widening is the least to within this share of itself, or `_finest_step`."""
 
-Attempt = Generator[Query, Answer, int | None]
-
 
 def find_conflict(instance: Instance, plans: KnownPlans, conflict: Conflict) -> Asking:
     """Drop stops, and then rules, while there is still no plan: Chinneck's deletion filter."""
     if instance.fleet.rule == "exact":  # Or any set of fewer stops than routes would be a conflict.
         instance = changed(instance, fleet=Fleet("at-most", instance.fleet.vehicles))
-        if (yield from plans.any_plan(instance)):
+        if (yield from plans.has_plan(instance)):
             conflict.stops, conflict.rules, conflict.minimal = [], [FLEET], True
             return
     order, size, needed = _easiest_first(instance), max(1, instance.customers // 4), set[int]()
     while len(conflict.stops) > 1 and (untried := [s for s in order if s not in needed]):
         group = untried[:size]
         rest = [stop for stop in conflict.stops if stop not in group]
-        if rest and not (yield from plans.any_plan(with_stops(instance, rest), rest)):
+        if rest and not (yield from plans.has_plan(with_stops(instance, rest), rest)):
             # A stop that was needed among more stops has to be tried again among these.
             order = [stop for stop in untried if stop in rest] + [s for s in order if s in needed]
             conflict.stops, needed = rest, set()
@@ -55,7 +52,7 @@ def find_conflict(instance: Instance, plans: KnownPlans, conflict: Conflict) -> 
     for constraint in constraints(instance):
         if constraint.restricts:
             relaxed = constraint.without(smallest)
-            if not (yield from plans.any_plan(relaxed, conflict.stops)):
+            if not (yield from plans.has_plan(relaxed, conflict.stops)):
                 smallest = relaxed
                 conflict.rules.remove(constraint.name)
     conflict.rules += ["closed roads"] * (not conflict.rules)
@@ -68,60 +65,47 @@ def _easiest_first(instance: Instance) -> list[int]:
 
     def ease(stop: int) -> tuple[float, ...]:
         width = timing.closes[stop] - timing.opens[stop] if timing else 0
-        return width, -instance.demands[stop], -float(instance.between(0, stop))
+        return (
+            not instance.required[stop],
+            width,
+            -instance.demands[stop],
+            -float(instance.between(0, stop)),
+        )
 
     return sorted(instance.customer_nodes, key=ease, reverse=True)
 
 
 def drop_stops(instance: Instance, plans: KnownPlans, repair: Repair) -> Asking:
-    """Let k hired vehicles take one stop each, for the least k that leaves the rest a plan."""
-    types, fleet = list(instance.vehicle_types), instance.fleet
-    own_routes_cost = len(types) > 1 and fleet.vehicles is not None
-    if own_routes_cost:  # No rule limits the routes of several types together, so they are counted.
-        types = [
-            replace(each, fixed_cost=1, distance_cost=0, name=str(place))
-            for place, each in enumerate(types)
-        ]
-    elif fleet.vehicles:
-        types = [replace(types[0], count=fleet.vehicles)]
+    def note(known: Optimum) -> None:
+        repair.too_little = max(0, math.ceil(known.lower_bound) - 1)
+        skipped = known.solution.skipped if known.solution else instance.customer_nodes
+        dropped = [stop for stop in skipped if instance.required[stop]]
+        kept = [stop for stop in instance.customer_nodes if stop not in dropped]
+        if known.solution and kept:
+            places = {stop: place for place, stop in enumerate(kept, instance.depots)}
+            routes = [[places[stop] for stop in route] for route in known.routes]
+            repair.stops = dropped
+            _note(repair, len(dropped), with_stops(instance, kept), routes)
 
-    def attempt(how_many: int) -> Attempt:
-        variant = with_hired_vehicles(instance, how_many, types)
-        if own_routes_cost:
-            routes = (yield from plans.optimum(variant, lambda known: None)).routes
-        else:
-            routes = (yield from plans.any_plan(variant)) or []
-        kinds, hired = check(variant, routes).vehicle_types or [], len(variant.vehicle_types) - 1
-        own = [[s - 1 for s in route] for route, k in zip(routes, kinds, strict=True) if k != hired]
-        if not routes or len(own) > (fleet.vehicles or math.inf):
-            return None
-        plans.keep(own)
-        kept = sorted(stop for route in own for stop in route)
-        repair.stops = sorted(set(instance.customer_nodes).difference(kept))
-        places = {stop: place for place, stop in enumerate(kept, instance.depots)}
-        _note(
-            repair,
-            len(repair.stops),
-            with_stops(instance, kept),
-            [[places[s] for s in r] for r in own],
-        )
-        return len(repair.stops)
-
-    yield from _least_whole(repair, attempt, instance.customers - 1, fleet.rule != "exact")
+    yield from plans.optimum(counting_dropped_stops(instance), note, at_least=1)
+    repair.proven = True
 
 
 def add_vehicles(instance: Instance, plans: KnownPlans, repair: Repair) -> Asking:
-    def attempt(how_many: int) -> Attempt:
+    def suffices(how_many: int) -> Generator[Query, Answer, bool]:
         for added, variant in _with_more_vehicles(instance, how_many):
             if routes := (yield from plans.any_plan(variant)):
                 repair.added = list(map(instance.vehicle_label, added))
                 _note(repair, how_many, variant, routes)
-                return how_many
-        return None
+                return True
+        return False
 
     unlimited = next(each for each in constraints(instance) if each.name == FLEET).without(instance)
-    if (yield from plans.any_plan(unlimited)):
-        yield from _least_whole(repair, attempt, instance.customers, False)
+    if (yield from plans.has_plan(unlimited)):
+        while repair.too_little < instance.customers:
+            if (yield from suffices(int(repair.too_little) + 1)):
+                break
+            repair.too_little += 1
     repair.proven = True
 
 
@@ -136,20 +120,6 @@ def _with_more_vehicles(
         extra = Counter(added)
         larger = [replace(v, count=v.count and v.count + extra[k]) for k, v in enumerate(types)]
         yield added, changed(instance, vehicle_types=larger, fleet=fleet)
-
-
-def _least_whole(
-    repair: Repair, attempt: Callable[[int], Attempt], most: int, monotone: bool
-) -> Asking:
-    """Find the least amount up to ``most`` that is enough. An attempt returns what it used."""
-    enough, step = most + 1, 1
-    while (low := int(repair.too_little)) + 1 < enough:
-        amount = enough - 1 if repair.amount else min(low + step, most)
-        if (used := (yield from attempt(amount))) is None:
-            repair.too_little, step = amount, 2 * step if monotone else 1
-        else:
-            enough = used
-    repair.proven = True
 
 
 def widen(instance: Instance, plans: KnownPlans, repair: Repair, limit: Constraint) -> Asking:
@@ -190,12 +160,8 @@ def _needed(instance: Instance, routes: Routes, limit: Constraint) -> tuple[floa
 
 def _finest_step(instance: Instance, limit: Constraint) -> float:
     """Return a change of the limit that the solvers' whole units can still tell from none."""
-    if limit.key in DECLARED:
-        values = instance.of_each_type(limit.key)
-    else:
-        assert instance.timing is not None
-        values = instance.timing.closes
-    values = values[values < math.inf]
+    assert limit.limits is not None
+    values = limit.limits[limit.limits < math.inf]
     size = values.max(initial=0)
     if limit.unit in ("time", "distance"):  # A limit that no route reaches costs no digits.
         size = (instance.time_ticks if limit.unit == "time" else instance.length_ticks).reach

@@ -51,7 +51,8 @@ class Scheduler:
 
     def add(self, rank: int, inquiry: Asking) -> None:
         self._added += 1
-        self._advance(rank, next(self._numbers), inquiry, None, FIRST_SHARE * self.seconds)
+        if self.elapsed < self.seconds:  # Building a variant of a large problem takes time too.
+            self._advance(rank, next(self._numbers), inquiry, None, FIRST_SHARE * self.seconds)
 
     def run(self, instance: Instance, first: Asking, jobs: int) -> None:
         """Work until all is answered or the time is up. Compiling and loading are not timed."""

@@ -123,7 +123,8 @@ def change(found: Explanation, repair: Repair) -> str:
         by, timing = number(_rounded_up(amount)), instance.timing
         by += " min" * bool(repair.unit == "time" and timing and (timing.clock or timing.speed))
         text = f"Raise the {repair.words.removeprefix('a ')} by {by}"
-        text = f"Widen every window by {by} at each end" if repair.kind == "windows" else text
+        if repair.kind in ("windows", "shifts"):
+            text = f"Widen every {repair.kind[:-1]} by {by} at each end"
     floor = f", but more than {number(repair.too_little)}" if repair.too_little else ""
     return text if repair.proven else f"{text} (less may do{floor})"
 

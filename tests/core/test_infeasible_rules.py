@@ -9,7 +9,7 @@ from routegap import Fleet, Instance, VehicleType
 from routegap.core.feasibility import explain_infeasibility, nothing_fits
 from routegap.core.feasibility.shortest_paths import _improved
 from support.days import DAY, working_day
-from support.ruled import ruled_instance, ruled_optimum
+from support.ruled import cargo_instance, ruled_instance, ruled_optimum
 
 TRIALS = int(os.environ.get("ROUTEGAP_TRIALS", 120))
 ALL_DAY = (0, np.inf)
@@ -62,6 +62,25 @@ def star(**parts):
             "No two of the customers 1, 2 and 3 can share a route",
         ),
         ({"max_distance": 39, "fleet": Fleet("at-most", 2)}, "That takes 3 vehicles"),
+        ({"pickups": [0, 0, 11, 0]}, "it sends 11, more than the capacity of 10"),
+        ({"pickups": [0, 4, 4, 4], "fleet": Fleet("at-most", 1)}, "The total pickup is 12"),
+        (
+            {
+                "demands": [(0, 0), (1, 1), (1, 4), (1, 1)],
+                "capacity": (9, 3),
+                "load_names": ["kg", "m3"],
+            },
+            "it needs 4 (m3), more than the capacity of 3",
+        ),
+        ({"needs": ["", "cold", "", ""]}, "it needs cold, which the vehicle lacks"),
+        (
+            {"vehicle_types": [VehicleType(9, shift_start=5, shift_end=24)]},
+            "no vehicle is back before 25, but the shift ends at 24",
+        ),
+        (
+            {"prizes": [None, None, None, 1], "capacity": 5, "fleet": Fleet("at-most", 1)},
+            "The total demand of the required stops is 6",
+        ),
     ],
 )
 def test_the_cause_is_named(parts, words):
@@ -105,8 +124,9 @@ def test_the_shortest_ways_are_floyds():
 def test_an_instance_with_a_plan_is_never_called_infeasible():
     explained = 0
     for seed in range(TRIALS):
-        instance = ruled_instance(seed, customers=2 + seed % 4, fleets=seed % 3 > 0)
-        for fleet in (instance.fleet, Fleet("at-most", 1 + seed % 2)):
+        size = 2 + seed // 2 % 4
+        instance = cargo_instance(seed, size) if seed % 2 else ruled_instance(seed, size, seed % 3)
+        for fleet in (instance.fleet, Fleet("at-most", 1 + seed // 8 % 2)):
             if reason := explain_infeasibility(tight := instance.with_fleet(fleet)):
                 explained += 1
                 assert ruled_optimum(tight) is None, (seed, reason)

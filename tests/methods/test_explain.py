@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from itertools import combinations, combinations_with_replacement, count, pairwise, permutations
 from types import SimpleNamespace
 
@@ -18,13 +18,19 @@ from routegap.plots import plot_timeline
 from routegap.reports.explanation import explanation_page
 from support.command import in_process
 from support.inputs import RULES
-from support.ruled import route_cost, ruled_instance, ruled_optimum
+from support.ruled import cargo_instance, route_cost, ruled_instance, ruled_optimum
 
 CASES = int(os.environ.get("ROUTEGAP_EXPLAINED_CASES", 18))
 LIMITS = {
     "a limit on a route's duration": "max_duration",
     "a limit on a route's distance": "max_distance",
     "a limit on a route's stops": "max_stops",
+}
+OF_STOPS = {
+    "pickups": ["pickups", "deliveries_first"],
+    "deliveries before pickups": ["deliveries_first"],
+    "skills": ["needs"],
+    "optional stops": ["prizes"],
 }
 
 
@@ -33,12 +39,16 @@ class Variant:
     """What `ruled_optimum` reads of an instance."""
 
     depots: int
-    demands: np.ndarray
+    deliveries: np.ndarray
     distances: np.ndarray
     travel: np.ndarray
     timing: object
     vehicle_types: tuple
     fleet: Fleet
+    pickups: np.ndarray | None
+    deliveries_first: object
+    needs: tuple | None
+    prizes: np.ndarray | None
 
     @staticmethod
     def of(instance):
@@ -47,8 +57,13 @@ class Variant:
             opens=timing.opens, closes=timing.closes, service=timing.service
         )
         travel = instance.travel_times(nodes[:, None], nodes)
-        parts = instance.demands, instance.distances, travel, times
-        return Variant(instance.depots, *parts, instance.vehicle_types, instance.fleet)
+        parts = instance.deliveries, instance.distances, travel, times
+        others = (getattr(instance, each.name) for each in fields(Variant)[5:])
+        return Variant(instance.depots, *parts, *others)
+
+    @property
+    def demands(self):
+        return self.deliveries[:, 0]
 
     @property
     def size(self):
@@ -67,7 +82,10 @@ class Variant:
             **{k: v[nodes] for k, v in vars(self.timing).items()}
         )
         matrices = {"distances": self.distances[grid], "travel": self.travel[grid]}
-        return replace(self, demands=self.demands[nodes], timing=times, **matrices)
+        for key in ("deliveries", "pickups", "prizes"):
+            matrices[key] = None if (table := getattr(self, key)) is None else table[nodes]
+        needs = self.needs and [self.needs[node] for node in nodes]
+        return replace(self, timing=times, needs=needs, **matrices)
 
     def each(self, change):
         return replace(
@@ -86,15 +104,29 @@ class Variant:
         if rule == "the number of vehicles":
             return replace(self.each(lambda v: {"count": None}), fleet=Fleet())
         if rule == "several vehicle types":
-            return self.each(lambda v: vars(largest) | {"count": v.count, "depot": v.depot})
+            own = "count", "depot", "end_depot"
+            return self.each(lambda v: vars(largest) | {key: getattr(v, key) for key in own})
+        if rule.startswith("capacity"):
+            return self.widened(rule, 1e12)
+        if rule in OF_STOPS:
+            return replace(self, **dict.fromkeys(OF_STOPS[rule]))
         changes = {name: {key: None} for name, key in LIMITS.items()}
-        changes |= {"capacity": {"capacity": 1e15}, "several depots": {"depot": 0}}
+        changes["several depots"] = {"depot": 0, "end_depot": None}
+        changes["another depot to end at"] = {"end_depot": None}
+        changes["shifts"] = {"shift_start": 0, "shift_end": None}
         changes["vehicle costs"] = {"fixed_cost": 0, "distance_cost": 1}
         return self.each(lambda v: changes[rule])
 
     def widened(self, kind, amount):
         if kind == "windows":
             return self.windows((self.timing.opens - amount).clip(0), self.timing.closes + amount)
+        if kind == "shifts":
+            earlier = self.each(lambda v: {"shift_start": max(0, v.shift_start - amount)})
+            return earlier.widened("shift_end", amount)
+        if kind.startswith("capacity"):
+            load = 0 if kind == "capacity" else int(kind[-2]) - 1
+            added = amount * (np.arange(self.deliveries.shape[1]) == load)
+            return self.each(lambda v: {"capacity": v.capacities + added})
         return self.each(lambda v: {kind: getattr(v, kind) and getattr(v, kind) + amount})
 
     def with_more_vehicles(self, more):
@@ -108,7 +140,8 @@ class Variant:
 
 
 def tiny_problem(seed):
-    instance = ruled_instance(seed, 2 + seed % 4, fleets=True)
+    size = 2 + seed % 4
+    instance = cargo_instance(seed, size) if seed % 3 else ruled_instance(seed, size, fleets=True)
     if seed % 5 < 3:
         instance = changed(instance, fleet=Fleet("at-most", 1 + seed % 5 // 2))
     return instance
@@ -130,7 +163,10 @@ def assert_conflict(conflict, problem):
     assert smallest.optimum() is None
     for rest in combinations(conflict.stops, len(conflict.stops) - 1):
         assert problem.only(rest).optimum() is not None
-    for rule in {"capacity", "the number of vehicles", *LIMITS} - set(conflict.rules):
+    loads = problem.deliveries.shape[1]
+    rules = [f"capacity (load {load + 1})" for load in range(loads)] if loads > 1 else ["capacity"]
+    rules += ["the number of vehicles", "shifts", *LIMITS, *[*OF_STOPS][:3]]
+    for rule in set(rules) - set(conflict.rules):
         smallest = smallest.without(rule)
     if smallest.timing and "time windows" not in conflict.rules:
         smallest = smallest.without("time windows")
@@ -155,7 +191,8 @@ def assert_repair(repair, problem, everyone):
         assert problem.without(repair.words).optimum() is None
     else:
         whole, sizes = repair.kind == "max_stops", [repair.amount]
-        sizes += [getattr(v, repair.kind, 0) or 0 for v in problem.vehicle_types]
+        key = {"shifts": "shift_end"}.get(repair.kind, repair.kind.split()[0])
+        sizes += [getattr(v, key, 0) or 0 for v in problem.vehicle_types]
         sizes += (
             [c for c in problem.timing.closes if c < math.inf] if repair.kind == "windows" else []
         )
@@ -171,12 +208,15 @@ def plans_by_roads(instance):
     """Return the cost of every plan, where two that use the same roads count as one."""
     costs, types, problem = {}, instance.vehicle_types, Variant.of(instance)
     fewest, most = instance.fleet.route_range(instance.customers)
+    fewest *= instance.fleet.rule == "exact"
     either_way = instance.symmetric and not instance.open_routes
 
     def extend(left, roads, cost, kinds):
         if not left and fewest <= len(kinds) <= most:
             key = tuple(sorted(tuple(sorted(road)) if either_way else road for road in roads))
             costs[key] = min(cost, costs.get(key, math.inf))
+        if left and not instance.required[left[0]]:
+            extend(left[1:], roads, cost + instance.prizes[left[0]], kinds)
         for size in range(len(left)):
             for others in combinations(left[1:], size):
                 rest = [stop for stop in left[1:] if stop not in others]
@@ -184,7 +224,7 @@ def plans_by_roads(instance):
                     for kind, vehicle in enumerate(types):
                         price = route_cost(problem, route, vehicle)
                         if price < math.inf and kinds.count(kind) != vehicle.count:
-                            legs = [*pairwise([vehicle.depot, *route, vehicle.depot])]
+                            legs = [*pairwise([vehicle.depot, *route, vehicle.end])]
                             extend(rest, roads + legs, cost + price, [*kinds, kind])
 
     extend(list(instance.customer_nodes), [], 0, [])
@@ -195,7 +235,8 @@ def assert_explained(instance, found):
     problem, everyone = Variant.of(instance), list(instance.customer_nodes)
     assert (found.complete, found.errors) == (True, [])
     assert_optimum(found.optimum, best := problem.optimum())
-    assert {*found.prices} >= {*instance.rules, "capacity"}
+    assert {*found.prices} >= instance.rules - {"several loads"}
+    assert any("capacity" in rule for rule in found.prices) == instance.has_loads
     for rule, known in found.prices.items():
         assert_optimum(known, problem.without(rule).optimum())
     for size, known in found.fleet.items():
