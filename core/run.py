@@ -53,6 +53,8 @@ class Run:
     """Whether to stop at the first plan, whatever it costs."""
     certifying: bool = False
     """Whether the method is to leave a `proof`, whose ``to_json()`` is a certificate."""
+    on_node: Callable[[Any, Any], None] = lambda node, children: None
+    """``bcp`` and ``cuts`` call this with each node that they have solved, for ``trace``."""
 
     best: Solution | None = None
     lower_bound: float | None = None

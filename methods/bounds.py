@@ -15,7 +15,7 @@ from ..core.rules import named
 from ..models.formulations import FORMULATIONS, WITH_RULES, build
 from .outside import find_outside, is_outside
 from .outside.calling import PythonSolver
-from .outside.formulation import fault_of
+from .outside.formulation import fault_of, relax_model
 from .outside.logs import PRINTED, with_log
 from .prove import prove
 from .running.method import Method
@@ -137,7 +137,7 @@ def _own_formulations(methods: Any) -> list[tuple[str, PythonSolver]]:
             raise InputError(
                 f"bounds adds a function that returns a model, as FILE.py:FUNCTION, not {spec!r}."
             )
-        solver.relaxing = True
+        solver.examine = relax_model
         found.append((str(label) or solver.name, solver))
     return found
 

@@ -13,6 +13,7 @@ from ..core import Budget, InputError, Instance, Progress, Result, Run, Status, 
 from ..core.plumbing.files import Output, ensure_writable
 from ..core.plumbing.processes import default_threads
 from ..core.result import Reference
+from ..models.formulations import FORMULATIONS, WITH_RULES
 from ..models.simple_bounds import simple_bound
 from .running.method import Method
 from .running.registry import METHODS, find_method
@@ -139,7 +140,8 @@ def prove_with(
 
     def prepare(run: Run) -> None:
         run.any_plan = any_plan
-        if options.get("certificate") is None:  # No certificate holds this bound.
+        # No certificate holds this bound, and a formulation is to show its own.
+        if options.get("certificate") is None and method.name not in (*FORMULATIONS, WITH_RULES):
             run.raise_bound(simple_bound(run.instance))
         upper_bounds = UpperBounds(run)
         upper_bounds.search_first()

@@ -15,7 +15,7 @@ from ..core.rules import named
 from ..core.settings import NoSettings
 from . import dp_with_rules
 
-MOST_CUSTOMERS_UNCOMPILED = 13
+MOST_CUSTOMERS_UNCOMPILED = 15
 
 
 def refusal(instance: Instance) -> str | None:

@@ -44,7 +44,7 @@ class Output(Enum):
         r'\{"type": "FeatureCollection", "features": \[\{.*?"properties": \{"vehicle": 1, "stops"',
     )
     REPORT = (
-        r"(?s:<!doctype html>.{,1000}<title>(Gap report|Explanation by routegap))",
+        r"(?s:<!doctype html>.{,1000}<title>(Gap report|(Explanation|Trace) by routegap))",
         r"% Written by routegap|# Gap report\n",
         rf"(> .*\n\n)*## .*\n\n(\| ([^|]*: )?({_REPORT_TITLES}) )+\|\n\| :---",
         rf"(.*\n){{,20}}?( *+({_REPORT_TITLES}))+ *\n-{{8,}}\n",

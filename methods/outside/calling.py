@@ -20,7 +20,7 @@ from ...core.text import count
 from ..running.runner import EXACT_SECONDS
 from ..running.solver import Request
 from .data_files import DataFiles
-from .formulation import is_model, relax_model, solve_model
+from .formulation import Examiner, adopt, is_model, solve_model
 from .isolated import BAD_PLANS, FIRST_BAD_PLAN, IGNORED_RULES, IsolatedSolver, Job, Work, describe
 from .logs import print_traceback
 from .rules import ignored_rules, watch_rules
@@ -55,8 +55,8 @@ class Parameters:
 class PythonSolver(IsolatedSolver):
     """``function(instance, *, seed, time_limit, iterations, **settings)``, or fewer keywords."""
 
-    relaxing = False
-    """Whether only the LP bound of the model that it returns is wanted."""
+    examine: Examiner | None = None
+    """What ``bounds`` or ``trace`` does with the model that it returns, in place of solving it."""
 
     def __init__(self, name: str, identity: str, parameters: Parameters, data: DataFiles) -> None:
         self.name, self.parameters, self.data = name, parameters, data
@@ -79,10 +79,10 @@ class PythonSolver(IsolatedSolver):
         function = self.load_function(job.scratch)
         if not callable(function):
             raise InputError(f"It is a {type(function).__name__}, not a function.")
-        return partial(_call, function, job, self.relaxing)
+        return partial(_call, function, job, self.examine)
 
 
-def _call(function: Callable[..., Any], job: Job, relaxing: bool, run: Run) -> None:
+def _call(function: Callable[..., Any], job: Job, examine: Examiner | None, run: Run) -> None:
     # Code that draws from the global generators is repeatable too.
     random.seed(run.seed)
     np.random.seed(run.seed)
@@ -92,11 +92,12 @@ def _call(function: Callable[..., Any], job: Job, relaxing: bool, run: Run) -> N
         answer = function(their_copy, **_keywords(function, run), **job.settings)
         if is_model(answer):
             _ensure_unchanged(their_copy, run.instance)
-            if relaxing:
-                relax_model(answer, run, their_copy)
+            adopt(answer, run, their_copy)
+            if examine:
+                examine(answer, run)
             else:
-                solve_model(answer, run, their_copy, job.asked.seconds or EXACT_SECONDS)
-        elif relaxing:
+                solve_model(answer, run, job.asked.seconds or EXACT_SECONDS)
+        elif examine:
             raise MethodError("It returned no model. Build one with routegap.formulate.")
         elif inspect.isgenerator(answer):
             _hand_in_each(answer, run, their_copy)

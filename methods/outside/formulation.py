@@ -8,6 +8,7 @@ import dataclasses
 import math
 import re
 import sys
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeGuard
 
 from ...core import Budget, Instance, MethodError, Result, Run, Status, proof
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 OWN_BOUND = "own_bound"
 NO_SOLUTION = "no_solution"
 """Keys of a run's details."""
+
+Examiner = Callable[["Model", Run], None]
+"""It runs in the solver's process, and leaves what it finds in the run's details."""
 
 
 def import_if_needed(*sources: bytes) -> None:
@@ -32,28 +36,27 @@ def is_model(answer: Any) -> "TypeGuard[Model]":
     return module is not None and isinstance(answer, module.Model)
 
 
-def solve_model(model: "Model", run: Run, their_copy: Instance, seconds: float) -> None:
+def solve_model(model: "Model", run: Run, seconds: float) -> None:
     """Hand in what HiGHS finds. Like every exact method, it counts no iterations."""
     from ...models.formulations.solver import ModelSolver
 
-    _adopt(model, run, their_copy)
     run.budget, run.details[OWN_BOUND] = Budget(seconds), True
     if not ModelSolver(model, run).prove_users_model():
         run.details[NO_SOLUTION] = True
         run.message = "The formulation has no solution. If there is a plan, its rows cut it off."
 
 
-def relax_model(model: "Model", run: Run, their_copy: Instance) -> None:
-    """Leave the LP's size and bound in the run's details."""
+def relax_model(model: "Model", run: Run) -> None:
+    """Leave the LP's size, bound and solution in the run's details."""
     from ...models.formulations.solver import ModelSolver
 
-    _adopt(model, run, their_copy)
     solver = ModelSolver(model, run)
     bound = solver.lp_bound()
-    run.details |= solver.size() | {"lp_bound": bound}
+    arcs = solver.arcs() if bound is not None and bound < math.inf else {}
+    run.details |= solver.size() | {"lp_bound": bound, "arcs": [[*a, x] for a, x in arcs.items()]}
 
 
-def _adopt(model: "Model", run: Run, their_copy: Instance) -> None:
+def adopt(model: "Model", run: Run, their_copy: Instance) -> None:
     if model.instance is not their_copy:
         raise MethodError("It returned a model of another instance than the one it was given.")
     model.instance = run.instance

@@ -46,6 +46,8 @@ METHODS: dict[str, Method] = {method.name: method for method in [
            threaded=True, summary="Two-index formulation with rounded capacity cuts"),
     _exact("dp", "models.dp", max_customers=18, honours=ALL_RULES,
            summary="Dynamic programming over subsets"),
+    _exact("small-prover", "methods.running.small_prover", max_customers=50,
+           summary="The part of the prover that needs no compiler"),
     _exact("bcp", "models.bcp", max_customers=1_000, honours=ALL_RULES,
            threaded=True, summary="Branch-cut-and-price"),
     _exact("cp-sat", "models.cp_sat", max_customers=300, requires="ortools",

@@ -122,10 +122,13 @@ class BcpNodeSolver:
         return bool(cuts)
 
     def _solve_heuristically(self) -> MasterSolution:
-        return self._with_rollback(lambda lp: lp.solve_heuristically(TOLERANCE_BETWEEN_ROUNDS))
+        solution = self._with_rollback(lambda lp: lp.solve_heuristically(TOLERANCE_BETWEEN_ROUNDS))
+        self.node.lp_solution = solution
+        return solution
 
     def _solve_exactly(self, tolerance: float = TOLERANCE) -> tuple[MasterSolution, ExactPricing]:
         solution, exact = self._with_rollback(lambda lp: lp.solve_exactly(self.node, tolerance))
+        self.node.lp_solution = solution
         if not self.diving:
             self._log(exact.step.bound)
         return solution, exact

@@ -32,9 +32,11 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
             context, node = TreeContext(problem, Settings(capacity_cuts=False)), Node(problem, None)
             state = node.state = root_state(context, node)
             while not node.closed:
-                tours = ColumnGeneration(context, state).solve_exactly(node, tolerance=0)[0].tours
-                columns = len(state.master.tours)
+                solution, _ = ColumnGeneration(context, state).solve_exactly(node, tolerance=0)
+                tours, columns = solution.tours, len(state.master.tours)
                 if not node.closed and are_elementary(tours).all():
+                    node.lp_solution = solution
+                    run.on_node(node, [])
                     return math.ldexp(node.bound, -problem.scale), columns
                 state.graph = state.graph.without_cycles(tours) or state.graph
                 admitted = state.graph.admits(state.master.tours)

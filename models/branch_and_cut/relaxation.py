@@ -87,6 +87,8 @@ class TwoIndexLp(Generic[Program]):
         used = np.flatnonzero(self.program.values > min_flow)
         self.flow = ArcFlow(self.tails[used], self.heads[used], self.program.values[used])
         self.solved = outcome is LpStatus.OPTIMAL
+        if self.solved:
+            self.node.lp_solution = self.flow
 
     def safe_bound(self) -> SafeBound:
         """Work out the true bound of the LP's duals, over all the live arcs."""

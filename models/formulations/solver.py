@@ -134,9 +134,12 @@ class ModelSolver:
             raise KeyboardInterrupt
         if bound == math.inf:
             return Relaxation(math.inf)
-        flow = self._flow(self.bridge.values)
-        arcs = {arc: round(float(flow[arc]), 9) for arc in self.model.x if flow[arc] > 1e-7}
-        return Relaxation(bound, arcs, next(iter(self._violated_sets()), None))
+        return Relaxation(bound, self.arcs(), next(iter(self._violated_sets()), None))
+
+    def arcs(self) -> dict[tuple[int, int], float]:
+        """Return the value of each ``x[i, j]`` above zero in the last LP's solution."""
+        values = self.bridge.values[self._arc_columns].tolist()
+        return {arc: round(x, 9) for arc, x in zip(self.model.x, values, strict=True) if x > 1e-7}
 
     def solve_as_it_stands(self) -> ModelResult:
         """Solve without the checker, which knows nothing of rows that a user added or left out."""

@@ -73,6 +73,8 @@ class Node:
     best: tuple[int, ProofStep] | None = None
     """The step that gave the bound, and how many of the reductions came before it."""
     children: list["Node"] = field(default_factory=list)
+    lp_solution: Any = None
+    """Its latest `ArcFlow` or `MasterSolution`, which only ``trace`` and ``bounds`` read."""
 
     @property
     def closed(self) -> bool:

@@ -138,7 +138,8 @@ class Tree:
 
     def _finish(self, node: Node, children: list[Node] | None) -> None:
         with self.problem.thread_pool.condition:
-            node.state = None
+            self.problem.run.on_node(node, children)
+            node.state = node.lp_solution = None
             if children is not None:
                 for child in reversed(children):
                     if not child.closed:
