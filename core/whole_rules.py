@@ -109,6 +109,18 @@ def whole_rules(instance: Instance) -> WholeRules:
     )
 
 
+def load_totals(instance: Instance) -> list[tuple[Ints, Ints]]:
+    """Return amounts by node and capacities by type, for each load's deliveries and pickups.
+
+    Whatever its order, a route keeps each of these totals. The first is that of ``load_units``.
+    """
+    totals = [(instance.load_units.demands, instance.whole_capacities)]
+    if instance.rules & {Rule.LOADS, Rule.PICKUPS}:
+        parts = [(part, load.capacities) for load in instance.whole_loads for part in load[:2]]
+        totals += [(amounts, capacities) for amounts, capacities in parts[1:] if amounts.any()]
+    return totals
+
+
 def _further_loads(instance: Instance) -> tuple[list[tuple[Ints, Ints]], list[WholeLoad]]:
     """Return the totals that loads need besides the first one's deliveries, and the coupled loads.
 

@@ -2,7 +2,7 @@
 
 The shortest path through a set may be too late or too long where another is not. So each set and
 last stop keeps the labels that no other dominates. Then the vehicles are added one by
-one, and each takes a set of customers or stays unused.
+one, and each takes a set of customers or stays unused. Before the first, a set costs its prizes.
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from ..core import Instance, Routes, Run
 from ..core.arrays import Floats, Ints
 from ..core.ticks import NEVER
 from ..core.whole_rules import whole_rules
+from .arc_costs import skipping_costs
 
 MOST_CUSTOMERS = 14
 
@@ -30,7 +31,8 @@ _Label = tuple[Any, ...]
 """A path from the depot, as numbers in which less is better. One that limits nothing stays 0.
 
 They are its distance; the earliest start of service at its last stop; its time of travel and
-service; minus its latest departure from the depot; and then each total that counts on arcs.
+service; minus its latest departure from the depot; each total that counts on arcs; and for each
+load whose order matters, the most that is aboard if the route ends here, and the pickups.
 """
 _ParetoFront = dict[_Label, tuple[int, ...]]
 
@@ -41,21 +43,34 @@ class _SubsetLabelling:
     def __init__(self, instance: Instance, vehicle_type: int) -> None:
         rules = whole_rules(instance)
         self.customers, self.depot = instance.customer_nodes, int(rules.depot[vehicle_type])
-        self.distances, self.steps = instance.distances.tolist(), rules.steps.tolist()
+        self.end, self.earliest = int(rules.end[vehicle_type]), int(rules.earliest[vehicle_type])
+        distances = np.where(rules.allowed[vehicle_type], instance.distances, np.inf)
+        if len(rules.forbidden_arcs):
+            distances[rules.forbidden_arcs] = np.inf
+        self.distances, self.steps = distances.tolist(), rules.steps.tolist()
         self.opens, self.closes = rules.opens.tolist(), rules.closes.tolist()
+        self.last_start = self.closes[self.depot]
+        self.closes[self.end] = int(rules.latest[vehicle_type])
         self.max_duration = int(rules.max_duration[vehicle_type])
         self.node_amounts = np.vstack([instance.load_units.demands, rules.node_amounts])
         self.node_limits = np.vstack([rules.capacity, rules.node_limits])[:, vehicle_type]
         limited = rules.arc_limits[:, vehicle_type] < NEVER
-        self.arc_amounts = rules.arc_amounts[limited].transpose(1, 2, 0).tolist()
-        self.arc_limits = rules.arc_limits[limited, vehicle_type].tolist()
+        amounts = [*rules.arc_amounts[limited]]
+        self.limits = rules.arc_limits[limited, vehicle_type].tolist()
+        self.peaks = range(len(amounts), len(amounts) + 2 * len(rules.pickups), 2)
+        for *both, limits in zip(rules.deliveries, rules.pickups, rules.aboard_limits, strict=True):
+            amounts += [np.broadcast_to(at_head, distances.shape) for at_head in both]
+            self.limits += [int(limits[vehicle_type])] * 2
+        self.amounts = np.stack(amounts, axis=-1).tolist() if amounts else []
 
     def shortest_routes(self) -> Iterator[tuple[float, tuple[int, ...]]]:
         """Yield the distance and the order of each set's shortest route, or ``inf``."""
         depot, customers = self.depot, self.customers
-        departure = -self.closes[depot] if self.max_duration < NEVER else 0
-        empty = (0.0, self.opens[depot], 0, departure, *[0] * len(self.arc_limits))
-        fronts: list[dict[int, _ParetoFront]] = [{depot: {empty: ()}}]
+        departure = -self.last_start if self.max_duration < NEVER else 0
+        empty = (0.0, self.earliest, 0, departure, *[0] * len(self.limits))
+        fronts: list[dict[int, _ParetoFront]] = [{}]
+        if self.earliest <= self.last_start:
+            fronts[0][depot] = {empty: ()}
         yield np.inf, ()
         for visited in range(1, 2 ** len(customers)):
             members = {node: 1 << bit for bit, node in enumerate(customers) if visited >> bit & 1}
@@ -64,7 +79,7 @@ class _SubsetLabelling:
             fronts.append(
                 {last: self._front(fronts[visited ^ bit], last) for last, bit in members.items()}
             )
-            routes = self._front(fronts[visited], depot)
+            routes = self._front(fronts[visited], self.end)
             yield (min(routes)[0], routes[min(routes)][:-1]) if routes else (np.inf, ())
 
     def _front(self, fronts: dict[int, _ParetoFront], head: int) -> _ParetoFront:
@@ -94,8 +109,10 @@ class _SubsetLabelling:
             if max(duration, start + departure) > self.max_duration:
                 return None
         if totals:
-            totals = list(map(add, totals, self.arc_amounts[tail][head]))
-            if not all(map(le, totals, self.arc_limits)):
+            totals = list(map(add, totals, self.amounts[tail][head]))
+            for peak in self.peaks:
+                totals[peak] = max(totals[peak], totals[peak + 1])
+            if not all(map(le, totals, self.limits)):
                 return None
         return distance, start, duration, departure, *totals
 
@@ -105,7 +122,7 @@ class _VehicleStage(NamedTuple):
     route_costs: Floats
     orders: list[tuple[int, ...]]
     before: Floats
-    """[routes, set]: the least cost of serving the set with the vehicles before this one."""
+    """[routes, set]: the least cost of the set's stops with the vehicles before this one."""
 
 
 def best_plan(run: Run) -> OptimalPlan | None:
@@ -118,6 +135,8 @@ def best_plan(run: Run) -> OptimalPlan | None:
     counted = int(instance.fleet.vehicles is not None)
     costs = np.full((1 + counted * most, 2**instance.customers), np.inf)
     costs[0, 0] = 0
+    for bit, prize in enumerate(skipping_costs(instance)[1:]):
+        costs[0, 2**bit : 2 ** (bit + 1)] = costs[0, : 2**bit] + prize
     vehicles = []
     for vehicle_type, vehicle in enumerate(instance.vehicle_types):
         route_costs, orders = np.full(costs.shape[1], np.inf), []

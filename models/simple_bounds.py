@@ -4,19 +4,21 @@ import numpy as np
 
 from ..core import Instance
 from ..core.arrays import Floats
-from .arc_costs import arc_costs
+from ..core.whole_rules import load_totals
+from .arc_costs import arc_costs, skipping_costs
 
 
 def simple_bound(instance: Instance) -> float:
-    """Infinite if closed roads cut a customer off."""
+    """Infinite if closed roads cut a required customer off."""
     return max(cheapest_arrivals(instance), radial_bound(instance)) * (1 - 1e-12)
 
 
 def cheapest_arrivals(instance: Instance) -> float:
-    """Each customer is arrived at once, and the depot once per route, each from somewhere else."""
+    """Each customer is skipped or arrived at once, and the depot is arrived at once per route."""
     distances = arc_costs(instance).min(axis=0) + np.diag(np.full(instance.customers + 1, np.inf))
     returns = np.sort(distances[1:, 0])[: instance.route_range[0]]
-    return float(distances[:, 1:].min(axis=0).sum() + returns.sum())
+    arrivals = np.minimum(distances.min(axis=0), skipping_costs(instance))[1:]
+    return float(arrivals.sum() + returns.sum())
 
 
 def radial_bound(instance: Instance) -> float:
@@ -24,11 +26,11 @@ def radial_bound(instance: Instance) -> float:
 
     After Haimovich and Rinnooy Kan (1985), on shortest paths since a detour may be a shortcut.
     """
-    costs, units = arc_costs(instance).min(axis=0), instance.load_units
+    costs, totals = arc_costs(instance).min(axis=0), load_totals(instance)
     round_trips = _from_depot(costs) + _from_depot(costs.T)
-    if round_trips.max() == np.inf:
-        return np.inf
-    return float(round_trips @ (units.demands[instance.depots - 1 :] / units.capacity))
+    shares = np.array([amounts[instance.depots - 1 :] / limits.max() for amounts, limits in totals])
+    shares[:, round_trips == np.inf] = 1
+    return float(np.minimum(shares * round_trips, skipping_costs(instance)).sum(axis=1).max())
 
 
 def _from_depot(distances: Floats) -> Floats:

@@ -27,7 +27,6 @@ import numpy as np
 
 from ...core import Budget, Instance, Run
 from ...core.plumbing.precompiling import Part
-from ...core.rules import ROUTE_RULES
 from .. import branch_and_cut, separation, simplex
 from ..proofs import Node, ScaledProblem, search
 from ..proofs.scales import problems
@@ -36,6 +35,7 @@ from .column_generation import ColumnGeneration
 from .fixing import fix_by_reduced_cost
 from .master.proximal import ProximalMaster
 from .node_solver import BcpNodeSolver
+from .pricing.resources import needs_resources
 from .root import LARGE, root_state
 from .state import Settings, TreeContext
 
@@ -58,7 +58,7 @@ def solve(run: Run, settings: Settings) -> None:
 def warm_up_parts(instance: Instance) -> list[Part]:
     """Return functions that together compile all that solving this instance may call."""
     parts: list[Part] = [simplex.warm_up, separation.warm_up, _warm_up_pricing]
-    if instance.rules & ROUTE_RULES:
+    if needs_resources(instance):
         parts.append(_warm_up_resources)
     if instance.size > LARGE and not instance.rules:
         parts.append(_warm_up_dual_ascent)

@@ -37,6 +37,7 @@ def branching_candidates(
     keys: list[BranchingKey] = [(members.tobytes(), None) for members in sets]
     if problem.run.instance.rules:
         keys = _fleet_candidates(problem, solution, count) + keys
+        keys = _optional_stops(problem, solution, count) + keys
     new, history = len(keys), context.pseudo_costs.copy()
     keys += sorted(history, key=lambda key: -history[key].prod())[:PSEUDO_COST_CANDIDATES]
     rows = [BranchingRow(np.frombuffer(members, bool), 0, -1, types) for members, types in keys]
@@ -46,6 +47,15 @@ def branching_candidates(
     chosen += (new + np.flatnonzero(fractionality[new:] > 0.2))[:count].tolist()
     unique = {keys[index]: index for index in chosen}
     return [replace(rows[index], at_most=int(entries[index])) for index in unique.values()]
+
+
+def _optional_stops(
+    problem: ScaledProblem, solution: MasterSolution, limit: int
+) -> list[BranchingKey]:
+    """Whether a stop is served or skipped."""
+    served = (solution.lambdas @ visit_counts(solution.tours, problem.size))[problem.optional]
+    most_fractional = problem.optional[np.argsort(-served * (1 - served))[:limit]]
+    return [((np.arange(problem.size) == stop).tobytes(), None) for stop in most_fractional]
 
 
 def _fleet_candidates(

@@ -3,13 +3,16 @@
 A rounded capacity cut asks for ⌈q(S) / Q⌉ entries into a set S, and takes every vehicle for the
 largest. A mixed cut gives each vehicle type k a weight w_k: Σ w_k (entries into S by type k) is at
 least min {Σ w_k n_k : Σ Q_k n_k >= q(S), n whole}.
+
+q(S) counts only required stops. Each load has such cuts, for its deliveries and for its pickups.
 """
 
 from functools import lru_cache
 
 import numpy as np
 
-from ...core.arrays import Floats, Ints
+from ...core.arrays import Bools, Floats, Ints
+from ...core.loads import LoadUnits
 from ..arc_flows import grow_sets
 from ..proofs import CapacityCut, MixedCapacityCut, ScaledProblem
 from ..proofs.rows import capacity_by_weight
@@ -30,9 +33,11 @@ def separate_capacity_cuts(
     problem, seed = master.problem, master.lp.pivots
     limit = max(CUTS_PER_ROUND, problem.size // 5)
     cuts = rounded_capacity_cuts(master, solution, limit, seed, effort)
-    if len(set(problem.capacities)) > 1 and len(solution.tours):
-        return [*cuts, *_mixed_cuts(problem, solution, np.random.default_rng(seed))]
-    return [*cuts]
+    mixed, rng = list[MixedCapacityCut](), np.random.default_rng(seed)
+    for amounts, capacities in problem.loads:
+        if len(set(capacities)) > 1 and len(solution.tours):
+            mixed += _mixed_cuts(amounts, tuple(capacities.tolist()), solution, rng)
+    return [*cuts, *mixed]
 
 
 def rounded_capacity_cuts(
@@ -40,22 +45,43 @@ def rounded_capacity_cuts(
 ) -> list[CapacityCut]:
     problem = master.problem
     present = [row.members for row in master.rows if isinstance(row, CapacityCut)]
-    flow = problem.size, *solution.flow, problem.demands, problem.capacity
-    sets = capacity_sets(*flow, limit, seed, np.array(present) if present else None, effort)
-    return [CapacityCut.of(members, problem.units) for members in sets]
+    earlier = np.array(present) if present else None
+    return violated_capacity_cuts(problem, solution.flow, limit, seed, earlier, effort)
+
+
+def violated_capacity_cuts(
+    problem: ScaledProblem,
+    flow: tuple[Ints, Ints, Floats],
+    limit: int,
+    seed: int,
+    earlier: Bools | None,
+    effort: int,
+) -> list[CapacityCut]:
+    """Separate for each load by itself. A set then gets the right side of its strongest load."""
+    cuts: dict[bytes, CapacityCut] = {}
+    # Separation takes every set to need a route, which one of optional stops does not.
+    asked = limit + len(problem.optional)
+    for amounts, capacities in problem.loads if problem.required.any() else ():
+        load = amounts, int(capacities.max())
+        sets = capacity_sets(problem.size, *flow, *load, asked, seed, earlier, effort)
+        sets = sets[sets @ problem.required][:limit]
+        for members, routes in zip(sets, problem.routes_needed(sets).tolist(), strict=True):
+            cuts[members.tobytes()] = CapacityCut(members, 2 * routes)
+    return list(cuts.values())
 
 
 def _mixed_cuts(
-    problem: ScaledProblem, solution: MasterSolution, rng: np.random.Generator
+    amounts: Ints, capacities: tuple[int, ...], solution: MasterSolution, rng: np.random.Generator
 ) -> list[MixedCapacityCut]:
     """Return the most violated cuts, at most one from each sequence of sets."""
-    if not (weightings := _weightings(tuple(problem.capacities))):
+    if not (weightings := _weightings(capacities)):
         return []
-    orders, entries = _entries_by_type(problem, solution, rng)
-    loads = problem.demands[orders].cumsum(axis=1)
+    units = LoadUnits(amounts, max(capacities), 1)
+    orders, entries = _entries_by_type(units, len(capacities), solution, rng)
+    loads = amounts[orders].cumsum(axis=1)
     violations = np.empty((len(weightings), *loads.shape))
     for violation, weights in zip(violations, weightings, strict=True):
-        carried = capacity_by_weight(problem.capacities, weights, int(loads.max()))
+        carried = capacity_by_weight(capacities, weights, int(loads.max()))
         violation[:] = (np.searchsorted(carried, loads) - entries @ weights) / np.mean(weights)
     by_sequence = violations.transpose(1, 0, 2).reshape(len(loads), -1)
     cuts: dict[tuple[bytes, int], MixedCapacityCut] = {}
@@ -63,8 +89,8 @@ def _mixed_cuts(
         index, last = divmod(int(by_sequence[sequence].argmax()), loads.shape[1])
         if by_sequence[sequence].max() < MIN_VIOLATION or len(cuts) == CUTS_PER_ROUND:
             break
-        members = np.isin(range(problem.size), orders[sequence, : last + 1])
-        cut = MixedCapacityCut.of(members, weightings[index], problem.demands, problem.capacities)
+        members = np.isin(range(len(amounts)), orders[sequence, : last + 1])
+        cut = MixedCapacityCut.of(members, weightings[index], amounts, capacities)
         cuts[members.tobytes(), index] = cut
     return list(cuts.values())
 
@@ -82,16 +108,16 @@ def _weightings(capacities: tuple[int, ...]) -> list[tuple[int, ...]]:
 
 
 def _entries_by_type(
-    problem: ScaledProblem, solution: MasterSolution, rng: np.random.Generator
+    units: LoadUnits, types: int, solution: MasterSolution, rng: np.random.Generator
 ) -> tuple[Ints, Floats]:
     """Return orders of the customers, and each type's entries into each prefix of each order."""
-    size, types, tours = problem.size, len(problem.capacities), solution.tours
+    size, tours = len(units.demands), solution.tours
     flows = np.zeros((size, size, types))
     np.add.at(flows, (*arcs_of(tours), tours[:, :1]), solution.lambdas[:, None])
     arrivals, flows = flows.sum(axis=0), flows + flows.transpose(1, 0, 2)
     chosen = rng.permutation(len(DEMAND_WEIGHTS) * (size - 1))[:SEQUENCES]
     noise = 1e-3 * rng.random((len(chosen), size))
-    orders = grow_sets(flows.sum(axis=2), problem.units, DEMAND_WEIGHTS, chosen, noise)
+    orders = grow_sets(flows.sum(axis=2), units, DEMAND_WEIGHTS, chosen, noise)
     inner, sequences = np.zeros((len(orders), size, types)), np.arange(len(orders))
     changes = np.empty((*orders.shape, types))
     for place, added in enumerate(orders.T):

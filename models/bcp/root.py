@@ -26,7 +26,7 @@ def root_state(context: TreeContext, root: Node) -> NodeState:
     if problem.size > LARGE and context.settings.capacity_cuts and not rules:
         return _after_dual_ascent(context, root)
     master, arcs, centre = RestrictedMaster(problem), problem.type_arcs, _estimated_duals(context)
-    if context.settings.capacity_cuts and Rule.WINDOWS not in rules:
+    if context.settings.capacity_cuts and not rules & {Rule.WINDOWS, Rule.OPTIONAL}:
         pivots = PIVOTS_PER_CUSTOMER if problem.size <= LARGE else PIVOTS_BEFORE_ASCENT
         live, cuts, duals = solve_root(root, pivots * problem.size)
         master.add_rows(cuts)
@@ -57,6 +57,7 @@ def _under_rules(
         if (count := problem.run.instance.vehicle_types[k].count or problem.size) < problem.size:
             rows.append(FleetSizeRow(everyone, -2 * count, (k,)))
     master.add_rows(rows)
+    centre.fixed[:-2] = np.minimum(centre.fixed[:-2], problem.prizes[1:] / problem.lp_unit)
     graph = PricingGraph.of_nearest(arcs, problem.costs, context.settings.neighbours, useful)
     relaxed = all(each is not None and each.load_is_slack for each in context.resources)
     return NodeState(master, graph, centre, load_relaxed=relaxed)

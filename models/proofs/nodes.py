@@ -22,7 +22,10 @@ class Duals(NamedTuple):
     """Whole numbers of the right signs. They need not be optimal to give a bound."""
 
     visits: Ints
-    """By node, the dual of its degree row: x({i}) is 2, or at the depot twice the routes."""
+    """By node, the dual of its degree row: x({i}) is 2, or at the depot twice the routes.
+
+    Twice the dual is at most the node's prize, so a plan that skips the node pays no less.
+    """
     rows: list[Row]
     multipliers: Ints
     """The dual of each of ``rows``, above zero."""
@@ -37,6 +40,7 @@ class Duals(NamedTuple):
         max_weight = max([1, *(row.weight(k) for k in types for row in rows)]) if types[1:] else 1
         size = max(1, 8 * max_weight * np.abs(duals).sum() * problem.lp_unit / LARGEST_SUM_OF_DUALS)
         whole, visits = problem.whole(duals / size), problem.whole(nodes / size)
+        visits = np.minimum(visits, problem.prizes // 2)
         rows, whole = list(compress(rows, whole > 0)), whole[whole > 0]
         routes = problem.fewest_routes if visits[0] > 0 else problem.most_routes
         value = 2 * (routes * int(visits[0]) + int(visits[1:].sum()))
@@ -110,7 +114,7 @@ class Node:
 def cheapest_arcs_step(problem: ScaledProblem) -> ProofStep:
     """A bound without an LP: each node's dual is half its cheapest arc, which is feasible."""
     costs = np.where(problem.arcs, problem.costs, 2 * problem.ceiling)
-    visits = np.minimum(costs.min(axis=0), costs.min(axis=1)) // 2
+    visits = np.min([costs.min(axis=0), costs.min(axis=1), problem.prizes], axis=0) // 2
     value = 2 * (problem.fewest_routes * int(visits[0]) + int(visits[1:].sum()))
     if problem.fewest_routes > problem.most_routes:  # The checker needs no step to see this.
         value = problem.ceiling

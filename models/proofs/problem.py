@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import Routes, Run, check, proof
-from ...core.arrays import Floats, Ints
-from ...core.rules import ROUTE_RULES
-from ...core.whole_rules import whole_rules
-from ..arc_costs import arc_costs
+from ...core.arrays import Bools, Floats, Ints
+from ...core.whole_rules import load_totals, whole_rules
+from ..arc_costs import arc_costs, arcs_of_type, nodes_of, skipping_costs
 from .thread_pool import ThreadPool
 
 COST_BITS = 46
 BITS_IN_COST_GCD = 24
 LARGEST_DUAL = 2.0**50
 LP_BITS = 13
+NO_PRIZE = 2**61
 
 
 class OutOfBudget(Exception):
@@ -38,13 +38,21 @@ class ScaledProblem:
     ) -> None:
         instance = run.instance
         self.run, self.cost_gcd = run, cost_gcd
-        self.size, self.symmetric = instance.customers + 1, instance.symmetric
+        self.size = instance.customers + 1
         self.shift = instance.depots - 1
         """From our number of a customer to the instance's."""
         self.units = instance.load_units._replace(demands=instance.load_units.demands[self.shift :])
         self.capacities: list[int] = instance.whole_capacities.tolist()
-        self.rules = whole_rules(instance) if instance.rules & ROUTE_RULES else None
+        self.rules = whole_rules(instance) if instance.rules else None
         self.demands, self.capacity = self.units.demands.copy(), self.units.capacity
+        self.required = instance.required[nodes_of(instance, 0)]
+        """By node, whether it is a customer that every plan serves."""
+        self.optional = 1 + np.flatnonzero(~self.required[1:])
+        self.loads = [
+            (amounts[self.shift :] * self.required, capacities)
+            for amounts, capacities in load_totals(instance)
+        ]
+        """What every plan carries, for cuts: each total's amounts, and its capacities by type."""
         self.fewest_routes, self.most_routes = instance.route_range
         self.scale = COST_BITS - math.frexp(ceiling)[1]
         """A distance of 1 is 2 ** scale units."""
@@ -60,21 +68,45 @@ class ScaledProblem:
         self._lock = threading.Lock()
         self.note_best_plan()
 
-        scaled = np.ldexp(np.minimum(arc_costs(instance), 2 * ceiling), self.scale)
-        if not instance.whole_distances:
-            # A certificate states numbers as decimals, which may lie just under the doubles.
-            scaled *= 1 - 2**-50
-        self.type_costs = scaled.astype(np.int64)
+        def rounded_down(costs: Floats) -> Ints:
+            scaled = np.ldexp(np.minimum(costs, 2 * ceiling), self.scale)
+            if not instance.whole_distances:
+                # A certificate states numbers as decimals, which may lie just under the doubles.
+                scaled *= 1 - 2**-50
+            return scaled.astype(np.int64)
+
+        self.prizes = np.full(self.size, NO_PRIZE)
+        self.prizes[self.optional] = rounded_down(skipping_costs(instance)[self.optional])
+        self.type_costs = rounded_down(arc_costs(instance))
         self.type_arcs = (self.type_costs < self.cutoff) & ~np.eye(self.size, dtype=bool)
         """By vehicle type, the arcs that a better plan could use, before any step."""
-        for arcs, capacity in zip(self.type_arcs, self.capacities, strict=True):
-            arcs &= self.demands[:, None] + self.demands <= capacity
+        for k, arcs in enumerate(self.type_arcs):
+            arcs &= self.demands[:, None] + self.demands <= self.capacities[k]
+            arcs &= self._accessible(k)
+        self.symmetric = instance.symmetric and all(
+            np.array_equal(table, table.T) for table in (*self.type_costs, *self.type_arcs)
+        )
         self.costs = self.type_costs[0]
         self.arcs = np.asarray(self.type_arcs.any(axis=0))
         """The same for a method that tells no types apart."""
         if len(self.capacities) > 1:
             highest = self.type_costs.max(axis=0)
             self.costs = np.where(self.type_arcs, self.type_costs, highest).min(axis=0)
+
+    def _accessible(self, vehicle_type: int) -> Bools | bool:
+        """Say of each arc whether the type may serve both its ends, and in that order."""
+        if (rules := self.rules) is None:
+            return True
+        tails, heads = arcs_of_type(self.run.instance, vehicle_type)
+        allowed = rules.allowed[vehicle_type, tails] & rules.allowed[vehicle_type, heads]
+        return (
+            allowed & ~rules.forbidden_arcs[tails, heads] if len(rules.forbidden_arcs) else allowed
+        )
+
+    def routes_needed(self, sets: Bools) -> Ints:
+        """Return, for each set of customers, how many routes of any plan visit it at least."""
+        by_load = [-(-(sets @ amounts) // capacities.max()) for amounts, capacities in self.loads]
+        return np.max([sets @ self.required, *by_load], axis=0)
 
     @property
     def best_routes(self) -> Routes:
@@ -85,7 +117,7 @@ class ScaledProblem:
     def likely_routes(self) -> int:
         """The incumbent's number of routes under rules beyond capacity, and else the fewest."""
         best = self.run.best if self.run.instance.rules else None
-        return len(best.routes) if best else self.fewest_routes
+        return max(1, len(best.routes) if best else self.fewest_routes)
 
     @property
     def lp_cutoff(self) -> float:

@@ -14,7 +14,7 @@ import numpy as np
 from ...core import Instance, Run
 from ...core.arrays import Floats
 from ...core.decimals import written
-from ..arc_costs import arc_costs
+from ..arc_costs import arc_costs, skipping_costs
 from .problem import ScaledProblem
 
 HEADROOM = 256
@@ -25,11 +25,14 @@ def problems(run: Run, kind: type[ScaledProblem] = ScaledProblem) -> Iterator[Sc
     """Yield the problem under rising ceilings. Go on only if no plan is under the last."""
     instance, cost_gcd = run.instance, cost_gcd_of(run.instance)
     costs = arc_costs(instance) + np.diag(np.full(instance.customers + 1, np.inf))
-    lengths = np.unique(costs[np.isfinite(costs) & (costs > 0)])
+    prizes = skipping_costs(instance)  # A prize counts here as the one arc of its customer.
+    lengths = np.append(costs, prizes)
+    lengths = np.unique(lengths[np.isfinite(lengths) & (lengths > 0)])
     lengths = lengths if len(lengths) else np.ones(1)
     arcs_in_a_plan = 2 * instance.customers
     above_any_plan = 1.01 * arcs_in_a_plan * lengths[-1]
-    arrivals = np.minimum(costs.min(axis=(0, 1)), lengths[-1]).sum()
+    cheapest = np.minimum(costs.min(axis=(0, 1)), prizes).clip(max=lengths[-1])
+    arrivals = cheapest[0 if instance.route_range[0] else 1 :].sum()
     estimate = max(arrivals, lengths[0], min(run.lower_bound or 0, above_any_plan))
     while True:
         wanted = above_any_plan if run.best is None else 1.01 * max(run.best.cost, lengths[0])
@@ -46,12 +49,14 @@ def problems(run: Run, kind: type[ScaledProblem] = ScaledProblem) -> Iterator[Sc
 
 def cost_gcd_of(instance: Instance) -> Fraction | None:
     """Return a number that divides every plan's cost, if all numbers have few decimals."""
+    lump_sums = np.append(instance.of_each_type("fixed_cost"), skipping_costs(instance))
+    lump_sums = lump_sums[lump_sums < np.inf]
     if not instance.of_each_type("distance_cost").any():
-        costs = [written(each.fixed_cost) for each in instance.vehicle_types]
+        costs = list(map(written, lump_sums.tolist()))
         parts = math.lcm(*(cost.denominator for cost in costs))
         return Fraction(math.gcd(*(int(cost * parts) for cost in costs)), parts) or Fraction(1)
     road = _divisor(instance.distances[np.isfinite(instance.distances)])
-    rate, fixed = (_divisor(instance.of_each_type(key)) for key in ("distance_cost", "fixed_cost"))
+    rate, fixed = _divisor(instance.of_each_type("distance_cost")), _divisor(lump_sums)
     if road is None or rate is None or fixed is None:
         return None
     unit = Fraction(1, 100**MOST_DECIMALS)

@@ -1,13 +1,14 @@
 """The restricted master: the set-partitioning LP over the routes found so far.
 
-    minimise    Σ c_r λ_r
-    subject to  Σ (visits of r to i) λ_r = 1    for each customer i
+    minimise    Σ c_r λ_r + Σ prize_i s_i
+    subject to  Σ (visits of r to i) λ_r + s_i = 1    for each customer i
                 the fewest routes <= Σ λ_r <= the most routes
                 the cuts and the branching rows, each in the form ... >= rhs
-                λ >= 0
+                λ, s >= 0, and s_i = 0 unless i is optional
 
 Column 0 is artificial. It meets every row exactly, at a cost above the cutoff. So the LP is always
 feasible, and where it needs that column its duals are large enough to prune the node.
+The columns s come next, and then the routes.
 """
 
 from collections.abc import Sequence
@@ -71,6 +72,7 @@ class RestrictedMaster:
 
     def __init__(self, problem: ScaledProblem) -> None:
         self.problem, self.first_row = problem, problem.size + 1
+        self.first_route = 1 + len(problem.optional)
         self.rows: list[MasterRow] = []
         self.tours: Tours = np.zeros((0, 2), dtype=np.int16)
         self.branches_at_enumeration: tuple[BranchingRow, ...] | None = None
@@ -79,8 +81,10 @@ class RestrictedMaster:
         self._fixed_rhs = rhs = np.append(ones, [problem.fewest_routes, -problem.most_routes])
         self.lp = LinearProgram(problem.check_budget)
         self.lp.add_rows(np.zeros((0, self.first_row), np.int16), rhs, [*ones, np.inf, np.inf])
-        artificial_cost = np.array([ARTIFICIAL_COST * problem.lp_cutoff + 1])
-        self.lp.add_columns(rhs[None, :].astype(np.int16), artificial_cost)
+        skips = problem.optional[:, None] == np.arange(1, self.first_row + 1)
+        prizes = problem.prizes[problem.optional] / problem.lp_unit
+        costs = np.append(ARTIFICIAL_COST * problem.lp_cutoff + 1, prizes)
+        self.lp.add_columns(np.vstack([rhs, skips]).astype(np.int16), costs)
 
     def copy(self, *, light: bool = False) -> "RestrictedMaster":
         other = copy(self)
@@ -104,13 +108,13 @@ class RestrictedMaster:
             self._set_rows([*self.rows, *rows])
 
     def keep_routes(self, keep: Bools) -> None:
-        self.lp.keep_columns(np.append(True, keep))
+        self.lp.keep_columns(np.append(np.full(self.first_route, True), keep))
         self.tours = self.tours[keep]
 
     def phase_out(self, unwanted: Bools, surcharge: float) -> None:
         """Drop routes. Basic ones stay at a higher cost instead, so that the duals do not jump."""
-        basic = unwanted & self.lp.basic_columns[1:]
-        places = 1 + np.flatnonzero(basic)
+        basic = unwanted & self.lp.basic_columns[self.first_route :]
+        places = self.first_route + np.flatnonzero(basic)
         self.lp.set_costs(places, self.lp.costs[places] + surcharge)
         self.keep_routes(basic | ~unwanted)
 
@@ -121,7 +125,8 @@ class RestrictedMaster:
 
     def drop_expensive_routes(self, slack: float = 1) -> None:
         """After a solve, keep the lowest reduced costs, if there are ``slack`` times too many."""
-        reduced_costs, kept = self.lp.reduced_costs[1:], max(ROUTES_KEPT, 3 * self.lp.rows)
+        reduced_costs = self.lp.reduced_costs[self.first_route :]
+        kept = max(ROUTES_KEPT, 3 * self.lp.rows)
         if len(self.tours) == len(reduced_costs) > slack * kept:
             cheap = reduced_costs <= max(1e-6, np.partition(reduced_costs, kept)[kept])
             self.keep_routes(cheap | ~self._are_routes)
@@ -139,7 +144,8 @@ class RestrictedMaster:
         other.add_rows(self.rows)
         other._set_rows(other.rows)  # Even with no rows, the block must be marked as enumerated.
         other.add_routes(self.tours[keep])
-        other.lp.start_from(self.lp.basis[np.append(np.full(self.lp.rows + 1, True), keep)], 0)
+        variables = np.append(np.full(self.lp.rows + self.first_route, True), keep)
+        other.lp.start_from(self.lp.basis[variables], 0)
         return other
 
     def solve(self) -> MasterSolution:
@@ -149,7 +155,7 @@ class RestrictedMaster:
             lp.cold_start()  # Numerical trouble usually goes away with the basis.
             if lp.solve(np.inf) is not LpStatus.OPTIMAL:
                 raise NodeUnsolved(LOST_PRECISION)
-        lambdas, routes = lp.values[1:], self._are_routes
+        lambdas, routes = lp.values[self.first_route :], self._are_routes
         used, box_binds = routes & (lambdas > MIN_LAMBDA), lambdas[~routes].sum() > MIN_LAMBDA
         return MasterSolution(lp.objective, self.tours[used], lambdas[used], lp.duals, box_binds)
 
@@ -160,7 +166,7 @@ class RestrictedMaster:
         self.tours = stacked(self.tours, np.zeros((rows, 2), dtype=np.int16))
 
     def set_box(self, highest_duals: Floats) -> None:
-        self.lp.set_costs(1 + np.flatnonzero(~self._are_routes), highest_duals)
+        self.lp.set_costs(self.first_route + np.flatnonzero(~self._are_routes), highest_duals)
 
     def remove_box(self) -> None:
         self.keep_routes(self._are_routes)
@@ -223,9 +229,11 @@ class RestrictedMaster:
         return table, along(self.problem.type_costs, tours).sum(axis=1) / self.problem.lp_unit
 
     def _rows_of(self, rows: Sequence[MasterRow]) -> tuple[Shorts, Floats]:
-        """Return the rows' coefficients, the artificial column's first, and right-hand sides."""
-        block = self.block_of(rows)
-        return np.vstack([block.rhs, block.coefficients(self.tours)]), block.rhs.astype(float)
+        """Return the rows' coefficients, by column, and their right-hand sides."""
+        block, skips = self.block_of(rows), np.zeros((self.first_route - 1, len(rows)), np.int16)
+        return np.vstack([block.rhs, skips, block.coefficients(self.tours)]), block.rhs.astype(
+            float
+        )
 
     def _set_rows(self, rows: list[MasterRow]) -> None:
         self.rows, self.block = rows, self.block_of(rows)

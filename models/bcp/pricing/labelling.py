@@ -217,6 +217,8 @@ def _extend_to(
             if abs(new[COST]) >= MAX_COST:
                 return -1, False
             feasible = extend_resources(resources, parent, tail, head, new)
+            if resources is not None and new[LOAD] > closes:  # Coupling has raised it.
+                continue
             if not feasible or is_dominated(sub, buckets, head, count):
                 continue
             count = min(limits.bucket_size, insert_in_batch(sub, buckets, head, count))

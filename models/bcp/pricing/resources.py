@@ -1,4 +1,4 @@
-"""The layout of a label, and its resources under time windows and limits on a route.
+"""The layout of a label, and its resources under the rules beyond capacity.
 
 Every resource has the same extension function: along (i, j) its value r becomes
 max(r + steps[i, j], opens[j]), and may not exceed closes[j]. For a total, such as load, opens is 0.
@@ -10,6 +10,11 @@ The first resource is the main one, which orders the labels and takes the field 
 windows, a limit on duration takes two more fields (Tilk and Irnich 2017): the least duration so
 far, and the depot's closing time less the latest departure from it.
 
+A load with both deliveries and pickups is two totals, which are *coupled*. Going forward, that of
+deliveries is raised to at least that of pickups after each arc. It is then the most that is aboard
+if the route ends there. Going backward, the two swap parts. The tests for dominance and
+concatenation stay as they are.
+
 On a plain problem ``resources`` is None, and Numba compiles these functions to nothing.
 """
 
@@ -17,10 +22,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....core import Instance
 from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import inlined
 from ....core.ticks import NEVER
-from ...arc_costs import nodes_of
+from ....core.whole_rules import WholeRules, whole_rules
+from ...arc_costs import arcs_of_type, nodes_of
 from ...proofs import ScaledProblem
 
 COST, LOAD, NG_MEMORY, PARENT, CUT_STATES = range(5)
@@ -43,6 +50,8 @@ class LabelResources(NamedTuple):
     opens: Ints
     closes: Ints
     """By node and resource. The depot opens at 0, and closes at the total."""
+    coupled: Ints
+    """Pairs of fields, of which the first is raised to at least the second."""
     enforced: int
     """How many of the resources are enforced."""
     offset: int
@@ -68,6 +77,7 @@ class LabelResources(NamedTuple):
             steps=np.ascontiguousarray(self.steps.transpose(1, 0, 2)),
             opens=totals - self.closes,
             closes=totals - self.opens,
+            coupled=self.coupled[:, ::-1].copy(),
             halfway=int(totals[0]) - self.halfway - 1,
         )
 
@@ -109,41 +119,78 @@ class _Resource(NamedTuple):
         return np.inf if self.closes[0] > NEVER // 2 else (1 + self.closes[0]) / (1e-9 + typical)
 
 
+def needs_resources(instance: Instance) -> bool:
+    """Whether `resources_of` may return any, so that pricing must be compiled for them."""
+    if not instance.rules:
+        return False
+    rules = whole_rules(instance)
+    return any(map(len, (rules.steps, rules.node_amounts, rules.arc_amounts, rules.pickups)))
+
+
 def resources_of(problem: ScaledProblem, vehicle_type: int) -> LabelResources | None:
     """Return None for a vehicle type that only its capacity limits."""
     if (rules := problem.rules) is None:
         return None
-    nodes = nodes_of(problem.run.instance, vehicle_type)
-    arcs, max_duration = np.ix_(nodes, nodes), int(rules.max_duration[vehicle_type])
-    every, time = [], None
-    windows = rules.opens[nodes].any() or rules.closes[nodes].min() < NEVER
-    if windows or max_duration < NEVER:
-        time = _time(rules.steps[arcs], rules.opens[nodes], rules.closes[nodes], max_duration)
-        every.append(time)
-    for amounts, limit in zip(rules.arc_amounts, rules.arc_limits[:, vehicle_type], strict=True):
+    instance, k = problem.run.instance, vehicle_type
+    nodes, arcs = nodes_of(instance, k), arcs_of_type(instance, k)
+    opens, closes = _windows(rules, nodes, k)
+    max_duration, waits = int(rules.max_duration[k]), opens.max() > opens[0]
+    time = None
+    if min(closes.min(), max_duration) < NEVER:
+        time = _time(rules.steps[arcs], opens, closes, max_duration)
+    every = [time] if time else []
+    for amounts, limit in zip(rules.arc_amounts, rules.arc_limits[:, k], strict=True):
         every += [_Resource.on_arcs(amounts[arcs], limit)] if limit < NEVER else []
-    for amounts, limit in zip(rules.node_amounts, rules.node_limits[:, vehicle_type], strict=True):
+    for amounts, limit in zip(rules.node_amounts, rules.node_limits[:, k], strict=True):
         every += [_Resource.on_nodes(amounts[nodes], limit)] if limit < NEVER else []
-    if not every:
+    coupled = []
+    for *both, limit in zip(
+        rules.deliveries, rules.pickups, rules.aboard_limits[:, k], strict=True
+    ):
+        coupled += [_Resource.on_nodes(amounts[nodes], limit) for amounts in both]
+    if not (every := every + coupled):
         return None
-    every.append(load := _Resource.on_nodes(problem.demands, rules.capacity[vehicle_type]))
+    load = _Resource.on_nodes(problem.demands, rules.capacity[k])
+    if not (coupled and all(map(np.array_equal, load, coupled[0]))):
+        every.append(load)
+    windows = waits or closes.min() < closes[0]
     sizes = [each.route_size / (PREFER_TIME if windows and each is time else 1) for each in every]
     every.insert(0, main := every.pop(int(np.argmin(sizes))))
-    max_duration = max_duration if windows else NEVER
+    max_duration = max_duration if waits else NEVER
     offset = WIDTH - 1 + 2 * (max_duration < NEVER)
+    places = {id(each): place for place, each in enumerate(every)}
+    fields = [LOAD if each is main else offset + places[id(each)] for each in coupled]
+    # A certificate can leave out the load only where there is no other.
+    may_relax = len(problem.loads) == 1 and main is not load
     steps, opens, closes = (np.stack(parts, axis=-1) for parts in zip(*every, strict=True))
     return LabelResources(
         steps=steps,
         opens=opens,
         closes=closes,
+        coupled=np.array(fields, dtype=np.int64).reshape(-1, 2),
         enforced=len(every),
         offset=offset,
         compared=offset + len(every),
-        time=next((index for index, each in enumerate(every) if each is time), 0),
+        time=places.get(id(time), 0),
         max_duration=max_duration,
         halfway=int(main.closes[0]) // 2,
-        load_is_slack=bool(main is not load and load.route_size > SLACK_LOAD * main.route_size),
+        load_is_slack=bool(may_relax and load.route_size > SLACK_LOAD * main.route_size),
     )
+
+
+def _windows(rules: WholeRules, nodes: Ints, k: int) -> tuple[Ints, Ints]:
+    """Return the windows, with one at node 0 that stands for the type's hours and both its depots.
+
+    With a limit D on duration, a route must start within D of the end's opening. It can start
+    before its depot closes just if it can end within D of that.
+    """
+    opens, closes = rules.opens[nodes], rules.closes[nodes]
+    last_start, first_end = rules.closes[rules.depot[k]], rules.opens[rules.end[k]]
+    opens[0] = max(rules.earliest[k], first_end - rules.max_duration[k])
+    closes[0] = min(rules.latest[k], last_start + rules.max_duration[k])
+    if opens[0] > min(last_start, closes[0]) or first_end > closes[0]:
+        closes[1:] = -1  # The type can drive no route.
+    return opens, closes
 
 
 def _time(steps: Ints, opens: Ints, closes: Ints, max_duration: int) -> _Resource:
@@ -166,7 +213,7 @@ def main_step(resources: LabelResources | None, tail: int, head: int) -> int:
 def add_steps(
     resources: LabelResources | None, label: Ints, tail: int, head: int, new: Ints
 ) -> None:
-    """Write the resources as they are at the end of an arc, before any waiting."""
+    """Write the resources as they are at the end of an arc, before any is raised."""
     if resources is not None:
         steps = resources.steps[tail, head]
         new[LOAD] = label[LOAD] + steps[0]
@@ -185,6 +232,9 @@ def extend_resources(
     if resources is None:
         return True
     add_steps(resources, label, tail, head, new)
+    for pair in range(len(resources.coupled)):
+        peak, carried = resources.coupled[pair, 0], resources.coupled[pair, 1]
+        new[peak] = max(new[peak], new[carried])
     opens, closes = resources.opens[head], resources.closes[head]
     for r in range(resources.enforced):
         field = resources.offset + r if r else LOAD
