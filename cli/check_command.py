@@ -6,8 +6,16 @@ from typing import Annotated, Any
 import typer
 
 from ..core import Instance, Verdict
-from ..core.result import account_record, cost_text, driving_record, reference_record
-from ..core.schedule import names_vehicles
+from ..core.result import (
+    account_record,
+    amounts_text,
+    cost_text,
+    driving_record,
+    peak_loads,
+    reference_record,
+    tracks_loads,
+)
+from ..core.schedule import itineraries, names_vehicles
 from ..core.text import count, number, plain_number
 from ..instances import find_reference
 from ..instances.plans.files import read_stated_plan
@@ -67,7 +75,6 @@ def _record(instance: Instance, plan: StatedPlan, verdict: Verdict) -> dict[str,
         "cost": plain_number(verdict.cost),
         "stated_cost": None if plan.cost is None else plain_number(float(plan.cost)),
         "routes": [[instance.ids[stop] for stop in route] for route in verdict.routes],
-        "loads": [plain_number(load) for load in verdict.loads],
         **driving_record(instance, verdict),
         "reference": reference_record(reference),
         "gap_percent": None if gap is None else round(gap, 6) + 0.0,
@@ -76,14 +83,22 @@ def _record(instance: Instance, plan: StatedPlan, verdict: Verdict) -> dict[str,
     }
 
 
+def _fullest(instance: Instance, verdict: Verdict) -> str:
+    peaks = map(peak_loads, itineraries(instance, verdict.routes, verdict.vehicle_types))
+    if not (instance.has_loads and (most := list(map(max, zip(*peaks, strict=True))))):
+        return ""
+    words = "with loads up to" if len(most) > 1 else "the fullest with load"
+    return f", {words} {amounts_text(instance, most)}"
+
+
 def _print(instance: Instance, plan: StatedPlan, verdict: Verdict, record: dict[str, Any]) -> None:
     say(headline(instance))
-    if verdict.routes and (instance.timing or names_vehicles(instance)):
+    detailed = instance.timing or names_vehicles(instance) or tracks_loads(instance)
+    if verdict.skipped or (verdict.routes and detailed):
         say()
         print_routes(instance, verdict)
         say()
-    fullest = max(verdict.loads, default=0)
-    say(f"Routes     {len(verdict.routes)}, the fullest with load {number(fullest)}")
+    say(f"Routes     {len(verdict.routes)}{_fullest(instance, verdict)}")
     if len(instance.vehicle_types) > 1:
         chosen = "the cheapest feasible choice" if record["feasible"] else "chosen for few faults"
         say(f"Vehicles   {'as the file states' if plan.vehicle_types else chosen}")

@@ -11,8 +11,17 @@ import typer
 from ..core import InputError, Instance, Result, RoutegapError, Solution, Status, Verdict
 from ..core.checker import with_better_vehicles
 from ..core.proof import DECIMAL_TOLERANCE
-from ..core.result import capacity_text, cost_parts, cost_text, fleet_text, rules_text
-from ..core.schedule import Visit, itineraries
+from ..core.result import (
+    capacity_fact,
+    cost_text,
+    costs_vehicles,
+    fleet_text,
+    load_text,
+    rules_text,
+    tracks_loads,
+    with_load_names,
+)
+from ..core.schedule import Itinerary, Visit, itineraries
 from ..core.text import count, listing, number, one_line
 from ..core.timing import Timing
 from ..instances import ensure_plan_writable, write_plan
@@ -25,7 +34,8 @@ SetOption = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting of the method. Repeatable."),
 ]
 OutOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Save the plan as .sol, .csv or .geojson.")
+    Path | None,
+    typer.Option(metavar="FILE", help="Save the plan as .sol, .csv, .geojson or .tour."),
 ]
 PlotOption = Annotated[
     Path | None,
@@ -56,11 +66,9 @@ def ensure_outputs_writable(instance: Instance, out: Path | None, plot: Path | N
 
 def headline(instance: Instance) -> str:
     rules = rules_text(instance)
-    return (
-        f"{instance.name}: {count(instance.customers, 'customer')}, "
-        f"capacity {capacity_text(instance)}, {fleet_text(instance)}, rounding {instance.rounding}"
-        f"{f', with {rules}' if rules else ''}"
-    )
+    facts = [count(instance.customers, "customer"), capacity_fact(instance), fleet_text(instance)]
+    facts += [f"rounding {instance.rounding}", rules and f"with {rules}"]
+    return f"{instance.name}: {', '.join(filter(None, facts))}"
 
 
 def print_result(result: Result) -> None:
@@ -98,44 +106,62 @@ def print_account(instance: Instance) -> None:
 def print_routes(instance: Instance, plan: Solution | Verdict) -> None:
     for place, route in enumerate(itineraries(instance, plan.routes, plan.vehicle_types)):
         length, vehicle, visits = plan.lengths[place], route.vehicle, route.visits
-        facts = [route.driver, f"load {number(plan.loads[place])}", f"distance {number(length)}"]
-        if instance.timing:
-            facts.append(
-                f"duration {instance.timing.span(visits[-1].departure - visits[0].arrival)}"
-            )
-        if cost_parts(instance, plan):
+        facts = [route.driver, load_text(route), f"distance {number(length)}"]
+        if timing := instance.timing:
+            facts.append(f"duration {timing.span(visits[-1].departure - visits[0].arrival)}")
+            shift = _hours(timing, vehicle.shift_start, vehicle.shift_end or math.inf)
+            facts.append(shift and f"shift {shift}")
+        if costs_vehicles(instance):
             facts.append(f"cost {number(vehicle.fixed_cost + vehicle.distance_cost * length)}")
-        labels = [instance.label(stop) for stop in route.stops]
-        stops = (" " if all(label.isdigit() for label in labels) else ", ").join(labels)
+        stops = _stops(instance, route.stops)
         say(f"Route {place + 1} ({', '.join(filter(None, facts))}): {stops}")
-        if instance.timing:
-            say("\n".join(_timetable(instance, instance.timing, visits)))
+        if timing or tracks_loads(instance):
+            say("\n".join(_stop_table(route)))
+    if plan.skipped:
+        facts = [count(len(plan.skipped), "stop"), f"cost {number(plan.skipped_cost)}"]
+        say(f"Skipped ({', '.join(facts)}): {_stops(instance, plan.skipped)}")
 
 
-def _timetable(instance: Instance, timing: Timing, visits: list[Visit]) -> Iterator[str]:
+def _stops(instance: Instance, nodes: list[int]) -> str:
+    labels = [instance.label(node) for node in nodes]
+    return (" " if all(label.isdigit() for label in labels) else ", ").join(labels)
+
+
+def _stop_table(route: Itinerary) -> Iterator[str]:
     """The stop comes last, so that no name can put the columns out of line."""
-    rows, stops = [["Arrival", "Wait", "Departure", *["Window"] * timing.has_windows]], ["Stop"]
+    instance, nodes = route.instance, route.nodes
+    columns: list[list[str]] = []
+    stops = [one_line(instance.label(node)) for node in nodes]
+    if timing := instance.timing:
+        visits = route.visits
+        columns += map(list, zip(*_time_rows(instance, timing, visits), strict=True))
+        for place, visit in enumerate(visits):
+            stops[place] += f"  LATE by {timing.span(visit.late)}" * bool(visit.late)
+    if tracks_loads(instance):
+        titles = with_load_names(instance, ["Aboard"] * len(instance.loads))
+        for title, amounts in zip(titles, route.aboard, strict=True):
+            columns.append([one_line(title), *map(number, amounts), ""][: 1 + len(nodes)])
+    widths = [max(map(len, column)) for column in columns]
+    for *row, stop in zip(*columns, ["Stop", *stops], strict=True):
+        yield "  ".join(["", *map(str.rjust, row, widths), stop])
+
+
+def _time_rows(instance: Instance, timing: Timing, visits: list[Visit]) -> Iterator[list[str]]:
+    yield ["Arrival", "Wait", "Departure", *["Window"] * timing.has_windows]
     for place, visit in enumerate(visits):
         arrival, wait, departure = time_cells(instance, visit).values()
         if not timing.clock:
             arrival, wait, departure = map(number, (arrival, wait, departure))
-        rows.append(
-            [
-                arrival if place or visit.departure > visit.arrival else "",
-                f"{wait}{' min' * bool(timing.clock)}" if visit.wait else "",
-                "" if place and visit.node < instance.depots else departure,
-                *[_window(timing, visit.node)] * timing.has_windows,
-            ]
-        )
-        late = f"  LATE by {timing.span(visit.late)}" if visit.late else ""
-        stops.append(one_line(instance.label(visit.node)) + late)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row, stop in zip(rows, stops, strict=True):
-        yield "  ".join(["", *map(str.rjust, row, widths), stop])
+        window = _hours(timing, timing.opens[visit.node], timing.closes[visit.node])
+        yield [
+            arrival if place or visit.departure > visit.arrival else "",
+            f"{wait}{' min' * bool(timing.clock)}" if visit.wait else "",
+            "" if place and visit.node < instance.depots else departure,
+            *[window] * timing.has_windows,
+        ]
 
 
-def _window(timing: Timing, node: int) -> str:
-    opens, closes = timing.opens[node], timing.closes[node]
+def _hours(timing: Timing, opens: float, closes: float) -> str:
     if closes < math.inf:
         return f"{timing.moment(opens)} to {timing.moment(closes)}"
     return f"from {timing.moment(opens)}" if opens else ""
@@ -168,7 +194,8 @@ def _unchecked(result: Result) -> str:
 
 def _status(result: Result) -> str:
     if result.status is Status.OPTIMAL and not result.instance.whole_distances:
-        of = " of the cost of travel" if result.solution and result.solution.fixed_cost else ""
+        plan = result.solution
+        of = " of the cost of travel" if plan and (plan.fixed_cost or plan.skipped_cost) else ""
         return f"optimal (no plan is cheaper by more than {100 * DECIMAL_TOLERANCE:.5f}%{of})"
     if result.status is Status.FEASIBLE and result.cost and result.lower_bound:
         return f"feasible, at most {percent_above(result.cost, result.lower_bound)} from optimal"

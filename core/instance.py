@@ -334,10 +334,11 @@ class Instance(Network):
     def vehicle_label(self, vehicle_type: int) -> str:
         """Return how messages call a vehicle type: "van" or "type 2", with its depot."""
         vehicle = self.vehicle_types[vehicle_type]
+        way = " to ".join(map(self.label, dict.fromkeys([vehicle.depot, vehicle.end])))
         if self.depots > 1 and not vehicle.name and Rule.TYPES not in self.rules:
-            return f"depot {self.label(vehicle.depot)}"  # Nothing else tells them apart.
+            return f"depot {way}"  # Nothing else tells them apart.
         name = vehicle.name or f"type {vehicle_type + 1}"
-        return f"{name} from {self.label(vehicle.depot)}" if self.depots > 1 else name
+        return f"{name} from {way}" if self.depots > 1 else name
 
     def with_fleet(self, fleet: Fleet) -> "Instance":
         """Return the same problem under another fleet rule, with no more vehicles than it has."""
@@ -357,7 +358,7 @@ class Instance(Network):
         """Return the facts that a cost means nothing without, as JSON values."""
         facts: dict[str, Any] = {
             "customers": self.customers,
-            "capacity": plain_number(self.capacity),
+            "capacity": plain_number(self.capacity) if self.has_loads else None,
             "fleet": {"rule": self.fleet.rule, "vehicles": self.fleet.vehicles},
             "rounding": self.rounding,
         }
@@ -372,6 +373,7 @@ class Instance(Network):
             facts["vehicles"] = [
                 {key: _plain(value) for key, value in fields.items()}
                 | {key: self.ids[fields[key]] for key in ("depot", "end_depot") if key in fields}
+                | ({} if self.has_loads else {"capacity": None})
                 for fields in map(stated_fields, self.vehicle_types)
             ]
         return facts

@@ -1,14 +1,16 @@
 """What comes out of every method."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
 from .checker import Routes, Solution, Verdict
 from .instance import Instance
+from .route_faults import load_of
 from .rules import Rule
-from .schedule import Visit, itineraries, names_vehicles
+from .schedule import Itinerary, Visit, itineraries, names_vehicles
 from .settings import Budget
 from .text import count, listing, number, plain_number
 
@@ -69,26 +71,71 @@ def account_record(instance: Instance) -> dict[str, list[str]]:
     return {"left_out": list(instance.left_out), "assumed": list(instance.assumed)}
 
 
+def costs_vehicles(instance: Instance) -> bool:
+    """Whether outputs give each route a cost besides its distance."""
+    return bool(instance.rules & {Rule.VEHICLE_COSTS, Rule.TYPES})
+
+
 def cost_parts(instance: Instance, plan: Solution | Verdict) -> dict[str, int | float] | None:
-    """Split a cost into what the vehicles and the distance cost, unless it is plain distance."""
-    if not instance.rules & {Rule.VEHICLE_COSTS, Rule.TYPES}:
-        return None
-    return {"fixed": plain_number(plan.fixed_cost), "distance": tidy(plan.travel_cost)}
+    """Split a cost into vehicles, distance and any skipped stops, unless it is plain distance."""
+    parts = {"fixed": plain_number(plan.fixed_cost), "distance": tidy(plan.travel_cost)}
+    if instance.prizes is not None:
+        return parts | {"skipped": plain_number(plan.skipped_cost)}
+    return parts if costs_vehicles(instance) else None
+
+
+def parts_text(instance: Instance, plan: Solution | Verdict) -> str:
+    """Return the `cost_parts` in words, or nothing."""
+    words = {"distance": "for distance", "skipped": "for skipped stops"}
+    words |= {"fixed": "fixed"} if costs_vehicles(instance) else {}
+    parts = cost_parts(instance, plan) or {}
+    return ", ".join(f"{number(cost)} {words[key]}" for key, cost in parts.items() if key in words)
 
 
 def cost_text(instance: Instance, plan: Solution | Verdict) -> str:
-    parts = cost_parts(instance, plan)
-    split = (
-        f" ({number(parts['fixed'])} fixed, {number(parts['distance'])} for distance)"
-        if parts
-        else ""
-    )
-    return number(plan.cost) + split
+    parts = parts_text(instance, plan)
+    return number(plan.cost) + f" ({parts})" * bool(parts)
+
+
+def tracks_loads(instance: Instance) -> bool:
+    """Whether outputs give what is aboard after each stop. Otherwise a route's total says all."""
+    return bool(instance.rules & {Rule.LOADS, Rule.PICKUPS})
+
+
+def peak_loads(route: Itinerary) -> list[float]:
+    """Return the most of each load that the vehicle carries."""
+    if tracks_loads(route.instance):
+        return list(map(max, route.aboard))
+    return [load_of(route.instance, route.stops)]
+
+
+def with_load_names(instance: Instance, texts: Iterable[str]) -> list[str]:
+    """Return a text for each load, such as "12 (kg)". An only load goes without its name."""
+    loads = instance.loads
+    pairs = zip(texts, loads, strict=True)
+    return [f"{text} ({load.name})" if len(loads) > 1 else text for text, load in pairs]
+
+
+def amounts_text(instance: Instance, amounts: Iterable[float]) -> str:
+    return listing(with_load_names(instance, map(number, amounts)), len(instance.loads))
+
+
+def load_text(route: Itinerary) -> str:
+    """Return "load 12", or nothing where there are no demands."""
+    instance = route.instance
+    words = "load " if instance.pickups is None else "load up to "
+    return (words + amounts_text(instance, peak_loads(route))) * instance.has_loads
 
 
 def capacity_text(instance: Instance) -> str:
-    smallest, largest = instance.of_each_type("capacity").min(), instance.capacity
-    return f"{number(smallest)} to " * bool(smallest < largest) + number(largest)
+    ranges = [(load.capacities.min(), load.capacities.max()) for load in instance.loads]
+    texts = [f"{number(low)} to " * bool(low < high) + number(high) for low, high in ranges]
+    return listing(with_load_names(instance, texts), len(texts))
+
+
+def capacity_fact(instance: Instance) -> str:
+    """Return "capacity 18", or nothing where there are no demands."""
+    return f"capacity {capacity_text(instance)}" * instance.has_loads
 
 
 def fleet_text(instance: Instance) -> str:
@@ -113,13 +160,22 @@ def tidy(value: float, digits: int = 13) -> int | float:
 
 
 def driving_record(instance: Instance, plan: Solution | Verdict | None) -> dict[str, Any]:
-    """Return who drives each route and when, as JSON values. A plain instance has none."""
+    """Return what each route carries, who drives it and when, as JSON values."""
     routes = itineraries(instance, plan.routes, plan.vehicle_types) if plan else []
-    record: dict[str, Any] = {}
+    loads = plan.loads if plan and instance.has_loads else []
+    record: dict[str, Any] = {"loads": list(map(plain_number, loads))}
+    if tracks_loads(instance):
+        record["aboard"] = [
+            [list(map(plain_number, amounts)) for amounts in route.aboard] for route in routes
+        ]
+    if instance.prizes is not None:
+        record["skipped"] = [instance.ids[stop] for stop in plan.skipped] if plan else []
     if names_vehicles(instance):
         record["vehicle_types"] = [route.vehicle_type for route in routes]
         record["vehicle_names"] = [route.type_name for route in routes]
         record["route_depots"] = [instance.ids[route.vehicle.depot] for route in routes]
+    if Rule.END_DEPOT in instance.rules:
+        record["route_end_depots"] = [instance.ids[route.vehicle.end] for route in routes]
     if parts := plan and cost_parts(instance, plan):
         record["cost_parts"] = parts
     if instance.timing:
@@ -185,6 +241,16 @@ class Result:
         return [[self.instance.ids[stop] for stop in route] for route in self.routes]
 
     @property
+    def skipped(self) -> list[int]:
+        """The optional stops that the plan leaves out, by index."""
+        return [] if self.solution is None else self.solution.skipped
+
+    @property
+    def aboard(self) -> list[list[list[float]]]:
+        """For each route and load, what is aboard on leaving the depot and each stop."""
+        return [each.aboard for each in itineraries(self.instance, self.routes, self.vehicle_types)]
+
+    @property
     def vehicle_types(self) -> list[int]:
         """Each route's place in ``instance.vehicle_types``, which also gives its depot."""
         return (self.solution and self.solution.vehicle_types) or [0] * len(self.routes)
@@ -220,7 +286,6 @@ class Result:
             "seconds": round(self.seconds, 4),
             "routes": self.route_ids,
             "route_names": names and [[names[stop] for stop in route] for route in self.routes],
-            "loads": [plain_number(load) for load in solution.loads] if solution else [],
             **driving_record(self.instance, solution),
             "reference": reference_record(reference),
             "gap_percent": None if self.gap_percent is None else round(self.gap_percent, 6) + 0.0,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core import Instance
+from ..core.rules import Rule
 from .layout import LAYOUT_NOTE, layout
 from .style import INK, literal
 
@@ -98,8 +99,10 @@ class Canvas:
         self.ax.add_collection(LineCollection(segments, **{"linewidth": self.line_width} | style))
 
     def arrows(self, pairs: Iterable[tuple[int, int]], colour: str) -> None:
-        """Show the direction of travel, where it changes the cost or the times."""
-        if (self.instance.symmetric and not self.instance.timing) or not self.labelled:
+        """Show the direction of travel, where it changes the cost, the times or the loads."""
+        instance = self.instance
+        directed = instance.timing or instance.rules & {Rule.PICKUPS, Rule.END_DEPOT}
+        if (instance.symmetric and not directed) or not self.labelled:
             return
         head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "mutation_scale": 15}
         for pair in pairs:

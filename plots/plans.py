@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 from ..compare.cells import RouteIds
 from ..core import InputError, Instance, Verdict, check
-from ..core.result import capacity_text, cost_text
+from ..core.result import capacity_fact, cost_text, peak_loads, tracks_loads, with_load_names
 from ..core.schedule import Itinerary, itineraries, names_vehicles
 from ..core.text import count, listing, number
 from .canvas import MAP_SIZE, Canvas
-from .style import BLUE, FAINT, INK, VERMILION, axes_or_new, colour, literal
+from .style import BLUE, FAINT, GREY, INK, VERMILION, axes_or_new, colour, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +43,9 @@ def plot_routes(
     ax: "Axes | None" = None,
     vehicle_types: Iterable[int] | None = None,
 ) -> "Axes":
-    """Draw a plan with each route's load, or without one the instance. Depots are triangles.
+    """Draw a plan with each route's load, or without one the instance.
+
+    Depots are triangles, stops with a pickup diamonds, and skipped stops grey squares.
 
     Parameters
     ----------
@@ -65,15 +67,37 @@ def plot_routes(
         # There and back is bent into a loop, or it would look like a single leg.
         closed, bend = pairwise([*cycle, cycle[0]]), 0.18 * (len(cycle) == 2)
         canvas.edges(closed, bend, color=INK, linestyle="--", label="_" * (place > 0) + "subtour")
-    visited = {stop for route in verdict.routes for stop in route}
-    canvas.customers([node for node in instance.customer_nodes if node not in visited], "#555555")
-    facts = _facts(instance, verdict, len(cycles))
+    is_plan = bool(verdict.routes) or (verdict.complete and not _stands_for_no_plan(routes))
+    skipped = verdict.skipped if is_plan else []
+    _draw_stops(canvas, set(instance.customer_nodes).difference(skipped, *verdict.routes), GREY)
+    _draw_skipped(canvas, skipped)
+    if instance.pickups is not None:
+        canvas.ax.scatter([], [], marker="D", facecolors="white", edgecolors=INK, label="pickup")
+    facts = _facts(instance, verdict, len(cycles)) if is_plan or cycles else _outline(instance)
     canvas.title(f"{literal(instance.name if title is None else title)}\n{facts}")
-    if len(verdict.routes) + len(cycles) > 0 and len(verdict.routes) <= MOST_ROUTES_IN_LEGEND:
-        canvas.legend(columns=3 if len(verdict.routes) <= 9 else 4)
-    elif verdict.vehicle_types:
-        canvas.legend(columns=3)
+    if canvas.ax.get_legend_handles_labels()[1]:
+        canvas.legend(columns=4 if 9 < len(verdict.routes) <= MOST_ROUTES_IN_LEGEND else 3)
     return canvas.ax
+
+
+def _stands_for_no_plan(routes: Any) -> bool:
+    """The default does, and so does a failed run. An empty list is a plan that skips all."""
+    if isinstance(routes, Mapping):
+        return routes.get("cost", 0) is None
+    return isinstance(routes, tuple)
+
+
+def _draw_stops(canvas: Canvas, stops: Iterable[int], tint: str) -> None:
+    picks, stops = canvas.instance.directions[1], sorted(stops)
+    canvas.customers([stop for stop in stops if not picks[stop]], tint)
+    if with_pickup := [stop for stop in stops if picks[stop]]:
+        canvas.customers(with_pickup, tint, marker="D")
+
+
+def _draw_skipped(canvas: Canvas, stops: list[int]) -> None:
+    if stops:
+        look = {"facecolors": "#e6e8ec", "edgecolors": GREY} if canvas.labelled else {}
+        canvas.customers(stops, FAINT, marker="s", label=f"skipped ({len(stops):,})", **look)
 
 
 def shades(plan: Verdict) -> list[int]:
@@ -86,12 +110,10 @@ def shades(plan: Verdict) -> list[int]:
 
 def _draw_route(canvas: Canvas, route: Itinerary, place: int, shade: int, verdict: Verdict) -> None:
     instance, tint, legs = canvas.instance, colour(shade), list(pairwise(route.nodes))
-    label = f"{place + 1}: {literal(route.driver, 34)}{', ' * bool(route.driver)}"
-    label += f"load {number(verdict.loads[place])}/{number(route.vehicle.capacity)}"
-    load = instance.load_units.demands[route.stops].sum()
-    label += " OVER" * bool(load > instance.whole_capacities[route.vehicle_type])
+    facts = ", ".join(filter(None, [literal(route.driver, 34), _load_label(route)]))
     # In a large plan, the legs to and from the depot would hide the rest.
     crowded = len(verdict.routes) > MOST_ROUTES_IN_LEGEND
+    label = f"{'_' * crowded}{place + 1}: {facts or count(len(route.stops), 'stop')}"
     if crowded and (types := verdict.vehicle_types):  # The legend then lists types, not routes.
         hidden = "_" * (types.index(route.vehicle_type) != place)
         label = f"{hidden}{literal(route.driver, 34)} ({types.count(route.vehicle_type)})"
@@ -101,16 +123,31 @@ def _draw_route(canvas: Canvas, route: Itinerary, place: int, shade: int, verdic
     canvas.edges(ends, color=tint, linestyle=dashes, alpha=0.25 if crowded else 1)
     canvas.edges(inner, color=tint, linestyle=dashes, label=label)
     canvas.arrows(legs, tint)
-    canvas.customers(route.stops, tint)
+    _draw_stops(canvas, route.stops, tint)
+
+
+def _load_label(route: Itinerary) -> str:
+    """Return the most that is aboard, as in "load 12/18"."""
+    instance = route.instance
+    pairs = list(zip(peak_loads(route), route.vehicle.capacities, strict=True))
+    shares = with_load_names(instance, (f"{number(load)}/{number(room)}" for load, room in pairs))
+    over = " OVER" * any(load > room for load, room in pairs)
+    return f"load {literal(', '.join(shares))}{over}" * instance.has_loads
+
+
+def _outline(instance: Instance) -> str:
+    capacity = literal(capacity_fact(instance))
+    return ", ".join(filter(None, [count(instance.customers, "customer"), capacity]))
 
 
 def _facts(instance: Instance, verdict: Verdict, subtours: int) -> str:
     if subtours:
         return f"{count(len(verdict.routes), 'route')} and {count(subtours, 'subtour')}: no plan"
-    if not verdict.routes:
-        return f"{count(instance.customers, 'customer')}, capacity {capacity_text(instance)}"
+    if not (verdict.routes or verdict.complete):
+        return _outline(instance)
     facts = f"cost {cost_text(instance, verdict)}, {count(len(verdict.routes), 'route')}"
-    if len(verdict.routes) > MOST_ROUTES_IN_LEGEND and not verdict.vehicle_types:
+    one_load = instance.has_loads and not tracks_loads(instance)
+    if len(verdict.routes) > MOST_ROUTES_IN_LEGEND and not verdict.vehicle_types and one_load:
         lightest, heaviest = number(min(verdict.loads)), number(max(verdict.loads))
         facts += f", loads {lightest} to {heaviest} of {number(instance.capacity)}"
     return facts + ", INFEASIBLE" * (not verdict.feasible)
@@ -154,7 +191,8 @@ def plot_comparison(
         label = f"only in this plan ({own.total():,})"
         canvas.edges(own, color=tint, linewidth=1.7 * canvas.line_width, label=label)
         canvas.arrows(own, tint)
-        canvas.customers(instance.customer_nodes, "#555555")
+        _draw_stops(canvas, set(instance.customer_nodes).difference(verdicts[side].skipped), GREY)
+        _draw_skipped(canvas, verdicts[side].skipped)
         lines = literal(titles[side]), _facts(instance, verdicts[side], 0)
         canvas.title(
             "\n".join([*lines, *[literal(drivers(plans[side]), 60)] * names_vehicles(instance)])

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 # which is lost on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#555555")
 BLUE, VERMILION, GREEN = COLOURS[:3]
-INK, FAINT = "#1c2330", "#b4bac4"
+INK, GREY, FAINT = "#1c2330", "#555555", "#b4bac4"
 
 # These tell methods apart in black and white.
 MARKERS = "osD^vPX*"

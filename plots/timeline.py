@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..core import InputError, Instance, Routes
+from ..core.rules import Rule
 from ..core.schedule import Itinerary, Visit, itineraries
 from ..core.timing import Timing
 from .plans import Plan, drawable, shades
-from .style import FAINT, INK, axes_or_new, colour, literal
+from .style import FAINT, INK, axes_or_new, colour, literal, say_empty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +21,7 @@ WIDTH = 9.0
 MOST_ROWS_WITH_DETAIL = 10
 """With more rows, there is no room for each stop's window."""
 MOST_LABELLED_ROWS = 40
-LATE = "#c1121f"
+LATE, SHIFT = "#c1121f", "#fbf0d0"
 _INCHES_FOR_STOPS, _INCHES_A_LANE, _MOST_LANES = 0.6, 0.075, 30
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
@@ -61,7 +62,7 @@ def plot_timeline(
     title: str | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw when each vehicle drives, waits and serves. A late stop is marked.
+    """Draw when each vehicle drives, waits and serves, over its shift. A late stop is marked.
 
     Parameters
     ----------
@@ -74,18 +75,24 @@ def plot_timeline(
         )
     verdict = drawable(instance, routes, vehicle_types)
     rows = itineraries(instance, verdict.routes, verdict.vehicle_types)
-    if not rows:
+    if not (rows or verdict.complete):
         raise InputError("A timeline needs at least one route.")
     ax = axes_or_new(ax, (WIDTH, timeline_height(instance, verdict.routes)))
+    if not rows:
+        ax.set_axis_off()
+        say_empty(ax, "Every stop is skipped, so no vehicle leaves.")
+        return ax
     visits, detailed = [row.visits for row in rows], len(rows) <= MOST_ROWS_WITH_DETAIL
     # The share of a row that its bars and names take. The rest is for its windows.
     for_lanes = _INCHES_A_LANE * _depth(instance, verdict.routes) * detailed
     share = _INCHES_FOR_STOPS / (_INCHES_FOR_STOPS + for_lanes)
     first, last = min(each[0].arrival for each in visits), max(e[-1].departure for e in visits)
+    first, last = _widened_to_shifts(rows, first, last)
     margin = 0.03 * (last - first) or 1
     ax.set(xlim=(first - margin, last + margin), ylim=(len(rows) - 0.55 * share, -0.7 * share))
     for place, (route, times, shade) in enumerate(zip(rows, visits, shades(verdict), strict=True)):
         _draw_row(ax, place, times, colour(shade), 0.28 * share)
+        _draw_shift(ax, place, route, 0.4 * share)
         stops = times[1 : 1 + len(route.stops)]
         if detailed:
             _draw_windows(ax, place, stops, instance, share, _depth(instance, verdict.routes))
@@ -96,8 +103,23 @@ def plot_timeline(
     heading = literal(instance.name if title is None else title)
     ax.set_title(heading + ", INFEASIBLE" * (not verdict.feasible), loc="left", fontsize="medium")
     late = any(visit.late for times in visits for visit in times)
-    _legend(ax, windows=detailed and instance.timing.has_windows, late=late)
+    _legend(ax, detailed and instance.timing.has_windows, late, Rule.SHIFTS in instance.rules)
     return ax
+
+
+def _widened_to_shifts(rows: list[Itinerary], first: float, last: float) -> tuple[float, float]:
+    """Take in each start and end of a shift, unless that would leave the routes too little room."""
+    edges = [edge for row in rows for edge in (row.vehicle.shift_start, row.vehicle.shift_end)]
+    span = last - first
+    near = [edge for edge in edges if edge and first - 2 * span <= edge <= last + 2 * span]
+    return min([first, *near]), max([last, *near])
+
+
+def _draw_shift(ax: "Axes", row: int, route: Itinerary, height: float) -> None:
+    start, end = route.vehicle.shift_start, route.vehicle.shift_end
+    if start or end:
+        hours = [(start, (end or ax.get_xlim()[1]) - start)]
+        ax.broken_barh(hours, (row - height / 2, height), color=SHIFT, linewidth=0, zorder=0.6)
 
 
 def _draw_row(ax: "Axes", row: int, visits: list[Visit], tint: str, height: float) -> None:
@@ -184,7 +206,7 @@ def label_time(ax: "Axes", timing: Timing) -> None:
     ax.set_xlabel("Time of day")
 
 
-def _legend(ax: "Axes", windows: bool, late: bool) -> None:
+def _legend(ax: "Axes", windows: bool, late: bool, shifts: bool) -> None:
     from matplotlib.lines import Line2D
 
     looks: dict[str, dict[str, Any]] = {
@@ -193,6 +215,7 @@ def _legend(ax: "Axes", windows: bool, late: bool) -> None:
         "service": {"color": INK, "linewidth": 7, "solid_capstyle": "butt"},
     }
     looks |= {"window": {"linewidth": 2.5, "color": FAINT}} if windows else {}
+    looks |= {"shift": looks["service"] | {"linewidth": 10, "color": SHIFT}} if shifts else {}
     looks |= {"late": {"linewidth": 0, "marker": "X", "color": LATE}} if late else {}
     ax.legend(
         handles=[Line2D([], [], label=name, **look) for name, look in looks.items()],

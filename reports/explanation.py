@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ..core.result import capacity_text, fleet_text, rules_text
+from ..core.result import capacity_fact, fleet_text, rules_text
 from ..methods.explaining import Explanation, words
 from ..methods.explaining.explanation import Optimum
 from ..plots import plot_routes, plot_timeline
@@ -29,7 +29,7 @@ def explanation_page(found: Explanation) -> str:
         if instance.timing:
             draw = partial(draw_conflict_clock, instance=instance, stops=stops)
             pictures.append(("The windows of its stops", image(draw, clock_size(stops))))
-    facts = [f"capacity {capacity_text(instance)}", fleet_text(instance), rules_text(instance)]
+    facts = [capacity_fact(instance), fleet_text(instance), rules_text(instance)]
     return fill(
         "explanation.html",
         instance=instance,

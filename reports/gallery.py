@@ -16,9 +16,9 @@ from ..compare.analysis import Analysis
 from ..compare.cells import Case
 from ..compare.references import Record
 from ..core import InputError, Instance, Verdict
-from ..core.result import cost_parts
+from ..core.result import parts_text
 from ..core.schedule import Itinerary, itineraries
-from ..core.text import listing, one_line
+from ..core.text import count, listing, one_line
 from ..plots.layout import layout
 from ..plots.plans import Edge, drivers, edges_of
 from ..plots.style import FAINT, INK, VERMILION, colour
@@ -28,6 +28,7 @@ WIDTH, MARGIN = 1000, 35
 MOST_ROUTES_WITH_BOLD_DEPOT_LEGS = 16
 MOST_LABELLED_CUSTOMERS = 30
 LONGEST_LABEL = 3
+DASHED = ' stroke-dasharray="7"'
 
 
 def _fading(routes: list[Itinerary]) -> str:
@@ -60,7 +61,7 @@ class Sketcher:
                 f'<g stroke="{colour(place)}">{tip}<path d="{ends}"{_fading(routes)}/>'
                 f'<path d="{self._path([route.stops])}"/></g>'
             )
-        return self._svg(shapes, description)
+        return self._svg(shapes, routes, description)
 
     def difference(
         self, routes: list[Itinerary], others: list[Itinerary], description: str
@@ -75,7 +76,7 @@ class Sketcher:
             f'<path {bold} d="{self._path(ends)}"{_fading(routes)}/>',
             f'<path {bold} d="{self._path(inner)}"/>',
         ]
-        return self._svg(shapes, description)
+        return self._svg(shapes, routes, description)
 
     def _at_depot(self, edge: Edge) -> bool:
         return min(edge) < self.instance.depots
@@ -83,29 +84,37 @@ class Sketcher:
     def _path(self, lines: Iterable[Iterable[int]]) -> str:
         return "".join("M" + " ".join(self.places[node] for node in line) for line in lines)
 
-    def _labels(self) -> str:
+    def _labels(self, skipped: set[int]) -> str:
         """Write each customer's id in a ring. Ids that would not fit one leave all as dots."""
         ids = {node: one_line(self.instance.ids[node]) for node in self.instance.customer_nodes}
         if any(len(text) > LONGEST_LABEL for text in ids.values()):
             return ""
         return "".join(
             f'<g transform="translate({self.places[node]})">'
-            f'<circle r="30" fill="#fff" stroke="{INK}" stroke-width="3"/>'
+            f'<circle r="30" fill="#fff" stroke="{INK}" stroke-width="3"'
+            f"{DASHED * (node in skipped)}/>"
             f'<text y="12" fill="{INK}" font-family="sans-serif" font-size="34" '
             f'text-anchor="middle">{escape(text)}</text></g>'
             for node, text in ids.items()
         )
 
-    def _svg(self, shapes: list[str], description: str) -> Markup:
-        depots = self.instance.depots
-        dots = "".join(f"M{place}h0" for place in self.places[depots:])
+    def _dots(self, nodes: list[int], tint: str) -> str:
+        dots = "".join(f"M{self.places[node]}h0" for node in nodes)
+        return f'<path stroke="{tint}" stroke-width="{2.4 * self.stroke:.1f}" d="{dots}"/>'
+
+    def _svg(self, shapes: list[str], routes: list[Itinerary], description: str) -> Markup:
+        """Optional stops that no route serves are faint, or have a dashed ring."""
+        depots, customers = self.instance.depots, self.instance.customer_nodes
+        skipped = {node for node in customers if not self.instance.required[node]}
+        skipped = skipped.difference(*(route.stops for route in routes))
+        dots = self._dots(sorted(skipped), FAINT) if skipped else ""
+        dots += self._dots([node for node in customers if node not in skipped], INK)
         triangles = "".join(f"M{place}m0-30 28 48h-56z" for place in self.places[:depots])
         drawing = (
             f'<g fill="none" stroke-width="{self.stroke:.1f}" stroke-linecap="round" '
-            f'stroke-linejoin="round">{"".join(shapes)}'
-            f'<path stroke="{INK}" stroke-width="{2.4 * self.stroke:.1f}" d="{dots}"/></g>'
+            f'stroke-linejoin="round">{"".join(shapes)}{dots}</g>'
             f'<path fill="{INK}" stroke="#fff" stroke-width="4" '
-            f'd="{triangles}"/>{self._labels() if self.labelled else ""}'
+            f'd="{triangles}"/>{self._labels(skipped) if self.labelled else ""}'
         )
         frame = Markup('<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>')
         return frame.format(WIDTH, self.height, description, Markup(drawing))
@@ -208,9 +217,6 @@ def _drawings(case: Case, runs: list[Record], sketcher: Sketcher) -> list[Drawin
 def _driven(instance: Instance, plan: Verdict) -> tuple[list[Itinerary], str]:
     """Return a plan's routes, and what a caption adds on its vehicles and their cost."""
     routes = itineraries(instance, plan.routes, plan.vehicle_types)
-    notes = [drivers(routes)]
-    if parts := cost_parts(instance, plan):
-        notes.append(
-            f"{words.cost(parts['fixed'])} fixed, {words.cost(parts['distance'])} for distance"
-        )
+    skipped = f"{count(len(plan.skipped), 'stop')} skipped" * bool(plan.skipped)
+    notes = [drivers(routes), skipped, parts_text(instance, plan)]
     return routes, "".join(f"; {note}" for note in notes if note)

@@ -9,7 +9,16 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ..compare.analysis import Analysis
 from ..core import Instance, Result
-from ..core.result import capacity_text, cost_text, fleet_text, rules_text
+from ..core.result import (
+    amounts_text,
+    capacity_text,
+    cost_text,
+    fleet_text,
+    load_text,
+    rules_text,
+    tracks_loads,
+    with_load_names,
+)
 from ..core.schedule import Itinerary, itineraries
 from ..core.text import count, listing, number, one_line
 from ..plots.layout import LAYOUT_NOTE
@@ -47,10 +56,15 @@ MOST_ROUTES = 12
 
 def instance_html(instance: Instance) -> str:
     fewest = instance.route_range[0]
-    facts = {
-        "Customers": f"{instance.customers:,}",
-        "Capacity": capacity_text(instance),
-        "Total demand": number(float(instance.demands.sum())),
+    facts = {"Customers": f"{instance.customers:,}"}
+    if instance.prizes is not None:
+        facts["Optional"] = f"{instance.customers - instance.required.sum():,}"
+    if instance.has_loads:
+        facts["Capacity"] = capacity_text(instance)
+        facts["Total demand"] = amounts_text(instance, instance.deliveries.sum(axis=0))
+    if instance.pickups is not None:
+        facts["Total pickups"] = amounts_text(instance, instance.pickups.sum(axis=0))
+    facts |= {
         "Fleet": fleet_text(instance),
         "Fewest routes": f"{fewest:,}",
         "Distances": ("matrix" if instance.explicit else instance.metric)
@@ -90,14 +104,20 @@ def _route_facts(result: Result, routes: list[Itinerary]) -> dict[str, str]:
         return {}
     facts, timing = {}, result.instance.timing
     for place, route in enumerate(routes[:MOST_ROUTES]):
-        notes = [route.driver, f"load {number(result.solution.loads[place])}"]
+        notes = [route.driver, load_text(route)]
         if timing:
             first, *_, last = route.visits
             notes.append(f"{timing.moment(first.departure)} to {timing.moment(last.departure)}")
         stops = " ".join(str(result.instance.ids[stop]) for stop in route.stops)
-        facts[f"Route {place + 1}"] = f"{stops} ({', '.join(filter(None, notes))})"
+        remarks = ", ".join(filter(None, notes))
+        facts[f"Route {place + 1}"] = stops + f" ({remarks})" * bool(remarks)
+        if tracks_loads(route.instance):
+            amounts = (" ".join(map(number, each)) for each in route.aboard)
+            facts[f"Aboard {place + 1}"] = "; ".join(with_load_names(route.instance, amounts))
     if len(result.routes) > MOST_ROUTES:
         facts["..."] = f"and {len(result.routes) - MOST_ROUTES:,} more"
+    if result.skipped:
+        facts["Skipped"] = listing([str(result.instance.ids[k]) for k in result.skipped], MOST_ROWS)
     return facts
 
 

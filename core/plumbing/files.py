@@ -19,7 +19,8 @@ from ..errors import InputError
 _HEAD_BYTES = 1 << 22
 _GZIP_MARK = b"\x1f\x8b"
 
-_PLAN_COLUMNS = "arrival|wait|departure|vehicle_type|depot|fixed_cost|distance_cost"
+_PLAN_COLUMNS = "arrival|wait|departure|vehicle_type|depot|(fixed|distance|skipped)_cost"
+_LOAD_COLUMN = r'"?(delivery|pickup|aboard)( \(.*?\)"?)?,'
 _REPORT_FIELDS = (
     r"customers|fleet|vehicles|rounding|reference\w*|method|status|runs|failed|rejected\w*|hits"
     r"|misstated_costs|traits\.[^,\n]+|below_optimum|lower_bound|primal_integral|reached_target"
@@ -39,9 +40,12 @@ class Output(Enum):
     """A kind of file, as the patterns of how routegap starts one."""
 
     PLAN = (
-        r"(Route #\d+:[ \d]+\n)+Cost \S+\n((\w+ cost|Vehicle types|Depots): .*\n)*\Z",
-        rf"vehicle,stop,id,(name,)?demand,load,distance(,({_PLAN_COLUMNS}))*\n",
-        r'\{"type": "FeatureCollection", "features": \[\{.*?"properties": \{"vehicle": 1, "stops"',
+        r"((Route #\d+:[ \d]+\n)+|(?=(?s:.*)\nSkipped: ))Cost \S+\n"
+        r"((\w+ cost|Vehicle types|Depots|End depots|Skipped|Aboard #\d+): .*\n)*\Z",
+        rf"vehicle,stop,id,(name,)?(demand,load,|(?>{_LOAD_COLUMN})*)distance(,({_PLAN_COLUMNS}))*\n",
+        r'\{"type": "FeatureCollection", "features": \[\{.*?'
+        r'("properties": \{"vehicle": 1, "stops"|"skipped": true, "skipped_cost")',
+        r"NAME : \S+\nCOMMENT : Length = \S+, written by routegap\nTYPE : TOUR\n",
     )
     REPORT = (
         r"(?s:<!doctype html>.{,1000}<title>(Gap report|(Explanation|Trace) by routegap))",

@@ -50,7 +50,7 @@ class AnswerKey:
             result.status.value,
             result.cost,
             None if bound is None else plain_number(bound),
-            len(result.routes) or None,
+            None if result.solution is None else len(result.routes),
             str(instance.fleet),
             fingerprint(instance),
         ]

@@ -7,12 +7,12 @@ from itertools import pairwise
 from typing import Any
 
 from ...core import InputError, Instance, Verdict
-from ...core.result import cost_parts
+from ...core.result import costs_vehicles, tracks_loads
 from ...core.schedule import itineraries, names_vehicles
 from ...core.text import count, plain_number
 from ...core.validation import LARGEST_NUMBER
 from ..reading.common.labels import LabelIndex
-from .as_table import time_cells
+from .as_table import aboard_cells, demand_cells, time_cells
 from .drivers import Clues, settle_drivers
 from .stated import StatedPlan
 
@@ -24,25 +24,29 @@ def plan_geojson(instance: Instance, verdict: Verdict) -> str:
     features = []
     visits: dict[int, dict[str, Any]] = {home: {"depot": True} for home in range(instance.depots)}
     for index, route in enumerate(itineraries(instance, verdict.routes, verdict.vehicle_types)):
-        facts = {
-            "vehicle": index + 1,
-            "stops": [instance.ids[node] for node in route.stops],
-            "load": plain_number(verdict.loads[index]),
-            "distance": plain_number(verdict.lengths[index]),
-        }
+        facts = {"vehicle": index + 1, "stops": [instance.ids[node] for node in route.stops]}
+        at_start, *aboard = aboard_cells(route)
+        if instance.has_loads and not tracks_loads(instance):
+            at_start = {"load": plain_number(verdict.loads[index])}
+        facts |= at_start | {"distance": plain_number(verdict.lengths[index])}
         if names_vehicles(instance):
             facts |= {"vehicle_type": route.type_name, "from": instance.ids[route.vehicle.depot]}
-        if cost_parts(instance, verdict):
+        if route.vehicle.end_depot is not None:
+            facts["to"] = instance.ids[route.vehicle.end]
+        if costs_vehicles(instance):
             facts["fixed_cost"] = plain_number(route.vehicle.fixed_cost)
             driving = route.vehicle.distance_cost * verdict.lengths[index]
             facts["distance_cost"] = plain_number(driving)
         features.append(_line_feature([points[node] for node in route.nodes], facts))
         for stop, node in enumerate(route.stops, start=1):
-            visits[node] = {"vehicle": index + 1, "stop": stop}
+            visits[node] = {"vehicle": index + 1, "stop": stop} | aboard[stop - 1]
         for times in route.visits[1 : 1 + len(route.stops)]:
             visits[times.node] |= time_cells(instance, times)
+    if (prizes := instance.prizes) is not None:
+        for node in verdict.skipped:
+            visits[node] = {"skipped": True, "skipped_cost": plain_number(prizes[node])}
     for node, visit in visits.items():
-        facts = {"id": instance.ids[node], "demand": plain_number(instance.demands[node])}
+        facts = {"id": instance.ids[node]} | demand_cells(instance, node)
         facts |= {"name": instance.names[node]} if instance.names else {}
         features.append(_feature("Point", points[node], facts | visit))
     return (
@@ -79,7 +83,7 @@ def _feature(kind: str, coordinates: list[Any], properties: dict[str, Any]) -> d
 
 def parse_plan_json(content: Any, instance: Instance) -> StatedPlan:
     ids, plan = LabelIndex(instance.ids), StatedPlan([])
-    for position, labels in enumerate(_routes_in(content), start=1):
+    for position, labels in enumerate(_routes_in(content, instance), start=1):
         nodes = [ids.find(label) for label in labels]
         plan.routes.append([node for node in nodes if node is not None])
         plan.faults += [
@@ -130,15 +134,19 @@ def _for_each_route(content: Any, key: str, routes: int) -> list[Any]:
     return values
 
 
-def _routes_in(content: Any) -> list[list[Any]]:
+def _routes_in(content: Any, instance: Instance) -> list[list[Any]]:
+    """A plan that skips every stop has no route. Nor has the record of a run without a plan."""
     try:
         if "features" in content:
             facts = [feature["properties"] for feature in content["features"]]
             routes = [each["stops"] for each in facts if "stops" in each]
+            is_plan = any("skipped" in each for each in facts)
         else:
-            routes = content["routes"]
+            routes, is_plan = content["routes"], content.get("cost", 0) is not None
     except (TypeError, KeyError):
-        routes = None
+        routes, is_plan = None, False
+    if routes == [] and is_plan and not instance.required.any():
+        return []
     if routes and isinstance(routes, list) and all(isinstance(route, list) for route in routes):
         return routes
     raise InputError('There is no route in the file. Expected {"routes": [[id, id], [id]]}.')

@@ -6,7 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from ...core import InputError, Instance, Verdict
-from ...core.result import cost_parts
+from ...core.result import cost_parts, tracks_loads
+from ...core.rules import Rule
 from ...core.schedule import itineraries
 from ...core.text import count, plain_number
 from ..reading.common import limits
@@ -23,21 +24,33 @@ _AMOUNT = re.compile(r"[-+]?(\d{1,20}\.?\d{0,40}|\.\d{1,40})(e[-+]?\d\d?)?", re.
 
 
 def sol_text(instance: Instance, verdict: Verdict) -> str:
-    """Types, counted from 1, and depots get a line each, which other readers take for remarks."""
+    """Other readers take the lines after the cost for remarks. Types are counted from 1."""
     routes = itineraries(instance, verdict.routes, verdict.vehicle_types)
     lines = [f"Route #{k}: {_spaced(route.stops)}" for k, route in enumerate(routes, start=1)]
     lines.append(f"Cost {plain_number(verdict.cost)}")
-    if parts := cost_parts(instance, verdict):
-        lines += [f"Fixed cost: {parts['fixed']}", f"Distance cost: {parts['distance']}"]
+    parts = cost_parts(instance, verdict) or {}
+    lines += [f"{part.capitalize()} cost: {cost}" for part, cost in parts.items()]
     if verdict.vehicle_types:
         lines.append(f"Vehicle types: {_spaced(route.vehicle_type + 1 for route in routes)}")
-    if instance.depots > 1:
+    if routes and instance.depots > 1:
         lines.append(f"Depots: {_spaced(route.vehicle.depot for route in routes)}")
+    if routes and Rule.END_DEPOT in instance.rules:
+        lines.append(f"End depots: {_spaced(route.vehicle.end for route in routes)}")
+    if verdict.skipped:
+        lines.append(f"Skipped: {_spaced(verdict.skipped)}")
+    for k, route in enumerate(routes if tracks_loads(instance) else [], start=1):
+        lines.append(f"Aboard #{k}: {' | '.join(map(_spaced, route.aboard))}")
     return "\n".join([*lines, ""])
 
 
-def _spaced(numbers: Iterable[int]) -> str:
-    return " ".join(map(str, numbers))
+def _spaced(numbers: Iterable[float]) -> str:
+    return " ".join(str(plain_number(number)) for number in numbers)
+
+
+def starts_with_cost(head: str) -> bool:
+    """So does a plan without routes."""
+    cost = _COST.match(head.lstrip().partition("\n")[0])
+    return bool(cost and _AMOUNT.fullmatch(cost[1].strip()))
 
 
 def parse_sol(lines: Iterable[str], instance: Instance) -> StatedPlan:
@@ -61,12 +74,20 @@ def parse_sol(lines: Iterable[str], instance: Instance) -> StatedPlan:
             per_route[key] = _numbers(listed[2], line, "a whole number")
         elif re.match(r"\d|route\b", text, re.I):
             raise InputError(f"Line {line}: expected 'Route #1: 3 1 2', not {text!r:.40}.")
-    if not plan.routes:
+    if not plan.routes and (plan.cost is None or instance.required.any()):
         raise InputError("There is no route in the file. Expected lines such as 'Route #1: 3 1 2'.")
     settle_drivers(plan, instance, _clues(per_route, len(plan.routes), instance))
-    if plan.vehicle_types is None and not per_route:
-        return _by_vehicle(plan, numbers, instance) or plan
+    if plan.routes and plan.vehicle_types is None and not per_route:
+        return _by_vehicle(plan, numbers, instance) or _in_tenths(plan, instance) or plan
     return plan
+
+
+def _in_tenths(plan: StatedPlan, instance: Instance) -> StatedPlan | None:
+    """The published plans with prizes count in tenths, to which their distances are cut."""
+    if plan.cost is None or instance.prizes is None or instance.rounding != "dimacs":
+        return None
+    cost = plan.verdict(instance).cost
+    return replace(plan, scale=Decimal(10)) if cost and plan.cost == round(10 * cost) else None
 
 
 def _clues(per_route: dict[str, list[int]], routes: int, instance: Instance) -> list[Clues]:

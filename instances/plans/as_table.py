@@ -4,14 +4,14 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
 from ...core import InputError, Instance, Verdict
-from ...core.result import cost_parts, tidy
+from ...core.result import costs_vehicles, tidy, tracks_loads, with_load_names
 from ...core.schedule import Itinerary, Visit, itineraries, names_vehicles
-from ...core.text import plain_number
+from ...core.text import one_line, plain_number
 from ..reading.common import limits
 from ..reading.common.labels import LabelIndex, some, words_of
 from ..reading.decoding.tables import InputTable, TableRow, text_of
@@ -32,43 +32,80 @@ _DRIVER_HEADERS = {
     "vehicle type": ("vehicletype", "type", "tipodevehiculo", "tipo"),
     "depot": ("depot", "deposito"),
 }
+_SKIPPED = "skipped"
+"""In the vehicle's column, the mark of a stop that no route serves."""
 
 
 def plan_csv(instance: Instance, verdict: Verdict) -> str:
-    """The depot has rows too, so the distances add up to the plan's."""
+    """The depot has rows too, so the distances add up to the plan's. Skipped stops come last."""
     routes = itineraries(instance, verdict.routes, verdict.vehicle_types)
-    costed = cost_parts(instance, verdict) is not None
+    names = instance.names
+    if names and all(name == str(own) for name, own in zip(names, instance.ids, strict=True)):
+        names = None
+
+    def row(vehicle: int | str, stop: int | str, node: int) -> dict[str, Any]:
+        cells = {"vehicle": vehicle, "stop": stop, "id": as_text(str(instance.ids[node]))}
+        return cells | ({"name": as_text(names[node])} if names else {})
+
     rows = [
-        {"vehicle": vehicle, "stop": stop} | cells
+        row(vehicle, stop, node) | cells
         for vehicle, route in enumerate(routes, start=1)
-        for stop, cells in enumerate(_rows(route, costed))
+        for stop, (node, cells) in enumerate(zip(route.nodes, _rows(route), strict=True))
     ]
+    if (prizes := instance.prizes) is not None:
+        rows = [cells | {"skipped_cost": 0} for cells in rows]
+        rows += [
+            row(_SKIPPED, "", node) | {"distance": 0, "skipped_cost": plain_number(prizes[node])}
+            for node in verdict.skipped
+        ]
     text = io.StringIO()
-    csv.writer(text).writerows([rows[0].keys(), *(row.values() for row in rows)])
+    writer = csv.DictWriter(text, list(rows[0]))
+    writer.writeheader()
+    writer.writerows(rows)
     content = text.getvalue()
     return content if content.isascii() else f"\ufeff{content}"  # Excel needs the mark for UTF-8.
 
 
-def _rows(route: Itinerary, costed: bool) -> Iterator[dict[str, Any]]:
-    """Yield each node with its demand, the load delivered so far and the leg that led to it."""
+def _rows(route: Itinerary) -> Iterator[dict[str, Any]]:
+    """Yield each node's loads, the leg that led to it, its times and its vehicle."""
     instance, nodes, vehicle, visits = route.instance, route.nodes, route.vehicle, route.visits
-    names, demands = instance.names, instance.demands[nodes].tolist()
-    if names and all(name == str(own) for name, own in zip(names, instance.ids, strict=True)):
-        names = None
     legs = instance.between([nodes[0], *nodes[:-1]], nodes).tolist()
     driver = {"vehicle_type": route.type_name, "depot": str(instance.ids[vehicle.depot])}
-    for stop, (node, load) in enumerate(zip(nodes, accumulate(demands), strict=True)):
-        cells: dict[str, Any] = {"id": as_text(str(instance.ids[node]))}
-        cells |= {"name": as_text(names[node])} if names else {}
-        cells |= {"demand": plain_number(demands[stop]), "load": tidy(load)}
+    delivered = accumulate(instance.demands[nodes].tolist())
+    aboard = [*aboard_cells(route), {}]  # The end depot is not left.
+    for stop, (node, load) in enumerate(zip(nodes, delivered, strict=True)):
+        cells = demand_cells(instance, node) | aboard[stop]
+        cells |= {"load": tidy(load)} if "demand" in cells else {}
         cells["distance"] = plain_number(legs[stop])
         cells |= time_cells(instance, visits[stop]) if visits else {}
         if names_vehicles(instance):
             cells |= {key: as_text(label) for key, label in driver.items()}
-        if costed:
+        if costs_vehicles(instance):
             cells["fixed_cost"] = plain_number(vehicle.fixed_cost * (stop == 0))
             cells["distance_cost"] = plain_number(vehicle.distance_cost * legs[stop])
         yield cells
+
+
+def demand_cells(instance: Instance, node: int) -> dict[str, Any]:
+    """Return a node's demand, or each of its deliveries and pickups, or nothing without loads."""
+    if not tracks_loads(instance):
+        return {"demand": plain_number(instance.demands[node])} if instance.has_loads else {}
+    cells = _by_load(instance, "delivery", instance.deliveries[node])
+    if instance.pickups is not None:
+        cells |= _by_load(instance, "pickup", instance.pickups[node])
+    return cells
+
+
+def aboard_cells(route: Itinerary) -> list[dict[str, Any]]:
+    """Return what is aboard on leaving the depot and each stop, where outputs give that."""
+    if not tracks_loads(route.instance):
+        return [{} for _ in range(1 + len(route.stops))]
+    return [_by_load(route.instance, "aboard", each) for each in zip(*route.aboard, strict=True)]
+
+
+def _by_load(instance: Instance, word: str, amounts: Iterable[float]) -> dict[str, Any]:
+    titles = map(one_line, with_load_names(instance, [word] * len(instance.loads)))
+    return dict(zip(titles, map(plain_number, amounts), strict=True))
 
 
 def time_cells(instance: Instance, visit: Visit) -> dict[str, Any]:
@@ -120,15 +157,19 @@ def parse_plan_table(table: InputTable, instance: Instance) -> StatedPlan:
     lookups = LabelIndex(instance.ids), LabelIndex(instance.names or ())
     driver_columns = _places(header, _DRIVER_HEADERS) if names_vehicles(instance) else {}
     clues = []
-    for rows in _rows_by_vehicle(table, header.number, columns):
-        route = []
+
+    def nodes_in(rows: list[TableRow]) -> Iterator[int]:
         for row in rows:
             label = row.text(columns["id"])
             if (node := _find(label, lookups)) is None:
                 plan.faults.append(f"Row {row.number} lists {label!r:.60}, which is no stop's id.")
             else:
-                route.append(node)
-        plan.routes.append(route)
+                yield node
+
+    vehicles, skipped_rows = _rows_by_vehicle(table, header.number, columns)
+    skipped = list(nodes_in(skipped_rows))
+    for rows in vehicles:
+        plan.routes.append(list(nodes_in(rows)))
         said = {role: _one_value(rows, role, column) for role, column in driver_columns.items()}
         depot = _find(said["depot"], lookups) if said.get("depot") else None
         if said.get("depot") and (depot is None or depot >= instance.depots):
@@ -137,7 +178,7 @@ def parse_plan_table(table: InputTable, instance: Instance) -> StatedPlan:
                 f"Route {position} starts from {said['depot']!r:.60}, which is no depot."
             )
         clues.append(Clues(name=_unescaped(said.get("vehicle type", "")), depot=depot))
-    if not plan.routes:
+    if not plan.routes and not skipped:
         raise InputError("There is no route in the file.")
     settle_drivers(plan, instance, clues)
     return plan
@@ -168,11 +209,16 @@ def _find(label: str, lookups: tuple[LabelIndex, LabelIndex]) -> int | None:
 
 def _rows_by_vehicle(
     table: InputTable, header_row: int, columns: dict[str, int]
-) -> list[list[TableRow]]:
+) -> tuple[list[list[TableRow]], list[TableRow]]:
+    """Return each vehicle's rows in order, and those of the skipped stops."""
     vehicles: dict[str, dict[float, TableRow]] = {}
+    skipped = []
     rows = (row for row in table.rows() if row.number > header_row and not row.is_decoration)
     for count, row in enumerate(rows):
         limits.ensure_nodes(count // 3, "The length of the plan")  # The depot's rows come on top.
+        if row.text(columns["vehicle"]).casefold() == _SKIPPED:
+            skipped.append(row)
+            continue
         for role, column in columns.items():
             if not row.text(column):
                 raise InputError(f"Row {row.number}: the {role} is missing.")
@@ -186,7 +232,7 @@ def _rows_by_vehicle(
             )
     numbered = all(vehicle.isdecimal() for vehicle in vehicles)
     names = sorted(vehicles, key=float) if numbered else list(vehicles)
-    return [[row for _, row in sorted(vehicles[name].items())] for name in names]
+    return [[row for _, row in sorted(vehicles[name].items())] for name in names], skipped
 
 
 def _order(row: TableRow, column: int) -> float:

@@ -1,18 +1,35 @@
-"""TSPLIB's tours, as LKH writes a plan: one cycle, in which numbers past the last node stand for
-further visits to the depot."""
+"""TSPLIB's tours. LKH writes a plan of several routes as one cycle too, in which numbers past the
+last node stand for further visits to the depot."""
 
 import re
 from collections.abc import Iterable
 from decimal import Decimal
 from itertools import groupby
 
-from ...core import InputError, Instance, Routes, check
+from ...core import InputError, Instance, Routes, Verdict, check
+from ...core.text import plain_number
 from ..reading.common import limits
 from ..reading.formats.vrplib.scanning import HeaderLine, Section, scan
 from ..reading.formats.vrplib.values import to_whole
 from .stated import StatedPlan
 
 _LENGTH = re.compile(r"Length\s*+[=:]\s*+(\d{1,20}(?:\.\d{1,20})?)(?![\w.])", re.I | re.A)
+
+
+def tour_text(instance: Instance, verdict: Verdict) -> str:
+    """Write a plan with one depot and one vehicle type. Skipped stops are left out."""
+    numbers = {node: number for number, node in _nodes_by_number(instance, 1).items()}
+    cycle = [numbers[0]]
+    for place, route in enumerate(verdict.routes):
+        cycle += [instance.size + place] * (place > 0) + [numbers[stop] for stop in route]
+    name = re.sub(r"[^A-Za-z0-9.-]+", "-", instance.name)
+    header = [
+        f"NAME : {name:.200}.tour",
+        f"COMMENT : Length = {plain_number(verdict.cost)}, written by routegap",
+        "TYPE : TOUR",
+        f"DIMENSION : {max(instance.size, *cycle)}",
+    ]
+    return "\n".join([*header, "TOUR_SECTION", *map(str, cycle), "-1", "EOF", ""])
 
 
 def parse_tour(blocks: Iterable[str], instance: Instance) -> StatedPlan:
@@ -31,7 +48,7 @@ def parse_tour(blocks: Iterable[str], instance: Instance) -> StatedPlan:
             if not first <= number <= last
         ]
         plan.routes += _routes([nodes.get(number, 0) for number in tour if first <= number <= last])
-    if not plan.routes:
+    if not plan.routes and (not tours or instance.required.any()):
         raise InputError("There is no customer in the TOUR_SECTION.")
     for entry in entries:
         if entry.key == "COMMENT" and (length := _LENGTH.match(entry.value)):

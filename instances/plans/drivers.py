@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...core import Instance
 from ...core.checker import cheapest_assignment
+from ...core.rules import Rule
 from ...core.schedule import type_names
 from ...core.text import listing
 from ..reading.common.labels import LabelIndex
@@ -28,11 +29,13 @@ def settle_drivers(plan: StatedPlan, instance: Instance, clues: Iterable[Clues] 
     every_type, choices = list(range(len(instance.vehicle_types))), []
     stated, depots = list(clues) or [Clues()] * len(plan.routes), range(instance.depots)
     for position, (route, clue) in enumerate(zip(plan.routes, stated, strict=True), start=1):
-        homes = {route.pop(end) for end in (0, -1) if route and route[end] in depots}
+        homes, ends = (
+            {route.pop(end)} if route and route[end] in depots else set() for end in (0, -1)
+        )
         homes |= set() if clue.depot is None else {clue.depot}
-        fitting = _fitting(instance, clue, homes) if route else every_type
+        fitting = _fitting(instance, clue, homes, ends) if route else every_type
         if not fitting:
-            plan.faults.append(f"Route {position} {_misfit(instance, clue, homes)}")
+            plan.faults.append(f"Route {position} {_misfit(instance, clue, homes, ends)}")
         choices.append(fitting or every_type)
     if all(choice == every_type for choice in choices):
         return
@@ -47,12 +50,13 @@ def settle_drivers(plan: StatedPlan, instance: Instance, clues: Iterable[Clues] 
     plan.vehicle_types = types
 
 
-def _fitting(instance: Instance, clue: Clues, homes: set[int]) -> list[int]:
+def _fitting(instance: Instance, clue: Clues, homes: set[int], ends: set[int]) -> list[int]:
     types, named = instance.vehicle_types, _named(instance, clue.name)
     return [
         kind
         for kind, vehicle in enumerate(types)
-        if homes <= {vehicle.depot} and clue.vehicle_type in (None, kind) and kind in named
+        if homes <= {vehicle.depot} and ends <= {vehicle.end}
+        if clue.vehicle_type in (None, kind) and kind in named
     ]
 
 
@@ -68,9 +72,11 @@ def _named(instance: Instance, name: str) -> list[int]:
     return []
 
 
-def _misfit(instance: Instance, clue: Clues, homes: set[int]) -> str:
+def _misfit(instance: Instance, clue: Clues, homes: set[int], ends: set[int]) -> str:
+    if Rule.END_DEPOT not in instance.rules:
+        homes, ends = homes | ends, set()
     names, places = type_names(instance), listing([instance.label(home) for home in sorted(homes)])
-    if len(homes) > 1:
+    if len(homes) > 1 and Rule.END_DEPOT not in instance.rules:
         return f"has the depots {places}, but must end where it starts."
     if clue.vehicle_type is not None and not 0 <= clue.vehicle_type < len(names):
         return f"has a vehicle type that is not among the instance's {len(names):,}."
@@ -78,4 +84,7 @@ def _misfit(instance: Instance, clue: Clues, homes: set[int]) -> str:
         known = listing(list(dict.fromkeys(names)), 8)
         return f"is driven by {clue.name!r:.60}, but the vehicle types are {known}."
     name = clue.name or ("vehicle" if clue.vehicle_type is None else names[clue.vehicle_type])
+    if ends:
+        way = f"goes from {places} to" if homes else "ends at"
+        return f"{way} {instance.label(*ends)}, which no {name} does."
     return f"starts from {places}, where no {name} is kept."

@@ -19,8 +19,8 @@ from ..reading.formats.vrplib.reader import looks_like_vrplib
 from ..reading.sources import OTHER_SUFFIXES, VRPLIB_SUFFIXES
 from . import as_table
 from .as_json import parse_plan_json, plan_geojson
-from .as_sol import parse_sol, sol_text
-from .as_tour import parse_tour
+from .as_sol import parse_sol, sol_text, starts_with_cost
+from .as_tour import parse_tour, tour_text
 from .stated import StatedPlan
 
 FilePath = str | os.PathLike[str]
@@ -68,7 +68,8 @@ def read_stated_plan(path: FilePath, instance: Instance) -> StatedPlan:
                 return parse_tour(file.blocks(), instance)
             if looks_like_vrplib(file.head):
                 raise InputError("This is an instance, not a plan.")
-            if looks_like_sol(file.head) or file.path.suffix.lower() == ".sol":
+            marked = looks_like_sol(file.head) or starts_with_cost(file.head)
+            if marked or file.path.suffix.lower() == ".sol":
                 file.ensure_few_lines()
                 return parse_sol(file.lines(), instance)
         with open_table(file, as_table.likeness) as table:
@@ -81,13 +82,13 @@ def write_plan(
     routes: Iterable[Iterable[int]],
     vehicle_types: Iterable[int] | None = None,
 ) -> None:
-    """Write a plan whole, as ``.csv``, as ``.geojson``, or else as CVRPLIB's ``.sol``.
+    """Write a plan whole, as ``.csv``, ``.geojson`` or ``.tour``, or else as ``.sol``.
 
     ``vehicle_types`` are as for `check`. A plan that takes a closed road is refused.
     """
     ensure_plan_writable(path, instance)
     verdict = whole_plan(instance, routes, vehicle_types)
-    writers = {".csv": as_table.plan_csv, ".geojson": plan_geojson}
+    writers = {".csv": as_table.plan_csv, ".geojson": plan_geojson, ".tour": tour_text}
     writer = writers.get(Path(path).suffix.lower(), sol_text)
     write_whole(path, writer(instance, verdict), Output.PLAN)
 
@@ -97,7 +98,9 @@ def ensure_plan_writable(path: FilePath, instance: Instance) -> None:
     target = Path(path)
     suffix = target.suffix.lower()
     if suffix in _NOT_FOR_PLANS:
-        raise InputError(f"Cannot write a plan as {suffix}. Use .sol, .csv or .geojson.")
+        raise InputError(f"Cannot write a plan as {suffix}. Use .sol, .csv, .geojson or .tour.")
+    if suffix == ".tour" and (instance.depots > 1 or len(instance.vehicle_types) > 1):
+        raise InputError("A .tour cannot say which vehicle drives a route. Use .sol or .csv.")
     if suffix == ".geojson" and (instance.metric != "great-circle" or instance.coordinates is None):
         raise InputError(
             "GeoJSON needs latitude and longitude, which this instance lacks. Use .csv."

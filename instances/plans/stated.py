@@ -65,7 +65,7 @@ class StatedPlan:
 
     def fitting_rounding(self, instance: Instance, verdict: Verdict) -> str | None:
         """Return the other rounding under which a misstated cost is right, if there is one."""
-        if not verdict.complete or not self.misstates(verdict.cost):
+        if not (verdict.complete and verdict.routes and self.misstates(verdict.cost)):
             return None
         tails, heads, rates = _legs(instance, verdict)
         if instance.explicit or instance.coordinates is None:
@@ -76,7 +76,7 @@ class StatedPlan:
         if np.isinf(lengths).any():
             return None
         costs = {
-            name: verdict.fixed_cost + math.fsum(rounded(lengths) * rates)
+            name: verdict.fixed_cost + verdict.skipped_cost + math.fsum(rounded(lengths) * rates)
             for name, rounded in ROUNDINGS.items()
         }
         misses = {name: abs(cost - float(self.cost or 0)) for name, cost in costs.items()}
