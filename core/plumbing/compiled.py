@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-from numba.extending import register_jitable
 
 from .code_cache import CodeCache
+from .quick_compiler import QuickCompiler, register_step
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -16,7 +16,7 @@ _STEP_OPTIONS = {"_nrt": False, "forceinline": True, **_OPTIONS}
 
 def compiled(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code for the next process."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, pipeline_class=QuickCompiler, **_OPTIONS)(function)
     dispatcher._cache = CodeCache(dispatcher)
     return dispatcher
 
@@ -37,11 +37,13 @@ def inlined(function: Function) -> Function:
     separate version for each constant argument.
     """
     function.targetoptions = _STEP_OPTIONS  # type: ignore[attr-defined]  # For the cache's key.
-    return register_jitable(**_STEP_OPTIONS)(function)
+    register_step(function, fastmath=False)
+    return function
 
 
 def approximate(function: Function) -> Function:
     """Compile an `inlined` step whose sums may be reordered, and which meets no infinity."""
     options = _STEP_OPTIONS | {"fastmath": True}
     function.targetoptions = options  # type: ignore[attr-defined]
-    return register_jitable(**options)(function)
+    register_step(function, fastmath=True)
+    return function
