@@ -48,8 +48,8 @@ def compare(
     methods
         Names (``"tabu"``, ``"tabu[tenure=5|10]"``), functions, ``"file.py:function"``,
         ``"cmd:..."``, ``"sol:FOLDER"``, ``"sol:tours.npy"`` or an array of tours. A dict gives each
-        the name that reports show. By default ``mtz-lifted``, ``savings``, ``tabu`` and,
-        on your instances, ``ruin-recreate``.
+        the name that reports show. By default ``mtz-lifted``, ``savings``, ``tabu`` and
+        ``ruin-recreate``. With no instances either, ``small-prover`` takes the place of the last.
     seeds
         How many, counted from 0, or a list. A deterministic method runs once.
     time_limit, iterations, seconds_per_customer

@@ -1,9 +1,11 @@
-"""Time ``routegap prove`` with an empty cache of machine code and with a full one.
+"""Time ``routegap prove``, or the tour, with an empty cache of machine code and with a full one.
 
     python benchmarks/first_use.py [--repeats N] [INSTANCE ...]
+    python benchmarks/first_use.py [--repeats N] --tour
 
 The last line is a proof that must wait for the whole prover. It runs first, to fill the cache.
 ROUTEGAP_BASELINE may name the Python of another routegap, whose warm times are then compared.
+The tour is timed with an empty cache only, in turn with the baseline's.
 """
 
 import argparse
@@ -15,6 +17,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 FIVE_STOPS = """name,lat,lon,demand
 Depot,6.244,-75.581,0
@@ -27,17 +30,40 @@ NEEDS_THE_PROVER = ["aug-n33", "--method", "bcp"]
 Timing = tuple[float, float, str]
 
 
-def timed(arguments: list[str], folder: str, cache: str, python: str = sys.executable) -> Timing:
-    """Return the wall and processor seconds of one command, and how it ended."""
+def routegap(
+    arguments: list[str], folder: str, cache: str, python: str
+) -> tuple[float, float, Any]:
+    """Return the wall and processor seconds of one command, and its JSON."""
     caches = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME"], cache)
-    command = [python, "-m", "routegap", "prove", *arguments, "--json"]
+    command = [python, "-m", "routegap", *arguments, "--json"]
     before = os.times()
     done = subprocess.run(
         command, cwd=folder, env=os.environ | caches, capture_output=True, check=True
     )
-    after, record = os.times(), json.loads(done.stdout)
+    after = os.times()
     processor = sum(after[2:4]) - sum(before[2:4])
-    return after.elapsed - before.elapsed, processor, "{status} {cost} by {method}".format(**record)
+    return after.elapsed - before.elapsed, processor, json.loads(done.stdout)
+
+
+def timed(arguments: list[str], folder: str, cache: str, python: str = sys.executable) -> Timing:
+    wall, processor, record = routegap(["prove", *arguments], folder, cache, python)
+    return wall, processor, "{status} {cost} by {method}".format(**record)
+
+
+def time_the_tour(pythons: list[str], repeats: int) -> None:
+    print("| Tour, empty cache | Wall | Instances with an optimal run |\n|---|---|---|")
+    walls: dict[str, list[float]] = {}
+    for _ in range(repeats):
+        for name, python in zip(["This routegap", "Baseline"], pythons, strict=False):
+            with tempfile.TemporaryDirectory() as folder:
+                wall, _, report = routegap(["compare", "--jobs", "2"], folder, folder, python)
+            tried = {run["instance"] for run in report["runs"]}
+            proven = {run["instance"] for run in report["runs"] if run["status"] == "optimal"}
+            print(f"| {name} | {wall:.2f} s | {len(proven)} of {len(tried)} |", flush=True)
+            walls.setdefault(name, []).append(wall)
+    if "Baseline" in walls:
+        ours, theirs = map(median, walls.values())
+        print(f"Median over the baseline's median: {ours / theirs:.2f}")
 
 
 def report(arguments: list[str], *series: list[Timing]) -> None:
@@ -52,8 +78,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", nargs="*", default=["jaramillo-11", "aug-n33"])
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--tour", action="store_true")
     options = parser.parse_args()
     pythons = [sys.executable, *filter(None, [os.environ.get("ROUTEGAP_BASELINE")])]
+    if options.tour:
+        time_the_tour(pythons, options.repeats)
+        return
     warm_columns = ["Full cache", "Baseline, full cache"][: len(pythons)]
     header = ["prove", "Empty cache: wall (processor)", *warm_columns, "Empty over full"]
     print(f"| {' | '.join(header)} |\n{'|---' * len(header)}|")

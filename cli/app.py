@@ -32,29 +32,40 @@ from . import (
     verify_command,
 )
 from .console import BAD_INPUT, INTERRUPTED, GuardedStream, remark, show_library_notices
+from .help_sections import SectionedCommand, SectionedGroup
 
-COMMANDS: dict[str, Callable[..., None]] = {
-    "solve": solve_command.command,
-    "prove": prove_command.command,
-    "inspect": inspect_command.command,
-    "verify": verify_command.command,
-    "explain": explain_command.command,
-    "check": check_command.command,
-    "bounds": bounds_command.command,
-    "compare": compare_command.command,
-    "report": report_command.command,
-    "probe": probe_command.command,
-    "tune": tune_command.command,
-    "paper": paper_command.command,
-    "trace": trace_command.command,
-    "generate": generate_command.command,
-    "export": export_command.command,
-    "fetch": fetch_command.command,
-    "list": list_command.command,
+COMMANDS_BY_USE: dict[str, dict[str, Callable[..., None]]] = {
+    "Solve one problem": {
+        "solve": solve_command.command,
+        "prove": prove_command.command,
+        "explain": explain_command.command,
+        "check": check_command.command,
+        "verify": verify_command.command,
+    },
+    "Compare methods": {
+        "compare": compare_command.command,
+        "report": report_command.command,
+        "probe": probe_command.command,
+        "tune": tune_command.command,
+    },
+    "Teach and learn": {
+        "trace": trace_command.command,
+        "bounds": bounds_command.command,
+        "paper": paper_command.command,
+    },
+    "Find, make and convert instances": {
+        "list": list_command.command,
+        "inspect": inspect_command.command,
+        "fetch": fetch_command.command,
+        "generate": generate_command.command,
+        "export": export_command.command,
+    },
 }
+COMMANDS = {name: command for use in COMMANDS_BY_USE.values() for name, command in use.items()}
 
 app = typer.Typer(
     name="routegap",
+    cls=SectionedGroup,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -85,8 +96,9 @@ def routegap(
     """
 
 
-for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+for _use, _commands in COMMANDS_BY_USE.items():
+    for _name, _command in _commands.items():
+        app.command(_name, cls=SectionedCommand, rich_help_panel=_use)(_command)
 
 
 def main() -> None:

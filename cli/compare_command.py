@@ -18,9 +18,10 @@ if TYPE_CHECKING:
 MOST_READINGS_SHOWN = 5
 AFTER_THE_TOUR = """
 Next:
-  routegap prove uch-n51           prove what the MIP could not
-  routegap compare --out results   keep the runs, with a page of plots
-  routegap compare --help          bring your own instances and methods"""
+  routegap prove uch-n76                      prove more, with the compiled prover
+  routegap trace aug-n9 --method mtz-lifted   see why the model stops so early
+  routegap compare --out results              keep the runs, with a page of plots
+  routegap compare --help                     bring your own instances and methods"""
 
 
 @reads_instances
@@ -99,7 +100,7 @@ def command(
 ) -> None:
     """Run methods on instances and report their gaps to the optimum.
 
-    With no arguments: a short tour of a MIP, a construction and a tabu search.
+    With no arguments: a short tour of a textbook model, the prover and two heuristics.
 
     \b
     Examples:

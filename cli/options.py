@@ -95,6 +95,7 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 def _parameter(name: str, kind: Any, placeholder: str, about: str) -> inspect.Parameter:
     flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
     option = typer.Option(flag, metavar=placeholder or None, help=about, show_default=False)
+    option.rich_help_panel = "Reading the files"
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     keyword_only = inspect.Parameter.KEYWORD_ONLY
     return inspect.Parameter(name, keyword_only, default=None, annotation=annotation)

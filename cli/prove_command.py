@@ -174,7 +174,10 @@ def _anatomy(given: Verdict, result: Result) -> Anatomy | None:
 
 def _anatomy_lines(parts: Anatomy) -> Iterator[str]:
     least, most = ("", "") if parts.exact else ("at least ", "at most ")
-    yield f"  Ordering  {least}{number(parts.ordering)} is saved by reordering your own routes."
+    if parts.ordering or parts.exact:
+        yield f"  Ordering  {least}{number(parts.ordering)} is saved by reordering your own routes."
+    else:
+        yield "  Ordering  No better order was found for any of your routes."
     yield f"  Grouping  {most}{number(parts.grouping)} needs other routes or vehicles."
     yield f"  Edges     You have {parts.shared_edges:.0%} of the edges of the plan above."
     for lead, use in (

@@ -123,15 +123,15 @@ def method_sentences(analysis: Analysis) -> list[str]:
 def _anatomy_sentences(parts: MeanAnatomy) -> Iterator[str]:
     if parts.cause is None:
         return
-    saving = f"{'at least ' * (not parts.exact)}{words.decimals(parts.ordering)}"
-    saving = f"reordering its routes would save {saving} of {words.decimals(parts.gap)} points"
     where = {
         "ordering": "mainly by the order within its routes",
         "grouping": "mainly by how it groups customers",
         "both": "by both ordering and grouping",
     }[parts.cause]
     certain = parts.exact or parts.cause == "ordering"
-    text = f"{parts.method} {'loses' if certain else 'seems to lose'} {where}: {saving}."
+    text = (
+        f"{parts.method} {'loses' if certain else 'seems to lose'} {where}: {_reordering(parts)}."
+    )
     if parts.cause != "ordering" and 0.5 <= abs(parts.routes - parts.reference_routes) < math.inf:
         text += (
             f" It uses {parts.routes:.1f} vehicles that are {parts.fill:.0f}% full, and the "
@@ -144,6 +144,21 @@ def _anatomy_sentences(parts: MeanAnatomy) -> Iterator[str]:
             f"{parts.method} fills no vehicle to its capacity in {count(len(parts.own), 'plan')}, "
             f"where the references fill {full}."
         )
+
+
+def _reordering(parts: MeanAnatomy) -> str:
+    """Say what the best order within the same routes would do to the gap."""
+    before, after = words.percent(parts.gap), words.percent(round(parts.grouping, 6))
+    if before == after:
+        if parts.ordering > 1e-6:
+            return "reordering its routes hardly changes its gap"
+        if parts.exact:
+            return "each of its routes is already in its best order"
+        return "no better order was found for any of its routes"
+    if parts.grouping < 1e-6:
+        return f"reordering its routes would close all of its gap of {before}"
+    or_less = " or less" * (not parts.exact)
+    return f"reordering its routes would cut its gap from {before} to {after}{or_less}"
 
 
 def _trait_sentence(effect: TraitEffect) -> str:

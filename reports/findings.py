@@ -10,7 +10,7 @@ from ..compare.cells import is_late, misstates_cost, rejected_plans
 from ..compare.references import CLAIMS, Record, contradictions, reference_noun, weak_bounds
 from ..compare.statistics import fewest_pairs
 from ..core.text import count, listing
-from . import words
+from . import tour, words
 
 MOST_LISTED = 8
 _NO_SHARE = "an instance has no reference above zero"
@@ -18,6 +18,8 @@ _NO_SHARE = "an instance has no reference above zero"
 
 def headline(analysis: Analysis) -> str:
     """Return the one sentence that a reader should take away."""
+    if tour.is_tour(analysis):
+        return tour.headline(analysis)
     if not analysis.scored:
         return "Every instance is infeasible." if analysis.cases else "There are no runs yet."
     if not any(case.best_run for case in analysis.cases):
@@ -58,6 +60,8 @@ def _always_has_plan(summary: MethodSummary) -> bool:
 
 def evidence(analysis: Analysis) -> list[str]:
     """Return the sentences that follow the headline: how sure it is, and what was proven."""
+    if tour.is_tour(analysis):
+        return tour.story(analysis)
     provers = [summary for summary in analysis.ranking if summary.exact]
     compared = _significance(analysis) if analysis.baseline is None else _differences(analysis)
     return [*compared, *too_few(analysis), *map(_proofs, provers[:MOST_LISTED])]

@@ -14,7 +14,7 @@ from rich.text import Text
 from ..compare.analysis import Analysis
 from ..compare.cells import Case
 from ..core.text import one_line
-from . import causes, findings, tables, words
+from . import causes, findings, tables, tour, words
 from .layout import TableChoice, remarks
 from .tables import ReportTable, TableEntry
 
@@ -67,7 +67,7 @@ def show(analysis: Analysis, asked: TableChoice, console: Console) -> None:
     if not (layout.tables and analysis.cases):
         _print_paragraphs(console, [findings.headline(analysis)], "bold")
         _print_paragraphs(console, findings.evidence(analysis), "")
-        _print_paragraphs(console, causes.sentences(analysis), "")
+        _print_paragraphs(console, [] if tour.is_tour(analysis) else causes.sentences(analysis), "")
     _print_paragraphs(console, findings.alarms(analysis), TONES["bad"])
 
 

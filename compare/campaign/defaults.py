@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from ...core import Instance
 from ...methods.running.registry import METHODS
 
-# With no arguments: small cases that the MIP proves, and the sizes at which it no longer does.
+# With no arguments: small cases that the MIP proves, and the sizes at which only the prover does.
 # The catalogue has their optima and only tabu is compiled, so that even a first tour is quick.
-TOUR_INSTANCES = ("aug-n9", "jaramillo-11", "aug-n13", "uch-n16", "uch-n26", "uch-n51")
-TOUR_METHODS = ("mtz-lifted", "savings", "tabu")
+TOUR_INSTANCES = ("aug-n9", "jaramillo-11", "aug-n13", "uch-n26", "uch-n51")
+TOUR_METHODS = ("mtz-lifted", "small-prover", "savings", "tabu")
 TOUR_SEEDS = 3
-DEFAULT_METHODS = (*TOUR_METHODS, "ruin-recreate")
+DEFAULT_METHODS = ("mtz-lifted", "savings", "tabu", "ruin-recreate")
 METHODS_FOR_RULES = ("mtz-time", "insertion", "ruin-recreate")
 MIPS = ("mtz-lifted", "mtz-time")
 MIP_SECONDS = 5.0

@@ -1,6 +1,7 @@
 """The single-commodity flow formulation. f_ij is the load on board from i to j.
 
-It has a variable more per arc than Miller-Tucker-Zemlin, and a much better bound.
+It has a variable more per arc than Miller-Tucker-Zemlin, and a much better bound. In a TSP, the
+salesman leaves with n units and drops one at each customer.
 
 References
 ----------

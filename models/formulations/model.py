@@ -29,7 +29,8 @@ class Model:
         variable, nor have two customers that do not fit in one vehicle. If ``directed`` is false,
         there are only i < j, and an edge at the depot can be 2.
     q, Q
-        Demands and capacity, in whole units.
+        Demands and capacity, in whole units. If nobody has a demand, as in a TSP, each of the n
+        customers counts 1 and Q is n. A load is then a number of stops, and u the order of visits.
     u, f, t
         ``u[i]`` is the load delivered up to customer i, ``f[i, j]`` the load on an arc, and
         ``t[i]`` the start of service, in units of ``time_unit``. A formulation that has no such
@@ -60,6 +61,9 @@ class Model:
         units = instance.load_units
         self.q: list[int] = units.demands.tolist()
         self.Q = units.capacity
+        self.counts_stops = not any(self.q)
+        if self.counts_stops:
+            self.q, self.Q = [0] + [1] * instance.customers, instance.customers
         self.x = {
             (i, j): self.problem.add_variable(f"x_{i}_{j}", 0, self._most_uses(i), pulp.LpInteger)
             for i, j in (permutations if directed else combinations)(range(instance.size), 2)

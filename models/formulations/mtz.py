@@ -1,6 +1,8 @@
 """The Miller-Tucker-Zemlin formulation: the smallest, and the one with the weakest bound.
 
-u_i is the load that a vehicle has delivered once it has served customer i.
+u_i is the load that a vehicle has delivered once it has served customer i. In a TSP every q_i
+is 1 and Q is n, so u_i is the place of i in the tour, and the rows are the original ones:
+u_i - u_j + n x_ij <= n - 1.
 
 References
 ----------

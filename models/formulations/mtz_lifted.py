@@ -3,8 +3,12 @@
 Lifting adds to each row the largest multiple of other variables that leaves it valid. The paper
 prints only one of the three families below, and without the others subtours get through.
 
+In a TSP every q_i is 1 and Q is n, which gives the rows of Desrochers and Laporte.
+
 References
 ----------
+Desrochers and Laporte (1991), Improvements and extensions to the Miller-Tucker-Zemlin subtour
+elimination constraints.
 Kara, Laporte and Bektaş (2004), A note on the lifted Miller-Tucker-Zemlin subtour elimination
 constraints for the capacitated vehicle routing problem.
 """
@@ -46,10 +50,16 @@ def load_steps_along_arcs(model: Model, u: Loads) -> None:
 
 
 def load_covers_predecessor(model: Model, u: Loads) -> None:
-    """u_i holds at least i's demand and that of the customer before. Missing from the paper."""
-    x, q = model.x, model.q
+    """u_i holds at least i's demand and that of the customer before. Missing from the paper.
+
+    In a TSP, the last customer also has all the others before it.
+    """
+    x, q, n = model.x, model.q, len(model.customers)
+    is_tsp = model.counts_stops and model.instance.route_range[1] == 1
     for i in model.customers:
         before = lpSum(q[j] * x[j, i] for j in model.predecessors(i))
+        if is_tsp:
+            before += (n - 2) * x.get((i, 0), 0)
         model.problem += u[i] >= q[i] + before, f"cover_{i}"
 
 

@@ -1,10 +1,12 @@
+import re
 import subprocess
 import sys
 
 import pytest
+import typer
 
 import routegap
-from routegap.cli.app import COMMANDS
+from routegap.cli.app import COMMANDS, app
 from support.command import in_process
 from support.command import routegap as run_command
 
@@ -71,3 +73,17 @@ from routegap import *
 assert compare.__name__ == "compare" and callable(compare) and compare is routegap.compare
 """)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("name", [None, *COMMANDS])
+def test_help_shows_everything_once_and_in_short_lists(name):
+    whole = typer.main.get_command(app)
+    command = whole.commands[name] if name else whole
+    text = in_process(*filter(None, [name, "--help"])).stdout
+    sections = re.findall(r"^\w.*:\n((?: .*\n)+)", text, re.MULTILINE)
+    entry = re.compile(rf"^  (?:-h, )?({'--' if name else ''}[-a-z\d]+),? ", re.MULTILINE)
+    lists = list(map(entry.findall, sections))
+    flags = [each.opts[0] for each in command.params if each.opts[0].startswith("-")]
+    expected = ["--help", *flags, *([] if name else COMMANDS)]
+    assert sorted(shown for each in lists for shown in each) == sorted(expected)
+    assert max(map(len, lists)) <= 14

@@ -6,6 +6,7 @@ from routegap import InputError, Instance
 from routegap.core import Run
 from routegap.models.formulations import FORMULATIONS
 from routegap.models.formulations.solver import ModelSolver
+from routegap.models.simple_bounds import simple_bound
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
 from support.exact import assert_file_has_optimum, assert_settled, settle
@@ -103,3 +104,9 @@ def test_a_method_refuses_at_once_above_its_size():
     instance = Instance(demands=[0] + [1] * 19, capacity=5, distances=np.ones((20, 20)))
     with pytest.raises(InputError, match="dp takes at most 18 customers"):
         routegap.solve(instance, "dp")
+
+
+def test_prove_shows_a_formulations_own_bound_and_not_the_simple_one():
+    instance = routegap.read("aug-n61")
+    result = routegap.prove(instance, "mtz-lifted", time_limit=0.2)
+    assert (result.lower_bound or 0) < 1200 < simple_bound(instance)
