@@ -26,8 +26,9 @@ if not __package__:  # Run as a script: make a package of this folder, whatever 
 
 from .labelling import MOST_UNCOMPILED, compiled_loops
 from .limits import Limits, Refusal, Work, at, require, within_memory
+from .lowering import lowered
 from .parsing import parse, proof_form, with_types
-from .problem import DualStep, Inequality, StatedProblem, cut_row, lowered
+from .problem import DualStep, Inequality, StatedProblem, cut_row
 from .steps import read_step, take
 
 
@@ -63,11 +64,11 @@ def decide(parsed: dict[str, Any], problem: StatedProblem, work: Work) -> Conclu
     claim, cost, tolerated = as_bound(parsed["lower_bound"]), None, Fraction(0)
     if parsed["routes"] is not None:
         with at("the plan"):
-            cost, fixed = problem.cost_of(parsed["routes"], parsed["route_types"])
+            cost, travel = problem.cost_of(parsed["routes"], parsed["route_types"])
             below = f"it costs {written(cost)}, which is less than the lower bound"
             require(claim is not None and claim <= cost, below)
         if claim != cost and not problem.whole_costs:
-            tolerated = ((cost - fixed) or min(cost, problem.cheapest_road)) / 10**7
+            tolerated = (travel or min(cost, problem.cheapest_road)) / 10**7
     to_prove = claim
     if "lowering" in parsed and needs_proof(claim, problem):
         to_prove = as_bound(parsed["lowering"]["lower_bound"])
@@ -98,6 +99,7 @@ def follow(
 ) -> None:
     """Lemma 15: if every leaf is closed, no plan has a rounded cost below the target."""
     target, arcs = problem.rounded(claim, proof["scale"])
+    prizes = problem.rounded_prizes(proof["scale"])
     rows, sets, work.total = [], 0, len(proof["tree"])
     for number, cut in enumerate(proof["cuts"]):
         work.tick()
@@ -119,7 +121,7 @@ def follow(
             for count, raw in enumerate(steps):
                 with at(f"step {count}"):
                     work.tick()
-                    step = read_step(raw, problem, rows, branches, proof["neighbourhoods"])
+                    step = read_step(raw, problem, rows, branches, proof["neighbourhoods"], prizes)
                     if left is not None:
                         bound, left = take(step, left, problem, target, work)
                         left = None if bound >= target else left

@@ -52,7 +52,7 @@ def search_routes(
       route of a signature has a reduced cost below the gap, the signature is there at that cost.
       Any other that is there has at least the cost of its cheapest route.
 
-    It raises OverLimit rather than overflow or stop early. Lemmas 9 to 13, 16 and 17 prove it.
+    It raises OverLimit, and never overflows or stops early. Lemmas 9 to 13, 16, 17 and 20 prove it.
     """
     memories, halves, least = graph_of(step, problem, work), [], 0
     for number, resources in enumerate(problem.resources):
@@ -104,8 +104,9 @@ class PackedGraph(NamedTuple):
 
     arc: Array  # [j, i]: the reduced cost from i to j
     step: Array  # [j, i, resource]. The first resource orders the work, and is halved.
-    window: Array  # [j, resource, opens or closes]. None closes later than the depot's.
+    window: Array  # [j, resource, opens or closes]. The last j is the start. 0 closes last.
     clock: int  # With windows and a duration, the last resource: which is the time. Or else -1.
+    peaks: Array  # Pairs of resources: the most aboard so far, and what has come aboard
     near: Array  # [j, word]: the bits of N(j)
     kept: Array  # [j, i, word]: ones over the states that the arc remembers
     numerators: Array  # [j, word]
@@ -137,12 +138,16 @@ def penalty(graph: PackedGraph, j: int, word: int, tops: int) -> int:
 
 
 def extend(graph: PackedGraph, old: Array, j: int, new: Array) -> bool:
-    """Add the arc to j and the visit, if the resources allow it (Lemmas 16 and 17)."""
+    """Add the arc to j and the visit, if the resources allow it (Lemmas 16, 17 and 20)."""
     i, (rank_one, memory) = old[NODE], columns(graph)
     for r in range(graph.step.shape[2]):
         new[USED + r] = max(old[USED + r] + graph.step[j, i, r], graph.window[j, r, 0])
         if new[USED + r] > graph.window[j, r, 1]:
             return False
+    for pair in range(len(graph.peaks)):
+        peak, total = graph.peaks[pair, 0], graph.peaks[pair, 1]
+        aboard = new[USED + total] + graph.step[j, 0, total] - graph.step[j, 0, peak]
+        new[USED + peak] = max(new[USED + peak], aboard)
     if graph.clock >= 0:
         duration, departure = rank_one - 2, rank_one - 1
         new[departure] = max(old[departure], new[duration] - graph.window[j, graph.clock, 1])
@@ -288,7 +293,7 @@ class PackedLabels:
         self.rows = self.room = work.table(self.size + 1, memory + graph.near.shape[1])
         self.rows[: self.size, FLOOR], self.rows[0, NEWER] = WIDEST, self.size
         if graph.clock >= 0:  # The empty path may leave as late as the depot's window allows.
-            self.rows[-1, rank_one - 1] = -graph.window[0, graph.clock, 1]
+            self.rows[-1, rank_one - 1] = -graph.window[-1, graph.clock, 1]
         self.newest = np.arange(self.size)
         self.used = np.zeros((self.size, self.size), np.bool_)  # [i, j]
         self.arcs = np.argwhere(graph.arc != ELIMINATED)
@@ -371,10 +376,12 @@ class PackedLabels:
 def first_halves(graph: PackedGraph, work: Work) -> tuple[PackedLabels, PackedLabels]:
     """Lemma 11: label both ways until the fronts meet. The side with fewer labels goes on."""
     window = graph.window[0, :, 1:] - graph.window[:, :, ::-1]
+    window[[0, -1]] = window[[-1, 0]]
     arc, step = graph.arc.T.copy(), graph.step.transpose(1, 0, 2).copy()
-    mirror = graph._replace(arc=arc, step=step, window=np.ascontiguousarray(window))
+    peaks = graph.peaks[:, ::-1].copy()
+    mirror = graph._replace(arc=arc, step=step, window=np.ascontiguousarray(window), peaks=peaks)
     forward = PackedLabels(graph, work)
-    if all(map(np.array_equal, graph[:3], mirror[:3])):
+    if all(map(np.array_equal, graph[:5], mirror[:5])):
         while forward.due < WIDEST:
             forward.sweep(forward.horizon // 2)
         return forward, forward
@@ -393,7 +400,7 @@ def with_resources(
 
     def visits_allowed(resource: PathResource) -> float:
         """A rough guess, as any resource would do. Windows count for more than their horizon."""
-        name, added, _, closes = resource
+        name, added, _, closes, _ = resource
         if (name == "load" and step.relaxed) or (name == "duration" and windows):
             return math.inf
         typical = np.where(np.eye(len(added)), np.inf, added).min(axis=0).mean()
@@ -403,9 +410,11 @@ def with_resources(
     resources = [first, *(each for each in resources if each is not first)]
     names = [each.name for each in resources]
     steps = np.stack([each.step.T * (loaded or each.name != "load") for each in resources], axis=2)
-    window = np.stack([np.column_stack(each[2:]) for each in resources], axis=1)
+    window = np.stack([np.column_stack(each[2:4]) for each in resources], axis=1)
     clock = names.index("time") if windows and "duration" in names else -1
-    return graph._replace(step=np.ascontiguousarray(steps), window=window, clock=clock)
+    pairs = [(r, names.index(each.pickups)) for r, each in enumerate(resources) if each.pickups]
+    peaks = np.array(pairs, np.int64).reshape(-1, 2)
+    return graph._replace(step=np.ascontiguousarray(steps), window=window, clock=clock, peaks=peaks)
 
 
 def graph_of(step: DualStep, problem: StatedProblem, work: Work) -> PackedGraph:
@@ -435,9 +444,8 @@ def graph_of(step: DualStep, problem: StatedProblem, work: Work) -> PackedGraph:
         numerators[row.customers, word] += row.numerators << shift
         denominators[holders, word] -= (8 - row.denominator) << shift
         duals[holders, word, (8 << shift) % 67] = dual
-    return PackedGraph(
-        near[:0], near[:0], near[:0], -1, near, kept, numerators, denominators, duals
-    )
+    unset = near[:0]
+    return PackedGraph(unset, unset, unset, -1, unset, near, kept, numerators, denominators, duals)
 
 
 def enumerate_routes(

@@ -32,14 +32,15 @@ def proves(certificate: Json) -> bool:
     claim = as_bound(certificate["lower_bound"])
     if not is_consistent(instance):
         return False
-    true = NaiveNode(instance, [], 0)
+    true, prizes = NaiveNode(instance, [], 0), prizes_of(instance)
     if plan is not None:
         types = certificate.get("route_types", [0] * len(plan))
-        if sorted(chain(*plan)) != sorted(true.nodes)[1:] or not allows(instance, types):
+        skipped = prizes.keys() - chain(*plan)
+        if sorted(chain([0], skipped, *plan)) != sorted(true.nodes) or not allows(instance, types):
             return False
         by_distances, roads = instance | {"lengths": instance["distances"]}, roads_of(instance)
         costs = (route_cost(by_distances, roads, *each) for each in zip(types, plan, strict=True))
-        if not claim <= sum(costs) < math.inf:
+        if not claim <= sum(costs) + sum(prizes[i] for i in skipped) < math.inf:
             return False
     if claim <= 0 or true.infeasible:
         return True
@@ -48,7 +49,7 @@ def proves(certificate: Json) -> bool:
     instance, lifted = lowered(instance, lowering["steps"], bound, true.fewest, most)
     if road_steps := lowering.get("road_steps"):
         prices = [(each["fixed_cost"], each["distance_cost"]) for each in instance["types"]]
-        if prices != [(0, 1)] or lowering["steps"]:
+        if prices != [(0, 1)] or lowering["steps"] or prizes:
             return False
         instance, lifted = lowered_roads(instance, road_steps, bound, most)
     if most < true.most:
@@ -98,24 +99,26 @@ class NaiveNode:
 
     def __init__(self, instance: Json, cuts: list[Json], target: Any, scale: Any = 1):
         """The root (Lemmas 1 and 2)."""
+        instance = typed(instance)
         self.instance, self.cuts, self.target = instance, cuts, target
-        demands, types = instance["demands"][instance["depots"] - 1 :], instance["types"]
-        self.nodes, customers, unit = set(range(len(demands))), len(demands) - 1, gcd_of(demands)
-        self.demands = [demand // unit for demand in demands]
-        total = sum(self.demands)
-        self.capacities = [min(each["capacity"] // unit, total) if total else 1 for each in types]
-        self.counts = [
-            customers if t["count"] is None else min(customers, t["count"]) for t in types
-        ]
+        customers = len(instance["demands"]) - instance["depots"]
+        self.nodes = set(range(customers + 1))
+        self.prizes = {i: math.floor(prize * scale) for i, prize in prizes_of(instance).items()}
+        self.totals = []  # The required customers' deliveries or pickups, and the capacities
+        for *rows, capacities in instance["loads"]:
+            for row in rows:
+                amounts = [each * (i not in self.prizes) for i, each in enumerate(row)]
+                unit = gcd_of([each for each in amounts if each <= max(capacities)])
+                self.totals.append((amounts, [each // unit * unit for each in capacities]))
+        counts = [each["count"] for each in instance["types"]]
+        self.counts = [customers if each is None else min(customers, each) for each in counts]
         rule, vehicles = instance["fleet"]["rule"], instance["fleet"]["vehicles"]
-        self.fewest = max(self.routes_for(self.nodes - {0}), vehicles if rule == "exact" else 1)
+        self.fewest = max(self.routes_for(self.nodes - {0}), vehicles if rule == "exact" else 0)
         self.most = min(customers, sum(self.counts), customers if rule == "free" else vehicles)
-        self.infeasible = max(self.demands) > max(self.capacities) or self.fewest > self.most
-        self.live = {
-            (kind, i, j): math.floor(cost * scale)
-            for (kind, i, j), cost in roads_of(instance).items()
-            if cost * scale < target and self.demands[i] + self.demands[j] <= self.capacities[kind]
-        }
+        oversize = any(max(amounts) > max(capacities) for amounts, capacities in self.totals)
+        self.infeasible = oversize or self.fewest > self.most
+        roads = roads_of(instance).items()
+        self.live = {arc: math.floor(cost * scale) for arc, cost in roads if cost * scale < target}
         self.branches: list[tuple] = []  # (customers, sign, right-hand side, types), root first
         self.enumerated: Any = None  # {(type, set of customers, crossings): cost}
 
@@ -139,7 +142,7 @@ class NaiveNode:
         priced = {
             arcs: sum(reduced[arc] for arc in arcs)
             + sum(dual * rank_one_count(cut, route) for cut, dual in rank_one)
-            for _, route, arcs in self.routes(neighbours, not step.get("relaxed"))
+            for _, route, arcs in self.routes(neighbours, step.get("relaxed", False))
         }
         bound = self.value(step) + self.most * min([0, *priced.values()])
         if step["kind"] == "routes":
@@ -158,15 +161,14 @@ class NaiveNode:
         self.enumerated = {s: c for s, c in routes.items() if self.reduced_entry(step, s, c) < gap}
         return bound
 
-    def routes(self, neighbours: list[list[int]], loaded: bool = True) -> Iterator[tuple]:
+    def routes(self, neighbours: list[list[int]], relaxed: bool = False) -> Iterator[tuple]:
         """Yield each ng-route as its type, its customers and its arcs."""
 
         def extend(kind: int, path: tuple, memory: set[int]) -> Iterator[tuple]:
             for j in self.nodes - memory:
                 longer = (*path, j)
-                fits = not loaded or sum(self.demands[i] for i in longer) <= self.capacities[kind]
                 live = (kind, path[-1], j) in self.live
-                if not (live and fits and keeps_rules(self.instance, kind, longer, loaded=False)):
+                if not (live and keeps_rules(self.instance, kind, longer, relaxed)):
                     continue
                 if j:
                     yield from extend(kind, longer, memory & set(neighbours[j]) | {j})
@@ -177,8 +179,12 @@ class NaiveNode:
             yield from extend(kind, (0,), set())
 
     def routes_for(self, nodes: set[int]) -> int:
-        load = sum(self.demands[i] for i in (self.nodes - nodes if 0 in nodes else nodes))
-        return max(1, math.ceil(Fraction(load, max(self.capacities) or 1)))
+        required = (self.nodes - nodes if 0 in nodes else nodes) - self.prizes.keys()
+        needed = (
+            math.ceil(Fraction(sum(amounts[i] for i in required), max(capacities) or 1))
+            for amounts, capacities in self.totals
+        )
+        return max(min(1, len(required)), *needed)
 
     def side(self, cut: Json) -> int:
         """Lemmas 3, 4 and 5: a cut's right-hand side."""
@@ -194,17 +200,21 @@ class NaiveNode:
                 self.routes_for(part) for t in teeth for part in (t & handle, t - handle, t)
             )
             return total + total % 2
-        load, cap = sum(self.demands[i] for i in cut["customers"]), 8 * len(cut["customers"])
-        mixes = {(0, 0)}  # The weight of some vehicles, and what they carry
-        for weight, room in zip(cut["weights"], self.capacities, strict=True):
-            more = range(1 + cap // weight)
-            mixes = {(w + y * weight, q + y * room) for w, q in mixes if w < cap for y in more}
-        return 2 * min([cap, *(weight for weight, carried in mixes if carried >= load)])
+        least, cap = 0, 8 * len(cut["customers"])
+        for amounts, capacities in self.totals:
+            load = sum(amounts[i] for i in cut["customers"])
+            mixes = {(0, 0)}  # The weight of some vehicles, and what they carry
+            for weight, room in zip(cut["weights"], capacities, strict=True):
+                more = range(1 + cap // weight if load else 1)
+                mixes = {(w + y * weight, q + y * room) for w, q in mixes if w < cap for y in more}
+            least = max(least, min([cap, *(w for w, carried in mixes if carried >= load)]))
+        return 2 * least
 
     def value(self, step: Json) -> int:
         """Lemma 6: a plan costs at least this, plus the reduced costs of its routes."""
         depot, *visits = step["visits"]
         total = 2 * sum(visits) + min(2 * depot * self.fewest, 2 * depot * self.most)
+        total += sum(min(0, prize - 2 * step["visits"][i]) for i, prize in self.prizes.items())
         total += sum(dual * self.side(self.cuts[index]) for index, dual in step["cuts"])
         above = zip(self.branches, step["branches"], strict=True)
         return total + sum(side * dual for (_, _, side, _), dual in above)
@@ -303,18 +313,39 @@ def gcd_of(numbers: list[Any]) -> Fraction:
 
 
 def typed(instance: Json) -> Json:
-    """The instance as format 2 has it."""
-    if "types" in instance:
-        return instance
-    nothing = dict.fromkeys(["count", "max_stops", "max_distance", "max_duration"])
-    plain = {"depot": 0, "capacity": instance["capacity"], "fixed_cost": 0, "distance_cost": 1}
-    return instance | {"depots": 1, "types": [nothing | plain], "lengths": None, "times": None}
+    """The instance with every key of format 4, and its ``loads`` by the nodes of the proof."""
+    if "types" not in instance:
+        nothing = dict.fromkeys(["count", "max_stops", "max_distance", "max_duration"])
+        plain = {"depot": 0, "capacity": instance["capacity"], "fixed_cost": 0, "distance_cost": 1}
+        instance = instance | {"depots": 1, "types": [nothing | plain]}
+    absent: Json = dict.fromkeys(["lengths", "times", "pickups", "needs", "prizes"])
+    instance = absent | {"other_demands": [], "deliveries_first": False} | instance
+    absent = {"other_capacities": [], "skills": [], "shift_start": 0}
+    types = [absent | {"shift_end": None, "end_depot": None} | each for each in instance["types"]]
+    loads, shift = [], instance["depots"] - 1
+    for number, off in enumerate([instance["demands"], *instance["other_demands"]]):
+        on = instance["pickups"][number] if instance["pickups"] else [0] * len(off)
+        capacities = [[each["capacity"], *each["other_capacities"]][number] for each in types]
+        total = sum(each for each in off + on if each <= max(capacities))
+        loads.append((off[shift:], on[shift:], [min(each, total) for each in capacities]))
+    return instance | {"types": types, "loads": loads}
+
+
+def prizes_of(instance: Json) -> dict[int, Any]:
+    prizes = (instance.get("prizes") or [])[instance["depots"] :]
+    return {i: prize for i, prize in enumerate(prizes, 1) if prize is not None}
 
 
 def is_consistent(instance: Json) -> bool:
-    """Types have depots, those have no demand, nothing is negative, and lengths fit distances."""
+    """Types have depots, those have no load, nothing is negative, and lengths fit distances."""
     depots, times, lengths = instance["depots"], instance["times"] or {}, instance["lengths"]
-    numbers = [*instance["demands"], *(x for each in instance["types"] for x in each.values())]
+    rows = [instance["demands"], *instance["other_demands"], *(instance["pickups"] or [])]
+    numbers = [*chain(*rows), *prizes_of(instance).values()]
+    for each in instance["types"]:
+        numbers += [x for x in each.values() if type(x) is not list] + each["other_capacities"]
+        timed = each["shift_start"] or {each["shift_end"], each["max_duration"]} != {None}
+        if max(each["depot"], each["end_depot"] or 0) >= depots or (timed and not times):
+            return False
     numbers += [*times.get("opens", []), *times.get("service", [])]
     for i, j in permutations(range(len(instance["demands"])), 2):
         if (road := instance["distances"][i][j]) is not None:
@@ -322,26 +353,24 @@ def is_consistent(instance: Json) -> bool:
             numbers += (
                 [lengths[i][j], road * (1 + Fraction(1, 10**9)) - lengths[i][j]] if lengths else []
             )
-    if any(
-        t["depot"] >= depots or (t["max_duration"] is not None and not times)
-        for t in instance["types"]
-    ):
-        return False
-    return all(each > 0 for each in numbers if each) and not any(instance["demands"][:depots])
+    return all(each > 0 for each in numbers if each) and not any(any(x[:depots]) for x in rows)
 
 
-def places(instance: Json, kind: int, nodes: Iterable[int]) -> list[int]:
-    """The instance's numbers for nodes of the proof."""
-    return [i + instance["depots"] - 1 if i else instance["types"][kind]["depot"] for i in nodes]
+def places(instance: Json, kind: int, path: Iterable[int]) -> list[int]:
+    """The instance's numbers for a path of the proof. After its first place, 0 is the end depot."""
+    start, end = (instance["types"][kind][key] for key in ("depot", "end_depot"))
+    end, shift = start if end is None else end, instance["depots"] - 1
+    return [i + shift if i else end if place else start for place, i in enumerate(path)]
 
 
 def roads_of(instance: Json) -> dict[tuple, Fraction]:
-    """{(type, i, j): what an open road costs}, with half the fixed cost at the depot."""
+    """{(type, i, j): what a usable arc costs}, with half the fixed cost at the depot."""
     nodes, roads = range(len(instance["demands"]) - instance["depots"] + 1), {}
     for kind, vehicle in enumerate(instance["types"]):
         for arc in permutations(nodes, 2):
             tail, head = places(instance, kind, arc)
-            if (length := instance["distances"][tail][head]) is not None:
+            length = instance["distances"][tail][head]
+            if length is not None and may_serve(instance, kind, arc):
                 half = Fraction(vehicle["fixed_cost"], 2) * (0 in arc)
                 roads[kind, *arc] = vehicle["distance_cost"] * length + half
     return roads
@@ -350,11 +379,13 @@ def roads_of(instance: Json) -> dict[tuple, Fraction]:
 def target_of(instance: Json, bound: Any, scale: Fraction) -> int:
     """Lemma 2: a plan that costs less than the bound has a rounded cost below this."""
     roads, fixed = roads_of(instance), [each["fixed_cost"] for each in instance["types"]]
+    prizes = prizes_of(instance)
     if bound == math.inf:
-        customers = len(instance["demands"]) - instance["depots"]
-        return 2 * customers * math.floor(max(roads.values(), default=0) * scale) + 1
+        served = 2 * math.floor(max(roads.values(), default=0) * scale)
+        customers = range(1, len(instance["demands"]) - instance["depots"] + 1)
+        return 1 + sum(max(served, math.floor(prizes.get(i, 0) * scale)) for i in customers)
     driven = [cost - Fraction(fixed[kind], 2) * (0 in arc) for (kind, *arc), cost in roads.items()]
-    gcd = gcd_of(fixed + driven)
+    gcd = gcd_of([*fixed, *driven, *prizes.values()])
     return math.floor((math.ceil(bound / gcd) - 1) * gcd * scale) + 1
 
 
@@ -367,12 +398,15 @@ def lowered(instance: Json, steps: list, bound: Any, fewest: int, most: int) -> 
         raise ValueError("a step of the lowering must have 0 <= M2 <= M")
     parts = [divmod(each["fixed_cost"], old) for each in types]
     cheaper = [t | {"fixed_cost": a * new + r} for t, (a, r) in zip(types, parts, strict=True)]
-    lowest, bound = lowered(instance | {"types": cheaper}, steps[1:], bound, fewest, most)
+    prizes = [each and each // old * new + each % old for each in instance["prizes"] or []]
+    lower = instance | {"types": cheaper, "prizes": prizes}
+    lowest, bound = lowered(lower, steps[1:], bound, fewest, most)
     rate, longest = max(each["distance_cost"] for each in types), {0: 0}
     for kind, *arc in roads_of(instance):
         tail, head = places(instance, kind, arc)
         longest[arc[0]] = max(longest.get(arc[0], 0), rate * instance["distances"][tail][head])
     rest = most * (longest.pop(0) + max(r for _, r in parts)) + sum(longest.values())
+    rest += sum(each % old for each in prizes_of(instance).values())
     needed = math.ceil((bound - rest) / new) if new and bound < math.inf else 0
     return lowest, bound + (old - new) * max(needed, fewest * min(a for a, _ in parts))
 
@@ -395,7 +429,26 @@ def lowered_roads(instance: Json, steps: list, bound: Any, most: int) -> tuple[J
     return lowest, bound + (old - new) * max(needed, 0)
 
 
-def keeps_rules(instance: Json, kind: int, path: Sequence[int], loaded: bool = True) -> bool:
+def may_serve(instance: Json, kind: int, path: Sequence[int], relaxed: bool = False) -> bool:
+    """Do the loads, the skills and the order allow a type this piece of a route?"""
+    stops, loads = [i for i in path if i], instance["loads"]
+    for off, on, capacities in loads[relaxed and not any(loads[0][1]) :]:
+        aboard = accumulate((on[i] - off[i] for i in stops), initial=sum(off[i] for i in stops))
+        if max(aboard) > capacities[kind]:
+            return False
+    if instance["needs"]:
+        needs = chain(*(instance["needs"][i] for i in places(instance, kind, stops)))
+        if not set(needs) <= set(instance["types"][kind]["skills"]):
+            return False
+    if not instance["deliveries_first"]:
+        return True
+    delivers, picks = ({i for i in stops for load in loads if load[way][i]} for way in (0, 1))
+    if instance["deliveries_first"] == "classical" and not path[0] and picks and not delivers:
+        return False
+    return not any(i in picks and j in delivers for i, j in combinations(stops, 2))
+
+
+def keeps_rules(instance: Json, kind: int, path: Sequence[int], relaxed: bool = False) -> bool:
     """May a type drive along these nodes of the proof? They start at 0, and need not end there."""
     vehicle, times, nodes = instance["types"][kind], instance["times"], places(instance, kind, path)
     arcs = list(pairwise(nodes))
@@ -403,7 +456,7 @@ def keeps_rules(instance: Json, kind: int, path: Sequence[int], loaded: bool = T
     def over(used: Any, limit: Any) -> bool:
         return limit is not None and used > limit
 
-    if loaded and over(sum(instance["demands"][i] for i in nodes), vehicle["capacity"]):
+    if not may_serve(instance, kind, path, relaxed):
         return False
     if over(sum(map(bool, path)), vehicle["max_stops"]):
         return False
@@ -414,13 +467,16 @@ def keeps_rules(instance: Json, kind: int, path: Sequence[int], loaded: bool = T
     if times is None:
         return True
     steps = [0] + [times["service"][i] + times["travel"][i][j] for i, j in arcs]
+    opens, closes = ([times[key][i] for i in nodes] for key in ("opens", "closes"))
+    opens[0] = max(opens[0], vehicle["shift_start"])
+    closes[-1] = min({closes[-1], vehicle["shift_end"]} - {None}, default=None)
     # Some best departure makes a stop start just as it opens or closes.
-    for node, driven in zip(nodes, accumulate(steps), strict=True):
-        for edge in {times["opens"][node], times["closes"][node]} - {None}:
-            now = departure = max(edge - driven, times["opens"][nodes[0]])
-            for stop, step in zip(nodes, steps, strict=True):
-                now = max(now + step, times["opens"][stop])
-                if over(now, times["closes"][stop]):
+    for *window, driven in zip(opens, closes, accumulate(steps), strict=True):
+        for edge in set(window) - {None}:
+            now = departure = max(edge - driven, opens[0])
+            for opening, closing, step in zip(opens, closes, steps, strict=True):
+                now = max(now + step, opening)
+                if over(now, closing):
                     break
             else:
                 if not over(now - departure, vehicle["max_duration"]):

@@ -19,6 +19,11 @@ from .limits import Limits, NoCertificate, Work, at, expect
 LARGEST_WEIGHT = 8  # of a vehicle type in a mixed cut
 INSTANCE_KEYS = "distances demands fleet depots types lengths times"
 TYPE_KEYS = "depot count capacity fixed_cost distance_cost max_stops max_distance max_duration"
+# The keys that format 4 may add to the instance and to a type, with what their absence means.
+FURTHER_KEYS: dict[str, Any] = dict.fromkeys(["pickups", "needs", "prizes"])
+FURTHER_KEYS |= {"other_demands": [], "deliveries_first": False}
+FURTHER_TYPE_KEYS: dict[str, Any] = dict.fromkeys(["shift_end", "end_depot"])
+FURTHER_TYPE_KEYS |= {"other_capacities": [], "skills": [], "shift_start": 0}
 NUMBER, NUMBER_OR_NULL = {int, Decimal}, {int, Decimal, type(None)}
 
 
@@ -107,6 +112,17 @@ def indices(value: Any, name: str, count: int) -> None:
         whole(each, name, 0, count - 1)
 
 
+def words(value: Any, name: str) -> list[str]:
+    expect(set(map(type, items(value, name))) <= {str}, f"{name} must be strings")
+    return value
+
+
+def in_full(instance: dict[str, Any]) -> dict[str, Any]:
+    """An instance of format 2 or later, with every key of format 4."""
+    types = [FURTHER_TYPE_KEYS | each for each in instance["types"]]
+    return FURTHER_KEYS | instance | {"types": types}
+
+
 def with_types(instance: Any) -> dict[str, Any]:
     """The instance of format 1, as format 2 would state it."""
     keys = "distances demands capacity fleet"
@@ -118,15 +134,16 @@ def with_types(instance: Any) -> dict[str, Any]:
 
 
 def parse(source: Any, work: Work) -> tuple[dict[str, Any], dict[str, Any]]:
-    """A certificate that is well formed up to its proof, and its instance as in format 2."""
+    """A certificate that is well formed up to its proof, and its instance `in_full`."""
     parsed = read(source, work.limits)
     version = parsed.get("format", 0) if type(parsed) is dict else 0
-    known = type(version) is int and version in (1, 2, 3)
-    expect(known, 'it must be an object with "format": 1, 2 or 3')
-    keys = "format instance lower_bound routes proof"
-    fields(parsed, "it", keys + " route_types" * (version > 1) + " lowering" * (version > 2))
+    known = type(version) is int and version in (1, 2, 3, 4)
+    expect(known, 'it must be an object with "format": 1, 2, 3 or 4')
+    keys = "format instance lower_bound routes proof" + " route_types" * (version > 1)
+    fields(parsed, "it", keys + " lowering" * (version == 3), "lowering" * (version == 4))
     instance = with_types(parsed["instance"]) if version == 1 else parsed["instance"]
-    instance_form(instance, work)
+    instance_form(instance, version, work)
+    further_form(instance := in_full(instance), work)
     bounds, routes = [parsed["lower_bound"]], parsed["routes"]
     if routes is None:
         expect(parsed.get("route_types") is None, "route_types must be null if routes is")
@@ -137,7 +154,7 @@ def parse(source: Any, work: Work) -> tuple[dict[str, Any], dict[str, Any]]:
             parsed.setdefault("route_types", [0] * len(routes)), "route_types", len(routes)
         )
         indices(types, "a route's type", len(instance["types"]))
-    if version == 3:
+    if "lowering" in parsed:
         lowering, keys = parsed["lowering"], "steps routes lower_bound"
         steps, most, bound = fields(lowering, "lowering", keys, "road_steps")
         road_steps = lowering.get("road_steps", [])
@@ -151,9 +168,10 @@ def parse(source: Any, work: Work) -> tuple[dict[str, Any], dict[str, Any]]:
     return parsed, instance
 
 
-def instance_form(instance: Any, work: Work) -> None:
+def instance_form(instance: Any, version: int, work: Work) -> None:
+    further, of_type = (" ".join(x) * (version == 4) for x in (FURTHER_KEYS, FURTHER_TYPE_KEYS))
     roads, demands, fleet, depots, types, lengths, times = fields(
-        instance, "instance", INSTANCE_KEYS
+        instance, "instance", INSTANCE_KEYS, further
     )
     size = len(items(demands, "demands"))
     work.limits.hold("customers", size - whole(depots, "depots", 1))
@@ -183,7 +201,9 @@ def instance_form(instance: Any, work: Work) -> None:
             expect(all(roads[i][j] is None for j in absent), f"each open road must be in {name}")
     expect(items(types, "types"), "types must not be empty")
     for stated in types:
-        depot, count, *numbers, stops, farthest, longest = fields(stated, "a type", TYPE_KEYS)
+        depot, count, *numbers, stops, farthest, longest = fields(
+            stated, "a type", TYPE_KEYS, of_type
+        )
         whole(depot, "a type's depot", 0, depots - 1)
         whole(0 if count is None else count, "a type's count")
         whole(0 if stops is None else stops, "max_stops")
@@ -195,6 +215,35 @@ def instance_form(instance: Any, work: Work) -> None:
     expect(rule in ("exact", "at-most", "free"), "the rule must be exact, at-most or free")
     expect(rule != "free" or vehicles is None, "a free fleet's vehicles must be null")
     whole(0 if rule == "free" else vehicles, "vehicles")
+
+
+def further_form(instance: dict[str, Any], work: Work) -> None:
+    """The keys of format 4."""
+    size, depots = len(instance["demands"]), instance["depots"]
+    rows = [instance["demands"], *items(instance["other_demands"], "other_demands")]
+    loads, order = len(rows), instance["deliveries_first"]
+    if instance["pickups"] is not None:
+        rows += items(instance["pickups"], "pickups", loads)
+    for row in rows:
+        work.tick()
+        expect(not any(amounts(row, "a load", size)[:depots]), "a depot's loads must be 0")
+    known = type(order) is bool or order == "classical"
+    expect(known, 'deliveries_first must be false, true or "classical"')
+    busy = all(map(any, list(zip(*rows, strict=True))[depots:]))
+    expect(busy or not order, "with deliveries first, each customer must have a load")
+    if instance["needs"] is not None:
+        needs = [words(each, "needs") for each in items(instance["needs"], "needs", size)]
+        expect(not any(needs[:depots]), "a depot must need nothing")
+    if instance["prizes"] is not None:
+        prizes = amounts(instance["prizes"], "prizes", size, NUMBER_OR_NULL)
+        expect(set(prizes[:depots]) == {None}, "a depot's prize must be null")
+    for stated in instance["types"]:
+        amounts(stated["other_capacities"], "other_capacities", loads - 1)
+        words(stated["skills"], "skills")
+        [start] = amounts([stated["shift_start"]], "shift_start")
+        [end] = amounts([stated["shift_end"]], "shift_end", kinds=NUMBER_OR_NULL)
+        expect(instance["times"] or (not start and end is None), "a shift needs times")
+        whole(0 if stated["end_depot"] is None else stated["end_depot"], "end_depot", 0, depots - 1)
 
 
 def proof_form(proof: Any, size: int, types: int, work: Work) -> None:

@@ -1,18 +1,17 @@
 """The instance in whole numbers, its plans, and the inequalities that every plan satisfies."""
 
-import copy
 import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Context, Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .limits import Work, fits, require
-from .parsing import LARGEST_WEIGHT
+from .limits import BIG, Work, fits, require
+from .parsing import LARGEST_WEIGHT, in_full
 
 Array = np.ndarray
 INFINITY = Decimal("Infinity")  # Unlike a float, it adds to a whole number of any size.
@@ -37,23 +36,32 @@ class EnumeratedRoutes(NamedTuple):
 
 
 class PathResource(NamedTuple):
-    """What a route uses up. It starts at ``opens[0]``, and must be within each node's window."""
+    """What a route uses up, with a window for each node and a last one for the route's start."""
 
     name: str
     step: Array  # [i, j]: what the arc adds. Less than ``opens[j]`` is then raised to that.
     opens: Array
     closes: Array
+    pickups: str = ""  # For deliveries: the resource that shares their room (Lemma 20)
+
+
+class StatedLoad(NamedTuple):
+    """A load in whole units. An amount that no type can carry is one more than the most."""
+
+    deliveries: list[int]
+    pickups: list[int]
+    capacities: list[int]
 
 
 class StatedType(NamedTuple):
-    """A vehicle type, whose own depot is node 0."""
+    """A vehicle type. Node 0 is its start depot as a tail, and its end depot as a head."""
 
     available: int  # its count, and at most the number of customers
-    capacity: int
     fixed_cost: Fraction
     distance_cost: Fraction
     distances: Array
-    resources: list[PathResource]  # besides the load
+    usable: Array  # [i, j]: open, and allowed by the loads, the skills and the order
+    resources: list[PathResource]  # besides the loads
     max_distance: Any
 
 
@@ -100,7 +108,8 @@ def counted(row: Inequality, types: Any) -> Any:
 
 def summed(name: str, step: Array, limit: Any) -> PathResource:
     """A plain sum with a limit."""
-    return PathResource(name, step, np.zeros(len(step), object), np.full(len(step), limit, object))
+    windows = len(step) + 1
+    return PathResource(name, step, np.zeros(windows, object), np.full(windows, limit, object))
 
 
 def is_open(distances: Array) -> Array:
@@ -139,62 +148,122 @@ def excess_of(lengths: Array, distances: Array) -> Fraction:
     return sum(excess, Fraction(0))
 
 
+def whole_load(deliveries: list[Any], pickups: list[Any], capacities: list[Any]) -> StatedLoad:
+    """Lemma 1: count in the gcd of the amounts that some type can carry."""
+    largest = max(capacities)
+    fitting = [each for each in deliveries + pickups if 0 < each <= largest]
+    unit = gcd_of(fitting) or Fraction(1)
+    units = {each: Fraction(each) // unit for each in {0, *fitting}}
+    total = sum(map(units.__getitem__, fitting))
+    rooms = [min(Fraction(each) // unit, total) if total else 1 for each in capacities]
+    rows = ([units.get(each, max(rooms) + 1) for each in row] for row in (deliveries, pickups))
+    return StatedLoad(next(rows), next(rows), rooms)
+
+
+def time_resources(stated: dict, times: dict, tails: list, heads: list) -> list[PathResource]:
+    """A type's clock, if anything closes, and its duration, if that is limited."""
+    lists = times["opens"], times["closes"], times["service"], matrix(times["travel"])
+    hours = [stated[key] for key in ("max_duration", "shift_start", "shift_end")]
+    opens, closes, service, legs, [limit, start, end] = in_units(*lists, hours)
+    step = (service[:, None] + legs)[np.ix_(tails, heads)]
+    opens, closes = opens[heads + tails[:1]], closes[heads + tails[:1]]
+    opens[-1], closes[0] = max(opens[-1], start), min(closes[0], end)
+    clock = [PathResource("time", step, opens, closes)] * (closes.min() < INFINITY)
+    return clock + [summed("duration", step, limit)] * (limit < INFINITY)
+
+
+def in_64_bits(resource: PathResource, homeward: Array) -> PathResource:
+    """Lemma 16. ``homeward`` marks the customers from which a route may return."""
+    step, opens = np.minimum(resource.step, LONGEST), np.minimum(resource.opens, LONGEST)
+    closes = np.where(resource.closes < LONGEST, resource.closes, NEVER)
+    if resource.name == "time":  # Count from the earliest start to the last possible return.
+        start, returns = opens[-1], (closes[:-1] + step[:, 0])[homeward]
+        if start <= closes[-1] and max(start, opens[0]) <= closes[0]:
+            closes = np.minimum(closes, min(closes[0], max([start, opens[0], *returns]))) - start
+        else:  # The type has no hours.
+            closes[:], closes[[0, -1]] = -1, 0
+        opens = np.maximum(opens - start, 0)
+    return PathResource(resource.name, *(each.astype(np.int64) for each in (step, opens, closes)))
+
+
 class StatedProblem:
-    """A well-formed instance of format 2, with loads in whole units (Lemma 1)."""
+    """A well-formed instance of format 2 or later, with loads in whole units (Lemma 1)."""
 
     def __init__(self, instance: dict[str, Any], work: Work):
-        demands = instance["demands"][instance["depots"] - 1 :]
-        self.size, self.unit = len(demands), gcd_of(demands) or Fraction(1)
-        self.demand = [Fraction(each) // self.unit for each in demands]
+        instance, shift = in_full(instance), instance["depots"] - 1
+        self.size = len(instance["demands"]) - shift
+        prizes = enumerate((instance["prizes"] or [])[shift:])
+        self.prizes = {i: Fraction(prize) for i, prize in prizes if prize is not None}
+        self.required = set(range(1, self.size)) - self.prizes.keys()
+        self.loads: list[StatedLoad] = []
+        self.totals: list[StatedLoad] = []  # The required customers' deliveries, or their pickups
+        for number, row in enumerate([instance["demands"], *instance["other_demands"]]):
+            work.tick()
+            rooms = [[t["capacity"], *t["other_capacities"]][number] for t in instance["types"]]
+            picked = instance["pickups"][number] if instance["pickups"] else [0] * len(row)
+            self.loads.append(whole_load(row[shift:], picked[shift:], rooms))
+            for part in filter(any, (row[shift:], picked[shift:])):
+                amounts = [each if i in self.required else 0 for i, each in enumerate(part)]
+                self.totals.append(whole_load(amounts, [], rooms))
         roads, lengths = matrix(instance["distances"]), instance["lengths"]
         excess = excess_of(matrix(lengths), roads) if lengths else Fraction(0)
         self.vehicles: list[StatedType] = []
-        for stated in instance["types"]:
+        for kind in range(len(instance["types"])):
             work.tick()
-            self.vehicles.append(vehicle := self.vehicle_type(stated, instance, roads, excess))
-            tables = len(instance["types"]) * (1 + len(vehicle.resources))
-            work.limits.hold("memory", tables * roads.size // 125_000)
-        self.capacity = max(vehicle.capacity for vehicle in self.vehicles)
+            self.vehicles.append(vehicle := self.vehicle_type(kind, instance, roads, excess))
+            tables = max(1, len(self.totals)) + len(vehicle.resources)
+            work.limits.hold("memory", len(instance["types"]) * tables * roads.size // 125_000)
         rule, vehicles = instance["fleet"]["rule"], instance["fleet"]["vehicles"]
         self.most = self.size - 1 if rule == "free" else min(self.size - 1, vehicles)
         self.most = min(self.most, sum(vehicle.available for vehicle in self.vehicles))
-        self.fewest = vehicles if rule == "exact" else 1
-        if max(self.demand) <= self.capacity:
-            self.fewest = max(self.fewest, self.routes_for(set(range(1, self.size))))
+        self.fewest = max(vehicles if rule == "exact" else 0, self.routes_for(self.required))
 
-    def vehicle_type(
-        self, stated: dict, instance: dict, roads: Array, excess: Fraction
-    ) -> StatedType:
-        nodes = [stated["depot"], *range(instance["depots"], len(roads))]
-        arcs, resources = np.ix_(nodes, nodes), []
+    def vehicle_type(self, kind: int, instance: dict, roads: Array, excess: Fraction) -> StatedType:
+        stated, customers = instance["types"][kind], range(instance["depots"], len(roads))
+        end = stated["depot"] if stated["end_depot"] is None else stated["end_depot"]
+        tails, heads = [stated["depot"], *customers], [end, *customers]
+        distances, resources = roads[np.ix_(tails, heads)], []
+        distances[0, 0] = None
         if (stops := stated["max_stops"]) is not None:  # A route has one arc more than stops.
             resources.append(summed("stops", np.ones((self.size, self.size), object), stops + 1))
         if (farthest := stated["max_distance"]) is not None:
             legs, [limit, one] = in_units(matrix(instance["lengths"]), [farthest, 1])
-            resources.append(summed("distance", legs[arcs], limit + math.floor(excess * one)))
-        if times := instance["times"]:
-            lists = times["opens"], times["closes"], times["service"], matrix(times["travel"])
-            opens, closes, service, legs, [limit] = in_units(*lists, [stated["max_duration"]])
-            step = (service[:, None] + legs)[arcs]
-            if opens.any() or closes.min() < INFINITY:
-                resources.append(PathResource("time", step, opens[nodes], closes[nodes]))
-            if limit < INFINITY:
-                resources.append(summed("duration", step, limit))
+            limit += math.floor(excess * one)
+            resources.append(summed("distance", legs[np.ix_(tails, heads)], limit))
+        if instance["times"]:
+            resources += time_resources(stated, instance["times"], tails, heads)
+        usable = is_open(distances) & self.loads_allow(kind, instance["deliveries_first"])
+        if needs := instance["needs"]:
+            able = np.array([set(needs[i]) <= set(stated["skills"]) for i in tails])
+            usable &= able[:, None] & able
         count = min(self.size - 1, self.size if stated["count"] is None else stated["count"])
-        load = min(Fraction(stated["capacity"]) // self.unit, sum(self.demand))
         prices = Fraction(stated["fixed_cost"]), Fraction(stated["distance_cost"])
-        return StatedType(
-            count, load if any(self.demand) else 1, *prices, roads[arcs], resources, farthest
-        )
+        return StatedType(count, *prices, distances, usable, resources, farthest)
+
+    def loads_allow(self, kind: int, deliveries_first: bool | str) -> Array:
+        """[i, j]: do the loads of these two fit in a vehicle, and may they come in this order?"""
+        allowed = np.ones((self.size, self.size), np.bool_)
+        delivers, picks = np.zeros((2, self.size), np.bool_)
+        for *amounts, rooms in self.loads:
+            off, on = np.array(amounts, np.int64 if max(rooms) < BIG else object)
+            for first, second in (off, off), (on, off), (on, on):
+                allowed &= first[:, None] + second <= rooms[kind]
+            delivers, picks = delivers | (off > 0), picks | (on > 0)
+        if deliveries_first:
+            allowed &= ~(picks[:, None] & delivers)
+        if deliveries_first == "classical":
+            allowed[0] &= delivers
+        return allowed
 
     @property
     def infeasible(self) -> bool:
         """Whether Lemma 1 shows that there is no plan."""
-        return max(self.demand) > self.capacity or self.fewest > self.most
+        oversize = any(max(each.deliveries) > max(each.capacities) for each in self.totals)
+        return oversize or self.fewest > self.most
 
     @functools.cached_property
     def whole_costs(self) -> bool:
-        return all(
+        return all(prize == int(prize) for prize in self.prizes.values()) and all(
             number == int(number)
             for each in self.vehicles
             for number in (each.fixed_cost, each.distance_cost, *filter(None, each.distances.flat))
@@ -211,16 +280,21 @@ class StatedProblem:
     def routes_for(self, nodes: set[int]) -> int:
         """Lemma 3: a plan crosses this set at least twice as many times."""
         customers = set(range(self.size)) - nodes if 0 in nodes else nodes
-        return max(1, -(-sum(map(self.demand.__getitem__, customers)) // self.capacity))
+        loads = ((sum(map(x.deliveries.__getitem__, customers)), x.capacities) for x in self.totals)
+        needed = (-(-load // max(capacities)) for load, capacities in loads)
+        return max([int(not self.required.isdisjoint(customers)), *needed])
 
     def least_weight(self, customers: set[int], weights: list[int]) -> int:
-        """Lemma 3, by type: the least weight of vehicles that could carry these demands."""
-        load, carried = sum(map(self.demand.__getitem__, customers)), [0]
-        while carried[-1] < load and len(carried) <= LARGEST_WEIGHT * len(customers):
-            fitting = (k for k, weight in enumerate(weights) if weight <= len(carried))
-            loads = (self.vehicles[k].capacity + carried[-weights[k]] for k in fitting)
-            carried.append(max(loads, default=0))
-        return len(carried) - 1
+        """Lemma 3, by type: the least weight of vehicles that could carry each total."""
+        least = 0
+        for amounts, _, capacities in self.totals:
+            load, carried = sum(map(amounts.__getitem__, customers)), [0]
+            while carried[-1] < load and len(carried) <= LARGEST_WEIGHT * len(customers):
+                fitting = (k for k, weight in enumerate(weights) if weight <= len(carried))
+                loads = (capacities[k] + carried[-weights[k]] for k in fitting)
+                carried.append(max(loads, default=0))
+            least = max(least, len(carried) - 1)
+        return least
 
     def marks(self, nodes: Iterable[int]) -> Array:
         marks = np.zeros(self.size, np.bool_)
@@ -231,45 +305,62 @@ class StatedProblem:
         return np.isin(range(len(self.vehicles)), types).astype(np.int64)
 
     def cost_of(self, routes: list[list[int]], types: list[int]) -> tuple[Fraction, Fraction]:
-        """The exact cost of a plan, which must obey the instance, and its fixed costs alone."""
-        served = [each for route in routes for each in route]
-        require(sorted(served) == list(range(1, self.size)), "it must serve each customer once")
-        cost = Fraction(0)
-        for number, route in enumerate(routes):
+        """The exact cost of a plan, which must obey the instance, and that of its travel alone."""
+        visits = [each for route in routes for each in route]
+        skipped = self.prizes.keys() - visits
+        complete = sorted([*visits, *skipped]) == list(range(1, self.size))
+        require(complete, "it must serve each customer once" + ", or pay" * bool(self.prizes))
+        travel = Fraction(0)
+        for number, (route, kind) in enumerate(zip(routes, types, strict=True)):
             require(route, f"route {number} is empty")
-            vehicle, arcs = self.vehicles[types[number]], list(pairwise([0, *route, 0]))
-            used_up = types.count(types[number]) > vehicle.available
-            require(not used_up, f"it has too many routes of type {types[number]}")
-            load = sum(self.demand[customer] for customer in route)
-            require(load <= vehicle.capacity, f"route {number} is over the capacity")
-            cost += vehicle.fixed_cost
-            for i, j in arcs:
+            vehicle = self.vehicles[kind]
+            used_up = types.count(kind) > vehicle.available
+            require(not used_up, f"it has too many routes of type {kind}")
+            for i, j in pairwise([0, *route, 0]):
                 road = vehicle.distances[i, j]
                 require(road is not None, f"the road from {i} to {j} is closed")
-                cost += vehicle.distance_cost * Fraction(road)
-            if vehicle.max_distance is not None:  # Lengths may be cut, so look at the distances.
-                legs = [vehicle.distances[arc] for arc in arcs]
-                rounded = sum(leg != int(leg) and leg != Context(14).plus(leg) for leg in legs)
-                limit = Fraction(vehicle.max_distance) * (1 + Fraction(rounded, 10**11))
-                too_far = sum(map(Fraction, legs)) > limit
-                require(not too_far, f"route {number} breaks a limit on distance")
-            least_duration = 0
-            for name, step, opens, closes in vehicle.resources:
-                used, added, latest = opens[0], 0, closes[0]
-                for i, j in arcs:
-                    used, added = max(used + step[i, j], opens[j]), added + step[i, j]
-                    latest = min(latest, closes[j] - added)  # Of the starts that break no window.
-                    needed = max(used, least_duration) if name == "duration" else used
-                    require(needed <= closes[j], f"route {number} breaks a limit on {name}")
-                least_duration = used - latest if name == "time" else 0
+                travel += vehicle.distance_cost * Fraction(road)
+            for fault in self.faults(kind, route):
+                require(False, f"route {number} {fault}")
         require(self.fewest <= len(routes) <= self.most, "its number of routes breaks the rule")
-        return cost, sum((self.vehicles[k].fixed_cost for k in types), Fraction(0))
+        fixed = sum(self.vehicles[kind].fixed_cost for kind in types)
+        return travel + fixed + sum(self.prizes[i] for i in skipped), travel
+
+    def faults(self, kind: int, route: list[int]) -> Iterator[str]:
+        """The rules that a route on open roads breaks."""
+        vehicle, arcs = self.vehicles[kind], list(pairwise([0, *route, 0]))
+        for off, on, capacities in self.loads:
+            aboard = accumulate((on[i] - off[i] for i in route), initial=sum(off[i] for i in route))
+            if max(aboard) > capacities[kind]:
+                yield "is over the capacity"
+        if not all(vehicle.usable[arc] for arc in arcs):
+            yield "lacks a skill, or does not deliver first"
+        if vehicle.max_distance is not None:  # Lengths may be cut, so look at the distances.
+            legs = [vehicle.distances[arc] for arc in arcs]
+            rounded = sum(leg != int(leg) and leg != Context(14).plus(leg) for leg in legs)
+            limit = Fraction(vehicle.max_distance) * (1 + Fraction(rounded, 10**11))
+            if sum(map(Fraction, legs)) > limit:
+                yield "breaks a limit on distance"
+        least_duration = 0
+        for name, step, opens, closes, _ in vehicle.resources:
+            used, added, latest = opens[-1], 0, closes[-1]
+            for i, j in arcs:
+                used, added = max(used + step[i, j], opens[j]), added + step[i, j]
+                latest = min(latest, closes[j] - added)  # Of the starts that break no window.
+                needed = max(used, least_duration) if name == "duration" else used
+                if needed > closes[j] or latest < opens[-1]:
+                    yield f"breaks a limit on {name}"
+            least_duration = used - latest if name == "time" else 0
+
+    def rounded_prizes(self, scale: int) -> dict[int, int]:
+        unit = Fraction(2) ** -scale
+        return {i: prize // unit for i, prize in self.prizes.items()}
 
     def rounded(self, claim: Fraction | None, scale: int) -> tuple[int, LiveArcs]:
         """Lemma 2: the target, and the live arcs at the root."""
-        costs, multiples, places = [], [], []
+        costs, multiples, places = [], list(self.prizes.values()), []
         for number, vehicle in enumerate(self.vehicles):
-            tail, head = np.nonzero(is_open(vehicle.distances))
+            tail, head = np.nonzero(vehicle.usable)
             places.append([tail, head, np.full(len(tail), number)])
             roads = vehicle.distances[tail, head]
             multiples += [vehicle.fixed_cost, vehicle.distance_cost * gcd_of(roads)]
@@ -282,97 +373,41 @@ class StatedProblem:
             pairs = zip(ratios, (tail * head == 0).tolist(), strict=True)
             costs += [(rate * a + half * b * depot) // (below * b) for (a, b), depot in pairs]
         if claim is None:
-            target = 2 * (self.size - 1) * max(costs, default=0) + 1
+            served, prizes = 2 * max(costs, default=0), self.rounded_prizes(scale)
+            target = 1 + sum(max(served, prizes.get(i, 0)) for i in range(1, self.size))
         else:
             gcd = gcd_of(multiples) or Fraction(1)
             target = math.floor((math.ceil(claim / gcd) - 1) * gcd * Fraction(2) ** scale) + 1
-        fits(max(target, self.capacity))
+        fits(max(target, *(max(load.capacities) for load in self.loads)))
         tail, head, types = np.hstack(places)
-        arcs = LiveArcs(
-            tail, head, np.array([min(each, target) for each in costs], np.int64), types
-        )
-        demand = np.array(self.demand, np.int64)
-        room = np.array([vehicle.capacity for vehicle in self.vehicles], np.int64)
-        light = demand[tail] + demand[head] <= room[types]
-        return target, only(arcs, light & (arcs.cost < target))
+        whole = np.array([min(each, target) for each in costs], np.int64)
+        return target, only(LiveArcs(tail, head, whole, types), whole < target)
 
     @functools.cached_property
     def resources(self) -> list[list[PathResource]]:
-        """Lemma 16: each type's resources, the load among them, in 64 bits."""
-        found, demand = [], np.array(self.demand, np.int64)
-        for vehicle in self.vehicles:
-            # Each visit counts on its way in and on its way out, so both directions look alike.
-            resources = [summed("load", demand[:, None] + demand, 2 * vehicle.capacity)]
-            for name, step, opens, closes in vehicle.resources:
-                fits((self.size + 1) * LONGEST, NEVER)
-                step, opens = np.minimum(step, LONGEST), np.minimum(opens, LONGEST)
-                closes = np.where(closes < LONGEST, closes, NEVER)
-                if name == "time":  # Count from the depot's opening to the last possible return.
-                    returns = (closes + step[:, 0])[is_open(vehicle.distances[:, 0])]
-                    closes = np.minimum(closes, min(closes[0], max([opens[0], *returns])))
-                    opens, closes = np.maximum(opens - opens[0], 0), closes - opens[0]
-                resources.append(PathResource(name, step, opens, closes))
-            found.append(
-                [PathResource(r[0], *(x.astype(np.int64) for x in r[1:])) for r in resources]
-            )
+        """Lemmas 16 and 20: each type's resources, the loads among them, in 64 bits."""
+        found = []
+        for kind, vehicle in enumerate(self.vehicles):
+            resources = []
+            for number, (*amounts, capacities) in enumerate(self.loads):
+                off, on = (
+                    sum_of_visits(f"{name} {number}", row, capacities[kind])
+                    for name, row in zip(("deliveries", "pickups"), amounts, strict=True)
+                )
+                if not on.step.any():  # The first such load is the one that a step may relax.
+                    resources.append(off if number else off._replace(name="load"))
+                else:
+                    resources += [off._replace(pickups=on.name)] * bool(off.step.any()) + [on]
+            fits((self.size + 1) * LONGEST * bool(vehicle.resources), NEVER)
+            homeward = vehicle.usable[:, 0]
+            found.append(resources + [in_64_bits(each, homeward) for each in vehicle.resources])
         return found
 
 
-def lowered(
-    problem: StatedProblem, lowering: dict[str, Any], bound: Fraction | None, work: Work
-) -> tuple[StatedProblem, Fraction | None]:
-    """Lemma 18: the lowered problem, and what a bound for it gives here. None is infinity."""
-    lower = copy.copy(problem)
-    if lowering["routes"] is not None:
-        lower.most = min(problem.most, lowering["routes"])
-    fixed, divisions = [each.fixed_cost for each in problem.vehicles], []
-    for step in lowering["steps"]:
-        work.tick()
-        old, new = map(Fraction, step)
-        divisions.append((old, new, min(fixed) // old, max(each % old for each in fixed)))
-        fixed = [each // old * new + each % old for each in fixed]
-    lower.vehicles = [
-        v._replace(fixed_cost=f) for v, f in zip(problem.vehicles, fixed, strict=True)
-    ]
-    road_steps = lowering.get("road_steps", [])
-    require(not (divisions and road_steps), "it lowers both fixed costs and roads")
-    bound = lower_roads(lower, road_steps, bound, work)
-    roads = np.array([np.where(is_open(v.distances), v.distances, 0) for v in problem.vehicles])
-    rate = max(each.distance_cost for each in problem.vehicles)
-    from_depot, *onward = (rate * Fraction(each) for each in roads.max(axis=(0, 2)))
-    for old, new, least_quotient, largest_remainder in reversed(divisions):
-        if bound is not None:
-            rest = sum(onward) + lower.most * (largest_remainder + from_depot)
-            needed = math.ceil((bound - rest) / new) if new else 0
-            bound += (old - new) * max(lower.fewest * least_quotient, needed)
-    if lower.most < problem.most:
-        more_routes = (lower.most + 1) * min(each.fixed_cost for each in problem.vehicles)
-        bound = more_routes if bound is None else min(bound, more_routes)
-    return lower, bound
-
-
-def lower_roads(
-    problem: StatedProblem, steps: list[Any], bound: Fraction | None, work: Work
-) -> Fraction | None:
-    """Lemma 18 for distances: lower them in place, and return what a bound gave before that."""
-    if not steps:
-        return bound
-    [vehicle, *others], rests = problem.vehicles, []
-    plain = not others and (vehicle.fixed_cost, vehicle.distance_cost) == (0, 1)
-    require(plain, "road_steps need a single type whose cost is its distance")
-    roads = vehicle.distances
-    for old, new in (map(Fraction, step) for step in steps):
-        work.tick()
-        parts = {each: divmod(Fraction(each), old) for each in set(roads.flat) - {None}}
-        from_depot, *onward = (max(parts.get(each, (0, 0))[1] for each in row) for row in roads)
-        rests.append((old, new, problem.most * from_depot + sum(onward)))
-        lowered = {each: a * new + r for each, (a, r) in parts.items()}
-        roads = np.frompyfunc(lowered.get, 1, 1)(roads)
-    problem.vehicles = [vehicle._replace(distances=roads)]
-    for old, new, rest in reversed(rests):
-        if bound is not None and new:
-            bound += (old - new) * max(0, math.ceil((bound - rest) / new))
-    return bound
+def sum_of_visits(name: str, amounts: list[int], limit: int) -> PathResource:
+    """Each visit counts on its way in and on its way out, so that both directions look alike."""
+    each, opens = np.array(amounts, np.int64), np.zeros(len(amounts) + 1, np.int64)
+    return PathResource(name, each[:, None] + each, opens, opens + 2 * limit)
 
 
 def cut_row(cut: dict[str, Any], problem: StatedProblem) -> Inequality:

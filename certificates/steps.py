@@ -27,6 +27,7 @@ def read_step(
     cuts: list[Inequality],
     branches: list[Inequality],
     neighbourhoods: list,
+    prizes: dict[int, int],
 ) -> DualStep:
     """Lemma 6: with duals of the right sign, a plan costs at least value + its reduced cost."""
     kind, visits = step["kind"], step["visits"]
@@ -37,6 +38,7 @@ def read_step(
     require(barred not in {row.kind for row, _ in used}, f"{kind} cannot use a {barred} cut")
     routes = problem.fewest if visits[0] > 0 else problem.most
     value = 2 * sum(visits[1:]) + 2 * visits[0] * routes
+    value += sum(min(0, prize - 2 * visits[i]) for i, prize in prizes.items())
     value += sum(dual * row.side for row, dual in used + above)
     potentials = step.get("potentials", [0] * problem.size)
     neighbours = neighbourhoods[step["neighbourhood"]] if "neighbourhood" in step else []

@@ -15,12 +15,15 @@ import numpy as np
 from ..core import Instance
 
 Numbers = dict[str, np.ndarray]
-"""By the keys of a certificate's instance, types and times. No limit, or no road, is infinity."""
+"""By the keys of a certificate's instance, types and times. No limit, or no road, is infinity.
+
+Those of a load are `load_keys`.
+"""
 
 EXACT = Context(prec=MAX_PREC)
 """For sums and products. Whoever computes with `Numbers` must be within it."""
 INFINITY: Any = Decimal("Infinity")
-LIMITS = ("capacity", "max_distance", "max_duration")
+OF_A_TYPE = ("max_distance", "max_duration", "shift_start", "shift_end")
 _DIGITS = {digits: Context(prec=digits) for digits in (12, 14, 15, 40)}
 _LAST_BITS = Decimal("3e-16")  # A double that is derived is off by about this share.
 _ROUNDINGS: dict[str, Any] = {
@@ -53,6 +56,10 @@ _decimals = np.frompyfunc(shortest, 1, 1)
 _isqrt = np.frompyfunc(math.isqrt, 1, 1)
 
 
+def load_keys(load: int) -> tuple[str, str, str]:
+    return f"capacity {load}", f"demands {load}", f"pickups {load}"
+
+
 def declared_numbers(instance: Instance) -> Numbers:
     timing, types = instance.timing, instance.vehicle_types
     roads = _from_coordinates(instance) if _derived(instance) else _from_matrix(instance)
@@ -62,11 +69,17 @@ def declared_numbers(instance: Instance) -> Numbers:
     if instance.open_routes:
         roads[:, : instance.depots] = 0
     np.fill_diagonal(roads, INFINITY)
-    numbers = {key: _decimals([getattr(each, key) for each in types]) for key in LIMITS}
-    numbers |= {"demands": _decimals(instance.demands), "distances": roads}
+    numbers = {key: _decimals([getattr(each, key) for each in types]) for key in OF_A_TYPE}
+    prizes = np.full(instance.size, np.inf) if instance.prizes is None else instance.prizes
+    numbers |= {"distances": roads, "prizes": _decimals(prizes)}
+    pickups = 0 * instance.deliveries if instance.pickups is None else instance.pickups
+    tables = np.array([each.capacities for each in types]), instance.deliveries, pickups
+    for load in range(pickups.shape[1]):
+        numbers |= zip(load_keys(load), (_decimals(x[:, load]) for x in tables), strict=True)
     if any(each.max_distance for each in types):
         numbers["lengths"] = roads
-    if timing and (timing.has_windows or any(each.max_duration for each in types)):
+    limited = any(each.max_duration or each.shift_start or each.shift_end for each in types)
+    if timing and (timing.has_windows or limited):
         numbers |= {key: _decimals(getattr(timing, key)) for key in ("opens", "closes", "service")}
         numbers["travel"] = roads
         if durations is not None:
@@ -140,17 +153,20 @@ def _from_coordinates(instance: Instance) -> np.ndarray:
 
 
 def broken_limits(numbers: Numbers, vehicle: int, nodes: list[int]) -> Iterator[str]:
-    """Yield the limits that a route breaks. ``nodes`` begin and end with its depot."""
-    capacity, farthest, longest = (at_most(numbers[key][vehicle]) for key in LIMITS)
-    if at_least(numbers["demands"][nodes]).sum() > capacity:
-        yield "capacity"
-    if at_least(numbers["distances"][nodes[:-1], nodes[1:]]).sum() > farthest:
+    """Yield the limits that a route breaks. ``nodes`` begin and end with its depots."""
+    farthest, longest, start, end = (numbers[key][vehicle] for key in OF_A_TYPE)
+    for load in range(sum(key.startswith("capacity") for key in numbers)):
+        capacities, off, on = (numbers[key] for key in load_keys(load))
+        off, on = at_least(off[nodes]), at_least(on[nodes])
+        if off.sum() + (on - off).cumsum().max() > at_most(capacities[vehicle]):
+            yield "capacity"
+    if at_least(numbers["distances"][nodes[:-1], nodes[1:]]).sum() > at_most(farthest):
         yield "limit on distance"
     if "travel" not in numbers:
         return
     # Leaving at s, it starts at a stop at max(s + driven, earliest), and s may be at most latest.
     earliest, latest = at_least(numbers["opens"][nodes[0]]), at_most(numbers["closes"][nodes[0]])
-    driven = 0
+    earliest, driven = max(earliest, at_least(start)), 0
     for i, j in pairwise(nodes):
         step = at_least(numbers["service"][i]) + at_least(numbers["travel"][i, j])
         earliest, driven = max(earliest + step, at_least(numbers["opens"][j])), driven + step
@@ -158,5 +174,7 @@ def broken_limits(numbers: Numbers, vehicle: int, nodes: list[int]) -> Iterator[
         latest = min(latest, closes - driven)
         if earliest > closes:
             yield "time windows"
-    if max(driven, earliest - latest) > longest:
+    if earliest > at_most(end) or at_least(start) > latest:
+        yield "shift"
+    if max(driven, earliest - min(latest, at_most(end) - driven)) > at_most(longest):
         yield "limit on duration"

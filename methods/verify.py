@@ -3,7 +3,7 @@
 import dataclasses
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal, localcontext
 from fractions import Fraction
 from numbers import Integral
@@ -17,30 +17,29 @@ from ..certificates.limits import Work, within_memory
 from ..certificates.parsing import parse
 from ..certificates.problem import StatedProblem
 from ..core import InputError, Instance
-from ..core.rules import stated_fields
 from ..core.text import count, plain_number
 from ..core.vehicles import DECLARED
 from .declared_numbers import (
     EXACT,
     INFINITY,
-    LIMITS,
+    OF_A_TYPE,
     Numbers,
     at_least,
     at_most,
     broken_limits,
     cancellation,
     declared_numbers,
+    load_keys,
     shortest,
 )
 
-_MEASURES = {  # For each limit on a route, the amounts that count towards it.
-    "capacity": ("demands",),
-    "max_distance": ("lengths",),
-    "max_duration": ("opens", "service", "travel"),
-}
-_TIMES = ("max_duration", "opens", "closes", "service", "travel")
+_TIMES = ("max_duration", "opens", "closes", "service", "travel", "shift_start", "shift_end")
+_LIMITS = ("capacity", "max_distance", "max_duration", "closes", "shift_end")
 _WORDS = {
     "demands": "demand of customer",
+    "pickups": "pickup of customer",
+    "prizes": "prize of customer",
+    "needs": "list of needs of customer",
     "distances": "road",
     "lengths": "counted length",
     "opens": "opening time of",
@@ -163,6 +162,7 @@ def _other_size(instance: Instance, stated: dict[str, Any]) -> str | None:
     for what, theirs, ours in [
         ("depot", stated["depots"], instance.depots),
         ("customer", len(stated["demands"]) - stated["depots"], instance.customers),
+        ("load", 1 + len(stated["other_demands"]), len(instance.loads)),
         ("vehicle type", len(stated["types"]), len(instance.vehicle_types)),
     ]:
         if theirs != ours:
@@ -180,6 +180,9 @@ class _Comparison:
         self.instance, self.stated = instance, stated
         self.theirs, self.ours = _stated_numbers(stated), declared_numbers(instance)
         self.cancellation = cancellation(instance)
+        self.measures = [load_keys(load) for load in range(len(instance.loads))]
+        self.measures += [("max_distance", "lengths"), _TIMES]
+        """The keys of the numbers that are added to or compared with each other."""
         self.factor = 1
         """The certificate's times are the user's times this: 60 where it counts seconds."""
         timed = "travel" in self.theirs and "travel" in self.ours
@@ -195,13 +198,7 @@ class _Comparison:
             ours := _fleet(instance.fleet.rule, instance.fleet.vehicles)
         ):
             yield f"Its fleet is {theirs}, and yours is {ours}."
-        for kind, vehicle in enumerate(instance.vehicle_types):
-            for key, value in stated_fields(vehicle).items():
-                their = self.stated["types"][kind].get(key)
-                our = shortest(value) if isinstance(value, float) else value
-                if their != our and key not in (*LIMITS, "name"):
-                    pair = map(instance.label, (their, our)) if key == "depot" else (their, our)
-                    yield _contrast(self._place(key, [kind]), *pair)
+        yield from self._other_words()
         if ("travel" in self.theirs) != ("travel" in self.ours):
             timed = "travel" in self.ours
             yield (
@@ -210,10 +207,9 @@ class _Comparison:
                 else "It has times, and yours has no rule on time."
             )
         same_roads = True
-        for key in (*LIMITS, *_WORDS):
-            shared = key in self.theirs and key in self.ours
+        for key in self.ours:  # The distances come before the lengths and the times.
             if (
-                shared
+                key in self.theirs
                 and (same_roads or key not in ("lengths", "travel"))
                 and len(places := self._far_apart(key))
             ):
@@ -227,15 +223,43 @@ class _Comparison:
                     self._place(key, places[0].tolist()), *shown, others=len(places) - 1
                 )
 
+    def _other_words(self) -> Iterator[str]:
+        """Compare what must be just the same: all but the `Numbers`."""
+        instance, stated = self.instance, self.stated
+        if stated["deliveries_first"] != instance.deliveries_first:
+            orders = stated["deliveries_first"], instance.deliveries_first
+            yield _contrast("rule of deliveries first", *(str(each).lower() for each in orders))
+        theirs, ours = (x or [()] * instance.size for x in (stated["needs"], instance.needs))
+        if nodes := [node for node, needs in enumerate(ours) if {*needs} != {*theirs[node]}]:
+            pair = _listed(theirs[nodes[0]]), _listed(ours[nodes[0]])
+            yield _contrast(self._place("needs", nodes[:1]), *pair, others=len(nodes) - 1)
+        needed = set().union(*ours)  # No other skill is part of the problem.
+        for kind, vehicle in enumerate(instance.vehicle_types):
+            for key in DECLARED:
+                if key in (*OF_A_TYPE, "capacity", "other_capacities", "name"):
+                    continue
+                their, our = stated["types"][kind][key], getattr(vehicle, key)
+                if key == "skills":
+                    their, our = (_listed(needed.intersection(x)) for x in (their, our))
+                if their != (our := shortest(our) if isinstance(our, float) else our):
+                    if key.endswith("depot"):
+                        their, our = (x if x is None else instance.label(x) for x in (their, our))
+                    yield _contrast(self._place(key, [kind]), their, our)
+
     def _factor(self, key: str) -> int:
         return self.factor if key in _TIMES else 1
 
     def _place(self, key: str, index: list[int]) -> str:
+        key, *load = key.split()
+        loads = self.instance.loads
+        name = f" ({loads[int(load[0])].name})" if load and len(loads) > 1 else ""
         if key in DECLARED:
             several = len(self.instance.vehicle_types) > 1
-            return DECLARED[key].words + f" for {self.instance.vehicle_label(index[0])}" * several
+            driver = f" for {self.instance.vehicle_label(index[0])}" * several
+            words = "list of skills" if key == "skills" else DECLARED[key].words
+            return words + name + driver
         nodes = " to ".join(map(self.instance.label, index))
-        return f"{_WORDS[key]} {'from ' * (len(index) > 1)}{nodes}"
+        return f"{_WORDS[key]} {'from ' * (len(index) > 1)}{nodes}{name}"
 
     def _far_apart(self, key: str) -> np.ndarray:
         """Return the places where the two differ by more than the prover's rounding explains."""
@@ -244,28 +268,29 @@ class _Comparison:
         if unequal.any():
             theirs, ours = theirs[unequal], ours[unequal]
             smaller = np.minimum(theirs, ours)
-            if key != "distances":
+            if key == "prizes":
+                trifle = 0
+            elif key != "distances":
                 trifle = _TWELFTH_DIGIT * smaller + self._trifle(key) * self._factor(key)
             elif self.instance.given_distances is None and self.instance.rounding == "none":
                 trifle = _LAST_DIGITS * smaller + self.cancellation
             else:
                 trifle = 0
-            unequal[unequal.copy()] = abs(theirs - ours) > trifle
+            apart = abs(theirs - ours) > trifle
+            if self.instance.deliveries_first and key.startswith(("demands", "pickups")):
+                apart |= smaller == 0  # Any amount decides the stop's place in a route.
+            unequal[unequal.copy()] = apart
         return np.argwhere(unequal)
 
     def _trifle(self, key: str) -> Any:
         """Return about a unit of the twelfth digit of the largest sum that matters."""
-        group = (
-            _TIMES
-            if key in _TIMES
-            else next((k, *v) for k, v in _MEASURES.items() if key in (k, *v))
-        )
+        group = next(keys for keys in self.measures if key in keys)
         largest = {
             k: self.ours[k].max(initial=0, where=self.ours[k] != INFINITY)
             for k in group
             if k in self.ours
         }
-        amount = max((largest[k] for k in largest if k not in (*LIMITS, "closes")), default=0)
+        amount = max((largest[k] for k in largest if not k.startswith(_LIMITS)), default=0)
         trifle = _TWELFTH_DIGIT * min(2 * max(largest.values()), 10**5 * amount or INFINITY)
         if key in _TIMES:  # The first release read times to nine decimals.
             speed = self.instance.timing and self.instance.timing.speed
@@ -274,37 +299,46 @@ class _Comparison:
 
     def raise_limits(self) -> None:
         """Lemma 19: make the stated instance admit each of the user's plans."""
-        for limit, amounts in _MEASURES.items():
-            if amounts[0] not in self.ours:
+        for keys in self.measures:
+            if not all(key in self.ours for key in keys):
                 continue
-            factor, excess = self._factor(limit), 0
-            for key in amounts:
+            factor, excess = self._factor(keys[0]), 0
+            limits = [key for key in keys if key.startswith(_LIMITS)]
+            for key in (key for key in keys if key not in limits):
                 over = _excess(self.theirs[key], factor * at_least(self.ours[key]))
-                excess += over.max() if key == "opens" else over.sum()
-            windows = ("closes",) * (limit == "max_duration")
-            wanted = {key: factor * at_most(self.ours[key]) + excess for key in (limit, *windows)}
+                excess += over.max() if key in ("opens", "shift_start") else over.sum()
+            wanted = {key: factor * at_most(self.ours[key]) + excess for key in limits}
             if all((wanted[key] <= self.theirs[key]).all() for key in wanted):
                 continue
-            unit = _last_place([self.theirs[key] for key in (*wanted, *amounts)])
+            unit = _last_place([self.theirs[key] for key in keys])
             short = 0  # What the limit on duration loses to the unit, closing times make up for.
             for key, values in wanted.items():
                 values = values + short
                 for index in np.flatnonzero(values > self.theirs[key]):
                     raised = values[index] // unit * unit
-                    short = max(short, values[index] - raised)
+                    if key == "max_duration":
+                        short = max(short, values[index] - raised)
                     if raised > self.theirs[key][index]:
-                        if key == "closes":
-                            self.stated["times"][key][index] = raised
-                        else:
-                            self.stated["types"][index][key] = raised
+                        self._restate(key, index, raised)
+
+    def _restate(self, key: str, index: int, limit: Decimal) -> None:
+        key, *load = key.split()
+        if key == "closes":
+            self.stated["times"][key][index] = limit
+        elif load and int(load[0]):
+            self.stated["types"][index]["other_capacities"][int(load[0]) - 1] = limit
+        else:
+            self.stated["types"][index][key] = limit
 
     def for_user(self, verdict: Conclusion, parsed: dict[str, Any]) -> Conclusion:
         """Check the plan in the user's numbers, and allow for costs that are not quite theirs."""
         types, depots = self.instance.vehicle_types, self.instance.depots
         theirs, ours, fixed, driven = self.theirs["distances"], self.ours["distances"], 0, 0
+        skipped = self.ours["prizes"] != INFINITY
         for number, route in enumerate(parsed["routes"] or []):
             kind = parsed["route_types"][number]
-            nodes = [types[kind].depot, *(stop + depots - 1 for stop in route), types[kind].depot]
+            nodes = [types[kind].depot, *(stop + depots - 1 for stop in route), types[kind].end]
+            skipped[nodes] = False
             for limit in broken_limits(self.ours, kind, nodes):
                 raise FalseStep(f"the plan: route {number} breaks your {limit}")
             length = sum(shortest(float(leg)) for leg in ours[nodes[:-1], nodes[1:]])
@@ -319,15 +353,21 @@ class _Comparison:
         lost *= max(shortest(each.distance_cost) for each in types)
         bound, cost = verdict.lower_bound - Fraction(shortest(float(lost))), None
         if verdict.cost is not None:
-            cost = Fraction(fixed + driven)
+            cost = Fraction(fixed + driven + self.ours["prizes"][skipped].sum())
             bound = min(bound, cost)
         status, sentence = checker.conclusion(bound, cost, Fraction(driven) / 10**7)
         return Conclusion(status, bound, cost, sentence, verdict.instance)
 
 
 def _stated_numbers(stated: dict[str, Any]) -> Numbers:
-    lists = {key: [each[key] for each in stated["types"]] for key in LIMITS}
-    lists |= {key: stated[key] for key in ("demands", "distances", "lengths") if stated[key]}
+    types, size = stated["types"], len(stated["demands"])
+    lists = {key: [each[key] for each in types] for key in OF_A_TYPE}
+    lists |= {key: stated[key] for key in ("distances", "lengths") if stated[key]}
+    lists["prizes"] = stated["prizes"] or [None] * size
+    for load, demands in enumerate([stated["demands"], *stated["other_demands"]]):
+        capacities = [[each["capacity"], *each["other_capacities"]][load] for each in types]
+        pickups = stated["pickups"][load] if stated["pickups"] else [0] * size
+        lists |= zip(load_keys(load), (capacities, demands, pickups), strict=True)
     numbers = {
         key: np.array(each, object) for key, each in (lists | (stated["times"] or {})).items()
     }
@@ -350,6 +390,10 @@ def _last_place(arrays: list[np.ndarray]) -> Decimal:
     numbers = {each for values in arrays for each in values.flat} - {INFINITY}
     exponents = (int(Decimal(each).normalize().as_tuple().exponent) for each in numbers)
     return Decimal(1).scaleb(min([0, *exponents]))
+
+
+def _listed(words: Iterable[str]) -> str:
+    return str(sorted(set(words)))
 
 
 def _contrast(what: str, *pair: Any, others: int = 0) -> str:

@@ -1,9 +1,9 @@
 """Vast costs, lowered to a size that leaves an LP the digits for the ordinary distances.
 
-Write each type's fixed cost as F = a·M + r, and let A be the sum of a over a plan's routes. If M'
-is more than the rest of any plan's cost, plans rank by A first and by that rest second, both under
-M and under M'. So the two problems have the same optimal plans. A bound carries over by Lemma 18
-of docs/certificates.md.
+Write each fixed cost and each prize as a·M + r, and let A be the sum of a over a plan's routes and
+skipped stops. If M' is more than the rest of any plan's cost, plans rank by A first and by that
+rest second, both under M and under M'. So the two problems have the same optimal plans. A bound
+carries over by Lemma 18 of docs/certificates.md.
 
 If all vehicles cost the same and the number of routes is known, M' is 0: the plain problem.
 Vast roads among whole distances are lowered in the same way, with A summed over a plan's arcs.
@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core import Fleet, Instance, Progress, Result, Routes, Solution, Status, check
+from ...core.arrays import Floats
 from ...core.decimals import written
 from ...core.feasibility import explain_infeasibility
 from ...core.keywords import changed
@@ -28,6 +29,7 @@ from ...models.simple_bounds import simple_bound
 LEAST_GAIN = 4
 """A step must make the largest cost so many times smaller."""
 MOST_MULTIPLES = 100_000
+MOST_QUOTIENTS = 2_000_000
 LONGEST_ROAD_LEFT = 10**8
 """A plan of such roads still costs little enough for every method to prove it to the unit."""
 _SPARE = Fraction(101, 100)  # Keeps a sum of doubles above the checker's exact one.
@@ -43,6 +45,9 @@ class LoweringStep(NamedTuple):
     rest: Fraction
     """R, the most that a plan costs besides A·M."""
 
+    def lower(self, cost: Fraction) -> Fraction:
+        return cost // self.unit * self.lowered + cost % self.unit
+
     def lift(self, bound: Fraction) -> Fraction:
         multiples = math.ceil((bound - self.rest) / self.lowered) if self.lowered else 0
         return bound + (self.unit - self.lowered) * max(self.least_multiples, multiples)
@@ -52,7 +57,7 @@ class LoweringStep(NamedTuple):
 class Lowering:
     original: Instance
     instance: Instance
-    """With lower fixed costs or, if the original has no rules, with lower distances."""
+    """With lower fixed costs and prizes or, if the original has no rules, with lower distances."""
     steps: tuple[LoweringStep, ...] = ()
     routes: int | None = None
     """If given, plans with more routes are left out. Their fixed costs alone bound them."""
@@ -73,18 +78,17 @@ class Lowering:
 
     def lift(self, bound: Fraction | float) -> Fraction | float:
         """Return the bound for the original that follows from one under the lowered costs."""
-        if bound < math.inf:
-            bound = Fraction(bound)
-            for step in reversed(self.steps):
-                bound = step.lift(bound)
-        return min(bound, self.cost_of_more_routes)
+        return min(self._lifted(bound) if bound < math.inf else bound, self.cost_of_more_routes)
 
     def lift_cost(self, cost: float) -> float:
         """Return a plan's true cost, which its cost under the lowered ones determines."""
-        exact = Fraction(cost)
+        return float(self._lifted(cost))
+
+    def _lifted(self, value: Fraction | float) -> Fraction:
+        exact = Fraction(value)
         for step in reversed(self.steps):
             exact = step.lift(exact)
-        return float(exact)
+        return exact
 
     def lift_progress(self, progress: Progress) -> Progress:
         cost, bound = progress.cost, progress.lower_bound
@@ -99,7 +103,8 @@ class Lowering:
             return result
         found, status = result.solution, result.status
         plans = [check(self.original, found.routes, found.vehicle_types)] if found else []
-        plans += [check(self.original, start)] if start and status is not Status.ERROR else []
+        if start is not None and status is not Status.ERROR:
+            plans.append(check(self.original, start))
         solutions = [plan.solution for plan in plans if plan.solution]
         best = min(solutions, key=lambda plan: plan.exact_cost, default=None)
         reached = math.inf if status is Status.INFEASIBLE else result.lower_bound
@@ -130,15 +135,17 @@ def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
     With ``may_guess``, the first may be the guess that the fewest routes by load are enough.
     """
     costs = [written(vehicle.fixed_cost) for vehicle in instance.vehicle_types]
+    prizes = [written(each) for each in _prizes(instance) if each < math.inf]
     fewest, most = instance.route_range
     if not instance.rules and instance.explicit and instance.cost_step:
         yield _with_lower_roads(instance)
         return
-    if max(costs) == 0 or fewest > most:
+    if max(costs + prizes) == 0 or fewest > most:
         yield Lowering(instance, instance)
         return
-    if len(set(costs)) == 1 and (may_guess or fewest == most):
-        plain = _with_fixed_costs(instance, [Fraction(0)] * len(costs))
+    alike = len(set(costs)) == 1 and costs[0] > max(prizes, default=0)  # The prizes then stay.
+    if alike and fewest and (may_guess or fewest == most):
+        plain = _with_costs(instance, [Fraction(0)] * len(costs), prizes)
         step = LoweringStep(costs[0], Fraction(0), fewest, Fraction(0))
         if fewest == most:
             yield Lowering(instance, plain, (step,))
@@ -147,10 +154,10 @@ def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
         if costs[0] >= simple_bound(guess) and not explain_infeasibility(guess):
             yield Lowering(instance, guess, (step,), fewest)
     steps, travel = [], _most_travel(instance)
-    while better := _best_step(costs, travel, fewest, most):
+    while better := _best_step(costs, prizes, travel, fewest, most):
         steps.append(better)
-        costs = [cost // better.unit * better.lowered + cost % better.unit for cost in costs]
-    yield Lowering(instance, _with_fixed_costs(instance, costs) if steps else instance, (*steps,))
+        costs, prizes = list(map(better.lower, costs)), list(map(better.lower, prizes))
+    yield Lowering(instance, _with_costs(instance, costs, prizes) if steps else instance, (*steps,))
 
 
 def _with_lower_roads(instance: Instance) -> Lowering:
@@ -173,14 +180,19 @@ def _with_lower_roads(instance: Instance) -> Lowering:
     return Lowering(instance, lowered, (*steps,))
 
 
-def _with_fixed_costs(instance: Instance, costs: list[Fraction]) -> Instance:
-    pairs = zip(instance.vehicle_types, costs, strict=True)
+def _prizes(instance: Instance) -> Floats:
+    return np.full(instance.size, np.inf) if instance.prizes is None else instance.prizes.copy()
+
+
+def _with_costs(instance: Instance, fixed: list[Fraction], prizes: list[Fraction]) -> Instance:
+    pairs, by_node = zip(instance.vehicle_types, fixed, strict=True), _prizes(instance)
     types = [replace(vehicle, fixed_cost=float(cost)) for vehicle, cost in pairs]
-    return changed(instance, vehicle_types=types)
+    by_node[by_node < np.inf] = list(map(float, prizes))
+    return changed(instance, vehicle_types=types, prizes=by_node)
 
 
 def _most_travel(instance: Instance) -> Fraction:
-    """Each customer is left once, and a depot once for each route."""
+    """Each customer is left at most once, and a depot once for each route."""
     dearest = instance.distances.max(axis=1, where=instance.distances < np.inf, initial=0)
     depots, most = instance.depots, instance.route_range[1]
     length = dearest[depots:].sum() + most * dearest[:depots].max()
@@ -188,26 +200,27 @@ def _most_travel(instance: Instance) -> Fraction:
 
 
 def _best_step(
-    costs: list[Fraction], travel: Fraction, fewest: int, most: int
+    fixed: list[Fraction], prizes: list[Fraction], travel: Fraction, fewest: int, most: int
 ) -> LoweringStep | None:
     """Try as M each whole fraction of the largest cost, and take the one that lowers it most."""
+    costs = sorted({*fixed, *prizes})
     whole = all(cost.denominator == 1 for cost in costs)
     grain = Fraction(1) if whole and travel >= 1 else _power_of_ten_below(travel / 10)
     given = np.array(costs, dtype=float)
-    tries = int(min(MOST_MULTIPLES, float(max(costs) / (travel + grain))))
+    tries = min(MOST_MULTIPLES, MOST_QUOTIENTS // len(costs), max(costs) // (travel + grain))
     if not tries:
         return None
     multiples = np.rint(np.arange(1, tries + 1)[:, None] * (given / given.max()))
     units = np.where(multiples > 0, given / np.maximum(multiples, 1), np.inf).min(axis=1)
     rests = (given - multiples * units[:, None]).max(axis=1) + float(grain) * multiples.max(axis=1)
-    chosen = multiples[(multiples.max(axis=1) * (float(travel) + most * rests)).argmin()]
+    rests = float(travel) + (most + len(prizes)) * rests
+    chosen = multiples[(multiples.max(axis=1) * rests).argmin()]
     unit = min(cost / int(a) for cost, a in zip(costs, chosen, strict=True) if a) // grain * grain
     if not unit:
         return None
-    rest = travel + most * max(cost % unit for cost in costs)
-    step = LoweringStep(unit, (rest // grain + 1) * grain, fewest * (min(costs) // unit), rest)
-    largest = max(cost // unit * step.lowered + cost % unit for cost in costs)
-    return step if LEAST_GAIN * largest <= max(costs) else None
+    rest = travel + most * max(cost % unit for cost in fixed) + sum(each % unit for each in prizes)
+    step = LoweringStep(unit, (rest // grain + 1) * grain, fewest * (min(fixed) // unit), rest)
+    return step if LEAST_GAIN * max(map(step.lower, costs)) <= max(costs) else None
 
 
 def _power_of_ten_below(value: Fraction) -> Fraction:

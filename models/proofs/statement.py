@@ -6,9 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ...core import Instance, Solution
+from ...core import Instance, Rule, Solution
 from ...core.decimals import UNROUNDED
+from ...core.rules import ROUTE_RULES
 from ..counted import counted_instance
+
+_RULES_OF_FORMAT_2 = ROUTE_RULES | {Rule.VEHICLE_COSTS, Rule.TYPES, Rule.DEPOTS}
+_BRACKETS = {ord(each): f"\\u{ord(each):04x}" for each in "[]{}"}
 
 
 def statement(
@@ -27,6 +31,7 @@ def statement(
         plain = {key: stated[key] for key in ("fleet", "demands", "distances")}
         stated = {"capacity": stated["types"][0]["capacity"]} | plain
     version = 3 if lowering else 2 if instance.rules else 1
+    version = version if instance.rules <= _RULES_OF_FORMAT_2 else 4
     lowered = f'"lowering":{_json(lowering)},\n' if lowering else ""
     return (
         f'"format":{version},"lower_bound":{_json(claim)},\n{lowered}'
@@ -42,6 +47,8 @@ def _json(value: Any) -> str:
         return '"infinity"'
     if isinstance(value, Decimal):
         return str(value)
+    if isinstance(value, str):  # The checker counts all brackets towards its limit on nesting.
+        return json.dumps(value).translate(_BRACKETS)
     if isinstance(value, dict):
         return "{" + ",".join(f'"{key}":{_json(each)}' for key, each in value.items()) + "}"
     if isinstance(value, list) and not set(map(type, value)) <= {int, float, type(None)}:

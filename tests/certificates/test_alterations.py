@@ -9,7 +9,7 @@ from collections import Counter
 import pytest
 
 from routegap.certificates import FalseStep, Refusal, checker
-from routegap.certificates.naive import arcs_of, proves
+from routegap.certificates.naive import arcs_of, proves, typed
 from support.alterations import (
     KINDS,
     LIMITS,
@@ -19,7 +19,7 @@ from support.alterations import (
     exhaustive_optimum,
     trial,
 )
-from support.tiny_certificates import examples, ruled_examples
+from support.tiny_certificates import cargo_examples, examples, ruled_examples
 
 
 def trials(count, originals=examples):
@@ -33,13 +33,19 @@ def test_what_passes_is_true():
     assert min(Counter(outcomes)[each] for each in ("accepted", "FalseStep", "NoCertificate")) > 200
 
 
-def test_what_passes_under_rules_is_true():
-    names, outcomes = zip(*trials(500, ruled_examples), strict=True)
-    assert set(names) == {kind.__name__ for kind in RULED_KINDS}
+@pytest.mark.parametrize("originals", [ruled_examples, cargo_examples])
+def test_what_passes_under_rules_is_true(originals):
+    names, outcomes = zip(*trials(500, originals), strict=True)
+    expected = {kind.__name__ for kind in RULED_KINDS}
+    if originals is cargo_examples:  # They have no branch.
+        expected = expected - {"a_branch", "a_branch_left_out"} | {"a_further_rule"}
+    assert set(names) == expected
     assert min(Counter(outcomes)[each] for each in ("accepted", "FalseStep", "NoCertificate")) > 50
 
 
-@pytest.mark.parametrize(("originals", "count"), [(examples, 600), (ruled_examples, 300)])
+@pytest.mark.parametrize(
+    ("originals", "count"), [(examples, 600), (ruled_examples, 300), (cargo_examples, 300)]
+)
 def test_a_checker_by_brute_force_accepts_just_the_same(originals, count):
     outcomes = Counter()
     for seed, original in zip(range(count), itertools.cycle(originals().values())):
@@ -50,9 +56,10 @@ def test_a_checker_by_brute_force_accepts_just_the_same(originals, count):
             accepted = False
         except Refusal:
             continue
-        if 0 in certificate["instance"]["demands"][certificate["instance"].get("depots", 1) :]:
+        off, on, _ = typed(certificate["instance"])["loads"][0]
+        if not all(map(max, off[1:], on[1:])):
             continue  # There may be no end of routes to write out.
-        if certificate["format"] == 2 and re.search(r"\.\d{11}", str(certificate["instance"])):
+        if certificate["format"] > 1 and re.search(r"\.\d{11}", str(certificate["instance"])):
             continue  # In so fine a unit, the checker takes a limit for none.
         assert proves(exact(certificate)) == accepted, (seed, name)
         outcomes[accepted] += 1

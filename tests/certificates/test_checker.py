@@ -165,7 +165,7 @@ FALSE = [
     ("comb", "proof cuts 2 teeth", [[0, 1, 2, 3]], "holds all nodes"),
 ]
 MALFORMED = [
-    ("format", 4, '"format": 1, 2 or 3'),
+    ("format", 5, '"format": 1, 2, 3 or 4'),
     ("format", 3, "lowering"),
     ("format", 2, "route_types"),
     ("format", True, '"format": 1'),

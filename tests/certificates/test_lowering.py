@@ -1,4 +1,4 @@
-"""Format 3: a proof for smaller fixed costs, lifted to the true ones."""
+"""The lowering: a proof for smaller costs, lifted to the true ones."""
 
 import math
 import random
@@ -58,7 +58,7 @@ def test_a_step_must_lower(steps):
 
 def test_the_lowered_optimum_never_lifts_above_the_true_one():
     tight = 0
-    for seed in range(150):
+    for seed in range(220):
         rng = random.Random(seed)
         unit = rng.choice([7, 100, 10**9])
         types = [
@@ -72,6 +72,9 @@ def test_the_lowered_optimum_never_lifts_above_the_true_one():
         ]
         roads = [[rng.choice([None, *range(20)]) for _ in range(4)] for _ in range(4)]
         true = ruled_triangle(types=types, distances=roads)["instance"]
+        true["prizes"] = prizes = [None] * 4
+        if seed >= 150:
+            prizes[1:] = rng.choices([None, 4, unit, 2 * unit + 3], k=3)
         steps = [[unit, rng.choice([0, 3, 7, min(unit, 500)])], [5, rng.randint(0, 5)]]
         steps, most = steps[: rng.randint(0, 2)], rng.choice([None, None, 1, 2, 3])
         for old, new in steps:
@@ -79,8 +82,9 @@ def test_the_lowered_optimum_never_lifts_above_the_true_one():
                 t | {"fixed_cost": t["fixed_cost"] // old * new + t["fixed_cost"] % old}
                 for t in types
             ]
+            prizes = [each and each // old * new + each % old for each in prizes]
         fleet = {"rule": "at-most", "vehicles": most or 3}
-        best = exhaustive_optimum(true | {"types": types, "fleet": fleet})
+        best = exhaustive_optimum(true | {"types": types, "fleet": fleet, "prizes": prizes})
         stated = "infinity" if best == math.inf else int(best)
         work = checker.Work(checker.Limits())
         lowering = {"steps": steps, "routes": most, "lower_bound": stated}
@@ -91,6 +95,9 @@ def test_the_lowered_optimum_never_lifts_above_the_true_one():
         if not naive.NaiveNode(true, [], 0).infeasible and 0 < lifted < math.inf:
             claimed = {"instance": true, "lowering": lowering, "lower_bound": lifted + 1}
             assert not naive.proves(claimed | {"routes": None, "proof": None}), seed
+            if most is None:
+                ends = (problem := checker.StatedProblem(true, work)).fewest, problem.most
+                assert lifted == naive.lowered(naive.typed(true), steps, best, *ends)[1], seed
         tight += best < lifted == optimum
     assert tight > 20
 
@@ -115,7 +122,9 @@ def test_lowered_roads_never_lift_above_the_true_optimum():
             problem = checker.StatedProblem(true, work)
             lowering = {"steps": [], "road_steps": steps, "routes": None}
             lifted = checker.lowered(problem, lowering, best, work)[1]
-            assert lifted == naive.lowered_roads(true, steps, best, problem.most)[1], seed
+            assert lifted == naive.lowered_roads(naive.typed(true), steps, best, problem.most)[1], (
+                seed
+            )
             assert lifted <= exhaustive_optimum(true), seed
             tight += best < lifted == exhaustive_optimum(true)
     assert tight > 5

@@ -1,20 +1,32 @@
-"""Format 2: each rule binds the plan and the proof, and ``verify`` knows whose instance it is."""
+"""Formats 2 and 4: each rule binds the plan and the proof, and ``verify`` compares it."""
 
 import json
 import math
+import os
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 import routegap
 from routegap import Instance, VehicleType
-from routegap.certificates import FalseStep, NoCertificate, check
+from routegap.certificates import FalseStep, NoCertificate, check, naive
+from routegap.methods.verify import verify_text
 from routegap.models.proofs.statement import statement
-from support.alterations import exhaustive_optimum
-from support.ruled import ruled_instance, ruled_optimum
+from support.alterations import exact, exhaustive_optimum
+from support.ruled import cargo_instance, ruled_instance, ruled_optimum
 from support.shared import ROOT
-from support.tiny_certificates import TRIANGLE, examples, ruled_examples, times, vehicle
+from support.tiny_certificates import (
+    TRIANGLE,
+    cargo_examples,
+    examples,
+    ruled_examples,
+    times,
+    vehicle,
+)
+
+RULED_CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "25"))
 
 
 @pytest.mark.parametrize("name", ruled_examples())
@@ -26,6 +38,57 @@ def test_an_example_passes_and_fails_without_its_rule(name):
     if name == "windows":
         certificate["instance"]["times"] = None
     with pytest.raises(FalseStep, match="is not closed"):
+        check(certificate)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("loads", {"types": [vehicle(other_capacities=[1.5])]}),
+        ("pickups", {"pickups": [[0, 1, 1, 0]]}),
+        ("deliveries first", {"deliveries_first": False}),
+        ("classical", {"deliveries_first": True}),
+        ("skills", {"needs": [[], ["a"], [], []]}),
+        ("shifts", {"types": [vehicle(shift_start=4.5, shift_end=28.5)]}),
+        ("shifts", {"types": [vehicle(shift_start=5, shift_end=29)]}),
+        ("end depot", {"types": [vehicle(capacity=2)]}),
+        ("prizes", {"prizes": [None, 0, 15, 9]}),
+        ("no route", {"prizes": [None, 7, 7, 6]}),
+    ],
+)
+def test_an_example_of_format_4_passes_and_fails_under_a_looser_rule(name, changes):
+    certificate = cargo_examples()[name]
+    assert check(certificate).status == "optimal"
+    assert naive.proves(exact(certificate))
+    assert exhaustive_optimum(certificate["instance"]) == certificate["lower_bound"]
+    with pytest.raises(NoCertificate, match="just the keys"):
+        check(certificate | {"format": 2})
+    certificate["instance"] |= changes
+    certificate |= {"routes": None, "route_types": None}
+    with pytest.raises(FalseStep, match="is not closed"):
+        check(certificate)
+    assert not naive.proves(exact(certificate))
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"other_demands": [[0, 1, 1, 1]]}, "other_capacities must be a list of 1"),
+        ({"pickups": [[1, 0, 0, 0]]}, "a depot's loads must be 0"),
+        ({"pickups": [[0, -1, 0, 0]]}, "must not be negative"),
+        ({"deliveries_first": 1}, "deliveries_first must be"),
+        ({"deliveries_first": True, "demands": [0, 1, 0, 1]}, "each customer must have a load"),
+        ({"needs": [[], [1], [], []]}, "needs must be strings"),
+        ({"prizes": [0, 1, 1, 1]}, "a depot's prize must be null"),
+        ({"prizes": [None, -1, 1, 1]}, "must not be negative"),
+        ({"types": [vehicle(shift_end=0)]}, "a shift needs times"),
+        ({"types": [vehicle(end_depot=1)]}, "end_depot must be a whole number from 0 to 0"),
+    ],
+)
+def test_a_wrong_form_of_format_4_is_no_certificate(changes, words):
+    certificate = cargo_examples()["no route"]
+    certificate["instance"] |= changes
+    with pytest.raises(NoCertificate, match=words):
         check(certificate)
 
 
@@ -68,26 +131,32 @@ def stated(instance):
     return f'{{{statement(instance, None, 0)},"proof":null}}'
 
 
-@pytest.mark.parametrize("fleets", [False, True])
-def test_the_stated_instance_has_the_same_optimum_and_the_same_plans(fleets):
+@pytest.mark.parametrize(
+    "draw", [ruled_instance, partial(ruled_instance, fleets=True), cargo_instance]
+)
+def test_the_stated_instance_has_the_same_optimum_and_the_same_plans(draw):
     rng, accepted = np.random.default_rng(0), []
-    for seed in range(25):
-        instance = ruled_instance(seed, 3, fleets)
+    for seed in range(RULED_CASES * (1 + (draw is cargo_instance))):
+        instance = draw(seed, 3)
         certificate, optimum = json.loads(stated(instance)), ruled_optimum(instance)
         expected = math.inf if optimum is None else optimum
         assert float(exhaustive_optimum(certificate["instance"])) == pytest.approx(expected), seed
         for _ in range(6 * bool(instance.rules)):
-            parts = np.split(rng.permutation(3) + 1, np.sort(rng.integers(0, 4, 2)))
+            served = rng.permutation(3)[: 3 if instance.prizes is None else rng.integers(5)]
+            parts = np.split(served + 1, np.sort(rng.integers(0, 4, 2)))
             routes = [part.tolist() for part in parts if len(part)]
             types = rng.integers(len(instance.vehicle_types), size=len(routes)).tolist()
             nodes = [[stop + instance.depots - 1 for stop in route] for route in routes]
             verdict = routegap.check(instance, nodes, types)
+            planned = certificate | {"routes": routes, "route_types": types}
             try:
-                cost = check(certificate | {"routes": routes, "route_types": types}).cost
+                cost = check(planned).cost
             except FalseStep:
                 cost = None
-            accepted.append(cost is not None)
             assert cost == (pytest.approx(verdict.cost) if verdict.feasible else None), seed
+            verification = verify_text(instance, json.dumps(planned))
+            assert (verification.status == "false step", verification.cost) == (cost is None, cost)
+            accepted.append(verdict.feasible)
     assert 10 < sum(accepted) < len(accepted) - 10
 
 
@@ -128,6 +197,12 @@ def van(**changes):
         ({"service_times": 2}, "service time of 2 is 3, and yours is 2 (1 more differs)."),
         ({"speed": 30}, "travel time from 0 to 1 is 10, and yours is 20"),
         ({"open_routes": True}, "road from 0 to 1 is 10, and yours is 0"),
+        (van(shift_start=2), "start of the shift for van from 0 is 0, and yours is 2."),
+        (van(shift_end=70), "end of the shift for van from 0 is none, and yours is 70."),
+        (van(end_depot=1), "end depot for van from 0 is none, and yours is 1."),
+        ({"pickups": [0, 0, 0, 1]}, "pickup of customer 3 is 0, and yours is 1."),
+        ({"needs": [None, None, "ice", None]}, "needs of customer 2 is [], and yours is ['ice']."),
+        ({"prizes": [None, None, 0, None]}, "prize of customer 2 is none, and yours is 0."),
     ],
 )
 def test_verify_names_the_rule_that_differs(changes, words, tmp_path):
@@ -138,6 +213,56 @@ def test_verify_names_the_rule_that_differs(changes, words, tmp_path):
     file.write_text(stated(other))
     assert routegap.verify(other, file)
     assert routegap.verify(mine, file).status == "another instance"
+
+
+COLD = VehicleType([2, 5], skills=["[" * 20, "unused"], shift_start=1, shift_end=80, end_depot=1)
+CARGO = {
+    "distances": TRIANGLE["distances"],
+    "demands": [[0, 0], [0, 0], [1, 2.5], [1e-17, 0]],
+    "pickups": [[0, 0], [0, 0], [0, 0], [1, 3]],
+    "load_names": ["kg", "m3"],
+    "deliveries_first": "classical",
+    "needs": [None, None, "[" * 20, None],
+    "prizes": [None, None, None, 7.25],
+    "vehicle_types": [COLD],
+}
+
+
+def cold(**changes):
+    return {"vehicle_types": [replace(COLD, **changes)]}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (cold(other_capacities=[5.5]), "capacity (m3) is 5, and yours is 5.5."),
+        (cold(skills=[]), "list of skills is ['[[[["),
+        (cold(shift_end=80.001), "end of the shift is 80, and yours is 80.001."),
+        (cold(depot=1, end_depot=0), "end depot is 1, and yours is 0."),
+        ({"demands": [[0, 0], [0, 0], [1, 2], [1e-17, 0]]}, "demand of customer 2 (m3) is 2.5,"),
+        ({"demands": [[0, 0], [0, 0], [1, 2.5], [0, 0]]}, "demand of customer 3 (kg)"),
+        ({"pickups": [[0, 0], [0, 0], [0, 0], [1, 4]]}, "pickup of customer 3 (m3) is 3,"),
+        ({"deliveries_first": True}, "deliveries first is classical, and yours is true."),
+        ({"prizes": [None, None, None, 7.250000000000001]}, "prize of customer 3 is 7.25,"),
+        (
+            {"demands": [0, 0, 1, 1], "pickups": None, "load_names": None}
+            | cold(other_capacities=()),
+            "It has 2 loads, and yours has 1.",
+        ),
+    ],
+)
+def test_verify_names_the_field_of_format_4_that_differs(changes, words):
+    mine, other = Instance(**CARGO), Instance(**CARGO | changes)
+    assert verify_text(mine, stated(mine))
+    assert verify_text(other, stated(other))
+    assert words in verify_text(other, stated(mine)).sentence
+    assert verify_text(mine, stated(other)).status == "another instance"
+
+
+def test_a_skill_that_no_stop_needs_changes_no_format():
+    assert json.loads(stated(Instance(**MINE | van(skills="ice")))) == json.loads(
+        stated(Instance(**MINE))
+    )
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from routegap.certificates import checker, labelling, steps
-from routegap.certificates.naive import NaiveNode, rank_one_count, typed
+from routegap.certificates.naive import NaiveNode, rank_one_count, target_of, typed
 from routegap.certificates.problem import EnumeratedRoutes
 from support.alterations import exact
 
@@ -135,6 +135,40 @@ def ruled_case(rng):
     return ruled, cuts, neighbours, active
 
 
+def cargo_case(rng):
+    """A ruled case, with some of each key of format 4."""
+    instance, cuts, neighbours, active = ruled_case(rng)
+    demands, types, depots = instance["demands"], instance["types"], instance["depots"]
+    stops = [node >= depots for node in range(len(demands))]
+    for each in types:  # Routes have an end, even among customers without a load.
+        each |= {"max_stops": rng.choice([3, 3, 4]), "max_distance": None}
+        each |= {"other_capacities": [], "skills": some(rng, ["a", "b"])}
+        each["end_depot"] = rng.choice([None, *range(depots)])
+        if instance["times"]:
+            each["shift_start"] = rng.choice([0, 0, 0, 3.5, 3.5, 9, 40])
+            each["shift_end"] = rng.choice([None, 30, 45])
+    rows = [demands]
+    if rng.random() < 0.4:
+        rows.append([rng.choice([0, 1, 1.5, 3, 4.5]) * stop for stop in stops])
+        for each in types:
+            each["other_capacities"] = [rng.choice([4, 6.2, 9])]
+    if rng.random() < 0.7:
+        pickups = [row[:depots] + rng.sample(row[depots:], len(active)) for row in rows]
+        for node in range(depots, len(demands)):
+            for row in rng.choice([rows, pickups, []]):
+                row[node] = 0
+        busy = all(map(any, list(zip(*rows, *pickups, strict=True))[depots:]))
+        order = busy and rng.choice([False, False, True, "classical"])
+        instance |= {"pickups": pickups, "deliveries_first": order}
+    if rng.random() < 0.3:
+        instance["needs"] = [some(rng, ["a", "b"], 0, stop) for stop in stops]
+    if rng.random() < 0.5:
+        instance["prizes"] = [
+            rng.choice([None, None, 0, 7.5, 900]) if stop else None for stop in stops
+        ]
+    return instance | {"other_demands": rows[1:]}, cuts, neighbours, active
+
+
 def random_step(rng, kind, naive):
     barred = {"arcs": "rank-1", "list": "comb", "scan": "comb"}.get(kind)
     usable = [index for index, cut in enumerate(naive.cuts) if cut["kind"] != barred]
@@ -172,21 +206,27 @@ def compare(seed, version=1):
     """Take random steps down a path of the tree. Yields the kinds that narrowed, but not to nil."""
     rng = random.Random(seed)
     spread = 130 if seed % 25 == 0 else 0
-    instance, cuts, neighbours, active = (
-        ruled_case(rng) if version == 2 else random_case(rng, spread)
-    )
+    draw = {1: lambda rng: random_case(rng, spread), 2: ruled_case, 4: cargo_case}[version]
+    instance, cuts, neighbours, active = draw(rng)
     work = checker.Work(checker.Limits())
     problem = checker.StatedProblem(
         json.loads(json.dumps(typed(instance)), parse_float=Decimal), work
     )
     naive = NaiveNode(exact(typed(instance)), cuts, math.inf)
     rows, branches = [checker.cut_row(cut, problem) for cut in cuts], []
-    left = problem.rounded(None, 0)[1]
+    (target, left), prizes = problem.rounded(None, 0), problem.rounded_prizes(0)
     assert as_dict(left, problem.size) == naive.live
-    for kind in [*some(rng, ["arcs", "routes", "routes"], 0), "list", "scan", "scan"]:
+    assert (target, problem.infeasible) == (
+        target_of(naive.instance, math.inf, 1),
+        naive.infeasible,
+    )
+    if version == 4 and naive.infeasible:
+        return
+    first = ["arcs", "routes"] if version == 4 else some(rng, ["arcs", "routes", "routes"], 0)
+    for kind in [*first, "list", "scan", "scan"]:
         if rng.random() < 0.5:
             customers, sign, side = some(rng, active), rng.choice([1, -1]), 2 * rng.randint(1, 2)
-            by_type = version == 2 and rng.random() < 0.5
+            by_type = version > 1 and rng.random() < 0.5
             types = some(rng, range(len(naive.counts))) if by_type else None
             naive.branches.append((customers, sign, sign * side, types))
             sets = (problem.marks(customers),)
@@ -198,7 +238,7 @@ def compare(seed, version=1):
         target = naive.take(step, neighbours) + rng.choice([1, 10, 30, 60, 100, 200])
         (naive.live, naive.enumerated), naive.target = before, target
         expected = naive.take(step, neighbours)
-        read = checker.read_step(step, problem, rows, branches, [neighbours])
+        read = checker.read_step(step, problem, rows, branches, [neighbours], prizes)
         bound, left = checker.take(read, left, problem, target, work)
         found = as_dict(left, problem.size)
         assert bound == expected, (seed, kind)
@@ -213,9 +253,11 @@ def test_each_step_gives_just_what_brute_force_gives(mode):
     assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > len(seeds) // 10
 
 
-def test_under_rules_each_step_gives_just_what_brute_force_gives(mode):
+@pytest.mark.parametrize("version", [2, 4])
+def test_under_rules_each_step_gives_just_what_brute_force_gives(mode, version):
     first = RULED_CASES * (mode == "compiled")
-    narrowed = [kind for seed in range(first, first + RULED_CASES) for kind in compare(seed, 2)]
+    seeds = range(first, first + RULED_CASES)
+    narrowed = [kind for seed in seeds for kind in compare(seed, version)]
     assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > RULED_CASES // 10
 
 
@@ -238,7 +280,7 @@ def check_labels(seed):
     problem, step = checker.StatedProblem(typed(instance), work), random_step(rng, "routes", naive)
     rows = [checker.cut_row(cut, problem) for cut in cuts]
     read, arcs = (
-        checker.read_step(step, problem, rows, [], [neighbours]),
+        checker.read_step(step, problem, rows, [], [neighbours], {}),
         problem.rounded(None, 0)[1],
     )
     reduced = np.full((6, 6), labelling.ELIMINATED)
@@ -247,11 +289,11 @@ def check_labels(seed):
     graph = labelling.with_resources(graph, problem.resources[0], read, True)
     forward, backward = labelling.first_halves(graph, work)
     forward.complete(backward.ends(), labelling.WIDEST)
-    labels = forward.ends().rows
+    labels, demands = forward.ends().rows, problem.loads[0].deliveries
     for _, path, arcs in naive.routes(neighbours):
         cost = sum(naive.reduced_arc(step, *arc) for arc in arcs[:-1])
         cost += sum(dual * rank_one_count(cuts[index], path) for index, dual in step["cuts"])
-        used = sum(naive.demands[i] + naive.demands[j] for _, i, j in arcs[:-1])
+        used = sum(demands[i] + demands[j] for _, i, j in arcs[:-1])
         there = labels[labels[:, labelling.NODE] == path[-1]]
         assert there[there[:, labelling.USED] <= used, labelling.COST].min() <= cost, (seed, path)
 

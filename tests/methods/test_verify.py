@@ -11,7 +11,7 @@ import pytest
 
 import routegap
 from routegap import Instance, VehicleType
-from routegap.certificates.naive import keeps_rules
+from routegap.certificates.naive import keeps_rules, typed
 from routegap.methods import declared_numbers
 from routegap.methods.verify import verify_text
 from support.shared import ROOT
@@ -193,6 +193,6 @@ def test_routes_break_the_same_limits_as_by_brute_force():
         stated = ruled_triangle(**stated, lengths=TRIANGLE["distances"])["instance"]
         route = [0, *rng.sample([1, 2, 3], rng.randint(1, 3)), 0]
         numbers = declared_numbers.declared_numbers(instance)
-        outcomes.append(keeps_rules(stated, 0, route))
+        outcomes.append(keeps_rules(typed(stated), 0, route))
         assert outcomes[-1] != any(declared_numbers.broken_limits(numbers, 0, route)), seed
     assert 30 < sum(outcomes) < 170

@@ -13,7 +13,8 @@ import random
 from fractions import Fraction
 
 from routegap.certificates import Limits, Refusal, check
-from routegap.certificates.naive import allows, keeps_rules, roads_of, route_cost
+from routegap.certificates.naive import allows, keeps_rules, prizes_of, roads_of, route_cost, typed
+from routegap.certificates.parsing import FURTHER_KEYS, FURTHER_TYPE_KEYS
 
 # Altered duals can make a cycle without load pay, and then labelling ends only at a limit.
 LIMITS = Limits(labels=5_000, paths=50_000, seconds=60)
@@ -34,8 +35,8 @@ def exhaustive_optimum(instance):
 @functools.lru_cache(maxsize=256)
 def _ruled_optimum(text):
     """By every order of every set, so for six customers or so."""
-    instance = json.loads(text, parse_float=Fraction)
-    roads, tours = roads_of(instance), {}
+    instance = typed(json.loads(text, parse_float=Fraction))
+    roads, prizes, tours = roads_of(instance), prizes_of(instance), {}
     everyone = frozenset(range(1, len(instance["demands"]) - instance["depots"] + 1))
     waiting = [(kind, (first,)) for kind in range(len(instance["types"])) for first in everyone]
     while waiting:
@@ -55,6 +56,8 @@ def _ruled_optimum(text):
             for (kind, members), cost in tours.items()
             if min(left) in members and members <= left and cost < math.inf
         ]
+        if min(left) in prizes:
+            options.append(prizes[min(left)] + best(left - {min(left)}, types))
         return min(options, default=math.inf)
 
     return best(everyone, ())
@@ -191,7 +194,7 @@ def the_capacity(rng, certificate):
 
 def a_vehicle(rng, certificate):
     vehicle = rng.choice(certificate["instance"]["types"])
-    key = rng.choice([key for key, value in vehicle.items() if value is not None])
+    key = rng.choice([key for key, value in vehicle.items() if type(value) in (int, float)])
     vehicle[key] = rng.choice([None, 2 * vehicle[key], *[moved(rng, vehicle[key])] * 2])
 
 
@@ -213,6 +216,29 @@ def a_time_or_length(rng, certificate):
         values[node] = rng.choice([None, 0, moved(rng, values[node] or 1)])
     else:
         move_a_number(rng, instance[key])
+
+
+def a_further_rule(rng, certificate):
+    """Drop or change one of the keys of format 4."""
+    instance = certificate["instance"]
+    stated = [(instance, key) for key in FURTHER_KEYS if key in instance]
+    stated += [
+        (each, key) for each in instance["types"] for key in FURTHER_TYPE_KEYS if key in each
+    ]
+    holder, key = rng.choice(stated)
+    if rng.random() < 0.25:
+        del holder[key]
+    elif key == "deliveries_first":
+        holder[key] = rng.choice([False, True, "classical"])
+    elif key == "skills":
+        holder[key] = sorted({*holder[key]} ^ {rng.choice("ab")})
+    elif key in ("needs", "prizes"):
+        options = [[], ["a"], ["b"]] if key == "needs" else [None, 0, 1, 3.5, 19]
+        holder[key][rng.randrange(instance["depots"], len(holder[key]))] = rng.choice(options)
+    elif isinstance(holder[key], list):
+        move_a_number(rng, holder[key])
+    else:
+        holder[key] = moved(rng, holder[key])
 
 
 def a_type_row(rng, certificate):
@@ -299,10 +325,10 @@ def altered(certificate, seed):
     well. The plan is mostly dropped, or its cost alone would give a false claim away.
     """
     rng, original = random.Random(seed), json.dumps(certificate)
-    ruled = certificate["format"] == 2
-    of_the_claim = OF_THE_CLAIM + 2 * OF_THE_RULES * ruled
+    ruled, further = certificate["format"] > 1, [a_further_rule] * 6 * (certificate["format"] == 4)
+    of_the_claim = OF_THE_CLAIM + 2 * OF_THE_RULES * ruled + further
     while True:
-        changed, kind = json.loads(original), rng.choice(RULED_KINDS if ruled else KINDS)
+        changed, kind = json.loads(original), rng.choice(RULED_KINDS + further if ruled else KINDS)
         try:
             if rng.random() < 0.5:
                 rng.choice(of_the_claim)(rng, changed)

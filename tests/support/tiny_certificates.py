@@ -136,3 +136,66 @@ def ruled_examples():
             demands=[0, 0, 1, 1, 1],
         ),
     }
+
+
+def cargo_examples():
+    """Format 4. In each, a rule of that format is what keeps the optimum from being lower."""
+    by_routes = node(step("routes", [0, 10, 10, 10], [(1, 18)]))
+    by_list = node(step("list", [0, 5, 5, 5]), step("scan", [0, 10, 10, 10], [(1, 18)]))
+    by_cut = node(step("arcs", [0, 1, 1, 1], [(0, 9)]))
+    # The only way to serve all three at once is 1, 2, 3.
+    one_way = [[0, 10, 10, 10], [10, 0, 2, None], [10, None, 0, 2], [10, None, None, 0]]
+    ordered = {"distances": one_way, "demands": [0, 0, 1, 1], "pickups": [[0, 2, 0, 0]]}
+    # A second depot is 6 further away.
+    far = [[0, 0, 10, 10, 10], [0, 0, 16, 16, 16], [10, 16, 0, 2, 2], [10, 16, 2, 0, 2]]
+    far.append([10, 16, 2, 2, 0])
+    found = {
+        "loads": ruled_triangle(
+            by_cut,
+            times=times(),
+            other_demands=[[0, 0.5, 0.5, 0.5]],
+            types=[vehicle(other_capacities=[1.4])],
+        ),
+        "pickups": ruled_triangle(by_list, **ordered),
+        "deliveries first": ruled_triangle(
+            by_routes,
+            **ordered | {"demands": [0, 1, 0, 1], "pickups": [[0, 0, 1, 0]]},
+            deliveries_first=True,
+        ),
+        "classical": ruled_triangle(
+            node(step("routes", [0, 10, 1, 10])),
+            distances=[[0, 10, 0, 10], [10, 0, 12, None], [0, None, 0, None], [10, None, None, 0]],
+            demands=[0, 1, 0, 1],
+            pickups=[[0, 0, 1, 0]],
+            deliveries_first="classical",
+        ),
+        "skills": ruled_triangle(
+            by_routes,
+            needs=[[], ["a"], [], ["b"]],
+            types=[vehicle(skills=["a"]), vehicle(skills=["b"])],
+            route_types=[0, 1],
+        ),
+        "shifts": ruled_triangle(
+            by_list, times=times(), types=[vehicle(shift_start=5, shift_end=28.5)]
+        ),
+        "end depot": ruled_triangle(
+            node(step("routes", [0, 13, 13, 13], [(1, 24)])),
+            lower_bound=54,
+            depots=2,
+            distances=far,
+            demands=[0, 0, 1, 1, 1],
+            types=[vehicle(capacity=2, end_depot=1)],
+        ),
+        "prizes": ruled_triangle(
+            node(step("routes", [0, 6, 5, 5])),
+            lower_bound=31,
+            types=[vehicle(capacity=2)],
+            prizes=[None, None, 15, 9],
+        )
+        | {"routes": [[1, 2]], "route_types": [0]},
+        "no route": ruled_triangle(
+            node(step("routes", [0, 4, 4, 4])), lower_bound=21, prizes=[None, 7, 7, 7]
+        )
+        | {"routes": [], "route_types": []},
+    }
+    return {name: certificate | {"format": 4} for name, certificate in found.items()}
