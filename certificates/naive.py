@@ -315,9 +315,9 @@ def gcd_of(numbers: list[Any]) -> Fraction:
 def typed(instance: Json) -> Json:
     """The instance with every key of format 4, and its ``loads`` by the nodes of the proof."""
     if "types" not in instance:
-        nothing = dict.fromkeys(["count", "max_stops", "max_distance", "max_duration"])
+        unlimited = dict.fromkeys(["count", "max_stops", "max_distance", "max_duration"])
         plain = {"depot": 0, "capacity": instance["capacity"], "fixed_cost": 0, "distance_cost": 1}
-        instance = instance | {"depots": 1, "types": [nothing | plain]}
+        instance = instance | {"depots": 1, "types": [unlimited | plain]}
     absent: Json = dict.fromkeys(["lengths", "times", "pickups", "needs", "prizes"])
     instance = absent | {"other_demands": [], "deliveries_first": False} | instance
     absent = {"other_capacities": [], "skills": [], "shift_start": 0}
@@ -328,6 +328,9 @@ def typed(instance: Json) -> Json:
         capacities = [[each["capacity"], *each["other_capacities"]][number] for each in types]
         total = sum(each for each in off + on if each <= max(capacities))
         loads.append((off[shift:], on[shift:], [min(each, total) for each in capacities]))
+    if not any(any(off + on) for off, on, _ in loads):  # Then a route has at most n visits.
+        customers = len(nothing := loads[0][0]) - 1
+        loads = [([0] + [1] * customers, nothing, [customers] * len(types))]
     return instance | {"types": types, "loads": loads}
 
 

@@ -148,6 +148,18 @@ def excess_of(lengths: Array, distances: Array) -> Fraction:
     return sum(excess, Fraction(0))
 
 
+def stated_loads(instance: dict[str, Any]) -> list[tuple[list[Any], list[Any], list[Any]]]:
+    """Each load's deliveries, pickups and capacities. Where all amounts are 0, count the visits."""
+    shift, types = instance["depots"] - 1, instance["types"]
+    deliveries = [row[shift:] for row in [instance["demands"], *instance["other_demands"]]]
+    nothing, customers = [0] * len(deliveries[0]), len(deliveries[0]) - 1
+    pickups = [row[shift:] for row in instance["pickups"] or []] or [nothing] * len(deliveries)
+    if not any(map(any, deliveries + pickups)):
+        return [([0] + [1] * customers, nothing, [customers] * len(types))]
+    rooms = zip(*([each["capacity"], *each["other_capacities"]] for each in types), strict=True)
+    return list(zip(deliveries, pickups, map(list, rooms), strict=True))
+
+
 def whole_load(deliveries: list[Any], pickups: list[Any], capacities: list[Any]) -> StatedLoad:
     """Lemma 1: count in the gcd of the amounts that some type can carry."""
     largest = max(capacities)
@@ -197,12 +209,10 @@ class StatedProblem:
         self.required = set(range(1, self.size)) - self.prizes.keys()
         self.loads: list[StatedLoad] = []
         self.totals: list[StatedLoad] = []  # The required customers' deliveries, or their pickups
-        for number, row in enumerate([instance["demands"], *instance["other_demands"]]):
+        for deliveries, pickups, rooms in stated_loads(instance):
             work.tick()
-            rooms = [[t["capacity"], *t["other_capacities"]][number] for t in instance["types"]]
-            picked = instance["pickups"][number] if instance["pickups"] else [0] * len(row)
-            self.loads.append(whole_load(row[shift:], picked[shift:], rooms))
-            for part in filter(any, (row[shift:], picked[shift:])):
+            self.loads.append(whole_load(deliveries, pickups, rooms))
+            for part in filter(any, (deliveries, pickups)):
                 amounts = [each if i in self.required else 0 for i, each in enumerate(part)]
                 self.totals.append(whole_load(amounts, [], rooms))
         roads, lengths = matrix(instance["distances"]), instance["lengths"]

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import pytest
 
-from routegap.certificates import FalseStep, Limits, NoCertificate, OverLimit, check, checker
+from routegap.certificates import FalseStep, Limits, NoCertificate, OverLimit, check, checker, naive
 from support.shared import ROOT
 from support.tiny_certificates import examples, node, ruled_triangle, step, triangle, vehicle
 
@@ -284,9 +284,18 @@ def test_the_other_limits_hold(limit):
 
 def endless(dual):
     """Customers without demand or memory, between whom it pays to go round for ever."""
-    certificate = triangle(node(step("routes", [0] + [dual] * 3)), demands=[0] * 4)
+    certificate = triangle(node(step("routes", [0] + [dual] * 3)), demands=[0, 0, 0, 1])
     certificate["proof"]["neighbourhoods"] = [[[]] * 4]
     return certificate
+
+
+def test_without_any_load_a_route_has_at_most_one_visit_for_each_customer():
+    certificate = endless(5) | {"lower_bound": 12, "routes": None}
+    certificate["instance"]["demands"] = [0] * 4
+    assert check(certificate).lower_bound == 12  # 30, and three routes of 24 - 30.
+    assert naive.proves(certificate)
+    with pytest.raises(FalseStep, match="gives 12, below 13"):
+        check(certificate | {"lower_bound": 14})
 
 
 def test_endless_labelling_stops_at_a_limit_or_at_the_callers_wish():
