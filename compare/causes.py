@@ -37,15 +37,19 @@ class MeanAnatomy:
         self.theirs = [parts.reference_vehicles for parts in paired if parts.reference_vehicles]
         self.shared_edges = mean([100 * (parts.shared_edges or 0) for parts in paired])
         self.routes, self.reference_routes = self._means(lambda use: use.routes)
-        self.fill, self.reference_fill = self._means(lambda use: 100 * use.mean_fill)
-        self.full, self.reference_full = self._means(lambda use: use.full_vehicles)
+        self.fill, self.reference_fill = self._means(lambda use: 100 * use.mean_fill, loaded=True)
+        self.full, self.reference_full = self._means(lambda use: use.full_vehicles, loaded=True)
         changes = [(parts.best_change, cost) for parts, cost in sample if parts.best_change]
         self.changed_routes = mean([len(change.routes) for change, _ in changes])
         saved = math.fsum(100 * change.saving / cost for change, cost in changes)
         self.change_saving = saved / len(paired) if paired else math.inf
 
-    def _means(self, figure: Callable[[Any], float]) -> tuple[float, float]:
-        return mean(list(map(figure, self.own))), mean(list(map(figure, self.theirs)))
+    def _means(self, figure: Callable[[Any], float], loaded: bool = False) -> tuple[float, float]:
+        own, theirs = (
+            mean([figure(use) for use in uses if not loaded or use.mean_fill is not None])
+            for uses in (self.own, self.theirs)
+        )
+        return own, theirs
 
     @property
     def cause(self) -> str | None:

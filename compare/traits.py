@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import Instance
-from ..core.arrays import Floats
+from ..core.arrays import Bools, Floats
 from .statistics import SIGNIFICANCE, ranks
 
 Trait = str | float
@@ -20,6 +20,8 @@ MEASURED = (
     "depot",
     "depot_offset",
     "window_share",
+    "pickup_share",
+    "optional_share",
 )
 MOST_SAMPLED_CUSTOMERS = 200
 MOST_LEVELS = 6
@@ -34,9 +36,14 @@ _UNIFORM_NEAREST = 0.5 / 0.5214
 def measured_traits(instance: Instance) -> dict[str, Trait]:
     """Return what docs/reports.md defines, less what this instance has no value for."""
     found: dict[str, Trait] = {"size": instance.customers}
-    if vehicles := float(instance.demands.sum() / instance.capacity):
+    if vehicles := _vehicles_filled(instance, slice(None)):
         found["route_length"] = instance.customers / max(1, vehicles)
+    if vehicles := _vehicles_filled(instance, instance.required):
         found["tightness"] = vehicles / max(1, instance.route_range[0])
+    if instance.pickups is not None:
+        found["pickup_share"] = instance.directions[1].sum() / instance.customers
+    if instance.prizes is not None:
+        found["optional_share"] = 1 - instance.required.sum() / instance.customers
     if instance.customers > 1:
         found |= _geometry(instance)
     if (timing := instance.timing) and timing.has_windows:
@@ -48,6 +55,15 @@ def measured_traits(instance: Instance) -> dict[str, Trait]:
         name: value if isinstance(value, str | int) else float(f"{value:.4g}")
         for name, value in found.items()
     }
+
+
+def _vehicles_filled(instance: Instance, stops: Bools | slice) -> float:
+    """Return how many of the largest vehicles some stops fill, by the load that fills most."""
+    return max(
+        float(amounts[stops].sum() / load.capacities.max())
+        for load in instance.loads
+        for amounts in (load.deliveries, load.pickups)
+    )
 
 
 def _geometry(instance: Instance) -> dict[str, Trait]:

@@ -1,22 +1,25 @@
 """The anatomy of a gap: where a plan loses against a reference.
 
 With c the plan's cost, o its cost once each route is in its best order, and r the reference's,
-the excess c - r splits into ordering, c - o, and grouping, o - r.
+the excess c - r splits into ordering, c - o, and grouping, o - r. The choice of vehicles and of
+the stops to skip is part of the grouping.
 """
 
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
-from functools import lru_cache
 from itertools import pairwise, permutations
 from typing import Any
 
 import numpy as np
 
-from ..core import Instance, Verdict, check
+from ..core import Instance, Routes, Verdict, check
 from ..core.arrays import Floats, Ints
+from ..core.result import peak_loads
 from ..core.route_faults import route_faults
+from ..core.schedule import itineraries
+from ..models.dp import shortest_tour
 
 LONGEST_EXACT = 12
 """The most stops that are ordered by dynamic programming, which takes n² 2ⁿ steps."""
@@ -28,18 +31,24 @@ MOST_MOVE_EVALUATIONS = 20_000_000
 
 @dataclass(frozen=True)
 class VehicleUse:
-    """How a plan loads its vehicles. Shares run from 0 to 1."""
+    """How a plan loads its vehicles. Shares run from 0 to 1, and are None if nothing is carried.
+
+    A route counts with the most that it has aboard. Of several loads, the fullest counts.
+    """
 
     routes: int
-    mean_fill: float
+    mean_fill: float | None = None
     """The total load as a share of the capacity of the vehicles that are used."""
-    highest_fill: float
-    full_vehicles: int
+    highest_fill: float | None = None
+    full_vehicles: int = 0
 
 
 @dataclass(frozen=True)
 class RouteGroup:
-    """Routes of the plan that serve the same customers as some routes of the reference."""
+    """Routes of the plan that serve the same customers as some routes of the reference.
+
+    Either side may skip some of them, or all and so have no route.
+    """
 
     routes: list[int]
     """Their places in the plan, from 0."""
@@ -55,7 +64,7 @@ class Anatomy:
 
     ordering: float
     grouping: float
-    """What needs other groupings, or other vehicles."""
+    """What needs other groupings, other vehicles or another choice of optional stops."""
     exact: bool
     """Whether every order is proven best. If not, `ordering` may be too low."""
     vehicles: VehicleUse
@@ -98,8 +107,8 @@ def _typed(plan: Verdict) -> list[tuple[list[int], int]]:
 
 
 def _legs(instance: Instance, route: list[int], kind: int) -> list[tuple[int, int]]:
-    depot = instance.vehicle_types[kind].depot
-    return list(pairwise([depot, *route, depot]))
+    vehicle = instance.vehicle_types[kind]
+    return list(pairwise([vehicle.depot, *route, vehicle.end]))
 
 
 def _edges(instance: Instance, plan: Verdict) -> Counter[tuple[int, int]]:
@@ -108,10 +117,17 @@ def _edges(instance: Instance, plan: Verdict) -> Counter[tuple[int, int]]:
 
 
 def _vehicle_use(instance: Instance, plan: Verdict) -> VehicleUse:
-    capacities = [instance.vehicle_types[kind].capacity for _, kind in _typed(plan)]
-    fills = [load / limit for load, limit in zip(plan.loads, capacities, strict=True)]
-    mean = sum(plan.loads) / sum(capacities) if fills else 0.0
-    return VehicleUse(len(fills), mean, max(fills, default=0.0), sum(fill >= 1 for fill in fills))
+    routes = itineraries(instance, plan.routes, plan.vehicle_types)
+    if not (routes and instance.has_loads):
+        return VehicleUse(len(routes))
+    peaks = np.array([peak_loads(route) for route in routes])
+    rooms = np.array([route.vehicle.capacities for route in routes])
+
+    def fullest(loads: Floats, capacities: Floats) -> Floats:
+        return (loads / np.where(capacities > 0, capacities, np.inf)).max(axis=-1)
+
+    fills, mean = fullest(peaks, rooms), fullest(peaks.sum(axis=0), rooms.sum(axis=0))
+    return VehicleUse(len(routes), float(mean), float(fills.max()), int((fills >= 1).sum()))
 
 
 def _best_change(instance: Instance, plan: Verdict, reference: Verdict) -> RouteGroup:
@@ -122,21 +138,25 @@ def _best_change(instance: Instance, plan: Verdict, reference: Verdict) -> Route
     fleet allows no exchange of one alone, the group is every route that differs.
     """
     own, theirs = _typed(plan), _typed(reference)
-    groups = [
-        (mine, other, _cost(instance, own, mine) - _cost(instance, theirs, other))
-        for mine, other in _components(plan, reference)
-    ]
+
+    def customers(mine: set[int], other: set[int]) -> set[int]:
+        return set().union(*(own[k][0] for k in mine), *(theirs[k][0] for k in other))
+
+    def saved(mine: set[int], other: set[int]) -> float:
+        stops = customers(mine, other)
+        return _cost(instance, own, mine, stops) - _cost(instance, theirs, other, stops)
+
+    groups = [(mine, other, saved(mine, other)) for mine, other in _components(plan, reference)]
     groups.sort(key=lambda group: (-group[2], len(group[0])))
     for mine, other, saving in (group for group in groups if group[2] > 0):
         mixed = [route for place, route in enumerate(own) if place not in mine]
         mixed += [theirs[place] for place in other]
-        if check(instance, *zip(*mixed, strict=True)).feasible:
-            stops = sum(len(own[place][0]) for place in mine)
-            return RouteGroup(sorted(mine), len(other), stops, saving)
+        if check(instance, [route for route, _ in mixed], [kind for _, kind in mixed]).feasible:
+            return RouteGroup(sorted(mine), len(other), len(customers(mine, other)), saving)
     differing = [group for group in groups if group[2] or len(group[0]) != len(group[1])]
-    places = sorted(place for mine, _, _ in differing for place in mine)
-    stops, routes = sum(len(own[place][0]) for place in places), sum(len(g[1]) for g in differing)
-    return RouteGroup(places, routes, stops, plan.cost - reference.cost)
+    mine, other = (set().union(*(group[side] for group in differing)) for side in (0, 1))
+    stops = len(customers(mine, other))
+    return RouteGroup(sorted(mine), len(other), stops, plan.cost - reference.cost)
 
 
 def _components(plan: Verdict, reference: Verdict) -> Iterator[tuple[set[int], set[int]]]:
@@ -144,20 +164,31 @@ def _components(plan: Verdict, reference: Verdict) -> Iterator[tuple[set[int], s
         {stop: place for place, route in enumerate(each.routes) for stop in route}
         for each in (plan, reference)
     )
+
+    def sharing(routes: Routes, places: set[int], place_of: dict[int, int]) -> set[int]:
+        return {place_of[stop] for place in places for stop in routes[place] if stop in place_of}
+
     unseen = set(range(len(plan.routes)))
     while unseen:
         mine, other, added = set[int](), set[int](), {min(unseen)}
         while added:
             mine |= added
-            met = {in_reference[stop] for place in added for stop in plan.routes[place]} - other
+            met = sharing(plan.routes, added, in_reference) - other
             other |= met
-            added = {in_plan[stop] for place in met for stop in reference.routes[place]} - mine
+            added = sharing(reference.routes, met, in_plan) - mine
         unseen -= mine
         yield mine, other
+    for place, route in enumerate(reference.routes):
+        if in_plan.keys().isdisjoint(route):
+            yield set(), {place}
 
 
-def _cost(instance: Instance, routes: list[tuple[list[int], int]], places: set[int]) -> float:
-    parts = []
+def _cost(
+    instance: Instance, routes: list[tuple[list[int], int]], places: set[int], stops: set[int]
+) -> float:
+    """Return what some routes cost, with the prizes of those ``stops`` that they leave out."""
+    skipped = list(stops.difference(*(routes[place][0] for place in places)))
+    parts = [] if instance.prizes is None else instance.prizes[skipped].tolist()
     for route, kind in (routes[place] for place in places):
         vehicle, legs = instance.vehicle_types[kind], np.array(_legs(instance, route, kind))
         parts += [vehicle.fixed_cost, *vehicle.distance_cost * instance.between(*legs.T)]
@@ -175,17 +206,21 @@ def best_order(
 
     ``guide`` gives each stop's place in another plan, whose order is one start for the search.
     """
-    nodes = np.array([instance.vehicle_types[kind].depot, *route])
-    lengths = instance.between(nodes[:, None], nodes)
+    vehicle = instance.vehicle_types[kind]
+    nodes = np.array([vehicle.depot, *route])
+    lengths = instance.between(nodes[:, None], [vehicle.end, *route])  # Column 0 is the end.
     # A closed road is longer than any tour without one, so that differences stay finite.
     closed = np.isinf(lengths)
+    if instance.deliveries_first:
+        delivers, picks = instance.directions
+        closed |= picks[nodes, None] & delivers[nodes]
     lengths = np.where(closed, len(nodes) * lengths[~closed].max() + 1, lengths)
 
     def feasible(tour: Ints) -> bool:
         return next(route_faults(instance, nodes[tour].tolist(), kind), None) is None
 
     own = np.arange(1, len(nodes))
-    if len(route) <= longest_exact and feasible(tour := _held_karp(lengths)):
+    if len(route) <= longest_exact and feasible(tour := np.array(shortest_tour(lengths))):
         tours, proven = [own, tour], True
     elif len(route) <= LONGEST_ENUMERATED:
         orders = np.array(list(permutations(own)))
@@ -201,37 +236,6 @@ def best_order(
 def _tour_lengths(lengths: Floats, tours: Ints) -> Floats:
     closed = np.pad(tours, ((0, 0), (1, 1)))
     return lengths[closed[:, :-1], closed[:, 1:]].sum(axis=1)
-
-
-def _held_karp(lengths: Floats) -> Ints:
-    """Return a shortest tour from node 0, which it leaves out.
-
-    f(S, j) = min over i of f(S - {j}, i) + d(i, j) is the shortest path through S that ends at j.
-
-    References
-    ----------
-    M. Held and R. Karp (1962). A dynamic programming approach to sequencing problems. Journal of
-    the SIAM 10.
-    """
-    stops, inner = len(lengths) - 1, lengths[1:, 1:]
-    shortest = np.full((1 << stops, stops), np.inf)
-    shortest[1 << np.arange(stops), np.arange(stops)] = lengths[0, 1:]
-    for subsets, last in _subsets_by_size(stops):
-        shortest[subsets, last] = (shortest[subsets ^ (1 << last)] + inner.T[last]).min(axis=1)
-    tour, subset, onward = [], (1 << stops) - 1, lengths[1:, 0]
-    while subset:
-        tour.append(stop := int((shortest[subset] + onward).argmin()))
-        subset, onward = subset ^ (1 << stop), inner[:, stop]
-    return np.array(tour[::-1]) + 1
-
-
-@lru_cache(maxsize=LONGEST_EXACT)
-def _subsets_by_size(stops: int) -> list[tuple[Ints, Ints]]:
-    """For each size from two, return every pair of a subset, as bits, and one of its members."""
-    members = (np.arange(1 << stops)[:, None] >> np.arange(stops)) & 1
-    sizes = members.sum(axis=1, keepdims=True)
-    pairs = (np.nonzero(members * (sizes == size)) for size in range(2, stops + 1))
-    return [(subsets, last) for subsets, last in pairs]
 
 
 def _nearest_neighbour(lengths: Floats) -> Ints:

@@ -69,6 +69,12 @@ def _solve_plain(run: Run) -> None:
     run.raise_bound(_less_round_off(plan_costs[everyone, routes], instance))
 
 
+def shortest_tour(distances: Floats) -> list[int]:
+    """Return the best order of all nodes but node 0, where the tour starts and ends."""
+    every_set = np.ones(2 ** (len(distances) - 1), dtype=bool)
+    return _best_order(len(every_set) - 1, distances, _shortest_paths(distances, every_set))
+
+
 def _less_round_off(cost: float, instance: Instance) -> float:
     """A plan has at most 2n legs, and adding each can round the sum up by one part in 2⁵³."""
     if instance.cost_step and cost < 2**53:

@@ -7,7 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from ..compare.cells import RouteIds
 from ..core import InputError, Instance, Verdict, check
-from ..core.result import capacity_fact, cost_text, peak_loads, tracks_loads, with_load_names
+from ..core.result import (
+    capacity_fact,
+    cost_text,
+    parts_text,
+    peak_loads,
+    tracks_loads,
+    with_load_names,
+)
 from ..core.schedule import Itinerary, itineraries, names_vehicles
 from ..core.text import count, listing, number
 from .canvas import MAP_SIZE, Canvas
@@ -145,7 +152,10 @@ def _facts(instance: Instance, verdict: Verdict, subtours: int) -> str:
         return f"{count(len(verdict.routes), 'route')} and {count(subtours, 'subtour')}: no plan"
     if not (verdict.routes or verdict.complete):
         return _outline(instance)
-    facts = f"cost {cost_text(instance, verdict)}, {count(len(verdict.routes), 'route')}"
+    routes = count(len(verdict.routes), "route")
+    facts = f"cost {cost_text(instance, verdict)}, {routes}"
+    if instance.prizes is not None:  # One line would be too long.
+        facts = f"cost {number(verdict.cost)}, {routes}\n{parts_text(instance, verdict)}"
     one_load = instance.has_loads and not tracks_loads(instance)
     if len(verdict.routes) > MOST_ROUTES_IN_LEGEND and not verdict.vehicle_types and one_load:
         lightest, heaviest = number(min(verdict.loads)), number(max(verdict.loads))

@@ -113,7 +113,7 @@ class FolderContents:
         return Campaign(
             runs,
             instances,
-            {key: routes for key, routes in plans.items() if routes},
+            {key: routes for key, routes in plans.items() if routes is not None},
             [machine for key, machine in self.environments.items() if key in used],
             traits=self.traits,
         )

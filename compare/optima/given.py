@@ -127,11 +127,12 @@ def _evidence(rows: Sequence[OptimumRow], instance: Instance) -> Evidence | None
         if is_below(min(costs), row.cost or 0):
             raise InputError(f"Another row has {min(costs):.9g}, below this optimum.")
         if known is None or not is_below(known.cost or 0, row.cost or 0):
-            return given._replace(kind="claimed-optimum", cost=row.cost, routes=row.routes or None)
+            routes = row.routes if row.plan else None
+            return given._replace(kind="claimed-optimum", cost=row.cost, routes=routes)
     if not costs or (known is not None and (known.cost or 0) <= min(costs)):
         return known if rows else None
     row = next(row for row in rows if row.cost == min(costs))
-    return given._replace(kind="best-known", cost=row.cost, routes=row.routes or None)
+    return given._replace(kind="best-known", cost=row.cost, routes=row.routes if row.plan else None)
 
 
 def _ensure_possible(cost: float, instance: Instance, known: Evidence | None) -> None:

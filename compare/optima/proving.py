@@ -44,12 +44,13 @@ class OptimumRow(NamedTuple):
     time_limit: float = 0.0
     fingerprint: str = ""
     plan: str = ""
-    """The customers by their place in the instance, with 0 between routes."""
+    """The customers by their place in the instance, with 0 between routes. 0 alone skips all."""
 
     @classmethod
     def of(cls, result: Result, time_limit: float) -> "OptimumRow":
         bound = None if result.lower_bound is None else plain_number(result.lower_bound)
         plan = " 0 ".join(" ".join(map(str, route)) for route in result.routes)
+        plan = plan or "0" * (result.solution is not None)
         times = round(result.seconds, 4), time_limit
         return cls("", result.status.value, result.cost, bound, *times, "", plan)
 

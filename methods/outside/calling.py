@@ -28,6 +28,7 @@ from .solutions import note_stated_cost
 
 MOST_BAD_PLANS_LOGGED = 20
 _PAIRS = ([True, False], [False, True])
+_ARRAYS = ("distances", "coordinates", "demands", "deliveries", "pickups", "prizes")
 
 
 @dataclass(frozen=True)
@@ -192,9 +193,9 @@ def _ensure_unchanged(their_copy: Instance, original: Instance) -> None:
     """
     for attribute, value in vars(their_copy).items():
         name = "distances" if attribute == "_matrix" else attribute
-        if name in ("capacity", "fleet", "vehicle_types"):
+        if name in ("capacity", "fleet", "vehicle_types", "needs", "deliveries_first"):
             changed = value != getattr(original, name)
-        elif name in ("distances", "demands", "coordinates") and isinstance(value, np.ndarray):
+        elif name in _ARRAYS and isinstance(value, np.ndarray):
             changed = value.flags.writeable and not np.array_equal(value, getattr(original, name))
         else:
             continue

@@ -127,7 +127,9 @@ def _with_finite_distances(instance: Instance) -> Instance:
     roads = np.isfinite(instance.distances)
     rates, fixed = instance.of_each_type("distance_cost"), instance.of_each_type("fixed_cost")
     dearest_leg = rates.max() * instance.distances[roads].max() + fixed.max()
-    stand_in = np.ceil(2 * instance.size * dearest_leg / rates[rates > 0].min(initial=1)) + 1
+    prizes = 0 if instance.prizes is None else instance.prizes[instance.prizes < np.inf].sum()
+    dearest_plan = 2 * instance.size * dearest_leg + prizes
+    stand_in = np.ceil(dearest_plan / rates[rates > 0].min(initial=1)) + 1
     finite = {"distances": np.where(roads, instance.distances, stand_in)}
     if instance.timing and (durations := instance.timing.durations) is not None:
         never = np.ceil(instance.time_ticks.reach) + 1

@@ -5,7 +5,17 @@ from typing import Any
 from ...core import Instance
 from ...core.rules import Rule, named
 
-_HOLDERS = {"timing": {Rule.WINDOWS}, "vehicle_types": set(Rule) - {Rule.WINDOWS}}
+_HOLDERS = {
+    "timing": {Rule.WINDOWS},
+    "deliveries": {Rule.LOADS},
+    "pickups": {Rule.PICKUPS},
+    "deliveries_first": {Rule.DELIVERIES_FIRST},
+    "needs": {Rule.SKILLS},
+    "prizes": {Rule.OPTIONAL},
+}
+_HOLDERS["vehicle_types"] = set(Rule).difference(*_HOLDERS.values())
+_DERIVED = ("loads", "whole_loads", "directions", "allowed", "required")
+"""Cached members. Worked out afresh, they read those that hold the rules."""
 _unread: set[str] = set()  # A process does one run.
 
 
@@ -18,9 +28,6 @@ def _watched(member: str) -> property:
 
 
 class _Watched(Instance):
-    timing: Any = _watched("timing")
-    vehicle_types: Any = _watched("vehicle_types")
-
     # What is read from a copy cannot be seen here.
     def __copy__(self) -> Instance:
         _unread.clear()
@@ -31,10 +38,16 @@ class _Watched(Instance):
         return super().__getstate__()
 
 
+for _member in _HOLDERS:
+    setattr(_Watched, _member, _watched(_member))
+
+
 def watch_rules(lent: Instance) -> None:
     """Note from now on whether the members that hold an instance's rules are read."""
     if lent.rules:
         lent.__class__ = _Watched
+        for member in _DERIVED:
+            vars(lent).pop(member, None)
         _unread.update(_HOLDERS)
 
 

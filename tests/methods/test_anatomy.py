@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from routegap import Fleet, Instance, VehicleType, check, generate, solve
+from routegap.core.keywords import changed
 from routegap.methods.anatomy import RouteGroup, VehicleUse, anatomy, best_order
+from support.ruled import cargo_instance, route_cost
 
 # Three arms of a star, with customers at 10, 20 and 30 from the depot.
 ARMS = [(0, 0), *((x * k, y * k) for x, y in [(10, 0), (-10, 0), (0, 10)] for k in (1, 2, 3))]
@@ -24,6 +26,40 @@ def test_a_gap_splits_into_ordering_and_grouping():
 def test_the_best_change_leaves_out_routes_that_need_not_move():
     plan = check(STAR, [[1, 2, 6], [8, 7, 9], [4, 5, 3]])
     assert anatomy(STAR, plan, OPTIMUM).best_change == RouteGroup([0, 2], 2, 6, 80)
+
+
+def test_the_best_change_may_add_a_route_or_skip_one():
+    instance = changed(STAR, prizes=[None] + [30] * 3 + [5] * 6)
+    best, nothing = check(instance, [[1, 2, 3]]), check(instance, [])
+    parts = anatomy(instance, nothing, best)
+    assert (parts.grouping, parts.vehicles) == (30, VehicleUse(0))
+    assert parts.best_change == RouteGroup([], 1, 3, 30)
+    parts = anatomy(instance, check(instance, [[1, 2], [5, 4, 6]]), best)
+    assert (parts.ordering, parts.grouping) == (20, 55)
+    assert parts.best_change == RouteGroup([1], 0, 3, 65)
+
+
+def test_a_vehicle_is_as_full_as_its_fullest_load_ever_makes_it():
+    tables = {"demands": [[0, 0], [1, 1], [1, 0]], "pickups": [[0, 0], [0, 0], [0, 3]]}
+    instance = Instance(coordinates=ARMS[:3], capacity=[9, 4], **tables)
+    parts = anatomy(instance, check(instance, [[2, 1]]), check(instance, [[1, 2]]))
+    assert parts.vehicles == VehicleUse(1, 1, 1, 1)
+    assert parts.reference_vehicles == VehicleUse(1, 0.75, 0.75, 0)
+    tour = check(instance := Instance(coordinates=ARMS[:3]), [[1, 2]])
+    assert anatomy(instance, tour, tour).vehicles.mean_fill is None
+
+
+def test_the_best_order_is_that_of_trying_all_under_every_rule():
+    tried = 0
+    for instance in (cargo_instance(seed, 4) for seed in range(120)):
+        vehicle = instance.vehicle_types[0]
+        orders = permutations(instance.customer_nodes[:3])
+        costs = {order: route_cost(instance, order, vehicle) for order in orders}
+        if feasible := sorted((order for order in costs if costs[order] < np.inf), key=costs.get):
+            order, proven = best_order(instance, [*feasible[-1]], 0)
+            assert (costs[(*order,)], proven) == (pytest.approx(costs[feasible[0]]), True)
+            tried += len(feasible) > 1
+    assert tried >= 8
 
 
 def test_the_best_change_keeps_the_fleet_rule():

@@ -10,12 +10,13 @@ from routegap.compare.campaign.stored_instances import StoredInstances, content_
 from routegap.core.whole_rules import whole_rules
 from routegap.methods.running.registry import METHODS
 from support.campaigns import run_campaign, square
-from support.ruled import ruled_instance
+from support.ruled import cargo_instance, ruled_instance
 
 
 def test_a_stored_instance_keeps_every_rule(tmp_path, monkeypatch):
     monkeypatch.setattr("os.fsync", lambda file: None)
     instances = [ruled_instance(seed, fleets=True) for seed in range(40)]
+    instances += [cargo_instance(seed) for seed in range(30)]
     instances += [square(speed=30, clock="12h", max_duration=99), square(open_routes=True)]
     for instance in instances:
         key = content_key(instance)

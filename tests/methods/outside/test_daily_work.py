@@ -122,6 +122,18 @@ def test_a_function_may_say_who_drives_and_is_told_of_a_rule_that_it_never_read(
     )
 
 
+def test_a_function_may_skip_every_stop_and_is_told_of_the_loads_that_it_never_read():
+    def stays_at_home(instance):
+        assert not instance.required.any()
+        return []
+
+    result = routegap.solve(
+        square(prizes=[None, 1, 2, 3, 4], pickups=[0, 1, 0, 0, 0]), stays_at_home
+    )
+    assert (result.status, result.cost, result.skipped) == ("feasible", 10, [1, 2, 3, 4])
+    assert result.message == "It never read instance.pickups, so it took no account of pickups."
+
+
 def test_a_command_gets_every_rule_beside_a_closed_road_and_may_say_who_drives(tmp_path):
     distances = square().distances.copy()
     distances[1, 3] = float("inf")
