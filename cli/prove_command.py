@@ -135,7 +135,7 @@ def _print(result: Result, given: Verdict | None, as_json: bool) -> None:
         if advice := results.vehicle_advice(result.instance, given):
             say(advice)
         if parts := _anatomy(given, result):
-            say("\n".join(_anatomy_lines(parts)))
+            say("\n".join(_anatomy_lines(parts, result.instance.prizes is not None)))
 
 
 def _is_optimal(given: Verdict, result: Result) -> bool | None:
@@ -172,19 +172,23 @@ def _anatomy(given: Verdict, result: Result) -> Anatomy | None:
     return anatomy(result.instance, given, better, LONGEST_ORDERED_EXACTLY)
 
 
-def _anatomy_lines(parts: Anatomy) -> Iterator[str]:
+def _anatomy_lines(parts: Anatomy, optional: bool) -> Iterator[str]:
     least, most = ("", "") if parts.exact else ("at least ", "at most ")
     if parts.ordering or parts.exact:
         yield f"  Ordering  {least}{number(parts.ordering)} is saved by reordering your own routes."
     else:
         yield "  Ordering  No better order was found for any of your routes."
-    yield f"  Grouping  {most}{number(parts.grouping)} needs other routes or vehicles."
-    yield f"  Edges     You have {parts.shared_edges:.0%} of the edges of the plan above."
+    others = "stops, routes" if optional else "routes"
+    yield f"  Grouping  {most}{number(parts.grouping)} needs other {others} or vehicles."
+    if parts.reference_vehicles and parts.reference_vehicles.routes:
+        yield f"  Edges     You have {parts.shared_edges:.0%} of the edges of the plan above."
     for lead, use in (
         ("Vehicles  Yours", parts.vehicles),
         ("          Above", parts.reference_vehicles),
     ):
-        if use:
+        if use and use.highest_fill is None:
+            yield f"  {lead}: {use.routes:,}."
+        elif use and use.highest_fill is not None:
             full = f"{use.mean_fill:.0%} full, the fullest {int(100 * use.highest_fill)}%"
             yield f"  {lead}: {use.routes:,}, on average {full}."
     if (change := parts.best_change) and len(change.routes) == parts.vehicles.routes > 1:
@@ -193,7 +197,14 @@ def _anatomy_lines(parts: Anatomy) -> Iterator[str]:
         routes = listing([str(place + 1) for place in change.routes], 12)
         routes = f"your route{'s' * (len(change.routes) > 1)} {routes}"
         stops, saving = count(change.customers, "customer"), number(change.saving)
-        yield f"  Change    Serve the {stops} of {routes} as above, to save {saving}."
+        advice = f"Serve the {stops} of {routes} as above"
+        if not change.routes:
+            advice = f"Serve {stops} that you skip as above"
+        elif not change.replaced_by:
+            advice = f"Skip the {stops} of {routes}"
+        elif optional:
+            advice = f"Replace {routes} by {count(change.replaced_by, 'route')} of those above"
+        yield f"  Change    {advice}, to save {saving}."
 
 
 def _judgement(given: Verdict, result: Result) -> str:

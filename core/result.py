@@ -111,9 +111,7 @@ def peak_loads(route: Itinerary) -> list[float]:
 
 def with_load_names(instance: Instance, texts: Iterable[str]) -> list[str]:
     """Return a text for each load, such as "12 (kg)". An only load goes without its name."""
-    loads = instance.loads
-    pairs = zip(texts, loads, strict=True)
-    return [f"{text} ({load.name})" if len(loads) > 1 else text for text, load in pairs]
+    return [text + instance.load_label(load) for load, text in enumerate(texts)]
 
 
 def amounts_text(instance: Instance, amounts: Iterable[float]) -> str:

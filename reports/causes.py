@@ -14,7 +14,7 @@ from .tables import METHOD, ReportTable, TableColumn, TableEntry, number, percen
 MOST_EXPLAINED = 8
 NOTES = {
     "anatomy": "Ordering is what the best order within the same routes would save, and Grouping is "
-    "the rest of the gap, which needs other routes or vehicles. Edges is the share of the "
+    "the rest of the gap, which needs other routes, vehicles or stops. Edges is the share of the "
     "reference's edges that a plan has. The best change replaces the fewest routes by the "
     "reference's that save most. All are means over a sample of the feasible runs.",
     "traits": "A permutation test of ranks over instances, corrected for all traits and methods. "
@@ -133,9 +133,13 @@ def _anatomy_sentences(parts: MeanAnatomy) -> Iterator[str]:
         f"{parts.method} {'loses' if certain else 'seems to lose'} {where}: {_reordering(parts)}."
     )
     if parts.cause != "ordering" and 0.5 <= abs(parts.routes - parts.reference_routes) < math.inf:
+        own, theirs = (
+            f" that are {fill:.0f}% full" * math.isfinite(fill)
+            for fill in (parts.fill, parts.reference_fill)
+        )
         text += (
-            f" It uses {parts.routes:.1f} vehicles that are {parts.fill:.0f}% full, and the "
-            f"reference {parts.reference_routes:.1f} that are {parts.reference_fill:.0f}% full."
+            f" It uses {parts.routes:.1f} vehicles{own}, and the "
+            f"reference {parts.reference_routes:.1f}{theirs}."
         )
     yield text
     if parts.never_fills:
