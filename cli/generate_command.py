@@ -22,7 +22,9 @@ _TRAITS: dict[str, type] = {
     **dict.fromkeys(["customers", "window_width", "horizon", "service_time"], int),
     **dict.fromkeys(["style", "depot", "layout", "demands"], str),
     **dict.fromkeys(["route_length", "tightness", "windows"], float),
-    **dict.fromkeys(["types", "depots"], int),
+    **dict.fromkeys(["types", "depots", "loads", "skills", "shifts"], int),
+    **dict.fromkeys(["pickups", "optional"], float),
+    "deliveries_first": str,
 }
 
 
@@ -43,7 +45,8 @@ def command(
     depot: Annotated[str | None, _option("WHERE", "central, corner or random.")] = None,
     layout: Annotated[str | None, _option("KIND", "random, clustered or mixed.")] = None,
     demands: Annotated[
-        str | None, _option("KIND", "A range such as 5-10, unit, quadrant, many-small or augerat.")
+        str | None,
+        _option("KIND", "A range such as 5-10, unit, quadrant, many-small, augerat or none."),
     ] = None,
     route_length: Annotated[
         str | None, _option("R", "How many average customers fill a vehicle.")
@@ -67,6 +70,17 @@ def command(
     service_time: Annotated[str | None, _option("T", "The time spent at each customer.")] = None,
     types: Annotated[str, _option("N", "Vehicle types, of rising capacity and cost.")] = "1",
     depots: Annotated[str, _option("N", "Depots, each with vehicles of every type.")] = "1",
+    end_depots: Annotated[
+        bool, typer.Option("--end-depots", help="Routes end at the next depot.")
+    ] = False,
+    loads: Annotated[str, _option("N", "Loads, each with its own capacity.")] = "1",
+    pickups: Annotated[str | None, _option("SHARE", "The share of customers with one.")] = None,
+    deliveries_first: Annotated[
+        str, _option("WORD", "yes, no, or classical, which has no route of pickups alone.")
+    ] = "no",
+    skills: Annotated[str, _option("N", "From 2: skills, of which each vehicle has one.")] = "1",
+    shifts: Annotated[str, _option("N", "From 2: shifts, which share the horizon.")] = "1",
+    optional: Annotated[str, _option("SHARE", "The share of customers with a prize.")] = "0",
 ) -> None:
     """Make feasible, repeatable instances, singly or as a batch with a proven answer key.
 
@@ -77,12 +91,14 @@ def command(
     Examples:
       routegap generate --customers 30 --seed 7 --out mine.vrp
       routegap generate --customers 25 --windows 0.75 --types 3 --depots 2 --out rules.vrp
+      routegap generate --customers 20 --loads 2 --pickups 0.5 --optional 0.3 --out cargo.vrp
       routegap generate --customers 20 --style augerat --count 25 --out class --key answers
       routegap generate --customers 15,20 --depot central,corner --count 2 --out design
       routegap generate --customers 50 --style uniform --count 1000 --out batch.npz
     """
     given = locals()
     levels = {name: _levels(name, given[name]) for name in _TRAITS if given[name] is not None}
+    levels["end_depots"] = [end_depots]
     is_design = any(len(values) > 1 for values in levels.values())
     many = bool(batch) or is_design
     instances = full_design(levels, batch or 1, seed)

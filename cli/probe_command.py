@@ -114,7 +114,7 @@ def _save(found: "Finding", out: Path | None, plot: Path | None) -> None:
     if plot:
         from ..plots.files import save_comparison, save_routes
 
-        if found.routes:
+        if found.routes is not None:
             titles, types = (found.method, "Optimal plan"), (found.vehicle_types, None)
             save_comparison(plot, found.instance, found.routes, found.optimal_routes, titles, types)
         else:
@@ -133,7 +133,7 @@ def _print(found: "Finding", commands: list[str]) -> None:
         ("Optimal", found.optimal_routes, None),
     ]
     for title, routes, types in plans:
-        if routes:
+        if routes is not None:
             verdict = check(instance, routes, types)
             say(f"\n{title}, at a cost of {number(verdict.cost)}:")
             results.print_routes(instance, verdict)
@@ -152,11 +152,18 @@ def _table(instance: Instance) -> Iterator[str]:
     """Messages and plans name a node by its id, and a solver by its index."""
     assert instance.coordinates is not None
     columns = {"Id": instance.ids, "Index": range(instance.size), "x": instance.coordinates[:, 0]}
-    columns |= {"y": instance.coordinates[:, 1], "Demand": instance.demands}
+    columns["y"] = instance.coordinates[:, 1]
+    for place, load in enumerate(instance.loads, start=1):
+        mark = str(place) * (len(instance.loads) > 1)
+        columns[f"Demand{mark}"] = load.deliveries
+        columns |= {} if instance.pickups is None else {f"Pickup{mark}": load.pickups}
+    if instance.prizes is not None:
+        columns["Prize"] = instance.prizes
     if timing := instance.timing:
         columns |= {"Opens": timing.opens, "Closes": timing.closes, "Service": timing.service}
     if not instance.symmetric:
         columns |= {f"To {node}": instance.distances[:, k] for k, node in enumerate(instance.ids)}
-    yield "".join(f"{title:>8}" for title in columns)
-    for row in zip(*columns.values(), strict=True):
-        yield "".join(f"{number(value):>8}" for value in row)
+    yield "".join(f"{title:>8}" for title in columns) + "  Needs" * bool(instance.needs)
+    for node, row in enumerate(zip(*columns.values(), strict=True)):
+        needs = "".join(f"  {need}" for need in instance.needs[node]) if instance.needs else ""
+        yield "".join(f"{number(value):>8}" for value in row) + needs

@@ -238,7 +238,7 @@ class _Probe:
         if fault == REFUSED or (fault == NO_PLAN and is_hard):
             self._unanswered, self._last_refusal = self._unanswered + 1, message
             return None
-        verdict = check(instance, routes, types) if routes else None
+        verdict = None if routes is None else check(instance, routes, types)
         if not fault and bound is not None and bound > optimum.cost * (1 + 1e-6):
             fault = FALSE_CLAIM
             message = f"Its lower bound of {number(bound)} exceeds the optimum."
@@ -247,7 +247,7 @@ class _Probe:
             instance,
             fault,
             message if fault else "",
-            routes or None,
+            routes,
             types,
             verdict.cost if verdict and verdict.feasible else None,
             optimum.routes,

@@ -140,10 +140,10 @@ def _run(request: Request) -> None:
         fault, message = FALSE_CLAIM, "It calls the instance infeasible."
     elif result.solution is None:
         fault, message = NO_PLAN, message or "It gave no plan."
-    routes = result.routes
+    routes = result.routes if result.solution else None
     types: list[int] | None = result.vehicle_types
     if fault == INFEASIBLE:
-        routes, types, message = run.rejected or [], None, message.replace("Bad plan: ", "")
+        routes, types, message = run.rejected or None, None, message.replace("Bad plan: ", "")
     reply(TrialOutcome(fault, message, routes, types, result.lower_bound, run.elapsed))
 
 

@@ -11,8 +11,8 @@ UCHOA_DEMANDS = ("unit", "1-10", "5-10", "1-100", "50-100", "quadrant", "many-sm
 
 def draw_demands(dice: Dice, kind: str, customers: list[Point], side: int) -> list[int]:
     """Return a demand for each customer. ``kind`` is a name, or a range such as ``5-10``."""
-    if kind == "unit":
-        return [1] * len(customers)
+    if kind in ("unit", "none"):
+        return [int(kind == "unit")] * len(customers)
     if kind == "augerat":
         return [dice.whole(1, 30) * (3 if dice.fraction() < 0.1 else 1) for _ in customers]
     if kind == "quadrant":
@@ -31,6 +31,6 @@ def _range(kind: str) -> tuple[int, int]:
     if not found or int(found[1]) > int(found[2]) or int(found[2]) == 0:
         raise InputError(
             f"Unknown demands {kind!r}. Give a range such as 5-10, "
-            "or one of unit, quadrant, many-small and augerat."
+            "or one of unit, quadrant, many-small, augerat and none."
         )
     return int(found[1]), int(found[2])

@@ -10,6 +10,7 @@ from ...core.text import number
 from .recipe import generate
 
 MOST_INSTANCES = 1_000_000
+_IN_NAME = ("customers", "style", "types", "depots", "loads", "skills", "shifts")
 
 
 def full_design(levels: Mapping[str, Sequence[Any]], count: int, seed: int) -> Iterator[Instance]:
@@ -30,7 +31,7 @@ def full_design(levels: Mapping[str, Sequence[Any]], count: int, seed: int) -> I
             value = cell[key]
             if key != "customers":
                 instance.traits[key] = value
-            if key not in ("customers", "style", "types", "depots"):  # The name has those.
+            if key not in _IN_NAME:
                 instance.name += f"-{value}" if isinstance(value, str) else f"-{key}{number(value)}"
         return instance
 

@@ -1,7 +1,9 @@
 """Random instances that are feasible and repeatable."""
 
 import math
+from dataclasses import fields
 from numbers import Integral, Real
+from typing import Any
 
 from ...core import Fleet, InputError, Instance, validation
 from ...core.feasibility.packing import best_fit_decreasing
@@ -33,6 +35,13 @@ def generate(
     service_time: int | None = None,
     types: int = 1,
     depots: int = 1,
+    loads: int = 1,
+    pickups: float | None = None,
+    deliveries_first: bool | str = False,
+    skills: int = 1,
+    shifts: int = 1,
+    end_depots: bool = False,
+    optional: float = 0,
 ) -> Instance:
     """Make a feasible instance. The same arguments give the same instance everywhere.
 
@@ -49,6 +58,7 @@ def generate(
         ``"random"``, ``"clustered"`` or ``"mixed"``.
     demands
         A range such as ``"5-10"``, or ``"unit"``, ``"quadrant"``, ``"many-small"``, ``"augerat"``.
+        ``"none"`` without other rules makes a single tour.
     route_length
         How many average customers fill a vehicle. It sets the capacity.
     tightness
@@ -63,6 +73,21 @@ def generate(
         How many vehicle types there are, from 0.6 to 1.4 times the capacity, each with its costs.
     depots
         How many depots there are. Each has every type. With any of these rules the fleet is free.
+    loads
+        How many loads there are. Each fills about as many vehicles as the first.
+    pickups
+        The share of customers with a pickup, which comes on top of their delivery.
+    deliveries_first
+        True or ``"classical"``, as for `Instance`. Customers with a pickup, by default about a
+        third, then have no delivery.
+    skills
+        From 2, each vehicle has one of so many skills, and half of the customers need one.
+    shifts
+        From 2, so many shifts share the horizon. This counts as giving a time.
+    end_depots
+        Whether each depot's vehicles end at the next depot.
+    optional
+        The share of customers with a prize, which lies around what they add to a plan's cost.
 
     References
     ----------
@@ -72,13 +97,16 @@ def generate(
     """
     _ensure_sensible(customers, seed, route_length, tightness)
     customers = int(customers)
-    rules = RuleTraits(windows, window_width, horizon, service_time, types, depots)
+    given: dict[str, Any] = locals()
+    rules = RuleTraits(**{each.name: given[each.name] for each in fields(RuleTraits)})
     if validation.choice(style, [*_SIDES, "uniform"], "style") == "uniform":
         if rules.tag or {depot, layout, demands, route_length, tightness} != {None}:
             raise InputError("The uniform style is fixed. Give it only the customers and a seed.")
         return uniform_instance(customers, seed, name)
     if rules.tag and tightness is not None:
-        raise InputError("Windows, types and depots need a free fleet, so leave out --tightness.")
+        raise InputError("Rules beyond capacity need a free fleet, so leave out --tightness.")
+    if demands == "none" and (route_length or tightness or loads > 1 or rules.pickup_share):
+        raise InputError("Without demands there is no route length, tightness, load or pickup.")
     side = _SIDES[style]
     # Past the size of the public sets the grid grows, so that the points can stay distinct.
     side *= 1 + math.isqrt((customers - 1) // 1000)
@@ -93,10 +121,11 @@ def generate(
     vehicles = len(best_fit_decreasing(sizes, capacity))
     if tightness is not None:
         capacity = _tight_capacity(sizes, vehicles, tightness)
-    exact = (style == "augerat" or tightness) and not rules.tag
+    exact = (style == "augerat" or tightness or demands == "none") and not rules.tag
     fleet = Fleet("exact", vehicles) if exact else Fleet()
     traits = {"style": style, "depot": depot, "layout": layout, "demands": demands}
     given = {"route_length": route_length, "tightness": tightness} | rules.stated
+    carried = f"capacity {capacity}; " * (demands != "none")
     plain = Instance(
         name=name or f"{style[:3]}-n{customers + depots}-s{seed}{rules.tag}",
         coordinates=points,
@@ -107,7 +136,7 @@ def generate(
         ids=range(1, customers + 2),
         traits=traits | {key: value for key, value in given.items() if value is not None},
         reading=f"Generated with seed {seed}: style {style}; depot {depot}; layout {layout}; "
-        f"demands {demands}; capacity {capacity}; {fleet}.",
+        f"demands {demands}; {carried}{fleet}.",
     )
     return with_rules(plain, rules, seed, side) if rules.tag else plain
 

@@ -81,9 +81,23 @@ def test_the_climb_widens_the_gap_of_savings():
 
 @pytest.mark.parametrize("rule", Rule)
 def test_a_case_has_the_rule_that_was_asked_for_and_no_other(rule):
+    needed = {Rule.DELIVERIES_FIRST: Rule.PICKUPS, Rule.SKILLS: Rule.TYPES}
+    needed[Rule.END_DEPOT] = Rule.DEPOTS
     for seed in range(5):
         case = cases.ordinary(np.random.default_rng(seed), 5, frozenset([rule]))
-        assert cases.build(case).rules == {rule}
+        assert cases.build(case).rules == {rule, needed.get(rule, rule)}
+
+
+def test_cases_with_all_rules_can_be_varied_and_shrunk_to_a_plain_one():
+    rng = np.random.default_rng(0)
+    case = cases.ordinary(rng, 4, frozenset(Rule))
+    case = cases.made_awkward(rng, cases.neighbour(rng, case), ["one-way", "decimals"])
+    assert len(cases.build(case).rules) >= len(Rule) - 2
+    while case:
+        least = cases.complexity(last := cases.build(case))
+        built = ((each, cases.build(each)) for each in cases.simpler(case))
+        case = next((each for each, x in built if x and cases.complexity(x) < least), None)
+    assert (last.size, last.rules) == (2, set())
 
 
 def test_a_solver_that_ignores_a_rule_breaks_it():
