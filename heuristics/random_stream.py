@@ -7,7 +7,7 @@ SplitMix64 (Steele, Lea and Flood 2014).
 import numpy as np
 from numpy.typing import NDArray
 
-from ..core.plumbing.compiled import kernel
+from ..core.plumbing.compiled import inlined, kernel
 
 Stream = NDArray[np.uint64]
 
@@ -31,13 +31,13 @@ def next_bits(stream: Stream) -> np.uint64:
     return bits ^ (bits >> np.uint64(31))
 
 
-@kernel
+@inlined
 def uniform(stream: Stream) -> float:
     """Return a number in [0, 1)."""
     return float(np.int64(next_bits(stream) >> np.uint64(11))) * 2.0**-53
 
 
-@kernel
+@inlined
 def below(stream: Stream, limit: int) -> int:
     """Return a whole number in [0, limit), for a limit from 1 to 2**31."""
     return (np.int64(next_bits(stream) >> np.uint64(32)) * limit) >> 32  # type: ignore[return-value]

@@ -10,6 +10,7 @@ from copy import copy
 from typing import TYPE_CHECKING, Self
 
 from ...core import Routes, Run
+from ...core.arrays import Ints
 from ..big_m import BigMInstance
 from ..random_stream import new_stream
 from .partition_crossover import PartitionCrossover, is_worthwhile
@@ -106,6 +107,8 @@ class Annealer(ABC):
     problem: SisrProblem
     scale: float
     """The search's units per unit of the instance's own costs."""
+    prizes: Ints | None = None
+    """In the search's units, for each node, if some stops are optional."""
     _crossover: PartitionCrossover
     """Of the annealing that is under way."""
 
@@ -129,7 +132,7 @@ class Annealer(ABC):
         """From now on, keep the feasible routes that are met, for `solve_set_partitioning`."""
         from .route_pool import RoutePool  # SciPy's solvers take long to import.
 
-        self._pool = RoutePool(self.instance, self.problem.nodes)
+        self._pool = RoutePool(self.instance, self.problem.nodes, self.prizes)
         self._between_poolings = self.clock.expected_iterations / MOST_PLANS_POOLED
 
     def solve_set_partitioning(self) -> Incumbent | None:
@@ -152,7 +155,7 @@ class Annealer(ABC):
         worker.run, worker.clock = run, self.clock.of_part(run)
         worker._stream = new_stream(run.seed)
         if self._pool is not None:
-            worker._pool, worker._pooled_at = type(self._pool)(self.instance, self.problem.nodes), 0
+            worker._pool, worker._pooled_at = self._pool.empty_copy(), 0
         return worker
 
     def join(self, worker: Self) -> None:
@@ -180,7 +183,8 @@ class Annealer(ABC):
         more tightly, and can save a whole one.
         """
         state = self._begin(routes)
-        self._crossover = crossover = PartitionCrossover(self.instance, self.problem.nodes)
+        crossover = PartitionCrossover(self.instance, self.problem.nodes, self.prizes)
+        self._crossover = crossover
         self._cross_with(state)
         began, cold, quenching = self.clock.progress(), min(temperature, self.settings.cold), False
         while not self.run.should_stop() and (progress := self.clock.progress()) < until:
@@ -189,13 +193,16 @@ class Annealer(ABC):
                 quenching = True
                 if crossover.cost < state.totals[0]["length"]:
                     state = self._begin(crossover.routes())
-            state.totals["tolerated"] = lenience * len(routes) * max(0, 1 - done / END_OF_LENIENCE)
+            self._relax(state, lenience * max(0, 1 - done / END_OF_LENIENCE), len(routes))
             self._run_batch(state, self.temperature_at(done, temperature, cold), until - began)
         if (length := int(state.totals[0]["best_length"])) > crossover.cost:
             return self.hand_in(Incumbent(crossover.cost, crossover.routes()))
         if length == NO_PLAN:
             return None
         return self.hand_in(Incumbent(length, read_routes(self.problem, state.best)))
+
+    def _relax(self, state: SisrState, lenience: float, routes: int) -> None:
+        state.totals["tolerated"] = lenience * routes
 
     def _cross_with(self, state: SisrState, best: bool = False) -> None:
         """Apply partition crossover with the current or the best plan."""

@@ -6,6 +6,9 @@ nearly full, most iterations would otherwise fail for want of room.
 
 import math
 
+import numpy as np
+
+from ...core.arrays import Ints
 from ...core.plumbing.compiled import inlined
 from ..random_stream import below
 from .problem import SisrProblem, computed_distance, distance
@@ -51,9 +54,9 @@ def cheapest_position(
             detour = inward[stops[position]] + outward[stops[position + 1]] - legs[position]
             least = min(least, detour << POSITION_BITS | position)
     else:
-        arriving = computed_distance(distances, stops[0], customer)
+        arriving = computed_distance(distances, stops[0], np.uint32(customer))
         for position in range(state.trial.sizes[route] + 1):
-            leaving = computed_distance(distances, customer, stops[position + 1])
+            leaving = computed_distance(distances, np.uint32(customer), stops[position + 1])
             least = min(least, (arriving + leaving - legs[position]) << POSITION_BITS | position)
             arriving = leaving
     return least >> POSITION_BITS, least & POSITION_MASK
@@ -75,11 +78,11 @@ def insert(
     for later in range(position + 1, plan.sizes[route] + 2):
         stops[later], stop = stop, int(stops[later])
         legs[later], leg = leg, legs[later]
-    add(state.touched, route)
+    add(state.touched, np.uint32(route))
 
 
 @inlined
-def order_removed(problem: SisrProblem, state: SisrState) -> None:
+def order_removed(problem: SisrProblem, state: SisrState, demands: Ints) -> None:
     """Sort as SISR does: at random, by demand, far first or near first, with odds 4 : 4 : 2 : 1.
 
     The key goes into the high bits of each entry. The last entry is inserted first.
@@ -90,7 +93,7 @@ def order_removed(problem: SisrProblem, state: SisrState) -> None:
         if draw < 4:
             key = below(state.stream, 2**20)
         elif draw < 8:
-            key = problem.demands[customer] * 16 + below(state.stream, 16)
+            key = demands[customer] * 16 + below(state.stream, 16)
         else:
             key = problem.from_depot[customer] if draw < 10 else -problem.from_depot[customer]
         entry = key << POSITION_BITS | customer
@@ -137,7 +140,7 @@ def insert_with_ejection(
         ejected = _best_to_eject(problem, state, route, customer, turn == MOST_EJECTED - 1)
         if not ejected:
             break
-        remove_string(problem, state, route, ejected, 1)
+        remove_string(problem, state, np.uint32(route), ejected, 1)
     penalty = state.totals[0].penalty * (overload(problem, plan.loads[route]) - excess)
     return plan.lengths[route] - length + penalty
 

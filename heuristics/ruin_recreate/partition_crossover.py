@@ -3,6 +3,8 @@
 Join two routes, one of each plan, if they share a customer. In each connected component both plans
 serve the same customers, so the child takes the cheaper side of each. This is for routes what
 Whitley, Hains and Howe's partition crossover (GECCO 2009) is for tours.
+
+A route's cost counts less the prizes that it collects, so a skipped stop is a route of cost 0.
 """
 
 from typing import NamedTuple
@@ -18,6 +20,8 @@ from .state import NO_PLAN, SisrPlan, cells
 
 FEWEST_CUSTOMERS = 101
 """Smaller plans mostly form one component, so the crossover gains nothing."""
+SKIPPED = -1
+"""In place of a vehicle type."""
 
 
 class LinkedRoutes(NamedTuple):
@@ -32,9 +36,10 @@ class LinkedRoutes(NamedTuple):
 
 
 class PartitionCrossover:
-    def __init__(self, instance: Instance, nodes: Ints) -> None:
+    def __init__(self, instance: Instance, nodes: Ints, prizes: Ints | None = None) -> None:
         """``nodes`` gives the instance's own index of each stop of the plans to come."""
         self._nodes, self._route_range = nodes, instance.route_range
+        self._prizes, self._is_customer = prizes, nodes >= instance.depots
         self._vehicles = instance.of_each_type("count")
         self._linked = LinkedRoutes(*np.zeros((4, len(nodes)), dtype=np.int64))
         self.cost = NO_PLAN
@@ -46,7 +51,11 @@ class PartitionCrossover:
         nothing to mix with yet, the plan counts only as a whole.
         """
         linked, used = self._linked, plan.sizes > 0
-        costs, kinds = costs * used, kinds * used
+        costs, kinds, all_prizes = costs * used, kinds * used, 0
+        if self._prizes is not None:
+            rows, positions = cells(plan)
+            np.subtract.at(costs, rows, self._prizes[plan.stops[rows, positions]])
+            all_prizes = int(self._prizes.sum())
         if self.cost < NO_PLAN:
             components = np.arange(len(self._nodes) + len(used))
             gains = np.zeros_like(components)
@@ -56,12 +65,14 @@ class PartitionCrossover:
             taken = gaining[len(self._nodes) :] & used
             kept = self._starts() & ~gaining[: len(self._nodes)]
             if self._fleet_allows(np.append(linked.kinds[kept], kinds[taken])):
+                self._skip(gaining[linked.firsts])
                 self._take(plan._replace(sizes=plan.sizes * taken), costs, kinds)
                 self.cost -= int(gains[gains > 0].sum())
                 return
-        if feasible[used].all() and costs.sum() < self.cost:
+        if feasible[used].all() and all_prizes + costs.sum() < self.cost:
+            self._skip(self._is_customer)
             self._take(plan, costs, kinds)
-            self.cost = int(costs.sum())
+            self.cost = all_prizes + int(costs.sum())
 
     def routes(self) -> Routes:
         """Return the routes in the instance's own numbering."""
@@ -73,6 +84,11 @@ class PartitionCrossover:
             routes.append(self._nodes[route].tolist())
         return routes
 
+    def _skip(self, chosen: Bools) -> None:
+        if self._prizes is not None:
+            linked, stops = self._linked, np.flatnonzero(chosen & self._is_customer)
+            linked.firsts[stops], linked.costs[stops], linked.kinds[stops] = stops, 0, SKIPPED
+
     def _take(self, plan: SisrPlan, costs: Ints, kinds: Ints) -> None:
         rows, positions = cells(plan)
         linked, customers = self._linked, plan.stops[rows, positions]
@@ -82,7 +98,9 @@ class PartitionCrossover:
 
     def _starts(self) -> Bools:
         firsts = self._linked.firsts
-        return (firsts == np.arange(len(firsts))) & (firsts > 0)
+        return (
+            (firsts == np.arange(len(firsts))) & self._is_customer & (self._linked.kinds != SKIPPED)
+        )
 
     def _fleet_allows(self, kinds: Ints) -> bool:
         fewest, most = self._route_range

@@ -82,32 +82,38 @@ def _table(distances: Floats, nodes: Ints, scale: float) -> Ints:
 def distance(distances: WholeDistances, origin: int, destination: int) -> int:
     if len(distances.outward):
         return distances.outward[origin, destination]
-    return computed_distance(distances, origin, destination)
+    return computed_distance(distances, np.uint32(origin), np.uint32(destination))
 
 
 @inlined
-def computed_distance(distances: WholeDistances, origin: int, destination: int) -> int:
+def computed_distance(distances: WholeDistances, origin: np.uint32, destination: np.uint32) -> int:
     if origin == destination:
         return 0
     points = distances.points
-    length = _length(
-        distances.metric,
-        abs(points[origin, 0] - points[destination, 0]),
-        abs(points[origin, 1] - points[destination, 1]),
-        abs(points[origin, 2] - points[destination, 2]),
-    )
-    if distances.rounding == NEAREST:
-        length = np.floor(length + 0.5)
-    elif distances.rounding == FLOOR:
-        length = np.floor(length)
-    elif distances.rounding == CEILING:
-        length = np.ceil(length)
-    elif distances.rounding == DIMACS:
-        length = np.floor(length * 10 * (1 + 2**-51)) / 10
-    return int(min(length * distances.scale + 0.5, float(LONGEST)))
+    across = points[origin, 0] - points[destination, 0]
+    along = points[origin, 1] - points[destination, 1]
+    up = points[origin, 2] - points[destination, 2]
+    return _whole_length(distances.metric, distances.rounding, distances.scale, across, along, up)
 
 
 @compiled
+def _whole_length(
+    metric: int, rounding: int, scale: float, across: float, along: float, up: float
+) -> int:
+    """It is called, since a copy wherever a distance is read would take long to compile."""
+    length = _length(metric, abs(across), abs(along), abs(up))
+    if rounding == NEAREST:
+        length = np.floor(length + 0.5)
+    elif rounding == FLOOR:
+        length = np.floor(length)
+    elif rounding == CEILING:
+        length = np.ceil(length)
+    elif rounding == DIMACS:
+        length = np.floor(length * 10 * (1 + 2**-51)) / 10
+    return int(min(length * scale + 0.5, float(LONGEST)))
+
+
+@inlined
 def _length(metric: int, across: float, along: float, up: float) -> float:
     squared = across * across + along * along + up * up
     if metric == EUCLIDEAN:

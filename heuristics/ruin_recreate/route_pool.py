@@ -25,14 +25,17 @@ MOST_NODES = 100
 
 
 class RoutePool:
-    def __init__(self, instance: Instance, nodes: Ints) -> None:
+    def __init__(self, instance: Instance, nodes: Ints, prizes: Ints | None) -> None:
         """``nodes`` gives the instance's own index of each stop of the plans to come."""
-        self._instance, self._nodes = instance, nodes
+        self._instance, self._nodes, self._prizes = instance, nodes, prizes
         self._routes: dict[tuple[int, frozenset[int]], tuple[int, list[int]]] = {}
         """For a vehicle type and a set of customers, the least cost and its order."""
 
     def __len__(self) -> int:
         return len(self._routes)
+
+    def empty_copy(self) -> "RoutePool":
+        return RoutePool(self._instance, self._nodes, self._prizes)
 
     def add(self, plan: SisrPlan, feasible: Bools, costs: Ints, kinds: Ints) -> None:
         """Keep the feasible routes of a `CostedPlan`."""
@@ -60,13 +63,14 @@ class RoutePool:
         """
         deadline = perf_counter() + seconds
         keys, entries = [*self._routes], [*self._routes.values()]
-        costs, cutoff = np.array([COST_OF_BEST * each / cost for each, _ in entries]), COST_OF_BEST
-        matrix, least, most = self._constraints()
-        once = self._instance.customers
-        upper = (matrix[once:], most[once:])
-        relaxed = linprog(
-            costs, *upper, matrix[:once], most[:once], options={"time_limit": seconds}
-        )
+        skippable, prizes = self._skippable(cost)
+        net = [each - sum(map(prizes.__getitem__, route)) for each, route in entries]
+        costs = COST_OF_BEST / cost * np.array(net)
+        cutoff = COST_OF_BEST / cost * (cost - sum(prizes))
+        matrix, least, most = self._constraints(skippable)
+        equal = least == most
+        sides = matrix[~equal], most[~equal], matrix[equal], most[equal]
+        relaxed = linprog(costs, *sides, options={"time_limit": seconds})
         if not relaxed.success:
             return
         reduced, in_best = relaxed.lower.marginals, set(map(frozenset, best))
@@ -80,13 +84,21 @@ class RoutePool:
             if len(chosen := tried[_partition(costs[tried], rows, cutoff - LEAST_GAIN, left)]):
                 cutoff = costs[chosen].sum()
                 order = np.append(chosen, order[~np.isin(order, chosen)])
-                route_costs, routes = zip(*(entries[column] for column in chosen), strict=True)
-                yield Incumbent(sum(route_costs), [list(route) for route in routes])
+                length = sum(prizes) + sum(net[column] for column in chosen)
+                yield Incumbent(length, [list(entries[column][1]) for column in chosen])
             if columns >= len(useful):
                 return
             columns = int(GROWTH * columns)
 
-    def _constraints(self) -> tuple[csc_array, np.ndarray, np.ndarray]:
+    def _skippable(self, cost: float) -> tuple[Bools, list[int]]:
+        """Return the nodes that a plan of less than this cost may skip, and their prizes."""
+        skippable, prizes = ~self._instance.required, np.zeros_like(self._nodes)
+        if self._prizes is not None:
+            prizes[self._nodes] = self._prizes
+        skippable &= prizes <= cost
+        return skippable, (prizes * skippable).tolist()
+
+    def _constraints(self, skippable: Bools) -> tuple[csc_array, np.ndarray, np.ndarray]:
         """Return a row for each customer, for each vehicle type and for the fleet, with bounds."""
         instance = self._instance
         customers, (fewest, most) = instance.customers, instance.route_range
@@ -97,10 +109,11 @@ class RoutePool:
         ]
         rows = np.concatenate(columns).astype(np.int32)
         starts = np.cumsum([0, *map(len, columns)]).astype(np.int32)
-        matrix = csc_array((np.ones(len(rows)), rows, starts))
+        shape = customers + len(counts) + 1, len(columns)
+        matrix = csc_array((np.ones(len(rows)), rows, starts), shape=shape)
         matrix.sort_indices()
-        once = np.ones(customers)
-        return matrix, np.r_[once, 0 * counts, fewest], np.r_[once, counts, most]
+        least = np.r_[~skippable[instance.depots :], 0 * counts, fewest]
+        return matrix, least, np.r_[np.ones(customers), counts, most]
 
 
 def _partition(costs: Floats, rows: LinearConstraint, cutoff: float, seconds: float) -> Bools:

@@ -5,35 +5,42 @@ import math
 from numpy.typing import NDArray
 
 from ...core.plumbing.compiled import inlined
-from ..random_stream import below, uniform
+from ..random_stream import Stream, below, uniform
 from .problem import SisrProblem, distance
 from .settings import SisrParams
 from .state import SisrPlan, SisrState, add, measure
 
 MEAN_KEPT = 50
 """A split string keeps 1 + ⌊-MEAN_KEPT ln U⌋ customers in its middle, or all that its route can."""
+FEW_ROUTES = 3
+"""With more, exchanges between routes do what `reconnect` does within one."""
+LONGEST_AT_JUNCTION = 4
+
+
+@inlined
+def random_customer(problem: SisrProblem, stream: Stream) -> int:
+    return problem.depots + below(stream, len(problem.nodes) - problem.depots)
 
 
 @inlined
 def ruin(
-    problem: SisrProblem, state: SisrState, params: SisrParams, cross: float
+    problem: SisrProblem, state: SisrState, params: SisrParams, centre: int
 ) -> tuple[int, int]:
     """Move strings of customers from the trial plan to ``state.removed``, one from each route.
 
     With L = min(string, max(2, mean route size)), a string has at most ⌈L⌉ customers, and there are
     ⌊1 + U max(2, 4 removed / (1 + L) - 1)⌋ of them. A route's *gap* is the position before its
-    string. Returns the first two routes' gaps, where they make a 2-opt* with the chance ``cross``.
+    string. Returns the first two routes' gaps, where they may exchange tails.
     """
     totals, customers = state.totals[0], len(problem.nodes) - problem.depots
-    longest = min(params.string, max(2.0, customers / totals.routes))
+    longest = min(params.string, max(2.0, customers / max(1, totals.routes)))
     most_strings = max(2.0, 4 * params.removed / (1 + longest) - 1)
     strings = int(1 + uniform(state.stream) * most_strings)
-    centre = problem.depots + below(state.stream, customers)
     totals.removed = first_gap = second_gap = 0
     for rank in range(-1, problem.neighbours.shape[1]):
         customer = centre if rank < 0 else int(problem.neighbours[centre, rank])
         route = state.route_of[customer]
-        if state.touched.contains[route]:
+        if state.touched.contains[route] or not state.trial.sizes[route]:  # Or it is skipped.
             continue
         add(state.touched, route)
         gap = _remove_around(problem, state, params, customer, longest)
@@ -41,8 +48,6 @@ def ruin(
             first_gap = gap
         elif state.touched.size[0] == 2:
             second_gap = gap
-            if uniform(state.stream) < cross:
-                exchange_tails(problem, state, first_gap, gap)
         if state.touched.size[0] >= strings:
             break
     return first_gap, second_gap
@@ -65,11 +70,10 @@ def _remove_around(
     span = count + kept
     earliest, latest = max(1, position - span + 1), min(position, size - span + 1)
     first = earliest + below(stream, latest - earliest + 1)
-    if kept:
-        before_kept = 1 + below(stream, count - 1)
-        remove_string(problem, state, route, first + before_kept + kept, count - before_kept)
-        count = before_kept
-    remove_string(problem, state, route, first, count)
+    before_kept = 1 + below(stream, count - 1) if kept else count
+    for start, length in ((first + before_kept + kept, count - before_kept), (first, before_kept)):
+        if length:
+            remove_string(problem, state, route, start, length)
     return first - 1
 
 
@@ -107,7 +111,7 @@ def exchange_tails(problem: SisrProblem, state: SisrState, first_gap: int, secon
     if not (straight or crosswise):
         return
     if crosswise and (not straight or below(state.stream, 2)):
-        reverse(plan.stops[second], plan.sizes[second])
+        reverse(plan.stops[second], 0, plan.sizes[second])
         second_gap = plan.sizes[second] - second_gap
     swap_tails(state, first_gap, second_gap)
     for index in range(2):
@@ -131,6 +135,45 @@ def swap_tails(state: SisrState, first_gap: int, second_gap: int) -> None:
 
 
 @inlined
+def reconnect(problem: SisrProblem, state: SisrState, gap: int, reversible: bool) -> None:
+    """Cut the only touched route again near its gap, and join the parts in another order.
+
+    This is 2-opt, or the 3-opt move that reverses nothing. Each new junction loses a few stops.
+    """
+    plan, stream, route = state.trial, state.stream, state.touched.members[0]
+    stops, turning = plan.stops[route], reversible and below(stream, 2) == 1
+    if plan.sizes[route] < 3:
+        return
+    second = third = gap
+    for _ in range(1 if turning else 2):
+        second, third = third, _position_near(problem, state, route, stops[third]) - (not turning)
+    low, high = min(gap, second, third), max(gap, second, third)
+    middle = low if turning else gap + second + third - low - high
+    reverse(stops, low, high)
+    if not turning:
+        middle = low + high - middle
+        reverse(stops, low, middle)
+        reverse(stops, middle, high)
+    measure(problem, plan, route)
+    for junction in (high, middle, low):
+        count = min(below(stream, LONGEST_AT_JUNCTION + 1), plan.sizes[route])
+        if junction != gap:
+            first = max(1, min(junction + 1 - count // 2, plan.sizes[route] + 1 - count))
+            remove_string(problem, state, route, first, count)
+
+
+@inlined
+def _position_near(problem: SisrProblem, state: SisrState, route: int, node: int) -> int:
+    """Return the position of a random neighbour of a node, or if it is not on the route, of any."""
+    size, ranks = state.trial.sizes[route], problem.neighbours.shape[1]
+    neighbour = problem.neighbours[node, int(ranks * uniform(state.stream) ** 3)]
+    for position in range(1, size + 1):
+        if state.trial.stops[route, position] == neighbour:
+            return position
+    return 1 + below(state.stream, size)
+
+
+@inlined
 def head_load(problem: SisrProblem, plan: SisrPlan, route: int, gap: int) -> int:
     load = 0
     for position in range(gap + 1):
@@ -144,9 +187,11 @@ def _both_fit(problem: SisrProblem, load: int, together: int) -> bool:
 
 
 @inlined
-def reverse(stops: NDArray, size: int) -> None:
-    for step in range(size // 2):
-        stops[1 + step], stops[size - step] = stops[size - step], stops[1 + step]
+def reverse(stops: NDArray, before: int, last: int) -> None:
+    """Reverse the stops after one position, up to another."""
+    for step in range((last - before) // 2):
+        early, late = before + 1 + step, last - step
+        stops[early], stops[late] = stops[late], stops[early]
 
 
 @inlined

@@ -39,6 +39,8 @@ class SisrParams(NamedTuple):
     """The most by which the logarithm of a penalty moves in one iteration."""
     lowest_penalty: float = 0.0
     """Under rules, for a typical violation."""
+    prize_factor: float = 1.0
+    """The search weighs the prizes of optional stops by this."""
 
 
 def params_of(settings: Settings) -> SisrParams:

@@ -95,7 +95,7 @@ def cells(plan: SisrPlan) -> tuple[Ints, Ints]:
 @compiled
 def measure_all(problem: SisrProblem, plan: SisrPlan) -> None:
     for route in range(len(plan.sizes)):
-        measure(problem, plan, route)
+        measure(problem, plan, np.uint32(route))
 
 
 @inlined
@@ -145,7 +145,7 @@ class SisrState(NamedTuple):
     unsaved: RouteSet
     """Where ``current`` differs from ``best``."""
     route_of: NDArray[np.uint32]
-    """Each customer's route in ``current``."""
+    """Each customer's route in ``current``. For one that has none, it is the last row."""
     last_tried: Ints
     """For each route, the insertion that last looked at it."""
     removed: Ints
@@ -177,7 +177,7 @@ def state_at(problem: SisrProblem, routes: Routes, vehicles: int, stream: Stream
     row_size = _row_size(problem, routes, vehicles)
     plan = new_plan(problem, routes, vehicles, row_size)
     rows, positions = cells(plan)
-    route_of = np.zeros(len(problem.nodes), dtype=np.uint32)
+    route_of = np.full(len(problem.nodes), vehicles - 1, dtype=np.uint32)
     route_of[plan.stops[rows, positions]] = rows
     return SisrState(
         trial=deepcopy(plan),

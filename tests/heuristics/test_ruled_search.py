@@ -2,6 +2,7 @@ import math
 import os
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -15,13 +16,14 @@ from routegap.heuristics.ruin_recreate.ruled.annealer import RuledAnnealer
 from routegap.heuristics.ruin_recreate.ruled.route_data import IDLE
 from routegap.heuristics.ruin_recreate.settings import Settings
 from routegap.methods.running.upper_bounds import UpperBounds
-from support.ruled import ruled_instance, ruled_optimum
+from support.ruled import cargo_instance, ruled_instance, ruled_optimum
 
 CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "30"))
 
 
 def with_enough_vehicles(seeds, customers):
-    instances = (ruled_instance(seed, customers, fleets=seed % 3 > 0) for seed in seeds)
+    instances = [ruled_instance(seed, customers, fleets=seed % 3 > 0) for seed in seeds]
+    instances += [cargo_instance(seed, customers) for seed in seeds]
     return [each for each in instances if each.route_range[0] <= each.route_range[1]]
 
 
@@ -57,7 +59,9 @@ def test_each_route_s_account_agrees_with_the_checker():
             assert (data.trial == data.current).all()
             assert ((data.current["kind"] == IDLE) == (plan.sizes == 0)).all()
             assert data.in_use[-1] == totals["routes"] == len(records)
-            assert totals["length"] == records["cost"].sum()
+            skipped = annealer.prizes[verdict.skipped].sum() if verdict.skipped else 0
+            assert totals["length"] == records["cost"].sum() + skipped
+            assert (state.route_of[verdict.skipped] == len(plan.sizes) - 1).all()
             assert totals["overloaded"] == np.count_nonzero(records["violations"])
             assert all(constraint.startswith("Route") for constraint in verdict.faults)
             for route, record in zip(verdict.routes, records, strict=True):
@@ -68,10 +72,12 @@ def test_each_route_s_account_agrees_with_the_checker():
                 assert totals["length"] / annealer.scale == pytest.approx(verdict.cost, rel=1e-6)
 
 
-@pytest.mark.parametrize("fleets", [False, True])
-def test_small_instances_end_at_their_optimum(fleets):
+@pytest.mark.parametrize(
+    "make", [ruled_instance, partial(ruled_instance, fleets=True), cargo_instance]
+)
+def test_small_instances_end_at_their_optimum(make):
     for seed in range(CASES):
-        instance = ruled_instance(seed, 1 + seed % 5 if CASES < 100 else None, fleets)
+        instance = make(seed, 1 + seed % 5 if CASES < 100 else None)
         run = Run(instance, Budget(iterations=2500))
         driver.solve(run, Settings())
         optimum = ruled_optimum(instance)

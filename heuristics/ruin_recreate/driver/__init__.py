@@ -2,7 +2,7 @@
 
 from ....core import Budget, Instance, Run
 from ....core.plumbing.precompiling import Part
-from ....core.rules import Rule, named
+from ....core.rules import TIME_RULES, Rule, named
 from ... import neighbours
 from .. import partition_crossover
 from ..plain import decomposition
@@ -11,7 +11,7 @@ from .search import solve
 
 __all__ = ["Settings", "refusal", "solve", "warm_up_parts"]
 
-RULES_WITH_A_MATRIX = frozenset([Rule.WINDOWS, Rule.DURATION, Rule.DISTANCE])
+RULES_WITH_A_MATRIX = TIME_RULES | {Rule.DISTANCE, Rule.DELIVERIES_FIRST}
 MOST_CUSTOMERS_WITH_A_MATRIX = 5_000
 
 

@@ -7,9 +7,8 @@ import numpy as np
 
 from ....core import Routes, Run, check
 from ....core.feasibility.packing import search_packing
-from ....core.rules import ROUTE_RULES, Rule
+from ....core.rules import Rule
 from ...big_m import BigMInstance, no_plan_met
-from ...fleet_fitting import fit_to_fleet
 from ..annealer import Annealer
 from ..plain.annealer import PlainAnnealer
 from ..plain.decomposition import Decomposition, is_worth_dividing
@@ -24,6 +23,7 @@ FIRST_ITERATIONS_PER_CUSTOMER = 200
 FULL_TEMPERATURE_PER_CUSTOMER = 2_000
 """With k iterations for each customer, the initial temperature is hot × √min(1, k / this)."""
 SHARE_OF_PACKED_START = 0.15
+KEPT_BY_PACKING = frozenset([Rule.VEHICLE_COSTS, Rule.DEPOTS, Rule.END_DEPOT, Rule.OPTIONAL])
 SHARE_OF_TRIAL = 0.3
 """For seeking a plan without forbidden arcs, if the first annealing found none."""
 
@@ -65,7 +65,8 @@ def solve(run: Run, settings: Settings) -> None:
             annealer, AnnealingTask(incumbent.routes, warm, lenience=0.0), may_restart=False
         )
     elif not run.should_stop():
-        routes = incumbent.routes if incumbent else start
+        # A cool annealing drops optional stops that a longer one might serve at a profit.
+        routes = incumbent.routes if incumbent and annealer.prizes is None else start
         _anneal_once(annealer, AnnealingTask(routes, hot, settings.lenience), may_restart=True)
     if run.best is None:
         run.message = no_plan_met(run.instance)
@@ -90,7 +91,8 @@ def _temperatures(annealer: Annealer) -> tuple[float, float]:
 
 def _first_annealing(annealer: Annealer) -> tuple[Routes, Incumbent | None]:
     """Return the start, and what a short, cool annealing makes of it."""
-    start = annealer.completed(annealer.run.start or annealer.first_plan, [])
+    given = annealer.run.start
+    start = annealer.completed(annealer.first_plan if given is None else given, [])
     per_customer = annealer.clock.expected_iterations / annealer.instance.customers
     until = min(SHARE_OF_FIRST_ANNEALING, FIRST_ITERATIONS_PER_CUSTOMER / per_customer)
     incumbent = annealer.anneal(start, _temperatures(annealer)[1], until)
@@ -119,12 +121,12 @@ def _beats_first_plan(instance: BigMInstance, start: Routes | None, first_plan: 
 def _start_from_packing(annealer: Annealer) -> None:
     """Pack the vehicles with no regard for distance, so that a tight fleet has some plan."""
     run = annealer.run
-    (demands, capacity, _), depots = run.instance.load_units, run.instance.depots
-    if run.instance.rules & {*ROUTE_RULES, Rule.TYPES}:  # A packing could break these rules.
+    (demands, capacity, _), required = run.instance.load_units, run.instance.required.nonzero()[0]
+    if run.instance.rules - KEPT_BY_PACKING or not len(required):
         return
     steps = 300_000 if run.remaining > 1 and not run.interrupted else 20_000
-    groups = search_packing(demands[depots:], capacity, run.instance.route_range[1], steps).groups
+    groups = search_packing(demands[required], capacity, run.instance.route_range[1], steps).groups
     if groups is not None:
-        routes = fit_to_fleet(run.instance, [[item + depots for item in group] for group in groups])
+        routes = annealer.completed([required[group].tolist() for group in groups], [])
         until = annealer.clock.progress() + SHARE_OF_PACKED_START
         annealer.anneal(routes, annealer.settings.hot, until)

@@ -6,6 +6,8 @@ the threshold -T ln U, for the temperature T and U uniform on (0, 1].
 
 import math
 
+import numpy as np
+
 from ....core.plumbing.compiled import compiled, inlined
 from ...random_stream import uniform
 from ..insertion import (
@@ -19,7 +21,7 @@ from ..insertion import (
     order_removed,
 )
 from ..problem import LONGEST, SisrProblem, distance
-from ..ruin import ruin
+from ..ruin import FEW_ROUTES, exchange_tails, random_customer, reconnect, ruin
 from ..settings import SisrParams
 from ..state import SisrState, clear, copy_route, keep_route, overload, save_best
 
@@ -35,7 +37,12 @@ def iterate(
     totals = state.totals[0]
     for _ in range(iterations):
         threshold = -temperature * math.log(1 - uniform(state.stream))
-        ruin(problem, state, params, params.cross)
+        gaps = ruin(problem, state, params, random_customer(problem, state.stream))
+        if uniform(state.stream) < params.cross:
+            if state.touched.size[0] > 1:
+                exchange_tails(problem, state, gaps[0], gaps[1])
+            elif totals.routes <= FEW_ROUTES:
+                reconnect(problem, state, gaps[0], problem.symmetric)
         if recreate(problem, state, params, threshold + _saved_by_ruin(problem, state)):
             _accept(problem, state)
             all_allowed = totals.length & problem.forbidden_bits == 0
@@ -97,7 +104,7 @@ def _adapt_penalty(problem: SisrProblem, state: SisrState, params: SisrParams) -
 @inlined
 def recreate(problem: SisrProblem, state: SisrState, params: SisrParams, threshold: float) -> bool:
     """Complete the trial plan. Give up once it is sure to cost more than ``threshold`` extra."""
-    order_removed(problem, state)
+    order_removed(problem, state, problem.demands)
     plan, totals = state.trial, state.totals[0]
     routes, ejections = totals.routes, 0
     for index in range(state.touched.size[0]):
@@ -147,20 +154,29 @@ def _cheapest_place(
     problem: SisrProblem, state: SisrState, params: SisrParams, customer: int, limit: float
 ) -> tuple[float, int, int]:
     """Try the touched routes, the routes of the customer's neighbours, and an idle vehicle."""
-    plan, totals = state.trial, state.totals[0]
+    totals, touched = state.totals[0], state.touched.size[0]
     totals.insertions += 1
-    best = (min(limit, 1e300), -1, 0)
-    for index in range(state.touched.size[0]):
-        best = _try_route(problem, state, customer, state.touched.members[index], best)
-    demand = problem.demands[customer]
-    heaviest = problem.capacity - demand + int(min(best[0] / totals.penalty, 1e15))
-    for rank in range(min(params.near, problem.neighbours.shape[1])):
-        route = state.route_of[problem.neighbours[customer, rank]]
-        if (plan.loads[route] <= heaviest) & (state.last_tried[route] != totals.insertions):
-            best = _try_route(problem, state, customer, route, best)
-    if totals.idle >= 0 and state.last_tried[totals.idle] != totals.insertions:
-        best = _try_route(problem, state, customer, totals.idle, best)
-    return best if best[1] >= 0 else (math.inf, 0, 0)
+    best, near = (min(limit, 1e300), -1, 0), min(params.near, problem.neighbours.shape[1])
+    tried = rank = heaviest = 0
+    while True:  # One loop for all three, so that the scan of a route is compiled once.
+        if tried < touched:
+            route = state.touched.members[tried]
+        else:
+            if tried == touched:
+                affordable = int(min(best[0] / totals.penalty, 1e15))
+                heaviest = problem.capacity - problem.demands[customer] + affordable
+            while rank < near:
+                route = state.route_of[problem.neighbours[customer, np.uint32(rank)]]
+                rank += 1
+                fits = state.trial.loads[route] <= heaviest
+                if fits & (state.last_tried[route] != totals.insertions):
+                    break
+            else:
+                if totals.idle < 0 or state.last_tried[totals.idle] == totals.insertions:
+                    return best if best[1] >= 0 else (math.inf, 0, 0)
+                route = np.uint32(totals.idle)
+        best = _try_route(problem, state, customer, route, best)
+        tried += 1
 
 
 @inlined
@@ -183,5 +199,7 @@ def _own_route(problem: SisrProblem, state: SisrState, customer: int) -> tuple[f
     index = 0
     while state.trial.sizes[state.touched.members[index]]:
         index += 1
-    value = distance(problem.distances, 0, customer) + distance(problem.distances, customer, 0)
-    return float(value), int(state.touched.members[index]), 0
+    route = state.touched.members[index]
+    depot = state.trial.stops[route, 0]
+    value = distance(problem.distances, depot, customer)
+    return float(value + distance(problem.distances, customer, depot)), int(route), 0

@@ -1,6 +1,7 @@
 """Setting up an annealing under rules: its tables, its first plan and each route's vehicle."""
 
 import math
+from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
@@ -15,8 +16,10 @@ from ..annealer import FIRST_PENALTY, NEIGHBOURS, Annealer, SearchClock
 from ..problem import counting_forbidden, prepare
 from ..settings import Settings, SisrParams
 from ..state import NO_PLAN, CostedPlan, SisrState, read_routes, state_at
-from .iteration import HIGHEST_PENALTY, MoveRates, evaluate_types, iterate
-from .route_data import FIRST_TOTAL, LOAD, TIME, new_route_data, resources_of
+from .iteration import HIGHEST_PENALTY, evaluate_types, iterate
+from .resources import PRIZES, Resources, resources_of
+from .route_data import FIRST_TOTAL, LOAD, TIME, new_route_data
+from .route_moves import MoveRates
 
 PENALTY_RATE = 1e-3
 PENALTY_RANGE = 100
@@ -27,6 +30,12 @@ SPEEDUP = 5
 """How much faster penalties move until some plan is known."""
 LOWEST_COST_FACTOR = 0.4
 """For a vehicle type, when a member of a population is built."""
+DIRECTED = frozenset([Rule.PICKUPS, Rule.END_DEPOT])
+"""Under these, the direction of a route matters although its roads are the same both ways."""
+FIRST_PRIZE_FACTOR = 1e9
+"""So the first plan serves all optional stops that fit, and holds each cluster that might pay."""
+PRIZE_LENIENCE = 3
+"""Prizes count 1 + this × the lenience, so that a route has time to become one that pays."""
 
 
 class RuledAnnealer(Annealer):
@@ -47,7 +56,9 @@ class RuledAnnealer(Annealer):
             problem._replace(shortcut=problem.shortcut * rate),
             resources.scale,
         )
-        self._move_rates = _move_rates(instance)
+        self._move_rates = _move_rates(instance, resources)
+        if resources.has_optional:
+            self.prizes = resources.visit_amounts[:, PRIZES]
         if resources.has_windows:  # Under time windows, fewer and longer strings do better.
             self.params = self.params._replace(string=2.5 * self.params.string)
         else:
@@ -55,17 +66,19 @@ class RuledAnnealer(Annealer):
         self._rng = np.random.default_rng(run.seed)
 
         # The first plan breaks a rule only where it must. Its legs set the scale of all else.
-        self.first_plan, self._units = [], np.ones(FIRST_TOTAL + resources.most.shape[1])
+        self.first_plan, self._units = [], np.ones(FIRST_TOTAL + resources.limits.shape[1])
         self._penalties = np.full_like(self._units, HIGHEST_PENALTY)
-        state = self._begin([])
+        state = self._built()
         self.first_plan = read_routes(problem, state.current)
         self._typical_cost, self._units = self._typical_amounts(state)
         fixed = resources.types["fixed"].max() * len(self.first_plan) / instance.customers
-        self._penalties = FIRST_PENALTY * (self._typical_cost + fixed) / self._units
-        self.clock = SearchClock(run, problem, settings, max(map(len, self.first_plan)))
+        prize = 0 if self.prizes is None else np.median(self.prizes[resources.optional])
+        self._penalties = FIRST_PENALTY * (self._typical_cost + fixed + prize) / self._units
+        longest = max(map(len, self.first_plan), default=1)
+        self.clock = SearchClock(run, problem, settings, longest)
 
     def completed(self, routes: Routes, unassigned: list[int]) -> Routes:
-        """Cut the routes down until the fleet rule can be met. `_begin` places who is left out."""
+        """Cut the routes down until the fleet rule can be met. `_begin` places who is required."""
         fewest, most = self.instance.route_range
         route_of = {customer: place for place, route in enumerate(routes) for customer in route}
         distinct = (
@@ -75,6 +88,8 @@ class RuledAnnealer(Annealer):
         routes = sorted(filter(None, distinct), key=len, reverse=True)[:most]
         for _ in range(fewest - len(routes) - self.instance.customers + sum(map(len, routes))):
             max(routes, key=len).pop()
+        if self._resources.optional[unassigned].any():
+            return read_routes(self.problem, self._begin(routes, unassigned).current)
         return routes
 
     def diversified(self, start: Routes) -> Routes:
@@ -87,21 +102,31 @@ class RuledAnnealer(Annealer):
         types["fixed"] *= factors
         types["rate"] *= factors
         self._resources = resources._replace(types=types)
-        state = self._begin([])
+        state = self._built()
         self._resources = resources
         return read_routes(self.problem, state.current)
 
-    def _begin(self, routes: Routes) -> SisrState:
-        resources = self._resources
-        unassigned = sorted(set(self.instance.customer_nodes).difference(*routes))
-        rows = 2 * max(len(routes), len(self.first_plan)) + 20 + len(unassigned)
-        state = state_at(self.problem, routes, min(resources.most_routes, rows), self._stream)
+    def _built(self) -> SisrState:
+        return self._begin([], self.instance.customer_nodes, FIRST_PRIZE_FACTOR)
+
+    def _begin(
+        self, routes: Routes, offered: Iterable[int] = (), prize_factor: float = 1.0
+    ) -> SisrState:
+        """Also place the required customers that are left out, and those ``offered`` that pay."""
+        resources, (fewest, most) = self._resources, self.instance.route_range
+        if len(routes) < fewest:
+            offered = self.instance.customer_nodes
+        required = np.flatnonzero(self.instance.required).tolist()
+        unassigned = sorted({*required, *offered}.difference(*routes))
+        rows = min(most, 2 * max(len(routes), len(self.first_plan)) + 20 + len(unassigned))
+        state = state_at(self.problem, routes, rows + 1, self._stream)
         self._data = new_route_data(resources, state, self._penalties, self._units)
         self._assign_types(state, len(routes))
         totals = state.totals[0]
         totals["routes"], totals["best_length"] = len(routes), NO_PLAN
+        totals["length"] = 0 if self.prizes is None else self.prizes.sum()
         state.removed[: len(unassigned)], totals["removed"] = unassigned, len(unassigned)
-        self._iterate(state, self.params, math.inf, 1)
+        self._iterate(state, self.params._replace(prize_factor=prize_factor), math.inf, 1)
         return state
 
     def _assign_types(self, state: SisrState, routes: int) -> None:
@@ -114,6 +139,10 @@ class RuledAnnealer(Annealer):
             vehicles = np.repeat(np.arange(len(types)), np.minimum(types["vehicles"], routes))
             chosen = linear_sum_assignment(values[vehicles].T)[1]
             evaluate_types(*arguments, vehicles[chosen], values[0])
+
+    def _relax(self, state: SisrState, lenience: float, routes: int) -> None:
+        super()._relax(state, lenience, routes)
+        self.params = self.params._replace(prize_factor=1.0 + PRIZE_LENIENCE * lenience)
 
     def _anneal(self, state: SisrState, temperature: float, iterations: int, share: float) -> None:
         rate = max(PENALTY_RATE, PENALTY_RANGE / self.clock.expected_iterations)
@@ -149,7 +178,7 @@ class RuledAnnealer(Annealer):
         tails, heads = plan.stops[routes, legs], plan.stops[routes, legs + 1]
         ordinary = instance.between(tails, heads) <= instance.ordinary
         rates = resources.types["rate"][self._data.current["kind"][routes]]
-        lengths, rate = plan.legs[routes, legs][ordinary], rates.mean()
+        lengths, rate = plan.legs[routes, legs][ordinary], rates.sum() / max(1, len(rates))
         cost = winsorised_mean(lengths & ~self.problem.forbidden_bits) or self.problem.typical_leg
         cost *= rate or resources.types["rate"].mean()
         units = np.ones_like(self._units)
@@ -158,10 +187,12 @@ class RuledAnnealer(Annealer):
         for row, table in (on_arcs | {TIME: resources.steps}).items():
             if len(table):
                 units[row] = winsorised_mean(table[tails, heads]) or winsorised_mean(table)
-        units[FIRST_TOTAL + len(on_arcs) :] = resources.node_amounts[:, instance.depots :].mean(
-            axis=1
-        )
-        return float(cost or resources.types["fixed"].mean() / 10 or 1), np.maximum(units, 1)
+        amounts = resources.visit_amounts[instance.depots :].mean(axis=0)
+        amounts[len(on_arcs) :][: len(resources.coupled)] = resources.coupled.mean(axis=(1, 2))
+        units[FIRST_TOTAL + len(on_arcs) :] = amounts[resources.limits["total"][0, len(on_arcs) :]]
+        prize = amounts[PRIZES] if resources.has_optional else 0
+        cost = cost or resources.types["fixed"].mean() / 10 or prize or 1
+        return float(cost), np.maximum(units, 1)
 
 
 def _forbidden_arcs(
@@ -176,10 +207,12 @@ def _forbidden_arcs(
     return instance.with_detour_costs(closed), closed
 
 
-def _move_rates(instance: BigMInstance) -> MoveRates:
+def _move_rates(instance: BigMInstance, resources: Resources) -> MoveRates:
     types_differ = Rule.TYPES in instance.rules
     return MoveRates(
         close=0.1 if instance.of_each_type("fixed_cost").any() else 0.02,
+        trim=0.02 * resources.has_optional,
+        turn=0.05 * (resources.reversible and bool(instance.rules & DIRECTED)),
         release=0.3,
         retype=0.4 if types_differ else 0.05 * (len(instance.vehicle_types) > 1),
         open=0.05,

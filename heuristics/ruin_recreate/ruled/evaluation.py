@@ -4,6 +4,7 @@ value = fixed + rate × length + Σ penalty[c] × violation[c], over the constra
 warp, each total and forbidden arcs.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,18 +12,19 @@ import numpy as np
 from ....core.plumbing.compiled import inlined
 from ..problem import SisrProblem, distance
 from ..state import SisrPlan, SisrState
+from .resources import Resources
 from .route_data import (
     FIRST_TOTAL,
     FORBIDDEN,
     IDLE,
+    LAST_BIT,
     LOAD,
     TIME,
-    Resources,
     RouteData,
     assign,
     is_spare,
 )
-from .segments import head, invalidate
+from .segments import HEAD, TAIL, head, invalidate, join, terminal, update_load_segments
 
 LEAST_VIOLATION = 0.02
 """In typical amounts, added to every violation. Or a tiny one would need a huge penalty."""
@@ -53,6 +55,13 @@ def penalty_for(data: RouteData, constraint: int, excess: int) -> float:
 
 
 @inlined
+def excess_of(resources: Resources, data: RouteData, row: int, kind: int, limit: int) -> int:
+    """Return by how much a row of the trial totals exceeds one of a type's limits."""
+    record = resources.limits[kind, limit]
+    return data.trial_totals[row, record.total] - record.most
+
+
+@inlined
 def evaluate(
     resources: Resources, data: RouteData, kind: int, summary: RouteSummary
 ) -> tuple[float, int]:
@@ -63,10 +72,10 @@ def evaluate(
     value = vehicle.fixed + vehicle.rate * summary.length + penalty_for(data, LOAD, overload)
     value += penalty_for(data, TIME, late)
     violations = int(overload > 0) << LOAD | int(late > 0) << TIME
-    for total in range(resources.most.shape[1]):
-        excess = data.trial_totals[summary.row, total] - resources.most[kind, total]
-        value += penalty_for(data, FIRST_TOTAL + total, excess)
-        violations |= int(excess > 0) << FIRST_TOTAL + total
+    for limit in range(resources.limits.shape[1]):
+        excess = excess_of(resources, data, summary.row, kind, limit)
+        value += penalty_for(data, FIRST_TOTAL + limit, excess)
+        violations |= int(excess > 0) << min(FIRST_TOTAL + limit, LAST_BIT)
     forbidden = summary.length & resources.forbidden_bits
     violations |= int(forbidden > 0) << FORBIDDEN
     return value + penalty_for(data, FORBIDDEN, forbidden), violations
@@ -86,31 +95,53 @@ def update_value(resources: Resources, plan: SisrPlan, data: RouteData, route: i
 @inlined
 def update_route(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
     """Update all of a route's data from its nodes."""
-    record, size = data.trial[route], plan.sizes[route]
+    record, size, stops = data.trial[route], plan.sizes[route], plan.stops[route]
     record.duration = record.warp = 0
-    invalidate(resources, plan, data, route)
+    invalidate(resources, data, route)
     if len(resources.steps) and size:
-        record.duration, record.warp, _, _ = head(resources, plan, data, route, size + 1)
-    for total in range(resources.most.shape[1]):
-        data.trial_totals[route, total] = total_of(resources, plan, route, total)
+        front, step = (
+            head(resources, plan, data, route, size),
+            resources.steps[stops[size], stops[size + 1]],
+        )
+        record.duration, record.warp, _, _ = join(
+            front, step, terminal(resources, record.kind, TAIL)
+        )
+    sum_visits(resources, plan, data, route)
+    on_arcs = len(resources.arc_amounts)
+    for total in range(on_arcs):
+        for leg in range(size + 1):
+            data.trial_totals[route, total] += resources.arc_amounts[
+                total, stops[leg], stops[leg + 1]
+            ]
+    for load in range(len(resources.coupled)):
+        update_load_segments(resources, plan, data, route)
+        data.trial_totals[route, on_arcs + load] = data.load_segments[route, load, HEAD, size, -1]
     update_value(resources, plan, data, route)
 
 
 @inlined
-def total_of(resources: Resources, plan: SisrPlan, route: int, total: int) -> int:
-    used, stops, on_arcs = 0, plan.stops[route], len(resources.arc_amounts)
-    for leg in range(plan.sizes[route] + 1):
-        if total < on_arcs:
-            used += resources.arc_amounts[total, stops[leg], stops[leg + 1]]
-        else:
-            used += resources.node_amounts[total - on_arcs, stops[leg]]
-    return used
+def sum_visits(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
+    """Set a route's totals to what its stops add to them, whatever their order."""
+    for total in range(resources.visit_amounts.shape[1]):
+        amount = 0
+        for position in range(plan.sizes[route]):
+            amount += resources.visit_amounts[plan.stops[route, position + 1], total]
+        data.trial_totals[route, total] = amount
 
 
 @inlined
-def move_to_depot(problem: SisrProblem, plan: SisrPlan, route: int, depot: int) -> None:
+def give_vehicle(
+    problem: SisrProblem,
+    resources: Resources,
+    plan: SisrPlan,
+    data: RouteData,
+    route: int,
+    kind: int,
+) -> None:
+    """Let a type drive a route, from and to its own depots."""
+    assign(data, route, kind)
     stops, legs, size = plan.stops[route], plan.legs[route], plan.sizes[route]
-    stops[0] = stops[size + 1] = depot
+    stops[0], stops[size + 1] = resources.types[kind].depot, resources.types[kind].end
     for leg in (0, size):
         length = distance(problem.distances, stops[leg], stops[leg + 1])
         plan.lengths[route] += length - legs[leg]
@@ -121,14 +152,12 @@ def move_to_depot(problem: SisrProblem, plan: SisrPlan, route: int, depot: int) 
 def cheapest_type(
     resources: Resources, data: RouteData, own: int, summary: RouteSummary
 ) -> tuple[float, int]:
-    """Return the least value and type for a route: its own, or a spare one at the same depot."""
-    least, cheapest = evaluate(resources, data, own, summary)[0], own
-    for kind in range(len(resources.types)):
-        if resources.types[kind].depot == resources.types[own].depot and is_spare(
-            resources, data, kind
-        ):
+    """Return the least value and type for a route: its own, or a spare one of the same base."""
+    least, cheapest, types = math.inf, own, resources.types
+    for kind in range(len(types)):
+        if kind == own or (types[kind].base == types[own].base and is_spare(resources, data, kind)):
             value = evaluate(resources, data, kind, summary)[0]
-            if value < least:
+            if value < least or (value == least and kind == own):
                 least, cheapest = value, kind
     return least, cheapest
 
@@ -154,10 +183,10 @@ def reassign_types(resources: Resources, state: SisrState, data: RouteData) -> N
 def _swap_types(
     resources: Resources, plan: SisrPlan, data: RouteData, first: int, second: int
 ) -> None:
-    """Let two routes from one depot swap vehicles, if that is cheaper."""
+    """Let two routes of one base swap vehicles, if that is cheaper."""
     one, other = data.trial[first], data.trial[second]
-    same_depot = plan.stops[first, 0] == plan.stops[second, 0]
-    if other.kind == one.kind or not plan.sizes[second] or not same_depot:
+    same_base = resources.types[one.kind].base == resources.types[other.kind].base
+    if other.kind == one.kind or not plan.sizes[second] or not same_base:
         return
     gain = 0.0
     for route, kind in ((first, other.kind), (second, one.kind)):

@@ -1,4 +1,4 @@
-"""Duration segments: the times of consecutive nodes, which concatenate in constant time.
+"""Segments: the times or loads of consecutive nodes, which concatenate in constant time.
 
 A late vehicle starts service at the closing time. The difference is the time warp.
 
@@ -7,6 +7,9 @@ References
 T. Vidal, T. G. Crainic, M. Gendreau and C. Prins (2013). A hybrid genetic algorithm with adaptive
 diversity management for a large class of vehicle routing problems with time-windows. Computers &
 Operations Research 40(1), 475-489.
+
+The same authors (2014). A unified solution framework for multi-attribute vehicle routing problems.
+European Journal of Operational Research 234(3), 658-673.
 """
 
 from typing import NamedTuple
@@ -15,9 +18,10 @@ import numpy as np
 
 from ....core.plumbing.compiled import inlined
 from ..state import SisrPlan
-from .route_data import Resources, RouteData
+from .resources import Resources
+from .route_data import RouteData
 
-HEAD, TAIL = range(2)
+HEAD, TAIL, LOADS = range(3)
 
 
 class DurationSegment(NamedTuple):
@@ -32,6 +36,15 @@ class DurationSegment(NamedTuple):
 @inlined
 def visit(resources: Resources, node: int) -> DurationSegment:
     return DurationSegment(0, 0, resources.opens[node], resources.closes[node])
+
+
+@inlined
+def terminal(resources: Resources, kind: int, side: int) -> DurationSegment:
+    """Return the departure (`HEAD`) or the return of a vehicle type, within its hours."""
+    vehicle = resources.types[kind]
+    opens = vehicle.earliest if side == HEAD else resources.opens[vehicle.end]
+    closes = resources.closes[vehicle.depot] if side == HEAD else vehicle.latest
+    return DurationSegment(0, max(0, opens - closes), min(opens, closes), closes)
 
 
 @inlined
@@ -51,7 +64,7 @@ def join(first: DurationSegment, step: int, second: DurationSegment) -> Duration
 def head(
     resources: Resources, plan: SisrPlan, data: RouteData, route: int, position: int
 ) -> DurationSegment:
-    """Return the segment from the depot up to a position. Segments are computed lazily."""
+    """Return the segment from the depot up to a customer's position, computing it if need be."""
     known = data.known[route, HEAD]
     if position < known:
         return _read(data, route, HEAD, position)
@@ -96,11 +109,12 @@ def warp_with(
 
 
 @inlined
-def invalidate(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
-    """Keep only the segments that hold the depot alone."""
+def invalidate(resources: Resources, data: RouteData, route: int) -> None:
+    """Keep only the segments that hold a depot alone."""
+    data.known[route, LOADS] = False
     if len(resources.steps):
         for side in range(2):
-            _write(data, route, side, 0, visit(resources, plan.stops[route, 0]))
+            _write(data, route, side, 0, terminal(resources, data.trial[route].kind, side))
             data.known[route, side] = 1
 
 
@@ -109,6 +123,7 @@ def invalidate_across(plan: SisrPlan, data: RouteData, route: int, leg: int) -> 
     """Drop the segments that span a leg, which is about to get a new stop."""
     data.known[route, HEAD] = min(data.known[route, HEAD], leg + 1)
     data.known[route, TAIL] = min(data.known[route, TAIL], plan.sizes[route] + 1 - leg)
+    data.known[route, LOADS] = False
 
 
 @inlined
@@ -121,3 +136,46 @@ def _read(data: RouteData, route: int, side: int, index: int) -> DurationSegment
 def _write(data: RouteData, route: int, side: int, index: int, segment: DurationSegment) -> None:
     row = data.segments[route, side, index]
     row[0], row[1], row[2], row[3] = segment
+
+
+class LoadSegment(NamedTuple):
+    delivery: int
+    pickup: int
+    peak: int
+    """The most that is aboard, of these stops' own loads."""
+
+
+@inlined
+def load_visit(resources: Resources, load: int, node: int) -> LoadSegment:
+    delivery, pickup = resources.coupled[load, node, 0], resources.coupled[load, node, 1]
+    return LoadSegment(delivery, pickup, max(delivery, pickup))
+
+
+@inlined
+def join_loads(first: LoadSegment, second: LoadSegment) -> LoadSegment:
+    peak = max(first.peak + second.delivery, first.pickup + second.peak)
+    return LoadSegment(first.delivery + second.delivery, first.pickup + second.pickup, peak)
+
+
+@inlined
+def update_load_segments(resources: Resources, plan: SisrPlan, data: RouteData, route: int) -> None:
+    if data.known[route, LOADS]:
+        return
+    data.known[route, LOADS], size = True, plan.sizes[route]
+    for load in range(len(resources.coupled)):
+        front = back = LoadSegment(0, 0, 0)
+        for step in range(size + 1):
+            front = join_loads(front, load_visit(resources, load, plan.stops[route, step]))
+            back = join_loads(load_visit(resources, load, plan.stops[route, size + 1 - step]), back)
+            for part in range(3):
+                data.load_segments[route, load, HEAD, step, part] = front[part]
+                data.load_segments[route, load, TAIL, size - step, part] = back[part]
+
+
+@inlined
+def peak_with(data: RouteData, route: int, load: int, leg: int, stop: LoadSegment) -> int:
+    """Return a route's peak with one more stop on a leg. Its load segments must be up to date."""
+    sides = data.load_segments[route, load]
+    front = LoadSegment(sides[HEAD, leg, 0], sides[HEAD, leg, 1], sides[HEAD, leg, 2])
+    back = LoadSegment(sides[TAIL, leg, 0], sides[TAIL, leg, 1], sides[TAIL, leg, 2])
+    return join_loads(join_loads(front, stop), back).peak
