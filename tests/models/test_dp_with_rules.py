@@ -8,23 +8,25 @@ import pytest
 import routegap
 from routegap import InputError, Instance
 from routegap.core import Budget, Run
-from routegap.core.rules import ALL_RULES
+from routegap.core.rules import ALL_RULES, ROUTE_RULES
 from routegap.models import dp_with_rules
 from support.exact import assert_settled, settle
-from support.ruled import ruled_instance, ruled_optimum
+from support.ruled import cargo_instance, ruled_instance, ruled_optimum
 
 CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "30"))
 
 
 @pytest.mark.timeout(400 + CASES)
-@pytest.mark.parametrize("fleets", [False, True])
-def test_dp_agrees_with_exhaustive_search(fleets):
+@pytest.mark.parametrize(
+    ("draw", "drawn"), [(ruled_instance, ROUTE_RULES), (cargo_instance, ALL_RULES)]
+)
+def test_dp_agrees_with_exhaustive_search(draw, drawn):
     rules = set()
     for seed in range(CASES):
-        instance = ruled_instance(seed, fleets=fleets)
+        instance = draw(seed)
         assert_settled(settle("dp", instance), ruled_optimum(instance), seed)
         rules |= instance.rules
-    assert rules == ALL_RULES or not fleets
+    assert rules == drawn
 
 
 def test_a_longer_path_is_kept_if_it_lets_the_vehicle_leave_later():

@@ -22,7 +22,7 @@ from .labelling import (
     trace_routes,
 )
 from .labels import Buckets
-from .resources import WIDTH, LabelResources
+from .resources import WIDTH, LabelResources, load_of
 from .subproblem import NO_ARC, Subproblem, TooManyLabels
 
 FIRST_BUCKET_ROOM = 256
@@ -103,19 +103,23 @@ class Pricer:
         self._solved: Subproblem | None = None
         """The subproblem for which ``last_labels`` are exact, if any."""
         self._buckets: dict[tuple[bool, bool], Buckets] = {}
-        steps, self._capacity = problem.demands, problem.capacities[vehicle_type]
+        steps, self._capacity = load_of(problem, vehicle_type)
         if resources is not None:
             steps = np.sort(resources.steps[..., 0], axis=1)[:, 1]
             self._capacity = int(resources.closes[0, 0])
+            self._heuristically_compared = resources.heuristically_compared()
         self._small_step = int(np.sort(steps[1:])[(problem.size - 1) // 10])
 
     def subproblem(
         self, graph: PricingGraph, duals: PricingDuals, load_relaxed: bool, exact: bool = True
     ) -> Subproblem:
-        """Heuristic pricing relaxes load only in dominance, so that its routes are feasible."""
+        """Heuristic pricing relaxes loads only in dominance, so that its routes are feasible."""
         resources = self.resources
         if resources is not None and load_relaxed:
             resources = resources.without_load(enforced=not exact)
+        if resources is not None and not exact:
+            compared = min(resources.compared, self._heuristically_compared)
+            resources = resources._replace(compared=compared)
         return Subproblem.of(self.problem, graph, duals, self.vehicle_type, resources)
 
     def sparse_arcs(self, graph: PricingGraph, chosen: Bools, tours: Tours) -> ArcLists:

@@ -85,6 +85,14 @@ class LabelResources(NamedTuple):
         """Leave load out of dominance and, unless it is ``enforced``, out of everything."""
         return self._replace(compared=self.width - 1, enforced=self.enforced - (not enforced))
 
+    def heuristically_compared(self) -> int:
+        """Return ``compared`` for heuristic pricing.
+
+        If the main resource counts at nodes, it stands in for the others that do, which come last.
+        """
+        on_arcs = np.flatnonzero((self.steps != self.steps[:, :1]).any(axis=(0, 1)))
+        return self.compared if 0 in on_arcs else self.offset + 1 + int(on_arcs.max(initial=0))
+
     def feasible_arcs(self) -> Bools:
         """Say of each arc whether a path that reaches its tail at the earliest could take it."""
         arrivals = np.maximum(self.opens[:, None] + self.steps, self.opens)
@@ -119,6 +127,17 @@ class _Resource(NamedTuple):
         return np.inf if self.closes[0] > NEVER // 2 else (1 + self.closes[0]) / (1e-9 + typical)
 
 
+def load_of(problem: ScaledProblem, vehicle_type: int) -> tuple[Ints, int]:
+    """Return the demands and the capacity for labelling.
+
+    Where there is no load, visits count in its place, up to the number of customers. Otherwise
+    nothing would end a path that cycles.
+    """
+    if problem.run.instance.has_loads:
+        return problem.demands, problem.capacities[vehicle_type]
+    return np.sign(np.arange(problem.size)), problem.size - 1
+
+
 def needs_resources(instance: Instance) -> bool:
     """Whether `resources_of` may return any, so that pricing must be compiled for them."""
     if not instance.rules:
@@ -150,7 +169,7 @@ def resources_of(problem: ScaledProblem, vehicle_type: int) -> LabelResources | 
         coupled += [_Resource.on_nodes(amounts[nodes], limit) for amounts in both]
     if not (every := every + coupled):
         return None
-    load = _Resource.on_nodes(problem.demands, rules.capacity[k])
+    load = _Resource.on_nodes(*load_of(problem, k))
     if not (coupled and all(map(np.array_equal, load, coupled[0]))):
         every.append(load)
     windows = waits or closes.min() < closes[0]

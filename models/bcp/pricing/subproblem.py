@@ -18,7 +18,7 @@ from ....core.plumbing.compiled import compiled, inlined
 from ...proofs import ScaledProblem
 from ..master.coefficients import PricingDuals, RowTables, Shorts
 from .graph import PricingGraph
-from .resources import WORDS, LabelResources
+from .resources import WORDS, LabelResources, load_of
 
 BITS = 63
 NO_ARC = 1 << 61
@@ -84,9 +84,10 @@ class Subproblem(NamedTuple):
         if words > WORDS:
             raise TooManyLabels
         ng = graph.ng_bit, graph.ng_masks
-        capacity = int(resources.closes[0, 0]) if resources else problem.capacities[vehicle_type]
+        demands, capacity = load_of(problem, vehicle_type)
+        capacity = int(resources.closes[0, 0]) if resources else capacity
         return Subproblem(
-            arc_costs, problem.demands, capacity, *ng, tables.pair_index, cuts, words, resources
+            arc_costs, demands, capacity, *ng, tables.pair_index, cuts, words, resources
         )
 
     def reversed(self) -> "Subproblem":

@@ -1,0 +1,93 @@
+"""``dp`` and ``bcp`` against exhaustive search, on cases that mix all rules.
+
+From the folder ``tests``, run ``python -m support.cargo_trial CASES [FIRST_SEED]``. Each proof of
+``bcp`` must pass both checkers. No heuristic helps it: it has a random plan to start from, or none.
+"""
+
+import json
+import random
+import sys
+import tempfile
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+
+import routegap
+from routegap.certificates import naive
+from routegap.core import Budget
+from routegap.methods.running.registry import METHODS
+from routegap.methods.running.runner import run_method
+from routegap.models.simple_bounds import simple_bound
+
+from .exact import assert_settled, settle
+from .ruled import cargo_instance, ruled_optimum
+
+# Without enumeration and cuts, even tiny cases have to branch.
+HANDICAPS = [{}, {"max_paths": 0}, {"max_paths": 0, "max_subset_rows": 0, "capacity_cuts": False}]
+
+
+def mixed_case(seed, customers=None):
+    """One case in ten has no load at all, which `cargo_instance` seldom draws."""
+    rng = random.Random(seed)
+    others = [rule for rule in ("skills", "shifts", "end", "optional") if rng.random() < 0.5]
+    return cargo_instance(seed, customers, ["no demands", *others] if seed % 10 == 0 else None)
+
+
+def random_plan(instance, rng):
+    """Return the first of some random plans that is feasible, or None."""
+    for _ in range(5):
+        routes = [[] for _ in range(rng.randint(1, instance.customers))]
+        for stop in rng.sample(instance.customer_nodes, instance.customers):
+            if instance.required[stop] or rng.random() < 0.5:
+                rng.choice(routes).append(stop)
+        if (verdict := routegap.check(instance, routes)).feasible:
+            return verdict.routes
+    return None
+
+
+def try_case(seed, file):
+    """Assert that all agree on one case, and return words that describe it."""
+    instance, rng = mixed_case(seed), random.Random(seed)
+    optimum = ruled_optimum(instance)
+    assert_settled(settle("dp", instance), optimum, seed)
+    assert optimum is None or simple_bound(instance) <= optimum, seed
+
+    settings = rng.choice(HANDICAPS) | {"neighbours": rng.choice([1, 8])}
+    start = random_plan(instance, rng) if seed % 2 else None
+    result = run_method(
+        METHODS["bcp"], instance, Budget(60), settings=settings, start=start, certificate=file
+    )
+    assert result.status == ("infeasible" if optimum is None else "optimal"), (seed, result.message)
+    if optimum is not None:
+        assert abs(result.cost - optimum) <= 1e-7 * optimum, seed
+        assert result.lower_bound <= optimum * (1 + 1e-12), seed
+    verification = routegap.verify(instance, file)
+    assert verification.status.startswith(result.status), (seed, verification.sentence)
+    certificate = json.loads(file.read_text(), parse_float=Fraction)
+    assert naive.proves(certificate), seed
+
+    facts = {
+        "a start": start is not None,
+        "branching": len(certificate["proof"]["tree"]) > 1,
+        "no load": not instance.has_loads,
+        "no route": optimum is not None and not result.routes,
+    }
+    return [str(result.status), *filter(facts.get, facts), *map(str, instance.rules)]
+
+
+def main(cases, first=0):
+    seen = Counter()
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(first, first + cases):
+            try:
+                seen.update(try_case(seed, Path(folder, "proof.json")))
+            except AssertionError as fault:
+                seen["faults"] += 1
+                print(f"Seed {seed}: {fault}", flush=True)
+    print(f"{cases} cases, {seen['faults']} faults")
+    print(*(f"{count:6} {words}" for words, count in seen.most_common()), sep="\n")
+    return seen["faults"] > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
