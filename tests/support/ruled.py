@@ -147,14 +147,33 @@ def route_cost(instance, route, vehicle):
     length = sum(instance.distances[i, j] for i, j in pairwise(nodes))
     if (
         length == math.inf
-        or not _fits(instance, route, vehicle)
         or (instance.needs and any({*instance.needs[i]} - {*vehicle.skills} for i in route))
         or len(route) > (vehicle.max_stops or math.inf)
         or _over(length, vehicle.max_distance or math.inf)
+        or not _in_order(instance, route)
         or (instance.timing and not _on_time(instance, nodes, vehicle))
+        or not _fits(instance, route, vehicle)
     ):
         return math.inf
     return vehicle.fixed_cost + vehicle.distance_cost * length
+
+
+def _may_serve(instance, group, vehicle):
+    """Rule out a set of stops, to save trying its orders."""
+    tables = [table for table in (instance.deliveries, instance.pickups) if table is not None]
+    return (
+        len(group) <= (vehicle.max_stops or math.inf)
+        and not (instance.needs and any({*instance.needs[i]} - {*vehicle.skills} for i in group))
+        and all(
+            (x[[*group]].sum(axis=0) <= 1.001 * np.array(vehicle.capacities)).all() for x in tables
+        )
+    )
+
+
+@cache
+def _exact(amount):
+    fraction = Fraction(repr(amount))
+    return fraction.numerator if fraction.denominator == 1 else fraction
 
 
 def _fits(instance, route, vehicle):
@@ -162,17 +181,22 @@ def _fits(instance, route, vehicle):
     pickups = 0 * instance.deliveries if instance.pickups is None else instance.pickups
     for load, capacity in enumerate((vehicle.capacity, *vehicle.other_capacities)):
         off, on = (
-            [Fraction(repr(float(table[stop, load]))) for stop in route]
+            [_exact(float(table[stop, load])) for stop in route]
             for table in (instance.deliveries, pickups)
         )
         aboard = accumulate((b - a for a, b in zip(off, on, strict=True)), initial=sum(off))
-        if max(aboard) > Fraction(repr(capacity)):
+        if max(aboard) > _exact(capacity):
             return False
-    if instance.deliveries_first == "classical" and not instance.deliveries[[*route]].any():
+    return True
+
+
+def _in_order(instance, route):
+    if not instance.deliveries_first:
+        return True
+    delivers, picks = (x.any(axis=1).tolist() for x in (instance.deliveries, instance.pickups))
+    if instance.deliveries_first == "classical" and not any(delivers[i] for i in route):
         return False
-    return not instance.deliveries_first or not any(
-        pickups[i].any() and instance.deliveries[j].any() for i, j in combinations(route, 2)
-    )
+    return not any(picks[i] and delivers[j] for i, j in combinations(route, 2))
 
 
 def _over(value, limit):
@@ -183,21 +207,27 @@ def _on_time(instance, nodes, vehicle):
     """Try each departure that can be best: one that makes some stop start at its window's edge."""
     timing, longest = instance.timing, vehicle.max_duration or math.inf
     shift_end = vehicle.shift_end or math.inf
-    steps = [timing.service[i] + float(instance.travel_times(i, j)) for i, j in pairwise(nodes)]
+    steps = (timing.service[[*nodes[:-1]]] + instance.travel_times(nodes[:-1], nodes[1:])).tolist()
+    earliest = max(timing.opens[nodes[0]], vehicle.shift_start)
+    windows = list(
+        zip(timing.opens[[*nodes]].tolist(), timing.closes[[*nodes]].tolist(), strict=True)
+    )
+
+    def back_at(time):
+        for (opens, closes), step in zip(windows, [0, *steps], strict=True):
+            if _over(time := max(time + step, opens), closes):
+                return None
+        return None if _over(time, shift_end) else time
+
+    if back_at(earliest) is None or _over(sum(steps), 1.001 * longest):
+        return False
     driven = np.cumsum([0, *steps])
     edges = np.concatenate([timing.opens[[*nodes]] - driven, timing.closes[[*nodes]] - driven])
     edges = np.append(edges, shift_end - driven[-1])
-    earliest = max(timing.opens[nodes[0]], vehicle.shift_start)
-    for departure in np.maximum(edges[np.isfinite(edges)], earliest):
-        time = departure
-        for node, step in zip(nodes, [0, *steps], strict=True):
-            time = max(time + step, timing.opens[node])
-            if _over(time, timing.closes[node]):
-                break
-        else:
-            if not _over(time, min(departure + longest, shift_end)):
-                return True
-    return False
+    return any(
+        (time := back_at(departure)) is not None and not _over(time, departure + longest)
+        for departure in np.maximum(edges[np.isfinite(edges)], earliest).tolist()
+    )
 
 
 def ruled_optimum(instance):
@@ -206,9 +236,19 @@ def ruled_optimum(instance):
 
     @cache
     def cheapest(group, kind):
-        if instance.demands[[*group]].sum() > 1.001 * types[kind].capacity:
+        vehicle = types[kind]
+        if not _may_serve(instance, group, vehicle):
             return math.inf
-        return min(route_cost(instance, order, types[kind]) for order in permutations(group))
+        orders = np.array([(vehicle.depot, *order, vehicle.end) for order in permutations(group)])
+        lengths = instance.distances[orders[:, :-1], orders[:, 1:]].sum(axis=1)
+        for index in np.argsort(lengths):
+            if lengths[index] == math.inf or lengths[index] > 1.001 * (
+                vehicle.max_distance or np.inf
+            ):
+                break
+            if (cost := route_cost(instance, orders[index, 1:-1].tolist(), vehicle)) < math.inf:
+                return cost
+        return math.inf
 
     @cache
     def best(customers, used):
