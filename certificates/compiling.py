@@ -54,6 +54,7 @@ def compiled(
     except ImportError:
         return {}
     options = {"_nrt": False, "error_model": "numpy"}  # They allocate nothing: count no references.
+    options["no_cfunc_wrapper"] = True
     for part in parts:
         numba.extending.register_jitable(forceinline=True, **options)(part)
     machines = {loop: numba.njit(nogil=True, **options)(loop) for loop in loops}

@@ -29,7 +29,7 @@ from .problem import (
 
 SOURCE = Path(__file__).read_bytes()  # Now, as the file may change while the program runs.
 MOST_UNCOMPILED = 15  # customers
-ELIMINATED = 2**62  # In place of the cost of an arc that is not live.
+BUCKET_BITS = 7
 
 
 def search_routes(
@@ -48,18 +48,21 @@ def search_routes(
 
     - if the gap is 0, ``arcs`` as they were;
     - else for a "routes" step, just the arcs that are on an ng-route of reduced cost below the gap;
-    - else for a "list" step, elementary routes, at most one for each signature. If the cheapest
-      route of a signature has a reduced cost below the gap, the signature is there at that cost.
-      Any other that is there has at least the cost of its cheapest route.
+    - else for a "list" step, elementary routes by their signature. If the cheapest route of a
+      signature has a reduced cost below the gap, the signature is there at that cost. Any other
+      entry has at least the cost of its signature's cheapest route.
 
     It raises OverLimit, and never overflows or stops early. Lemmas 9 to 13, 16, 17 and 20 prove it.
     """
-    memories, halves, least = graph_of(step, problem, work), [], 0
+    memories, halves, least = memories_of(step, problem.size, work), [], 0
+    priced = arcs._replace(cost=reduced)
     for number, resources in enumerate(problem.resources):
-        arc, own = work.table(problem.size, problem.size) + ELIMINATED, arcs.vehicle == number
-        arc[arcs.head[own], arcs.tail[own]] = reduced[own]
-        graph = with_resources(memories._replace(arc=arc), resources, step, not step.relaxed)
-        forward, backward = first_halves(graph, work)
+        own, ordered = only(priced, arcs.vehicle == number), in_order(resources, step.relaxed)
+        ordered = [
+            r._replace(step=0 * r.step) if step.relaxed and r.name == "load" else r for r in ordered
+        ]
+        graphs = (graph_of(own, ordered, memories, work, backward) for backward in (False, True))
+        forward, backward = first_halves(*graphs, work)
         halves.append((forward, backward, ends := backward.ends()))
         work.limits.hold("labels", sum(len(each[0].rows) - problem.size for each in halves))
         forward.restart()
@@ -72,13 +75,14 @@ def search_routes(
         if backward is not forward:
             backward.complete(forward.ends(), gap)
         forward.complete(ends, gap)
-        staying = forward.used | backward.used.T
-        left.append(only(arcs, (arcs.vehicle == number) & staying[arcs.tail, arcs.head]))
+        staying = (arcs.vehicle == number) & (forward.used | backward.used.T)[arcs.tail, arcs.head]
+        left.append(only(arcs, staying))
         if step.kind == "list":
-            # A path that repeats no customer is a label that forgets none.
-            arc = np.where(staying.T, forward.graph.arc, ELIMINATED).copy()
-            graph = memories._replace(arc=arc, near=memories.near | -1)
-            paths = PackedLabels(with_resources(graph, resources, step, True), work)
+            graph = graph_of(
+                only(priced, staying), in_order(resources, step.relaxed), memories, work
+            )
+            graph.nodes[:, NEAR, graph.columns.memory :] = -1  # An elementary path forgets no one.
+            paths = PackedLabels(graph, work)
             left[-1] = enumerate_routes(step, paths, backward.ends(), left[-1], gap)
     return int(least), stacked(left)
 
@@ -86,201 +90,212 @@ def search_routes(
 # The loops below run as they stand or compiled, and allocate nothing.
 #
 # A label is a row of numbers that stands for a path from the depot. From USED on, it has what the
-# path has used of each resource. Then come words of 15 rank-1 states, four bits each. The top
-# bit of the four is spare, so one addition or subtraction compares all 15. Last come words of
-# ng-memory, with a bit for each customer. With a clock, minus the latest departure comes between
-# the resources and the states, so that less is better there too.
+# path has used of each resource. With windows and a limit on duration, the last two are the
+# duration and the horizon less the latest departure. Then come words of 15 rank-1 states, four
+# bits each. The top bit of the four is spare, so one addition or subtraction compares all 15. Last
+# come words of ng-memory, with a bit for each customer.
 
 NODE, COST, OLDER, FLOOR, NEWER, USED = range(6)
-# A kept label names the ones before and after it at its node, and the least cost of it and all
-# those before. A new one has in their place the label that it extends, and its cheapest join.
-PARENT, JOINED = OLDER, FLOOR
-HEAD, TAIL, LAST, DUE = range(4)
 TOPS = 0x888_8888_8888_8888
+# Kept labels lie in blocks, each of one node and in the order of cost. A label names the block
+# before its own at that node, the least cost in both and all before, and the next label there.
+# A new one has in their place the label that it extends, and its cheapest join.
+PARENT, JOINED = OLDER, FLOOR
+LAST_BLOCK, LAST_LABEL = NODE, COST  # In the row that heads a node's labels
+# An arc is a row with a label's columns: its head, its reduced cost, what it adds to each resource,
+# and ones over the states that it remembers. It also has its tail, the last label there that is
+# done for it, and what the next one would use.
+TAIL, LAST, DUE = OLDER, FLOOR, NEWER
+# A node has several such rows. A resource has its window, and is at least LEAD more than the one in
+# the column PARTNER (Lemma 20). A state's dual is in the row DUALS + (its top bit % 67), which
+# differs for all the bits of a word. The memory has the bits of N(j), and that of j.
+OPENS, CLOSES, HORIZON, PARTNER, LEAD, DUALS = range(6)
+NUMERATORS, DENOMINATORS = NEAR, ITSELF = OPENS, CLOSES
+
+
+class LabelColumns(NamedTuple):
+    clock: int  # With windows and a limit on duration, that of the time. Or else 0.
+    states: int  # Where the rank-1 states begin
+    memory: int  # Where the ng-memory does
 
 
 class PackedGraph(NamedTuple):
     """A step's duals and a type's resources, laid out for paths in one direction."""
 
-    arc: Array  # [j, i]: the reduced cost from i to j
-    step: Array  # [j, i, resource]. The first resource orders the work, and is halved.
-    window: Array  # [j, resource, opens or closes]. The last j is the start. 0 closes last.
-    clock: int  # With windows and a duration, the last resource: which is the time. Or else -1.
-    peaks: Array  # Pairs of resources: the most aboard so far, and what has come aboard
-    near: Array  # [j, word]: the bits of N(j)
-    kept: Array  # [j, i, word]: ones over the states that the arc remembers
-    numerators: Array  # [j, word]
-    denominators: Array  # [j, word]
-    duals: Array  # [j, word, top bit % 67], which differs for all the bits of a word
+    arcs: Array
+    nodes: Array  # One more at the end has the windows of a path's start.
+    columns: LabelColumns
 
 
 class Completions(NamedTuple):
-    """The labels of the other direction, by node and then by USED, with FLOOR in that order."""
+    """The labels of the other direction, by node, then by bucket of USED, and the cheapest last.
+
+    FLOOR is the least cost so far at the node, and OLDER is where the bucket begins.
+    """
 
     rows: Array
-    used: Array
-    start: Array  # [j]: where those at j begin
+    before: Array  # [j, b]: where the bucket b of node j begins
+    shift: int  # USED >> shift is the bucket
 
 
-def columns(graph: PackedGraph) -> tuple[int, int]:
-    """Where the rank-1 states begin, and where the ng-memory does."""
-    rank_one = USED + graph.step.shape[2] + (graph.clock >= 0)
-    return rank_one, rank_one + graph.kept.shape[2]
-
-
-def penalty(graph: PackedGraph, j: int, word: int, tops: int) -> int:
+def penalty(node: Array, column: int, tops: int) -> int:
     """The sum of the duals of the rank-1 cuts whose top bits are set."""
     total, tops = 0, tops & TOPS
     while tops:
-        total += graph.duals[j, word, (tops & -tops) % 67]
+        total += node[DUALS + (tops & -tops) % 67, column]
         tops &= tops - 1
     return total
 
 
-def extend(graph: PackedGraph, old: Array, j: int, new: Array) -> bool:
-    """Add the arc to j and the visit, if the resources allow it (Lemmas 16, 17 and 20)."""
-    i, (rank_one, memory) = old[NODE], columns(graph)
-    for r in range(graph.step.shape[2]):
-        new[USED + r] = max(old[USED + r] + graph.step[j, i, r], graph.window[j, r, 0])
-        if new[USED + r] > graph.window[j, r, 1]:
+def extend(columns: LabelColumns, old: Array, arc: Array, node: Array, new: Array) -> bool:
+    """Add an arc and the visit at its head, if the resources allow it (Lemmas 16, 17 and 20)."""
+    clock, states, memory = columns
+    for c in range(USED, states):
+        new[c] = max(old[c] + arc[c], node[OPENS, c])
+        if new[c] > node[CLOSES, c]:
             return False
-    for pair in range(len(graph.peaks)):
-        peak, total = graph.peaks[pair, 0], graph.peaks[pair, 1]
-        aboard = new[USED + total] + graph.step[j, 0, total] - graph.step[j, 0, peak]
-        new[USED + peak] = max(new[USED + peak], aboard)
-    if graph.clock >= 0:
-        duration, departure = rank_one - 2, rank_one - 1
-        new[departure] = max(old[departure], new[duration] - graph.window[j, graph.clock, 1])
-        new[duration] = max(new[duration], new[USED + graph.clock] + new[departure])
-        if new[duration] > graph.window[j, duration - USED, 1]:
+    for c in range(USED, states):
+        new[c] = max(new[c], new[node[PARTNER, c]] + node[LEAD, c])
+    if clock:
+        duration, departure, horizon = states - 2, states - 1, node[HORIZON, clock]
+        new[departure] = max(new[departure], horizon - node[CLOSES, clock] + new[duration])
+        new[duration] = max(new[duration], new[clock] - horizon + new[departure])
+        if new[duration] > node[CLOSES, duration]:
             return False
-    new[NODE], new[COST] = j, old[COST] + graph.arc[j, i]
-    for word in range(memory - rank_one):  # A state that reaches its denominator costs the dual.
-        sums = (old[rank_one + word] & graph.kept[j, i, word]) + graph.numerators[j, word]
-        full = (sums + TOPS - graph.denominators[j, word]) & TOPS
-        new[rank_one + word] = sums - (graph.denominators[j, word] & (full >> 3) * 15)
-        new[COST] += penalty(graph, j, word, full)
-    for word in range(len(old) - memory):
-        new[memory + word] = old[memory + word] & graph.near[j, word]
-    new[memory + j // 62] |= int(j > 0) << j % 62
+    new[NODE], new[COST] = arc[NODE], old[COST] + arc[COST]
+    for c in range(states, memory):  # A state that reaches its denominator costs the dual.
+        sums = (old[c] & arc[c]) + node[NUMERATORS, c]
+        full = (sums + TOPS - node[DENOMINATORS, c]) & TOPS
+        new[c] = sums - (node[DENOMINATORS, c] & (full >> 3) * 15)
+        new[COST] += penalty(node, c, full)
+    for c in range(memory, len(old)):
+        new[c] = old[c] & node[NEAR, c] | node[ITSELF, c]
     return True
 
 
-def dominates(graph: PackedGraph, old: Array, new: Array) -> bool:
-    """Lemma 9, for two labels at one node."""
-    lead, (rank_one, memory) = new[COST] - old[COST], columns(graph)
-    if lead < 0 or old[USED] > new[USED]:
-        return False
-    for column in range(memory, len(old)):
-        if old[column] & ~new[column]:
+def dominates(columns: LabelColumns, old: Array, new: Array, node: Array) -> bool:
+    """Lemma 9, for two labels at one node, of which the old one costs no more."""
+    lead, (_, states, memory) = new[COST] - old[COST], columns
+    for c in range(memory, len(old)):
+        if old[c] & ~new[c]:
             return False
-    for column in range(USED + 1, rank_one):
-        if old[column] > new[column]:
+    for c in range(USED, states):
+        if old[c] > new[c]:
             return False
-    for column in range(rank_one, memory):
-        lead -= penalty(graph, new[NODE], column - rank_one, ~((new[column] | TOPS) - old[column]))
+    for c in range(states, memory):
+        lead -= penalty(node, c, ~((new[c] | TOPS) - old[c]))
         if lead < 0:
             return False
     return True
 
 
-def joinable(graph: PackedGraph, old: Array, j: int, end: Array) -> bool:
-    """Lemmas 10 and 17: do this label, the arc to j and the end make an ng-route?"""
-    i, (rank_one, memory) = old[NODE], columns(graph)
-    for column in range(memory, len(old)):
-        if old[column] & end[column]:
-            return False
-    for r in range(graph.step.shape[2]):
-        if old[USED + r] + graph.step[j, i, r] > graph.window[0, r, 1] - end[USED + r]:
-            return False
-    if graph.clock < 0:
-        return True
-    clock, duration, departure = USED + graph.clock, rank_one - 2, rank_one - 1
-    step, horizon = graph.step[j, i, graph.clock], graph.window[0, graph.clock, 1]
-    earliest_return = max(old[clock] + step + end[duration], horizon + end[departure])
-    latest_start = min(-old[departure], horizon - end[clock] - step - old[duration])
-    return earliest_return - latest_start <= graph.window[0, duration - USED, 1]
-
-
-def join(graph: PackedGraph, old: Array, j: int, ends: Completions, limit: int) -> int:
-    """Lemma 10: the cost of a route of this label, the arc to j and an end; or the limit.
-
-    Below a limit of 0 it finds the cheapest. Below a gap, which is positive, any will do.
-    """
-    i, (rank_one, memory), first, k = old[NODE], columns(graph), ends.start[j], ends.start[j + 1]
-    cost, least = old[COST] + graph.arc[j, i], limit
-    if k > first and cost + ends.rows[k - 1, FLOOR] < least:  # Then pass over those that need more.
-        left = graph.window[0, 0, 1] - old[USED] - graph.step[j, i, 0]
-        k = first + np.searchsorted(ends.used[first:k], left + 1)
-    while k > first and cost + ends.rows[k - 1, FLOOR] < least and (limit == 0 or least == limit):
-        k -= 1
-        joined = cost + ends.rows[k, COST]
-        if joined < least and joinable(graph, old, j, ends.rows[k]):
-            for word in range(memory - rank_one):
-                if joined < least:
-                    sums = (old[rank_one + word] & graph.kept[j, i, word]) + ends.rows[
-                        k, rank_one + word
-                    ]
-                    joined += penalty(graph, j, word, sums + TOPS - graph.denominators[j, word])
-            least = min(least, joined)
-    return least
+def join(columns: LabelColumns, old: Array, arc: Array, node: Array, end: Array, limit: int) -> int:
+    """Lemmas 10 and 17: the cost of the ng-route of a label, an arc and an end; or the limit."""
+    cost, (clock, states, memory) = old[COST] + arc[COST] + end[COST], columns
+    for c in range(memory, len(old)):
+        if old[c] & end[c]:
+            return limit
+    for c in range(USED, states):
+        if old[c] + arc[c] > node[HORIZON, c] - end[c]:
+            return limit
+    if clock:
+        duration, departure = states - 2, states - 1
+        earliest_return = max(old[clock] + arc[clock] + end[duration], end[departure])
+        latest_start = node[HORIZON, clock] - max(
+            end[clock] + arc[clock] + old[duration], old[departure]
+        )
+        if earliest_return - latest_start > node[CLOSES, duration]:
+            return limit
+    for c in range(states, memory):
+        cost += penalty(node, c, (old[c] & arc[c]) + end[c] + TOPS - node[DENOMINATORS, c])
+        if cost >= limit:
+            return limit
+    return cost
 
 
 def advance(
-    graph: PackedGraph,
+    columns: LabelColumns,
+    arcs: Array,
+    nodes: Array,
     rows: Array,
-    queues: Array,
-    fronts: tuple,
-    ends: Completions,
+    ends: Array,
+    before: Array,
+    shift: int,
+    front: int,
+    most: int,
     limit: int,
     new: Array,
 ) -> tuple[int, int]:
     """Extend labels along arcs. Returns how many are ``new``, and how many arcs are done.
 
-    With ends, a label must join one below the limit (Lemma 12). A queue is an arc's head and tail,
-    the last label that is done for it, and what the next would use. Past ``front`` that one holds
-    up its queue, and past ``most`` it is dropped. All wait once ``new`` might be full.
+    With ends, a label must join one below the limit (Lemma 12). Below a limit of 0 this finds the
+    cheapest join, and below a gap, which is positive, any. A label that would use more than
+    ``front`` holds up its arc, and past ``most`` it is dropped. All wait once ``new`` may be full.
     """
-    made, tries, memory, (front, most) = 0, 0, columns(graph)[1], fronts
-    for done, queue in enumerate(queues):
-        j, i, queue[DUE] = queue[HEAD], queue[TAIL], WIDEST
-        step, opens, closes = graph.step[j, i, 0], graph.window[j, 0, 0], graph.window[j, 0, 1]
-        while rows[queue[LAST], NEWER] > 0:
-            k = rows[queue[LAST], NEWER]
-            old, used = rows[k], max(rows[k, USED] + step, opens)
-            if used <= min(most, closes) and not old[memory + j // 62] >> j % 62 & 1:
+    made, tries = 0, 0
+    for done in range(len(arcs)):
+        arc, j = arcs[done], arcs[done, NODE]
+        node, word, bit, first = nodes[j], columns.memory + j // 62, 1 << j % 62, before[j, 0]
+        opens, closes, horizon = node[OPENS, USED], node[CLOSES, USED], node[HORIZON, USED]
+        k, arc[DUE] = rows[arc[LAST], NEWER], WIDEST
+        while k > 0:
+            old, used = rows[k], max(rows[k, USED] + arc[USED], opens)
+            if used <= min(most, closes) and not old[word] & bit:
                 if used > front:
-                    queue[DUE] = used
+                    arc[DUE] = used
                     break
                 if tries == len(new):
                     return made, done
-                tries, new[made, JOINED] = tries + 1, -WIDEST
-                if len(ends.rows):
-                    new[made, JOINED] = join(graph, old, j, ends, limit)
-                if new[made, JOINED] < limit and extend(graph, old, j, new[made]):
-                    new[made, PARENT], made = k, made + 1
-            queue[LAST] = k
-    return made, len(queues)
+                tries, least = tries + 1, -WIDEST
+                if len(ends):
+                    least, cost = limit, old[COST] + arc[COST]
+                    m = before[j, ((horizon - used) >> shift) + 1] - 1
+                    while m >= first and cost + ends[m, FLOOR] < least:
+                        if cost + ends[m, COST] >= least:  # So does the rest of the bucket.
+                            m = ends[m, OLDER] - 1
+                        else:
+                            least, m = join(columns, old, arc, node, ends[m], least), m - 1
+                            if least < limit and limit:
+                                break
+                if least < limit and extend(columns, old, arc, node, new[made]):
+                    new[made, PARENT], new[made, JOINED], made = k, least, made + 1
+            arc[LAST], k = k, old[NEWER]
+    return made, len(arcs)
 
 
-def keep_undominated(graph: PackedGraph, new: Array, rows: Array, count: int, newest: Array) -> int:
-    """Add to the first ``count`` rows each new label at a customer that none of them dominates."""
-    for label in new:
-        k = last = newest[label[NODE]]
-        while rows[k, FLOOR] <= label[COST] and not dominates(graph, rows[k], label):
-            k = rows[k, OLDER]
-        if label[NODE] and rows[k, FLOOR] > label[COST]:
-            label[OLDER], label[FLOOR], label[NEWER] = last, min(label[COST], rows[last, FLOOR]), 0
-            for column in range(len(label)):
-                rows[count, column] = label[column]
-            rows[last, NEWER] = newest[label[NODE]] = count
-            count += 1
+def keep_undominated(
+    columns: LabelColumns, nodes: Array, new: Array, order: Array, rows: Array, count: int
+) -> int:
+    """Add to the first ``count`` rows each new label that none of them dominates.
+
+    The ``order`` is by node and then by cost. The row j names the last block and label at node j.
+    """
+    start = count
+    for place in range(len(order)):
+        label = new[order[place]]
+        j, cost = label[NODE], label[COST]
+        block, beaten = rows[j, LAST_BLOCK], j == 0
+        while not beaten and rows[block, FLOOR] <= cost:
+            k, block = block, rows[block, OLDER]
+            while not beaten and k < count and rows[k, OLDER] == block and rows[k, COST] <= cost:
+                beaten, k = dominates(columns, rows[k], label, nodes[j]), k + 1
+        if not beaten:
+            for c in range(len(label)):
+                rows[count, c] = label[c]
+            block = rows[j, LAST_BLOCK]
+            rows[count, FLOOR], rows[count, NEWER] = min(cost, rows[block, FLOOR]), 0
+            if block < start:
+                rows[count, OLDER], rows[j, LAST_BLOCK] = block, count
+            else:
+                rows[count, OLDER] = rows[block, OLDER]
+            rows[rows[j, LAST_LABEL], NEWER] = count
+            rows[j, LAST_LABEL], count = count, count + 1
     return count
 
 
 @functools.cache
 def compiled_loops() -> dict[Callable, Any]:
-    parts = columns, penalty, extend, dominates, joinable, join
+    parts = penalty, extend, dominates, join
     return compiled([advance, keep_undominated], parts, SOURCE)
 
 
@@ -288,17 +303,17 @@ class PackedLabels:
     """The labels of one direction. A row for each node heads its chain. Next is the empty path."""
 
     def __init__(self, graph: PackedGraph, work: Work):
-        self.graph, self.work, self.size = graph, work, len(graph.arc)
-        rank_one, memory = columns(graph)
-        self.rows = self.room = work.table(self.size + 1, memory + graph.near.shape[1])
+        self.graph, self.work, self.size = graph, work, len(graph.nodes) - 1
+        self.rows = self.room = work.table(self.size + 1, graph.arcs.shape[1])
+        self.rows[: self.size, [LAST_BLOCK, LAST_LABEL]] = np.arange(self.size)[:, None]
         self.rows[: self.size, FLOOR], self.rows[0, NEWER] = WIDEST, self.size
-        if graph.clock >= 0:  # The empty path may leave as late as the depot's window allows.
-            self.rows[-1, rank_one - 1] = -graph.window[-1, graph.clock, 1]
-        self.newest = np.arange(self.size)
+        if clock := graph.columns.clock:  # The empty path may leave until its window closes.
+            start = graph.nodes[-1, :, clock]
+            self.rows[-1, graph.columns.states - 1] = start[HORIZON] - start[CLOSES]
         self.used = np.zeros((self.size, self.size), np.bool_)  # [i, j]
-        self.arcs = np.argwhere(graph.arc != ELIMINATED)
-        self.horizon = int(graph.window[0, 0, 1])
-        self.shortest = int(graph.step[*self.arcs.T, 0].min(initial=self.horizon))
+        self.labelled = -1  # Each path that uses no more is known to have its label.
+        self.horizon = int(graph.nodes[0, HORIZON, USED])
+        self.shortest = int(graph.arcs[:, USED].min(initial=self.horizon))
         self.restart()
 
     def compiled(self) -> dict[Callable, Callable]:
@@ -308,10 +323,10 @@ class PackedLabels:
 
     def run(self, loop: Callable, *arguments: Any) -> Any:
         self.work.tick()
-        return self.compiled().get(loop, loop)(*arguments)
+        return self.compiled().get(loop, loop)(self.graph.columns, *arguments)
 
     def restart(self) -> None:
-        self.queues = np.ascontiguousarray(self.arcs[:, [0, 1, 1, 1]])
+        self.graph.arcs[:, LAST] = self.graph.arcs[:, TAIL]
         self.front = self.due = 0  # About the least that a label to come uses, or WIDEST if none.
 
     def replace(self, labels: Array) -> None:
@@ -326,14 +341,14 @@ class PackedLabels:
         self, ends: Completions, limit: int, fronts: tuple = (WIDEST, WIDEST)
     ) -> Iterator[Array]:
         """Yield, in batches, what ``advance`` makes in one pass over the arcs."""
-        queues = self.queues
-        while len(queues):
+        arcs, nodes, _ = self.graph
+        while len(arcs):
             # A label may be compared with all others. Few enough let the time limit act soon.
             count = (10**11 if self.compiled() else 10**5) // (len(self.rows) + len(ends.rows))
             count = min(count, 2**16, len(self.rows) * self.size) + 1
             new = self.work.table(count, self.rows.shape[1], fill=np.empty)
-            made, done = self.run(advance, self.graph, self.rows, queues, fronts, ends, limit, new)
-            queues = queues[done:]
+            made, done = self.run(advance, arcs, nodes, self.rows, *ends, *fronts, limit, new)
+            arcs = arcs[done:]
             yield new[:made]
 
     def sweep(self, most: int, ends: Completions | None = None, gap: int = 0) -> None:
@@ -342,20 +357,23 @@ class PackedLabels:
         Labels that use little and cost little come first, which saves work but proves nothing.
         """
         self.front = min(most, max(self.front, self.due + self.horizon // 32))
-        before, none = len(self.rows), Completions(self.rows[:0], self.newest, self.newest)
+        before, none = len(self.rows), Completions(self.rows[:0], self.rows, 0)
         for new in self.onward(ends or none, gap, (self.front, most)):
             if ends:
                 self.used[self.rows[new[:, PARENT], NODE], new[:, NODE]] = True
-            if (count := len(self.rows)) + len(new) > len(self.room):
-                self.room = self.work.table(2 * count + len(new), new.shape[1])
+            order = np.flatnonzero(new[:, USED] > self.labelled)
+            order = order[new[order, COST].argsort()]
+            heads = new[order, NODE].astype(np.min_scalar_type(self.size))
+            order = order[heads.argsort(kind="stable")]
+            if (count := len(self.rows)) + len(order) > len(self.room):
+                self.room = self.work.table(2 * count + len(order), new.shape[1])
                 self.room[:count] = self.rows
-            new = new.take(new[:, COST].argsort(), axis=0)
-            made = self.run(keep_undominated, self.graph, new, self.room, count, self.newest)
+            made = self.run(keep_undominated, self.graph.nodes, new, order, self.room, count)
             self.rows = self.room[:made]
             fits(np.abs(self.rows[count:, COST]).max(initial=0))
             self.work.limits.hold("labels", made - self.size)
         fresh = int(self.rows[before:, USED].min(initial=WIDEST)) + self.shortest
-        self.due = min(fresh, int(self.queues[:, DUE].min(initial=WIDEST)))
+        self.due = min(fresh, int(self.graph.arcs[:, DUE].min(initial=WIDEST)))
         self.front = most if self.due == WIDEST else self.front
 
     def complete(self, ends: Completions, gap: int) -> None:
@@ -365,87 +383,120 @@ class PackedLabels:
             self.sweep(self.horizon, ends, gap)
 
     def ends(self) -> Completions:
-        rows = self.rows[self.size :]
-        rows = rows[np.lexsort((rows[:, USED], rows[:, NODE]))]
-        start = np.searchsorted(rows[:, NODE], np.arange(self.size + 1))
-        for part in np.split(rows, start[1:-1]):
+        rows, shift = self.rows[self.size :], max(0, self.horizon.bit_length() - BUCKET_BITS)
+        width = (self.horizon >> shift) + 2
+        bucket = rows[:, NODE] * width + (np.minimum(rows[:, USED], self.horizon) >> shift)
+        order = np.lexsort((-rows[:, COST], bucket))
+        rows, bucket = rows.take(order, axis=0), bucket[order]
+        before = np.searchsorted(bucket, np.arange(self.size * width)).reshape(self.size, width)
+        rows[:, OLDER] = before.take(bucket)
+        for part in np.split(rows, before[1:, 0]):
             part[:, FLOOR] = np.minimum.accumulate(part[:, COST])
-        return Completions(rows, rows[:, USED].copy(), start)
+        return Completions(rows, before, shift)
 
 
-def first_halves(graph: PackedGraph, work: Work) -> tuple[PackedLabels, PackedLabels]:
+def first_halves(
+    graph: PackedGraph, mirror: PackedGraph, work: Work
+) -> tuple[PackedLabels, PackedLabels]:
     """Lemma 11: label both ways until the fronts meet. The side with fewer labels goes on."""
-    window = graph.window[0, :, 1:] - graph.window[:, :, ::-1]
-    window[[0, -1]] = window[[-1, 0]]
-    arc, step = graph.arc.T.copy(), graph.step.transpose(1, 0, 2).copy()
-    peaks = graph.peaks[:, ::-1].copy()
-    mirror = graph._replace(arc=arc, step=step, window=np.ascontiguousarray(window), peaks=peaks)
+    symmetric = all(map(np.array_equal, graph, mirror))
     forward = PackedLabels(graph, work)
-    if all(map(np.array_equal, graph[:5], mirror[:5])):
+    if symmetric:
         while forward.due < WIDEST:
             forward.sweep(forward.horizon // 2)
+        forward.labelled = forward.front
         return forward, forward
     backward = PackedLabels(mirror, work)
     while busy := [each for each in (forward, backward) if each.due < WIDEST]:
         labels = min(busy, key=lambda each: len(each.rows))
         labels.sweep(labels.horizon - (backward if labels is forward else forward).front)
+    forward.labelled, backward.labelled = forward.front, backward.front
     return forward, backward
 
 
-def with_resources(
-    graph: PackedGraph, resources: list[PathResource], step: DualStep, loaded: bool
-) -> PackedGraph:
-    """Lay out a type's resources. The load stays at 0 unless ``loaded``."""
+def in_order(resources: list[PathResource], relaxed: bool) -> list[PathResource]:
+    """Put first the resource that is to order the work and be halved. Any would do."""
     windows = any(each.name == "time" for each in resources)
 
     def visits_allowed(resource: PathResource) -> float:
-        """A rough guess, as any resource would do. Windows count for more than their horizon."""
+        """A rough guess. Windows count for more than their horizon."""
         name, added, _, closes, _ = resource
-        if (name == "load" and step.relaxed) or (name == "duration" and windows):
+        if (name == "load" and relaxed) or (name == "duration" and windows):
             return math.inf
         typical = np.where(np.eye(len(added)), np.inf, added).min(axis=0).mean()
         return float(closes[0]) / (typical + 1e-9) / (4 if name == "time" else 1)
 
     first = min(resources, key=visits_allowed)
-    resources = [first, *(each for each in resources if each is not first)]
-    names = [each.name for each in resources]
-    steps = np.stack([each.step.T * (loaded or each.name != "load") for each in resources], axis=2)
-    window = np.stack([np.column_stack(each[2:4]) for each in resources], axis=1)
-    clock = names.index("time") if windows and "duration" in names else -1
-    pairs = [(r, names.index(each.pickups)) for r, each in enumerate(resources) if each.pickups]
-    peaks = np.array(pairs, np.int64).reshape(-1, 2)
-    return graph._replace(step=np.ascontiguousarray(steps), window=window, clock=clock, peaks=peaks)
+    return [first, *(each for each in resources if each is not first)]
 
 
-def graph_of(step: DualStep, problem: StatedProblem, work: Work) -> PackedGraph:
-    """Lay out the memories. Rank-1 cuts that have no node in common share their four bits."""
-    size, placed = problem.size, []
-    near = work.table(size, size // 62 + 1)
-    for j, neighbours in enumerate(step.neighbours):
-        for i in neighbours:
-            near[j, i // 62] |= 1 << i % 62
+def graph_of(
+    arcs: LiveArcs,
+    resources: list[PathResource],
+    memories: tuple[Array, Array],
+    work: Work,
+    backward: bool = False,
+) -> PackedGraph:
+    """Lay out a type's arcs, with their reduced costs, and its resources (Lemma 16)."""
+    remembered, at_nodes = memories
+    column = {each.name: c for c, each in enumerate(resources, USED)}
+    clock = column.get("time", 0) if "duration" in column else 0
+    size, states = len(remembered), USED + len(resources) + bool(clock)
+    columns = LabelColumns(clock, states, states + remembered.shape[2])
+    width, (tail, head) = states + at_nodes.shape[2], arcs[:2][:: -1 if backward else 1]
+    rows, nodes = work.table(len(tail), width), work.table(size + 1, DUALS + 67, width)
+    rows[:, NODE], rows[:, TAIL], rows[:, COST] = head, tail, arcs.cost
+    rows[:, states : columns.memory], nodes[:size, :, states:] = remembered[tail, head], at_nodes
+    nodes[:, PARTNER, :states] = range(states)
+    for c, (_, step, opens, closes, _) in enumerate(resources, USED):
+        rows[:, c], nodes[:, HORIZON, c] = step[arcs.tail, arcs.head], closes[0]
+        if backward:
+            turned = np.r_[-1, 1:size, 0]
+            opens, closes = closes[0] - closes[turned], closes[0] - opens[turned]
+        nodes[:, OPENS, c], nodes[:, CLOSES, c] = opens, closes
+    for pair in ((column[r.name], column[r.pickups]) for r in resources if r.pickups):
+        peak, total = pair[::-1] if backward else pair
+        lead = resources[total - USED].step[0] - resources[peak - USED].step[0]
+        nodes[:, PARTNER, peak], nodes[:size, LEAD, peak] = total, lead
+    if clock:  # The latest departure has no limit of its own.
+        nodes[:, [CLOSES, HORIZON], states - 1] = WIDEST
+    return PackedGraph(rows.take((head * size + tail).argsort(), axis=0), nodes, columns)
+
+
+def memories_of(step: DualStep, size: int, work: Work) -> tuple[Array, Array]:
+    """The arcs' words of states, and the nodes' words of states and of ng-memory.
+
+    Rank-1 cuts that have no node in common share their four bits.
+    """
     taken: list[set[int]] = []
+    placed = []
     for row, dual in step.cuts:
         if row.kind == "rank-1":
             work.tick()
-            nodes = {*row.memory.tolist(), *row.pairs.ravel().tolist()}
-            slot = next((s for s, held in enumerate(taken) if held.isdisjoint(nodes)), len(taken))
+            held = {*row.memory.tolist(), *row.pairs.ravel().tolist()}
+            slot = next((s for s, other in enumerate(taken) if other.isdisjoint(held)), len(taken))
             if slot == len(taken):
                 taken.append(set())
-            taken[slot] |= nodes
-            placed.append((row, dual, np.array(list(nodes)), slot // 15, slot % 15 * 4))
+            taken[slot] |= held
+            placed.append((row, dual, np.array(list(held)), slot // 15, slot % 15 * 4))
     words = -(-len(taken) // 15)
-    kept, duals = work.table(size, size, words), work.table(size, words, 67)
-    numerators, denominators = work.table(size, words), work.table(size, words) + TOPS
+    arcs, nodes = (
+        work.table(size, size, words),
+        work.table(size, DUALS + 67, words + size // 62 + 1),
+    )
+    nodes[:, DENOMINATORS, :words] = TOPS
     for row, dual, holders, word, shift in placed:
         work.tick()
-        kept[row.memory[:, None], row.memory, word] |= 15 << shift
-        kept[row.pairs, row.pairs[..., ::-1], word] |= 15 << shift
-        numerators[row.customers, word] += row.numerators << shift
-        denominators[holders, word] -= (8 - row.denominator) << shift
-        duals[holders, word, (8 << shift) % 67] = dual
-    unset = near[:0]
-    return PackedGraph(unset, unset, unset, -1, unset, near, kept, numerators, denominators, duals)
+        arcs[row.memory[:, None], row.memory, word] |= 15 << shift
+        arcs[row.pairs, row.pairs[..., ::-1], word] |= 15 << shift
+        nodes[row.customers, NUMERATORS, word] += row.numerators << shift
+        nodes[holders, DENOMINATORS, word] -= (8 - row.denominator) << shift
+        nodes[holders, DUALS + (8 << shift) % 67, word] = dual
+    for j, neighbours in enumerate(step.neighbours[1:], 1):
+        nodes[j, ITSELF, words + j // 62] = 1 << j % 62
+        for i in neighbours:
+            nodes[j, NEAR, words + i // 62] |= 1 << i % 62
+    return arcs, nodes
 
 
 def enumerate_routes(
@@ -460,7 +511,7 @@ def enumerate_routes(
         inside[:, depth] = row.sets[0] * counted(row, vehicle)
     sums = work.table(1, 1 + len(step.branches))  # of each path: its cost, and its crossings
     routes: list[EnumeratedRoutes] = []
-    made, (rank_one, memory), width = 0, columns(paths.graph), paths.rows[0].nbytes + sums.nbytes
+    made, (_, states, memory), width = 0, paths.graph.columns, paths.rows[0].nbytes + sums.nbytes
     while len(sums):  # Each round adds one arc.
         batches, held = [paths.rows[:0]], sum(len(each.costs) for each in routes)
         for new in paths.onward(ends, gap):
@@ -471,8 +522,8 @@ def enumerate_routes(
         fits(np.abs(new[:, COST]).max(initial=0))
         i, j = paths.rows[new[:, PARENT], NODE], new[:, NODE]
         sums = sums[new[:, PARENT] - size] + np.column_stack([cost[i, j], inside[i] ^ inside[j]])
-        used = new[:, USED:rank_one] * (j > 0)[:, None]  # Back at the depot only the cost matters.
-        best = undominated([*new.T[memory:], *sums.T[1:], j], sums[:, 0], used, work)
+        used = new[:, USED:states] * (j > 0)[:, None]  # Back at the depot only the cost matters.
+        best = undominated(j, [*new.T[memory:], *sums.T[1:]], sums[:, 0], used, work)
         closed, unclosed = best[j[best] == 0], best[j[best] > 0]
         routes.append(
             EnumeratedRoutes(
@@ -484,16 +535,29 @@ def enumerate_routes(
     return stacked(routes)
 
 
-def undominated(keys: list[Array], cost: Array, used: Array, work: Work) -> Array:
-    """The paths, by their keys, but for those that one with equal keys beats in cost and use."""
-    order = np.lexsort([cost, *keys])
-    starts = np.arange(len(order)) == 0
+def undominated(nodes: Array, keys: list[Array], cost: Array, used: Array, work: Work) -> Array:
+    """The paths by their nodes, less those that one with equal node and keys beats in cost and use.
+
+    A hash brings equal keys together. Where two hashes collide, a beaten path may stay.
+    """
+    digest, node_bits = np.zeros(len(nodes), np.uint64), int(nodes.max(initial=1)).bit_length()
     for key in keys:
+        digest = (digest ^ digest >> 32 ^ key.view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+    order = (nodes.view(np.uint64) << 64 - node_bits | digest >> node_bits).argsort()
+    starts = np.arange(len(order)) == 0
+    for key in (nodes, *keys):
         starts[1:] |= np.diff(key[order]) != 0
     group, left, kept = starts.cumsum(), np.arange(len(order)), np.zeros_like(starts)
     while len(left):
         work.tick()
-        cheapest, uses = np.diff(group[left], prepend=0) > 0, used[order[left]]
+        starts, costs, uses = (
+            np.diff(group[left], prepend=0) > 0,
+            cost[order[left]],
+            used[order[left]],
+        )
+        firsts, own = np.flatnonzero(starts), starts.cumsum() - 1
+        dearer = costs > np.minimum.reduceat(costs, firsts)[own]
+        cheapest = np.minimum.reduceat(np.where(dearer, len(left), np.arange(len(left))), firsts)
         kept[left[cheapest]] = True
-        left = left[(uses < uses[cheapest][cheapest.cumsum() - 1]).any(axis=1)]
+        left = left[(uses < uses[cheapest[own]]).any(axis=1)]
     return order[kept]

@@ -283,11 +283,10 @@ def check_labels(seed):
         checker.read_step(step, problem, rows, [], [neighbours], {}),
         problem.rounded(None, 0)[1],
     )
-    reduced = np.full((6, 6), labelling.ELIMINATED)
-    reduced[arcs.head, arcs.tail] = steps.reduced_arcs(read, arcs, 61, work)
-    graph = labelling.graph_of(read, problem, work)._replace(arc=reduced)
-    graph = labelling.with_resources(graph, problem.resources[0], read, True)
-    forward, backward = labelling.first_halves(graph, work)
+    arcs = arcs._replace(cost=steps.reduced_arcs(read, arcs, 61, work))
+    parts = arcs, problem.resources[0], labelling.memories_of(read, 6, work), work
+    graphs = (labelling.graph_of(*parts, backward) for backward in (False, True))
+    forward, backward = labelling.first_halves(*graphs, work)
     forward.complete(backward.ends(), labelling.WIDEST)
     labels, demands = forward.ends().rows, problem.loads[0].deliveries
     for _, path, arcs in naive.routes(neighbours):
