@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..core import Instance
+from ..core.arrays import Floats
 from ..core.text import count, number, one_line, plain_number
 from ..instances.reading.building.phrases import rule_phrases
 from ..instances.reading.reader import Inspection, inspect_source
@@ -71,9 +72,18 @@ def _totals(instance: Instance) -> dict[str, Any]:
     return {
         "customers": instance.customers,
         "depots": instance.depots,
-        "demand": plain_number(float(f"{instance.demands.sum():.13g}")),
+        "demand": _sum(instance.demands),
         "largest_demand": plain_number(instance.demands.max()),
+        "loads": [
+            {"name": load.name, "delivered": _sum(load.deliveries), "picked_up": _sum(load.pickups)}
+            | {"largest": plain_number(max(load.deliveries.max(), load.pickups.max()))}
+            for load in instance.loads
+        ],
     }
+
+
+def _sum(amounts: Floats) -> int | float:
+    return plain_number(float(f"{amounts.sum():.13g}"))
 
 
 def _first_stops(instance: Instance) -> list[dict[str, str]]:
@@ -83,7 +93,16 @@ def _first_stops(instance: Instance) -> list[dict[str, str]]:
         stop = {"kind": "depot" if node < instance.depots else "stop"}
         if instance.coordinates is not None:
             stop |= {axis: f"{instance.coordinates[node, at]:.10g}" for at, axis in enumerate(axes)}
-        stop["demand"] = number(instance.demands[node])
+        for load in instance.loads:
+            name = f" ({load.name})" * (len(instance.loads) > 1)
+            stop[f"demand{name}"] = number(load.deliveries[node])
+            if instance.pickups is not None:
+                stop[f"pickup{name}"] = number(load.pickups[node])
+        if instance.needs:
+            stop["needs"] = ", ".join(instance.needs[node])
+        if instance.prizes is not None:
+            is_optional = node >= instance.depots and not instance.required[node]
+            stop["prize"] = number(instance.prizes[node]) if is_optional else ""
         if (timing := instance.timing) and timing.has_windows:
             ends = {"opens": timing.opens[node], "closes": timing.closes[node]}
             stop |= {end: timing.moment(time) for end, time in ends.items()}
@@ -101,11 +120,14 @@ def _print(record: dict[str, Any]) -> None:
     guessed = ", by a guess at the answers" * bool(record["questions"])
     if totals := record["totals"]:
         nodes = f"{count(totals['customers'], 'customer')} and {count(totals['depots'], 'depot')}"
-        loads = (
-            f"demand {number(totals['demand'])}, at most {number(totals['largest_demand'])} at "
-            "one stop"
-        )
-        _section(f"Totals{guessed}", [nodes, loads])
+        loads = [
+            f"{load['name']}: " * bool(load["name"])
+            + f"demand {number(load['delivered'])}, "
+            + f"pickups {number(load['picked_up'])}, " * bool(load["picked_up"])
+            + f"at most {number(load['largest'])} at one stop"
+            for load in totals["loads"]
+        ]
+        _section(f"Totals{guessed}", [nodes, *loads])
         stops = record["stops"]
         _section(f"First stops{guessed}", _aligned([[*stops[0]], *([*s.values()] for s in stops)]))
     _section("Assumed", record["assumed"])

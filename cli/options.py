@@ -18,7 +18,7 @@ InstanceArgument = Annotated[
     str,
     typer.Argument(
         metavar="INSTANCE",
-        help="A VRPLIB, table or JSON file, or a catalogue name such as jaramillo-11.",
+        help="A VRPLIB, TSPLIB, table or JSON file, or a catalogue name such as jaramillo-11.",
         show_default=False,
     ),
 ]
@@ -29,7 +29,7 @@ _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "vehicles": (int, "K", "The number of vehicles. Alone, it means at most K routes."),
     "fleet": (str, "RULE", "exact, at-most or free. Default: the published rule, or else free."),
     "rounding": (str, "RULE", "nearest, floor, ceiling, dimacs or none. Default: the format's."),
-    "capacity": (str, "Q", "What one vehicle carries: 18, or 3.5t. A table needs it."),
+    "capacity": (str, "Q", "What one vehicle carries: 18, 3.5t, or for two loads 3.5t,11m3."),
     "matrix": (str, "FILE", "A table of distances, row = from. BOOK.xlsx#SHEET picks a sheet."),
     "depot": (list[str], "ID", "The depot's id or name. Repeatable; other depots are left out."),
     "depot_at": (list[str], "A,B", "A depot that is not a row: lat,lon or x,y. Repeatable."),
@@ -50,10 +50,12 @@ _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "vehicle_types": (
         str,
         "FILE",
-        "A table or sheet: name, count, capacity, depot, costs, limits.",
+        "A table or sheet: name, count, capacity, depot, costs, limits, skills, shifts.",
     ),
     "fixed_cost": (float, "COST", "What each route costs besides its distance."),
     "open_routes": (bool, "", "Let routes end at their last stop."),
+    "deliveries_first": (bool, "", "Let no delivery follow a pickup on a route."),
+    "classical_backhauls": (bool, "", "Deliveries first, and no route of pickups alone."),
 }
 _FLAGS = {"open_routes": "--open"}
 
@@ -80,6 +82,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
         given = {name: arguments.pop(name, None) for name in _READING_OPTIONS}
         given["columns"] = _parse_columns(given["columns"] or []) or None
         given["units"] = _parse_units(given["units"] or []) or None
+        if given.pop("classical_backhauls"):
+            given["deliveries_first"] = "classical"
         options = {name: value for name, value in given.items() if value is not None}
         command(**arguments, reader=Reader(options))
 

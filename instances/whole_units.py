@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..core import Instance
 from ..core.arrays import Floats
 from ..core.validation import LARGEST_NUMBER
+from ..core.vehicles import DECLARED
 
 LARGEST = 2.0**44
 """PyVRP's limit on a value."""
@@ -39,16 +40,18 @@ class WholeUnits(NamedTuple):
 def whole_units(instance: Instance) -> WholeUnits:
     """Without rules, distances stay as they are, so that other programs state the true cost."""
     of_types = instance.of_each_type
-    load, blurred = _scale(np.append(instance.demands, of_types("capacity")), LARGEST)
+    load, blurred = _scale(np.hstack([part for x in instance.loads for part in x[1:]]), LARGEST)
     if not instance.rules:
         return WholeUnits(load, blurred=blurred)
-    groups = [of_types("max_distance"), of_types("max_duration")]
+    groups = [of_types(key) for key, x in DECLARED.items() if x.unit in ("distance", "time")]
     groups.append(_some_legs(instance, instance.between))
     if timing := instance.timing:
         groups += [timing.opens, timing.closes, timing.service]
         if timing.durations is not None or timing.speed is not None:
             groups.append(_some_legs(instance, instance.travel_times))
     lengths, fixed = np.concatenate(groups), of_types("fixed_cost")
+    if instance.prizes is not None:
+        fixed = np.append(fixed, instance.prizes[instance.prizes < np.inf])
     finite = lengths[lengths < np.inf]
     rates, room = of_types("distance_cost"), LARGEST_NUMBER / max(1, fixed.max())
     rate, blurs_rates = _scale(rates, min(LARGEST, room * rates.max()))

@@ -12,8 +12,9 @@ from ...core.rules import Rule
 from .fingerprints import data_digest
 
 DATA = Path(__file__).parent / "data"
-BUNDLED, BUNDLED_RULES = "bundled", "bundled-rules"
-SUFFIXES = (".vrp", ".txt", ".sol")
+BUNDLED, BUNDLED_RULES, BUNDLED_TOURS = BUNDLED_SETS = "bundled", "bundled-rules", "bundled-tours"
+INSTANCE_SUFFIXES = (".vrp", ".txt", ".vrpspd", ".tsp", ".atsp")
+SUFFIXES = (*INSTANCE_SUFFIXES, ".sol")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,12 @@ class Entry:
     rounding: str | None = None
     """The rounding of its published costs, if that is not what its file says."""
     rules: frozenset[Rule] = frozenset()
+    public_name: str = ""
+    """The name of its files, where another set has taken that."""
+
+    @property
+    def stem(self) -> str:
+        return self.public_name or self.name
 
     @property
     def unrounded(self) -> bool:
@@ -39,15 +46,17 @@ class Entry:
 
     def relative_path(self, suffix: str) -> str:
         """Return where the instance's file, or its ``.sol``, lies in CVRPLIB's layout."""
-        return f"{self.set}/{'Solutions' if suffix == '.sol' else 'Instances'}/{self.name}{suffix}"
+        return f"{self.set}/{'Solutions' if suffix == '.sol' else 'Instances'}/{self.stem}{suffix}"
 
     def find_file(self, suffix: str | None = None) -> Path | None:
         """Return the instance, or another of its files, wherever it is to be found."""
-        suffix = suffix or (".txt" if ".txt" in self.checksums else ".vrp")
+        if suffix is None:
+            kinds = [each for each in INSTANCE_SUFFIXES if each in self.checksums]
+            return next(filter(None, map(self.find_file, kinds or INSTANCE_SUFFIXES)), None)
         if suffix not in self.checksums:  # A bundled instance, or our plan for a public one.
             places = [DATA / BUNDLED / f"{self.name}{suffix}"]
         else:
-            layouts = self.relative_path(suffix), f"{self.set}/{self.name}{suffix}"
+            layouts = self.relative_path(suffix), f"{self.set}/{self.stem}{suffix}"
             places = [folder / layout for folder in public_folders() for layout in layouts]
         return next((place for place in places if os.path.isfile(place)), None)  # noqa: PTH113
 
@@ -85,6 +94,7 @@ def _entry(row: dict[str, str]) -> Entry:
         checksums={suffix: row[suffix] for suffix in SUFFIXES if row.get(suffix)},
         rounding=row.get("rounding") or None,
         rules=frozenset(Rule[name.upper()] for name in row.get("rules", "").split()),
+        public_name=row.get("public_name", ""),
     )
 
 
@@ -93,7 +103,7 @@ def set_names() -> list[str]:
 
 
 def public_set_names() -> list[str]:
-    return [name for name in set_names() if name not in (BUNDLED, BUNDLED_RULES)]
+    return [name for name in set_names() if name not in BUNDLED_SETS]
 
 
 def entries_of_set(name: str) -> list[Entry]:

@@ -19,7 +19,7 @@ _LARGEST_BY_DISTANCES = 1_001
 # The keywords that count through what they give, or not at all. Any other counts as it is.
 _SEEN = {"demands", "capacity", "vehicle_types", "depots", "fleet", "ids", "names", "clock"}
 _SEEN |= {"distances", "coordinates", "metric", "rounding", "open_routes"}
-_SEEN |= {"time_windows", "service_times", "durations", "speed", "load_names"}
+_SEEN |= {"time_windows", "service_times", "durations", "speed", "load_names", "needs"}
 
 
 def fingerprint(instance: Instance) -> str:
@@ -75,11 +75,14 @@ def _vehicles(instance: Instance) -> bytes:
     fields = ["depot", *(key for key in first if key not in ("depot", "count", "name"))]
     counts = np.minimum(instance.of_each_type("count"), instance.customers)
     types = np.column_stack([*map(instance.of_each_type, fields), counts])
-    later = [
+    later = [  # What skills are called does not count, but only which stops they admit to.
         "".join(
-            f"{key} {value!r}" for key, value in stated_fields(each).items() if key not in first
+            f"{key} {value!r}"
+            for key, value in stated_fields(each).items()
+            if key not in (*first, "skills")
         )
-        for each in instance.vehicle_types
+        + "".join(f" barred {node}" for node in np.flatnonzero(~allowed))
+        for each, allowed in zip(instance.vehicle_types, instance.allowed, strict=True)
     ]
     rows, words = zip(*sorted(zip(types.tolist(), later, strict=True)), strict=True)
     opening = f"{instance.depots} depots, {len(types)} types"

@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...core import Fleet, InputError, Instance
 from .batches.batch import single_member
@@ -14,6 +14,8 @@ from .binding.unbound import ensure_wishes_granted, settle_columns
 from .building.depots import choose_depots
 from .building.draft import Draft
 from .building.instance import draft_of, finish
+from .building.loads import settle_missing_demands
+from .building.opening_hours import settle_windows
 from .building.stops import read_stops
 from .building.vehicles import bind_vehicles, station
 from .common import limits
@@ -34,8 +36,8 @@ from .formats.sheets import stops_sheet
 from .formats.solomon import looks_like_solomon, read_solomon
 from .formats.vrplib.reader import looks_like_vrplib, read_vrplib
 from .matrices.roads import add_matrices
-from .parsing.amounts import quantity_in
-from .sources import VRPLIB_SUFFIXES, locate
+from .parsing.amounts import capacities_in, quantity_in
+from .sources import VRPLIB_SUFFIXES, locate, name_of
 
 
 class Inspection(NamedTuple):
@@ -53,7 +55,7 @@ def read(
     vehicles: int | None = None,
     fleet: str | Fleet | None = None,
     rounding: str | None = None,
-    capacity: float | str | None = None,
+    capacity: float | str | Sequence[float | str] | Mapping[str, float | str] | None = None,
     matrix: Any = None,
     depot: Any = None,
     sheet: str | None = None,
@@ -74,16 +76,17 @@ def read(
     join: Any = None,
     units: Mapping[str, str] | None = None,
     assume: str | list[str] | None = None,
+    deliveries_first: bool | Literal["classical"] = False,
 ) -> Instance:
     """Read an instance. Its ``reading``, ``left_out`` and ``assumed`` say how it was understood.
 
     Parameters
     ----------
     source
-        The path of a VRPLIB, Solomon, Cordeau, CSV, TSV, XLSX, XLS, ODS or JSON file; a catalogue
-        name such as ``"jaramillo-11"``; a pandas DataFrame; a NetworkX graph; records or a dict, as
-        JSON has them; one instance of a batch, as ``"batch.npz#0"`` or as arrays; or an `Instance`,
-        to apply the options to.
+        The path of a VRPLIB, TSPLIB, Solomon, Cordeau, CSV, TSV, XLSX, XLS, ODS or JSON file; a
+        catalogue name such as ``"jaramillo-11"``; a pandas DataFrame; a NetworkX graph; records or
+        a dict, as JSON has them; one instance of a batch, as ``"batch.npz#0"`` or as arrays; or an
+        `Instance`, to apply the options to.
     vehicles, fleet
         The number of vehicles, and the rule ``"exact"``, ``"at-most"`` or ``"free"``. A number
         alone means at most. With neither, the file's rule holds, or the published one, or else
@@ -93,6 +96,8 @@ def read(
         instead of the format's own.
     capacity
         What one vehicle carries, instead of what the source says. It may have a unit: ``"3.5t"``.
+        Several loads have one each, by unit, by name or in the order of their columns:
+        ``"1.8t,11m3"``, ``{"weight": 1800, "volume": 11}`` or ``[1800, 11]``.
     matrix
         Distances, row = from: a table's path (``"book.xlsx#sheet"`` picks a sheet), a DataFrame,
         an array, or a router's reply as a path or a dict.
@@ -134,6 +139,8 @@ def read(
         The unit of a column, by its header or role, or of the ``distances`` or ``durations``.
     assume
         Answers to questions that no other option settles, as their messages give them.
+    deliveries_first
+        True if no delivery may follow a pickup. ``"classical"`` also forbids pickups alone.
 
     Raises
     ------
@@ -179,6 +186,8 @@ def inspect_source(source: Any, **keywords: Any) -> Inspection:
 
 def _options(given: dict[str, Any]) -> ReadOptions:
     numbers, units = {}, {}
+    if "capacity" in given:
+        numbers["capacity"], given["capacity_parts"] = capacities_in(given.pop("capacity"))
     for key in list(given):
         if (row := FIELDS.get(key.removesuffix("_time"))) and row.option:
             flag = f"--{key.replace('_', '-')}"
@@ -200,12 +209,18 @@ def _options(given: dict[str, Any]) -> ReadOptions:
 def _instance(source: Any, context: ReadContext) -> Instance:
     options, path = context.options, context.source
     draft, name = (
-        (_draft_of_file(path, context), path.stem) if path else _draft_of_object(source, context)
+        (_draft_of_file(path, context), name_of(path))
+        if path
+        else _draft_of_object(source, context)
     )
     if not draft.from_table:
         for flag in (x for x in ("depot_at", "depots", "join") if as_list(getattr(options, x))):
             raise InputError(f"--{flag.replace('_', '-')} is for a table of stops, or for JSON.")
         station(bind_vehicles(context), draft, context)
+        if not draft.has_demands:
+            settle_missing_demands(draft, context)
+        if draft.shifts is not None:
+            settle_windows(draft, context)
     add_matrices(draft, context)
     context.notes += [f"text read as {x.code_page}" for x in context.files.values() if x.code_page]
     ensure_wishes_granted(context)

@@ -21,7 +21,7 @@ from .formats.number_lists import looks_like_number_list
 from .formats.solomon import looks_like_solomon
 from .formats.vrplib.reader import looks_like_vrplib
 
-VRPLIB_SUFFIXES = {".vrp", ".acvrp", ".cvrp"}
+VRPLIB_SUFFIXES = {".vrp", ".acvrp", ".cvrp", ".vrpspd", ".tsp", ".atsp"}
 OTHER_SUFFIXES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".json"}
 _FIRST_KEY = re.compile(r"\s*+(NAME|COMMENT|TYPE|DIMENSION)\s*+:", re.I)
 
@@ -42,6 +42,12 @@ def locate(source: str | os.PathLike[str]) -> Path:
     close = get_close_matches(text, names, n=1, cutoff=0.7)
     advice = f"Did you mean {close[0]}?" if close else "'routegap list instances' shows the names."
     raise InputError(f"There is no file and no catalogued instance called {text!r}. {advice}")
+
+
+def name_of(path: Path) -> str:
+    """Return the file's name, or the catalogue's for it where two sets use the same one."""
+    renamed = (each for each in catalogue.entries() if each.name != each.stem == path.stem)
+    return next((each.name for each in renamed if each.set in path.parts[-3:]), path.stem)
 
 
 def expand(sources: Iterable[Any] | str | os.PathLike[str]) -> list[Any]:

@@ -17,6 +17,7 @@ TENTHS = (
 )
 CLOSED = np.where(TENTHS == 0.2, np.inf, TENTHS)
 WINDOWS = [(0, None), (0.55, 0.9), (0, 1.35), (1.2, None), (0, 2.5)]
+BACKHAULS = {"demands": [0, 1, 2, 3, 0], "pickups": [0, 0, 0, 0, 4]}
 CASES = {
     "rate": {"vehicle_types": [VehicleType(6, distance_cost=0.8)], "rounding": "nearest"},
     "endless": {"vehicle_types": [VehicleType(6, distance_cost=1 / 3, fixed_cost=0.25)]},
@@ -27,6 +28,13 @@ CASES = {
     "times": {"capacity": 9, "distances": TENTHS, "time_windows": WINDOWS, "service_times": 0.05},
     "duration": {"capacity": 9, "rounding": "floor", "max_duration": 19.5, "service_times": 0.25},
     "closed": {"capacity": 9, "distances": CLOSED, "max_distance": 3},
+    "two loads": {"capacity": [9, 0.5], "demands": [[0, 0], [1, 0.3], [2, 0.2], [3, 0], [4, 0.1]]},
+    "pickups": {"capacity": 7, "pickups": [0, 4.5, 0, 1, 2]},
+    "backhauls": BACKHAULS | {"capacity": 7, "deliveries_first": "classical"},
+    "skills": {
+        "vehicle_types": [VehicleType(7), VehicleType(9, skills="a")],
+        "needs": [None, "a", None, None, None],
+    },
     "one limited": {
         "vehicle_types": [VehicleType(6, distance_cost=0.07), VehicleType(7, max_distance=20.5)],
         "name": "GEOFF_SECTION",
@@ -54,7 +62,8 @@ def test_every_plan_has_the_same_cost_and_feasibility(case, rounding, factor, tm
             ours = check(instance, routes, [kind, kind])
             visits = ([stop - 1 for stop in route] for route in routes)
             theirs = pyvrp.Solution(data, [pyvrp.Route(data, each, kind) for each in visits])
-            assert theirs.is_feasible() == ours.feasible, routes
+            # It bars a road by making it very long.
+            assert (theirs.is_feasible() and theirs.distance() < 2**44) == ours.feasible, routes
             verdicts.add(ours.feasible)
             if ours.feasible:
                 cost = theirs.distance_cost() + theirs.fixed_vehicle_cost()
@@ -71,10 +80,25 @@ def test_every_plan_has_the_same_cost_and_feasibility(case, rounding, factor, tm
         ({"fixed_cost": 1, "fleet": Fleet("exact", 3)}, "an exact fleet"),
         ({"distances": CLOSED}, "closed roads"),
         ({"fixed_cost": 1e14}, "decimals"),
+        (BACKHAULS | {"deliveries_first": True}, "deliveries before pickups"),
+        ({"prizes": [None, 0, 5, None, None]}, "stops that are free to skip"),
+        ({"capacity": None, "vehicle_types": [VehicleType(9, shift_end=99)]}, "shifts"),
     ],
 )
 def test_what_it_would_leave_out_makes_it_refuse(rules, words, tmp_path):
-    _, path = exported(tmp_path, capacity=10, **rules)
+    _, path = exported(tmp_path, **{"capacity": 10} | rules)
     assert f"REQUIRES : a reader that honours {words}" in path.read_text()
     with pytest.raises(ValueError, match="after section"):
         pyvrp.read(path)
+
+
+def test_a_skipped_stop_costs_the_same(tmp_path):
+    instance, path = exported(
+        tmp_path, capacity=9, prizes=[0, 2.5, None, 7, None], rounding="floor"
+    )
+    data = pyvrp.read(path)
+    assert [client.required for client in data.clients()] == [False, True, False, True]
+    theirs = pyvrp.Solution(data, [pyvrp.Route(data, [1, 3], 0)])
+    assert (
+        theirs.distance_cost() + theirs.uncollected_prizes() == 10 * check(instance, [[2, 4]]).cost
+    )

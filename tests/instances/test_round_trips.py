@@ -16,7 +16,7 @@ from routegap.instances import fingerprint
 from routegap.instances import vrplib_writer as writer
 from support.awkward import awkward_instance
 from support.inputs import assert_same_problem
-from support.ruled import ruled_instance, ruled_optimum
+from support.ruled import cargo_instance, ruled_instance, ruled_optimum
 
 SEEDS = range(32)
 LETTERS = st.characters(categories=("Ll", "Nd", "P", "Sm"), include_characters=" =+-@',;\"")
@@ -126,6 +126,20 @@ def test_every_rule_survives_vrplib(fleets, tmp_path):
             continue
         assert fingerprint(again) == fingerprint(instance), seed
         assert (again.rules, again.open_routes) == (instance.rules, instance.open_routes)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_pickups_loads_skills_shifts_ends_and_prizes_survive_vrplib(whole, tmp_path):
+    for seed in range(int(os.environ.get("ROUTEGAP_ROUND_TRIPS", "40"))):
+        instance, path = cargo_instance(seed), tmp_path / "cargo.vrp"
+        path.write_text(writer.vrplib_text(instance, whole=whole))
+        again = read(path)
+        # Types that differ only in name fold, and skills that bar nobody are no rule.
+        if len(again.vehicle_types) < len(instance.vehicle_types) or again.rules != instance.rules:
+            assert ruled_optimum(again) == ruled_optimum(instance), seed
+        else:
+            assert fingerprint(again) == fingerprint(instance), seed
+        assert fingerprint(read(instance, rounding=instance.rounding)) == fingerprint(instance)
 
 
 def test_a_speed_becomes_travel_times_and_the_clock_is_kept(tmp_path):

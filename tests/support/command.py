@@ -41,3 +41,15 @@ def in_process(*arguments):
     return subprocess.CompletedProcess(
         arguments, ending.value.code or 0, out.getvalue(), err.getvalue()
     )
+
+
+def keywords_of(arguments):
+    """Return the keywords of `read` that the command line makes of some options."""
+    import typer
+
+    from routegap.cli.options import reads_instances
+
+    found, app = {}, typer.Typer()
+    app.command()(reads_instances(lambda reader: found.update(reader.options)))
+    app(arguments, standalone_mode=False)
+    return found

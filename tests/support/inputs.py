@@ -12,6 +12,7 @@ from routegap import InputError
 INPUTS = Path(__file__).resolve().parents[1] / "instances" / "inputs"
 FIELD = INPUTS.with_name("field")
 RULES = INPUTS.with_name("rules")
+CARGO = INPUTS.with_name("cargo")
 EXPORTS = INPUTS.with_name("exports")
 ANSWER = re.compile(r"^ +(.+?): (--.*)$", re.M)
 

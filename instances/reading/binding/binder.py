@@ -13,8 +13,9 @@ import numpy as np
 from ....core import InputError
 from ..common import limits
 from ..common.account import naming
-from ..common.aliases import FIELDS, MODEL, PAIRS, STOPS, VEHICLES
+from ..common.aliases import FIELDS, MODEL, PAIRS, STOPS, VEHICLES, field_of, numbered
 from ..common.labels import LabelIndex, find_node, folded
+from ..common.units import kind_of
 from ..decoding.context import ReadContext
 from ..decoding.tables import Cell, InputTable, Judge, TableRow, text_of, to_cell
 from .columns import InputColumn, columns_of
@@ -23,6 +24,8 @@ from .headings import heading_of, suits
 _NUMBER = r"([-+−]?\d+(?:[.,]\d+)?)°?"
 POINT = re.compile(rf"(?i)(?:point ?)?[(\[]? ?{_NUMBER}(?: ?[;/|] ?|, | |,){_NUMBER} ?[)\]]?")
 DATE = re.compile(r"(?i)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4})([ t]00:00(:00)?)?")
+_CLOCK = re.compile(r"(?i)\d:\d\d|^\d\d?(h\d\d| ?[ap]\.?m\.?)$")
+_RANGE = re.compile(r"\d.*([-–—~]| (to|a|bis) ).*\d|^[\[(].*[,;]")
 SAMPLE = 2000
 """So many cells tell what kind of column it is."""
 
@@ -49,6 +52,15 @@ class Binding(dict[str, InputColumn]):
 
     def only(self, names: Iterable[str]) -> dict[str, InputColumn]:
         return {name: self[name] for name in names if name in self}
+
+    def every(self, name: str) -> list[InputColumn]:
+        """Return the columns of a field that several may hold, such as the demand."""
+        return [column for key, column in self.items() if field_of(key).name == name]
+
+    def rebind(self, name: str, columns: Iterable[InputColumn | None]) -> None:
+        """Let these columns hold a field, each under the key that `numbered` gives its place."""
+        self.unbind_all_but(*(key for key in self if field_of(key).name != name))
+        self.update({numbered(name, at): each for at, each in enumerate(columns) if each})
 
     def unbind_all_but(self, *names: str) -> None:
         for name in self.keys() - names:
@@ -171,6 +183,11 @@ def bind(columns: list[InputColumn], kind: str, context: ReadContext) -> Binding
             if folded(wish) in (folded(name), folded(column.title)) and suits(unit, name):
                 column.unit, column.unit_is_given = unit, True
                 context.granted.add(wish)
+    for wish, unit in context.options.units.items():  # A further load is bound by its unit.
+        for column in (x for x in table.unbound if folded(wish) == folded(x.title)):
+            if kind_of(unit) == "load":
+                column.unit, column.unit_is_given = unit, True
+                context.granted.add(wish)
     context.bindings.append(table)
     return table
 
@@ -192,7 +209,9 @@ def _wished(columns: list[InputColumn], kind: str, context: ReadContext) -> Bind
             elif role != "place" and column in table.only(table.keys() - {role, "place"}).values():
                 raise InputError(f"--columns gives the column {title!r} two roles.")
             elif table.setdefault(role, column) is not column:
-                raise InputError(f"--columns gives the role {role} more than once.")
+                if FIELDS[role].kind not in ("load", "words"):
+                    raise InputError(f"--columns gives the role {role} more than once.")
+                table[numbered(role, len(table.every(role)))] = column
     table.wished = set(table)
     return table
 
@@ -201,15 +220,24 @@ def _fits(column: InputColumn, name: str, table: str) -> bool:
     """Whether the cells bear a header out: "Service" may well say "Express"."""
     kind, is_sure = FIELDS[name].kind, column.ranks[name] < 2
     if table == MODEL:  # One number is no matrix, and "depots": 2 only counts them.
-        is_single = FIELDS[name].tables[0] == VEHICLES or name == "service" or kind == "list"
+        is_single = FIELDS[name].tables[0] in (VEHICLES, MODEL)
         return (
             is_single
+            or name in ("service", "needs")
             or bool(column.cells[1:])
             or (name == "depot" and "depots" not in column.words)
         )
-    if kind == "label":
+    if kind == "label" and name not in ("vehicle_depot", "end_depot"):
         return True
     sample = list(islice((text_of(cell) for cell in column.cells if cell != ""), SAMPLE))
+    if kind == "flag":
+        return column.are_flags
+    if name == "pickup":
+        return column.are_amounts
+    if name in ("needs", "prize"):
+        return any(name == "needs" or re.search(r"\d", text) for text in sample)
+    if table == VEHICLES and kind in ("label", "moment", "window", "time"):
+        return _fits_a_vehicle(name, sample, is_sure)
     if kind == "point":
         return 2 * sum(bool(POINT.fullmatch(text)) for text in sample) > len(sample)
     if kind not in ("moment", "window", "time"):
@@ -219,3 +247,14 @@ def _fits(column: InputColumn, name: str, table: str) -> bool:
     has_times = any(re.search(figure, text) and not DATE.fullmatch(text) for text in sample)
     is_pure = is_sure or kind != "moment" or all(text[0] in "0123456789-" for text in sample)
     return table != STOPS or (has_times and is_pure)
+
+
+def _fits_a_vehicle(name: str, sample: list[str], is_sure: bool) -> bool:
+    """Only its cells tell whether "end" is a place or a time, and "shift" a length or two times."""
+    kind, are_times = FIELDS[name].kind, any(map(_CLOCK.search, sample))
+    if kind == "label":
+        return not are_times and not (name == "end_depot" and any(map(POINT.fullmatch, sample)))
+    are_ranges = any(map(_RANGE.search, sample))
+    if kind == "window" or (kind == "time" and are_ranges):
+        return are_ranges and kind == "window"
+    return is_sure or (are_times if kind == "moment" else bool(re.search(r"\d", "".join(sample))))

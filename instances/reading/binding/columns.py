@@ -11,12 +11,14 @@ from typing import Any
 from ....core import InputError
 from ..common import limits
 from ..common.account import InputFileError
-from ..common.labels import some, told_apart, words_of
+from ..common.aliases import NO, YES
+from ..common.labels import flag_in, some, told_apart, words_of
 from ..common.units import UNITS, Unit
 from ..decoding.context import ReadContext
 from ..decoding.tables import Cell, InputTable, TableRow, text_of
 
 _NOTHING = re.compile(r"[-–—0.,:]*|0 ?(min|h|s|kg)|n|non?e?|fals[eo]|nein|null|nan|n/?a|-1", re.I)
+_AMOUNT = re.compile(r"[-+−]?[.,]?\d[\d.,' \xa0\u202f]*(e-?\d+|[^\W\d]{1,12}3?\.?)?|\[[\d., ]+\]")
 _UNIT_WORDS = {*UNITS, "hh", "mm", "ss", "eur", "usd", "deg", "degrees", "grados", "per"}
 _NOUNS = {"records": ("key", "Record"), "model": ("key", "Item"), "graph": ("attribute", "At")}
 
@@ -48,6 +50,16 @@ class InputColumn:
     def values(self) -> set[str]:
         """The distinct cells, but for blanks, zeros and the like."""
         return {text for text in map(text_of, set(self.cells)) if not _NOTHING.fullmatch(text)}
+
+    @property
+    def are_amounts(self) -> bool:
+        """Whether it has values, and most are numbers, with or without a unit."""
+        return 2 * sum(bool(_AMOUNT.fullmatch(text)) for text in self.values) > len(self.values)
+
+    @property
+    def are_flags(self) -> bool:
+        """Whether it has cells, and each says yes or no."""
+        return any(self.texts) and all(flag_in(text) in YES | NO for text in set(self.texts))
 
     @property
     def part(self) -> str:

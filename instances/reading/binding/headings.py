@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from ..common.aliases import FIELDS, MODEL, QUALIFIERS, STOPS, mentioned_rule, mentions
+from ..common.aliases import FIELDS, MODEL, QUALIFIERS, STOPS, field_of, mentioned_rule, mentions
 from ..common.labels import folded, words_of
 from ..common.units import UNITS, Unit, kind_of
 
@@ -27,7 +27,7 @@ _SMALL_WORDS |= {"deg", "degrees", "grados", "dd", "decimal", "wgs84"}
 _A_ROUTE = {"route", "vehicle", "day", "trip", "use", "tour", "shift", "ruta", "vehiculo", "dia"}
 _A_STOP = {"stop", "visit", "customer", "client", "delivery", "parada", "visita", "cliente"}
 # With one of these, a header is only about its field, as in "Demand id" and "Max weight".
-_ABOUT = re.compile(r"\b(id|no|code|codigo|date|fecha|type|tipo|class|max\w*|limite?|unit|per)\b")
+ABOUT = re.compile(r"\b(id|no|code|codigo|date|fecha|type|tipo|class|max\w*|limite?|unit|per)\b")
 _MONEY = re.compile(r"[$€£]|\b(eur|euros|usd|gbp|mxn|price|precio|cost|coste|costo)\b", re.I)
 _PREFIX = r"^(customer|cust|client|stop|node|location)(?=(id|name|no)$)|^start(?=lat|lo|ln|[xy]$|$)"
 _MEASURES = {"moment": "time", "window": "time", "coordinate": "length", "rate": "length"}
@@ -72,11 +72,14 @@ def heading_of(title: str, table: str) -> Heading:
         is_home = table == row.tables[0]
         forms = row.headers if is_home else (row.headers[0], row.key * (table == MODEL))
         # A "depot capacity" among the stops is no vehicle's.
-        tried = enumerate(product(forms, gists if is_home or table != STOPS else [gists[0], []]))
+        is_loose = (is_home or table != STOPS) and not row.literal
+        tried = enumerate(product(forms, gists if is_loose else [gists[0], []]))
+        if row.literal and (per or (unit and row.kind != "load")):
+            continue
         found = [rank for rank, (form, each) in tried if any(re.fullmatch(form, x) for x in each)]
         if row.name in ("demand", "lat", "lon") and table == STOPS and mentions(row.name, words):
             rule = mentioned_rule(words, table)
-            found += [MENTIONED] * (not _ABOUT.search(words) and (rule is None or rule is row))
+            found += [MENTIONED] * (not ABOUT.search(words) and (rule is None or rule is row))
         if found and not (row.name == "demand" and _MONEY.search(text)):
             ranks[row.name] = found[0]
     if "window" in ranks and main[-1:] == ["hours"]:  # In "opening hours" it is no unit.
@@ -92,4 +95,4 @@ def _split_at_per(text: str) -> tuple[list[str], list[str]]:
 
 def suits(unit: Unit | None, name: str) -> bool:
     """Tell a range in km from one in hours. Labels and counts have no unit to contradict."""
-    return unit is None or _MEASURES.get(FIELDS[name].kind) in (None, kind_of(unit))
+    return unit is None or _MEASURES.get(field_of(name).kind) in (None, kind_of(unit))

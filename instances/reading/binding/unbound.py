@@ -11,7 +11,7 @@ from itertools import islice
 from ....core import InputError
 from ..common.account import ignoring, option
 from ..common.aliases import FIELDS, MODEL, PAIRS, STOPS, VEHICLES, mentioned_rule, mentions
-from ..common.labels import folded, some
+from ..common.labels import some
 from ..common.units import kind_of
 from ..decoding.context import ReadContext
 from ..decoding.tables import is_error
@@ -40,8 +40,7 @@ _CLOCK = re.compile(
     rf"|{_HOUR}(?:\.[0-5]\d)? ?(?:[ap]\.? ?m\b|uhr|h(?:[0-5]\d)?\b|[時时点시](?:\d\d?分?)?)"
     rf"|{_HOUR}\.[0-5]\d ?[-–] ?{_HOUR}\.[0-5]\d)(?![\d:])"
 )
-_SURE_PICKUP_CODES = "p/d pu/do pu/del"
-PICKUP_CODES = f"{_SURE_PICKUP_CODES} p p/e r/e b/l c/d in/out inbound/outbound"
+_TIME_ROLES = ("window", "opens", "closes"), ("shift", "shift_start", "shift_end")
 
 
 def settle_columns(context: ReadContext) -> list[str]:
@@ -93,16 +92,19 @@ def _rule_in(column: InputColumn, table: Binding) -> str:
     if "window" in column.ranks and not all(re.match("(?i)any|always|all day", x) for x in values):
         return "window"
     has_figures = any(map(str.isdigit, "".join(values)))
-    for name, rank in column.ranks.items() if has_figures else ():
-        if FIELDS[name].rule and name != "demand" and (FIELDS[name].kind != "moment" or rank < 2):
+    if table.kind == VEHICLES and not has_figures and table.keys() >= {"shift_start", "shift_end"}:
+        words = words.replace("shift", "")  # It only names the hours that other columns give.
+    for name, rank in column.ranks.items() if words else ():
+        row = FIELDS[name]
+        is_stated = row.rule and (has_figures or row.in_words)
+        if is_stated and name != "demand" and (row.kind != "moment" or rank < 2):
             return name
     if table.kind in (PAIRS, MODEL) and column.ranks.keys() - {"demand"} and column.cells[1:]:
         return ""
-    if not _DESCRIPTIVE.search(words) and (name := _rule_named(column, has_figures, table)):
+    name = _rule_named(column, has_figures, table) if words or has_figures else ""
+    if name == "paired" or (name and not _DESCRIPTIVE.search(words)):
         return name
-    if 2 * timed > len(values):
-        return "window"
-    return "pickup" * (table.kind == STOPS and are_pickup_codes(values, _SURE_PICKUP_CODES))
+    return "window" * (2 * timed > len(values))
 
 
 def _rule_named(column: InputColumn, has_figures: bool, table: Binding) -> str:
@@ -112,7 +114,7 @@ def _rule_named(column: InputColumn, has_figures: bool, table: Binding) -> str:
         starts = table.only(("vehicle_depot", "x", "y", "lat", "lon", "point")).values()
         return name * all(column.cells != each.cells for each in starts)
     if not has_figures:
-        return name * bool(rule and not rule.kind and name != "limit")
+        return name * bool(rule and (rule.in_words or not rule.kind) and name != "limit")
     measure = kind_of(column.unit) if column.unit and len(words) > 2 else ""
     if name == "demand" and mentions("limit", words):
         return "limit"
@@ -134,13 +136,6 @@ def _is_time(text: str) -> bool:
     return bool(found) and not re.search(r"[^\W\d_]{4}", rest) and not DATE.fullmatch(text)
 
 
-def are_pickup_codes(values: Collection[str], pairs: str) -> bool:
-    """Whether cells say "pickup", or are the two codes of one of the pairs."""
-    codes = {folded(text) for text in values}
-    is_said = any(mentions("pickup", x) and re.fullmatch(r"[a-z ]{1,12}", x) for x in codes)
-    return is_said or codes in (set(pair.split("/")) for pair in pairs.split())
-
-
 def _point_out_cells(column: InputColumn, table: Binding, context: ReadContext) -> None:
     if errors := set(filter(is_error, column.values)):
         rows = some([column.rows[at] for at, text in enumerate(column.texts) if text in errors])
@@ -159,32 +154,30 @@ def _ask(name: str, columns: list[InputColumn], table: Binding, context: ReadCon
         [each.title for each in columns],
         " and ".join(map(str, columns[:20])),
     )
-    is_timed = row.kind in ("moment", "window")
-    bound = table.get(name) or (table.get("opens") if is_timed else None)
-    lack = "cannot read in this form" if row.kind and name != "demand" else "does not model"
+    is_timed, is_load = row.kind in ("moment", "window"), row.kind == "load"
+    times = _TIME_ROLES[table.kind == VEHICLES]
+    bound = table.get(name) or (table.get(times[1]) if is_timed else None)
+    lack = "cannot read in this form" if row.kind else "does not model"
     doubt, readings = f"There seem to be {row.rule} ({listed}), which routegap {lack}.", []
+    further = []
     if bound:
-        what = (
-            "windows for a stop"
-            if is_timed
-            else "kinds of load"
-            if row.kind == "load"
-            else row.rule
-        )
-        doubt = (
-            f"The {bound} and the {listed} seem to give several {what}, which routegap does "
-            "not model."
-        )
+        what = "windows for a stop" if is_timed and table.kind != VEHICLES else row.rule
+        both = f"The {bound} and the {listed} seem to give several"
+        doubt = f"{both} {what}, which routegap does not model."
         others = [f"ignore={title}" for title in (bound.title, *titles[1:])]
         readings = [[f"{name}={titles[0]}", *others]] * (not is_timed and name not in table.wished)
+        if is_load:
+            doubt = f"{both} loads. Each load and its capacity must share a unit or a name."
+            further = _several_loads(name, [each.title for each in table.every(name)] + titles)
     elif is_timed and len(titles) == 2:
-        readings = [[f"opens={titles[0]}", f"closes={titles[1]}"]]
-    elif row.kind and table.kind in row.tables and " per " not in columns[0].words:
-        roles = ("window", "opens", "closes") if is_timed else [name]
+        readings = [[f"{times[1]}={titles[0]}", f"{times[2]}={titles[1]}"]]
+    elif row.kind and " per " not in columns[0].words:
         readings = [
             [f"{role}={titles[0]}"]
-            for role in roles
-            if role not in table and not FIELDS[role].phrase * (table.kind == STOPS)
+            for role in (times if is_timed else [name])
+            if role not in table
+            and table.kind in FIELDS[role].tables
+            and not FIELDS[role].phrase * (table.kind == STOPS)
         ]
     if row.option and row.tables[0] == VEHICLES and not bound:
         doubt += f" One value for all vehicles is given with --{name.replace('_', '-')}."
@@ -192,4 +185,14 @@ def _ask(name: str, columns: list[InputColumn], table: Binding, context: ReadCon
         f"To read it as {each[0].partition('=')[0]}: {option('columns', *each)}"
         for each in readings
     ]
-    context.ask(doubt, ignoring(titles), *answers * (table.kind != MODEL))
+    context.ask(doubt, ignoring(titles), *(answers + further) * (table.kind != MODEL))
+
+
+def _several_loads(name: str, titles: list[str]) -> list[str]:
+    capacities = option("capacity", *(f"{title}=Q" for title in titles))
+    return [
+        *[f"To give each a capacity: {capacities}"] * (name == "demand"),
+        *["To name a load of the stops: --columns demand=HEADER,demand=HEADER"]
+        * (name == "capacity"),
+        "To give a header its unit: --units HEADER=UNIT",
+    ]

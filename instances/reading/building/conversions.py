@@ -17,10 +17,10 @@ from .nodes import on_the_globe
 
 
 def convert_units(draft: Draft, context: ReadContext) -> None:
-    """Convert the vehicles' numbers and the options', each of which may have a unit."""
+    """Convert the vehicles' lengths and rates, and the options', each of which may have a unit."""
     numbers = context.options.numbers
     _ask_of_degrees(draft, context)
-    for name in (*(row.name for row in VEHICLE_RULES), "speed"):
+    for name in (*(row.name for row in VEHICLE_RULES if row.kind in ("length", "rate")), "speed"):
         holders: list[Any] = [draft] if name == "speed" else draft.vehicles or []
         if (column := draft.columns.get(name)) and (
             stated := {getattr(x, name) for x in holders} - {None}
@@ -48,16 +48,7 @@ def _factor(
     def stating(*words: str) -> list[str]:
         return [f"For {x}: {option('units', f'{title}={x}') if title else flag + x}" for x in words]
 
-    if kind == "load" and unit and (demand := draft.columns.get("demand")):
-        if not (own := demand.unit):
-            context.assume(f"Demands are in {unit.name}, as {what} is.", warn=False)
-        elif (unit.name, own.name) == ("tons", "lb"):
-            context.ask("Beside pounds, tons could be metric or short.", *stating("t", "shorttons"))
-        elif unit.dimension == own.dimension:
-            return unit.size / own.size
-        else:
-            context.ask(f"The {demand} and {what} have different units.", *stating(own.name))
-    if kind not in ("length", "rate", "speed") or not 0 < value < np.inf:
+    if not 0 < value < np.inf:
         return Fraction(1)
     leg, one = _usual_leg(draft), Fraction(1)
     if own and own.dimension != "length":
@@ -119,7 +110,9 @@ def settle_pace(draft: Draft, context: ReadContext) -> None:
         context.ask(
             f"{flag} could be minutes or hours.", f"For hours: {flag}h", f"For minutes: {flag}min"
         )
-    is_limited = titles or longest < np.inf or any(x.max_duration for x in draft.vehicles or ())
+    has_shifts = any(each.shift_start or each.shift_end for each in draft.vehicles or ())
+    is_limited = titles or has_shifts or longest < np.inf
+    is_limited = is_limited or any(each.max_duration for each in draft.vehicles or ())
     if (
         not draft.in_minutes
         or options.sets_pace
@@ -128,7 +121,9 @@ def settle_pace(draft: Draft, context: ReadContext) -> None:
     ):
         return
     if is_limited:
-        what = f"time windows ({', '.join(map(repr, titles))})" if titles else "a limit on duration"
+        what = "time windows" if titles else "shifts" if has_shifts else "a limit on duration"
+        titles = titles + draft.shift_titles * has_shifts
+        what += f" ({', '.join(map(repr, titles))})" * bool(titles)
         unit = draft.length_unit.name if draft.length_unit else "units of distance"
         answers = [
             f"For a speed, in {unit} an hour: --speed V",

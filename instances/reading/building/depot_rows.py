@@ -3,18 +3,14 @@
 import re
 
 from ..binding.binder import Binding
-from ..binding.unbound import PICKUP_CODES, are_pickup_codes
-from ..common.account import ignoring, option
-from ..common.aliases import DEPOT_WORDS
-from ..common.labels import folded
+from ..common.account import option
+from ..common.aliases import DEPOT_WORDS, NO, YES
+from ..common.labels import flag_in, folded
 from ..decoding.context import ReadContext
 from ..parsing.amounts import ensure_no_error
 from .draft import Draft
 
-_YES = {"1", "true", "t", "yes", "y", "x", "si", "s", "verdadero", "v", "✓", "*", "ja", "wahr"}
-_YES |= {"oui", "vrai", "sim", "tak", "да"}
-_NO = {"", "-", "0", "false", "f", "no", "n", "falso", "customer", "client", "cliente", "stop"}
-_NO |= {"nein", "falsch", "non", "faux", "nao", "nee", "nie", "нет"}
+_NO = NO | {"customer", "client", "cliente", "stop"}
 _CENTRE = re.compile(r"(distribution|fulfill?ment|logistics) cent(er|re)|centro de distribucion")
 # Beside a word for a depot, these leave no doubt: "Depot 2", "North hub".
 _GENERIC = re.compile(
@@ -28,36 +24,29 @@ def marked_depots(table: Binding, draft: Draft, context: ReadContext) -> list[in
     idle = set(draft.idle)
     for column in table.only(("depot", "type")).values():
         ensure_no_error(column)
-    if kinds := table.pop("type", None):
-        served = {kind for row, kind in enumerate(kinds.texts) if row not in idle}
-        if are_pickup_codes(served - {""} or kinds.values, PICKUP_CODES):
-            doubt = f"The {kinds} seems to mark pickups, which routegap does not model."
-            context.ask(doubt, ignoring([kinds.title]))
-            kinds.outcome = "question", "pickups"
+    kinds = table.pop("type", None) or table.get("direction")
     if flags := table.pop("depot", None):  # It may instead name the depot that serves each stop.
-        said = {text: _flag(text) for text in set(flags.texts)}
-        if {*said.values()} <= _YES | _NO | DEPOT_WORDS:
+        said = {text: flag_in(text) for text in set(flags.texts)}
+        if {*said.values()} <= YES | _NO | DEPOT_WORDS:
             table["depot"] = flags
             return [row for row, text in enumerate(flags.texts) if said[text] not in _NO]
     if kinds:
-        named = {kind for kind in set(kinds.texts) - served if _split(kind) or kind == "D"}
-        named |= {kind for kind in served if _flag(kind) in DEPOT_WORDS}
+        served = {kind for row, kind in enumerate(kinds.texts) if row not in idle}
+        codes = {"D"} if "P" not in kinds.values else set()  # Beside P, D is a delivery.
+        named = {kind for kind in set(kinds.texts) - served if _split(kind) or kind in codes}
+        named |= {kind for kind in served if flag_in(kind) in DEPOT_WORDS}
         if found := named or {kinds.texts[0]} - served - {""} if served else named:
             table["type"] = kinds
             return [row for row, kind in enumerate(kinds.texts) if kind in found]
     for column in table.unbound if idle else ():
         texts = {column.texts[row] for row in idle if 0 < len(column.texts[row]) < 40}
-        names = {text: _split(column.title if _flag(text) in _YES else text) for text in texts}
+        names = {text: _split(column.title if flag_in(text) in YES else text) for text in texts}
         found = {text for text, name in names.items() if name and not name[1]}
         rows = [row for row, text in enumerate(column.texts) if text in found] if found else []
         if rows and idle.issuperset(rows) and len(rows) < table.size:
             table["type"] = column
             return rows
     return []
-
-
-def _flag(text: str) -> str:
-    return re.sub(r"[.,]0+$", "", text) if text[:1].isdigit() else folded(text) or text
 
 
 def _split(name: str) -> tuple[str, list[str], bool] | None:

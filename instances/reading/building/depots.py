@@ -19,14 +19,15 @@ def choose_depots(draft: Draft, context: ReadContext) -> None:
     found = (find_depot(each, draft.ids, draft.names) for each in context.options.depot)
     if not (chosen := list(dict.fromkeys(found))):
         return
-    listed, draft.depots = draft.depots, chosen
+    ends = [x.end for x in draft.vehicles or () if x.depot in chosen and x.end != x.depot]
+    listed, draft.depots = draft.depots, list(dict.fromkeys([*chosen, *ends]))
     leave_out_spare_depots(draft, listed if listed[1:] else [], context)
     if draft.vehicles is None:
         return
     if len(listed) == len(chosen) == 1:
         draft.vehicles = [replace(vehicle, depot=chosen[0]) for vehicle in draft.vehicles]
     draft.vehicles = [vehicle for vehicle in draft.vehicles if vehicle.depot in chosen]
-    idle = set(chosen) - {vehicle.depot for vehicle in draft.vehicles}
+    idle = set(chosen) - {x for vehicle in draft.vehicles for x in (vehicle.depot, vehicle.end)}
     if idle and context.options.vehicle_types is None:
         raise InputError(
             f"No vehicle is kept at {draft.label(min(idle))}. Give --vehicle-types FILE."
@@ -35,8 +36,8 @@ def choose_depots(draft: Draft, context: ReadContext) -> None:
 
 def leave_out_spare_depots(draft: Draft, depots: Iterable[int], context: ReadContext) -> None:
     """One that orders goods is a customer all the same."""
-    others = sorted(set(depots) - set(draft.depots))
-    spare = [node for node in others if not draft.demands[node] > 0]
+    others, orders = sorted(set(depots) - set(draft.depots)), draft.orders
+    spare = [node for node in others if not orders[node]]
     draft.left_out.update(spare)
     context.leave_out("spare depots, from which no route starts", [*map(draft.label, spare)])
     if served := [draft.label(node) for node in others if node not in spare]:
@@ -116,7 +117,10 @@ def add_depots(
         draft.ids.append(to_ids([label])[0] if numbered else label)
         for each in (*(column.labels for column in draft.places), draft.names or []):
             each.append(given)
-    draft.demands, draft.added = np.append(draft.demands, np.zeros(count)), draft.added + count
+    draft.added, nothing = draft.added + count, np.zeros((count, draft.loads))
+    draft.demands = np.vstack([draft.demands, nothing])
+    if draft.pickups is not None:
+        draft.pickups = np.vstack([draft.pickups, nothing])
     if draft.windows is not None:
         draft.windows = np.vstack([draft.windows, np.tile([-np.inf, np.inf], (count, 1))])
     if draft.service is not None:

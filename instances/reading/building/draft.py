@@ -6,11 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core import Fleet, VehicleType
-from ....core.arrays import Floats
+from ....core.arrays import Bools, Floats
 from ....core.instance import NodeId
+from ..binding.binder import Binding
 from ..binding.columns import InputColumn
+from ..binding.measures import Measure
 from ..common.labels import LabelIndex, find_node
 from ..common.units import Unit
+
+SHIFT = ("shift", "shift_start", "shift_end")
 
 
 class PlaceColumn(NamedTuple):
@@ -29,6 +33,7 @@ class Draft:
 
     ids: list[NodeId]
     demands: Floats
+    """Nodes × loads. One number for each node is taken as one load."""
     depots: list[int]
     own_ids: bool = True
     """False where the source has no ids, so that the stops are only counted."""
@@ -45,13 +50,23 @@ class Draft:
     """Nodes that are not stops, such as spare depots. A matrix may still have rows for them."""
     added: int = 0
     """How many of the last nodes are depots that the table of stops has no row for."""
+    has_demands: bool = True
+    """False where the source says nothing of demands, which is not the same as zeros."""
+    measures: list[Measure] = field(default_factory=list)
+    """One for each load, if the source names them."""
+    pickups: Floats | None = None
+    deliveries_first: Any = False
+    needs: list[tuple[str, ...]] | None = None
+    prizes: Floats | None = None
+    shifts: Floats | None = None
+    """The hours of each of the `vehicles`, until they are on one time line with the windows."""
     windows: Floats | None = None
     service: Floats | float | None = None
     """One time for each node, or one for all customers."""
     durations: Floats | None = None
     speed: float | None = None
     clock: str | None = None
-    capacity: float | None = None
+    capacity: float | tuple[float, ...] | None = None
     fleet: Fleet | None = None
     """None where the source says nothing of the fleet."""
     vehicles: list[VehicleType] | None = None
@@ -67,7 +82,26 @@ class Draft:
     """Whether times are minutes, as in a table, so that a distance is no travel time."""
     columns: dict[str, InputColumn] = field(default_factory=dict)
     """The column that gave each field, with its unit."""
+    stops: Binding | None = None
+    """The table whose rows are the first nodes."""
     length_unit: Unit | None = None
+
+    def __post_init__(self) -> None:
+        self.demands = self.demands[:, None] if self.demands.ndim == 1 else self.demands
+
+    @property
+    def loads(self) -> int:
+        return self.demands.shape[1]
+
+    @property
+    def amounts(self) -> list[Floats]:
+        """The demands, and the pickups if there are any."""
+        return [self.demands, *([] if self.pickups is None else [self.pickups])]
+
+    @property
+    def orders(self) -> Bools:
+        """Whether each node has something to be delivered or picked up."""
+        return (np.hstack(self.amounts) > 0).any(axis=1)
 
     @property
     def customers(self) -> list[int]:
@@ -81,11 +115,15 @@ class Draft:
     @property
     def idle(self) -> list[int]:
         """The nodes that order nothing."""
-        return np.flatnonzero(~(self.demands > 0)).tolist()
+        return np.flatnonzero(~self.orders).tolist()
 
     @property
     def window_titles(self) -> list[str]:
         return [self.columns[x].title for x in ("window", "opens", "closes") if x in self.columns]
+
+    @property
+    def shift_titles(self) -> list[str]:
+        return [self.columns[x].title for x in SHIFT if x in self.columns]
 
     def has_node(self, label: object) -> bool:
         return find_node(label, LabelIndex(self.ids), LabelIndex(self.names or ())) is not None

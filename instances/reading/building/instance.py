@@ -9,6 +9,7 @@ from ....core import Fleet, Instance, VehicleType
 from ....core.arrays import Floats
 from ....core.text import count, number
 from ...catalogue.entries import Entry, entries_like
+from ..binding.measures import measure_of
 from ..binding.unbound import settle_columns
 from ..common.account import AmbiguityError
 from ..common.labels import some
@@ -18,17 +19,14 @@ from ..common.units import KM
 from ..decoding.context import ReadContext
 from .conversions import convert_units, settle_pace
 from .draft import Draft
+from .loads import NO_CAPACITY, load_names, settle_capacities
 from .phrases import rule_phrases
-
-_NO_CAPACITY = "The capacity of a vehicle is not stated.", "To give it: --capacity Q"
 
 
 def finish(draft: Draft, name: str, context: ReadContext) -> Instance:
     """Return the instance under its fleet rule, with the line on how it was read."""
     options, entry = context.options, None
-    if not (draft.capacity or draft.vehicles or "capacity" in options.numbers):
-        context.ask(*_NO_CAPACITY)
-        draft.capacity = max(1, float(draft.demands.max()))
+    settle_capacities(draft, context)
     convert_units(draft, context)
     settle_pace(draft, context)
     if options.vehicle_types is not None:
@@ -54,7 +52,7 @@ def finish(draft: Draft, name: str, context: ReadContext) -> Instance:
             "distance to a whole number. To keep the decimals, add --rounding none."
         )
     if "demand" in draft.columns and (
-        idle := [draft.label(x) for x in draft.customers if not draft.demands[x]]
+        idle := [draft.label(x) for x in sorted({*draft.customers} & {*draft.idle})]
     ):
         context.assume(
             f"These stops order nothing, and are visited all the same: {some(idle, 20)}."
@@ -90,6 +88,11 @@ def build(draft: Draft, name: str, options: ReadOptions) -> Instance:
     return Instance(
         name=name,
         demands=draft.demands[order],
+        load_names=load_names(draft),
+        pickups=None if draft.pickups is None else draft.pickups[order],
+        deliveries_first=options.deliveries_first or draft.deliveries_first,  # type: ignore[arg-type]
+        needs=draft.needs and [draft.needs[node] for node in order],
+        prizes=None if draft.prizes is None else draft.prizes[order],
         distances=_reordered(draft.distances, order),
         coordinates=None if draft.coordinates is None else draft.coordinates[order],
         metric=draft.metric,
@@ -155,11 +158,14 @@ def _limit_on_travel_and_service(times: dict[str, Any]) -> str | None:
 def _vehicles(draft: Draft, options: ReadOptions) -> dict[str, Any]:
     if draft.vehicles is None:
         if (capacity := options.numbers.get("capacity", draft.capacity)) is None:
-            raise AmbiguityError(*_NO_CAPACITY)
+            raise AmbiguityError(*NO_CAPACITY)
         return {"capacity": capacity, "fixed_cost": options.numbers.get("fixed_cost", 0.0)}
-    changes = options.vehicle_rules if options.vehicle_types is None else {}
+    changes = options.vehicle_rules
+    if options.vehicle_types is not None:  # Their limits hold beside the options'.
+        changes = {key: changes[key] for key in changes.keys() & {"capacity"}}
+    place = draft.depots.index
     types: list[VehicleType] = [
-        replace(vehicle, depot=draft.depots.index(vehicle.depot), **changes)
+        replace(vehicle, depot=place(vehicle.depot), end_depot=place(vehicle.end), **changes)
         for vehicle in draft.vehicles
     ]
     return {"vehicle_types": types}
@@ -169,7 +175,12 @@ def draft_of(instance: Instance) -> Draft:
     """Take an instance apart, so that options can be applied to it."""
     draft = Draft(
         ids=list(instance.ids),
-        demands=instance.demands.copy(),
+        demands=instance.deliveries.copy(),
+        measures=[measure_of(load.name) for load in instance.loads if load.name],
+        pickups=instance.pickups,
+        deliveries_first=instance.deliveries_first,
+        needs=list(instance.needs) if instance.needs else None,
+        prizes=instance.prizes,
         depots=list(range(instance.depots)),
         capacity=instance.capacity,
         names=list(instance.names) if instance.names else None,

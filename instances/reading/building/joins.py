@@ -14,12 +14,13 @@ from ..decoding.context import ReadContext
 from .nodes import PLACING
 
 _LABELS = ("id", "name", "index", "place")
+_ORDERS = {"demand", "pickup"}
 
 
 def join(stops: Binding, other: Binding, context: ReadContext) -> tuple[Binding, list[int]]:
     """Return a row for each order, in the order of the places, and the rows that have no order."""
     places, details = sorted((stops, other), key=lambda table: not PLACING & table.keys())
-    has_orders = "demand" in details and "demand" not in places
+    has_orders = bool(details.keys() & _ORDERS) and places.keys().isdisjoint(_ORDERS)
     key, foreign, matches = _keys(places, details, context)
     rows_of: dict[str, list[Any]] = defaultdict(list)
     for row, label in enumerate(matches):

@@ -12,7 +12,7 @@ from ....core.validation import LARGEST_NUMBER
 from ..binding.binder import POINT, Binding, bind_table
 from ..binding.columns import InputColumn
 from ..common.account import going_by, ignoring, option
-from ..common.aliases import mentions
+from ..common.aliases import field_of, mentions
 from ..common.labels import only_counts, to_ids, told_apart, words_of
 from ..common.units import HOURS, KM, SECONDS
 from ..decoding.context import ReadContext
@@ -21,6 +21,7 @@ from ..parsing.amounts import ensure_no_error, ensure_usable, read_amounts
 from ..parsing.numbers import NumberReader
 from ..parsing.time_columns import TimeParser
 from .draft import Draft, PlaceColumn, look_like_degrees
+from .loads import take_loads
 
 _AXES = {"lonlat": ("lon", "lat"), "xy": ("x", "y"), "latlon": ("lat", "lon")}
 PLACING = {"x", "y", "lat", "lon", "point", *_AXES}
@@ -115,32 +116,38 @@ def on_the_globe(x: str, y: str) -> list[str]:
     return [f"For km, with longitude first: {first}", f"For km, with latitude first: {second}"]
 
 
+def load_columns(table: Binding) -> dict[str, InputColumn]:
+    return table.only(key for key in table if field_of(key).name in ("demand", "pickup"))
+
+
 def read_nodes(table: Binding, context: ReadContext, abstract: bool) -> Draft:
     """Return a draft without depots, in which a blank demand is NaN."""
-    axes, loads = axes_of(table, context), table.only(["demand"])
+    axes, loads = axes_of(table, context), load_columns(table)
     if context.options.matrix is not None and any("" in column.cells for column in axes.values()):
         context.notes.append("coordinates left out, as some are missing")
         axes = {}
     values = read_amounts(loads | axes, context)
-    for name, column in (loads | axes).items():
-        ensure_usable(name, column, values[name], blanks=name == "demand")
+    for name, column in axes.items():
+        ensure_usable(name, column, values[name])
     if len(units := {column.unit for column in axes.values()} - {None}) > 1:
         raise InputError(f"The {axes['x']} and the {axes['y']} have different units.")
     points = np.column_stack([values[name] for name in axes]) if axes else None
-    ids, names = _id_column(table, points, context), table.get("name")
-    distinct = told_apart(ids.texts) if ids else []
     draft = Draft(
-        ids=to_ids(distinct) if ids else list(range(table.size)),
-        demands=values.get("demand", np.zeros(table.size)),
+        ids=list(range(table.size)),
+        demands=np.zeros(table.size),
         depots=[],
-        own_ids=ids is not None,
-        names=(distinct if names is ids else list(names.texts)) if names else None,
         coordinates=points,
         metric="great-circle" if "lat" in axes else "euclidean",
         length_unit=KM if "lat" in axes else next(iter(units), None),
-        columns=loads | axes,
+        columns=dict(axes),
+        stops=table,
     )
+    take_loads(table, values, draft, context)
+    ids, names = _id_column(table, points, context), table.get("name")
+    distinct, draft.own_ids = told_apart(ids.texts) if ids else [], ids is not None
+    draft.names = (distinct if names is ids else list(names.texts)) if names else None
     if ids:
+        draft.ids = to_ids(distinct)
         table.unbind_all_but(*(name for name in table if table[name] is not ids or name == "place"))
         table["id"] = ids
     draft.places = [_place_column(column, table) for column in _label_columns(table)]

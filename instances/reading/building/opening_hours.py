@@ -1,5 +1,6 @@
-"""Putting the windows of all nodes on one time line, which may run past midnight."""
+"""Putting all windows and shifts on one time line, which may run past midnight."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -15,10 +16,25 @@ _NOON = DAY // 2
 
 def settle_windows(draft: Draft, context: ReadContext) -> None:
     """Until here, a blank opening is -inf."""
-    if (windows := draft.windows) is None:
+    if draft.windows is None and draft.shifts is None:
         return
+    size, shifts = len(draft.ids), np.empty((0, 2)) if draft.shifts is None else draft.shifts
+    windows = np.vstack([np.tile([-np.inf, np.inf], (size, 1)), shifts])
+    _align(windows, draft, context)
+    if draft.windows is not None:
+        draft.windows = windows[:size]
+    if draft.shifts is not None and draft.vehicles:
+        hours = zip(draft.vehicles, windows[size:].tolist(), strict=True)
+        draft.vehicles = [replace(x, shift_start=a, shift_end=b) for x, (a, b) in hours]
+        draft.shifts = None
+
+
+def _align(windows: Floats, draft: Draft, context: ReadContext) -> None:
+    """Fill in and settle a row for each node, below which the shifts stand."""
+    if draft.windows is not None:
+        windows[: len(draft.ids)] = draft.windows
     windows[sorted(draft.left_out)] = -np.inf, np.inf
-    (opens, closes), without = windows.T, ignoring(draft.window_titles)
+    (opens, closes), without = windows.T, ignoring(draft.window_titles + draft.shift_titles)
     if context.first_day is not None:
         _postpone(
             windows,
@@ -41,6 +57,8 @@ def settle_windows(draft: Draft, context: ReadContext) -> None:
 
 
 def _closing(draft: Draft, node: int) -> str:
+    if node >= len(draft.ids):
+        return f"A shift in the column {draft.shift_titles[-1]!r}"
     column = draft.columns.get("closes") or draft.columns.get("window")
     is_row = column and len(column.cells) == len(draft.ids) - draft.added > node
     return column.quote(node) if column and is_row else f"The window of {draft.label(node)}"
@@ -50,7 +68,16 @@ def _run_past_midnight(draft: Draft, windows: Floats, context: ReadContext, with
     """In a night shift, times of day before the shift's start belong to the next day."""
     opens, closes = windows.T
     wraps, start = closes < opens, opens[draft.depots].min()
-    end = (closes + DAY * wraps)[draft.depots].max()
+    ends, shifts = closes + DAY * wraps, slice(len(draft.ids), None)
+    if ((ends[shifts] > DAY) & (ends[shifts] < np.inf)).any():
+        always_open = [x for x in draft.depots if opens[x] <= 0 and closes[x] == DAY]
+        windows[always_open], ends[always_open] = (-np.inf, np.inf), np.inf
+        for depot in [x for x in draft.depots if ends[x] <= DAY][:1]:
+            context.ask(f"{_closing(draft, depot)} closes before a night shift ends.", without)
+        start = max(start, opens[shifts].min())
+        end = min(ends[draft.depots].max(), ends[shifts].max())
+    else:
+        end = ends[draft.depots].max()
     if not wraps.any() and not (start > _NOON and end > DAY and (closes <= _NOON).any()):
         return
     # 9:00 to 5:00 is more likely a day without its "pm".

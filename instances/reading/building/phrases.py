@@ -1,6 +1,7 @@
 """An instance's rules in words, so that the user sees which problem is solved."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from ..common.aliases import FIELDS, VEHICLE_RULES
 
 _MOST_TYPES_SHOWN = 12
 _DEFAULTS = {row.name: getattr(VehicleType(1), row.name) for row in VEHICLE_RULES} | {
-    "capacity": None
+    "capacity": None,
+    "skills": (),
+    "end_depot": None,
 }
 
 
@@ -20,7 +23,8 @@ def rule_phrases(instance: Instance, origin: str = "") -> Iterator[str]:
     depots = [instance.label(depot) for depot in range(instance.depots)]
     yield f"depot{'s' if len(depots) > 1 else ''} {listing(depots, 9)}"
     types = instance.vehicle_types
-    shared = [key for key in _DEFAULTS if len({getattr(each, key) for each in types}) == 1]
+    shared = [key for key in _DEFAULTS if len({_value(each, key) for each in types}) == 1]
+    yield from ["no demands"] * (not instance.has_loads)
     yield from _traits(instance, types[0], shared)
     own = [key for key in _DEFAULTS if key not in shared]
     homes = [each.depot for each in types]
@@ -31,6 +35,7 @@ def rule_phrases(instance: Instance, origin: str = "") -> Iterator[str]:
         yield f"{count(types[0].count, 'vehicle')} at each depot"
     if instance.fleet != Fleet() or not any(each.count for each in types):
         yield f"{instance.fleet}{origin}"
+    yield from _stops(instance)
     if instance.timing:
         yield from _times(instance, instance.timing)
     if instance.open_routes:
@@ -47,12 +52,42 @@ def _type(instance: Instance, vehicle: VehicleType, keys: list[str]) -> str:
     return " ".join(words) + (f" ({traits})" if traits else "")
 
 
+def _value(vehicle: VehicleType, key: str) -> Any:
+    return vehicle.capacities if key == "capacity" else getattr(vehicle, key)
+
+
 def _traits(instance: Instance, vehicle: VehicleType, keys: list[str]) -> Iterator[str]:
     for key in keys:
-        if (value := getattr(vehicle, key)) != _DEFAULTS[key]:
-            row, timing = FIELDS[key], instance.timing
-            text = timing.span(value) if row.kind == "time" and timing else number(value)
-            yield row.phrase.format(text, s="s" * (value != 1))
+        row, timing, value = FIELDS[key], instance.timing, _value(vehicle, key)
+        if value == _DEFAULTS[key] or (key == "capacity" and not instance.has_loads):
+            continue
+        if key == "skills":
+            yield f"skills {listing(value, 6)}"
+        elif key == "end_depot":
+            yield f"ending at {instance.label(value)}"
+        elif key == "capacity":
+            names = [f" ({load.name})" * bool(value[1:]) for load in instance.loads]
+            sizes = [number(size) + name for size, name in zip(value, names, strict=True)]
+            yield row.phrase.format(listing(sizes, 9))
+        elif timing and row.kind in ("time", "moment"):
+            yield row.phrase.format((timing.span if row.kind == "time" else timing.moment)(value))
+        else:
+            yield row.phrase.format(number(value), s="s" * (value != 1))
+
+
+def _stops(instance: Instance) -> Iterator[str]:
+    if instance.pickups is not None:
+        yield f"pickups at {count(int(instance.directions[1].sum()), 'customer')}"
+    if instance.deliveries_first:
+        alone = ", and no route of pickups alone" * (instance.deliveries_first == "classical")
+        yield f"deliveries before pickups{alone}"
+    if needs := [each for each in instance.needs or () if each]:
+        skills = listing(sorted({skill for each in needs for skill in each}), 6)
+        yield f"needs at {count(len(needs), 'customer')}: {skills}"
+    if instance.prizes is not None:
+        prizes = instance.prizes[instance.prizes < np.inf]
+        least = f"{number(prizes.min())} to " if prizes.min() < prizes.max() else ""
+        yield f"{count(len(prizes), 'optional stop')}, at {least}{number(prizes.max())} if skipped"
 
 
 def _times(instance: Instance, timing: Timing) -> Iterator[str]:

@@ -1,16 +1,15 @@
 """From a table of stops, with the tables that the options add to it, to a draft."""
 
-import re
 from collections import Counter
 
 import numpy as np
 
-from ....core import InputError
+from ....core import Fleet, InputError
 from ..binding.binder import Binding, judge_for
 from ..binding.unbound import ensure_wishes_granted
-from ..common.account import AmbiguityError, going_by, ignoring, option
-from ..common.aliases import FIELDS, STOPS
-from ..common.labels import only_counts, some
+from ..common.account import AmbiguityError, ignoring, option
+from ..common.aliases import FIELDS, STOPS, field_of
+from ..common.labels import some
 from ..common.limits import ensure_depots
 from ..decoding.context import ReadContext
 from ..decoding.tables import InputTable
@@ -19,9 +18,14 @@ from .depot_rows import marked_depots, named_depots
 from .depots import depots_by_option, leave_out_spare_depots, merge_depots
 from .draft import Draft
 from .joins import join
+from .loads import ask_of_lone_pickups, bind_loads, loads_in, settle_missing_demands
 from .nodes import PLACING, bind_rows, read_nodes
 from .opening_hours import settle_windows
+from .pickups import settle_pickups
+from .prizes import read_prizes
 from .vehicles import bind_vehicles, station, take_fleet_columns
+
+OF_CUSTOMERS = ("demand", "pickup", "direction", "needs", "prize", "required", "optional")
 
 
 def read_stops(source: InputTable | Binding, context: ReadContext, abstract: bool = False) -> Draft:
@@ -33,6 +37,12 @@ def read_stops(source: InputTable | Binding, context: ReadContext, abstract: boo
             table, bind_rows(context.table(given, judge, "join"), STOPS, context), context
         )
         unordered = lacking or unordered
+    depots = None
+    if options.depots is not None:
+        depots = bind_rows(context.table(options.depots, judge, "depots"), STOPS, context)
+        depots.unbind_all_but(*(key for key in depots if field_of(key).name not in OF_CUSTOMERS))
+    fleet = bind_vehicles(context)
+    bind_loads(table, [each for each in (fleet, depots, table) if each is not None], context)
     draft = read_nodes(table, context, abstract)
     ensure_wishes_granted(
         context, {"demand", *PLACING} if draft.coordinates is None else {"demand"}
@@ -50,19 +60,17 @@ def read_stops(source: InputTable | Binding, context: ReadContext, abstract: boo
         [(table, [*range(table.size)])],
         [],
     )
-    if options.depots is not None:
-        depots = bind_rows(context.table(options.depots, judge, "depots"), STOPS, context)
-        depots.pop("demand", None)
+    if depots is not None:
         tables.append(
             (depots, yards := merge_depots(draft, read_nodes(depots, context, abstract), context))
         )
     has_units = any(
-        x.unit for name, x in draft.columns.items() if FIELDS[name].kind in ("moment", "time")
+        x.unit for name, x in draft.columns.items() if field_of(name).kind in ("moment", "time")
     )
     draft.in_minutes = (
         not abstract or bool(draft.clock) or has_units or draft.metric == "great-circle"
     )
-    draft.from_table, fleet = True, bind_vehicles(context)
+    draft.from_table = True
     _find_depots(
         draft, marked, yards, bool(fleet and fleet.keys() & {"vehicle_depot", *PLACING}), context
     )
@@ -73,6 +81,8 @@ def read_stops(source: InputTable | Binding, context: ReadContext, abstract: boo
     context.leave_out("places without an order", [*map(draft.label, unordered)])
     draft.left_out.update(unordered)
     _settle_demands(table, draft, context)
+    settle_pickups(table, draft, context)
+    read_prizes(table, draft, context)
     _ask_of_tied_customers(table, draft, context)
     settle_windows(draft, context)
     _point_out(table, draft, context)
@@ -94,6 +104,8 @@ def _find_depots(
         found = depots_by_option(draft, context) + yards * bool(options.depot_at)
     elif is_given or first or rows[:1] == [0] or (rows and not demand):
         found = rows + yards + first
+    elif _is_one_tour(draft, context):
+        found = [0]
     else:
         found = (rows or idle or [0])[:1]
         context.ask(
@@ -103,7 +115,8 @@ def _find_depots(
             f"If it is not a row: {'--depot-at A,B' if options.matrix is None else '--depot ID'}",
             "For a table of depots: --depots FILE",
         )
-        draft.demands[found] = 0
+        for amounts in draft.amounts:
+            amounts[found] = 0
     ensure_depots(len(found))
     # A row that repeats a depot is the same depot, unless it has other hours: a second shift.
     labels = next((each.labels for each in draft.places if each.role), range(len(draft.ids)))
@@ -121,30 +134,26 @@ def _find_depots(
     leave_out_spare_depots(draft, [*rows, *yards, *found, *again], context)
 
 
+def _is_one_tour(draft: Draft, context: ReadContext) -> bool:
+    """Whether the plan is one cycle through all rows, which may as well start at the first."""
+    options, fields = context.options, draft.stops or ()
+    is_plain = all(key in PLACING or key in ("id", "name", "index", "place") for key in fields)
+    is_single = options.fleet_instead_of(Fleet("at-most", 2)).vehicles == 1
+    return is_plain and is_single and not options.adds_rules and not options.numbers
+
+
 def _settle_demands(table: Binding, draft: Draft, context: ReadContext) -> None:
     if not draft.customers:
         raise InputError("The table needs a row for the depot and at least one for a customer.")
-    if column := table.get("demand"):
-        for depot in (depot for depot in draft.depots if draft.demands[depot] > 0):
-            raise column.fault(depot, "the depot's demand must be zero or blank.")
-        draft.demands[[*draft.depots, *draft.left_out]] = 0
-        ensure_usable("demand", column, draft.demands[: table.size])
-        return
-    numeric = [
-        x
-        for x in table.unbound
-        if x.values and all(re.fullmatch(r"[\d.,]{1,7}", each) for each in x.values)
-    ]
-    answers = going_by("demand", [each.title for each in numeric[:5]])
-    is_doubtful = any(not only_counts(each.texts) for each in numeric)
-    if not is_doubtful and "capacity" not in {*context.options.numbers, *draft.columns}:
-        context.assume("No column holds a demand, so a vehicle can serve any stops.")
-    elif "unit" in context.choose(
-        "No column is headed as the demand.", ["no-demands", "unit-demands"], *answers
-    ):
-        draft.demands[draft.customers] = 1
-        return
-    draft.capacity = 1
+    if not draft.has_demands:
+        settle_missing_demands(draft, context)
+    ask_of_lone_pickups(table, draft, context)
+    for place, load in enumerate(loads_in(table)):
+        for (name, column), amounts in zip(load._asdict().items(), draft.amounts, strict=False):
+            for depot in (depot for depot in draft.depots if column and amounts[depot, place] > 0):
+                raise column.fault(depot, f"the depot's {name} must be zero or blank.")
+        draft.demands[[*draft.depots, *draft.left_out], place] = 0
+        ensure_usable("demand", load.columns[0], draft.demands[: table.size, place])
 
 
 def _ask_of_tied_customers(table: Binding, draft: Draft, context: ReadContext) -> None:
@@ -169,9 +178,8 @@ def _ask_of_tied_customers(table: Binding, draft: Draft, context: ReadContext) -
 
 
 def _point_out(table: Binding, draft: Draft, context: ReadContext) -> None:
-    listed = (
-        f"{name}={table[name].title}" for name in FIELDS if name in table and table[name].title
-    )
+    order = sorted(FIELDS, key=lambda name: name in OF_CUSTOMERS[1:])
+    listed = (f"{name}={x.title}" for name in order for x in table.every(name) if x.title)
     context.notes.insert(0, f"columns {', '.join(listed)}")
     customers, points = draft.customers, draft.coordinates
     labels = Counter(table["id"].texts[node] for node in customers) if "id" in table else {}

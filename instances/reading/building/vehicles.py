@@ -10,19 +10,22 @@ import numpy as np
 from ....core import Fleet, InputError, VehicleType
 from ....core.arrays import Floats
 from ....core.vehicles import LIMITS
-from ..binding.binder import Binding, judge_for
+from ..binding.binder import POINT, Binding, judge_for
+from ..binding.headings import heading_of
 from ..common.account import going_by, ignoring, naming
-from ..common.aliases import FIELDS, VEHICLE_RULES, VEHICLES
+from ..common.aliases import VEHICLE_RULES, VEHICLES, field_of, mentions
 from ..common.labels import only_counts, some
 from ..decoding.context import ReadContext
 from ..decoding.tables import InputTable
 from ..parsing.amounts import ensure_no_error, read_amounts
 from ..parsing.time_columns import TimeParser
 from .depots import add_depots, ensure_same_axes, find_idle
-from .draft import Draft
+from .draft import SHIFT, Draft
+from .loads import NO_CAPACITY, bind_capacities
 from .nodes import PLACING, bind_rows, read_nodes
+from .skills import match_skills
 
-_NUMBERS = ("count", *(row.name for row in VEHICLE_RULES), "speed")
+_NUMBERS = ("count", *(row.name for row in VEHICLE_RULES if row.name not in SHIFT), "speed")
 _UNCLEAR = re.compile(r"[-–—]+|n/?a|none|nan|null", re.I)
 _COUNTS = {"one-vehicle": 1.0, "unlimited-vehicles": math.inf, "no-vehicle": 0.0}
 _VAGUE_COUNT = 4
@@ -35,6 +38,8 @@ def bind_vehicles(context: ReadContext) -> Binding | None:
     listed = given if isinstance(given, list | tuple) else [given]
     if given is None or (listed and all(isinstance(each, VehicleType) for each in listed)):
         return None
+    for table in (each for each in context.bindings if each.kind == VEHICLES):
+        return table
     source = context.table(given, judge_for(VEHICLES, context), "vehicle-types")
     context.notes.append(f"vehicle types from {source.source}")
     table = bind_rows(source, VEHICLES, context)
@@ -45,23 +50,49 @@ def bind_vehicles(context: ReadContext) -> Binding | None:
 def station(table: Binding | None, draft: Draft, context: ReadContext) -> None:
     """Replace the source's vehicles by those of ``--vehicle-types``. A limit that all had holds."""
     if (given := context.options.vehicle_types) is None:
+        match_skills(None, [], draft, context)
         return
+    rows: list[int] = []
     for key in LIMITS:
         if len(held := {getattr(each, key) for each in draft.vehicles or ()}) == 1:
             draft.limits[key] = draft.limits.get(key) or held.pop()
     if table is not None:
         with naming(table.columns[0].table.source):
-            draft.vehicles = _stationed(table, _types(table, draft, context), draft, context)
+            kept = _stationed(table, _types(table, draft, context), draft, context)
+            rows, draft.vehicles = [row for row, _ in kept], [vehicle for _, vehicle in kept]
+            _read_shifts(table, rows, draft, context)
     else:  # A type's depot counts among the source's depots, as it does in an Instance.
         listed, last = given if isinstance(given, list | tuple) else [given], len(draft.depots) - 1
         if context.options.numbers.keys() & {"capacity", "fixed_cost"}:
             raise InputError("With vehicle types, the capacity and fixed cost belong to each type.")
-        for each in (each for each in listed if each.depot > last):
-            raise InputError(
-                f"A vehicle is kept at depot {each.depot}, but they count from 0 to {last}."
-            )
-        draft.vehicles = [replace(each, depot=draft.depots[each.depot]) for each in listed]
+        for node in (x for each in listed for x in (each.depot, each.end) if x > last):
+            raise InputError(f"A vehicle is kept at depot {node}, but they count from 0 to {last}.")
+        draft.vehicles = [
+            replace(each, depot=draft.depots[each.depot], end_depot=draft.depots[each.end])
+            for each in listed
+        ]
     _leave_out_empty_depots(draft, context)
+    match_skills(table, rows, draft, context)
+
+
+def _read_shifts(table: Binding, rows: list[int], draft: Draft, context: ReadContext) -> None:
+    if table.keys() & SHIFT[1:]:
+        table.pop("shift", None)
+    if not (columns := table.only(SHIFT)):
+        return
+    draft.columns |= columns
+    roles = dict(zip(SHIFT, ("window", "opens", "closes"), strict=True))
+    with context.collecting():
+        parser = TimeParser({roles[x]: columns[x] for x in columns}, context, not draft.in_minutes)
+        draft.shifts = shifts = parser.windows()[rows]
+        draft.clock = draft.clock or parser.clock
+        draft.in_minutes |= bool(parser.clock) or any(each.unit for each in columns.values())
+        length = table.get("max_duration")
+        if [*columns] == ["shift_start"] and length and not mentions("limit", length.words):
+            doubt = f"The {length} could count from the shift's start, or from a later departure."
+            if "start" in context.choose(doubt, ["shift-from-start", "shift-from-departure"]):
+                spans = [each.max_duration or np.inf for each in draft.vehicles or ()]
+                shifts[:, 1] = shifts[:, 0].clip(0) + spans
 
 
 def _give_way_to_options(table: Binding, context: ReadContext, is_own: bool) -> None:
@@ -79,20 +110,14 @@ def _give_way_to_options(table: Binding, context: ReadContext, is_own: bool) -> 
 
 def _types(table: Binding, draft: Draft, context: ReadContext) -> dict[int, VehicleType]:
     """Return the type of each row that has a vehicle."""
-    rivals = [each for each in table.columns if "capacity" in each.ranks and not each.outcome]
-    load = demand.unit if (demand := draft.columns.get("demand")) else None
-    if load and rivals[1:] and "capacity" not in table.wished:  # As in kg and in m3.
-        unused = [each for each in rivals if each.unit and each.unit.dimension != load.dimension]
-        table["capacity"] = next((each for each in rivals if each not in unused), rivals[0])
-        for column in (each for each in unused if each is not table["capacity"]):
-            column.outcome = "left out", "no stop has such a load"
+    bind_capacities(table, draft, context)
     numeric = [
         x
         for x in table.unbound
         if x.values and all(re.fullmatch(r"[\d.,]+", each) for each in x.values)
     ]
     numeric = [each for each in numeric if not only_counts(each.texts) or not each.texts[1:]]
-    if "capacity" not in {*table, *context.options.numbers} and demand:
+    if "capacity" not in {*table, *context.options.numbers} and draft.has_demands:
         answers = going_by("capacity", [each.title for each in numeric[:5]])
         context.ask(
             "No column of the vehicles is headed 'capacity'.", *answers, "For all: --capacity Q"
@@ -104,9 +129,9 @@ def _types(table: Binding, draft: Draft, context: ReadContext) -> dict[int, Vehi
     }
     # A name for each vehicle would keep equal vehicles from folding into one type.
     nameless = {row: replace(each, name="") for row, each in types.items()}
-    is_folded = (
-        len(set(nameless.values())) < len({each.name for each in types.values()}) == len(types)
-    )
+    later = table.only((*SHIFT, "skills", "end_depot")).values()
+    kinds = {(each, *(column.texts[row] for column in later)) for row, each in nameless.items()}
+    is_folded = len(kinds) < len({each.name for each in types.values()}) == len(types)
     return nameless if is_folded and "count" not in table else types
 
 
@@ -154,10 +179,14 @@ def _numbers(columns: dict[str, Any], context: ReadContext) -> dict[str, Floats]
     return values
 
 
+def _number_columns(table: Binding) -> dict[str, Any]:
+    return {key: x for name in _NUMBERS for key, x in table.items() if field_of(key).name == name}
+
+
 def _values(table: Binding, draft: Draft, context: ReadContext) -> dict[str, Floats]:
-    columns = table.only(_NUMBERS)
-    spans = {name for name in columns if FIELDS[name].kind == "time"}
-    values = _numbers(table.only(name for name in _NUMBERS if name not in spans), context)
+    columns = _number_columns(table)
+    spans = {name for name in columns if field_of(name).kind == "time"}
+    values = _numbers({name: x for name, x in columns.items() if name not in spans}, context)
     for name in spans:
         with context.collecting():
             parser = TimeParser(table.only([name]), context, abstract=not draft.in_minutes)
@@ -166,7 +195,10 @@ def _values(table: Binding, draft: Draft, context: ReadContext) -> dict[str, Flo
     if speeds := {each for each in values.pop("speed", ()) if each > 0}:
         draft.speed = min(speeds)
         if len(speeds) > 1 and (
-            draft.window_titles or spans or "max_duration" in context.options.numbers
+            draft.window_titles
+            or spans
+            or table.keys() & SHIFT
+            or "max_duration" in context.options.numbers
         ):
             doubt = f"The {table['speed']} gives several speeds, which routegap does not model."
             context.ask(doubt, f"For all at the slowest: --speed {draft.speed:g}")
@@ -176,8 +208,10 @@ def _values(table: Binding, draft: Draft, context: ReadContext) -> dict[str, Flo
 def _type(table: Binding, values: dict[str, Floats], row: int, context: ReadContext) -> VehicleType:
     given = {key: x for key, x in context.options.vehicle_rules.items() if key not in LIMITS}
     fields: Any = {name: float(x[row]) for name, x in values.items() if x[row] < math.inf}
-    if "capacity" in values and "capacity" not in fields:
-        raise table["capacity"].fault(row, "the capacity is missing.")
+    if sizes := [key for key in values if field_of(key).name == "capacity"]:
+        for key in (key for key in sizes if key not in fields):
+            raise table[key].fault(row, "the capacity is missing.")
+        fields["capacity"] = [fields.pop(key) for key in sizes] if sizes[1:] else fields[sizes[0]]
     if "distance_cost" in values.keys() - fields and table["distance_cost"].values:
         raise table["distance_cost"].fault(row, "it is blank, which could be 0 or 1.")
     name = table["vehicle_type"].texts[row] if "vehicle_type" in table else ""
@@ -192,11 +226,13 @@ def take_fleet_columns(
 ) -> None:
     """Read what a table of stops or depots says of vehicles: the same throughout, or by depot."""
     _give_way_to_options(table, context, is_own=True)
+    if context.options.vehicle_types is None:
+        bind_capacities(table, draft, context)
     yards = {
         row for row, node in enumerate(nodes) if node in draft.depots or node in draft.left_out
     }
     filled = {}
-    for name, column in table.only(_NUMBERS).items():
+    for name, column in _number_columns(table).items():
         filled[name] = [row for row, text in enumerate(column.texts) if text in column.values]
         if not filled[name] or (len(column.values) > 1 and not yards.issuperset(filled[name])):
             del table[name]  # It is judged with the other unbound columns.
@@ -212,7 +248,7 @@ def take_fleet_columns(
             "at-most", _type(table, {"count": values.pop("count")}, 0, context).count
         )
     if "capacity" not in {*values, *context.options.numbers} and "demand" in draft.columns:
-        context.ask("The capacity of a vehicle is not stated.", "To give it: --capacity Q")
+        context.ask(*NO_CAPACITY)
     homes = {nodes[row]: row for row in yards} if by_depot else {}
     rows = {depot: homes.get(depot, 0) for depot in draft.depots}
     counts = values.get("count", np.ones(table.size))
@@ -226,22 +262,9 @@ def take_fleet_columns(
 
 def _stationed(
     table: Binding, types: dict[int, VehicleType], draft: Draft, context: ReadContext
-) -> list[VehicleType]:
-    labels = table["vehicle_depot"].texts if "vehicle_depot" in table else [""] * table.size
-    points: list[Any] = [None] * table.size
-    if PLACING & table.keys() and draft.coordinates is not None:
-        starts = Binding(table.kind, [*table.only(PLACING).values()])
-        starts.update(table.only(PLACING))
-        if (places := read_nodes(starts, context, False)).coordinates is not None:
-            ensure_same_axes(draft, places, "vehicles")
-            points = list(map(tuple, places.coordinates))
-    first_rows = {
-        (labels[row], points[row]): row for row in reversed(types) if labels[row] or points[row]
-    }
-    homes = {
-        key: _home(table, row, *key, draft, context)
-        for key, row in sorted(first_rows.items(), key=lambda x: x[1])
-    }
+) -> list[tuple[int, VehicleType]]:
+    """Return each vehicle type at each of its depots, with its row."""
+    homes = _depots_of(table, "vehicle_depot", table.only(PLACING), [*types], draft, context)
     if not (context.options.depot or context.options.depot_at):
         draft.depots = list(dict.fromkeys([*draft.depots, *homes.values()]))
     away = sorted(set(homes.values()) - set(draft.depots))
@@ -249,22 +272,70 @@ def _stationed(
     context.leave_out(
         "vehicles without a depot", [f"the vehicles at {draft.label(x)}" for x in away]
     )
+    starts, kept = draft.depots, [x for x in types if homes.get(x) not in away]
+    ends = _depots_of(table, "end_depot", _end_axes(table, draft), kept, draft, context)
+    draft.depots = list(dict.fromkeys([*starts, *ends.values()]))
+    draft.left_out -= set(draft.depots)
     vehicles = []
     for row, vehicle in types.items():
-        home = homes.get((labels[row], points[row]))
-        if home is None and vehicle.count and draft.depots[1:]:
+        home = homes.get(row)
+        if home is None and vehicle.count and starts[1:]:
             raise InputError(
                 f"{table.columns[0].row(row)}: there are several depots, so say in a column headed "
                 f"'depot' where these {vehicle.count} are kept, or choose one with --depot ID."
             )
         vehicles += [
-            replace(vehicle, depot=depot) for depot in draft.depots if home in (None, depot)
+            (row, replace(vehicle, depot=depot, end_depot=ends.get(row)))
+            for depot in starts
+            if home in (None, depot)
         ]
     if not vehicles:
         raise InputError(
             f"No vehicle is kept at {some([*map(draft.label, draft.depots)]) or 'any depot'}."
         )
     return vehicles
+
+
+def _end_axes(table: Binding, draft: Draft) -> dict[str, Any]:
+    """Return columns such as "end lat", where they mirror those of the start."""
+    starts, found = table.only(PLACING), {}
+    for column in table.unbound if draft.coordinates is not None else ():
+        if (rest := re.sub(r"^end ?", "", column.words)) == column.words or not all(column.texts):
+            continue
+        names = PLACING & heading_of(rest, VEHICLES).ranks.keys()
+        if names and all(map(POINT.fullmatch, column.texts)) and len(starts) == 1:
+            names = set(starts)
+        found |= dict.fromkeys(names & starts.keys(), column)
+    for name, column in found.items() if found.keys() == starts.keys() else ():
+        column.outcome = "used", f"end {name}"
+    return found if found.keys() == starts.keys() else {}
+
+
+def _depots_of(
+    table: Binding,
+    name: str,
+    axes: dict[str, Any],
+    rows: list[int],
+    draft: Draft,
+    context: ReadContext,
+) -> dict[int, int]:
+    """Return the node that each row gives by a label or by coordinates, if it gives one."""
+    labels = table[name].texts if name in table else [""] * table.size
+    if name == "end_depot":
+        labels = ["" if re.fullmatch(r"(?i)[-–—]|same|nan", each) else each for each in labels]
+    points: list[Any] = [None] * table.size
+    if axes and draft.coordinates is not None:
+        placed = Binding(table.kind, [*axes.values()])
+        placed.update(axes)
+        if (places := read_nodes(placed, context, False)).coordinates is not None:
+            ensure_same_axes(draft, places, "vehicles")
+            points = list(map(tuple, places.coordinates))
+    keys = {row: (labels[row], points[row]) for row in rows if labels[row] or points[row]}
+    nodes: dict[Any, int] = {}
+    for row, key in keys.items():
+        if key not in nodes:
+            nodes[key] = _home(table, row, *key, draft, context)
+    return {row: nodes[key] for row, key in keys.items()}
 
 
 def _home(
@@ -288,7 +359,8 @@ def _home(
 
 
 def _leave_out_empty_depots(draft: Draft, context: ReadContext) -> None:
-    empty = sorted(set(draft.depots) - {vehicle.depot for vehicle in draft.vehicles or ()})
+    used = {node for vehicle in draft.vehicles or () for node in (vehicle.depot, vehicle.end)}
+    empty = sorted(set(draft.depots) - used)
     if len(empty) == len(draft.depots):
         raise InputError("No depot has a vehicle.")
     draft.left_out.update(empty)

@@ -30,6 +30,12 @@ class InputField(NamedTuple):
     """Words that show a header, key or keyword to be about it, whatever stands beside them."""
     phrase: str = ""
     """How the line on the reading states a value. ``{s}`` is the ending of a plural."""
+    literal: bool = False
+    """Whether a header must have no qualifier and no rate: "pickup point" holds no pickups."""
+    in_words: bool = False
+    """Whether a column without a figure may state the rule, as one of yes and no does."""
+    local: bool = False
+    """Whether its mention is a rule only in its own tables."""
 
 
 _ALL = (STOPS, VEHICLES, PAIRS, MODEL)
@@ -43,6 +49,13 @@ _CLOSES = "(end|to|until|closes?|closing|due|late|latest|upper|fin|hasta|bis|cie
 _TAIL = r"(time|date|arrival|start|delivery|at|timestamp|ts)?\d?"
 _END = "(site|node|stop|place|location|loc|city|point|customer|zip)?(id|name|code|no|index|idx)?"
 _TIME = "(time|duration|tiempo|duracion|fahrzeit|dauer|duree)s?"
+_AMOUNT = "(demands?|quantity|qty|loads?|weights?|volumes?|amount|size|peso|cantidad|menge|total)?"
+_SHIFT = f"(shift|work(ing)?|duty|turno|schicht|{_WINDOW})"
+_YARD = "(depot|base|home|warehouse|yard|location|node|deposito|almacen)"
+PICKUP_WORDS = (
+    "pick ?ups?|backhauls?|collect(ions?)?|recogidas?|ramassage|collecte|ritiro|coleta|recolha"
+    "|odbior|ophalen|abhol(ung)?"
+)
 
 # fmt: off
 _ROWS = (
@@ -52,21 +65,16 @@ _ROWS = (
                mentions=r"vrpmtw|multi\w* (time )?windows?"),
     InputField("soft_windows", "", _ALL, rule="soft time windows",
                mentions=r"vrpstw|soft (time )?windows?"),
-    InputField("pickup", "", _ALL, rule="pickups",
-               mentions=r"pick ?ups?|(back|line)hauls?|collect(ions?)?|returns|empties|supply"
-               r"|recogidas?"
-               r"|devolucion\w*|ramassage|collecte|ritiro|coleta|recolha|odbior|ophalen|retouren"
-               r"|abhol\w*|\w*vrp(b|m?s?pd)\w*|\w{0,3}pdp\w*"),
+    InputField("paired", "", _ALL, rule="paired pickup and delivery",
+               mentions=r"pick ?ups? (and |to )?deliver\w*|\w{0,3}pd(p|tsp)\w*|\w*vrppd\w*"
+               r"|pick ?ups? (ids?|node|index|idx|sibling|stop|location|address|point|from|[xy]"
+               r"|lat|latitude|lon|lng|longitude)"),
     InputField("trips", "", _ALL, rule="several trips for a vehicle",
                mentions=r"reloads?|mt ?vrp\w*|vrpmt|multi ?trips?|max trips"),
     InputField("split", "", _ALL, rule="split deliveries",
                mentions=r"split deliver\w*|sdvrp\w*"),
-    InputField("skills", "", _ALL, rule="vehicles that only some customers admit",
-               mentions=r"skills?|^needs$|^requires$|refrigera\w+|tail ?lift|vehicle (type|class)s?"
-               r"|(allowed|required?s?|permitted|compatible) (clients|customers|vehicles?|trucks?)"
-               r"|(vehicles?|trucks?) (allowed|required|restrictions?)"),
-    InputField("prize", "", _ALL, rule="optional customers",
-               mentions=r"optional|opcional|mandatory|prizes?|penalt\w+|mutually excl\w+|pcvrp\w*"),
+    InputField("groups", "", _ALL, rule="groups of which one stop is served",
+               mentions=r"mutually excl\w+|^gvrp\w*"),
     InputField("frequency", "", _ALL, rule="visits over several days",
                mentions=r"^pvrp\w*|frequency|frecuencia"),
     InputField("precedence", "", _ALL, rule="rules between stops",
@@ -74,10 +82,19 @@ _ROWS = (
                r"|same (vehicle|route|truck)|(visit|serve)d? (before|after|first|last)"),
     InputField("closed", "", (PAIRS, MODEL), rule="fixed or closed roads",
                mentions=r"fixed edges|edge data|closed|blocked|forbidden|gesperrt|one ?way"),
-    InputField("shift", "", (VEHICLES, MODEL), rule="shifts or breaks",
-               mentions=r"shifts?|breaks?|overtime|^(start|end) time$|^availab\w*"),
-    InputField("end_depot", "", (VEHICLES,), rule="routes that end elsewhere",
-               mentions="end|return|finish"),
+    InputField("breaks", "", (VEHICLES, MODEL), rule="breaks or overtime",
+               mentions="breaks?|lunch|overtime"),
+
+    InputField("shift", "window", (VEHICLES, MODEL), (
+        "(vehicles?)?shifts?(time|hours)?|vehicles?(timewindows?|hours)",
+        "tw|(time)?windows?|(work(ing)?)?(hours|time)|availab(le|ility)|horario|turno|schicht"),
+        rule="shifts", mentions=r"shifts?|^(start|end) time$|^availab\w*",
+        in_words=True, local=True),
+    InputField("end_depot", "label", (VEHICLES,), (
+        f"(end|finish|final|return|destination){_YARD}(id|name)?|end(sat|id)?|finish"
+        "|(deposito|almacen)final",),
+        vrplib="VEHICLES_END_DEPOT", rule="routes that end elsewhere",
+        mentions="end|return|finish", in_words=True, local=True),
 
     InputField("id", "label", (STOPS,), ("id|identifier|identificador|code|codigo|cod",
                                          "no|nr|num|number|numero|n|ref|key|node|nodo")),
@@ -109,12 +126,36 @@ _ROWS = (
     InputField("point", "point", _POINT, (
         "(geo)?(locations?|coords?|coordinates|coordenadas|pos|positions?|points?)|geom(etry)?|wkt"
         "|geometrycoordinates",), vrplib="NODE_COORD"),
+    InputField("pickup", "load", (STOPS, MODEL), (
+        rf"{_AMOUNT}(to)?({PICKUP_WORDS}){_AMOUNT}\d?",),
+        vrplib="BACKHAUL", rule="pickups", literal=True, in_words=True,
+        mentions=rf"{PICKUP_WORDS}|returns|empties|supply|devolucion\w*|retouren|abhol\w*"),
+    InputField("direction", "label", (STOPS,)),
+    InputField("needs", "words", (STOPS, MODEL), (
+        "(customer|stop|job|node)?(needs|requires|(required|needed)skills?|skills?(required|needed))"
+        "|(customer|stop|job|node)skills?", "skills?|necesita|requiere|habilidades|benotigt"),
+        vrplib="VEHICLES_ALLOWED_CLIENTS", rule="vehicles that only some customers admit",
+        literal=True, in_words=True,
+        mentions=r"skills?|^needs|^requires|refrigera\w+|tail ?lift|vehicle (type|class)s?"
+        r"|(allowed|required?s?|permitted|compatible) (clients|customers|vehicles?|trucks?)"
+        r"|(vehicles?|trucks?) (allowed|required|restrictions?)"),
+    InputField("prize", "money", (STOPS, MODEL), (
+        "(customer|stop|node|skip(ping)?|drop|unserved|unassigned)?(prizes?|penalty|penalties)"
+        "|(skip(ping)?|unserved|unassigned)costs?|cost(to|if)?skip(ped|ping)?|penaltycost"
+        "|premio|penalizacion",),
+        vrplib="PRIZE", rule="optional stops", literal=True, in_words=True,
+        mentions=r"optional|opcional|mandatory|prizes?|penalt\w+"),
+    InputField("required", "flag", (STOPS,), ("(is)?(required|mandatory|obligatorio)|mustserve",),
+               literal=True, in_words=True),
+    InputField("optional", "flag", (STOPS,), ("(is)?(optional|opcional)|skippable",),
+               literal=True, in_words=True),
     InputField("demand", "load", (STOPS, MODEL), (
         "demands?|demandas?|nachfrage|bedarf|demande",
         "quantity|qty|q|qi|cantidad|loads?|carga|weight|peso|volumen?|dem|menge|gewicht|poids"
-        "|quantite|deliver(y|ies)|cube",
-        "amount|ordersize|orders|pedidos|requirement|requerimiento"),
-        vrplib="DEMAND", rule="several kinds of load",
+        r"|quantite|deliver(y|ies)\d?|linehauls?|cube",
+        "amount|ordersize|orders|pedidos|requirement|requerimiento|dropoffs?|entregas?"
+        "|(an)?liefer(ung|menge)"),
+        key="deliveries|linehauls?", vrplib="DEMAND", rule="several loads",
         mentions=r"demands?\d?|demanda|quantit(y|ies)|qty|cantidad|weights?|peso|vol(umes?|umen)?"
         "|tonnage|trolleys|cages|seats|passengers"),
     InputField("opens", "moment", (STOPS,), (
@@ -183,6 +224,17 @@ _ROWS = (
         "stops?limit"),
         vrplib="VEHICLES_MAX_STOPS", option=True, rule="a limit on stops",
         phrase="at most {} stop{s} a route"),
+    InputField("shift_start", "moment", (VEHICLES,), (
+        f"{_SHIFT}{_OPENS}{_TAIL}|{_OPENS}(shift|turno|time)|earliest(start|departure)(time)?",
+        f"{_OPENS}{_TAIL}|departure(time)?"),
+        vrplib="VEHICLES_SHIFT_START", rule="shifts", phrase="shift from {}"),
+    InputField("shift_end", "moment", (VEHICLES,), (
+        f"{_SHIFT}({_CLOSES}|ends|ende|finish){_TAIL}|{_CLOSES}(shift|turno|time)"
+        "|latest(end|return)(time)?", f"({_CLOSES}|finish|return){_TAIL}|(back|return)by"),
+        vrplib="VEHICLES_SHIFT_END", rule="shifts", phrase="shift until {}"),
+    InputField("skills", "words", (VEHICLES, MODEL), (
+        "vehicles?skills?", "skills?|capabilities|equipment|features|habilidades|ausstattung"),
+        rule="skills", in_words=True),
     InputField("speed", "speed", (VEHICLES, STOPS), (
         "(vehicle|truck)?(avg|average)?(speed|velocidad|geschwindigkeit)",),
         option=True, rule="speeds", mentions="speeds?"),
@@ -204,7 +256,10 @@ _ROWS = (
 
     InputField("starts", "list", (MODEL,), ("(vehicle)?start(s|locations?|depots?|nodes?)",),
                rule="several depots"),
-    InputField("ends", "list", (MODEL,), ("(vehicle)?end(s|locations?|depots?|nodes?)",)),
+    InputField("ends", "list", (MODEL,), ("(vehicle)?end(s|locations?|depots?|nodes?)",),
+               rule="routes that end elsewhere"),
+    InputField("deliveries_first", "flag", (MODEL,), ("deliveriesfirst",),
+               rule="deliveries before pickups", mentions="deliveries first", in_words=True),
 )
 # fmt: on
 FIELDS = {row.name: row for row in _ROWS}
@@ -228,11 +283,24 @@ _DEPOT_WORDS = (
     "armazem magazijn magazyn sklad склад депо 仓库 dc yard"
 )
 DEPOT_WORDS = frozenset(_DEPOT_WORDS.split())
+YES = {"1", "true", "t", "yes", "y", "x", "si", "s", "verdadero", "v", "✓", "*", "ja", "wahr"}
+YES |= {"oui", "vrai", "sim", "tak", "да"}
+NO = {"", "-", "0", "false", "f", "no", "n", "falso", "nein", "falsch", "non", "faux", "nao"}
+NO |= {"nee", "nie", "нет"}
+
+
+def numbered(name: str, place: int) -> str:
+    """Return the key of a field that several columns hold: "demand", "demand 2" and so on."""
+    return f"{name} {place + 1}" if place else name
+
+
+def field_of(key: str) -> InputField:
+    return FIELDS[key.partition(" ")[0]]
 
 
 def mentioned_rule(words: str, table: str = MODEL) -> InputField | None:
-    """Return the first rule that folded words mention. One that we model is a rule in any table."""
-    rules = (row for row in _ROWS if row.rule and (row.kind or table in row.tables))
+    """Return the first rule that folded words mention. Most that we model hold in any table."""
+    rules = (x for x in _ROWS if x.rule and (table in x.tables or (x.kind and not x.local)))
     return next((row for row in rules if mentions(row.name, words)), None)
 
 

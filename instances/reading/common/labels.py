@@ -51,6 +51,11 @@ def folded(text: str) -> str:
     return " ".join(words_of(text))
 
 
+def flag_in(text: str) -> str:
+    """Return a cell as it stands in `YES` and `NO`, if it does."""
+    return re.sub(r"[.,]0+$", "", text) if text[:1].isdigit() else folded(text) or text
+
+
 def find_node(wanted: object, *indexes: LabelIndex) -> int | None:
     return next((node for each in indexes if (node := each.find(wanted)) is not None), None)
 

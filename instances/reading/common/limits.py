@@ -7,6 +7,7 @@ UNPACKED_WORKBOOK_BYTES = 1_000_000_000
 NODES = 100_000
 MATRIX_NODES = 6_000
 DEPOTS = 1_000
+LOADS = 100
 TABLE_ROWS = 1_100_000
 """Empty rows included: a sheet saved with its formatting can have 1,048,576 of them."""
 TABLE_COLUMNS = 16_384
@@ -24,6 +25,11 @@ def ensure_nodes(nodes: int, what: str) -> None:
 def ensure_depots(depots: int) -> None:
     if depots > DEPOTS:
         raise InputError(f"The number of depots is past the limit of {DEPOTS:,}.")
+
+
+def ensure_loads(loads: int) -> None:
+    if loads > LOADS:
+        raise InputError(f"The number of loads is past the limit of {LOADS:,}.")
 
 
 def ensure_matrix_nodes(nodes: int, what: str) -> None:

@@ -28,7 +28,10 @@ class ReadOptions:
     """The capacity, the limits, the speed and so on, by their field. ``inf`` lifts a limit."""
     stated_units: dict[str, Unit | None] = field(default_factory=dict)
     """The unit with which each of the numbers was given."""
+    capacity_parts: list[tuple[str, Unit | None]] = field(default_factory=list)
+    """The name and the unit of each number of the capacity, which has one for each load."""
     open_routes: bool = False
+    deliveries_first: bool | str = False
     depot: list[Any] = field(default_factory=list)
     depot_at: list[tuple[float, float]] = field(default_factory=list)
     matrix: Any = None
@@ -55,6 +58,10 @@ class ReadOptions:
         validation.choice(self.decimal or "point", DECIMAL_MARKS, "decimal mark")
         for name in self.assume:
             validation.choice(name, ASSUMPTIONS, "assumption")
+        if self.deliveries_first not in (False, True, "classical"):
+            raise InputError(
+                f'deliveries_first takes True or "classical", not {self.deliveries_first!r:.40}.'
+            )
         if "speed" in self.numbers and self.durations is not None:
             raise InputError("Give --speed or --durations, not both.")
         if not validation.amount(self.numbers.get("speed", 1), "speed"):

@@ -31,6 +31,8 @@ class ReadContext(Account):
         """The items of ``--columns`` and ``--units`` that have found their column."""
         self.first_day: int | None = None
         """The ordinal of the date from whose midnight times are counted."""
+        self.first_zone: int | None = None
+        """The time zone of that midnight, in minutes ahead of UTC."""
         self.files: dict[Path, InputFile] = {}
         self._workbooks: dict[Path, Workbook] = {}
 

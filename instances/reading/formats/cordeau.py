@@ -32,7 +32,7 @@ _COLUMNS = ("number", "x", "y", "service time", "demand", "number of visits", "n
 _WINDOW = ("opening time", "closing time")
 # Adding 4 to a type gives it time windows.
 _ONE_DEPOT, _SEVERAL_DEPOTS = 0, 2
-_NOT_MODELLED = {1: "visits over several days", 3: "vehicles that only some customers admit"}
+_PERIODIC, _SITE_DEPENDENT = 1, 3
 
 
 def looks_like_cordeau(head: str) -> bool:
@@ -86,8 +86,13 @@ def _counts(first: Line) -> list[int]:
     )
     if not 0 <= kind <= 7:
         raise InputError(f"{where}: the type is {kind}, but the types run from 0 to 7.")
-    if kind % 4 in _NOT_MODELLED:
-        raise not_modelled("This file, in Cordeau's format,", _NOT_MODELLED[kind % 4])
+    if kind % 4 == _PERIODIC:
+        raise not_modelled("This file, in Cordeau's format,", "visits over several days")
+    if kind % 4 == _SITE_DEPENDENT:
+        raise InputError(
+            "This file, in Cordeau's format, has vehicles that only some customers admit. routegap "
+            "reads those from VRPLIB's VEHICLES_ALLOWED_CLIENTS_SECTION, or from tables."
+        )
     if min(counts) < 1 or (kind % 4 == _ONE_DEPOT and counts[2] > 1):
         raise InputError(f"{where}: these cannot count the vehicles, customers and depots.")
     limits.ensure_nodes(counts[1] + counts[2], f"{where}: the number of nodes")

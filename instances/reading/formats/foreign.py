@@ -87,7 +87,7 @@ def _refuse_numbers(rows: list[list[str]]) -> None:
     """Tell formats of bare numbers by how many each line has."""
     widths = "".join(str(min(len(row), 9)) for row in rows)
     if re.match("[23]99", widths) and len(rows[1]) == 9:
-        raise not_modelled("This file, in Li and Lim's format,", "pickups")
+        raise not_modelled("This file, in Li and Lim's format,", "paired pickup and delivery")
 
 
 def _not_read(name: str, advice: str) -> InputError:

@@ -12,12 +12,18 @@ from ....core import Fleet, InputError
 from ....core.arrays import Floats
 from ..binding.binder import Binding, bind, bind_keys
 from ..binding.columns import InputColumn
+from ..binding.headings import heading_of
 from ..building.draft import Draft
-from ..building.nodes import WINDOW, read_times
+from ..building.loads import ask_of_lone_pickups, bind_loads, take_loads
+from ..building.nodes import WINDOW, load_columns, read_times
 from ..building.opening_hours import settle_windows
+from ..building.pickups import settle_pickups
+from ..building.prizes import read_prizes
+from ..building.stops import OF_CUSTOMERS
+from ..building.vehicles import bind_vehicles
 from ..common import limits
-from ..common.account import going_by, ignoring
-from ..common.aliases import PAIRS, STOPS
+from ..common.account import AmbiguityError, assuming, going_by, ignoring
+from ..common.aliases import PAIRS, STOPS, field_of
 from ..common.labels import find_depot, some
 from ..common.options import as_list
 from ..decoding.context import ReadContext
@@ -34,36 +40,36 @@ def is_graph(value: object) -> bool:
 
 
 def read_graph(graph: Any, context: ReadContext) -> Draft:
-    """The stops are the depots and the nodes with a demand. Other nodes are only driven through."""
+    """The stops are the depots and the nodes with an order. Others are only driven through."""
     options = context.options
     keys, model = bind_keys(
         {x: graph.graph[x] for x in graph.graph if x != "name"}, "the graph", context
     )
     keys.unbind_all_but("depot", "capacity", "count")
-    demand = dict(options.columns).get("demand", "demand")
-    orders = {node: value for node, value in graph.nodes(data=demand) if value is not None}
+    orders = _orders(graph, context)
     depots = _depots(graph, orders, options.depot or as_list(model.get("depot")))
     has_sink = graph.is_directed() and "Sink" in graph and "Sink" not in depots
     ends = ["Sink" if has_sink and not graph.in_degree(depot) else depot for depot in depots]
     if not (customers := [node for node in orders if node not in (*depots, *ends)]):
-        raise InputError(
-            f"No customer has the attribute {demand!r}. Give columns={{'demand': NAME}}."
+        raise AmbiguityError(
+            f"No customer has the attribute {dict(options.columns).get('demand', 'demand')!r}.",
+            "To name another: columns={'demand': NAME}",
+            f"To visit every node. {assuming('no-demands')}",
         )
     places = [*depots, *customers, *set(ends) - set(depots)]
     limits.ensure_matrix_nodes(len(places), "The number of stops")
     nodes = _table({repr(x): graph.nodes[x] for x in places}, STOPS, context)
-    nodes.unbind_all_but("demand", "name", "service", *WINDOW)
-    demands = read_amounts(nodes.only(["demand"]), context).get("demand", np.zeros(len(places)))
-    if "demand" in nodes:
-        ensure_usable("demand", nodes["demand"], demands, blanks=True)
+    read = (*OF_CUSTOMERS, "name", "service", *WINDOW)
+    nodes.unbind_all_but(*(key for key in nodes if field_of(key).name in read))
     ids = [int(place) if isinstance(place, Integral) else str(place) for place in places]
-    draft = Draft(
-        [*ids], np.nan_to_num(demands), [*range(len(depots))], capacity=model.get("capacity")
-    )
-    draft.names, draft.columns = (
-        nodes["name"].texts if "name" in nodes else None,
-        nodes.only(["demand"]),
-    )
+    draft = Draft([*ids], np.zeros(len(ids)), [*range(len(depots))], stops=nodes)
+    draft.names = nodes["name"].texts if "name" in nodes else None
+    if isinstance(capacity := model.get("capacity"), list | tuple | np.ndarray):
+        capacity = tuple(capacity)
+    draft.capacity, fleet = capacity, bind_vehicles(context)
+    bind_loads(nodes, [] if fleet is None else [fleet], context, np.size(capacity))
+    take_loads(nodes, read_amounts(load_columns(nodes), context), draft, context)
+    draft.demands = np.nan_to_num(draft.demands)
     draft.fleet = Fleet("at-most", model["count"]) if "count" in model else None
     with suppress(TypeError, ValueError):  # Points only serve to draw, and a sink needs none.
         drawn = (graph.nodes[x if x in orders or x in depots else depots[0]] for x in places)
@@ -95,9 +101,31 @@ def read_graph(graph: Any, context: ReadContext) -> Draft:
     draft.in_minutes, draft.length_unit = not abstract or bool(draft.clock), roads["distance"].unit
     for depot in (at for at, end in enumerate(ends) if end not in depots):
         end_routes_at(draft, depot, len(places) - 1, context)
+    ask_of_lone_pickups(nodes, draft, context)
+    settle_pickups(nodes, draft, context)
+    read_prizes(nodes, draft, context)
     _add_roads(draft, graph, (places, [*ends, *places[len(ends) :]]), roads, context)
     context.notes.append(f"shortest paths by {roads['distance'].title!r} over {len(graph):,} nodes")
     return draft
+
+
+def _orders(graph: Any, context: ReadContext) -> dict[Hashable, bool]:
+    """Return the nodes that are stops, and whether each asks for anything."""
+    options, keys = context.options, {key for _, each in graph.nodes(data=True) for key in each}
+    wished = {title: role for role, title in options.columns}
+    roles = {key: set(heading_of(str(key), STOPS).ranks) - {"demand"} for key in keys}
+    if "demand" not in wished.values():  # A junction may well have a "weight".
+        roles |= {key: {"demand"} for key in keys & {"demand", "delivery"}}
+    roles |= {key: {wished[key]} for key in keys & wished.keys()}
+    if not any(each & {"demand", "pickup"} for each in roles.values()):
+        is_told = context.told("no-demands") or context.told("unit-demands")
+        return dict.fromkeys(graph if is_told else (), True)
+    marks = [key for key in keys if roles[key] & {"demand", "pickup", "needs", "prize"}]
+    return {
+        node: any(to_cell(each[key]) not in ("", 0) for key in stated)
+        for node, each in graph.nodes(data=True)
+        if (stated := [key for key in marks if each.get(key) is not None])
+    }
 
 
 def _table(records: dict[str, Any], kind: str, context: ReadContext) -> Binding:

@@ -19,12 +19,12 @@ from ..building.draft import Draft
 from ..building.nodes import PLACING, WINDOW
 from ..building.stops import read_stops
 from ..common.account import not_modelled
-from ..common.aliases import FIELDS, STOPS, mentions
+from ..common.aliases import FIELDS, MODEL, STOPS, mentions
 from ..common.labels import folded, some
 from ..common.options import as_list
 from ..common.units import MINUTES
 from ..decoding.context import ReadContext
-from ..decoding.tables import InputTable, are_records, records_table
+from ..decoding.tables import InputTable, are_records, records_table, to_cell
 from ..matrices.matrix import InputMatrix
 from ..parsing.json_values import limit_of, list_of, matrix_of, number_of, numbers_of, whole_of
 from .foreign import refuse_foreign_json
@@ -36,7 +36,11 @@ _OPTIONS = {
 }
 _HALVES = {"point": ("x", "y"), "lonlat": ("lon", "lat"), "latlon": ("lat", "lon")}
 _HALVES |= {"window": ("opens", "closes")}
-_OF_STOPS = {"demand", *PLACING, *WINDOW}
+_CARGO = {"demand", "pickup", "needs", "prize"}
+_OF_STOPS = {*_CARGO, *PLACING, *WINDOW}
+# The lists that have an item for each vehicle, with their headers in a table.
+_OF_VEHICLES = {"capacity": "capacity", "starts": "depot", "ends": "end depot"}
+_OF_VEHICLES |= {"skills": "skills", "shift": "shift"}
 
 
 def read_model(source: Any, context: ReadContext) -> Draft:
@@ -53,13 +57,18 @@ def read_model(source: Any, context: ReadContext) -> Draft:
     for name in keys.keys() & {"window", "service", "max_duration"}:
         if keys[name].unit not in (None, MINUTES):  # Nothing says that the other times share it.
             del model[name]
-    used = {"distance", "depot", "count", "capacity", *_take_options(keys, model, context)}
+    used = {"distance", "depot", "count", "capacity", "deliveries_first"}
+    used |= {*_take_options(keys, model, context)}
     stops: Any = tables[0] if tables else _parallel_lists(keys, model, context)
     if tables:
         stops.source, options.join = "", [*tables[1:], *options.join]
         _take_depot(model.get("depot"), stops, context)
     else:
-        used |= model.keys() & {"starts", "ends", "window", "service", "demand", "name", *PLACING}
+        used |= model.keys() & {"starts", "window", "service", "name", *_CARGO, *PLACING}
+    used |= _take_vehicles(keys, model, bool(tables), context)
+    if (order := model.get("deliveries_first", False)) not in (False, True, "classical"):
+        raise InputError(f'deliveries_first must be true, false or "classical", not {order!r:.40}.')
+    options.deliveries_first = options.deliveries_first or order
     is_timed: Any = tables or {"window", "max_duration"} & {*model, *options.numbers}
     is_timed = is_timed or options.vehicle_types is not None
     is_placed = model.keys() & {"distance", *PLACING} or options.matrix is not None
@@ -91,7 +100,8 @@ def _take_tables(source: dict[Any, Any], context: ReadContext) -> list[InputTabl
     lists = {
         key: x
         for key, x in source.items()
-        if isinstance(x, list) and x and not isinstance(x[0], list | dict)
+        if isinstance(x, list) and x and not isinstance(x[0], dict)
+        if not isinstance(x[0], list) or fields_in([str(key)], MODEL) & _CARGO
     }
     if fields_in(map(str, lists), STOPS) & {"x", "lat"}:  # A list for each column.
         columns = {
@@ -164,10 +174,7 @@ def _parallel_lists(keys: Binding, model: dict[str, Any], context: ReadContext) 
     if options.depot_at and model.keys() & {"distance", "duration"}:
         raise InputError("--depot-at needs coordinates, and no matrix. Give --depot ID.")
     sides = [list(list_of(model[key], key)) for key in ("starts", "ends") if key in model]
-    if sides and sides[0] != sides[-1] and not options.depot:
-        error = not_modelled("'ends', unlike 'starts',", "routes that end at another depot")
-        raise InputError(f"{error} To use one depot, give --depot ID, and perhaps --open.")
-    listed = [name for name in ("demand", "distance", "duration", *_HALVES) if name in model]
+    listed = [x for x in ("demand", "pickup", "distance", "duration", *_HALVES) if x in model]
     size = len(list_of(model[listed[0]], titles[listed[0]])) if listed else 0
     stated = [*np.ravel(np.array(model.get("depot", []), object)), *chain(*sides)]
     depots = {whole_of(node, "The depot") for node in stated} or {*[0] * ("demand" not in model)}
@@ -182,8 +189,11 @@ def _parallel_lists(keys: Binding, model: dict[str, Any], context: ReadContext) 
     add("id", "id", range(size))
     if depots:
         add("depot", "depot", [node in depots for node in range(size)])
-    for name in model.keys() & {"demand", "service"} - options.numbers.keys():
-        add(name, name, numbers_of(model[name], titles[name], size))
+    if "service" in model.keys() - options.numbers.keys():
+        add("service", "service", numbers_of(model["service"], titles["service"], size))
+    for name in sorted(model.keys() & _CARGO):
+        items = enumerate(list_of(model[name], titles[name], size))
+        add(name, name, [_cargo_cell(name, x, f"{titles[name]}[{node}]") for node, x in items])
     if "name" in model:
         add("name", "name", map(str, list_of(model["name"], "names", size)))
     for key in model.keys() & _HALVES:
@@ -193,6 +203,55 @@ def _parallel_lists(keys: Binding, model: dict[str, Any], context: ReadContext) 
             add(name, key, half)
     table.columns, table.wished = [*table.values()], set(table)
     return table
+
+
+def _cargo_cell(name: str, item: Any, place: str) -> Any:
+    if name == "needs":
+        return to_cell(item)
+    if name == "prize":
+        return limit_of(item, place)
+    return to_cell(numbers_of(item, place)) if _is_list(item) else number_of(item, place)
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | np.ndarray)
+
+
+def _take_vehicles(
+    keys: Binding, model: dict[str, Any], has_tables: bool, context: ReadContext
+) -> set[str]:
+    """Make a table of the vehicles' lists, if they say more than a capacity and a depot.
+
+    Return the fields that are taken care of.
+    """
+    options = context.options
+    lists = {name: list(model[name]) for name in _OF_VEHICLES if _is_list(model.get(name))}
+    if "ends" in lists and not _is_list(depot := model.get("depot", [])):
+        lists.setdefault("starts", [depot] * len(lists["ends"]))
+    ends, taken = lists.get("ends"), set() if has_tables else {"ends"}
+    if has_tables or options.depot or ends == lists.get("starts", ends):
+        lists.pop("ends", None)
+    if has_tables or len(options.depot) == 1:
+        lists.pop("starts", None)
+    has_loads = any(map(_is_list, lists.get("capacity", ())))
+    if not has_loads and lists.keys() <= {"capacity", "starts"}:
+        return taken
+    count = whole_of(model["count"], "num_vehicles") if "count" in model else None
+    for name in lists:
+        count = len(list_of(lists[name], f"{keys[name].title if name in keys else name}", count))
+    for name in ("capacity", "starts", "ends"):
+        if name in lists:
+            model.pop(name, None)
+    if options.vehicle_types is not None:
+        return set() if isinstance(options.vehicle_types, InputTable) else {*lists} | taken
+    if not count:
+        raise InputError("There must be at least one vehicle.")
+    titles = ["count", *(_OF_VEHICLES[name] for name in lists)]
+    rows = zip([1] * count, *lists.values(), strict=True)
+    options.vehicle_types = records_table(
+        (dict(zip(titles, x, strict=True)) for x in rows), "vehicles"
+    )
+    return {*lists} | taken
 
 
 def _pair(row: Any, place: str, name: str) -> Any:
@@ -213,10 +272,11 @@ def _add_vehicles(draft: Draft, model: dict[str, Any], context: ReadContext) -> 
     sizes: list[Any] = [context.options.numbers.get("capacity", draft.capacity)]
     homes = []
     if isinstance(stated := model.get("capacity"), list | tuple | np.ndarray):
-        if any(isinstance(each, list | tuple) and len(each) > 1 for each in stated):
-            raise not_modelled("'vehicle_capacities' holds lists, and so", "several kinds of load")
-        sizes = numbers_of(stated, "vehicle_capacities (one for each vehicle)", count).tolist()
-        count = len(sizes)
+        if draft.loads > 1:  # One number for each vehicle would not do.
+            sizes = [tuple(numbers_of(stated, "capacity (one for each load)", draft.loads))]
+        else:
+            sizes = numbers_of(stated, "vehicle_capacities (one for each vehicle)", count).tolist()
+            count = len(sizes)
     if draft.depots[1:] and (side := model.get("starts", model.get("ends"))) is not None:
         homes = [whole_of(each, "The depot") for each in list_of(side, "starts", count)]
     if draft.vehicles is not None or sizes[0] is None or (len(set(sizes)) == 1 and not homes):
@@ -239,11 +299,12 @@ def _bound_only_departure(draft: Draft, context: ReadContext) -> None:
     """
     if draft.windows is None or context.told("return-by-closing"):
         return
+    starts = sorted({each.depot for each in draft.vehicles or ()}) or draft.depots
     limits = [
         context.options.numbers.get("max_duration"),
         *(x.max_duration for x in draft.vehicles or ()),
     ]
-    if (closes := draft.windows[draft.depots, 1].min()) < draft.windows[:, 0].max() and any(limits):
+    if (closes := draft.windows[starts, 1].min()) < draft.windows[:, 0].max() and any(limits):
         doubt = "A latest departure beside a limit on duration is more than routegap models."
         context.choose(doubt, ["any-departure", "return-by-closing"])
     if closes < np.inf:
@@ -251,4 +312,4 @@ def _bound_only_departure(draft: Draft, context: ReadContext) -> None:
             "The depot's window bounds only the departure, as in OR-Tools' example. "
             f"To have routes back by {number(closes)}: --assume return-by-closing"
         )
-    draft.windows[draft.depots, 1] = np.inf
+    draft.windows[starts, 1] = np.inf

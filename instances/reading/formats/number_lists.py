@@ -95,7 +95,7 @@ def _or_library(first: Line, lines: Iterator[Line], context: ReadContext) -> Dra
     limit, drop = line_values(Line(first.number, first.words[2:]), ("route limit", "drop time"))
     limited = limit not in _NO_LIMIT
     longest = _longest_route(
-        rows[:, :2], rows[:, 2], options.numbers.get("capacity", capacity), drop
+        rows[:, :2], rows[:, 2], np.max(options.numbers.get("capacity", capacity)), drop
     )
     if options.adds_rules or (limited and (options.matrix is not None or longest > limit)):
         draft.travel_and_service, draft.service = limit if limited else None, drop or None

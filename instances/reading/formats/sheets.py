@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ....core import InputError
 from ..binding.binder import fields_in, header_of
+from ..building.draft import SHIFT
 from ..building.nodes import PLACING, WINDOW
 from ..common.account import AmbiguityError, ignoring, option
 from ..common.aliases import DEPOT_WORDS, PAIRS, STOPS, VEHICLE_RULES, VEHICLES, mentioned_rule
@@ -18,6 +19,7 @@ from ..matrices.pairs import looks_like_pairs
 _DISTANCES = re.compile(r"\b(dist\w*|roads?|km|miles|matri\w+|entfernung\w*)\b")
 _DURATIONS = re.compile(r"\b(durations?|times?|minutes|seconds|hours|tiempos?|\w*zeit\w*)\b")
 _FLEET = re.compile(r"vehic|\bvans?\b|truck|fleet|lorr|flot|fahrzeug")
+_ORDERS = {"demand", "pickup"}
 # The options that could take each kind of sheet.
 _FLAGS = {kind: [kind] for kind in ("vehicle_types", "depots", "matrix", "durations")}
 _FLAGS |= {kind: ["join"] for kind in ("orders", "places", "hours")} | {
@@ -51,7 +53,7 @@ def stops_sheet(path: Path, context: ReadContext) -> InputTable:
         {x for x in _FLAGS if getattr(options, x, None) is not None},
     )
     is_covered: dict[str, object] = {
-        "orders": "demand" in has or options.join,
+        "orders": has & _ORDERS or options.join,
         "places": has & PLACING or options.join,
         "depots": options.depot_at,
     }
@@ -94,11 +96,14 @@ def _kind(table: InputTable, context: ReadContext) -> str:
     fields, of_vehicles, of_pairs = (
         _fields(table, kind, context) for kind in (STOPS, VEHICLES, PAIRS)
     )
-    is_placed, has_demand = bool(fields & PLACING - {"point"}), "demand" in fields
+    is_placed, has_demand = bool(fields & PLACING - {"point"}), bool(fields & _ORDERS)
     may_be_fleet = _FLEET.search(name) or not (
         is_placed or (has_demand and "count" not in of_vehicles)
     )
-    if may_be_fleet and len(of_vehicles) > 1 and of_vehicles & {row.name for row in VEHICLE_RULES}:
+    # Stops have hours and skills too, so only the sheet's name makes those a vehicle's.
+    traits = {row.name for row in VEHICLE_RULES} - {*SHIFT}
+    traits |= {*SHIFT, "skills", "end_depot"} if _FLEET.search(name) else set()
+    if may_be_fleet and len(of_vehicles) > 1 and of_vehicles & traits:
         return "vehicle_types"
     if is_placed and not has_demand and DEPOT_WORDS & {x.removesuffix("s") for x in name.split()}:
         return "depots"
@@ -125,7 +130,7 @@ def _kind(table: InputTable, context: ReadContext) -> str:
             if _DISTANCES.search(said)
             else "grid"
         )
-    if fields & {*WINDOW, "service"} and len(fields) > 1:
+    if fields & {*WINDOW, "service", "needs", "prize"} and len(fields) > 1:
         return "hours"
     texts = [text_of(cell) for row in head for cell in row.cells[:12]]
     rules = (mentioned_rule(folded(text)) for text in (name, *texts) if len(text.split()) < 5)

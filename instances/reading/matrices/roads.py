@@ -150,7 +150,7 @@ def _sink(
     That is VRPy's depot in two halves: routes leave a Source and come back to a Sink.
     """
     values, depot, labels = matrix.values, draft.depots[0], matrix.labels[1]
-    served = [node for node in draft.customers if draft.demands[node] > 0]
+    served = sorted({*draft.customers} - {*draft.idle})
     rows, columns = ([side[node] for node in served] for side in (found.rows, found.columns))
     returns = values[rows, found.columns[depot]] if depot in found.columns else np.empty(0)
     if draft.depots[1:] or not served or not _are_no_roads(returns, longest=0):

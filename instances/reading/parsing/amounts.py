@@ -12,7 +12,7 @@ from ....core import InputError
 from ....core.arrays import Floats
 from ....core.validation import LARGEST_NUMBER
 from ..binding.columns import InputColumn
-from ..common.aliases import FIELDS
+from ..common.aliases import FIELDS, field_of
 from ..common.units import MINUTES, UNITS, Unit, kind_of, times
 from ..decoding.context import ReadContext
 from ..decoding.tables import Cell, is_error
@@ -31,7 +31,7 @@ def read_amounts(columns: Mapping[str, InputColumn], context: ReadContext) -> di
     """Return each field's numbers in its column's unit, with NaN for a cell that has none."""
     values, readers, units, marks = {}, {}, {}, set[str]()
     for name, column in columns.items():
-        kind, cells = FIELDS[name].kind, column.cells
+        kind, cells = field_of(name).kind, column.cells
         if kind == "degrees":
             values[name] = np.array([degrees_in(cell, _HEMISPHERES[name]) for cell in cells])
             marks |= {".", ","} & set("".join(cell for cell in cells if isinstance(cell, str)))
@@ -80,6 +80,23 @@ def quantity_in(given: Any, name: str, flag: str) -> tuple[Any, Unit | None]:
     with suppress(ValueError):
         return float(number), unit
     raise InputError(f"{flag} takes a number, which may have a unit, not {given!r:.40}.")
+
+
+def capacities_in(given: Any) -> tuple[Any, list[tuple[str, Unit | None]]]:
+    """Read 18, "1.8t,11m3", "weight=1800,volume=11", a list or a dict.
+
+    Return the number or numbers, and the name and the unit of each.
+    """
+    if isinstance(given, str):
+        parts = [part.rpartition("=")[::2] for part in re.split("[,;]", given)]
+    elif isinstance(given, Mapping):
+        parts = list(given.items())
+    else:
+        is_list = isinstance(given, list | tuple) or np.ndim(given)
+        parts = [("", each) for each in (given if is_list else [given])]
+    found = [(str(name).strip(), *quantity_in(x, "capacity", "--capacity")) for name, x in parts]
+    values = tuple(value for _, value, _ in found)
+    return values[0] if len(values) == 1 else values, [(name, unit) for name, _, unit in found]
 
 
 def ensure_usable(name: str, column: InputColumn, values: Floats, blanks: bool = False) -> None:

@@ -111,7 +111,9 @@ class TimeParser:
     def _dated(self, clocked: dict[TimeText, ClockTime]) -> dict[TimeText, Fraction]:
         """Count from midnight of the first date, in the first time zone."""
         days = _ordinals({time.date for time in clocked.values()} - {""})
-        zone = next((time.zone for time in clocked.values() if time.zone is not None), 0)
+        zones = self.context.first_zone, *(time.zone for time in clocked.values())
+        self.context.first_zone = next((each for each in zones if each is not None), None)
+        zone = self.context.first_zone or 0
         self.context.first_day = self.context.first_day or min(days.values(), default=None)
         first, minutes = self.context.first_day or 0, {}
         for entry, time in clocked.items():

@@ -6,11 +6,9 @@ from pathlib import Path
 import networkx as nx
 import pandas as pd
 import pytest
-import typer
 
 from routegap import Fleet, InputError, VehicleType, read
-from routegap.cli.options import reads_instances
-from support.command import in_process
+from support.command import in_process, keywords_of
 from support.inputs import answer_in, saved
 
 STOPS = "name,x,y,demand\nD,0,0,0\nA,3,4,1\nB,6,8,2\n"
@@ -18,14 +16,6 @@ CUSTOMERS = "name,x,y,demand\nA,3,4,1\nB,6,8,2\n"
 BARE_STOPS = "name,demand\nD,0\nA,1\nB,2\n"
 ONE_WAY = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
 RECORDS = [{"id": "A", "x": 3, "y": 4, "demand": 1}, {"id": "B", "x": 6, "y": 8, "demand": 2}]
-
-
-def keywords_of(arguments):
-    """Return the keywords of `read` that the command line makes of some options."""
-    found, app = {}, typer.Typer()
-    app.command()(reads_instances(lambda reader: found.update(reader.options)))
-    app(arguments, standalone_mode=False)
-    return found
 
 
 @pytest.fixture
@@ -201,8 +191,8 @@ def test_vehicles_may_carry_their_depots(reading):
     assert found.coordinates[:2].tolist() == [[0, 0], [9, 9]]
     assert found.vehicle_types == (VehicleType(9, 2), VehicleType(5, 1, depot=1))
     assert reading(STOPS, vehicle_types=vans).size == 4
-    with pytest.raises(InputError, match="end elsewhere"):
-        reading(CUSTOMERS, vehicle_types=vans.replace("9,9,9,9", "9,9,1,1"))
+    away = reading(CUSTOMERS, vehicle_types=vans.replace("9,9,9,9", "9,9,1,1"))
+    assert away.coordinates[away.vehicle_types[1].end].tolist() == [1, 1]
 
 
 def test_a_table_without_demands(reading):

@@ -116,7 +116,7 @@ def test_a_folder_holds_these_formats(tmp_path):
         (ONE + "CAPACITY_SECTION\n1 9", "Keep one"),
         (VRP + "VEHICLES : 3\nCAPACITY_SECTION\n1 9\n2 5", "2 rows, but there are 3 vehicles"),
         (VRP + "CAPACITY_SECTION\n1 9\n3 5", "no row for vehicle 2"),
-        (VRP + "CAPACITY_SECTION\n1 9 5", "several kinds of load"),
+        (VRP + "CAPACITY_SECTION\n1 9 5", "The stops have 1 load"),
         (ONE + "VEHICLES_DEPOT_SECTION\n1 2", "DEPOT_SECTION does not list"),
         (TWO_DEPOTS + "CAPACITY_SECTION\n1 9\n2 5", "where each vehicle is"),
         (ONE.replace("CVRP", "MDVRP"), "several depots"),

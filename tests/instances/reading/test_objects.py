@@ -29,11 +29,10 @@ def test_a_data_model_keeps_its_depot_its_numbering_and_its_fleet():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"vehicle_capacities": [[3, 4], [3, 4]]}, "several kinds of load"),
+        ({"vehicle_capacities": [[3, 4], [3, 4]]}, "The stops have 1 load"),
         ({"time_windows": [[[0, 9], [12, 15]]] * 3}, "several windows for a stop"),
         ({"time_windows": [[0, 9]] * 2}, "time_windows has 2 items, but should have 3"),
-        ({"pickups_deliveries": [[0, 2]]}, "pickups"),
-        ({"starts": [1, 1], "ends": [1, 2]}, "end at another depot"),
+        ({"pickups_deliveries": [[0, 2]]}, "paired pickup and delivery"),
         ({"num_vehicles": 3}, "has 2 items, but should have 3"),
         ({"depot": 3}, "nodes run from 0 to 2"),
         ({"demands": [1, 0, None]}, "demands[2] is missing"),

@@ -13,6 +13,7 @@ import pytest
 from routegap import Instance, read
 from support.command import in_process
 from support.inputs import (
+    CARGO,
     EXPORTS,
     FIELD,
     INPUTS,
@@ -26,7 +27,7 @@ from support.ruled import ruled_optimum
 
 EXPECTED = [
     pytest.param(folder, row, id=f"{folder.name}/{row['file']}")
-    for folder in (INPUTS, FIELD, RULES, EXPORTS)
+    for folder in (INPUTS, FIELD, RULES, EXPORTS, CARGO)
     for row in csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines())
 ]
 OPTIONS = {
@@ -71,7 +72,6 @@ ANSWERS = {
     "wrong-rule-named-a.csv": ("To plan without it", "", None),
     "repeated-id-a.csv": ("To plan without it", "", None),
     "swapped-depot-a.csv": ("as-given", "", 222.0697),
-    "coded-pickups-a.csv": ("To plan without it", "", None),
     "solomon-headers-a.csv": ("plane", "", 1.2606),
     "service-hours-a.csv": ("For hours", "", 173.042),
     "extra-date.csv": ("To plan without it", "", 274.5543),
@@ -80,7 +80,6 @@ ANSWERS = {
     "degrees-as-xy.csv": ("For km, with longitude first", "", None),
     "filtered.xlsx": ("rows-count", "", None),
     "near-xy.csv": ("For km, with longitude first", "", 347.8564),
-    "pickup-weight.csv": ("To plan without it", "", 274.5543),
     "opening-hours.csv": ("To plan without them", "", 347.8564),
     "unknown-rule.json": ("To plan without it", "", 813),
     "no-capacity.csv": ("To give it", "18", 489.5589),

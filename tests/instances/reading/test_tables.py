@@ -160,7 +160,7 @@ def test_a_bad_value_is_named_with_its_row_and_column(read_text, row, words):
         ("lat,lon,demand\n100,40,0\n101,41,1\n", "not on the globe"),
         ("x,y,demand,depot\n0,0,0,1\n1,1,3,1\n2,2,2,0\n", "the depot's demand must be zero"),
         ("name,x,y,demand\nAna,1,1,0\nMain depot,0,0,0\n", "Row 3 (Main depot) has no demand"),
-        ("x,y,demand,type\n0,0,0,depot\n1,1,1,Pickup\n", "pickups"),
+        ("x,y,demand,type\n0,0,0,depot\n1,1,1,Returns\n", "direction=type"),
         ("x,y,demand,tw_start\n0,0,0,0\n1,1,1,8\n", "could be minutes or hours"),
         ("x,y,demand,ready time,due date\n0,0,0,0,9\n1,1,1,2,8\n", "ready time,ignore=due date"),
         ("x,y,demand,Opens,Closes\n0,0,0,0,9\n1,1,1,8,9\n", '"ignore=Opens,ignore=Closes"'),

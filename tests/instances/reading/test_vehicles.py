@@ -80,7 +80,7 @@ def test_more_routes_than_vehicles_cannot_be_asked_for(read_vans):
         ("count,capacity,depot\n2.5,9,N\n", "Row 2: The number of vehicles must be a whole"),
         ("count,capacity\n,\n,big\n", "Row 3, column 'capacity': 'big'"),
         ("count,capacity (m3)\n,9\n", "different units"),
-        ("count,capacity,max load\n,9,2\n", "several kinds of load"),
+        ("count,capacity,max load\n,9,2\n", "several loads"),
         ("count,capacity,cost per km\n,9,2\n,8,\n", "could be 0 or 1"),
         ("count,capacity,cost per hour\n,9,2\n", "ignore=cost per hour"),
         ("count,capacity,variable cost (€/h)\n,9,2\n", "ignore=variable cost (€/h)"),

@@ -123,10 +123,9 @@ def test_rounding_that_wipes_out_the_distances_is_pointed_out(read_text, caplog)
         ("RELEASE_TIME_SECTION\n1 0", "release times"),
         ("VEHICLES_MAX_RELOADS : 2", "several trips"),
         ("MAX_ROUTE_LENGTH : 200", "VEHICLES_MAX_DISTANCE"),
-        ("BACKHAUL_SECTION\n2", "pickups"),
-        ("PICKUP_AND_DELIVERY_SECTION\n1 0", "pickups"),
-        ("VEHICLES_ALLOWED_CLIENTS_SECTION\n1 2", "only some customers"),
-        ("PRIZE_SECTION\n1 10", "optional customers"),
+        ("PICKUP_AND_DELIVERY_SECTION\n1 0", "paired pickup and delivery"),
+        ("MUTUALLY_EXCLUSIVE_GROUP_SECTION\n1 2 3", "groups of which one stop"),
+        ("BREAK_SECTION\n1 10", "breaks"),
         ("STAMINA : 3", "may be a constraint"),
     ],
 )

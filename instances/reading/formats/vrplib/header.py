@@ -14,32 +14,33 @@ from ...common.aliases import FIELDS, mentioned_rule
 from ...common.labels import folded
 from .scanning import HeaderLine, Section
 from .traits import traits_in
-from .values import to_number, to_whole
+from .values import to_capacity, to_whole
 
 # Each key that holds for all vehicles, with the field of `VehicleType` that it fills. Followed by
 # _SECTION, it has a row for each vehicle.
 VEHICLE_KEYS = {
     row.vrplib: row.name.removeprefix("vehicle_")
     for row in FIELDS.values()
-    if row.vrplib and (row.phrase or row.name == "vehicle_depot")
+    if row.vrplib and (row.phrase or row.name.endswith("_depot"))
 }
 _KEYS = {"NAME", "TYPE", "DIMENSION", "VEHICLES", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
 _KEYS |= {"DISTANCE", "SERVICE_TIME", *VEHICLE_KEYS}
 # These are routegap's own, for what the format cannot otherwise say. See also `scales.py`.
-_KEYS |= {"FLEET", "METRIC", "ROUNDING", "CLOCK"}
+_KEYS |= {"FLEET", "METRIC", "ROUNDING", "CLOCK", "DELIVERIES_FIRST"}
 _KEYS |= {"LOAD_SCALE", "DISTANCE_SCALE", "COST_SCALE", "NO_LIMIT"}
 _SECTIONS = {
     f"{row.vrplib}_SECTION" for row in FIELDS.values() if row.vrplib not in ("", "VEHICLES")
 }
-_SECTIONS |= {"DISPLAY_DATA_SECTION"}
+_SECTIONS |= {"DISPLAY_DATA_SECTION", "PICKUP_AND_DELIVERY_SECTION", "SKIP_COST_SECTION"}
 _NAME_SECTIONS = re.compile(r"(NODE_)?(NAME|LABEL)S?_SECTION")
 _SYNONYMS = dict.fromkeys(("NUM_VEHICLES", "MAX_VEHICLES", "TRUCKS", "NO_OF_TRUCKS"), "VEHICLES")
 _REMARKS = re.compile(
     r"COMMENTS?|REQUIRES|(NODE_COORD|DISPLAY_DATA)_TYPE|AUTHORS?|SOURCE|DATE|DESCRIPTION|CREAT\w+"
     r"|BEST_KNOWN\w*|BKS|OPTIM\w+|\w+_UNITS?(_OF_MEASUREMENT)?"
 )
-# Asymmetric, capacitated, distance-limited, open, multi-depot, heterogeneous, with time windows.
-_TYPES = re.compile(r"((?:MD|HF|[ACDOH]){0,6})VRP[-_]?(TW)?")
+# Multi-depot, heterogeneous, prize-collecting, site-dependent, asymmetric, capacitated,
+# distance-limited, open; with backhauls, simultaneous or mixed pickups, and time windows.
+_TYPES = re.compile(r"(?:(?:MD|HF|PC|SD|[ACDOH]){0,6}VRP[-_]?(?:B|[SM]PD)?|A?TSP)[-_]?(?:TW)?")
 
 
 @dataclass
@@ -64,20 +65,14 @@ class Contents:
         entry = self.entries.get(key)
         return None if entry is None else to_whole(entry.value, str(entry))
 
-    def capacity(self) -> float | None:
+    def capacity(self) -> float | tuple[float, ...] | None:
         entry = self.entries.get("CAPACITY")
-        if entry is None:
-            return None
-        capacity = to_number(entry.value, str(entry))
-        if capacity <= 0:
-            raise InputError(f"{entry} must be above zero, not {entry.value}.")
-        return capacity
+        return None if entry is None else to_capacity(entry.value.split() or [""], str(entry))
 
     def variants(self) -> set[str]:
         """Return the parts of the TYPE, such as MD and TW of MDVRPTW."""
-        entry = self.entries.get("TYPE")
-        found = _TYPES.fullmatch(_kind(entry)) if entry else None
-        return set(re.findall("MD|HF|TW|.", found[1] + (found[2] or ""))) if found else set()
+        kind = _kind(self.entries["TYPE"]) if "TYPE" in self.entries else ""
+        return set(re.findall("VRP|TSP|[SM]PD|MD|HF|PC|SD|TW|[A-Z]", kind)) - {"VRP"}
 
     def fleet(self) -> Fleet | None:
         rule, vehicles = self.choice("FLEET", RULES), self.whole("VEHICLES")
@@ -116,6 +111,8 @@ def is_keyword(word: str, section: Section) -> bool:
 def _add_section(contents: Contents, section: Section) -> None:
     if _NAME_SECTIONS.fullmatch(section.key):
         section.key = "NODE_NAME_SECTION"
+    if section.key == "LINEHAUL_SECTION":
+        section.key = "DEMAND_SECTION"
     if section.key not in _SECTIONS:
         raise _unknown(section, _SECTIONS)
     if earlier := contents.sections.get(section.key):
@@ -139,23 +136,20 @@ def _add_entry(contents: Contents, entry: HeaderLine) -> None:
 
 
 def _kind(entry: HeaderLine) -> str:
-    return re.split(r"[\s(]", entry.value.upper())[0]
+    kind = re.split(r"[\s(]", entry.value.upper())[0]
+    return "VRPMPD" if kind == "MVRPB" else kind  # As in LKH.
 
 
 def _ensure_known_type(entry: HeaderLine) -> None:
     kind = _kind(entry)
+    if _TYPES.fullmatch(kind):
+        return
     if constraint := _unmodelled(kind):
         raise not_modelled(f"{entry} {kind:.40}", constraint)
-    if kind in ("TSP", "ATSP", "TSPTW"):
-        raise InputError(
-            f"{entry} is {kind}: a travelling salesman problem in TSPLIB's format, but routegap "
-            "routes vehicles. State TYPE : CVRP, with a CAPACITY and a DEMAND_SECTION."
-        )
-    if not _TYPES.fullmatch(kind):
-        raise InputError(
-            f"{entry} is {entry.value!r:.40}, but routegap solves CVRP, ACVRP, DCVRP, OVRP, "
-            "VRPTW, HFVRP, MDVRP and their mixtures."
-        )
+    raise InputError(
+        f"{entry} is {entry.value!r:.40}, but routegap solves TSP, ATSP, CVRP, ACVRP, DCVRP, OVRP, "
+        "VRPTW, HFVRP, MDVRP, VRPB, VRPSPD, PCVRP, SDVRPTW and their mixtures."
+    )
 
 
 def _ensure_within_limits(contents: Contents) -> None:

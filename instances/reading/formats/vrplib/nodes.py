@@ -10,12 +10,14 @@ import numpy as np
 from .....core import InputError
 from .....core.arrays import Floats
 from .....core.instance import NodeId
+from ...building.draft import Draft
 from ...common import limits
 from ...common.labels import LabelIndex, some
 from .scanning import Section
 from .values import is_name, is_number, to_limit, to_number, to_whole
 
-CLOSING = "closing time"
+CLOSING, PRIZE = "closing time", "prize"
+"""The columns that may hold ``inf``."""
 
 
 class NodeRows(NamedTuple):
@@ -51,7 +53,7 @@ def read_rows(section: Section, columns: Sequence[str]) -> NodeRows:
             )
         rows.lines[node] = line
         rows.values[node] = [
-            (to_limit if column == CLOSING else to_number)(
+            (to_limit if column in (CLOSING, PRIZE) else to_number)(
                 word, f"Line {line}: the {column} of node {some([node])}"
             )
             for column, word in zip(columns, numbers, strict=True)
@@ -65,6 +67,20 @@ def read_rows(section: Section, columns: Sequence[str]) -> NodeRows:
             f"{', '.join(columns)}. If it is part of the name, put the names in quotes."
         )
     return rows
+
+
+def by_node(section: Section, columns: Sequence[str], draft: Draft) -> Floats:
+    """Read a section about nodes that other sections have introduced."""
+    rows = read_rows(section, columns)
+    for node in rows.values.keys() - set(draft.ids):
+        raise InputError(f"Line {rows.lines[node]}: there is no node {some([node])}.")
+    for node, words in rows.names.items():
+        if words not in (draft.names or ()):
+            raise InputError(
+                f"Line {rows.lines[node]}: a row of {section.key} must hold a node's id and its "
+                f"{', '.join(columns)}, but it also has {words!r:.40}."
+            )
+    return rows.in_order(draft.ids)
 
 
 def _parts(words: list[str], width: int) -> tuple[list[str], list[str], list[str]]:
@@ -120,22 +136,22 @@ def node_names(tables: Sequence[NodeRows], ids: Sequence[NodeId]) -> list[str] |
     return [names.get(node, "") for node in ids] if names else None
 
 
-def listed_depots(section: Section, ids: Sequence[NodeId], names: list[str] | None) -> list[int]:
-    """Return the positions of the depots that the section lists."""
-    depots: dict[NodeId, int] = {}
+def listed_nodes(section: Section, draft: Draft, what: str) -> list[int]:
+    """Return the positions of the nodes that a section lists, such as the depots."""
+    listed: dict[NodeId, int] = {}
     for line, words in section.rows():
         one_name = [words[:-1] if words[-1] == "-1" else words]
         for label in one_name if is_name(words[0]) else ([word] for word in words):
-            depots.setdefault(_node_id(label, f"Line {line}: the depot"), line)
-        limits.ensure_nodes(len(depots), f"The length of {section.key}")
-    depots.pop(-1, None)
-    finders = LabelIndex(ids), LabelIndex(names or ())
+            listed.setdefault(_node_id(label, f"Line {line}: the {what}"), line)
+        limits.ensure_nodes(len(listed), f"The length of {section.key}")
+    listed.pop(-1, None)
+    finders = LabelIndex(draft.ids), LabelIndex(draft.names or ())
     positions = []
-    for depot, line in depots.items():
-        found = [position for each in finders if (position := each.find(depot)) is not None]
+    for node, line in listed.items():
+        found = [position for each in finders if (position := each.find(node)) is not None]
         if not found:
             raise InputError(
-                f"Line {line}: the depot is node {some([depot])}, but there is no such node."
+                f"Line {line}: the {what} is node {some([node])}, but there is no such node."
             )
         positions.append(found[0])
     return list(dict.fromkeys(positions))

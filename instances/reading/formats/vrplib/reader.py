@@ -1,29 +1,27 @@
 """From a VRPLIB or TSPLIB file to a draft."""
 
 import re
-from itertools import islice
 
 import numpy as np
 
-from .....core import InputError
-from .....core.arrays import Floats
+from .....core import Fleet, InputError
 from .....core.instance import NodeId
 from .....core.metrics import METRICS, ROUNDINGS
 from ...building.depots import choose_depots
 from ...building.draft import Draft
 from ...common import limits
-from ...common.account import not_modelled
 from ...common.labels import some
 from ...common.options import ReadOptions
 from ...decoding.context import ReadContext
 from ...decoding.files import InputFile
+from .cargo import LKH, add_loads, add_prizes, demand_rows
 from .conventions import follow_publication
 from .header import Contents, gather, is_keyword
 from .metrics import WEIGHT_TYPES
-from .nodes import NodeRows, listed_depots, node_ids, node_names, read_rows
+from .nodes import NodeRows, listed_nodes, node_ids, node_names, read_rows
 from .rules import add_rules
 from .scales import undo_scales
-from .scanning import Section, scan
+from .scanning import scan
 from .values import is_number
 from .weights import LAYOUTS, read_weights
 
@@ -36,36 +34,50 @@ def looks_like_vrplib(head: str) -> bool:
 
 def read_vrplib(file: InputFile, context: ReadContext) -> Draft:
     contents, options = gather(scan(file.blocks(), is_keyword)), context.options
-    if "DEMAND_SECTION" not in contents.sections:
+    has_demands = not contents.sections.keys().isdisjoint(
+        {"DEMAND_SECTION", "BACKHAUL_SECTION", LKH}
+    )
+    has_capacity = "CAPACITY" in contents.entries or "CAPACITY_SECTION" in contents.sections
+    is_tour = "TSP" in contents.variants() or (
+        file.path.suffix.lower() in (".tsp", ".atsp")
+        and not (has_demands or has_capacity or "TYPE" in contents.entries)
+    )
+    if not (has_demands or is_tour or (not has_capacity and context.told("no-demands"))):
         raise InputError(
-            "There is no DEMAND_SECTION. The file is cut short, or is not a CVRP: "
-            "a travelling salesman problem (TSP) has no demands."
+            "There is no DEMAND_SECTION, so the file may be cut short. For a travelling salesman "
+            "problem, state TYPE : TSP."
+            + " For vehicles without loads, add --assume no-demands."
+            * (not has_capacity)
         )
-    kind = _weight_type(contents)
-    _ensure_one_load(contents.sections["DEMAND_SECTION"])
-    demand_rows = read_rows(contents.sections["DEMAND_SECTION"], ["demand"])
+    kind, load_rows = _weight_type(contents), demand_rows(contents)
     point_rows = _point_rows(contents, kind)
     name_rows = (
         read_rows(named, []) if (named := contents.sections.get("NODE_NAME_SECTION")) else None
     )
-    tables = [rows for rows in (name_rows, point_rows, demand_rows) if rows]
-    ids = node_ids(tables, contents.whole("DIMENSION"))
+    tables = [rows for rows in (name_rows, point_rows, load_rows) if rows]
+    size = contents.whole("DIMENSION")
+    if not tables and size is None:
+        raise InputError("There is no DIMENSION, which says how many nodes the matrix has.")
+    ids = node_ids(tables, size) if tables else [*range(1, (size or 0) + 1)]
     if len(ids) < 2:
         raise InputError("An instance needs a depot and at least one customer.")
-    demands = _demands(demand_rows, ids)
-    names = node_names(tables, ids)
-    depots = _depots(contents, ids, names, demands, options)
     draft = Draft(
         ids=list(ids),
-        demands=demands,
-        depots=depots,
-        names=names,
+        demands=np.zeros(len(ids)),
+        depots=[],
+        has_demands=has_demands,
+        names=node_names(tables, ids),
         capacity=contents.capacity(),
         coordinates=point_rows.in_order(ids) if point_rows else None,
         fleet=contents.fleet(),
         traits=contents.traits,
         titles=[contents.entries["NAME"].value] if "NAME" in contents.entries else [],
     )
+    add_loads(draft, load_rows, contents, context)
+    add_prizes(draft, contents)
+    draft.depots = _depots(contents, draft, options)
+    if is_tour:
+        _make_one_tour(draft, contents)
     if kind == "EXPLICIT" or "EDGE_DURATION_SECTION" in contents.sections:
         _ensure_one_order(tables, ids)
     if kind == "EXPLICIT":
@@ -76,8 +88,8 @@ def read_vrplib(file: InputFile, context: ReadContext) -> Draft:
     elif kind != "SPECIAL":
         draft.metric, draft.rounding, _ = WEIGHT_TYPES[kind]
     context.notes += [
-        f"VRPLIB {kind}",
-        *["no DEPOT_SECTION"] * ("DEPOT_SECTION" not in contents.sections),
+        f"{'TSPLIB' if is_tour else 'VRPLIB'} {kind}",
+        *["no DEPOT_SECTION"] * ("DEPOT_SECTION" not in contents.sections and not is_tour),
     ]
     for key in (*contents.entries, *contents.sections):
         context.record(key, "used")
@@ -123,48 +135,27 @@ def _point_rows(contents: Contents, kind: str) -> NodeRows | None:
     return read_rows(section, "xyz" if has_height else "xy")
 
 
-def _ensure_one_load(section: Section) -> None:
-    rows = [words for _, words in islice(section.rows(), 3)]
-    if len(rows) > 1 and all(len(words) > 2 and all(map(is_number, words)) for words in rows):
-        raise not_modelled(
-            f"{section} has several demands in a row, and so", "several kinds of load"
-        )
-
-
-def _demands(rows: NodeRows, ids: list[NodeId]) -> Floats:
-    # Unless each row has its own, a word beside a demand may be a unit or a rule.
-    if 0 < len(set(rows.names.values())) < len(rows.values):
-        node, words = next(iter(rows.names.items()))
+def _make_one_tour(draft: Draft, contents: Contents) -> None:
+    if draft.orders.any():
         raise InputError(
-            f"Line {rows.lines[node]}: a row of DEMAND_SECTION must hold a node's id and its "
-            f"demand, but it also has {words!r:.40}."
+            f"{contents.entries['TYPE']} is a travelling salesman problem, but there are demands. "
+            "State TYPE : CVRP, or remove them."
         )
-    demands = rows.in_order(ids)[:, 0]
-    for position in np.flatnonzero(demands < 0):
-        node = ids[position]
-        raise InputError(
-            f"Line {rows.lines[node]}: the demand of node {node} is negative "
-            f"({demands[position]:g}). Pickups are not modelled."
-        )
-    return demands
+    draft.has_demands, draft.capacity = False, None if draft.has_demands else draft.capacity
+    if draft.fleet in (None, Fleet("at-most", 1)):
+        draft.fleet = Fleet("exact", 1)
 
 
-def _depots(
-    contents: Contents,
-    ids: list[NodeId],
-    names: list[str] | None,
-    demands: Floats,
-    options: ReadOptions,
-) -> list[int]:
-    section = contents.sections.get("DEPOT_SECTION")
-    listed = [] if section is None else listed_depots(section, ids, names)
-    ordering = [ids[depot] for depot in listed if demands[depot] > 0]
+def _depots(contents: Contents, draft: Draft, options: ReadOptions) -> list[int]:
+    section, ids, orders = contents.sections.get("DEPOT_SECTION"), draft.ids, draft.orders
+    listed = [] if section is None else listed_nodes(section, draft, "depot")
+    ordering = [ids[depot] for depot in listed if orders[depot]]
     if len(listed) > 1 and ordering and not options.depot:
         raise InputError(
             f"{section} lists {len(listed)} depots, but several depots cannot be meant: "
             f"node {some(ordering)} has a demand. Correct it, or give the depot with --depot ID."
         )
-    if not listed and not options.depot and demands[0] != 0:
+    if not listed and not options.depot and orders[0]:
         raise InputError(
             f"No DEPOT_SECTION names the depot, and the first node, {ids[0]}, has a demand. "
             "Give the depot with --depot ID."

@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from .....core import InputError, VehicleType
+from .....core.vehicles import DECLARED
 from ...building.draft import Draft
 from .header import Contents
 from .values import to_number
+
+_LENGTHS = [key for key, each in DECLARED.items() if each.unit in ("distance", "time")]
 
 
 def undo_scales(draft: Draft, contents: Contents) -> None:
@@ -25,21 +28,27 @@ def undo_scales(draft: Draft, contents: Contents) -> None:
     def length(value: Any) -> Any:
         return None if value is None else np.where(value < infinity, value / distance, np.inf)[()]
 
+    def loads(capacity: Any) -> Any:
+        sizes = (np.ravel(capacity) / load).tolist()
+        return tuple(sizes) if sizes[1:] else sizes[0]
+
     def limits(stated: dict[str, Any]) -> dict[str, Any]:
-        found = {key: length(stated.get(key)) for key in ("max_distance", "max_duration")}
+        found = {key: length(stated.get(key)) for key in _LENGTHS}
         return {key: None if x == np.inf else x for key, x in found.items() if x is not None}
 
     def vehicle(given: VehicleType) -> VehicleType:
         return replace(
             given,
-            capacity=given.capacity / load,
+            capacity=loads(given.capacities),
             fixed_cost=given.fixed_cost / cost,
             distance_cost=given.distance_cost / (cost / distance),
             **limits(vars(given)),
         )
 
     draft.demands = draft.demands / load
-    draft.capacity = draft.capacity and draft.capacity / load
+    draft.pickups = None if draft.pickups is None else draft.pickups / load
+    draft.prizes = None if draft.prizes is None else draft.prizes / cost
+    draft.capacity = draft.capacity and loads(draft.capacity)
     for field in ("distances", "durations", "windows", "service", "travel_and_service"):
         setattr(draft, field, length(getattr(draft, field)))
     draft.limits |= limits(draft.limits)

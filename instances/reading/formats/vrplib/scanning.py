@@ -13,7 +13,12 @@ from .values import is_endless, is_number
 _WORDY_LINE = re.compile(r"\n[^\S\n]*+(?!(?:inf|infinity|nan)\b)((?:[^\W\d]|#|//).*)", re.I)
 _KEY_AND_VALUE = re.compile(r"([^:=]*)[:=](.*)|(\S+)(.*)")
 _NODE_SECTIONS = {"NODE_COORD_SECTION", "DISPLAY_DATA_SECTION", "DEMAND_SECTION", "DEPOT_SECTION"}
-_NODE_SECTIONS |= {"TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"}
+_NODE_SECTIONS |= {
+    "TIME_WINDOW_SECTION",
+    "SERVICE_TIME_SECTION",
+    "BACKHAUL_SECTION",
+    "PRIZE_SECTION",
+}
 
 
 class HeaderLine(NamedTuple):

@@ -5,6 +5,7 @@ import re
 
 from .....core import InputError
 from .....core.validation import LARGEST_NUMBER
+from ...common import limits
 
 _NUMBER = re.compile(r"[-+−]?[\d.,]++(e[-+−]?\d+)?", re.I)
 _LETTER = re.compile(r"[^\W\d_]")
@@ -31,6 +32,15 @@ def to_number(word: str, where: str) -> float:
     if abs(value) > LARGEST_NUMBER:
         raise InputError(f"{where} is {word:.40}, past the limit of {LARGEST_NUMBER:g}.")
     return value
+
+
+def to_capacity(words: list[str], where: str) -> float | tuple[float, ...]:
+    """Read a number for each load."""
+    limits.ensure_loads(len(words))
+    first, *others = (to_number(word, where) for word in words)
+    if first <= 0 or min(others, default=0) < 0:
+        raise InputError(f"{where} must be above zero, not {' '.join(words):.40}.")
+    return (first, *others) if others else first
 
 
 def to_limit(word: str, where: str) -> float:
