@@ -12,6 +12,7 @@ TYPE_CHECKING = False  # As in `typing`, which takes longer to import than all o
 if TYPE_CHECKING:
     from . import plots
     from .api.comparison import compare
+    from .api.tracing import trace
     from .compare.probing.search import probe
     from .core import Fleet, InputError, Instance, Result, RoutegapError, VehicleType, check
     from .core.plumbing.version import __version__ as __version__
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from .methods.export import export
     from .methods.prove import prove
     from .methods.solve import solve
-    from .methods.trace import trace
     from .methods.verify import verify
     from .models.formulations import build as formulate
     from .reports import Report
@@ -58,6 +58,7 @@ __all__ = [
 
 _HOMES = {
     ".api.comparison": ["compare"],
+    ".api.tracing": ["trace"],
     ".compare.probing.search": ["probe"],
     ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "VehicleType", "check"],
     ".core.plumbing.version": ["__version__"],
@@ -67,7 +68,6 @@ _HOMES = {
     ".methods.export": ["export"],
     ".methods.prove": ["prove"],
     ".methods.solve": ["solve"],
-    ".methods.trace": ["trace"],
     ".methods.verify": ["verify"],
     ".models.formulations": ["formulate"],
     ".reports": ["Report"],

@@ -1,6 +1,7 @@
 """``routegap bounds``."""
 
 import math
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,10 +11,10 @@ from rich.table import Table
 from ..core.feasibility import explain_infeasibility
 from ..core.text import number
 from ..methods.bounds import Bound, bounds
-from .console import FAILED, out, print_json, printable, say
+from .console import FAILED, out, print_json, printable, remark, say
 from .live import waiting
 from .options import InstanceArgument, JsonFlag, Reader, reads_instances
-from .results import headline
+from .results import ensure_outputs_writable, headline
 
 
 @reads_instances
@@ -29,6 +30,10 @@ def command(
             help="Add a formulation of your own: a function that returns a model. Repeatable.",
         ),
     ] = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the LP solutions as .png, .svg or .pdf."),
+    ] = None,
     as_json: JsonFlag = False,
     *,
     reader: Reader,
@@ -39,16 +44,22 @@ def command(
 
     \b
     Examples:
-      routegap bounds jaramillo-11
+      routegap bounds jaramillo-11 --plot bounds.png
       routegap bounds jaramillo-11 --method mine.py:tighter
     """
     from ..compare.campaign.variants import split_methods
 
     problem = reader(instance)
+    ensure_outputs_writable(problem, None, plot)
     own = [spec for text in methods or [] for spec in split_methods(text)]
     reason = explain_infeasibility(problem)
     with waiting("Solving the LP of each formulation"):
         rows = [] if reason else bounds(problem, time_limit=time_limit, methods=own)
+    if plot and rows:
+        from ..plots.files import save_relaxations
+
+        save_relaxations(plot, problem, rows)
+        remark(f"Saved the picture in {plot}.")
     if as_json:
         facts = {"format": 1, "instance": problem.name, **problem.describe()}
         print_json(facts | {"bounds": [row.to_record() for row in rows], "message": reason or ""})

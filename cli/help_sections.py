@@ -21,7 +21,8 @@ OWN_SECTIONS = {
     "generate": {
         "Size and style": "--customers --seed --count --style",
         "Traits": "--depot --layout --demands --route-length --tightness",
-        "Rules": "--windows --window-width --horizon --service-time --types --depots",
+        "Rules": "--windows --window-width --horizon --service-time --types --depots "
+        "--end-depots --loads --pickups --deliveries-first --skills --shifts --optional",
         "Output": "--out --key --time-limit",
     },
     "probe": {"Instances to try": "--customers --rules --skip", **SECTIONS},

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import ROUND_FLOOR, Context
 from typing import Any
 
@@ -22,6 +22,7 @@ from .running.method import Method
 from .running.registry import METHODS
 from .running.runner import warm_up
 from .running.solver import Request
+from .tree_recording import Arcs, lp_solution_of
 
 log = logging.getLogger("routegap")
 
@@ -46,6 +47,8 @@ class Bound:
     """Whether it is a user's, whose bound holds only if its rows cut off no plan."""
     fault: str = ""
     """What is wrong with a user's formulation: it failed, or its bound lies above a plan."""
+    arcs: Arcs = field(default_factory=dict, repr=False, compare=False)
+    """The LP's solution: the value of each arc or edge above zero."""
 
     @property
     def gap_percent(self) -> float | None:
@@ -101,11 +104,11 @@ def bounds(
     for name in names:
         run = Run(instance.anonymous(), budget)
         with stop_on_interrupt(run):
-            variables, row_count, bound = _relax(name, run)
+            variables, row_count, bound, arcs = _relax(name, run)
         if run.interrupted:
             raise KeyboardInterrupt
         bound = bound and _to_ten_digits(bound)
-        rows.append(Bound(name, variables, row_count, bound, run.elapsed, reference))
+        rows.append(Bound(name, variables, row_count, bound, run.elapsed, reference, arcs=arcs))
     request = Request(instance, budget, 0, {})
     return rows + [_relax_own(name, solver, request, reference) for name, solver in own]
 
@@ -116,6 +119,9 @@ def _method_of(formulation: str) -> Method:
 
 def _honouring(instance: Instance) -> list[str]:
     """Without rules, ``mtz-time`` is ``mtz`` again."""
+    if instance.route_range[1] == 1 and not (instance.rules or instance.demands.any()):
+        log.info(f"Left out: {SET_PARTITIONING}. For a TSP, its LP is the problem itself.")
+        return list(FORMULATIONS)
     names = [*FORMULATIONS, *[WITH_RULES] * bool(instance.rules), SET_PARTITIONING]
     unable = [name for name in names if not instance.rules <= _method_of(name).honours]
     broken = named(instance.rules - frozenset.intersection(*(_method_of(n).honours for n in names)))
@@ -132,14 +138,19 @@ def _own_formulations(methods: Any) -> list[tuple[str, PythonSolver]]:
     labelled = methods.items() if isinstance(methods, Mapping) else (("", one) for one in methods)
     found = []
     for label, spec in labelled:
-        solver = find_outside(spec) if is_outside(spec) else None
-        if not isinstance(solver, PythonSolver):
-            raise InputError(
-                f"bounds adds a function that returns a model, as FILE.py:FUNCTION, not {spec!r}."
-            )
+        solver = own_formulation(spec, "bounds")
         solver.examine = relax_model
         found.append((str(label) or solver.name, solver))
     return found
+
+
+def own_formulation(spec: Any, command: str) -> PythonSolver:
+    solver = find_outside(spec) if is_outside(spec) else None
+    if not isinstance(solver, PythonSolver):
+        raise InputError(
+            f"{command} takes a function that returns a model, as FILE.py:FUNCTION, not {spec!r}."
+        )
+    return solver
 
 
 def _relax_own(
@@ -154,7 +165,8 @@ def _relax_own(
     if result.status is Status.ERROR:
         fault = with_log(result.message, facts.get(PRINTED, ""))
     size = facts.get("variables", 0), facts.get("rows", 0)
-    return Bound(name, *size, bound, result.seconds, reference, True, fault)
+    arcs = {(i, j): value for i, j, value in facts.get("arcs", [])}
+    return Bound(name, *size, bound, result.seconds, reference, True, fault, arcs)
 
 
 def _to_ten_digits(bound: float) -> float:
@@ -162,16 +174,18 @@ def _to_ten_digits(bound: float) -> float:
     return max(0.0, float(Context(10, ROUND_FLOOR).create_decimal(f"{bound:.13g}")))
 
 
-def _relax(name: str, run: Run) -> tuple[int, int, float | None]:
+def _relax(name: str, run: Run) -> tuple[int, int, float | None, Arcs]:
     from ..models.bcp.relaxation import set_partitioning_bound
     from ..models.formulations.solver import ModelSolver
 
     if name == SET_PARTITIONING:
+        arcs: Arcs = {}
+        run.on_node = lambda root, _: arcs.update(lp_solution_of(root, run.instance)[0])
         bound, columns = set_partitioning_bound(run)
-        return columns, run.instance.customers + 1, bound
+        return columns, run.instance.customers + 1, bound, arcs
     solver = ModelSolver(build(run.instance, name), run)
     bound = solver.lp_bound()
-    return solver.size()["variables"], solver.size()["rows"], bound
+    return solver.size()["variables"], solver.size()["rows"], bound, solver.arcs()
 
 
 def best_plan(instance: Instance, time_limit: float) -> Reference | None:

@@ -1,4 +1,4 @@
-"""`trace`: the paper's tabu search, step by step."""
+"""`trace` for the paper's tabu search: its steps, and words for them."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
@@ -11,44 +11,27 @@ from .running.registry import ensure_applicable, find_method
 from .running.runner import new_run, warm_up
 
 if TYPE_CHECKING:
-    from ..heuristics.tabu.stepping import Step
+    from ..heuristics.tabu.stepping import Move, Step
 
-DEFAULT_STEPS = 20
+DEFAULT_STEPS, DEFAULT_NODES = 20, 2_000
+TRIPLES = "A triple (c, p, s) is the customer c between the predecessor p and the successor s."
 
 
-def trace(
-    instance: Instance,
-    *,
-    steps: int = DEFAULT_STEPS,
-    seed: int = 0,
-    settings: Mapping[str, Any] | None = None,
-    start: Iterable[Iterable[int]] | None = None,
-) -> "list[Step]":
-    """Follow the search that ``solve(instance, "tabu")`` makes with the same arguments.
+def is_tabu(method: object, time_limit: float | None) -> bool:
+    if (tabu := isinstance(method, str) and method == "tabu") and time_limit is not None:
+        raise InputError("A traced tabu search takes no time limit. Give it a number of steps.")
+    return tabu
 
-    Parameters
-    ----------
-    steps
-        The most iterations to make. The search may stop earlier by its own rule.
-    settings
-        Those of ``tabu``, such as ``{"tenure": 1}``.
-    start
-        Routes to begin from, which visit every customer once.
 
-    Returns
-    -------
-    list of Step
-        The start, then one step per iteration. Each has ``iteration``, ``move``, ``routes``,
-        ``cost``, ``overload``, ``penalty`` (the weight), ``made_tabu``, ``refused`` (a better move
-        that was tabu), ``aspiration``, ``best_cost`` and ``new_best``. A move has ``kind``,
-        ``customers``, the triples ``left`` and ``entered``, and ``change``.
-    """
-    return list(follow(instance, steps, seed, settings, start))
+def most_steps(steps: int | None, default: int) -> int:
+    if steps is not None and not (isinstance(steps, Integral) and 0 <= steps < 2**62):
+        raise InputError(f"The number of steps must be a whole number from 0 up, not {steps!r}.")
+    return default if steps is None else int(steps)
 
 
 def follow(
     instance: Instance,
-    steps: int,
+    steps: int | None,
     seed: int,
     settings: Mapping[str, Any] | None,
     start: Iterable[Iterable[int]] | None,
@@ -56,18 +39,14 @@ def follow(
     """Check the arguments at once, and make each step only when it is asked for."""
     from ..heuristics.tabu.stepping import steps_of
 
-    if not isinstance(instance, Instance):
-        raise InputError(f"trace needs an Instance, not {instance!r}. Get one from routegap.read.")
-    if not isinstance(steps, Integral) or not 0 <= steps < 2**62:
-        raise InputError(f"The number of steps must be a whole number from 0 up, not {steps!r}.")
-    method = find_method("tabu")
+    method, steps = find_method("tabu"), most_steps(steps, DEFAULT_STEPS)
     chosen = choose_settings(method.settings_type, settings or {}, method.name)
     ensure_applicable(method, instance)
     run = new_run(instance, Budget(), seed, start)
     if run.proven_infeasible:
         raise InputError(f"There is no plan to search for. {run.message}")
     warm_up(method)
-    return islice(steps_of(run, chosen), int(steps) + 1)
+    return islice(steps_of(run, chosen), steps + 1)
 
 
 def penalty_scale(instance: Instance, settings: Mapping[str, Any]) -> float:
@@ -75,3 +54,21 @@ def penalty_scale(instance: Instance, settings: Mapping[str, Any]) -> float:
     from ..heuristics.tabu.state import Settings, weight_scale
 
     return weight_scale(instance, choose_settings(Settings, settings, "tabu"))
+
+
+def tenure_in_steps(instance: Instance, settings: Mapping[str, Any]) -> int:
+    from ..heuristics.tabu.state import Settings, params_of
+
+    return params_of(instance, choose_settings(Settings, settings, "tabu")).tenure
+
+
+def move_text(instance: Instance, move: "Move") -> str:
+    if move.kind == "swap":
+        first, second = (instance.ids[customer] for customer in move.customers)
+        return f"swap {first} and {second}"
+    customer, before, after = (instance.ids[node] for node in move.entered[0])
+    return f"put {customer} between {before} and {after}"
+
+
+def ids_text(instance: Instance, nodes: Iterable[int]) -> str:
+    return ", ".join(str(instance.ids[node]) for node in nodes)

@@ -10,7 +10,7 @@ from ..core.text import count, number
 from ..instances import read
 from ..methods.running.solver import Request
 from ..methods.solve import run_named
-from ..methods.trace import trace
+from ..methods.trace import follow
 from ..models.formulations import build
 from .published import INCREMENTS, published_rows
 
@@ -112,7 +112,7 @@ def _cost_and_loads(cost: float, loads: list[int]) -> str:
 
 
 def _path_of_the_search(example: Instance) -> Claim:
-    steps = trace(example, steps=2, start=stated_plan("S0"))[1:]
+    _, *steps = follow(example, steps=2, seed=0, settings=None, start=stated_plan("S0"))
     names = [
         next((name for name in STATED_PLANS if stated_plan(name) == step.routes), "another plan")
         for step in steps

@@ -10,19 +10,24 @@ from typing import TYPE_CHECKING, Any
 from ..compare.analysis import Analysis
 from ..core import InputError, Instance, Routes
 from ..core.plumbing.files import Output, ensure_writable, write_whole
+from ..models.search_tree import SearchTree
 from .campaigns import MOST_BOXES, plot_convergence, plot_gap_by_size, plot_gaps, plot_profile
 from .canvas import MAP_SIZE
 from .causes import plot_anatomy, plot_baseline, plot_grid
 from .conflict import clock_size, draw_conflict_clock, draw_conflict_map
 from .plans import PAIR_SIZE, Plan, plot_comparison, plot_routes
 from .progress import TracedStep, plot_search
+from .relaxation import panels, panels_size, plot_relaxations
 from .timeline import WIDTH, plot_timeline, timeline_height
+from .tree import part_that_fits, plot_tree, plot_tree_bounds, tree_size
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..methods.bounds import Bound
+
 FilePath = str | os.PathLike[str]
-COLUMN_INCHES = 3.4
+COLUMN_INCHES, OVERVIEW_INCHES = 3.4, 3.8
 CHARTS: dict[str, Callable[..., Any]] = {
     "gaps": plot_gaps,
     "size": plot_gap_by_size,
@@ -97,6 +102,25 @@ def save_comparison(
 def save_search(path: FilePath, steps: Iterable[TracedStep]) -> None:
     figure = new_figure((7.5, 4.2))
     plot_search(steps, ax=figure.subplots())
+    write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
+
+
+def save_tree(path: FilePath, tree: SearchTree) -> None:
+    """Save the nodes in their boxes and, if some have no room, the whole tree under them."""
+    width, height = tree_size(tree)
+    if len(part_that_fits(tree)) == len(tree.nodes):
+        plot_tree(tree, ax=(figure := new_figure((width, height))).subplots())
+    else:
+        figure = new_figure((width, height + OVERVIEW_INCHES))
+        upper, lower = figure.subfigures(2, height_ratios=(height, OVERVIEW_INCHES))
+        plot_tree(tree, ax=upper.subplots())
+        plot_tree_bounds(tree, ax=lower.subplots())
+    write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
+
+
+def save_relaxations(path: FilePath, instance: Instance, rows: "Sequence[Bound]") -> None:
+    figure = new_figure(panels_size(len(rows) + 1))
+    plot_relaxations(instance, rows, ax=panels(figure, len(rows) + 1))
     write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)
 
 

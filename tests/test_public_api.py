@@ -19,10 +19,11 @@ from routegap.methods.running.registry import METHODS
 from routegap.methods.verify import Verification
 from routegap.models.formulations.model import Model
 from routegap.models.formulations.outcomes import ModelResult, Relaxation
+from routegap.models.search_tree import Branch, SearchTree, TreeNode
 
 RECORD = Path(__file__).with_name("public_api.txt")
 RETURNED = [Bound, Budget, Model, ModelResult, Progress, Reference, Relaxation, Solution, Step]
-RETURNED += [Verdict, Verification]
+RETURNED += [Verdict, Verification, SearchTree, TreeNode, Branch]
 BUILT = [routegap.Fleet, routegap.Instance, routegap.VehicleType]
 INTERNAL = {"anonymous", "cost_step", "in_doubles", "load_units", "route_range", "whole_distances"}
 INTERNAL |= {"customer_nodes", "length_ticks", "limited_by", "of_each_type", "time_ticks"}

@@ -91,15 +91,18 @@ class ModelSolver:
     def _ensure_rows_suffice(self) -> None:
         if (values := self._last_solution) is None:
             return
-        (routes, subtours), uses = self._tours(values), values[self._arc_columns]
+        uses = values[self._arc_columns]
         by_round_off = np.abs(uses - np.rint(uses)).max(initial=0) > 1e-9
-        verdict = check(self.instance, routes)
-        if verdict.feasible or by_round_off or any(self._left_to_cuts(values)):
-            return
-        fault = verdict.faults[0]
+        is_plan = check(self.instance, self._tours(values)[0]).feasible
+        if not (is_plan or by_round_off or any(self._left_to_cuts(values))):
+            raise MethodError(self._why_no_plan(values))
+
+    def _why_no_plan(self, values: Floats) -> str:
+        routes, subtours = self._tours(values)
+        fault = check(self.instance, routes).faults[0]
         if subtours:
             fault = f"The tour {', '.join(map(self.instance.label, subtours[0]))} misses the depot."
-        raise MethodError(f"The formulation lacks rows: its solution is no plan. {fault}")
+        return f"The formulation lacks rows: its solution is no plan. {fault}"
 
     def lp_bound(self) -> float | None:
         """Return the bound of the LP, with its capacity cuts if the model leaves those to us."""
@@ -137,7 +140,9 @@ class ModelSolver:
         return Relaxation(bound, self.arcs(), next(iter(self._violated_sets()), None))
 
     def arcs(self) -> dict[tuple[int, int], float]:
-        """Return the value of each ``x[i, j]`` above zero in the last LP's solution."""
+        """Return the value of each ``x[i, j]`` above zero in the last LP, if that was solved."""
+        if self.bridge.highs.getModelStatus() != ModelStatus.kOptimal:
+            return {}
         values = self.bridge.values[self._arc_columns].tolist()
         return {arc: round(x, 9) for arc, x in zip(self.model.x, values, strict=True) if x > 1e-7}
 

@@ -1,29 +1,9 @@
 import re
-import shutil
 
 import pytest
 
 from routegap.reports import Report, gallery, page
 from support.records import AWKWARD_NAMES, campaign_of, random_runs, record, report_of
-
-QUIET_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
-    if path is None:
-        pytest.skip("Chromium is not on the PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET_FLAGS)
 
 
 @pytest.fixture(scope="module")
@@ -38,17 +18,8 @@ def saved_page(tmp_path_factory):
 
 
 @pytest.fixture
-def tab(browser, saved_page):
-    """The open page. It must log no error, open no dialog and ask for no other file."""
-    opened, trouble = browser.new_page(), []
-    opened.on("console", lambda message: trouble.append(message.text))
-    opened.on("pageerror", lambda error: trouble.append(str(error)))
-    opened.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-    opened.on("request", lambda request: trouble.append(request.url))
-    opened.goto(saved_page.as_uri())
-    yield opened
-    opened.close()
-    assert [item for item in trouble if not item.startswith("data:")] == [saved_page.as_uri()]
+def tab(open_page, saved_page):
+    return open_page(saved_page)
 
 
 def column(tab, title):

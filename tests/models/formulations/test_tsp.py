@@ -62,3 +62,12 @@ def test_u_is_the_order_of_visits():
     model = routegap.formulate(tsp(1, 6), "mtz-lifted")
     (tour,) = model.solve().routes
     assert [model.u[city].value() for city in tour] == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize("seed", [2, 3])
+def test_bounds_rise_to_the_subtour_bound_and_stay_below_the_optimum(seed):
+    instance = tsp(seed, 8)
+    rows = {row.formulation: row.bound + 1e-6 for row in routegap.bounds(instance)}
+    assert list(rows) == [*COMPACT, "cuts"]
+    assert rows["mtz"] <= min(rows["mtz-lifted"], rows["flow"])
+    assert max(rows.values()) <= rows["cuts"] + 1e-6 <= optimum_by_enumeration(instance) + 1e-5
