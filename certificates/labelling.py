@@ -420,7 +420,7 @@ def in_order(resources: list[PathResource], relaxed: bool) -> list[PathResource]
 
     def visits_allowed(resource: PathResource) -> float:
         """A rough guess. Windows count for more than their horizon."""
-        name, added, _, closes, _ = resource
+        name, added, _, closes, *_ = resource
         if (name == "load" and relaxed) or (name == "duration" and windows):
             return math.inf
         typical = np.where(np.eye(len(added)), np.inf, added).min(axis=0).mean()
@@ -448,7 +448,7 @@ def graph_of(
     rows[:, NODE], rows[:, TAIL], rows[:, COST] = head, tail, arcs.cost
     rows[:, states : columns.memory], nodes[:size, :, states:] = remembered[tail, head], at_nodes
     nodes[:, PARTNER, :states] = range(states)
-    for c, (_, step, opens, closes, _) in enumerate(resources, USED):
+    for c, (_, step, opens, closes, *_) in enumerate(resources, USED):
         rows[:, c], nodes[:, HORIZON, c] = step[arcs.tail, arcs.head], closes[0]
         if backward:
             turned = np.r_[-1, 1:size, 0]

@@ -199,7 +199,7 @@ def van(**changes):
         ({"open_routes": True}, "road from 0 to 1 is 10, and yours is 0"),
         (van(shift_start=2), "start of the shift for van from 0 is 0, and yours is 2."),
         (van(shift_end=70), "end of the shift for van from 0 is none, and yours is 70."),
-        (van(end_depot=1), "end depot for van from 0 is none, and yours is 1."),
+        (van(end_depot=1), "end depot for van from 0 to 1 is none, and yours is 1."),
         ({"pickups": [0, 0, 0, 1]}, "pickup of customer 3 is 0, and yours is 1."),
         ({"needs": [None, None, "ice", None]}, "needs of customer 2 is [], and yours is ['ice']."),
         ({"prizes": [None, None, 0, None]}, "prize of customer 2 is none, and yours is 0."),
