@@ -10,7 +10,9 @@ import argparse
 import csv
 from collections.abc import Iterator
 
-from routegap.core import Instance, Status
+import numpy as np
+
+from routegap.core import Fleet, Instance, Status
 from routegap.core.text import plain_number
 from routegap.instances import (
     find_reference,
@@ -20,8 +22,9 @@ from routegap.instances import (
     vrplib_text,
     write_plan,
 )
-from routegap.instances.catalogue.entries import BUNDLED, BUNDLED_RULES, DATA
+from routegap.instances.catalogue.entries import BUNDLED, BUNDLED_RULES, BUNDLED_TOURS, DATA
 from routegap.instances.catalogue.fingerprints import data_digest
+from routegap.instances.vrplib_writer import tsplib_text
 
 # An instance's seed is its number of nodes, so none was picked for being easy or hard.
 AUGERAT_NODES = (9, 13, 21, 33, 46, 61)
@@ -52,6 +55,21 @@ def generated() -> Iterator[Instance]:
         yield generate(customers, seed=nodes, style="augerat", name=name, **rules)
 
 
+def tours() -> Iterator[tuple[Instance, str]]:
+    """Yield tours of generated points, with their comments. The last is one-way."""
+    for nodes, name in ((10, "tsp-n10"), (30, "tsp-n30"), (15, "atsp-n15")):
+        points = generate(nodes - 1, seed=nodes, depot="random", layout="random").coordinates
+        rules = {"coordinates": points, "fleet": Fleet("exact", 1), "name": name}
+        tour, about = Instance(**rules, rounding="nearest"), f"{nodes} random points"
+        if name.startswith("a"):
+            east, north = (axis - axis[:, None] for axis in points.T)
+            # One wind everywhere would add the same to a tour in both directions.
+            upwind = np.where(points[:, 1, None] > np.median(points[:, 1]), east, north).clip(0)
+            tour = Instance(**rules, distances=tour.distances + upwind // 2)
+            about += ", with a headwind from the east in the north and from the north in the south"
+        yield tour, about
+
+
 def proven_optimum(instance: Instance, arguments: argparse.Namespace) -> float | None:
     known = find_reference(instance)
     if known and reference_routes(instance) and not arguments.again:
@@ -71,8 +89,9 @@ def proven_optimum(instance: Instance, arguments: argparse.Namespace) -> float |
 
 
 def catalogue_row(instance: Instance, optimum: float | None) -> dict[str, object]:
+    plain = BUNDLED if instance.has_loads else BUNDLED_TOURS
     return {
-        "set": BUNDLED_RULES if instance.rules else BUNDLED,
+        "set": BUNDLED_RULES if instance.rules else plain,
         "name": instance.name,
         "customers": instance.customers,
         "capacity": plain_number(instance.capacity),
@@ -94,6 +113,9 @@ def main() -> None:
     for instance in generated():
         paths.append(DATA / BUNDLED / f"{instance.name}.vrp")
         paths[-1].write_bytes(vrplib_text(instance, instance.reading).encode())
+    for instance, comment in tours():
+        paths.append(DATA / BUNDLED / f"{instance.name}.{instance.name.partition('-')[0]}")
+        paths[-1].write_bytes(tsplib_text(instance, comment).encode())
     rows = [catalogue_row(each, proven_optimum(each, arguments)) for each in map(read, paths)]
     with (DATA / "bundled.csv").open("w", encoding="utf-8", newline="") as table:
         writer = csv.DictWriter(table, rows[0], lineterminator="\n")

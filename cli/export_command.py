@@ -13,7 +13,7 @@ from .options import InstanceArgument, Reader, reads_instances
 @reads_instances
 def command(
     instance: InstanceArgument,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A .vrp, .lp or .mps file to write.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A .vrp, .tsp, .lp or .mps file.")],
     method: Annotated[
         str | None,
         typer.Option(

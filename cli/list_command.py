@@ -11,7 +11,7 @@ from ..core.result import reference_record
 from ..core.rules import ALL_RULES, Rule, named
 from ..core.text import number, plain_number
 from ..instances.catalogue import entries as catalogue
-from ..instances.catalogue.entries import BUNDLED, BUNDLED_RULES, Entry
+from ..instances.catalogue.entries import BUNDLED_SETS, Entry
 from ..methods.running.method import Method
 from ..methods.running.registry import METHODS, find_method
 from .console import print_json, print_table, remark, say
@@ -50,7 +50,7 @@ def command(
     else:
         _show_methods(as_json)
         say()
-        _show_instances([*_entries(BUNDLED), *_entries(BUNDLED_RULES)], as_json)
+        _show_instances([entry for each in BUNDLED_SETS for entry in _entries(each)], as_json)
         say()
         _show_public_sets()
 

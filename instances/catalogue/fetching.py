@@ -22,8 +22,9 @@ from .entries import Entry
 
 _GITHUB = "https://raw.githubusercontent.com"
 BASE_ADDRESS = f"{_GITHUB}/vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257"
-# Sets that come from another repository, each in one folder.
+# Sets that come from another repository, each in one folder, or in one for each suffix.
 _PYVRP_FLEETS = "PyVRP/Instances/1445e12e99fc8c252994e45c902ed61db645fa58"
+_PYVRP_CARGO = "PyVRP/Instances/dfb59ea97c5a5e3c59318e14a4e7b54c91d8cb0d"
 _ELSEWHERE = {
     "CMT": "PyVRP/VRPLIB/0e445020713c042b64e80c9be66054b318cad438/data/CVRPLIB/Vrp-Set-CMT/CMT",
     "Solomon": "PyVRP/VRPLIB/6d3c0a2f86de8478196e8758490fc3551ad81417"
@@ -33,6 +34,10 @@ _ELSEWHERE = {
     "MDVRPTW": f"{_PYVRP_FLEETS}/MDVRPTW",
     "Cordeau": "VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969"
     "/benchmarks/MDVRP/cordeau",
+    "Dethloff": "c4v4/LKH3/66443c2723a195428c0c2a9ed3c8e99e772345ef/VRPSPD/INSTANCES/D",
+    **{name: f"{_PYVRP_CARGO}/{name}" for name in ("VRPB", "PCVRPTW", "SDVRPTW")},
+    "TSPLIB": "rhgrant10/tsplib95/5e7f55d5c7851bb425d3c1d9b5a0bf650250f637"
+    "/archives/problems/{kind}",
 }
 
 _LARGEST_DOWNLOAD = 20_000_000
@@ -59,7 +64,7 @@ class PublicFile(NamedTuple):
         if mirror := os.environ.get("ROUTEGAP_MIRROR"):
             return f"{mirror.rstrip('/')}/{self.relative_path}"
         if folder := _ELSEWHERE.get(self.relative_path.partition("/")[0]):
-            return f"{_GITHUB}/{folder}/{self.path.name}"
+            return f"{_GITHUB}/{folder.format(kind=self.path.suffix[1:])}/{self.path.name}"
         return f"{BASE_ADDRESS}/{self.relative_path}"
 
     @property

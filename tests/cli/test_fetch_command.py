@@ -154,3 +154,6 @@ def test_each_set_has_its_own_address_unless_there_is_a_mirror(monkeypatch):
     monkeypatch.delenv("ROUTEGAP_MIRROR")
     assert cmt.address.endswith("/Vrp-Set-CMT/CMT/CMT1.vrp")
     assert tai.address == f"{fetching.BASE_ADDRESS}/Taillard/Instances/tai75a.vrp"
+    ends = {"SD-PR01": "/SDVRPTW/PR01.vrp", "br17": "/atsp/br17.atsp", "SCA3-0": "/D/SCA3-0.vrpspd"}
+    for name, end in ends.items():
+        assert fetching.files_of([name])[0].address.endswith(end)

@@ -163,8 +163,8 @@ def _capacity_columns(table: Binding) -> list[InputColumn]:
         is_load = not name if dimension else mentions("demand", column.words)
         return mentions("capacity", column.words) or (is_load and dimension != "weight")
 
-    spare = (x for x in table.unbound if x.are_amounts)
-    return table.every("capacity") + [x for x in spare if "capacity" in x.ranks or may_be_one(x)]
+    spare = (x for x in table.unbound if "capacity" in x.ranks or may_be_one(x))
+    return table.every("capacity") + [x for x in spare if x.are_amounts]
 
 
 def bind_capacities(table: Binding, draft: Draft, context: ReadContext) -> None:

@@ -22,7 +22,9 @@ def rebuilt(instance, **changes):
 
 
 @pytest.mark.parametrize(
-    "entry", BUNDLED + catalogue.entries_of_set("bundled-rules"), ids=lambda entry: entry.name
+    "entry",
+    [entry for entry in catalogue.entries() if entry.set in catalogue.BUNDLED_SETS],
+    ids=lambda entry: entry.name,
 )
 def test_a_bundled_instance_has_a_proven_optimum_and_a_plan_at_that_cost(entry):
     instance = read(entry.name)
@@ -98,6 +100,24 @@ def test_what_changes_no_plan_changes_no_fingerprint():
     ]
     for one, other in equals:
         assert fingerprint(rebuilt(plain, **one)) == fingerprint(rebuilt(plain, **other))
+
+
+def test_a_fingerprint_counts_what_skills_bar_and_not_their_names():
+    def with_need(skill, node):
+        types = [VehicleType(40), VehicleType(40, skills=skill)]
+        needs = [skill if each == node else None for each in range(11)]
+        return fingerprint(
+            rebuilt(read("uch-n11"), capacity=None, vehicle_types=types, needs=needs)
+        )
+
+    assert with_need("cold", 3) == with_need("crane", 3) != with_need("cold", 4)
+
+
+def test_two_sets_may_use_one_name(tmp_path):
+    assert catalogue.entry_named("PR01").set == "Cordeau"
+    (folder := tmp_path / "cache" / "SDVRPTW" / "Instances").mkdir(parents=True)
+    saved(folder, "PR01.vrp", sample_text("plain.vrp"))
+    assert read("SD-PR01").name == "SD-PR01"
 
 
 def test_a_file_does_not_inherit_from_its_name(tmp_path):

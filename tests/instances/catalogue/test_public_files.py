@@ -17,6 +17,7 @@ from support.shared import CVRPLIB, FORMATS, needs_cvrplib, needs_formats, publi
 PUBLIC_SETS = ["A", "B", "E", "F", "M", "P", "X"]
 FURTHER_SETS = {"XXL": 10, "CMT": 14, "Taillard": 13, "Golden": 20, "Li": 12, "DIMACS": 12}
 FURTHER_SETS |= {"Solomon": 56, "GH200": 60, "HFVRP": 22, "Cordeau": 33, "MDVRPTW": 6}
+FURTHER_SETS |= {"Dethloff": 39, "VRPB": 6, "PCVRPTW": 6, "SDVRPTW": 10, "TSPLIB": 44}
 BENCHMARKS = CVRPLIB.parent / "benchmarks"
 WRONG_SOLUTIONS = {"B-n50-k8", "B-n57-k7", "E-n30-k3"}
 
@@ -69,7 +70,7 @@ def test_a_further_set_is_read_under_the_convention_of_its_solutions(name, monke
         instance = read(entry.name)
         assert (instance.fleet, find_reference(instance)) == (entry.fleet, entry.reference)
         assert instance.rules == entry.rules
-        assert instance.whole_distances == (name in ("XXL", "DIMACS"))
+        assert instance.whole_distances == (name in ("XXL", "DIMACS", "Dethloff", "VRPB", "TSPLIB"))
         if path := entry.find_file(".sol"):
             assert (
                 entry.reference.gap_percent(check(instance, reference_routes(instance)).cost) == 0

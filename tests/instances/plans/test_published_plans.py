@@ -11,6 +11,7 @@ from support.shared import CVRPLIB
 
 SETS = ["cvrplib/Golden", "cvrplib/Li"]
 SETS += [f"benchmarks/{name}" for name in ("Solomon", "GH200", "CMT", "HFVRP", "MDVRPTW")]
+SETS += [f"benchmarks/{name}" for name in ("VRPB", "PCVRPTW", "SDVRPTW")]
 
 
 @pytest.mark.parametrize("name", SETS)

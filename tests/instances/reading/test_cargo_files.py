@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from routegap import Fleet, check, read, read_plan
+from routegap import Fleet, check, export, read, read_plan
 from routegap.instances import fingerprint
-from routegap.instances.vrplib_writer import tsplib_text
 from support.inputs import CARGO, refusal, saved
 
 POINTS = "EDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n3 6 8\n"
@@ -70,10 +69,13 @@ def test_a_tour_needs_no_options(read_text, tmp_path):
     assert (found.fleet, found.has_loads, found.assumed) == (Fleet("exact", 1), False, ())
     tour = saved(tmp_path, "a.tour", "TYPE : TOUR\nDIMENSION : 3\nTOUR_SECTION\n3\n2\n1\n-1\n")
     assert check(found, read_plan(tour, found)).cost == 2 + 6 + 3
-    for each in (found, read_text(POINTS, "a.tsp"), read_text("TYPE : TSP (Bo)\n" + POINTS)):
-        assert fingerprint(read_text(tsplib_text(each))) == fingerprint(each)
+    for place, each in enumerate(
+        (found, read_text(POINTS, "a.tsp"), read_text("TYPE : TSP (Bo)\n" + POINTS))
+    ):
+        export(each, path := tmp_path / f"{place}.tsp")
+        assert fingerprint(read(path)) == fingerprint(each)
     assert read_text(ONE_WAY, capacity=1, vehicles=2, assume="unit-demands").demands.sum() == 2
-    assert "cannot have demands" in refusal(tsplib_text, read_text(PLAIN))
+    assert "cannot have demands" in refusal(export, read_text(PLAIN), tmp_path / "b.tsp")
 
 
 @pytest.mark.parametrize(
