@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...core import Routes, Run, check, proof
 from ...core.arrays import Bools, Floats, Ints
+from ...core.loads import LoadUnits
 from ...core.whole_rules import load_totals, whole_rules
 from ..arc_costs import arc_costs, arcs_of_type, nodes_of, skipping_costs
 from .thread_pool import ThreadPool
@@ -41,8 +42,13 @@ class ScaledProblem:
         self.size = instance.customers + 1
         self.shift = instance.depots - 1
         """From our number of a customer to the instance's."""
-        self.units = instance.load_units._replace(demands=instance.load_units.demands[self.shift :])
-        self.capacities: list[int] = instance.whole_capacities.tolist()
+        demands, capacities = instance.load_units.demands, instance.whole_capacities
+        if instance.pickups is not None:
+            # Capacities are lowered to the total load, which limits an ng-route's cycles. In a
+            # certificate, that total includes the pickups.
+            demands, _, capacities = instance.whole_loads[0]
+        self.capacities: list[int] = capacities.tolist()
+        self.units = LoadUnits(demands[self.shift :], max(self.capacities), 1)
         self.rules = whole_rules(instance) if instance.rules else None
         self.demands, self.capacity = self.units.demands.copy(), self.units.capacity
         self.required = instance.required[nodes_of(instance, 0)]
