@@ -51,6 +51,7 @@ from .segments import (
     invalidate,
     invalidate_across,
     join,
+    legs_in_time,
     load_visit,
     peak_with,
     tail,
@@ -241,11 +242,11 @@ def _try_route(
         bound += penalty_for(data, FIRST_TOTAL + limit, excess)
     if bound > 0 and bound >= best.value:
         return best
+    rate, penalty, first, end = vehicle.rate, data.penalties[TIME], 0, size
     if resources.has_windows:
-        head(resources, plan, data, route, size - 1)
-        tail(resources, plan, data, route, 1)
-    rate, penalty = vehicle.rate, data.penalties[TIME]
-    for leg in range(size):
+        affordable = max(0.0, best.value - bound) / penalty
+        first, end = legs_in_time(resources, plan, data, customer, route, affordable)
+    for leg in range(first, end):
         detour = _detour(problem, plan, customer, route, leg)
         least = bound + rate * detour
         if resources.has_windows:

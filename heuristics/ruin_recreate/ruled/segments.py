@@ -95,6 +95,27 @@ def tail(
 
 
 @inlined
+def legs_in_time(
+    resources: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, most: float
+) -> tuple[int, int]:
+    """Return the range of legs that a customer's window misses by at most so much, travel aside.
+
+    All of the route's segments are then up to date.
+    """
+    first, end = 0, plan.sizes[route] + 1
+    head(resources, plan, data, route, end - 1)
+    tail(resources, plan, data, route, 1)
+    soonest, last = resources.opens[customer] - most, resources.closes[customer] + most
+    while first < end and _read(data, route, TAIL, np.uint64(end - 1 - first)).latest < soonest:
+        first += 1
+    for leg in range(first, end):
+        front = _read(data, route, HEAD, np.uint64(leg))
+        if front.earliest + front.duration - front.warp > last:
+            return first, leg
+    return first, end
+
+
+@inlined
 def warp_with(
     resources: Resources, plan: SisrPlan, data: RouteData, customer: int, route: int, leg: int
 ) -> int:
