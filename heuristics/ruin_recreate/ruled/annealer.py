@@ -59,10 +59,7 @@ class RuledAnnealer(Annealer):
         self._move_rates = _move_rates(instance, resources)
         if resources.has_optional:
             self.prizes = resources.visit_amounts[:, PRIZES]
-        if resources.has_windows:  # Under time windows, fewer and longer strings do better.
-            self.params = self.params._replace(string=2.5 * self.params.string)
-        else:
-            self.params = self.params._replace(removed=1.2 * self.params.removed)
+        self.params = _tuned(self.params, instance, resources)
         self._rng = np.random.default_rng(run.seed)
 
         # The first plan breaks a rule only where it must. Its legs set the scale of all else.
@@ -205,6 +202,17 @@ def _forbidden_arcs(
         return instance, None
     closed = run.instance.distances == math.inf
     return instance.with_detour_costs(closed), closed
+
+
+def _tuned(params: SisrParams, instance: BigMInstance, resources: Resources) -> SisrParams:
+    """Return the settings, with the size of a ruin suited to the resources."""
+    if not instance.allowed.all():  # Many routes nearby are of no use to a stop.
+        return params._replace(removed=1.3 * params.removed, near=int(2.5 * params.near))
+    if resources.optional.mean() > 0.5:  # Few stops would pay to be the first in a wide gap.
+        return params._replace(removed=0.6 * params.removed)
+    if resources.has_windows:
+        return params._replace(string=2.5 * params.string)
+    return params._replace(removed=1.2 * params.removed)
 
 
 def _move_rates(instance: BigMInstance, resources: Resources) -> MoveRates:

@@ -64,7 +64,7 @@ class Resources(NamedTuple):
     reversible: bool
     """Whether a part of a route is about as good backwards."""
     ejections: int
-    """The most in one iteration. They heed only the largest capacity, and no window."""
+    """The most in one iteration. They heed only the largest capacity, and no order of stops."""
     scale: float
     """Units of cost per unit of the instance's own costs."""
 
@@ -93,6 +93,7 @@ def resources_of(instance: Instance, problem: SisrProblem, forbidden: Bools | No
     if optional.any():
         visit_amounts = np.vstack([visit_amounts, (prizes * scale).astype(np.int64)])
     has_windows = instance.timing is not None and instance.timing.has_windows
+    any_order = not has_windows and not whole.forbidden_arcs.any()
     return Resources(
         whole.opens,
         whole.closes,
@@ -109,8 +110,8 @@ def resources_of(instance: Instance, problem: SisrProblem, forbidden: Bools | No
         mixed=len(bases) < len(types),
         has_windows=has_windows,
         has_optional=bool(optional.any()),
-        reversible=problem.symmetric and not has_windows and not whole.forbidden_arcs.any(),
-        ejections=0 if has_windows or len(set(whole.capacity.tolist())) > 1 else MOST_EJECTIONS,
+        reversible=problem.symmetric and any_order,
+        ejections=MOST_EJECTIONS * (any_order and len(set(whole.capacity.tolist())) == 1),
         scale=float(scale),
     )
 
