@@ -17,6 +17,7 @@ from routegap.certificates import naive
 from routegap.core import Budget
 from routegap.methods.running.registry import METHODS
 from routegap.methods.running.runner import run_method
+from routegap.models.proofs.scales import cost_gcd_of
 from routegap.models.simple_bounds import simple_bound
 
 from .exact import assert_settled, settle
@@ -45,6 +46,11 @@ def random_plan(instance, rng):
     return None
 
 
+def _needs_every_digit(instance):
+    """The tolerance is a share of travel. If that is free, long decimals can outrun an LP."""
+    return not instance.of_each_type("distance_cost").any() and cost_gcd_of(instance) < 1e-12
+
+
 def try_case(seed, file):
     """Assert that all agree on one case, and return words that describe it."""
     instance, rng = mixed_case(seed), random.Random(seed)
@@ -52,17 +58,22 @@ def try_case(seed, file):
     assert_settled(settle("dp", instance), optimum, seed)
     assert optimum is None or simple_bound(instance) <= optimum, seed
 
-    settings = rng.choice(HANDICAPS) | {"neighbours": rng.choice([1, 8])}
+    # The naive checker writes out every ng-route, and small neighbourhoods allow very many.
+    neighbours = rng.choice([1, 8]) if instance.customers <= 5 else 8
+    settings = rng.choice(HANDICAPS) | {"neighbours": neighbours}
     start = random_plan(instance, rng) if seed % 2 else None
     result = run_method(
         METHODS["bcp"], instance, Budget(60), settings=settings, start=start, certificate=file
     )
-    assert result.status == ("infeasible" if optimum is None else "optimal"), (seed, result.message)
-    if optimum is not None:
+    if optimum is None:
+        assert result.status == "infeasible", (seed, result.message)
+    else:
+        assert result.status == "optimal" or _needs_every_digit(instance), (seed, result.message)
         assert abs(result.cost - optimum) <= 1e-7 * optimum, seed
-        assert result.lower_bound <= optimum * (1 + 1e-12), seed
+        assert optimum * (1 - 1e-7) <= result.lower_bound <= optimum * (1 + 1e-12), seed
     verification = routegap.verify(instance, file)
-    assert verification.status.startswith(result.status), (seed, verification.sentence)
+    expected = "bound" if result.status == "feasible" else result.status
+    assert verification.status.startswith(expected), (seed, verification.sentence)
     certificate = json.loads(file.read_text(), parse_float=Fraction)
     assert naive.proves(certificate), seed
 
