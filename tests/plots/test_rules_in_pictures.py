@@ -2,7 +2,7 @@
 
 import pytest
 
-from routegap import InputError, Instance, plots, to_graph
+from routegap import InputError, Instance, VehicleType, plots, to_graph
 from routegap.compare.cells import Campaign
 from routegap.compare.references import gap_fields
 from routegap.core.result import Reference
@@ -66,3 +66,26 @@ def test_cards_and_the_page_say_who_drives(tmp_path):
     Report(Campaign([run], {"day": DAY}, {"day": ROUTES})).save(path := tmp_path / "report.html")
     page = path.read_text("utf-8")
     assert "1 × lorry from North and 1 × van from South; 40 fixed, 100 for distance" in page
+
+
+def test_skipped_stops_loads_and_shifts_are_drawn_even_without_a_route():
+    van = VehicleType([9, 2], shift_start=10, shift_end=40)
+    instance = Instance(
+        coordinates=[[0, 0], [3, 0], [3, 4], [9, 9]],
+        demands=[[0, 0], [4, 1], [1, 0], [1, 1]],
+        pickups=[[0, 0], [0, 0], [6, 3], [0, 0]],
+        vehicle_types=[van],
+        load_names=["kg", "m3"],
+        prizes=[None, 7, 8, 9],
+    )
+
+    def drawn(plot, *plan):
+        return plot(instance, *plan, ax=axes())
+
+    labels = ["1: load 6/9 (kg), 3/2 (m3) OVER", "skipped (1)", "pickup"]
+    assert legend_of(drawn(plots.plot_routes, [[1, 2]])) == labels
+    assert "cost 24, 0 routes" in drawn(plots.plot_routes, []).get_title("left")
+    assert legend_of(drawn(plots.plot_routes)) == ["pickup"]
+    timeline = drawn(plots.plot_timeline, [[1, 2]])
+    assert ("shift" in legend_of(timeline), timeline.get_xlim()[1] > 40) == (True, True)
+    assert "Every stop is skipped" in drawn(plots.plot_timeline, []).texts[0].get_text()
