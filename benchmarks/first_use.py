@@ -2,10 +2,11 @@
 
     python benchmarks/first_use.py [--repeats N] [INSTANCE ...]
     python benchmarks/first_use.py [--repeats N] --tour
+    python benchmarks/first_use.py [--repeats N] --prover
 
 The last line is a proof that must wait for the whole prover. It runs first, to fill the cache.
 ROUTEGAP_BASELINE may name the Python of another routegap, whose warm times are then compared.
-The tour is timed with an empty cache only, in turn with the baseline's.
+The tour, or that proof by itself, is timed with an empty cache only, in turn with the baseline's.
 """
 
 import argparse
@@ -66,6 +67,20 @@ def time_the_tour(pythons: list[str], repeats: int) -> None:
         print(f"Median over the baseline's median: {ours / theirs:.2f}")
 
 
+def time_the_prover(pythons: list[str], repeats: int) -> None:
+    print("| Whole prover, empty cache | Wall | Processor |\n|---|---|---|")
+    runs: dict[str, list[tuple[float, float]]] = {}
+    for _ in range(repeats):
+        for name, python in zip(["This routegap", "Baseline"], pythons, strict=False):
+            with tempfile.TemporaryDirectory() as folder:
+                wall, processor, _ = timed(NEEDS_THE_PROVER, folder, folder, python)
+            print(f"| {name} | {wall:.1f} s | {processor:.1f} s |", flush=True)
+            runs.setdefault(name, []).append((wall, processor))
+    if "Baseline" in runs:
+        ours, theirs = ([*map(median, zip(*each, strict=True))] for each in runs.values())
+        print(f"| Ratio of medians | {ours[0] / theirs[0]:.2f} | {ours[1] / theirs[1]:.2f} |")
+
+
 def report(arguments: list[str], *series: list[Timing]) -> None:
     cells, walls = [" ".join(arguments)], []
     for runs in series:
@@ -79,10 +94,11 @@ def main() -> None:
     parser.add_argument("instances", nargs="*", default=["jaramillo-11", "aug-n33"])
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--tour", action="store_true")
+    parser.add_argument("--prover", action="store_true")
     options = parser.parse_args()
     pythons = [sys.executable, *filter(None, [os.environ.get("ROUTEGAP_BASELINE")])]
-    if options.tour:
-        time_the_tour(pythons, options.repeats)
+    if options.tour or options.prover:
+        (time_the_tour if options.tour else time_the_prover)(pythons, options.repeats)
         return
     warm_columns = ["Full cache", "Baseline, full cache"][: len(pythons)]
     header = ["prove", "Empty cache: wall (processor)", *warm_columns, "Empty over full"]

@@ -32,6 +32,7 @@ FIXED_COSTS = (1e4, 1e6, 1e9)
 TIMER = """
 import sys, time, routegap
 routegap.prove(routegap.read("aug-n46"), "bcp"), routegap.prove(routegap.read("aug-n46"), "cuts")
+routegap.prove(routegap.read("tw-n51"))
 for name in sys.stdin:
     instance, began = routegap.read(name.strip()), time.perf_counter()
     assert routegap.prove(instance, time_limit=120, threads=1).status == "optimal"
@@ -175,6 +176,26 @@ def solomon() -> None:
     print_each(in_parallel(attempt, [Task(name, 60, certify=True) for name in names]))
 
 
+def solomon1() -> None:
+    """Solomon's 29 with short routes, beside the routegap of ROUTEGAP_BASELINE."""
+    names = [name for name in names_in(["Solomon"]) if name.lstrip("RC").startswith("1")]
+    records = in_parallel(beside_baseline, [Task(name, 120) for name in names])
+    print_each(records)
+    if "ROUTEGAP_BASELINE" in os.environ:
+        ours, theirs = (sum(record[key] for record in records) for key in ("wall", "baseline"))
+        mean_ratio = geometric_mean(record["wall"] / record["baseline"] for record in records)
+        print(f"Over the baseline's {theirs:.1f} s: {ours / theirs:.2f}.", end=" ")
+        print(f"Geometric mean: {mean_ratio:.2f}\n")
+
+
+def dethloff() -> None:
+    """SCA3-0, SCA8-2, CON3-2 and CON8-1 served in tuning pricing."""
+    records = in_parallel(attempt, [Task(name, 60) for name in names_in(["Dethloff"])])
+    print_each(records)
+    slowest = max(record["details"].get("check_seconds", 0) for record in records)
+    print(f"{sum(r['checked'] for r in records)} are checked, in up to {slowest:.1f} s.\n")
+
+
 def depots() -> None:
     names = [f"p{number:02}" for number in (1, 2, 3, 4, 5, 6, 7, 12)]
     print_each(in_parallel(attempt, [Task(name, 120, certify=True) for name in names]))
@@ -190,7 +211,9 @@ def hfvrp() -> None:
 
 
 PLAIN = classic, fixed, hundred, harder, x200, large, threads, ladder
-PARTS = {part.__name__: part for part in (*PLAIN, solomon, depots, types, hfvrp)}
+PARTS = {
+    part.__name__: part for part in (*PLAIN, solomon, solomon1, dethloff, depots, types, hfvrp)
+}
 
 if __name__ == "__main__":
     warm_up()
