@@ -143,8 +143,9 @@ def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
     if max(costs + prizes) == 0 or fewest > most:
         yield Lowering(instance, instance)
         return
-    alike = len(set(costs)) == 1 and costs[0] > max(prizes, default=0)  # The prizes then stay.
-    if alike and fewest and (may_guess or fewest == most):
+    steps, travel, dearest = [], _most_travel(instance), max(prizes, default=0)
+    prizes_stay = dearest < costs[0] and dearest <= LEAST_GAIN * travel
+    if len(set(costs)) == 1 and prizes_stay and fewest and (may_guess or fewest == most):
         plain = _with_costs(instance, [Fraction(0)] * len(costs), prizes)
         step = LoweringStep(costs[0], Fraction(0), fewest, Fraction(0))
         if fewest == most:
@@ -153,7 +154,6 @@ def lowerings(instance: Instance, may_guess: bool) -> Iterator[Lowering]:
         guess = plain.with_fleet(Fleet("exact", fewest))
         if costs[0] >= simple_bound(guess) and not explain_infeasibility(guess):
             yield Lowering(instance, guess, (step,), fewest)
-    steps, travel = [], _most_travel(instance)
     while better := _best_step(costs, prizes, travel, fewest, most):
         steps.append(better)
         costs, prizes = list(map(better.lower, costs)), list(map(better.lower, prizes))

@@ -20,7 +20,7 @@ from routegap.methods.running.runner import run_method
 from support.alterations import exhaustive_optimum, trial
 from support.awkward import awkward_instance
 from support.closed_roads import closed_road_case, poor_plan
-from support.ruled import ruled_instance
+from support.ruled import cargo_instance, ruled_instance
 
 CASES = int(os.environ.get("ROUTEGAP_CERTIFIED_CASES", "60"))
 ALTERATIONS = int(os.environ.get("ROUTEGAP_ALTERATIONS", "400"))
@@ -124,6 +124,13 @@ def test_no_altered_certificate_that_passes_claims_too_much(seed, tmp_path, reco
 @pytest.mark.parametrize("seed", range(math.ceil(ALTERATIONS / ALTERATIONS_OF_ONE / 4)))
 def test_nor_does_one_under_rules(seed, tmp_path, record_property):
     certify_ruled(seed, seed % 3 > 0, file := tmp_path / "proof.json", sizes=[3, 4, 5])
+    assert_no_alteration_fools(seed, file, record_property)
+
+
+@pytest.mark.parametrize("seed", range(math.ceil(ALTERATIONS / ALTERATIONS_OF_ONE / 4)))
+def test_nor_does_one_of_format_4(seed, tmp_path, record_property):
+    instance, file = cargo_instance(seed, 3 + seed % 2), tmp_path / "proof.json"
+    run_prover("bcp", instance, seed, random.Random(seed), file)
     assert_no_alteration_fools(seed, file, record_property)
 
 

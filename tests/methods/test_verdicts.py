@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import shlex
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import routegap
 from routegap import Fleet, InputError, Instance, VehicleType, check, prove, verify
 from routegap.certificates import naive
 from routegap.core import Budget
+from routegap.core.keywords import changed
 from routegap.methods.running.registry import METHODS
 from routegap.methods.running.runner import run_method
 from routegap.models.proofs import certificate as certificates
@@ -21,6 +23,7 @@ from support.closed_roads import closed_road_case
 from support.command import in_process
 from support.inputs import refusal
 from support.last_digit import Case, cost_of, length_of
+from support.ruled import cargo_instance, ruled_optimum
 
 FOLDER = Path(__file__).with_name("verdicts")
 ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text("utf-8").splitlines()))
@@ -97,6 +100,20 @@ def test_more_routes_than_the_load_needs_are_proven_under_vast_fixed_costs(fixed
     assert (vast.status, vast.checked) == ("optimal", True)
     assert vast.solution.travel_cost == pytest.approx(modest.solution.travel_cost, rel=1e-7)
     assert vast.lower_bound == pytest.approx(vast.cost, rel=1e-15, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", [*range(CASES // 10), 77])
+def test_vast_prizes_and_fixed_costs_are_proven(seed, tmp_path):
+    rng, file = np.random.default_rng(seed), tmp_path / "proof.json"
+    instance = cargo_instance(seed, 4, ["end", rng.choice(["skills", "pickups"])])
+    fixed = rng.choice([0, 1e5, 1e9, 1e12])
+    types = [replace(each, fixed_cost=fixed) for each in instance.vehicle_types]
+    prizes = rng.choice([1e6, 1e9, 1e9, 2e9, 3, np.inf], instance.size)
+    instance = changed(instance, vehicle_types=types, prizes=prizes)
+    result, optimum = prove(instance, "bcp", certificate=file), ruled_optimum(instance)
+    assert (result.status, result.checked) == ("infeasible" if optimum is None else "optimal", True)
+    assert optimum is None or result.cost == pytest.approx(optimum, rel=1e-15, abs=1e-9)
+    assert naive.main(file) == 0
 
 
 def test_a_guess_of_the_fewest_routes_gives_way_where_another_route_pays():
