@@ -154,7 +154,8 @@ def _best_change(instance: Instance, plan: Verdict, reference: Verdict) -> Route
         if check(instance, [route for route, _ in mixed], [kind for _, kind in mixed]).feasible:
             return RouteGroup(sorted(mine), len(other), len(customers(mine, other)), saving)
     differing = [group for group in groups if group[2] or len(group[0]) != len(group[1])]
-    mine, other = (set().union(*(group[side] for group in differing)) for side in (0, 1))
+    mine = set().union(*(group[0] for group in differing))
+    other = set().union(*(group[1] for group in differing))
     stops = len(customers(mine, other))
     return RouteGroup(sorted(mine), len(other), stops, plan.cost - reference.cost)
 

@@ -23,7 +23,7 @@ NEAREST_TRIED = 12
 def some_of(dice: Dice, customers: int, share: float) -> list[int]:
     """Choose a share of the customers, counted from 0. Any share above 0 is at least one."""
     draws = [dice.fraction() for _ in range(customers)]
-    chosen = max(round(share * customers), share > 0)
+    chosen = max(round(share * customers), 1 if share else 0)
     return sorted(range(customers), key=draws.__getitem__)[:chosen]
 
 

@@ -84,6 +84,7 @@ def test_a_case_has_the_rule_that_was_asked_for_and_no_other(rule):
     needed = {Rule.DELIVERIES_FIRST: Rule.PICKUPS, Rule.SKILLS: Rule.TYPES}
     needed[Rule.END_DEPOT] = Rule.DEPOTS
     for seed in range(5):
+        assert cases.build(cases.ordinary(np.random.default_rng(seed), 1, frozenset([rule])))
         case = cases.ordinary(np.random.default_rng(seed), 5, frozenset([rule]))
         assert cases.build(case).rules == {rule, needed.get(rule, rule)}
 
