@@ -30,6 +30,7 @@ from routegap.instances import fingerprint, read, read_plan, write_plan
 
 INPUTS = Path(__file__).resolve().parents[1] / "tests" / "instances" / "inputs"
 RULES = INPUTS.with_name("rules")
+CARGO = INPUTS.with_name("cargo")
 SLOW_SECONDS = 10
 WORKBOOK_SHARE = 0.01  # Each starts a process, which takes as long as a hundred other files.
 
@@ -84,11 +85,12 @@ def samples(folder: Path) -> Iterator[Sample]:
     roads = pd.read_csv(INPUTS / "roads.csv", index_col=0).rename_axis(index="from", columns="to")
     roads.stack().rename("km").to_csv(folder / "pairs.csv")
     ruled = [RULES / "windows-duration-types-depots-1.vrp", *RULES.glob("formats/*")]
+    ruled += [CARGO / "prizes-pickups-access-windows-1.vrp", CARGO / "loads-1.vrp"]
     uses = {
         instance: [*INPUTS.glob("[lnpuod]*.vrp"), INPUTS / "data-model.json", *ruled],
         table: [*folder.glob("stops.*"), *(INPUTS / f"{n}.csv" for n in ("excel-es", "lon-first"))],
         matrix: [INPUTS / "roads.csv", folder / "bare.csv", folder / "pairs.csv"],
-        day: [RULES / "day.csv"],
+        day: [RULES / "day.csv", CARGO / "empties.csv", CARGO / "optional.csv"],
         vehicles: [RULES / "lorries.csv"],
         durations: [RULES / "minutes.csv"],
         plan: [*folder.glob("plan.*")],

@@ -270,7 +270,7 @@ def _node_rows(values: Floats) -> Iterator[str]:
     return (f"{node} {_numbers(row)}" for node, row in enumerate(values, start=1))
 
 
-def _numbers(values: Floats) -> str:
+def _numbers(values: Floats | Ints) -> str:
     """Python writes the shortest digits that read back as the same float, and ``inf``."""
     return " ".join(str(plain_number(value)) for value in values.tolist())
 

@@ -101,7 +101,7 @@ class Draft:
     @property
     def orders(self) -> Bools:
         """Whether each node has something to be delivered or picked up."""
-        return (np.hstack(self.amounts) > 0).any(axis=1)
+        return np.count_nonzero(np.hstack(self.amounts) > 0, axis=1) > 0
 
     @property
     def customers(self) -> list[int]:

@@ -313,14 +313,17 @@ def settle_capacities(draft: Draft, context: ReadContext) -> None:
             for column, load in zip(columns, loads, strict=True)
         ]
         if set(factors) != {1}:
-            sizes = (tuple(map(times, each.capacities, factors)) for each in draft.vehicles)
-            pairs_ = zip(draft.vehicles, sizes, strict=True)
-            draft.vehicles = [replace(each, capacity=size) for each, size in pairs_]  # type: ignore[arg-type]
+            draft.vehicles = [_converted(each, factors) for each in draft.vehicles]
     elif not draft.capacity:
         context.ask(NO_CAPACITY[0], NO_CAPACITY[1] + ",Q" * (len(loads) - 1))
         draft.capacity = tuple(np.vstack(draft.amounts).max(axis=0, initial=1))
     elif (size := np.size(draft.capacity)) != len(loads):
         raise _mismatch(draft, f"The capacity has {count(size, 'number')}")
+
+
+def _converted(vehicle: VehicleType, factors: list[Fraction]) -> VehicleType:
+    first, *others = map(times, vehicle.capacities, factors)
+    return replace(vehicle, capacity=first, other_capacities=tuple(others))
 
 
 def _mismatch(draft: Draft, found: str) -> AmbiguityError:

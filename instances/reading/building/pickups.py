@@ -36,13 +36,16 @@ def settle_pickups(table: Binding, draft: Draft, context: ReadContext) -> None:
             break
     else:
         if draft.pickups is not None:
-            sends, gets = (each.any(axis=1) for each in (draft.pickups, draft.demands))
+            sends, gets = (each.sum(axis=1) > 0 for each in (draft.pickups, draft.demands))
             picks, drops = (
                 [x for x in rows if a[x] > b[x]] for a, b in ((sends, gets), (gets, sends))
             )
             _ask_of_pairs(table, picks, drops, draft, context)
     is_stated = draft.pickups is not None or any("pickup" in x.ranks for x in table.columns)
-    if context.options.deliveries_first and not is_stated:
+    if context.options.deliveries_first and not is_stated and "direction" in table:
+        doubt = "Deliveries are to come first, but the stops have no amounts."
+        context.ask(doubt, "For 1 each: --assume unit-demands --capacity Q")
+    elif context.options.deliveries_first and not is_stated:
         context.ask(
             "Deliveries are to come first, but no column is headed as the pickups.",
             "For their amounts: --columns pickup=HEADER",

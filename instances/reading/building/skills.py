@@ -93,6 +93,9 @@ def _bind_flags(
     stops: Binding, table: Binding | None, given: set[str], context: ReadContext
 ) -> None:
     """Bind a column such as "tail lift" if the other table has that skill or that column."""
+    for each, name in ((stops, "needs"), (table, "skills")):
+        if each:  # As in "skill 1" and "skill 2".
+            each.rebind(name, [*each.every(name), *(x for x in each.unbound if name in x.ranks)])
     ours, theirs = (
         {_key(name): x for x in each.unbound if (name := _flag_name(x))} if each else {}
         for each in (stops, table)

@@ -100,11 +100,12 @@ def _give_way_to_options(table: Binding, context: ReadContext, is_own: bool) -> 
     options = context.options
     given = {*options.vehicle_rules, *["speed"] * options.sets_pace}
     given |= {"count"} if table.kind != VEHICLES and (options.vehicles or options.fleet) else set()
-    for name in table.keys() & given:
+    for name in [key for key in table if field_of(key).name in given]:
         if is_own or name == "speed":
             table.leave_out(name, "an option replaces it")
         elif name not in LIMITS:
-            doubt = f"The {table[name]} and --{name.replace('_', '-')} say the same thing."
+            flag = field_of(name).name.replace("_", "-")
+            doubt = f"The {table[name]} and --{flag} say the same thing."
             context.ask(doubt, ignoring([table[name].title]))
 
 
@@ -211,7 +212,7 @@ def _type(table: Binding, values: dict[str, Floats], row: int, context: ReadCont
     if sizes := [key for key in values if field_of(key).name == "capacity"]:
         for key in (key for key in sizes if key not in fields):
             raise table[key].fault(row, "the capacity is missing.")
-        fields["capacity"] = [fields.pop(key) for key in sizes] if sizes[1:] else fields[sizes[0]]
+        fields["capacity"] = [fields.pop(key) for key in sizes]
     if "distance_cost" in values.keys() - fields and table["distance_cost"].values:
         raise table["distance_cost"].fault(row, "it is blank, which could be 0 or 1.")
     name = table["vehicle_type"].texts[row] if "vehicle_type" in table else ""
@@ -298,7 +299,7 @@ def _stationed(
 
 def _end_axes(table: Binding, draft: Draft) -> dict[str, Any]:
     """Return columns such as "end lat", where they mirror those of the start."""
-    starts, found = table.only(PLACING), {}
+    starts, found = table.only(PLACING), dict[str, Any]()
     for column in table.unbound if draft.coordinates is not None else ():
         if (rest := re.sub(r"^end ?", "", column.words)) == column.words or not all(column.texts):
             continue
@@ -306,9 +307,11 @@ def _end_axes(table: Binding, draft: Draft) -> dict[str, Any]:
         if names and all(map(POINT.fullmatch, column.texts)) and len(starts) == 1:
             names = set(starts)
         found |= dict.fromkeys(names & starts.keys(), column)
-    for name, column in found.items() if found.keys() == starts.keys() else ():
+    if found.keys() != starts.keys():
+        return {}
+    for name, column in found.items():
         column.outcome = "used", f"end {name}"
-    return found if found.keys() == starts.keys() else {}
+    return found
 
 
 def _depots_of(

@@ -133,7 +133,8 @@ _ROWS = (
     InputField("direction", "label", (STOPS,)),
     InputField("needs", "words", (STOPS, MODEL), (
         "(customer|stop|job|node)?(needs|requires|(required|needed)skills?|skills?(required|needed))"
-        "|(customer|stop|job|node)skills?", "skills?|necesita|requiere|habilidades|benotigt"),
+        "|(customer|stop|job|node)skills?",
+        r"(skills?|needs?)\d|skills?|necesita|requiere|habilidades|benotigt"),
         vrplib="VEHICLES_ALLOWED_CLIENTS", rule="vehicles that only some customers admit",
         literal=True, in_words=True,
         mentions=r"skills?|^needs|^requires|refrigera\w+|tail ?lift|vehicle (type|class)s?"
@@ -233,7 +234,7 @@ _ROWS = (
         "|latest(end|return)(time)?", f"({_CLOSES}|finish|return){_TAIL}|(back|return)by"),
         vrplib="VEHICLES_SHIFT_END", rule="shifts", phrase="shift until {}"),
     InputField("skills", "words", (VEHICLES, MODEL), (
-        "vehicles?skills?", "skills?|capabilities|equipment|features|habilidades|ausstattung"),
+        "vehicles?skills?", r"skills?\d?|capabilities|equipment|features|habilidades|ausstattung"),
         rule="skills", in_words=True),
     InputField("speed", "speed", (VEHICLES, STOPS), (
         "(vehicle|truck)?(avg|average)?(speed|velocidad|geschwindigkeit)",),

@@ -67,7 +67,7 @@ def read_graph(graph: Any, context: ReadContext) -> Draft:
     if isinstance(capacity := model.get("capacity"), list | tuple | np.ndarray):
         capacity = tuple(capacity)
     draft.capacity, fleet = capacity, bind_vehicles(context)
-    bind_loads(nodes, [] if fleet is None else [fleet], context, np.size(capacity))
+    bind_loads(nodes, [] if fleet is None else [fleet], context, np.size(capacity or 0))
     take_loads(nodes, read_amounts(load_columns(nodes), context), draft, context)
     draft.demands = np.nan_to_num(draft.demands)
     draft.fleet = Fleet("at-most", model["count"]) if "count" in model else None

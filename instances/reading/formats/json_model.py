@@ -37,7 +37,7 @@ _OPTIONS = {
 _HALVES = {"point": ("x", "y"), "lonlat": ("lon", "lat"), "latlon": ("lat", "lon")}
 _HALVES |= {"window": ("opens", "closes")}
 _CARGO = {"demand", "pickup", "needs", "prize"}
-_OF_STOPS = {*_CARGO, *PLACING, *WINDOW}
+_OF_STOPS = {*_CARGO, *PLACING, *WINDOW} - {"needs"}  # Drivers have skills too.
 # The lists that have an item for each vehicle, with their headers in a table.
 _OF_VEHICLES = {"capacity": "capacity", "starts": "depot", "ends": "end depot"}
 _OF_VEHICLES |= {"skills": "skills", "shift": "shift"}

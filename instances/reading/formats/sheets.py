@@ -19,6 +19,7 @@ from ..matrices.pairs import looks_like_pairs
 _DISTANCES = re.compile(r"\b(dist\w*|roads?|km|miles|matri\w+|entfernung\w*)\b")
 _DURATIONS = re.compile(r"\b(durations?|times?|minutes|seconds|hours|tiempos?|\w*zeit\w*)\b")
 _FLEET = re.compile(r"vehic|\bvans?\b|truck|fleet|lorr|flot|fahrzeug")
+_CREW = re.compile(r"driver|staff|crew|technician|employee|conductor|fahrer")
 _ORDERS = {"demand", "pickup"}
 # The options that could take each kind of sheet.
 _FLAGS = {kind: [kind] for kind in ("vehicle_types", "depots", "matrix", "durations")}
@@ -130,6 +131,8 @@ def _kind(table: InputTable, context: ReadContext) -> str:
             if _DISTANCES.search(said)
             else "grid"
         )
+    if _CREW.search(name) and of_vehicles & {*SHIFT, "skills"}:
+        return "rules"
     if fields & {*WINDOW, "service", "needs", "prize"} and len(fields) > 1:
         return "hours"
     texts = [text_of(cell) for row in head for cell in row.cells[:12]]

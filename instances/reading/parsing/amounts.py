@@ -96,6 +96,8 @@ def capacities_in(given: Any) -> tuple[Any, list[tuple[str, Unit | None]]]:
         parts = [("", each) for each in (given if is_list else [given])]
     found = [(str(name).strip(), *quantity_in(x, "capacity", "--capacity")) for name, x in parts]
     values = tuple(value for _, value, _ in found)
+    if any(value is None or isinstance(value, list | tuple) for value in values):
+        raise InputError(f"The capacity takes one number for each load, not {given!r:.60}.")
     return values[0] if len(values) == 1 else values, [(name, unit) for name, _, unit in found]
 
 

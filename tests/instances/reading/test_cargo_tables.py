@@ -44,6 +44,7 @@ def reading(tmp_path):
         (TWO, None, {"capacity": "volume=11,weight=1800"}),
         (TWO, None, {"capacity": {"m3": 11, "kg": 1800}}),
         (TWO, None, {"capacity": [1800, 11]}),
+        (TWO | {"capacity": "[9, 9]||"}, None, {"capacity": "1800kg,11m3"}),
         (
             {"frozen": "|800|300", "dry": "|4|2.5"},
             "count,dry capacity,capacity_frozen\n2,11,1800",
@@ -110,6 +111,7 @@ def test_pickups_of_several_loads_follow_their_units(reading):
         ),
         ({"Required skills": "-|a|a & b"}, "Equipment\n2,9,a\n1,9,a + b", None),
         ({"skills": "|1|[1, 2]"}, "skills\n2,9,1\n1,9,1 2", None),
+        ({"need 1": "|a|a", "need 2": "||b"}, "skill 1,skill 2\n2,9,a,\n1,9,b,a", None),
         ({"needs": "|none|crane"}, "skills\n2,9,\n1,9,all", None),
         ({"needs": "0|0|1"}, "skills\n2,9,0\n1,9,1", "zero-no-skill"),
         ({"needs": "|cold|crane"}, "skills\n2,9,cold\n1,9,cold crane", None),
@@ -183,6 +185,7 @@ def test_one_vehicle_without_demands_is_a_tour_from_any_row(reading):
 @pytest.mark.parametrize(
     ("cells", "vans", "options", "words"),
     [
+        (TWO, None, {"capacity": {"kg": None}}, "one number for each load"),
         (TWO, None, {"capacity": "1800kg"}, "volume (m3)=Q"),
         (TWO, None, {"capacity": "1800kg,11pallets"}, "--capacity has 2 numbers"),
         (TWO, "count,capacity,max load\n1,1800,11", {}, "share a unit or a name"),

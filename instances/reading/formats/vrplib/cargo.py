@@ -25,14 +25,14 @@ LKH = "PICKUP_AND_DELIVERY_SECTION"
 _LKH_COLUMNS = ("demand", "opening time", CLOSING, "service time", "pickup", "delivery")
 _LKH_NEVER = 10_000_000
 """The closing time in LKH's files of problems without windows."""
-_ORDERS = {"NO": False, "YES": True, "CLASSICAL": "classical"}
+_ORDERS: dict[str, bool | str] = {"NO": False, "YES": True, "CLASSICAL": "classical"}
 
 
 def demand_rows(contents: Contents) -> NodeRows | None:
     """Read the section that gives the demands, if there is one."""
     if (section := contents.sections.get(LKH)) is None:
         section = contents.sections.get("DEMAND_SECTION")
-        return section and read_rows(section, _load_columns(section, "demand"))
+        return read_rows(section, _load_columns(section, "demand")) if section else None
     # Under any other TYPE, its last two columns name the stop's partner.
     if contents.variants().isdisjoint({"SPD", "MPD"}):
         raise not_modelled(f"{section}, without TYPE : VRPSPD,", "paired pickup and delivery")
