@@ -154,6 +154,8 @@ def _branch_and_bound(
         run.message = "The formulation has no solution. If there is a plan, its rows cut it off."
     else:
         run.declare_infeasible(nothing_fits(run.instance))
+    if run.status is Status.FEASIBLE and all(node.outcome is not Outcome.OPEN for node in nodes):
+        run.message = "The costs have more digits than an LP can tell apart. Use prove."
     if own and not run.message:
         run.message = "The bounds are the formulation's own, and hold only if it cuts off no plan."
 

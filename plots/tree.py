@@ -17,6 +17,8 @@ SLOT, LEVEL, HEADING = 1.12, 0.86, 0.75
 """The inches that a node takes across and down, and that the title takes."""
 MOST_SLOTS, MOST_LEVELS, LEAST_WIDTH = 13, 13, 7.0
 MOST_TRIED = 150
+HIGHEST_SHOWN = 1.08
+"""As a multiple of the best plan's cost."""
 LONGEST_QUANTITY = 12
 GREY = "#6b7280"
 
@@ -208,8 +210,9 @@ def plot_tree_bounds(tree: SearchTree, *, ax: "Axes | None" = None) -> "Axes":
     bounds = [node.bound for node in tree.nodes if node.bound < math.inf] or [0]
     least, most = min(bounds), max(*bounds, tree.cost or 0)
     if tree.cost is not None:  # A few vast bounds would flatten the rest.
-        most = min(most, tree.cost + max(tree.cost - least, 0) / 2)
-    last_row = most + 0.15 * (most - least or 1)
+        most = min(most, max(least, HIGHEST_SHOWN * tree.cost))
+    cut = most < max(bounds)
+    last_row = most + ((0.04 * most if cut else 0.15 * (most - least)) or 1)
     points = [(places[n.number][0], n.bound if n.bound <= most else last_row) for n in tree.nodes]
     links = [(points[n.parent], points[n.number]) for n in tree.nodes if n.parent is not None]
     ax.add_collection(LineCollection(links, color=FAINT, linewidth=0.5, zorder=1))
@@ -230,11 +233,11 @@ def plot_tree_bounds(tree: SearchTree, *, ax: "Axes | None" = None) -> "Axes":
         ax.axhline(tree.cost, color=GREEN, linestyle="--", linewidth=1.2, zorder=2, label=label)
     tidy(ax, f"All {count(len(points), 'node')}", "Bound")
     ax.set_xticks([])
-    ticks = [tick for tick in ax.get_yticks() if ax.get_ylim()[0] <= tick <= most]
+    ticks = [tick for tick in ax.get_yticks() if min(ax.get_ylim()) <= tick <= most]
     labels = {tick: number(tick) for tick in ticks}
     if any(node.bound > most for node in tree.nodes):
         labels[last_row] = "higher, or\ninfeasible"
     ax.set_yticks(list(labels), list(labels.values()))
-    ax.invert_yaxis()
+    ax.yaxis.set_inverted(True)
     legend_above(ax)
     return ax

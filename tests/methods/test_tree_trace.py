@@ -121,6 +121,13 @@ def test_times_are_kept_and_a_packing_that_fails_is_proven_to():
     assert "has no solution" in routegap.trace(FOUR, model).message
 
 
+def test_costs_beyond_an_lps_digits_are_not_called_optimal():
+    vast = Instance(distances=FOUR.distances + 1e14, demands=FOUR.demands, capacity=100)
+    tree = routegap.trace(vast, "flow")
+    assert (tree.status, tree.message[-10:]) == ("feasible", "Use prove.")
+    assert tree.lower_bound <= optimum_by_enumeration(vast)
+
+
 def test_a_users_own_whole_variables_are_branched_on_too():
     model = routegap.formulate(FOUR, "flow")
     pairs = model.problem.add_variable("pairs", 0, 9, pulp.LpInteger)
