@@ -134,8 +134,14 @@ def test_pickups_loads_skills_shifts_ends_and_prizes_survive_vrplib(whole, tmp_p
         instance, path = cargo_instance(seed), tmp_path / "cargo.vrp"
         path.write_text(writer.vrplib_text(instance, whole=whole))
         again = read(path)
+        costs = [*instance.of_each_type("fixed_cost"), *np.ravel(instance.prizes)]
+        if whole and any(cost and float(f"{cost:.12g}") != cost for cost in costs):
+            # Scaled by a multiple of ten, a cost with endless decimals may lose its last bit.
+            assert ruled_optimum(again) == pytest.approx(ruled_optimum(instance), rel=1e-14), seed
         # Types that differ only in name fold, and skills that bar nobody are no rule.
-        if len(again.vehicle_types) < len(instance.vehicle_types) or again.rules != instance.rules:
+        elif (
+            len(again.vehicle_types) < len(instance.vehicle_types) or again.rules != instance.rules
+        ):
             assert ruled_optimum(again) == ruled_optimum(instance), seed
         else:
             assert fingerprint(again) == fingerprint(instance), seed
