@@ -137,7 +137,8 @@ def test_pickups_loads_skills_shifts_ends_and_prizes_survive_vrplib(whole, tmp_p
         costs = [*instance.of_each_type("fixed_cost"), *np.ravel(instance.prizes)]
         if whole and any(cost and float(f"{cost:.12g}") != cost for cost in costs):
             # Scaled by a multiple of ten, a cost with endless decimals may lose its last bit.
-            assert ruled_optimum(again) == pytest.approx(ruled_optimum(instance), rel=1e-14), seed
+            optimum = ruled_optimum(instance)
+            assert ruled_optimum(again) == (optimum and pytest.approx(optimum, rel=1e-14)), seed
         # Types that differ only in name fold, and skills that bar nobody are no rule.
         elif (
             len(again.vehicle_types) < len(instance.vehicle_types) or again.rules != instance.rules
