@@ -3,7 +3,6 @@
 import os
 import sys
 import threading
-from collections.abc import Callable
 from contextlib import ExitStack, redirect_stderr, redirect_stdout
 from typing import Annotated, Any
 
@@ -34,7 +33,7 @@ from . import (
 from .console import BAD_INPUT, INTERRUPTED, GuardedStream, remark, show_library_notices
 from .help_sections import SectionedCommand, SectionedGroup
 
-COMMANDS_BY_USE: dict[str, dict[str, Callable[..., None]]] = {
+COMMANDS_BY_USE: dict[str, dict[str, Any]] = {
     "Solve one problem": {
         "solve": solve_command.command,
         "prove": prove_command.command,

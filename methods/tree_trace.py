@@ -169,7 +169,7 @@ def _as_json(node: TreeNode) -> list[Any]:
 def _from_json(branch: Any, outcome: str, arcs: list[Any], *facts: Any) -> TreeNode:
     number, parent, bound, best_cost, split = facts
     if branch is not None:
-        branch = Branch(*(tuple(part) if isinstance(part, list) else part for part in branch))
+        branch = Branch._make(tuple(part) if isinstance(part, list) else part for part in branch)
     values = {(i, j): value for i, j, value in arcs}
     return TreeNode(number, parent, branch, bound, Outcome(outcome), best_cost, values, split=split)
 

@@ -112,7 +112,9 @@ def save_tree(path: FilePath, tree: SearchTree) -> None:
         plot_tree(tree, ax=(figure := new_figure((width, height))).subplots())
     else:
         figure = new_figure((width, height + OVERVIEW_INCHES))
-        upper, lower = figure.subfigures(2, height_ratios=(height, OVERVIEW_INCHES))
+        upper, lower = figure.subfigures(
+            2, squeeze=False, height_ratios=(height, OVERVIEW_INCHES)
+        ).flat
         plot_tree(tree, ax=upper.subplots())
         plot_tree_bounds(tree, ax=lower.subplots())
     write_whole(path, figure_bytes(figure, _format_of(path)), Output.PICTURE)

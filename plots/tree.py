@@ -48,7 +48,7 @@ def tree_layout(nodes: Sequence[TreeNode]) -> Places:
     ----------
     Reingold and Tilford (1981), Tidier drawings of trees.
     """
-    children, offsets = _children(nodes), {}
+    children, offsets = _children(nodes), dict[int, float]()
     outlines: dict[int, list[tuple[float, float]]] = {}
     for node in reversed(nodes):  # A child comes after its parent.
         joined: list[tuple[float, float]] = []
@@ -147,10 +147,14 @@ def _inches(ax: "Axes") -> tuple[float, float]:
     """Return the room that axes will have, with their title, once their figure is laid out."""
     if (cell := ax.get_subplotspec()) is None:
         return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi + HEADING
-    grid, (width, height) = cell.get_gridspec(), ax.figure.bbox.size / ax.figure.dpi
+    grid: Any = cell.get_gridspec()
     widths, heights = grid.get_width_ratios(), grid.get_height_ratios()
     across = sum(widths[column] for column in cell.colspan) / sum(widths)
-    return width * across, height * sum(heights[row] for row in cell.rowspan) / sum(heights)
+    down = sum(heights[row] for row in cell.rowspan) / sum(heights)
+    return (
+        across * ax.figure.bbox.width / ax.figure.dpi,
+        down * ax.figure.bbox.height / ax.figure.dpi,
+    )
 
 
 def _verdict(tree: SearchTree) -> str:
@@ -192,10 +196,10 @@ def _draw_node(ax: "Axes", node: TreeNode, branch: str, x: float, y: float, fold
     size = min(10.5, 95 / len(bound))
     ax.text(x, y + 0.01, bound, fontsize=size, fontweight="bold", **centred)
     ending = f"+{folded:,} below" if folded else node.outcome
-    ax.text(x, y + 0.21, ending, fontsize=8, **centred | {"color": look.line})
+    ax.text(x, y + 0.21, ending, fontsize=8, **centred).set_color(look.line)
     if node.outcome is not Outcome.OPEN:
         backing = {"boxstyle": "round,pad=0.15", "facecolor": look.line, "linewidth": 0}
-        tag = centred | {"color": "white", "ha": "left", "bbox": backing}
+        tag: dict[str, Any] = centred | {"color": "white", "ha": "left", "bbox": backing}
         ax.text(x - 0.47, y - 0.37, str(node.number), fontsize=7, **tag)
 
 
