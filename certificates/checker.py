@@ -28,6 +28,7 @@ from .labelling import MOST_UNCOMPILED, compiled_loops
 from .limits import Limits, Refusal, Work, at, require, within_memory
 from .lowering import lowered
 from .parsing import parse, proof_form, with_types
+from .paths import path_rows
 from .problem import DualStep, Inequality, StatedProblem, cut_row
 from .steps import read_step, take
 
@@ -78,7 +79,7 @@ def decide(parsed: dict[str, Any], problem: StatedProblem, work: Work) -> Conclu
             require(claim is not None and claim <= lifted, short)
     if needs_proof(to_prove, problem):
         types = len(problem.vehicles) if parsed["format"] > 1 else 0
-        proof_form(parsed["proof"], problem.size, types, work)
+        proof_form(parsed["proof"], problem.size, types, parsed["format"], work)
         follow(parsed["proof"], problem, to_prove, work)
     if work.progress:
         work.progress(work.total, work.total)
@@ -101,11 +102,13 @@ def follow(
     target, arcs = problem.rounded(claim, proof["scale"])
     prizes = problem.rounded_prizes(proof["scale"])
     rows, sets, work.total = [], 0, len(proof["tree"])
+    path_row = path_rows(problem, work)
     for number, cut in enumerate(proof["cuts"]):
         work.tick()
         with at(f"cut {number}"):
-            rows.append(cut_row(cut, problem))
-        work.limits.hold("memory", (sets := sets + len(rows[-1].sets)) * problem.size // 10**6)
+            rows.append(path_row(cut) if cut["kind"] == "path" else cut_row(cut, problem))
+        sets += 2 if cut["kind"] == "path" else len(rows[-1].sets)
+        work.limits.hold("memory", sets * problem.size // 10**6)
     branches: list[Inequality] = []
     # For each node to come: its depth, its own side of a branch, what is left for it (None
     # below a closed node), and the bytes that the nodes above it hold on to.

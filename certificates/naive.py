@@ -61,7 +61,8 @@ def proves(certificate: Json) -> bool:
     scale = Fraction(2) ** proof["scale"]
     root = NaiveNode(instance, proof["cuts"], target_of(instance, bound, scale), scale)
     root.most = most
-    valid = all(is_valid(cut, root.nodes) for cut in proof["cuts"])
+    valid = all(is_valid(cut, root.nodes) for cut in proof["cuts"] if cut["kind"] != "path")
+    valid &= all(path_holds(cut, instance) for cut in proof["cuts"] if cut["kind"] == "path")
     return valid and closes(root, iter(proof["tree"]), proof)
 
 
@@ -71,8 +72,10 @@ def closes(node: "NaiveNode", tree: Iterator[Json], proof: Json, closed: bool = 
         return False
     for step in stated["steps"]:
         step = step | {"cuts": [(index, dual) for index, dual in step["cuts"] if dual]}
-        barred = {"arcs": "rank-1", "routes": None, "list": "comb", "scan": "comb"}[step["kind"]]
-        if any(dual < 0 or node.cuts[index]["kind"] == barred for index, dual in step["cuts"]):
+        barred = {"arcs": ["rank-1"], "routes": ["path"], "list": ["comb", "path"]}
+        barred["scan"] = barred["list"]
+        kinds = {node.cuts[index]["kind"] for index, _ in step["cuts"]}
+        if any(dual < 0 for _, dual in step["cuts"]) or kinds.intersection(barred[step["kind"]]):
             return False
         if min([0, *step["branches"]]) < 0 or len(step["visits"]) != len(node.nodes):
             return False
@@ -187,7 +190,9 @@ class NaiveNode:
         return max(min(1, len(required)), *needed)
 
     def side(self, cut: Json) -> int:
-        """Lemmas 3, 4 and 5: a cut's right-hand side."""
+        """Lemmas 3, 4, 5 and 21: a cut's right-hand side."""
+        if cut["kind"] == "path":
+            return 2 - len([*chain(*cut["sets"])])
         if cut["kind"] == "capacity":
             return 2 * self.routes_for(set(cut["customers"]))
         if cut["kind"] == "vehicles":
@@ -233,6 +238,8 @@ class NaiveNode:
             cut = self.cuts[index]
             if cut["kind"] == "vehicles":
                 total += dual * (cut["type"] == kind and 0 in (i, j))
+            elif cut["kind"] == "path":
+                total -= dual * path_coefficient(cut, i, j)
             elif cut["kind"] != "rank-1":
                 sets = (
                     [cut["handle"], *cut["teeth"]] if cut["kind"] == "comb" else [cut["customers"]]
@@ -280,6 +287,26 @@ def rank_one_count(cut: Json, route: Iterable[int], forgets: bool = True) -> int
             pieces.append(0)
         pieces[-1] += numerators.get(j, 0)
     return sum(piece // cut["denominator"] for piece in pieces)
+
+
+def path_coefficient(cut: Json, i: int, j: int) -> int:
+    place = {customer: k for k, members in enumerate(cut["sets"]) for customer in members}
+    if i in place and j in place:
+        backwards = cut["one_way"] and (place[i], place[j]) == (1, 0)
+        return -(abs(place[i] - place[j]) <= 1 and not backwards)
+    return int(cut["whole"] and 0 not in (i, j) and (i in place or j in place))
+
+
+def path_holds(cut: Json, instance: Json) -> bool:
+    """Lemma 21: only a plan with a route through all its customers could break it, so try each."""
+    root, members = NaiveNode(instance, [], math.inf), [*chain(*cut["sets"])]
+    if not is_set(members, root.nodes - {0}) or (len(members) == 1 and members[0] in root.prizes):
+        return False
+    return all(
+        sum(path_coefficient(cut, *arc) for arc in arcs_of(route)) >= root.side(cut)
+        for _, route, _ in root.routes([list(root.nodes)] * len(root.nodes))
+        if set(members) <= set(route)
+    )
 
 
 def is_set(members: list[int], nodes: set[int]) -> bool:

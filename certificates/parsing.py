@@ -246,7 +246,7 @@ def further_form(instance: dict[str, Any], work: Work) -> None:
         whole(0 if stated["end_depot"] is None else stated["end_depot"], "end_depot", 0, depots - 1)
 
 
-def proof_form(proof: Any, size: int, types: int, work: Work) -> None:
+def proof_form(proof: Any, size: int, types: int, version: int, work: Work) -> None:
     """``size`` counts the customers and one depot. In format 1, ``types`` is 0."""
     scale, cuts, neighbourhoods, tree = fields(proof, "proof", "scale cuts neighbourhoods tree")
     work.limits.hold("digits", abs(whole(scale, "scale", -math.inf)) // 4)
@@ -254,7 +254,7 @@ def proof_form(proof: Any, size: int, types: int, work: Work) -> None:
     for number, cut in enumerate(items(cuts, "cuts")):
         work.tick()
         with at(f"cut {number}"):
-            cut_form(cut, size, types)
+            cut_form(cut, size, types, version)
     for number, lists in enumerate(items(neighbourhoods, "neighbourhoods")):
         work.tick()
         with at(f"neighbourhood {number}"):
@@ -278,7 +278,7 @@ def proof_form(proof: Any, size: int, types: int, work: Work) -> None:
                 depths += [depth + 1] * 2
 
 
-def cut_form(cut: Any, size: int, types: int) -> None:
+def cut_form(cut: Any, size: int, types: int, version: int) -> None:
     kind = cut.get("kind") if type(cut) is dict else None
     if kind == "capacity":
         nodes(fields(cut, "it", "kind customers")[1], "customers", size)
@@ -288,12 +288,21 @@ def cut_form(cut: Any, size: int, types: int) -> None:
         nodes(fields(cut, "it", "kind customers weights")[1], "customers", size)
         for weight in items(cut["weights"], "weights", types):
             whole(weight, "a weight", 1, LARGEST_WEIGHT)
+    elif kind == "path" and version > 3:
+        keys = "kind sets one_way whole penalties penalty_unit"
+        _, sets, one_way, whole_route, penalties, unit = fields(cut, "it", keys)
+        expect(items(sets, "sets"), "sets must not be empty")
+        members = sum(len(nodes(each, "a set", size)) for each in sets)
+        for pair in items(penalties, "penalties", members):
+            wholes(pair, "a customer's penalties", 2)
+        amounts([unit], "penalty_unit")
+        expect(type(one_way) is type(whole_route) is bool, "one_way and whole are true or false")
     elif kind == "comb":
         nodes(fields(cut, "it", "kind handle teeth")[1], "the handle", size)
         for tooth in items(cut["teeth"], "teeth"):
             nodes(tooth, "a tooth", size, first=0)
     else:
-        expect(kind == "rank-1", "its kind must be capacity, comb, rank-1, vehicles or mixed")
+        expect(kind == "rank-1", "its kind must be capacity, comb, rank-1, vehicles, mixed or path")
         keys = "kind customers numerators denominator memory"
         _, customers, numerators, denominator, memory = fields(cut, "it", keys)
         others, pairs = fields(memory, "its memory", "customers pairs")

@@ -43,6 +43,7 @@ class PathResource(NamedTuple):
     opens: Array
     closes: Array
     pickups: str = ""  # For deliveries: the resource that shares their room (Lemma 20)
+    per_unit: int = 0  # For a time or a length: how many of these units the stated unit has
 
 
 class StatedLoad(NamedTuple):
@@ -66,7 +67,7 @@ class StatedType(NamedTuple):
 
 
 class Inequality(NamedTuple):
-    """sign * (the crossings of ``sets``, or a rank-1 count) >= side."""
+    """sign * (the crossings of ``sets``, a rank-1 count, or ``coefficients`` on arcs) >= side."""
 
     kind: str
     sign: int
@@ -78,6 +79,7 @@ class Inequality(NamedTuple):
     memory: Any = None  # the customers between whom all arcs are remembered
     pairs: Any = None
     weights: Any = None  # [vehicle type]: how many times its routes count, if not all once
+    coefficients: Any = None  # For a path: a function of the arcs' tails and heads
 
 
 class DualStep(NamedTuple):
@@ -106,10 +108,10 @@ def counted(row: Inequality, types: Any) -> Any:
     return 1 if row.weights is None else row.weights[types]
 
 
-def summed(name: str, step: Array, limit: Any) -> PathResource:
+def summed(name: str, step: Array, limit: Any, per_unit: int = 0) -> PathResource:
     """A plain sum with a limit."""
-    windows = len(step) + 1
-    return PathResource(name, step, np.zeros(windows, object), np.full(windows, limit, object))
+    opens = np.zeros(len(step) + 1, object)
+    return PathResource(name, step, opens, np.full(len(opens), limit, object), "", per_unit)
 
 
 def is_open(distances: Array) -> Array:
@@ -176,12 +178,12 @@ def time_resources(stated: dict, times: dict, tails: list, heads: list) -> list[
     """A type's clock, if anything closes, and its duration, if that is limited."""
     lists = times["opens"], times["closes"], times["service"], matrix(times["travel"])
     hours = [stated[key] for key in ("max_duration", "shift_start", "shift_end")]
-    opens, closes, service, legs, [limit, start, end] = in_units(*lists, hours)
+    opens, closes, service, legs, [limit, start, end, one] = in_units(*lists, [*hours, 1])
     step = (service[:, None] + legs)[np.ix_(tails, heads)]
     opens, closes = opens[heads + tails[:1]], closes[heads + tails[:1]]
     opens[-1], closes[0] = max(opens[-1], start), min(closes[0], end)
-    clock = [PathResource("time", step, opens, closes)] * (closes.min() < INFINITY)
-    return clock + [summed("duration", step, limit)] * (limit < INFINITY)
+    clock = [PathResource("time", step, opens, closes, "", one)] * (closes.min() < INFINITY)
+    return clock + [summed("duration", step, limit, one)] * (limit < INFINITY)
 
 
 def in_64_bits(resource: PathResource, homeward: Array) -> PathResource:
@@ -239,7 +241,7 @@ class StatedProblem:
         if (farthest := stated["max_distance"]) is not None:
             legs, [limit, one] = in_units(matrix(instance["lengths"]), [farthest, 1])
             limit += math.floor(excess * one)
-            resources.append(summed("distance", legs[np.ix_(tails, heads)], limit))
+            resources.append(summed("distance", legs[np.ix_(tails, heads)], limit, one))
         if instance["times"]:
             resources += time_resources(stated, instance["times"], tails, heads)
         usable = is_open(distances) & self.loads_allow(kind, instance["deliveries_first"])
@@ -352,7 +354,7 @@ class StatedProblem:
             if sum(map(Fraction, legs)) > limit:
                 yield "breaks a limit on distance"
         least_duration = 0
-        for name, step, opens, closes, _ in vehicle.resources:
+        for name, step, opens, closes, *_ in vehicle.resources:
             used, added, latest = opens[-1], 0, closes[-1]
             for i, j in arcs:
                 used, added = max(used + step[i, j], opens[j]), added + step[i, j]

@@ -34,8 +34,8 @@ def read_step(
     used = [(cuts[index], dual) for index, dual in step["cuts"] if dual]
     above = list(zip(branches, step["branches"], strict=True))
     require(all(dual >= 0 for _, dual in used + above), "a cut or a branch has a negative dual")
-    barred = {"arcs": "rank-1", "list": "comb", "scan": "comb"}.get(kind)
-    require(barred not in {row.kind for row, _ in used}, f"{kind} cannot use a {barred} cut")
+    for barred in {"arcs": ["rank-1"], "routes": ["path"]}.get(kind, ["comb", "path"]):
+        require(barred not in {row.kind for row, _ in used}, f"{kind} cannot use a {barred} cut")
     routes = problem.fewest if visits[0] > 0 else problem.most
     value = 2 * sum(visits[1:]) + 2 * visits[0] * routes
     value += sum(min(0, prize - 2 * visits[i]) for i, prize in prizes.items())
@@ -122,7 +122,10 @@ def reduced_arcs(step: DualStep, arcs: LiveArcs, target: int, work: Work) -> Arr
         paid = np.array(duals[eight], np.int64) @ BITS_OF_BYTE[: len(duals[eight])]
         reduced -= paid.take(byte.take(arcs.tail) ^ byte.take(arcs.head))
     for row, dual in rows:
-        if row.weights is not None:
+        if row.coefficients is not None:
+            work.tick()
+            reduced -= row.coefficients(arcs.tail, arcs.head) * np.int64(dual)
+        elif row.weights is not None:
             work.tick()
             crossing = row.sets[0][arcs.tail] ^ row.sets[0][arcs.head]
             reduced -= crossing * counted(row, arcs.vehicle) * np.int64(row.sign * dual)

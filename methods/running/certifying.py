@@ -62,8 +62,8 @@ def certified(
         from ...models.proofs.statement import statement
 
         claim = run.proof.claim
-        about = statement(instance, plan, lowering.lift(claim), lowering.stated(claim))
-        return run.proof.to_json(about)
+        claims = lowering.lift(claim), lowering.stated(claim)
+        return run.proof.to_json(statement(instance, plan, *claims, run.proof.has_paths))
 
     if verify and result.status in (Status.OPTIMAL, Status.INFEASIBLE):
         result = _checked(result, verify, text)

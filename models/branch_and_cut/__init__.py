@@ -1,6 +1,7 @@
 """Branch and cut on the two-index formulation: the method ``cuts``.
 
 Read `NodeSolver` first. The LP only suggests duals: every bound comes from `safe_bound`.
+Rules beyond capacity come in only as cuts, from `path_cuts`.
 
 References
 ----------
@@ -10,16 +11,22 @@ routing problem.
 
 from itertools import compress
 
-from ...core import Budget, Instance, Run
+import numpy as np
+
+from ...core import Budget, Instance, Rule, Run
+from ...core.plumbing.precompiling import Part
 from ...core.settings import NoSettings
 from .. import separation, simplex
 from ..proofs import Node, NodeUnsolved, search
 from ..proofs.scales import problems
 from ..simplex import LinearProgram
+from . import root
 from .branching import ReliabilityBranching
 from .cutting import CutPool, CuttingEffort, cutting_loop
+from .path_cuts import PathSeparator
 from .relaxation import TwoIndexLp
 from .root import approximate_root, simplex_root, solve_root
+from .row_codes import ArcFlow
 
 POOL_SIZE = 1_000
 COLUMNS_PER_NODE = 4
@@ -27,7 +34,7 @@ SPARE_CUTS = 30
 IN_THE_TREE = CuttingEffort(
     cuts_per_round=20, search=0, patience=2, slow=0.05, pricing_period=1_000
 )
-__all__ = ["NodeSolver", "solve", "solve_root", "warm_up"]
+__all__ = ["NodeSolver", "root_warm_up_parts", "solve", "solve_root", "warm_up_parts"]
 
 MOST_OPEN_NODES = 100_000
 
@@ -37,11 +44,13 @@ class NodeSolver:
 
     pool: CutPool
     branching: ReliabilityBranching
+    paths: PathSeparator | None
 
     def __call__(self, node: Node) -> list[Node]:
         problem = node.problem
         if node.state is None:
-            lp, safe = simplex_root(node)
+            self.paths = PathSeparator(problem) if _needs_paths(problem.run.instance) else None
+            lp, safe = simplex_root(node, paths=self.paths)
             problem.run.details |= {"variables": len(lp.tails), "rows": lp.program.rows}
             self.pool, self.branching = (
                 CutPool(problem.size, POOL_SIZE),
@@ -50,7 +59,7 @@ class NodeSolver:
         else:
             lp = TwoIndexLp(node, LinearProgram(problem.check_budget))
             lp.start_from(node.state)
-            safe = cutting_loop(lp, self.pool, IN_THE_TREE)
+            safe = cutting_loop(lp, self.pool, IN_THE_TREE, self.paths)
         if node.closed:
             return []
         flow, binding = lp.flow, lp.binding
@@ -67,12 +76,39 @@ def solve(run: Run, settings: NoSettings) -> None:
     search(run, NodeSolver(), MOST_OPEN_NODES)
 
 
+def warm_up_parts(instance: Instance) -> list[Part]:
+    parts = [simplex.warm_up, separation.warm_up, *[_warm_up_paths] * _needs_paths(instance)]
+    return [*parts, *root_warm_up_parts(instance)]
+
+
+def root_warm_up_parts(instance: Instance) -> list[Part]:
+    """Return what `solve_root` needs besides the simplex method and the separation."""
+    return [_warm_up_root, *[_warm_up_approximate_root] * (instance.customers >= root.LARGE)]
+
+
 def warm_up() -> None:
-    separation.warm_up()
-    simplex.warm_up()
+    _warm_up_root()
+    _warm_up_approximate_root()
+
+
+def _needs_paths(instance: Instance) -> bool:
+    return bool(instance.rules - {Rule.VEHICLE_COSTS, Rule.SKILLS})
+
+
+def _tiny_root(max_distance: float | None = None) -> Node:
     distances = [[0, 2, 2], [2, 0, 1], [2, 1, 0]]
-    instance = Instance(distances=distances, demands=[0, 1, 1], capacity=2)
-    for root in (approximate_root, simplex_root):
-        problem = next(problems(Run(instance, Budget(600))))
-        lp, _ = root(Node(problem, None), 0)
-    CutPool(3, 1).violated(lp.flow, 1)
+    tiny = Instance(distances=distances, demands=[0, 1, 1], capacity=2, max_distance=max_distance)
+    return Node(next(problems(Run(tiny, Budget(600)))), None)
+
+
+def _warm_up_root() -> None:
+    CutPool(3, 1).violated(simplex_root(_tiny_root(), 0)[0].flow, 1)
+
+
+def _warm_up_approximate_root() -> None:
+    approximate_root(_tiny_root(), 0)
+
+
+def _warm_up_paths() -> None:
+    flow = ArcFlow(np.array([0, 0, 1]), np.array([1, 2, 2]), np.ones(3))
+    PathSeparator(_tiny_root(max_distance=4).problem).violated(flow, integer=True)

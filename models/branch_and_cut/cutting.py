@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core import Routes
+from ...core.arrays import Bools, Floats, Ints
 from ..arc_flows import flow_matrix, tours_of
 from ..proofs import BranchingRow, CapacityCut, CombCut, ScaledProblem
 from ..separation import capacity_sets, comb_sets
 from ..simplex import LinearProgram
+from .path_cuts import PathSeparator
 from .relaxation import TwoIndexLp
-from .row_codes import ArcFlow, ArcRow, RowCodes, activities
+from .row_codes import ArcFlow, ArcRow, PathCut, RowCodes, activities, path_coefficients
 from .safe_bound import SafeBound
 
 MIN_VIOLATION = 0.02
@@ -25,6 +28,8 @@ class CutPool:
         self._rows: list[ArcRow | None] = [None] * places
         self._places: dict[ArcRow | None, int] = {}
         self._by_node: RowCodes = np.zeros((size, places), np.int8)
+        self._paths = np.zeros((size + 2, places), np.int16)
+        self._is_path = np.zeros(places, np.bool_)
         self._rhs, self._last_used = np.zeros(places), np.zeros(places, np.int64)
         self._clock, self._lock = 0, threading.Lock()
 
@@ -39,11 +44,17 @@ class CutPool:
                     self._places.pop(self._rows[place], None)
                     self._places[row], self._rows[place] = place, row
                     self._by_node[:, place], self._rhs[place] = codes[index], row.rhs
+                    self._is_path[place] = isinstance(row, PathCut)
+                    if isinstance(row, PathCut):
+                        self._paths[:, place] = row.code
                 self._last_used[place] = self._clock
 
     def violated(self, flow: ArcFlow, limit: int) -> list[ArcRow]:
         with self._lock:
             violations = self._rhs - activities(self._by_node.T, flow)
+            if len(paths := np.flatnonzero(self._is_path)):
+                table = path_coefficients(self._paths.take(paths, axis=1).T, flow.tails, flow.heads)
+                violations[paths] -= flow.weights @ table
             places = np.flatnonzero(violations > MIN_VIOLATION)
             places = places[np.argsort(-violations[places], kind="stable")[:limit]]
             return [row for place in places.tolist() if (row := self._rows[place])]
@@ -61,7 +72,10 @@ class CuttingEffort(NamedTuple):
 
 
 def cutting_loop(
-    lp: TwoIndexLp[LinearProgram], pool: CutPool | None, effort: CuttingEffort
+    lp: TwoIndexLp[LinearProgram],
+    pool: CutPool | None,
+    effort: CuttingEffort,
+    paths: PathSeparator | None = None,
 ) -> SafeBound:
     """Cut until the node closes, or the LP's value tails off. Return the last bound.
 
@@ -77,12 +91,16 @@ def cutting_loop(
         out_of_pivots = lp.program.pivots > effort.max_pivots
         if lp.solved and not out_of_pivots:
             flow = lp.flow
-            integer = np.abs(flow.weights - np.rint(flow.weights)).max() <= FRACTIONAL
+            integer = _is_integer(flow, problem, either_way=paths is not None)
             if integer or not _tails_off(values, problem, effort):
                 cuts = _violated_cuts(lp, flow, pool, effort, seed=len(values))
+                if paths and integer and not cuts:
+                    paths.note_near_plan(_routes_of(flow, problem, either_way=True))
+                if paths and len(cuts) < effort.cuts_per_round // 2:
+                    cuts += [cut for cut in paths.violated(flow, integer) if cut not in cuts]
             if integer and not cuts:
-                matrix = flow_matrix(problem.size, *flow)
-                problem.offer_if_feasible(tours_of(matrix, directed=not problem.symmetric)[0])
+                routes = _routes_of(flow, problem, either_way=paths is not None)
+                problem.offer_if_feasible(paths.turned(routes) if paths else routes)
         if not cuts or len(values) % effort.pricing_period == 0:
             safe = lp.safe_bound()
             node.record(safe.step)
@@ -92,6 +110,19 @@ def cutting_loop(
                 return safe
         if cuts:
             lp.swap_in(cuts)
+
+
+def _is_integer(flow: ArcFlow, problem: ScaledProblem, either_way: bool) -> bool:
+    """Path cuts can share a route between its two directions, which no branch would tell apart."""
+    weights = flow.weights
+    if either_way and not problem.symmetric:
+        matrix = flow_matrix(problem.size, *flow)
+        weights = (matrix + matrix.T)[flow.tails, flow.heads]
+    return np.abs(weights - np.rint(weights)).max() <= FRACTIONAL
+
+
+def _routes_of(flow: ArcFlow, problem: ScaledProblem, either_way: bool) -> Routes:
+    return tours_of(flow_matrix(problem.size, *flow), not (problem.symmetric or either_way))[0]
 
 
 def _tails_off(values: list[float], problem: ScaledProblem, effort: CuttingEffort) -> bool:
@@ -104,11 +135,29 @@ def _tails_off(values: list[float], problem: ScaledProblem, effort: CuttingEffor
 def capacity_cuts(
     lp: TwoIndexLp, flow: ArcFlow, limit: int, effort: int, seed: int
 ) -> list[CapacityCut]:
-    problem, earlier = lp.problem, (lp.codes[lp.binding] & 1).view(np.bool_)  # Sets and handles.
-    demands, capacity = problem.demands, problem.capacity
-    sets = capacity_sets(problem.size, *flow, demands, capacity, limit, seed, earlier, effort)
-    rhs = 2 * np.maximum(1, -(-(sets @ demands) // capacity))
-    return list(map(CapacityCut, map(np.ndarray.copy, sets), rhs.tolist()))
+    earlier = (lp.codes[lp.binding] & 1).view(np.bool_)  # Sets and handles.
+    return violated_capacity_cuts(lp.problem, flow, limit, seed, earlier, effort)
+
+
+def violated_capacity_cuts(
+    problem: ScaledProblem,
+    flow: tuple[Ints, Ints, Floats],
+    limit: int,
+    seed: int,
+    earlier: Bools | None,
+    effort: int,
+) -> list[CapacityCut]:
+    """Separate for each load by itself. A set then gets the right side of its strongest load."""
+    cuts: dict[bytes, CapacityCut] = {}
+    # Separation takes every set to need a route, which one of optional stops does not.
+    asked = limit + len(problem.optional)
+    for amounts, capacities in problem.loads if problem.required.any() else ():
+        load = amounts, int(capacities.max())
+        sets = capacity_sets(problem.size, *flow, *load, asked, seed, earlier, effort)
+        sets = sets[sets @ problem.required][:limit]
+        for members, routes in zip(sets, problem.routes_needed(sets).tolist(), strict=True):
+            cuts[members.tobytes()] = CapacityCut(members.copy(), 2 * routes)
+    return list(cuts.values())
 
 
 def _violated_cuts(

@@ -148,7 +148,7 @@ class TwoIndexLp(Generic[Program]):
             table[arcs, problem.size - 1 + tails] = tails > 0
             table[arcs, problem.size - 1 + heads] = -1 * (heads > 0)
         table[arcs, tails] = table[arcs, heads] = 1
-        table[:, self.first_row :] = coefficients(self.codes, tails, heads) * self.signs
+        table[:, self.first_row :] = coefficients(self.codes, tails, heads, self.rows) * self.signs
         limits = 1.0 + (tails == 0) * problem.symmetric
         self.program.add_columns(table, problem.costs[tails, heads] / problem.lp_unit, limits)
         self.tails = np.concatenate([self.tails, tails])
@@ -158,7 +158,7 @@ class TwoIndexLp(Generic[Program]):
         codes = codes_of(rows, self.problem.size)
         signs = np.array([row.sign for row in rows], np.int16)
         rhs: Floats = np.array([row.rhs for row in rows], np.float64)
-        self.program.add_rows(coefficients(codes, self.tails, self.heads) * signs, rhs)
+        self.program.add_rows(coefficients(codes, self.tails, self.heads, rows) * signs, rhs)
         self.rows = [*self.rows, *rows]
         self.codes = np.concatenate([self.codes, codes])
         self.signs = np.concatenate([self.signs, signs])
@@ -172,7 +172,7 @@ class TwoIndexLp(Generic[Program]):
             self.codes[places] = codes = codes_of(cuts, self.problem.size)
             for place, cut in zip(places.tolist(), cuts, strict=True):
                 self.rows[place] = cut
-            table, rhs = coefficients(codes, self.tails, self.heads), [c.rhs for c in cuts]
+            table, rhs = coefficients(codes, self.tails, self.heads, cuts), [c.rhs for c in cuts]
             self.program.replace_rows(self.first_row + places, table, np.array(rhs))
 
     def drop_slack_cuts(self, spare: int = 0) -> None:
@@ -189,8 +189,9 @@ class TwoIndexLp(Generic[Program]):
         """Return their places, the slackest first."""
         places = np.flatnonzero(~self.binding)
         places = places[places >= len(self.node.branches)]
-        rhs = [self.rows[place].rhs for place in places.tolist()]
-        return places[np.argsort(rhs - activities(self.codes[places], self.flow), kind="stable")]
+        rows = [self.rows[place] for place in places.tolist()]
+        slacks = activities(self.codes[places], self.flow, rows) - [row.rhs for row in rows]
+        return places[np.argsort(-slacks, kind="stable")]
 
     def as_columns(self, arcs: Bools) -> Bools:
         return np.triu(arcs) if self.problem.symmetric else arcs

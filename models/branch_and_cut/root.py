@@ -14,6 +14,7 @@ from ..proofs.problem import LARGEST_DUAL
 from ..simplex import LinearProgram
 from .cutting import CuttingEffort, capacity_cuts, cutting_loop
 from .first_order import FirstOrderProgram
+from .path_cuts import PathSeparator
 from .relaxation import TwoIndexLp, first_core
 from .safe_bound import SafeBound, safe_bound
 
@@ -53,7 +54,9 @@ def solve_root(node: Node, max_pivots: float = math.inf) -> RootResult:
     return RootResult(lp.live, [row for row in duals.rows if isinstance(row, CapacityCut)], duals)
 
 
-def simplex_root(node: Node, max_pivots: float = math.inf) -> tuple[TwoIndexLp, SafeBound]:
+def simplex_root(
+    node: Node, max_pivots: float = math.inf, paths: PathSeparator | None = None
+) -> tuple[TwoIndexLp, SafeBound]:
     problem = node.problem
     lp = TwoIndexLp(node, LinearProgram(problem.check_budget))
     lp.add_first_core()
@@ -63,7 +66,7 @@ def simplex_root(node: Node, max_pivots: float = math.inf) -> tuple[TwoIndexLp, 
             return lp, safe
         lp.add_rows(safe.step.duals.rows)  # type: ignore[arg-type]
     effort = CuttingEffort(max(40, problem.size // 3), 1, 15, 0.005, 3, max_pivots)
-    return lp, cutting_loop(lp, None, effort)
+    return lp, cutting_loop(lp, None, effort, paths)
 
 
 def approximate_root(node: Node, max_pivots: float) -> tuple[TwoIndexLp, SafeBound]:

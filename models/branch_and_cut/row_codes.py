@@ -2,11 +2,13 @@
 
 Bit 0 of a node's code says whether it is in the row's set, or a comb's handle. The other bits
 give the number of its tooth, from 1. So an arc's coefficient follows from the codes of its ends.
+A `PathCut` has zeros there, and a code of its own.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 from ...core.arrays import Floats, Ints
 from ...core.plumbing.compiled import compiled, inlined
 from ..proofs import BranchingRow, CapacityCut, CombCut
+from ..separation.paths import FIRST_SET, ONE_WAY, OUTSIDE, WHOLE
 
 RowCodes = NDArray[np.int8]
 """By row, then by node."""
@@ -27,12 +30,58 @@ class ArcFlow(NamedTuple):
     weights: Floats
 
 
-ArcRow = CapacityCut | CombCut | BranchingRow
+@dataclass(eq=False, slots=True)
+class PathCut:
+    """No route serves these sets of N customers one after another (see `separation.paths`).
+
+    So at most N - 2 arcs lie within a set or between neighbouring sets. If it fails only
+    ``one_way``, the arcs back from the second set to the first do not count. If it fails only as a
+    ``whole`` route, each arc to or from another customer allows one more.
+    """
+
+    code: NDArray[np.int16]
+    """Each node's place, and the two flags."""
+    rhs: int
+    penalties: Ints
+    """A pair for each of its customers, by which the checker bounds the way through a set."""
+    penalty_unit: float
+    sign = 1
+
+    @staticmethod
+    def of(code: NDArray[np.int16], penalties: Floats, unit: float, stated: float) -> "PathCut":
+        """The penalties are multiples of ``unit``, which a certificate states as ``stated``."""
+        whole = (penalties[:, np.flatnonzero(code[:WHOLE] > OUTSIDE)].T / unit).astype(np.int64)
+        return PathCut(code.copy(), 2 - len(whole), whole, stated)
+
+    def describe(self) -> dict[str, Any]:
+        members = np.flatnonzero(self.code[:WHOLE] > OUTSIDE)
+        order = np.argsort(self.code[members], kind="stable")
+        sets = np.split(members[order], 1 + np.flatnonzero(np.diff(self.code[members[order]])))
+        return {
+            "kind": "path",
+            "sets": [each.tolist() for each in sets],
+            "one_way": bool(self.code[ONE_WAY]),
+            "whole": bool(self.code[WHOLE]),
+            "penalties": self.penalties[order].tolist(),
+            "penalty_unit": self.penalty_unit,
+        }
+
+
+ArcRow = CapacityCut | CombCut | PathCut | BranchingRow
 
 
 def codes_of(rows: Sequence[ArcRow], size: int) -> RowCodes:
-    codes = [_comb_codes(row) if isinstance(row, CombCut) else row.members for row in rows]
-    return np.array(codes, np.int8).reshape(-1, size)
+    codes = np.zeros((len(rows), size), np.int8)
+    for index, row in enumerate(rows):
+        if not isinstance(row, PathCut):
+            codes[index] = _comb_codes(row) if isinstance(row, CombCut) else row.members
+    return codes
+
+
+def paths_among(rows: Sequence[ArcRow | None]) -> tuple[list[int], NDArray[np.int16]]:
+    """Return the indices of the path cuts, and their codes."""
+    paths = {index: row.code for index, row in enumerate(rows) if isinstance(row, PathCut)}
+    return list(paths), np.array(list(paths.values()), np.int16)
 
 
 @lru_cache(4096)
@@ -40,16 +89,30 @@ def _comb_codes(comb: CombCut) -> Ints:
     return comb.handle + 2 * np.arange(1, len(comb.teeth) + 1) @ np.array(comb.teeth)
 
 
-def coefficients(codes: RowCodes, tails: Ints, heads: Ints) -> NDArray[np.int16]:
-    """Return how many of each row's sets each arc crosses, by arc and row."""
+def coefficients(
+    codes: RowCodes, tails: Ints, heads: Ints, rows: Sequence[ArcRow] = ()
+) -> NDArray[np.int16]:
+    """Return how many of each row's sets each arc crosses, by arc and row. Paths need ``rows``."""
     table = np.empty((len(tails), len(codes)), np.int16)
     _fill(np.ascontiguousarray(codes.T), tails, heads, table)
+    indices, paths = paths_among(rows)
+    if indices:
+        table[:, indices] = path_coefficients(paths, tails, heads)
     return table
 
 
-def activities(codes: RowCodes, flow: ArcFlow) -> Floats:
+def path_coefficients(codes: NDArray[np.int16], tails: Ints, heads: Ints) -> NDArray[np.int16]:
+    table = np.empty((len(tails), len(codes)), np.int16)
+    _fill_paths(np.ascontiguousarray(codes.T), tails, heads, table)
+    return table
+
+
+def activities(codes: RowCodes, flow: ArcFlow, rows: Sequence[ArcRow] = ()) -> Floats:
     totals = np.zeros(len(codes), np.float32)
     _add_up(np.ascontiguousarray(codes.T), *flow, totals)
+    indices, paths = paths_among(rows)
+    if indices:
+        totals[indices] = flow.weights @ path_coefficients(paths, flow.tails, flow.heads)
     return totals.astype(np.float64)
 
 
@@ -67,6 +130,22 @@ def _fill(by_node: RowCodes, tails: Ints, heads: Ints, table: NDArray[np.int16])
         one, other, line = by_node[tails[arc]], by_node[heads[arc]], table[arc]
         for row in range(len(line)):
             line[row] = _coefficient(one[row], other[row])
+
+
+@compiled
+def _fill_paths(
+    by_node: NDArray[np.int16], tails: Ints, heads: Ints, table: NDArray[np.int16]
+) -> None:
+    whole, one_way = by_node[WHOLE], by_node[ONE_WAY]
+    for arc in range(len(tails)):
+        from_tail, from_head, line = by_node[tails[arc]], by_node[heads[arc]], table[arc]
+        for row in range(len(line)):
+            tail, head = from_tail[row], from_head[row]
+            low, high = min(tail, head), max(tail, head)
+            back = (one_way[row] != 0) & (tail == FIRST_SET + 1) & (head == FIRST_SET)
+            inner = (low > OUTSIDE) & (np.int16(high - low) <= 1) & (not back)
+            outer = (whole[row] != 0) & (low == OUTSIDE) & (high > OUTSIDE)
+            line[row] = np.int16(outer) - np.int16(inner)
 
 
 @compiled

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.arrays import Bools, Ints
 from ...core.plumbing.compiled import compiled, inlined
 from ..proofs import Duals, ProofStep, ScaledProblem
-from .row_codes import RowCodes, codes_of
+from .row_codes import RowCodes, codes_of, path_coefficients, paths_among
 
 # A sum of savings stops here, long before it could overflow, and then gives no bound.
 NO_BOUND = -(2**62)
@@ -34,8 +34,12 @@ def safe_bound(
     touching, shared = duals.visits.copy(), np.zeros((size, size), np.int64)
     _add_set_duals(codes, weights, touching, shared, np.empty(size, np.int64))
     shift = 0 if potentials is None else potentials
+    costs, (indices, paths) = problem.costs, paths_among(duals.rows)  # type: ignore[arg-type]
+    if indices:
+        costs, (tails, heads) = costs.copy(), np.divmod(np.flatnonzero(live), size)
+        costs[tails, heads] -= path_coefficients(paths, tails, heads) @ weights[indices]
     reduced_costs = shared  # Worked out in place.
-    savings = _reduce(problem.costs, live, touching + shift, touching - shift, reduced_costs)
+    savings = _reduce(costs, live, touching + shift, touching - shift, reduced_costs)
     bound = duals.value + savings if savings > NO_BOUND else NO_BOUND
     survivors = live.copy()
     if savings > NO_BOUND:

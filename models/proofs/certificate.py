@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,11 +30,19 @@ class Proof:
         context, bound = Context(prec=20, rounding=ROUND_FLOOR), self.lower_bound
         return Fraction(context.divide(bound.numerator, bound.denominator))
 
+    @cached_property
+    def _described(self) -> dict[str, Any]:
+        return _Writer(self.bound).describe(self.root)
+
+    @property
+    def has_paths(self) -> bool:
+        return any(cut["kind"] == "path" for cut in self._described["cuts"])
+
     def to_json(self, about: str | None = None) -> str:
         """Return the certificate. ``about`` is its `statement`, by default that of the run."""
         run = self.root.problem.run
-        proof = json.dumps(_Writer(self.bound).describe(self.root), separators=(",", ":"))
-        return f'{{{about or statement(run.instance, run.best, self.claim)},\n"proof":{proof}}}\n'
+        about = about or statement(run.instance, run.best, self.claim, None, self.has_paths)
+        return f'{{{about},\n"proof":{json.dumps(self._described, separators=(",", ":"))}}}\n'
 
 
 class _Writer:

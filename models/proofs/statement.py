@@ -20,8 +20,9 @@ def statement(
     best: Solution | None,
     claim: Fraction | float,
     lowering: dict[str, Any] | None = None,
+    has_paths: bool = False,
 ) -> str:
-    """Return a certificate's members other than ``proof``, as JSON."""
+    """Return a certificate's members other than ``proof``, which may have path cuts, as JSON."""
     stated, typed = counted_instance(instance), ""
     routes = best and [[node - instance.depots + 1 for node in route] for route in best.routes]
     if instance.rules or lowering:
@@ -31,7 +32,7 @@ def statement(
         plain = {key: stated[key] for key in ("fleet", "demands", "distances")}
         stated = {"capacity": stated["types"][0]["capacity"]} | plain
     version = 3 if lowering else 2 if instance.rules else 1
-    version = version if instance.rules <= _RULES_OF_FORMAT_2 else 4
+    version = version if instance.rules <= _RULES_OF_FORMAT_2 and not has_paths else 4
     lowered = f'"lowering":{_json(lowering)},\n' if lowering else ""
     return (
         f'"format":{version},"lower_bound":{_json(claim)},\n{lowered}'
