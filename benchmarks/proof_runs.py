@@ -22,8 +22,8 @@ Record = dict[str, Any]
 
 
 class Task(NamedTuple):
-    source: str | dict[str, Any]
-    """A catalogue name, or the arguments of `routegap.generate`."""
+    source: str | dict[str, Any] | routegap.Instance
+    """An instance, its name in the catalogue, or the arguments of `routegap.generate`."""
     limit: float
     method: str | None = None
     certify: bool = False
@@ -32,7 +32,9 @@ class Task(NamedTuple):
     """With one, the fleet is free."""
 
 
-def instance_of(source: str | dict[str, Any]) -> routegap.Instance:
+def instance_of(source: str | dict[str, Any] | routegap.Instance) -> routegap.Instance:
+    if isinstance(source, routegap.Instance):
+        return source
     return routegap.read(source) if isinstance(source, str) else routegap.generate(**source)
 
 

@@ -20,6 +20,8 @@ from proof_runs import (
     warm_up,
 )
 
+import routegap
+
 LADDER = ["mtz", "mtz-lifted", "flow", "cuts", "dp", "cp-sat", "bcp"]
 SIZES = ["aug-n9", "aug-n13", "aug-n21", "aug-n33", "aug-n46", "aug-n61"]
 # XML100's classes of customers to a route, and how many instances we draw from each.
@@ -196,6 +198,46 @@ def dethloff() -> None:
     print(f"{sum(r['checked'] for r in records)} are checked, in up to {slowest:.1f} s.\n")
 
 
+def wide_day(seed: int, windows: bool = True) -> routegap.Instance:
+    """100 stops of three minutes, for two vans. Their ten hours begin in the first 2, 3 or 4."""
+    dice, latest = random.Random(seed), 60 * (2 + seed % 3)
+    points = [(50, 50), *((dice.randint(0, 100), dice.randint(0, 100)) for _ in range(100))]
+    demands = [0, *(dice.randint(1, 9) for _ in range(100))]
+    opens = [dice.randint(0, latest) for _ in range(100)]
+    hours = [(0, latest + 720), *((start, start + 600) for start in opens)]
+    return routegap.Instance(
+        name=f"wide-{seed}",
+        coordinates=points,
+        rounding="nearest",
+        demands=demands,
+        capacity=300,
+        time_windows=hours if windows else None,
+        service_times=3,
+    )
+
+
+def wide() -> None:
+    """The optimum without the windows shows how much they bind."""
+    seeds = range(FIRST_SEED, FIRST_SEED + 10)
+    records = in_parallel(attempt, [Task(wide_day(seed), 60, certify=True) for seed in seeds])
+    plain = in_parallel(attempt, [Task(wide_day(seed, windows=False), 60) for seed in seeds])
+    keys = "method", "cost", "lower_bound"
+    rows = [
+        [r["instance"], len(r["routes"]), other["cost"], *(r[key] for key in keys), outcome(r)]
+        for r, other in zip(records, plain, strict=True)
+    ]
+    print_table(["Instance", "Routes", "Without windows", "Method", "Cost", "Bound", "Proof"], rows)
+    widest = max(1 - record["lower_bound"] / record["cost"] for record in records)
+    print(f"Proven: {proven(records)}. No bound is over {100 * widest:.2f}% under its plan.\n")
+
+
+def tsplib() -> None:
+    records = in_parallel(attempt, [Task(name, 60, certify=True) for name in names_in(["TSPLIB"])])
+    print_each(records)
+    published = sum(record["cost"] == record["reference"]["cost"] for record in records)
+    print(f"{sum(r['checked'] for r in records)} are checked, and {published} are as published.\n")
+
+
 def depots() -> None:
     names = [f"p{number:02}" for number in (1, 2, 3, 4, 5, 6, 7, 12)]
     print_each(in_parallel(attempt, [Task(name, 120, certify=True) for name in names]))
@@ -211,9 +253,8 @@ def hfvrp() -> None:
 
 
 PLAIN = classic, fixed, hundred, harder, x200, large, threads, ladder
-PARTS = {
-    part.__name__: part for part in (*PLAIN, solomon, solomon1, dethloff, depots, types, hfvrp)
-}
+RULED = solomon, solomon1, wide, dethloff, depots, types, hfvrp
+PARTS = {part.__name__: part for part in (*PLAIN, tsplib, *RULED)}
 
 if __name__ == "__main__":
     warm_up()

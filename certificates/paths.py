@@ -87,8 +87,13 @@ def least_duration(
         [head], ready = each, opens[each[0]]
         leg = int((steps if tail and head else at_depot)[tail, head])
         if between:
-            way_in, way_out = (steps if tail else at_depot)[tail], steps if head else at_depot
-            leg = tree_bound(between, way_in, steps, way_out[:, head], cut, resource.per_unit)
+            way_in = (steps if tail else at_depot)[tail, between].astype(object)
+            way_out = (steps if head else at_depot)[between, head].astype(object)
+            bound = through_set(between, steps, cut, resource.per_unit)
+            starts = np.maximum(time + way_in, opens[between])
+            if closes[between].max() < INFINITY and bound(starts, -closes[between]) > 0:
+                return INFINITY  # Whichever comes last is late.
+            leg, ready = bound(way_in, way_out), max(ready, bound(starts, way_out))
         for i in between:
             reach = int(shortest[tail, i])
             if time + reach > closes[i]:
@@ -102,21 +107,28 @@ def least_duration(
     return max(elapsed, time - latest)
 
 
-def tree_bound(
-    members: list[int], way_in: Array, steps: Array, way_out: Array, cut: dict, per_unit: int
-) -> int:
-    """A path through a set is an arc in, a spanning tree and an arc out, whatever the penalties."""
+def through_set(
+    members: list[int], steps: Array, cut: dict[str, Any], per_unit: int
+) -> Callable[[Array, Array], int]:
+    """A lower bound on any path through a set, given what each member adds as the first or last.
+
+    Such a path is a spanning tree. It leaves each member once and reaches each once, counting its
+    ends, so any penalties may be taken off those and added back.
+    """
     times, parts = (Fraction(cut["penalty_unit"]) * per_unit).as_integer_ratio()
     stated = dict(zip((i for each in cut["sets"] for i in each), cut["penalties"], strict=True))
     leaving, arriving = times * np.array([stated[i] for i in members], object).T
-    total = sum(leaving) + sum(arriving)
-    total += min(parts * way_in[members].astype(object) - arriving)
-    total += min(parts * way_out[members].astype(object) - leaving)
     arcs = parts * steps[np.ix_(members, members)].astype(object) - leaving[:, None] - arriving
-    edges = np.minimum(arcs, arcs.T).tolist()
+    edges, tree = np.minimum(arcs, arcs.T).tolist(), sum(leaving) + sum(arriving)
     nearest = dict(enumerate(edges[0][1:], 1))  # Prim's algorithm, from the first member
     while nearest:
-        total += nearest.pop(newest := min(nearest, key=nearest.__getitem__))
+        tree += nearest.pop(newest := min(nearest, key=nearest.__getitem__))
         line = edges[newest]
         nearest = {i: cost if cost < line[i] else line[i] for i, cost in nearest.items()}
-    return -(-total // parts)
+
+    def bound(as_first: Array, as_last: Array) -> int:
+        return -(
+            -(min(parts * as_first - arriving) + tree + min(parts * as_last - leaving)) // parts
+        )
+
+    return bound

@@ -51,6 +51,8 @@ class Run:
     threads: int = 1
     any_plan: bool = False
     """Whether to stop at the first plan, whatever it costs."""
+    gives_up: Callable[[], bool] = lambda: False
+    """Whether the method that is at work is to stop, so that another can have the time."""
     certifying: bool = False
     """Whether the method is to leave a `proof`, whose ``to_json()`` is a certificate."""
     on_node: Callable[[Any, Any], None] = lambda node, children: None
@@ -97,7 +99,7 @@ class Run:
         limit = self.budget.iterations
         counted_out = limit is not None and (self.iterations or 0) >= limit
         found = self.any_plan and bool(self.history)
-        return self.interrupted or counted_out or found or self.remaining == 0
+        return self.interrupted or counted_out or found or self.remaining == 0 or self.gives_up()
 
     def offer(
         self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None

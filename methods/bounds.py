@@ -123,8 +123,10 @@ def _honouring(instance: Instance) -> list[str]:
         log.info(f"Left out: {SET_PARTITIONING}. For a TSP, its LP is the problem itself.")
         return list(FORMULATIONS)
     names = [*FORMULATIONS, *[WITH_RULES] * bool(instance.rules), SET_PARTITIONING]
-    unable = [name for name in names if not instance.rules <= _method_of(name).honours]
-    broken = named(instance.rules - frozenset.intersection(*(_method_of(n).honours for n in names)))
+    # The method ``cuts`` keeps rules by cuts that its formulation lacks.
+    honours = {n: frozenset() if n in FORMULATIONS else _method_of(n).honours for n in names}
+    unable = [name for name in names if not instance.rules <= honours[name]]
+    broken = named(instance.rules - frozenset.intersection(*honours.values()))
     if unable == names:
         raise InputError(f"No formulation honours {broken}, which this instance has.")
     if unable:

@@ -29,7 +29,9 @@ class PathSeparator:
         self.problem, self.resources = problem, list(_resources(problem.run.instance))
         self._known: dict[bytes, PathCut] = {}
         self._near_plans: deque[Routes] = deque(maxlen=NEAR_PLANS)
-        problem.sample_routes = lambda: self.turned(self._near_plans.pop()) if self._near_plans else []
+        problem.sample_routes = lambda: (
+            self.turned(self._near_plans.pop()) if self._near_plans else []
+        )
 
     def note_near_plan(self, routes: Routes) -> None:
         """Routes that keep the capacity show a layout, which the heuristic may repair."""

@@ -292,13 +292,21 @@ def _is_late(rules: PathRules, chain: Chain, start: int, stop: int, step: int, w
         leg, ready = _arc(rules, tail, head, whole), rules.opens[head]
         if between:
             low = position - between if step > 0 else position + 1
-            leg = np.int64(np.floor(_tree_bound(rules, chain, low, between, tail, head, whole)))
+            way_in, tree, way_out = _tree_bound(rules, chain, low, between, tail, head, whole)
+            first_start, last_close = np.inf, -np.inf
             for other in range(low, low + between):
                 node = chain.order[other]
                 if time + rules.shortest[tail, node] > rules.closes[node]:
                     return True
+                begins = max(time + _arc(rules, tail, node, whole), rules.opens[node])
+                first_start = min(first_start, begins * (1 - ROUND_OFF) - chain.penalties[1, node])
+                last_close = max(last_close, rules.closes[node] + chain.penalties[0, node])
                 latest = min(latest, rules.closes[node] - elapsed - rules.shortest[tail, node])
                 ready = max(ready, rules.opens[node] + rules.shortest[node, head])
+            if first_start + tree > last_close:  # Whichever comes last is late.
+                return True
+            leg = np.int64(np.floor(way_in + tree + way_out))
+            ready = max(ready, np.int64(np.floor(first_start + tree + way_out)))
         time, elapsed, tail, between = max(time + leg, ready), elapsed + leg, head, 0
         latest = min(latest, rules.closes[head] - elapsed)
         if time > rules.closes[head]:
@@ -315,11 +323,11 @@ def _arc(rules: PathRules, tail: int, head: int, whole: bool) -> int:
 @inlined
 def _tree_bound(
     rules: PathRules, chain: Chain, low: int, count: int, tail: int, head: int, whole: bool
-) -> float:
-    """Bound a path from tail to head through ``count`` positions, and leave the tree's degrees.
+) -> tuple[float, float, float]:
+    """Bound the arc in, the spanning tree and the arc out of a path through ``count`` positions.
 
-    The path is one arc in, a spanning tree, and one arc out. Each of its nodes is left once and
-    reached once, so the penalties that are taken off the arcs are added back.
+    Each node is left once and reached once, so the penalties that are taken off the arcs are added
+    back, to the tree. The nodes' degrees are left in the chain.
     """
     order, keys, steps = chain.order, chain.keys, rules.steps
     waiting, parents, degrees = chain.tree[0], chain.tree[1], chain.tree[2]
@@ -354,8 +362,7 @@ def _tree_bound(
         degrees[newest] += 1
         degrees[parents[newest]] += 1
         total += least
-    total += way_in + way_out
-    return total - ROUND_OFF * (abs(total) + size)
+    return way_in, total - ROUND_OFF * (abs(way_in) + abs(total) + abs(way_out) + size), way_out
 
 
 @compiled
@@ -377,7 +384,8 @@ def _ascend(rules: PathRules, chain: Chain, first: int, last: int) -> None:
     highest, share = -np.inf, 1.0
     for _ in range(ASCENT_STEPS):
         _set_penalties(rules, chain, first, last, current)
-        bound, norm = _tree_bound(rules, chain, low, high - low, tail, head, False), 0
+        way_in, tree, way_out = _tree_bound(rules, chain, low, high - low, tail, head, IN_PART)
+        bound, norm = way_in + tree + way_out, 0
         for position in range(low, high):
             norm += (degrees[position] - 2) * (degrees[position] - 2)
             best[position] = current[position] if bound > highest else best[position]

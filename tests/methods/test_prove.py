@@ -60,6 +60,32 @@ def test_a_trial_of_cuts_that_does_not_promise_a_proof_gives_way_to_bcp(monkeypa
     assert "variables" in result.details  # The root of cuts has left this.
 
 
+def wide_day(width):
+    base = routegap.generate(40, seed=3)
+    windows = [(0, 20_000)] + [
+        (stop * 370 % 1_000, stop * 370 % 1_000 + width) for stop in range(40)
+    ]
+    return routegap.Instance(distances=base.distances, time_windows=windows)
+
+
+def test_long_routes_go_to_cuts_only_if_their_windows_are_wide():
+    result = routegap.prove(wide_day(3_500), threads=1)
+    assert (result.status, result.method, result.checked) == ("optimal", "cuts", True)
+    assert not default_prover._suits_cuts(wide_day(900), routes=1)
+
+
+def test_cuts_gets_the_time_back_if_pricing_does_not_raise_the_bound(monkeypatch):
+    monkeypatch.setattr(default_prover, "WIDEST_ROOT_GAP_WITH_RULES", -1)
+    monkeypatch.setattr(default_prover, "TOO_LONG_TO_PRICE_WITH_RULES", 1)
+    monkeypatch.setattr(default_prover, "SHARE_FOR_PRICING", 0)
+    switches, switch = [], default_prover._switch_to
+    monkeypatch.setattr(
+        default_prover, "_switch_to", lambda *a: switches.append(a[1]) or switch(*a)
+    )
+    result = routegap.prove(wide_day(3_500), threads=1)
+    assert (result.status, result.checked, switches) == ("optimal", True, ["cuts", "bcp", "cuts"])
+
+
 def test_mostly_zero_demands_need_no_other_method():
     base = routegap.generate(30, seed=5)
     demands = [5 if stop % 6 == 1 else 0 for stop in range(base.size)]
