@@ -134,11 +134,13 @@ def follow(
                 continue
             inside, twice = (problem.marks(branch["customers"]),), 2 * branch["at_most"]
             weights = problem.only_types(branch["types"]) if "types" in branch else None
+            visited = branch["customers"] if branch.get("visits") else ()
+            weights = problem.only_types([]) if visited else weights  # No crossing counts.
             if steps and left is not None:
                 held += sum(part.nbytes for part in left)
             work.limits.hold("memory", (held := held + problem.size) // 10**6)
             for sign, least in (1, twice + 2), (-1, -twice):
-                row = Inequality("branch", sign, least, inside, weights=weights)
+                row = Inequality("branch", sign, least, inside, weights=weights, visited=visited)
                 waiting.append((depth + 1, [row], left, held))
     require(not waiting, f"node {work.total} is missing, so the tree leaves a case out")
 

@@ -89,7 +89,7 @@ def closes(node: "NaiveNode", tree: Iterator[Json], proof: Json, closed: bool = 
     twice = 2 * int(branch["at_most"])
     for sign, side in (-1, -twice), (1, twice + 2):
         child = copy.copy(node)
-        child.branches = [*node.branches, (branch["customers"], sign, side, branch.get("types"))]
+        child.branches = [*node.branches, (branch, sign, side)]
         if not is_set(branch["customers"], node.nodes - {0}) or not closes(
             child, tree, proof, closed
         ):
@@ -122,7 +122,7 @@ class NaiveNode:
         self.infeasible = oversize or self.fewest > self.most
         roads = roads_of(instance).items()
         self.live = {arc: math.floor(cost * scale) for arc, cost in roads if cost * scale < target}
-        self.branches: list[tuple] = []  # (customers, sign, right-hand side, types), root first
+        self.branches: list[tuple] = []  # (as stated, sign, right-hand side), root first
         self.enumerated: Any = None  # {(type, set of customers, crossings): cost}
 
     def take(self, step: Json, neighbours: list[list[int]]) -> int:
@@ -222,18 +222,29 @@ class NaiveNode:
         total += sum(min(0, prize - 2 * step["visits"][i]) for i, prize in self.prizes.items())
         total += sum(dual * self.side(self.cuts[index]) for index, dual in step["cuts"])
         above = zip(self.branches, step["branches"], strict=True)
-        return total + sum(side * dual for (_, _, side, _), dual in above)
+        return total + sum(side * dual for (_, _, side), dual in above)
 
     def branches_for(self, kind: int) -> list[tuple[set[int], int]]:
-        """Each branch's customers and sign. One that does not count this type has no customers."""
+        """Each branch's customers and sign. One that counts no crossing of this type has none."""
         return [
-            (set(customers if types is None or kind in types else []), sign)
-            for customers, sign, _, types in self.branches
+            ({i for i in branch["customers"] if kind in branch.get("types", [kind])}, sign)
+            if "visits" not in branch
+            else (set(), sign)
+            for branch, sign, _ in self.branches
         ]
+
+    def at_node(self, step: Json, i: int) -> int:
+        """What an arc earns for an end at i: the dual of its degree, and of branches on visits."""
+        above = zip(self.branches, step["branches"], strict=True)
+        return step["visits"][i] + sum(
+            sign * dual
+            for (each, sign, _), dual in above
+            if "visits" in each and i in each["customers"]
+        )
 
     def reduced_arc(self, step: Json, kind: int, i: int, j: int) -> int:
         potentials = step.get("potentials", [0] * len(self.nodes))
-        total = self.live[kind, i, j] - step["visits"][i] - step["visits"][j]
+        total = self.live[kind, i, j] - self.at_node(step, i) - self.at_node(step, j)
         for index, dual in step["cuts"]:
             cut = self.cuts[index]
             if cut["kind"] == "vehicles":
@@ -252,7 +263,7 @@ class NaiveNode:
 
     def reduced_entry(self, step: Json, signature: tuple, cost: int) -> int:
         kind, customers, counts = signature
-        total = cost - 2 * sum(step["visits"][i] for i in {0, *customers})
+        total = cost - 2 * sum(self.at_node(step, i) for i in {0, *customers})
         for index, dual in step["cuts"]:
             cut = self.cuts[index]
             if cut["kind"] == "rank-1":

@@ -271,7 +271,9 @@ def proof_form(proof: Any, size: int, types: int, version: int, work: Work) -> N
                 with at(f"step {count}"):
                     step_form(step, proof, size, types, depth)
             if branch is not None:
-                fields(branch, "its branch", "customers at_most", "types" if types else "")
+                by_visits = version > 3 and type(branch) is dict and branch.get("visits") is True
+                optional = "visits" if by_visits else "types" if types else ""
+                fields(branch, "its branch", "customers at_most", optional)
                 nodes(branch["customers"], "the branch's customers", size)
                 indices(branch.get("types", []), "a type", types)
                 whole(branch["at_most"], "at_most")

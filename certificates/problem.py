@@ -79,6 +79,7 @@ class Inequality(NamedTuple):
     memory: Any = None  # the customers between whom all arcs are remembered
     pairs: Any = None
     weights: Any = None  # [vehicle type]: how many times its routes count, if not all once
+    visited: Any = ()  # For a branch on visits: the customers whose visits count 2 each
     coefficients: Any = None  # For a path: a function of the arcs' tails and heads
 
 

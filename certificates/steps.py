@@ -40,6 +40,10 @@ def read_step(
     value = 2 * sum(visits[1:]) + 2 * visits[0] * routes
     value += sum(min(0, prize - 2 * visits[i]) for i, prize in prizes.items())
     value += sum(dual * row.side for row, dual in used + above)
+    visits = list(visits)
+    for row, dual in above:  # On a route, a branch on visits acts as the duals of degrees do.
+        for i in row.visited:
+            visits[i] += row.sign * dual
     potentials = step.get("potentials", [0] * problem.size)
     neighbours = neighbourhoods[step["neighbourhood"]] if "neighbourhood" in step else []
     return DualStep(

@@ -36,10 +36,8 @@ def test_what_passes_is_true():
 @pytest.mark.parametrize("originals", [ruled_examples, cargo_examples])
 def test_what_passes_under_rules_is_true(originals):
     names, outcomes = zip(*trials(500, originals), strict=True)
-    expected = {kind.__name__ for kind in RULED_KINDS}
-    if originals is cargo_examples:  # They have no branch.
-        expected = expected - {"a_branch", "a_branch_left_out"} | {"a_further_rule"}
-    assert set(names) == expected
+    further = {"a_further_rule"} if originals is cargo_examples else set()
+    assert set(names) == {kind.__name__ for kind in RULED_KINDS} | further
     assert min(Counter(outcomes)[each] for each in ("accepted", "FalseStep", "NoCertificate")) > 50
 
 

@@ -53,6 +53,7 @@ def test_an_example_passes_and_fails_without_its_rule(name):
         ("shifts", {"types": [vehicle(shift_start=5, shift_end=29)]}),
         ("end depot", {"types": [vehicle(capacity=2)]}),
         ("prizes", {"prizes": [None, 0, 15, 9]}),
+        ("branch on visits", {"types": [vehicle(count=1)]}),
         ("no route", {"prizes": [None, 7, 7, 6]}),
     ],
 )

@@ -228,10 +228,15 @@ def compare(seed, version=1):
             customers, sign, side = some(rng, active), rng.choice([1, -1]), 2 * rng.randint(1, 2)
             by_type = version > 1 and rng.random() < 0.5
             types = some(rng, range(len(naive.counts))) if by_type else None
-            naive.branches.append((customers, sign, sign * side, types))
+            stated = {"customers": customers} | ({"types": types} if by_type else {})
             sets = (problem.marks(customers),)
             weights = problem.only_types(types) if by_type else None
-            branches.append(checker.Inequality("branch", sign, sign * side, sets, weights=weights))
+            row = checker.Inequality("branch", sign, sign * side, sets, weights=weights)
+            if version == 4 and not by_type and seed % 3:
+                stated["visits"] = True
+                row = row._replace(weights=problem.only_types([]), visited=customers)
+            naive.branches.append((stated, sign, sign * side))
+            branches.append(row)
         step, before = random_step(rng, kind, naive), (naive.live, naive.enumerated)
         naive.target = 0
         # Try it once, to put the target where some arcs or routes go and others stay.

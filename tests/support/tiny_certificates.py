@@ -193,6 +193,16 @@ def cargo_examples():
             prizes=[None, None, 15, 9],
         )
         | {"routes": [[1, 2]], "route_types": [0]},
+        # The one vehicle takes two of the three.
+        "branch on visits": ruled_triangle(
+            {"steps": [], "branch": {"customers": [1, 2, 3], "at_most": 2, "visits": True}},
+            node(step("routes", [0, 50, 50, 50], branches=[44])),
+            node(step("list", [0] * 4, branches=[0]), step("scan", [-100, 0, 0, 0], branches=[54])),
+            lower_bound=122,
+            types=[vehicle(capacity=2, count=1)],
+            prizes=[None, 100, 100, 100],
+        )
+        | {"routes": [[1, 2]], "route_types": [0]},
         "no route": ruled_triangle(
             node(step("routes", [0, 4, 4, 4])), lower_bound=21, prizes=[None, 7, 7, 7]
         )
