@@ -149,21 +149,25 @@ def reduced_entries(step: DualStep, enumerated: EnumeratedRoutes, work: Work) ->
     reduced = (
         enumerated.costs - 2 * step.visits[0] - enumerated.crossings @ np.array(duals, np.int64)
     )
+    # Eight nodes at a time. A word of 62 nodes has eight bytes.
+    places = [divmod(i // 62 * 64 + i % 62, 8) for i in range(len(step.visits))]
+    by_bit = np.zeros((8 * enumerated.sets.shape[1], 8), np.int64)
+    by_bit[*np.transpose(places)] = step.visits
+    paid = 2 * by_bit @ BITS_OF_BYTE
     for first in range(0, len(reduced), 20_000):
-        part, words = (
-            reduced[first : first + 20_000],
-            enumerated.sets[first : first + 20_000].T.copy(),
-        )
-        visits = np.array([(words[i // 62] & 1 << i % 62) > 0 for i in range(len(step.visits))])
-        for dual, visited in zip(step.visits, visits, strict=True):
-            part -= visited * np.int64(2 * dual)
+        part, sets, types = (each[first : first + 20_000] for each in (reduced, *enumerated[2:]))
+        octets = sets.astype("<i8", order="C").view(np.uint8).T.copy()
+        for table, octet in zip(paid, octets, strict=True):
+            part -= table.take(octet)
+        visits = np.array([(octets[octet] & 1 << bit) > 0 for octet, bit in places])
         for row, dual in rows:
             work.tick()
             if row.sets:
-                visiting = visits[row.sets[0]].any(axis=0)
-                visiting = visiting * counted(row, enumerated.vehicle[first : first + 20_000])
-                part -= visiting * np.int64(2 * row.sign * dual)
+                counts, dual = visits[row.sets[0]].any(axis=0), -2 * row.sign * dual
+                counts = counts if row.weights is None else counts * row.weights[types]
             else:
-                shares = visits[row.customers] * row.numerators.astype(np.int8)[:, None]
-                part += shares.sum(axis=0, dtype=np.int64) // row.denominator * dual
+                small = np.min_scalar_type(row.numerators.sum())
+                shares = visits[row.customers] * row.numerators.astype(small)[:, None]
+                counts = shares.sum(axis=0, dtype=small) // row.denominator
+            part += np.multiply(counts, dual, dtype=np.int64)
     return reduced
