@@ -61,8 +61,8 @@ def search_routes(
         ordered = [
             r._replace(step=0 * r.step) if step.relaxed and r.name == "load" else r for r in ordered
         ]
-        graphs = (graph_of(own, ordered, memories, work, backward) for backward in (False, True))
-        forward, backward = first_halves(*graphs, work)
+        graph, mirror = (graph_of(own, ordered, memories, work, back) for back in (False, True))
+        forward, backward = first_halves(graph, mirror, work)
         halves.append((forward, backward, ends := backward.ends()))
         work.limits.hold("labels", sum(len(each[0].rows) - problem.size for each in halves))
         forward.restart()
@@ -399,7 +399,7 @@ def first_halves(
     graph: PackedGraph, mirror: PackedGraph, work: Work
 ) -> tuple[PackedLabels, PackedLabels]:
     """Lemma 11: label both ways until the fronts meet. The side with fewer labels goes on."""
-    symmetric = all(map(np.array_equal, graph, mirror))
+    symmetric = all(map(np.array_equal, graph[:2], mirror[:2]))
     forward = PackedLabels(graph, work)
     if symmetric:
         while forward.due < WIDEST:

@@ -357,7 +357,8 @@ def typed(instance: Json) -> Json:
         plain = {"depot": 0, "capacity": instance["capacity"], "fixed_cost": 0, "distance_cost": 1}
         instance = instance | {"depots": 1, "types": [unlimited | plain]}
     absent: Json = dict.fromkeys(["lengths", "times", "pickups", "needs", "prizes"])
-    instance = absent | {"other_demands": [], "deliveries_first": False} | instance
+    absent |= {"other_demands": [], "deliveries_first": False}
+    instance = absent | instance
     absent = {"other_capacities": [], "skills": [], "shift_start": 0}
     types = [absent | {"shift_end": None, "end_depot": None} | each for each in instance["types"]]
     loads, shift = [], instance["depots"] - 1

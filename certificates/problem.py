@@ -198,7 +198,8 @@ def in_64_bits(resource: PathResource, homeward: Array) -> PathResource:
         else:  # The type has no hours.
             closes[:], closes[[0, -1]] = -1, 0
         opens = np.maximum(opens - start, 0)
-    return PathResource(resource.name, *(each.astype(np.int64) for each in (step, opens, closes)))
+    step, opens, closes = (each.astype(np.int64) for each in (step, opens, closes))
+    return PathResource(resource.name, step, opens, closes)
 
 
 class StatedProblem:

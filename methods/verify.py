@@ -180,8 +180,8 @@ class _Comparison:
         self.instance, self.stated = instance, stated
         self.theirs, self.ours = _stated_numbers(stated), declared_numbers(instance)
         self.cancellation = cancellation(instance)
-        self.measures = [load_keys(load) for load in range(len(instance.loads))]
-        self.measures += [("max_distance", "lengths"), _TIMES]
+        loads = map(load_keys, range(len(instance.loads)))
+        self.measures: list[tuple[str, ...]] = [*loads, ("max_distance", "lengths"), _TIMES]
         """The keys of the numbers that are added to or compared with each other."""
         self.factor = 1
         """The certificate's times are the user's times this: 60 where it counts seconds."""
@@ -314,7 +314,7 @@ class _Comparison:
             short = 0  # What the limit on duration loses to the unit, closing times make up for.
             for key, values in wanted.items():
                 values = values + short
-                for index in np.flatnonzero(values > self.theirs[key]):
+                for index in np.flatnonzero(values > self.theirs[key]).tolist():
                     raised = values[index] // unit * unit
                     if key == "max_duration":
                         short = max(short, values[index] - raised)

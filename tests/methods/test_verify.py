@@ -76,6 +76,9 @@ def test_the_error_of_large_coordinates_comes_off_the_bound():
     assert 0 < stated["lower_bound"] - verification.lower_bound < 1e-7
 
 
+FURTHER = ["pickups", "other_capacities", "shift_start", "shift_end"]
+
+
 def with_limit(rule, limit):
     """The triangle, where one route serves all just if the limit is 24: as given, and as stated."""
     given = {"distances": TRIANGLE["distances"], "demands": [0, 8, 8, 8], "capacity": 99}
@@ -83,6 +86,17 @@ def with_limit(rule, limit):
     if rule == "closes":
         given["time_windows"] = [(0, limit)] + [(0, None)] * 3
         stated["times"] = times(closes=[limit, None, None, None])
+    elif rule == "pickups":
+        given |= {"demands": [0, 0, 0, 0], "pickups": [0, 8, 8, 8], "capacity": limit}
+        stated = {"demands": [0] * 4, "pickups": [[0, 8, 8, 8]], "types": [vehicle(capacity=limit)]}
+    elif rule == "other_capacities":
+        given |= {"demands": [[0, 0]] + [[8, 8]] * 3, "capacity": [99, limit]}
+        stated["other_demands"], stated["types"][0][rule] = [[0, 8, 8, 8]], [limit]
+    elif rule.startswith("shift"):
+        shift = {"shift_start": round(30 - limit, 12), "shift_end": 30}
+        shift = shift if rule == "shift_start" else {"shift_end": limit}
+        given |= {"capacity": None, "vehicle_types": [VehicleType(99, **shift)]}
+        stated |= {"times": times(), "types": [vehicle(capacity=99, **shift)]}
     else:
         given[rule] = stated["types"][0][rule] = limit
         stated["lengths"] = TRIANGLE["distances"] if rule == "max_distance" else None
@@ -91,16 +105,17 @@ def with_limit(rule, limit):
 
 
 def two_routes_are_best(stated):
-    return json.dumps(ruled_triangle(node(step("routes", [0, 10, 10, 10], [(1, 18)])), **stated))
+    certificate = ruled_triangle(node(step("routes", [0, 10, 10, 10], [(1, 18)])), **stated)
+    return json.dumps(certificate | {"format": 4})
 
 
 def one_route_is_best(stated):
-    certificate = ruled_triangle(node(step("arcs", [9, 1, 1, 1])), **stated)
+    certificate = ruled_triangle(node(step("arcs", [9, 1, 1, 1])), **stated) | {"format": 4}
     return json.dumps(certificate | {"lower_bound": 24, "routes": [[1, 2, 3]], "route_types": [0]})
 
 
 @pytest.mark.parametrize("short", [23.999999999999, 23.9])
-@pytest.mark.parametrize("rule", ["capacity", "max_distance", "max_duration", "closes"])
+@pytest.mark.parametrize("rule", ["capacity", "max_distance", "max_duration", "closes", *FURTHER])
 def test_a_translation_that_is_too_tight_or_too_loose_is_refused(rule, short):
     (roomy, as_roomy), (tight, as_tight) = with_limit(rule, 24), with_limit(rule, short)
     assert verify_text(tight, two_routes_are_best(as_tight)).status == "optimal"
