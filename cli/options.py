@@ -57,7 +57,7 @@ _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "deliveries_first": (bool, "", "Let no delivery follow a pickup on a route."),
     "classical_backhauls": (bool, "", "Deliveries first, and no route of pickups alone."),
 }
-_FLAGS = {"open_routes": "--open"}
+_FLAGS = {"open_routes": ["--open", "--open-routes"]}
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,8 @@ def reads_instances(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _parameter(name: str, kind: Any, placeholder: str, about: str) -> inspect.Parameter:
-    flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
-    option = typer.Option(flag, metavar=placeholder or None, help=about, show_default=False)
+    flags = _FLAGS.get(name, [f"--{name.replace('_', '-')}"])
+    option = typer.Option(*flags, metavar=placeholder or None, help=about, show_default=False)
     option.rich_help_panel = "Reading the files"
     annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
     keyword_only = inspect.Parameter.KEYWORD_ONLY

@@ -1,17 +1,53 @@
 """What is wrong with one route when a vehicle of one type drives it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from .decimals import excess
 from .instance import Instance
 from .rules import TIME_RULES
 from .schedule import schedule
-from .text import count, listing
+from .text import count, listing, number
 
 CLOSED_ROAD = "but that road is closed."
 BARELY = " It misses only in the last digits."
+_MISSES = {"time": "late", "distance": "too long", "load": "overloaded", "duration": "over time"}
+
+
+class Overrun(str):
+    """The sentence for a limit that is exceeded, with the limit's kind and the amount."""
+
+    kind: str
+    amount: float
+
+
+def _overrun(kind: str, amount: float, sentence: str) -> Overrun:
+    fault = Overrun(sentence)
+    fault.kind, fault.amount = kind, amount
+    return fault
+
+
+def worst_misses(
+    instance: Instance, routes: list[list[int]], vehicle_types: Iterable[int] | None
+) -> dict[str, float]:
+    """Return the most by which any route exceeds ``load``, ``distance``, ``time``, ``duration``."""
+    worst: dict[str, float] = {}
+    for route, kind in zip(routes, vehicle_types or [0] * len(routes), strict=True):
+        for fault in route_faults(instance, route, kind):
+            if isinstance(fault, Overrun):
+                worst[fault.kind] = max(worst.get(fault.kind, 0), fault.amount)
+    return worst
+
+
+def misses_text(plans: Iterable[Mapping[str, float]]) -> str:
+    """Return "2 late by up to 0.0009", and so on for each kind among some plans' misses."""
+    plans, phrases = list(plans), []
+    for kind, words in _MISSES.items():
+        if amounts := [plan[kind] for plan in plans if kind in plan]:
+            most = "up to " * bool(amounts[1:]) + number(float(f"{max(amounts):.3g}"))
+            phrases.append(f"{len(amounts):,} {words} by {most}")
+    return listing(phrases)
 
 
 def load_of(instance: Instance, route: list[int]) -> float:
@@ -46,7 +82,8 @@ def route_faults(instance: Instance, route: list[int], vehicle_type: int) -> Ite
         if over := excess(legs, vehicle.max_distance):
             length, limit = _apart(math.fsum(legs), vehicle.max_distance)
             barely = _barely(over, vehicle.max_distance)
-            yield f"covers {length}, over the limit of {limit} on distance.{barely}"
+            words = f"covers {length}, over the limit of {limit} on distance.{barely}"
+            yield _overrun("distance", over, words)
     if instance.rules & TIME_RULES:
         yield from _time_faults(instance, route, vehicle_type)
 
@@ -62,7 +99,8 @@ def _load_faults(instance: Instance, route: list[int], which: int, room: float) 
             total, limit = _apart(math.fsum(parts), room)
             place = f" after {instance.label(route[served - 1])}" if served else ""
             barely = _barely(over, room)
-            yield f"carries {total}{unit}{place}, over the capacity of {limit}.{barely}"
+            words = f"carries {total}{unit}{place}, over the capacity of {limit}.{barely}"
+            yield _overrun("load", max(over, max(aboard, default=0) - room), words)
             return
 
 
@@ -94,21 +132,23 @@ def _time_faults(instance: Instance, route: list[int], vehicle_type: int) -> Ite
             )
             closes += f".{_barely(visit.late, visit.start)}"
             if by_shift:
-                yield f"ends at {arrives}, {late} late: the shift ends at {closes}"
+                words = f"ends at {arrives}, {late} late: the shift ends at {closes}"
             elif position == 0:
-                yield f"cannot leave {place} before {arrives}, {late} late: it closes at {closes}"
+                words = f"cannot leave {place} before {arrives}, {late} late: it closes at {closes}"
             elif visit.node >= instance.depots:
-                yield f"reaches {place} at {arrives}, {late} late: it closes at {closes}"
+                words = f"reaches {place} at {arrives}, {late} late: it closes at {closes}"
             elif instance.open_routes:
-                yield f"ends at {arrives}, {late} late: its depot, {place}, closes at {closes}"
+                words = f"ends at {arrives}, {late} late: its depot, {place}, closes at {closes}"
             else:
-                yield f"is back at {place} at {arrives}, {late} late: it closes at {closes}"
+                words = f"is back at {place} at {arrives}, {late} late: it closes at {closes}"
+            yield _overrun("time", visit.late, words)
     if times.overtime:
         limit = vehicle.max_duration or 0
-        yield (
+        words = (
             f"takes {timing.span(times.duration)}, {timing.span(times.overtime)} "
             f"over the limit of {timing.span(limit)} on duration."
         ) + _barely(times.overtime, times.visits[-1].arrival)
+        yield _overrun("duration", times.overtime, words)
 
 
 def _apart(total: float, limit: float) -> tuple[str, str]:

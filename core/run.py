@@ -12,11 +12,13 @@ from .checker import Routes, Solution, check
 from .errors import MethodError, TooManyDigits
 from .instance import Instance
 from .result import History, Status
-from .route_faults import BARELY
+from .route_faults import BARELY, worst_misses
 from .settings import Budget
 from .text import number
 
 SECONDS_BETWEEN_PROGRESS = 0.1
+MISSES = "misses"
+"""The key under which a run's details say by how much its last rejected plan broke its limits."""
 _OFFERS = threading.RLock()
 
 
@@ -108,6 +110,8 @@ class Run:
         verdict = check(self.instance, routes, vehicle_types)
         if verdict.faults:
             more = f" ({len(verdict.faults) - 3} more faults)" if len(verdict.faults) > 3 else ""
+            if misses := worst_misses(self.instance, verdict.routes, verdict.vehicle_types):
+                self.details[MISSES] = misses
             barely = all(fault.endswith(BARELY) for fault in verdict.faults)
             error = TooManyDigits if barely else MethodError
             raise error(f"Bad plan: {' '.join(verdict.faults[:3])}{more}")

@@ -9,6 +9,8 @@ from ..compare.analysis import Analysis, MethodSummary
 from ..compare.cells import is_late, misstates_cost, rejected_plans
 from ..compare.references import CLAIMS, Record, contradictions, reference_noun, weak_bounds
 from ..compare.statistics import fewest_pairs
+from ..core.route_faults import misses_text
+from ..core.run import MISSES
 from ..core.text import count, listing
 from . import tour, words
 
@@ -241,6 +243,13 @@ def _checker_notes(analysis: Analysis) -> Iterator[str]:
                 f"{summary.method} gave {count(summary.rejected, 'rejected plan')} in "
                 f"{count(len(spoilt), 'run')}, which count in no cost or gap."
             ) + (f" On {spoilt[0]['instance']}: {fault}" if fault else "")
+            failed = [run["details"] for run in spoilt if run["cost"] is None]
+            if misses := misses_text(details.get(MISSES, {}) for details in failed):
+                rest = f" The rest have a mean gap of {words.percent(summary.feasible_gap)}."
+                yield (
+                    f"{summary.method} has an infeasible plan in {len(failed):,} of "
+                    f"{count(summary.runs, 'run')}: {misses}."
+                ) + rest * math.isfinite(summary.feasible_gap)
         if ignoring := [run for run in runs if "ignored_rules" in run["details"]]:
             first = ignoring[0]
             yield f"{summary.method} on {first['instance']}: {first['details']['ignored_rules']}"

@@ -14,12 +14,13 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from pathlib import Path
 
-from ...core import InputError, Instance
+from ...core import InputError, Instance, check
+from ...core.route_faults import misses_text, worst_misses
 from ...core.text import count, listing, number
 from ...instances.plans.answer_key import certificate_path
 from ...instances.reading.batches.arrays import holds_arrays
 from ...instances.reading.batches.batch import place_in_batch
-from ...instances.reading.batches.tours import read_tours
+from ...instances.reading.batches.tours import Tour, read_tours
 from ...instances.reading.common.account import naming
 from ...instances.reading.decoding import tables
 from ...instances.reading.decoding.context import open_table
@@ -46,12 +47,15 @@ _NUMBERS = ("cost", "lower_bound", "time_limit")
 def with_references(experiment: Experiment, file: str | os.PathLike[str]) -> Experiment:
     """Give an experiment the references that a file has for its instances, and log their kinds."""
     path = Path(file).expanduser()
-    rows = _RowIndex(list(_rows_of_tours(path) if holds_arrays(path) else _rows_of_table(path)))
+    are_tours = holds_arrays(path)
+    rows = _RowIndex(list(_rows_of_tours(path) if are_tours else _rows_of_table(path)))
+    misses: list[dict[str, float]] = []
     found, certificates, lacking = {}, {}, []
     with naming(path):
         for key, instance in experiment.instances.items():
             try:
                 own = rows.of(instance)
+                own = list(_feasible_tours(own, instance, misses)) if are_tours else own
                 evidence = _evidence(own, instance)
             except InputError as fault:
                 raise InputError(f"The row for {instance.name} does not fit it. {fault}") from None
@@ -65,6 +69,11 @@ def with_references(experiment: Experiment, file: str | os.PathLike[str]) -> Exp
                 lacking.append(instance.name)
             else:
                 found[key] = evidence
+        if misses:
+            log.warning(
+                f"{path} has {count(len(misses), 'infeasible tour')}, left out"
+                + (f": {text}." if (text := misses_text(misses)) else ".")
+            )
         if not found:
             raise InputError(f"It has a value for none of the instances, such as {lacking[0]}.")
     kinds = Counter(
@@ -149,8 +158,24 @@ def _rows_of_tours(path: Path) -> Iterator[OptimumRow]:
     """A baseline's tours, as RouteFinder ships them. Each counts at what it costs here."""
     for tours in read_tours(path).by_seed:
         for place, tour in enumerate(tours):
-            plan = " 0 ".join(" ".join(map(str, route)) for route in tour.routes or [])
-            yield OptimumRow(str(place), "feasible", plan=plan)
+            yield OptimumRow(str(place), "feasible", plan=" ".join(map(str, tour.steps or ())))
+
+
+def _feasible_tours(
+    rows: Sequence[OptimumRow], instance: Instance, misses: list[dict[str, float]]
+) -> Iterator[OptimumRow]:
+    """Leave out the tours that exceed a limit, as those found on rounded data can, and note them.
+
+    One with other customers stays, and has the file refused.
+    """
+    for row in (row for row in rows if row.plan):
+        routes, types = Tour(list(map(int, row.plan.split()))).plan_for(instance)
+        verdict = check(instance, routes, types)
+        if verdict.complete and verdict.faults:
+            misses.append(worst_misses(instance, verdict.routes, verdict.vehicle_types))
+        else:
+            plan = " 0 ".join(" ".join(map(str, route)) for route in routes)
+            yield row._replace(plan=plan or "0")
 
 
 def _rows_of_table(path: Path) -> Iterator[OptimumRow]:

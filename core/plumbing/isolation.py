@@ -149,7 +149,11 @@ class ReportingRun(Run):
     def offer(
         self, routes: Iterable[Iterable[int]], vehicle_types: Iterable[int] | None = None
     ) -> bool:
-        improved = super().offer(routes, vehicle_types)
+        try:
+            improved = super().offer(routes, vehicle_types)
+        except MethodError:
+            self._tell_state()  # By how much the plan missed.
+            raise
         if improved and self.best is not None:
             self.tell("plan", [self.best.routes, self.best.vehicle_types])
         return improved

@@ -9,6 +9,7 @@ from ...core import Instance
 from .dice import Dice
 
 # By customers. Those for 20, 50 and 100 are Nazari et al.'s (2018), and the rest are rl4co's.
+# As there, any other size takes the nearest of these.
 CAPACITIES = {10: 20, 15: 25, 20: 30, 30: 33, 40: 37, 50: 40, 60: 43, 75: 45, 100: 50}
 CAPACITIES |= {125: 55, 150: 60, 200: 70, 500: 100, 1000: 150}
 _STEPS = 2**24  # So that float32 holds each coordinate exactly.
@@ -17,7 +18,7 @@ _STEPS = 2**24  # So that float32 holds each coordinate exactly.
 def uniform_instance(customers: int, seed: int, name: str | None) -> Instance:
     places, sizes = Dice(seed, "places"), Dice(seed, "demands")
     steps = [places.whole(0, _STEPS - 1) for _ in range(2 * (customers + 1))]
-    capacity = round(float(np.interp(customers, list(CAPACITIES), list(CAPACITIES.values()))))
+    capacity = CAPACITIES[min(CAPACITIES, key=lambda size: abs(size - customers))]
     return Instance(
         name=name or f"uni-n{customers + 1}-s{seed}",
         coordinates=np.reshape(steps, (-1, 2)) / _STEPS,

@@ -162,11 +162,9 @@ def inspect_source(source: Any, **keywords: Any) -> Inspection:
     }
     options = _options(dict(given))
     if member := single_member(source):
-        source = member.build(options.numbers.pop("capacity", None), options.ignored)
-        given, options.columns = (
-            {key: given[key] for key in given.keys() - {"capacity", "columns"}},
-            [],
-        )
+        source, options.columns = member.build(options), []
+        options.numbers.pop("capacity", None)
+        given = {key: given[key] for key in given.keys() - {"capacity", "columns", "assume"}}
     path = locate(source) if isinstance(source, str | os.PathLike) else None
     with ExitStack() as stack:
         context, error = ReadContext(options, path, stack), ""

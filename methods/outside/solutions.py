@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...core import Budget, InputError, Instance, MethodError, Result, Run
+from ...core import Budget, InputError, Instance, MethodError, Result, Routes, Run
 from ...core.plumbing.keys import digest, key_of
 from ...core.text import count, listing, plain_number
 from ..running.runner import carry_out, new_run
@@ -135,13 +135,11 @@ class TourRows(StoredPlans):
 
     def __init__(self, name: str, files: Sequence["Tours"]) -> None:
         self.name = name
-        self._seeds = [
-            [_stored_tour(name, row) for row in seed] for one in files for seed in one.by_seed
-        ]
+        self._seeds = [seed for one in files for seed in one.by_seed]
         self._timing = listing(list(dict.fromkeys(one.timing for one in files)), last="or")
         self._rows = max(map(len, self._seeds))
         self._in_order: dict[Instance, int] = {}
-        self.identity = key_of("tours", [[row.identity for row in seed] for seed in self._seeds])
+        self.identity = key_of("tours", [list(map(_tour_key, seed)) for seed in self._seeds])
 
     @classmethod
     def of(cls, content: Any) -> "TourRows":
@@ -176,7 +174,8 @@ class TourRows(StoredPlans):
 
     def by_seed(self, instance: Instance) -> dict[int, Solver]:
         row = self._row_of(instance)
-        return {seed: rows[row] for seed, rows in enumerate(self._seeds) if row < len(rows)}
+        tours = {seed: rows[row] for seed, rows in enumerate(self._seeds) if row < len(rows)}
+        return {seed: _stored_tour(self.name, tour, instance) for seed, tour in tours.items()}
 
     def how_matched(self, found: Sequence[Instance]) -> str:
         if not found:
@@ -200,10 +199,10 @@ class _StoredPlan(Solver):
         run = new_run(request.instance, Budget(), request.seed)
         result = carry_out(self.offer, run, request.instance, self.name)
         if self.seconds is None:
-            details = result.details | {"timed": False}
+            details = run.details | {"timed": False}
             return dataclasses.replace(result, seconds=0.0, history=[], details=details)
         history = [(self.seconds, cost) for _, cost in result.history[-1:]]
-        details = result.details | {"stated_time": True}
+        details = run.details | {"stated_time": True}
         return dataclasses.replace(result, seconds=self.seconds, history=history, details=details)
 
 
@@ -218,18 +217,28 @@ def _offer_text(content: bytes, run: Run) -> None:
         hand_in_file(path, run)
 
 
-def _stored_tour(name: str, tour: "Tour") -> _StoredPlan:
-    identity = key_of(tour.routes, tour.cost, tour.seconds)
-    return _StoredPlan(name, identity, partial(_offer_tour, tour), tour.seconds)
+def _tour_key(tour: "Tour") -> str:
+    from ...instances.reading.batches.tours import split_at_depot
+
+    return key_of(None if tour.steps is None else split_at_depot(tour.steps), *tour[1:])
 
 
-def _offer_tour(tour: "Tour", run: Run) -> None:
-    if tour.routes is None:
+def _stored_tour(name: str, tour: "Tour", instance: Instance) -> _StoredPlan:
+    offer = partial(_offer_tour, tour, *tour.plan_for(instance))
+    return _StoredPlan(name, _tour_key(tour), offer, tour.seconds)
+
+
+def _offer_tour(tour: "Tour", routes: Routes, types: list[int] | None, run: Run) -> None:
+    if tour.steps is None:
         run.message = "The file has no tour in this row."
         return
-    run.offer(tour.routes)
+    run.offer(routes, types)
     if run.best and tour.cost is not None:
-        note_stated_cost(run, tour.cost, run.best.cost, "The file states", FLOAT32_COST_TOLERANCE)
+        tolerance, true = FLOAT32_COST_TOLERANCE, run.best.cost
+        if tour.cost % 1 and abs(tour.cost - round(tour.cost, 3)) < 1e-7 * tour.cost:
+            # RouteFinder's baseline rounds each leg to thousandths.
+            tolerance = max(tolerance, 0.0005 * (len(tour.steps) + 1) / (true or 1))
+        note_stated_cost(run, tour.cost, true, "The file states", tolerance)
         run.message += " Are these the tours of this batch, in its order?" * bool(run.message)
 
 

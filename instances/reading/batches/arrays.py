@@ -14,6 +14,7 @@ from numpy.lib import format as npy
 from ....core import InputError
 from ..common import limits
 from ..decoding.files import ARRAY_MARKS, opened
+from .lines import load_lines, starts_with_a_line
 from .pickles import Pickled, load_pickle
 
 MOST_NUMBERS = limits.FILE_BYTES // 8
@@ -23,12 +24,14 @@ _OLD_PICKLE_MARKS = (b"(", b"]", b"}", b"c")
 
 
 def holds_arrays(path: Path) -> bool:
-    """Say whether a file is a ``.npy``, a ``.npz`` or a pickle, whatever it is called."""
+    """Say whether a file is a ``.npy``, a ``.npz``, a pickle or ML4CO-Kit's, by its contents."""
     try:
         if not path.is_file():
             return False
         with path.open("rb") as file:
             start = file.read(300)
+            if starts_with_a_line(file):
+                return True
     except (OSError, ValueError):
         return False
     old_pickle = path.suffix.lower() in (".pkl", ".pickle") and start.startswith(_OLD_PICKLE_MARKS)
@@ -38,6 +41,9 @@ def holds_arrays(path: Path) -> bool:
 def load_arrays(path: Path) -> Any:
     """Return an array, a dict of arrays, or the plain containers of a pickle."""
     with opened(path) as file, file.binary() as stream:
+        if starts_with_a_line(stream):
+            return load_lines(stream)
+        stream.seek(0)
         start = stream.read(2)
         stream.seek(0)
         try:

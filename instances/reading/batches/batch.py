@@ -2,26 +2,21 @@
 
 import os
 import re
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ....core import InputError, Instance
-from ....core.text import count, number
-from ..common import limits
+from ....core.text import count
 from ..common.account import naming
+from ..common.options import ReadOptions
 from .arrays import holds_arrays, load_arrays, numbers
 from .layouts import PER_INSTANCE, is_batch_object, layout_of
-from .shares import whole_loads
+from .variants import keywords_of_member, settle_unstated
 
 MOST_INSTANCES = 1_000_000
 _MEMBER = re.compile(r"(.+)#(-?[0-9]{1,18})", re.S)
-
-Fields = dict[str, Any]
 
 
 class Batch:
@@ -29,8 +24,8 @@ class Batch:
 
     def __init__(self, name: str, content: Any) -> None:
         self.name = name
-        self.layout, self.columns, self.unknown = layout_of(content)
-        self.size = len(self.columns["locs"])
+        self.layout, self.columns, self.unknown = layout_of(content, name)
+        self.size = len(next(iter(self.columns.values())))
         if not 1 <= self.size <= MOST_INSTANCES:
             raise InputError(f"A batch has 1 to {MOST_INSTANCES:,} instances, not {self.size:,}.")
 
@@ -42,19 +37,28 @@ class Member:
     batch: Batch
     index: int
 
-    def build(self, capacity: float | None = None, ignored: Sequence[str] = ()) -> Instance:
-        batch, name = self.batch, f"{self.batch.name}#{self.index}"
+    def build(self, options: ReadOptions) -> Instance:
+        """Return the instance under the options' capacity and answers. Others are not applied."""
+        batch, name, ignored = self.batch, f"{self.batch.name}#{self.index}", options.ignored
         for key in (key for key in batch.unknown if key not in ignored):
             raise InputError(
                 f"{batch.name}: The array {key!r:.60} may state a rule, which routegap would not "
                 f"keep. If it states none, add --columns ignore={key:.60}."
             )
-        kept = (key for key in batch.columns if key in ("locs", "demand") or key not in ignored)
+        needed = {"demand", "locs" if "locs" in batch.columns else "cost_matrix"}
+        needed |= {"service_time", "opens", "closes"} if "closes" in batch.columns else set()
+        kept = (key for key in batch.columns if key in needed or key not in ignored)
         try:
             fields = {key: _field(key, batch.columns[key][self.index]) for key in kept}
-            return _instance(name, batch.layout, fields, capacity)
+            assumed = settle_unstated(fields, batch.layout, batch.name, options)
+            keywords, facts = keywords_of_member(fields, options.numbers.get("capacity"))
+            instance = Instance(name=name, assumed=assumed, **keywords)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        facts = [f"{batch.layout}'s layout", count(instance.customers, "customer"), *facts]
+        read = f"Read {name}: {'; '.join(facts)}; {instance.fleet}; rounding none."
+        instance.reading = " ".join([read, *assumed])
+        return instance
 
 
 class Batches:
@@ -132,71 +136,3 @@ def _field(key: str, value: Any) -> Any:
         if "capacity" in key and array.dtype.kind == "f"
         else array.item()
     )
-
-
-def _instance(name: str, layout: str, fields: Fields, capacity: float | None) -> Instance:
-    points, demands = _nodes(fields)
-    if np.any(fields.get("demand_backhaul", 0)) or (demands < 0).any():
-        raise InputError("It has backhauls (goods to pick up), which routegap does not model.")
-    stated = fields.get("capacity", fields.get("vehicle_capacity"))
-    loads = whole_loads(demands, stated, fields.get("capacity_original"), capacity)
-    rules = _rules(fields)
-    instance = Instance(
-        name=name, coordinates=points, demands=loads.demands, capacity=loads.capacity, **rules
-    )
-    facts = [
-        f"{layout}'s layout",
-        count(instance.customers, "customer"),
-        *["whole demands restored from shares of the capacity"] * loads.from_shares,
-        f"capacity {number(instance.capacity)}",
-        *(rule.replace("_", " ") for rule in rules),
-        str(instance.fleet),
-        "rounding none",
-    ]
-    instance.reading = f"Read {name}: {'; '.join(facts)}."
-    return instance
-
-
-def _nodes(fields: Fields) -> tuple[np.ndarray, np.ndarray]:
-    """Return points and demands with the depot first, whichever of the two arrays had it."""
-    points, demands, depot = fields["locs"], fields["demand"], fields.get("depot")
-    if fields.get("num_depots", 1) != 1 or (depot is not None and depot.size > 2):
-        raise InputError("It has several depots, which routegap does not read from a batch.")
-    if points.ndim != 2 or points.shape[1] != 2 or (depot is not None and depot.size != 2):
-        raise InputError(
-            f"Each place must be an x and a y. The locs have the shape {points.shape}."
-        )
-    limits.ensure_nodes(len(points), f"An instance of {len(points):,} nodes")
-    if depot is not None:
-        points = np.vstack([depot.reshape(1, 2), points])
-    if demands.shape == (len(points) - 1,):
-        return points, np.concatenate([np.zeros(1, demands.dtype), demands])
-    if demands.shape != (len(points),):
-        raise InputError(f"There are {len(points):,} places, but {demands.size:,} demands.")
-    if demands[:1].any():
-        raise InputError(
-            "The first of the locs has a demand, so it is no depot. Add a depot array."
-        )
-    return points, demands
-
-
-def _rules(fields: Fields) -> Fields:
-    """Translate RouteFinder's rules. It marks one that is absent with ``inf`` or False."""
-    rules: Fields = {}
-    if fields.get("open_route"):
-        rules["open_routes"] = True
-    if fields.get("distance_limit", np.inf) != np.inf:
-        rules["max_distance"] = fields["distance_limit"]
-    windows = fields.get("time_windows")
-    if windows is None or (windows.ndim == 2 and np.isposinf(windows[:, -1]).all()):
-        return rules
-    # Its vehicles all leave at time 0, and one that does not return may end after the depot closes.
-    windows = rules["time_windows"] = windows.astype(float)
-    if windows.shape[1:] == (2,) and len(windows):
-        windows[0] = 0, np.inf if fields.get("open_route") else windows[0, 1]
-    if "service_time" in fields:
-        service = rules["service_times"] = np.atleast_1d(fields["service_time"]).astype(float)
-        service[:1] = 0
-    if fields.get("speed", 1) != 1:
-        rules["speed"] = 60 * fields["speed"]  # Ours is distance in 60 units of time.
-    return rules

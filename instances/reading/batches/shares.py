@@ -31,12 +31,21 @@ def whole_loads(
     demands = stored.astype(float)
     if not np.isfinite(demands).all() or not (demands % 1).any():
         return _as_they_stand(demands, capacity, asked)
+    if _are_multiplied_back(demands):
+        return _as_they_stand(demands.round(), capacity, asked)
     if stored.dtype == np.float16:
         raise InputError("Demands in float16 have lost their values. Save whole numbers.")
     if demands.max() <= 1 and (scale := _scale(demands, capacity, original, asked)):
         return Loads(np.round(demands * scale), scale if asked in (None, 1) else asked, True)
     # Through text, 0.1 in float32 becomes 0.1 and not 0.10000000149.
     return _as_they_stand(stored.astype(str).astype(float), capacity, asked)
+
+
+def _are_multiplied_back(demands: Floats) -> bool:
+    """RouteFinder multiplies shares by the capacity in float32, which can turn 9 into 9.000001."""
+    if not 1 < demands.max() < 1_000:
+        return False
+    return np.array_equal(demands, demands.astype(np.float32)) and bool(_is_whole(demands).all())
 
 
 def _as_they_stand(demands: Floats, capacity: float | None, asked: float | None) -> Loads:

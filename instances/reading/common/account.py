@@ -34,6 +34,7 @@ ASSUMPTIONS = {
     "several-days": "One route may last for several days",
     "return-by-closing": "Vehicles are back by the time that the depot closes",
     "any-departure": "Vehicles may leave at any time after the depot opens",
+    "closed-routes": "Routes return to the depot",
     "plane": "x and y lie in a plane, though they look like degrees",
     "depot-swapped": "The two numbers of the depot change places",
     "depot-as-given": "The depot is far from the stops",

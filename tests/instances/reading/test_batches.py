@@ -139,11 +139,10 @@ def test_routefinders_rules_mean_what_they_mean_there():
 
 
 REFUSED = {
-    "backhauls": FINDER | {"demand_backhaul": SHARES[:, 1:]},
     "goods to pick up": [(*row[:2], [-1] * 12, Q) for row in KOOL],
-    "several depots": FINDER | {"num_depots": [[3]] * 4},
+    "several depots": RL4CO | {"depot": POINTS[:, :3]},
     "ignore=prize": RL4CO | {"prize": DEMANDS},
-    "no demand": {"locs": POINTS},
+    "no demand": {"locs": POINTS[:, 1:], "depot": POINTS[:, 0]},
     "4 rows of locs, but 3 of demand": RL4CO | {"demand": DEMANDS[:3, 1:]},
     "no depot": {"locs": POINTS[:, 1:], "demand": DEMANDS[:, 1:], "capacity": Q},
     "float16": FINDER | {"demand_linehaul": SHARES.astype(np.float16)},
@@ -236,6 +235,7 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(layout):
 
 def test_uniform_instances_are_written_as_rl4co_writes_them():
     assert [generate(n, style="uniform").capacity for n in (20, 50, 100)] == [30, 40, 50]
+    assert [generate(n, style="uniform").capacity for n in (25, 70, 300)] == [30, 45, 70]
     assert set(generate(100, style="uniform").demands[1:]) == set(range(1, 10))
     command = ["generate", "--style", "uniform", "--customers", 12, "--out"]
     assert in_process(*command, "b.npz", "--count", 4).returncode == 0
