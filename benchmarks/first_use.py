@@ -5,7 +5,7 @@
     python benchmarks/first_use.py [--repeats N] --prover
 
 The last line is a proof that must wait for the whole prover. It runs first, to fill the cache.
-ROUTEGAP_BASELINE may name the Python of another routegap, whose warm times are then compared.
+ROUTEGAP_BASELINE may name the Python of another routegap, whose times are then compared.
 The tour, or that proof by itself, is timed with an empty cache only, in turn with the baseline's.
 """
 
@@ -27,7 +27,7 @@ Envigado,6.171,-75.587,6
 Rionegro,6.155,-75.374,9
 Caldas,6.091,-75.636,5
 """
-NEEDS_THE_PROVER = ["aug-n33", "--method", "bcp"]
+NEEDS_THE_PROVER = ["aug-n61", "--method", "bcp"]
 Timing = tuple[float, float, str]
 
 
@@ -117,6 +117,12 @@ def main() -> None:
             cold = [timed(case, folder, tempfile.mkdtemp(dir=folder)) for _ in repeats]
             report(case, cold, *warm(case))
         report(NEEDS_THE_PROVER, filling[:1], *warm(NEEDS_THE_PROVER))
+        for wall, processor, _ in filling[1:]:
+            print(
+                f"\nWith an empty cache, the baseline takes {wall:.2f} s ({processor:.1f}).",
+                end=" ",
+            )
+            print(f"Ours over that: {filling[0][0] / wall:.2f} ({filling[0][1] / processor:.2f}).")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@
 | Takes a named tuple apart and rebuilds it at each call    | It is passed whole                   |
 | Reloads all of a named tuple at each use of a field       | An argument stays in its register    |
 | Copies an array's header to the stack at each index       | Its fields are read directly         |
+| Works out an operator's type at each use                  | Once for each pair of types          |
 | Counts references to arrays                               | Only where the function may make one |
 | Optimises each function, and then the module that has it  | Only the module                      |
 
@@ -18,7 +19,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import cache
 from inspect import signature
-from typing import Any
+from typing import Any, ClassVar
 
 from numba.core import cgutils, compiler, ir, lowering, registry, types
 from numba.core.codegen import JITCodeLibrary
@@ -156,6 +157,25 @@ class _StepLibrary(_Library):
         self._finalized = True
 
 
+class _RememberingTypes:
+    """Numba's typing context, which tries dozens of templates each time it meets an operator."""
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, args: Any, kws: Any) -> Any:
+        if getattr(getattr(function, "typing_key", function), "__module__", "") != "_operator":
+            return self._context.resolve_function_type(function, args, kws)
+        if (key := (function, *args)) not in self._known:
+            self._known[key] = self._context.resolve_function_type(function, args, kws)
+        return self._known[key]
+
+
 class QuickCompiler(compiler.Compiler):
     def define_pipelines(self) -> list[Any]:
         [pipeline] = super().define_pipelines()
@@ -170,6 +190,7 @@ class QuickCompiler(compiler.Compiler):
         if self.state.library is None:
             self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
+        self.state.typingctx = _RememberingTypes(self.state.typingctx)
         collecting = gc.isenabled()
         gc.disable()  # Numba makes many objects, and frees few before the end.
         try:

@@ -145,7 +145,9 @@ def _prepare(
     try:
         if run.proven_infeasible:
             return None
-        ready = warm_up(method, run.instance, others, run.threads, settled_meanwhile)
+        ready = warm_up(
+            method, run.instance, others, run.threads, settled_meanwhile, run.certifying
+        )
     except KeyboardInterrupt:
         found = interim if interim and interim.solution else None
         if must_certify:

@@ -51,7 +51,8 @@ def _prove(run: Run) -> None:
     from ...models import small_cuts
 
     instance = run.instance
-    if instance.rules and instance.customers <= dp_with_rules.MOST_CUSTOMERS:
+    most = dp_with_rules.MOST_CUSTOMERS if instance.rules else dp.MOST_CUSTOMERS_UNCOMPILED
+    if instance.customers <= most:
         run.details["method"] = "dp"
         dp.solve(run, NoSettings())
     elif not instance.rules and instance.customers <= small_cuts.MOST_CUSTOMERS:

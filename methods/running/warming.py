@@ -30,26 +30,38 @@ def warm_up(
     assistants: Sequence[Method] = (),
     cores: int | None = None,
     settled_meanwhile: Callable[[], bool] = lambda: False,
+    checked: bool = False,
 ) -> bool:
     """Make methods ready for an instance. Return False if that became needless on the way.
 
     ``settled_meanwhile`` is called only if there is something to compile, while other cores begin.
+    If a proof is to be ``checked``, the checker is then compiled too.
     """
     parts = {
         key: part
-        for one in (*assistants, method)
+        for one in (method, *assistants)
         for key, part in _parts_of(one, instance).items()
         if key not in _warmed_up
     }
     if miss := load([*parts.values()]):
         cores = (cores or default_threads()) if miss.cache_is_writable else 1
-        with compiling([*parts.values()], cores) as finish:
+        # Only a proof by pricing needs the checker's compiled loops.
+        besides = [partial(_warm_up_checker, instance.customers)] * (
+            checked and method.name == "bcp"
+        )
+        with compiling([*parts.values(), *besides], cores) as finish:
             if settled_meanwhile() and (not miss.cache_is_writable or _may_defer()):
                 return False
             log.info(f"Compiling {method.name}. This happens once and is not timed.")
             finish()
     _warmed_up.update(parts)
     return True
+
+
+def _warm_up_checker(customers: int) -> None:
+    from ...certificates import checker
+
+    checker.warm_up(customers)
 
 
 @cache
