@@ -60,13 +60,14 @@ _HOMES = {
     ".api.comparison": ["compare"],
     ".api.tracing": ["trace"],
     ".compare.probing.search": ["probe"],
-    ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "VehicleType", "check"],
+    ".core": ["Fleet", "InputError", "Instance", "Result", "RoutegapError", "VehicleType"],
     ".core.plumbing.version": ["__version__"],
     ".instances": ["generate", "read", "read_batch", "read_plan", "to_graph", "write_plan"],
     ".methods.bounds": ["bounds"],
     ".methods.explaining": ["explain"],
     ".methods.export": ["export"],
     ".methods.prove": ["prove"],
+    ".methods.pyvrp_objects": ["check"],
     ".methods.solve": ["solve"],
     ".methods.verify": ["verify"],
     ".models.formulations": ["formulate"],
@@ -74,6 +75,8 @@ _HOMES = {
     ".reports.tuning": ["tune"],
 }
 _NAMES_AT_HOME = {"formulate": "build"}
+_OF_ONE_INSTANCE = {"bounds", "explain", "export", "formulate", "prove", "solve", "trace", "verify"}
+_OF_ONE_INSTANCE |= {"read_plan", "to_graph", "write_plan"}
 
 
 class _Package(ModuleType):
@@ -85,6 +88,9 @@ class _Package(ModuleType):
         for home, names in _HOMES.items():
             if name in names:
                 value = getattr(import_module(home, __name__), _NAMES_AT_HOME.get(name, name))
+                if name in _OF_ONE_INSTANCE:
+                    objects = import_module(".methods.pyvrp_objects", __name__)
+                    value = objects.taking_pyvrp(value, __name__, name)
                 setattr(self, name, value)
                 return value
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}", name=name, obj=self)

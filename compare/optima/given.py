@@ -30,7 +30,7 @@ from ...models.simple_bounds import simple_bound
 from ..campaign.experiment import Experiment
 from ..campaign.tasks import CertificateFile, CheckTask
 from ..references import OPTIMA, Evidence, from_catalogue, is_below
-from .proving import COST_TOLERANCE, OptimumRow, cell_name, fingerprint_of
+from .proving import COST_TOLERANCE, OptimumRow, cell_name, fingerprint_of, released_fingerprint
 
 log = logging.getLogger("routegap")
 
@@ -104,10 +104,9 @@ class _RowIndex:
         self._batch: str | None = None
 
     def of(self, instance: Instance) -> list[OptimumRow]:
-        if any(self._by_fingerprint) and (
-            rows := self._by_fingerprint.get(fingerprint_of(instance))
-        ):
-            return rows
+        for mark in (fingerprint_of, released_fingerprint) if any(self._by_fingerprint) else ():
+            if rows := self._by_fingerprint.get(mark(instance)):
+                return rows
         rows = self._by_name.get(cell_name(instance.name)) or self._by_name.get(instance.name, [])
         if not rows and (place := place_in_batch(instance)):
             rows = self._by_name.get(str(place[1]), [])

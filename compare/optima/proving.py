@@ -15,6 +15,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...core import Budget, InputError, Instance, Result, Routes, Status, check, proof
 from ...core.plumbing.files import ensure_writable, make_folder, write_whole
 from ...core.text import count, number, one_line, plain_number
@@ -91,6 +93,15 @@ class OptimumRow(NamedTuple):
 def fingerprint_of(instance: Instance) -> str:
     """Work on a copy, or each of ten thousand instances would keep its matrix."""
     return fingerprint(copy(instance))
+
+
+def released_fingerprint(instance: Instance) -> str:
+    """Release 0.1 took a float32 limit on distance as it stood, not as a short decimal."""
+    other = copy(instance)
+    other.vehicle_types = tuple(map(copy, instance.vehicle_types))
+    for vehicle in (each for each in other.vehicle_types if each.max_distance):
+        vars(vehicle)["max_distance"] = float(np.float32(vehicle.max_distance))
+    return fingerprint(other)
 
 
 def cell_name(name: str) -> str:
@@ -282,6 +293,10 @@ def prove_batch(
 
 def _keep_fitting_rows(table: OptimaTable, tasks: Mapping[tuple[str, str], OptimumTask]) -> None:
     """Keep each earlier row that fits its instance, even if the batch has been renamed."""
+    named = {name for name, _ in table.rows}
+    for key in (key for key in tasks if key[0] in named and key not in table.rows):
+        if row := table.rows.pop((key[0], released_fingerprint(tasks[key].instance)), None):
+            table.rows[key] = row._replace(fingerprint=key[1])
     by_fingerprint = {mark: row for (_, mark), row in table.rows.items()}
     names = {name for name, _ in tasks}
     if others := [key for key in table.rows if key[0] in names and key not in tasks]:

@@ -21,6 +21,7 @@ from . import as_table
 from .as_json import parse_plan_json, plan_geojson
 from .as_sol import parse_sol, sol_text, starts_with_cost
 from .as_tour import parse_tour, tour_text
+from .as_vroom import is_vroom_solution, parse_vroom_solution
 from .stated import StatedPlan
 
 FilePath = str | os.PathLike[str]
@@ -29,7 +30,7 @@ _NOT_FOR_PLANS = VRPLIB_SUFFIXES | OTHER_SUFFIXES - {".csv"} | {".png", ".svg", 
 
 
 def read_plan(path: FilePath, instance: Instance) -> Routes:
-    """Read routes from a ``.sol`` or ``.tour`` file, a table, GeoJSON or a ``--json`` record.
+    """Read routes from a ``.sol`` or ``.tour`` file, a table, GeoJSON, or our or VROOM's JSON.
 
     They hold indices, with the depot left out. Whether they are feasible is for `check` to say.
     Who drives what is not returned, so a notice says if the file's choice is not the cheapest.
@@ -63,7 +64,9 @@ def read_stated_plan(path: FilePath, instance: Instance) -> StatedPlan:
     with opened(Path(path)) as file:
         if not file.is_workbook:
             if looks_like_json(file):
-                return parse_plan_json(load_json(file), instance)
+                if is_vroom_solution(content := load_json(file)):
+                    return parse_vroom_solution(content, instance)
+                return parse_plan_json(content, instance)
             if looks_like_tour(file.head):
                 return parse_tour(file.blocks(), instance)
             if looks_like_vrplib(file.head):

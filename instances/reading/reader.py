@@ -32,6 +32,7 @@ from .formats.graphs import is_graph, read_graph
 from .formats.json_model import read_model
 from .formats.number_lists import looks_like_number_list, read_number_list
 from .formats.plan_marks import looks_like_sol
+from .formats.pyvrp_model import is_pyvrp, read_pyvrp
 from .formats.sheets import stops_sheet
 from .formats.solomon import looks_like_solomon, read_solomon
 from .formats.vrplib.reader import looks_like_vrplib, read_vrplib
@@ -85,8 +86,9 @@ def read(
     source
         The path of a VRPLIB, TSPLIB, Solomon, Cordeau, CSV, TSV, XLSX, XLS, ODS or JSON file; a
         catalogue name such as ``"jaramillo-11"``; a pandas DataFrame; a NetworkX graph; records or
-        a dict, as JSON has them; one instance of a batch, as ``"batch.npz#0"`` or as arrays; or an
-        `Instance`, to apply the options to.
+        a dict, as JSON has them, VROOM's included; PyVRP's ``Model`` or ``ProblemData``; one
+        instance of a batch, as ``"batch.npz#0"`` or as arrays; or an `Instance`, to apply the
+        options to.
     vehicles, fleet
         The number of vehicles, and the rule ``"exact"``, ``"at-most"`` or ``"free"``. A number
         alone means at most. With neither, the file's rule holds, or the published one, or else
@@ -264,6 +266,8 @@ def _draft_of_object(source: Any, context: ReadContext) -> tuple[Draft, str]:
         empty = [row + 2 for row, blank in enumerate(source.isna().all(axis=1)) if blank]
         context.leave_out("empty rows, which is what pandas makes of error cells", empty)
         return read_stops(frame_table(source), context), "table"
+    if is_pyvrp(source, "Model", "ProblemData"):
+        return read_pyvrp(source, context), "pyvrp"
     if is_graph(source):
         return read_graph(source, context), str(source.name or "graph")
     if isinstance(source, Mapping) or are_records(source):

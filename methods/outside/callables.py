@@ -21,8 +21,11 @@ from .calling import Parameters, PythonSolver
 from .data_files import DataFiles
 from .formulation import import_if_needed
 
-_THIS_MODULE = "routegap.compare.outside.callables"
-"""How stored keys name the module of `_global_generator`, wherever this file lies."""
+_STORED_NAMES = {
+    __name__: "routegap.compare.outside.callables",
+    "routegap.methods.pyvrp_objects": "routegap.core.checker",
+}
+"""How stored keys name the modules of `_global_generator` and `check`, wherever they lie."""
 
 
 class CallableSolver(PythonSolver):
@@ -124,7 +127,7 @@ class _IdentityPickler(_Pickler):
         if isinstance(value, set | frozenset):
             return key_of(sorted(_identity(member) for member in value))
         if type(value) is str:  # Equal strings are pickled otherwise if they are one object.
-            return ascii(_THIS_MODULE if value == __name__ else value)
+            return ascii(_STORED_NAMES.get(value, value))
         return None
 
     def reducer_override(self, value: Any) -> Any:

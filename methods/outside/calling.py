@@ -160,6 +160,11 @@ def _hand_in_or_count(plan: Any, run: Run, their_copy: Instance) -> None:
 
 
 def _hand_in(plan: Any, run: Run) -> None:
+    if "pyvrp" in sys.modules:
+        from ...instances.reading.formats.pyvrp_model import is_pyvrp, routes_of_solution
+
+        if is_pyvrp(plan, "Solution", "Result"):
+            plan = routes_of_solution(plan, run.instance)[0]
     routes, types, stated = _parts(plan)
     if stated is not None and isinstance(routes, Iterable) and not isinstance(routes, str | dict):
         routes = [list(route) if isinstance(route, Iterator) else route for route in routes]

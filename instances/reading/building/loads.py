@@ -4,7 +4,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -319,6 +319,16 @@ def settle_capacities(draft: Draft, context: ReadContext) -> None:
         draft.capacity = tuple(np.vstack(draft.amounts).max(axis=0, initial=1))
     elif (size := np.size(draft.capacity)) != len(loads):
         raise _mismatch(draft, f"The capacity has {count(size, 'number')}")
+
+
+def above_zero(capacities: Floats, draft: Draft, context: ReadContext) -> Any:
+    """Return another tool's capacities as a type takes them: the first cannot be absent or 0."""
+    if len(capacities) and not capacities[0]:
+        amounts = np.vstack(draft.amounts)[:, 0]
+        room = amounts[amounts > 0].min(initial=1) / 2
+        context.assume(f"A capacity of 0 is shown as {room:g}, in which nothing fits.", warn=False)
+        return room, *capacities[1:]
+    return tuple(capacities) or 1
 
 
 def _converted(vehicle: VehicleType, factors: list[Fraction]) -> VehicleType:

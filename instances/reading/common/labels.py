@@ -3,7 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
 
 from ....core import InputError
 from ....core.instance import NodeId
@@ -101,3 +102,9 @@ def some(labels: Sequence[object], shown: int = 6) -> str:
     """List the first few, for a message."""
     listed = ", ".join(str(label)[:40] for label in labels[:shown])
     return listed if len(labels) <= shown else f"{listed} and {len(labels) - shown:,} more"
+
+
+def ranges(numbers: Iterable[int]) -> str:
+    """Return "1-3/7" for 1, 2, 3 and 7."""
+    runs = ([x for _, x in run] for _, run in groupby(enumerate(numbers), lambda x: x[1] - x[0]))
+    return "/".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)

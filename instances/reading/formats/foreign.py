@@ -39,10 +39,8 @@ _TEXT = {
 }
 # By the keys at the top.
 _JSON = {
-    ("vehicles", "jobs"): "VROOM's",
     ("vehicles", "services"): "jsprit's or GraphHopper's",
     ("vehicles", "vehicle_types", "shipments"): "jsprit's or GraphHopper's",
-    ("vehicles", "shipments"): "VROOM's",
     ("plan", "fleet"): "the 'pragmatic'",
     ("origin", "deliveries", "vehicle_capacity"): "LoggiBUD's",
 }
@@ -62,12 +60,14 @@ def refuse_foreign_file(file: InputFile, options: ReadOptions) -> None:
 
 def refuse_foreign_json(content: Mapping[str, Any]) -> None:
     if "demands" not in content:
+        if content.keys() >= {"code", "summary", "routes"}:
+            raise InputError("This is VROOM's solution, not an instance. Give the instance first.")
         if content.keys() & {"code", "origin_addresses"}:
             raise InputError(
                 "This is a router's table, without demands. Give it with --matrix FILE."
             )
         for keys, whose in _JSON.items():
-            # One's own records may be called jobs too, but have a demand.
+            # One's own records may be called services too, but have a demand.
             if (
                 all(key in content for key in keys)
                 and "'demand'" not in f"{content[keys[-1]]!r:.500}"

@@ -28,6 +28,7 @@ from ..decoding.tables import InputTable, are_records, records_table, to_cell
 from ..matrices.matrix import InputMatrix
 from ..parsing.json_values import limit_of, list_of, matrix_of, number_of, numbers_of, whole_of
 from .foreign import refuse_foreign_json
+from .vroom import looks_like_vroom, read_vroom
 
 _OPTIONS = {
     "vehicle_types": r"(vehicle|truck|van|fleet|vehiculo)s?( types)?",
@@ -50,6 +51,8 @@ def read_model(source: Any, context: ReadContext) -> Draft:
     source = {"stops": source} if are_records(source) else source
     if not isinstance(source, Mapping):
         raise InputError("Expected an object with 'distance_matrix' and 'demands', or some stops.")
+    if looks_like_vroom(source):
+        return read_vroom(source, context)
     refuse_foreign_json(source)
     options, rest = context.options, dict(source)
     tables = _take_tables(rest, context)

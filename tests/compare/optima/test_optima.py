@@ -225,3 +225,15 @@ def test_a_campaigns_own_proof_outranks_a_table(caplog):
     assert not caplog.text
     assert preferred(Evidence("table", "claimed-optimum", 6.0), proven, "a") == proven
     assert "is wrong" in caplog.text
+
+
+def test_a_released_table_still_fits_a_float32_limit():
+    limited = {"locs": [[0, 0], [1, 0]], "demand": [1], "capacity": 2}
+    instances = read_batch(limited | {"distance_limit": np.float32(2.152741)})
+    mark = "1f0c5b2717f845d2f3ae67b03a406231"  # As release 0.1 wrote it.
+    row = f"batch#0,optimal,2,2,0.1,300.0,{mark},1\n"
+    assert fingerprint_of(instances[0]) != mark
+    (found,) = references(",".join(OptimumRow._fields), row, instances=instances)
+    assert (found.kind, found.cost) == ("claimed-optimum", 2)
+    (kept,) = prove_batch(instances, 5, Options(Path("known.csv"), jobs=1), method="dp").rows
+    assert (kept.seconds, kept.fingerprint) == (0.1, fingerprint_of(instances[0]))

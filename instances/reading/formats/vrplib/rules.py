@@ -7,7 +7,6 @@ Journal on Computing 36(4). The keys that start with VEHICLES_ are its dialect.
 """
 
 from dataclasses import replace
-from itertools import groupby
 from typing import Any
 
 from .....core import InputError, VehicleType
@@ -17,7 +16,7 @@ from ...building.draft import Draft
 from ...common import limits
 from ...common.account import not_modelled
 from ...common.aliases import FIELDS
-from ...common.labels import LabelIndex, some
+from ...common.labels import LabelIndex, ranges, some
 from ...common.options import ReadOptions
 from .header import VEHICLE_KEYS, Contents
 from .nodes import CLOSING, by_node
@@ -104,18 +103,14 @@ def _skills(allowed: list[frozenset[int]], draft: Draft) -> list[list[str]]:
         able = tuple(place for place, nodes in enumerate(allowed) if node in nodes)
         if len(able) < len(allowed):
             if able not in names:
-                names[able] = f"vehicle {_ranges(able)}" if able else "a vehicle that lists it"
+                names[able] = (
+                    f"vehicle {ranges(x + 1 for x in able)}" if able else "a vehicle that lists it"
+                )
             draft.needs[node] = (names[able],)
     for able, name in names.items():
         for place in able:
             skills[place].add(name)
     return [sorted(each) for each in skills]
-
-
-def _ranges(places: tuple[int, ...]) -> str:
-    """Return "1-3/7" for 0, 1, 2 and 6."""
-    runs = ([x + 1 for _, x in run] for _, run in groupby(enumerate(places), lambda x: x[1] - x[0]))
-    return "/".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
 
 
 def _by_vehicle(section: Section, field: str, draft: Draft) -> list[Any]:
