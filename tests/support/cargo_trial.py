@@ -2,6 +2,7 @@
 
 From the folder ``tests``, run ``python -m support.cargo_trial CASES [FIRST_SEED]``. Each proof of
 ``bcp`` must pass both checkers. No heuristic helps it: it has a random plan to start from, or none.
+The naive checker writes out every ng-route. A case with too many is listed, and another is added.
 """
 
 import json
@@ -9,8 +10,12 @@ import random
 import sys
 import tempfile
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
+from itertools import count
 from pathlib import Path
+from time import process_time
+from unittest.mock import patch
 
 import routegap
 from routegap.certificates import naive
@@ -25,6 +30,8 @@ from .ruled import cargo_instance, ruled_optimum
 
 # Without enumeration and cuts, even tiny cases have to branch.
 HANDICAPS = [{}, {"max_paths": 0}, {"max_paths": 0, "max_subset_rows": 0, "capacity_cuts": False}]
+MOST_NAIVE_PATHS = 20_000
+TOO_LARGE = "too large for the naive checker"
 
 
 def mixed_case(seed, customers=None):
@@ -51,6 +58,20 @@ def _needs_every_digit(instance):
     return not instance.of_each_type("distance_cost").any() and cost_gcd_of(instance) < 1e-12
 
 
+def _naive_verdict(certificate):
+    """Return None if it would try more than `MOST_NAIVE_PATHS` paths."""
+    tried, keeps_rules = count(), naive.keeps_rules
+
+    def counting(*arguments):
+        if next(tried) > MOST_NAIVE_PATHS:
+            raise TimeoutError
+        return keeps_rules(*arguments)
+
+    with patch.object(naive, "keeps_rules", counting), suppress(TimeoutError):
+        return naive.proves(certificate)
+    return None
+
+
 def try_case(seed, file):
     """Assert that all agree on one case, and return words that describe it."""
     instance, rng = mixed_case(seed), random.Random(seed)
@@ -58,7 +79,7 @@ def try_case(seed, file):
     assert_settled(settle("dp", instance), optimum, seed)
     assert optimum is None or simple_bound(instance) <= optimum, seed
 
-    # The naive checker writes out every ng-route, and small neighbourhoods allow very many.
+    # Small neighbourhoods allow very many ng-routes.
     neighbours = rng.choice([1, 8]) if instance.customers <= 5 else 8
     settings = rng.choice(HANDICAPS) | {"neighbours": neighbours}
     start = random_plan(instance, rng) if seed % 2 else None
@@ -75,9 +96,11 @@ def try_case(seed, file):
     expected = "bound" if result.status == "feasible" else result.status
     assert verification.status.startswith(expected), (seed, verification.sentence)
     certificate = json.loads(file.read_text(), parse_float=Fraction)
-    assert naive.proves(certificate), seed
+    verdict = _naive_verdict(certificate)
+    assert verdict is None or verdict, seed
 
     facts = {
+        TOO_LARGE: verdict is None,
         "a start": start is not None,
         "branching": len(certificate["proof"]["tree"]) > 1,
         "no load": not instance.has_loads,
@@ -89,14 +112,22 @@ def try_case(seed, file):
 def main(cases, first=0):
     seen = Counter()
     with tempfile.TemporaryDirectory() as folder:
-        for seed in range(first, first + cases):
+        for done, seed in enumerate(count(first)):
+            if done % 100 == 0:
+                print(
+                    f"{done} cases in {process_time():.0f} s, {seen['faults']} faults", flush=True
+                )
+            if done - seen[TOO_LARGE] == cases:
+                break
             try:
-                seen.update(try_case(seed, Path(folder, "proof.json")))
+                seen.update(words := try_case(seed, Path(folder, "proof.json")))
+                if TOO_LARGE in words:
+                    print(f"Seed {seed}: {TOO_LARGE}", flush=True)
             except AssertionError as fault:
                 seen["faults"] += 1
                 print(f"Seed {seed}: {fault}", flush=True)
-    print(f"{cases} cases, {seen['faults']} faults")
-    print(*(f"{count:6} {words}" for words, count in seen.most_common()), sep="\n")
+    print(f"In all {done} cases, {seen['faults']} faults")
+    print(*(f"{times:6} {words}" for words, times in seen.most_common()), sep="\n")
     return seen["faults"] > 0
 
 

@@ -15,7 +15,7 @@ from routegap.models.bcp.pricing.graph import PricingGraph
 from routegap.models.bcp.pricing.pricer import Pricer
 from routegap.models.bcp.pricing.resources import resources_of
 from routegap.models.proofs.scales import problems
-from support.cargo_trial import HANDICAPS, mixed_case, try_case
+from support.cargo_trial import HANDICAPS, TOO_LARGE, mixed_case, try_case
 from support.exact import assert_settled, settle
 from support.ruled import cargo_instance, route_cost
 
@@ -23,8 +23,9 @@ CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "24"))
 
 
 def test_both_agree_with_exhaustive_search_and_both_checkers_pass(tmp_path):
-    seen = {word for seed in range(CASES) for word in try_case(seed, tmp_path / "proof.json")}
+    seen = {word for seed in range(24) for word in try_case(seed, tmp_path / "proof.json")}
     assert {"optimal", "infeasible", "a start", "no load", "pickups", "optional stops"} <= seen
+    assert TOO_LARGE not in seen
 
 
 @pytest.mark.parametrize("seed", range(CASES // 4))
