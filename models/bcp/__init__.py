@@ -3,10 +3,11 @@
 | To follow                               | Read                                            |
 |-----------------------------------------|-------------------------------------------------|
 | One node of the tree                    | `node_solver`                                   |
-| The restricted master LP                | `master.program`                                |
-| Column generation, with stabilisation   | `column_generation`                             |
+| The restricted master LP                | `master.base`, `.program` and `.proximal`       |
+| Column generation, with stabilisation   | `generation`                                    |
 | The pricing subproblem, over ng-routes  | `pricing.pricer`, and then `pricing.labelling`  |
 | Robust and non-robust cuts              | `capacity_cuts`, `rank_one_cuts`                |
+| When cutting ends                       | `tailing_off`                                   |
 | Arc elimination and route enumeration   | `fixing`, and then `pricing.enumeration`        |
 | Strong branching, and diving            | `branching`, `primal_heuristics`                |
 | The first duals, cuts and columns       | `root`, and `dual_ascent` for large instances   |
@@ -31,12 +32,12 @@ from .. import branch_and_cut, separation, simplex
 from ..proofs import Node, ScaledProblem, search
 from ..proofs.scales import problems
 from . import rank_one_cuts
-from .column_generation import ColumnGeneration
 from .fixing import fix_by_reduced_cost
+from .generation import column_generation
 from .master.proximal import ProximalMaster
-from .node_solver import BcpNodeSolver
+from .node_solver import PROXIMAL_FROM, BcpNodeSolver
 from .pricing.resources import needs_resources
-from .root import LARGE, root_state
+from .root import root_state
 from .state import Settings, TreeContext
 
 __all__ = ["Settings", "solve", "warm_up_parts"]
@@ -60,27 +61,30 @@ def warm_up_parts(instance: Instance) -> list[Part]:
     parts: list[Part] = [simplex.warm_up, separation.warm_up, _warm_up_pricing]
     if needs_resources(instance):
         parts.append(_warm_up_resources)
-    if instance.size > LARGE and not instance.rules:
-        parts.append(_warm_up_dual_ascent)
-    return [*parts, rank_one_cuts.warm_up, branch_and_cut.warm_up]
+    if instance.customers + 1 >= PROXIMAL_FROM:
+        parts.append(_warm_up_proximal_master)
+    return [*parts, rank_one_cuts.warm_up, *branch_and_cut.root_warm_up_parts(instance)]
 
 
 def _warm_up_resources() -> None:
     _warm_up_pricing(max_distance=3)
 
 
-def _warm_up_dual_ascent() -> None:
-    ProximalMaster(_warm_up_pricing(), np.zeros(5)).step(1, np.arange(0))
+def _warm_up_proximal_master() -> None:
+    ProximalMaster(_tiny_problem(), np.zeros(5)).solve()
 
 
-def _warm_up_pricing(max_distance: float | None = None) -> ScaledProblem:
+def _tiny_problem(max_distance: float | None = None) -> ScaledProblem:
     tiny = Instance(
         demands=[0, 1, 1, 1], capacity=2, distances=np.ones((4, 4)), max_distance=max_distance
     )
-    problem = next(problems(Run(tiny, Budget(600))))
+    return next(problems(Run(tiny, Budget(600))))
+
+
+def _warm_up_pricing(max_distance: float | None = None) -> None:
+    problem = _tiny_problem(max_distance)
     context, node = TreeContext(problem, Settings(capacity_cuts=False)), Node(problem, None)
     node.state = root_state(context, node)
-    _, exact = ColumnGeneration(context, node.state).solve_exactly(node)
+    _, exact = column_generation(context, node.state).solve_exactly(node)
     problem.cutoff = exact.step.bound + 1
     fix_by_reduced_cost(context, node, exact, before_branching=True)
-    return problem

@@ -13,16 +13,17 @@ import numpy as np
 from ...core.arrays import Bools, Floats
 from ..proofs import BranchingRow, ScaledProblem
 from ..separation import branching_sets
-from .column_generation import ColumnGeneration
-from .master.program import MasterSolution
+from .generation import column_generation
+from .master.base import MasterSolution
 from .master.tours import visit_counts
 from .pricing.subproblem import TooManyLabels
 from .rank_one_cuts import FractionalRoutes
 from .state import BranchingKey, NodeState, TreeContext
 
-FRACTIONAL = 1e-5
+# How far from whole a candidate must be: in an exact solution, and in an approximate one.
+FRACTIONAL, CLEARLY_FRACTIONAL = 1e-5, 0.1
 PSEUDO_COST_CANDIDATES = 200
-PIVOTS_WITHOUT_PRICING, ROUNDS_WITH_PRICING = 40, 4
+ROUNDS_WITH_PRICING, PROXIMAL_ROUNDS = 4, 2
 
 
 def branching_candidates(
@@ -43,10 +44,17 @@ def branching_candidates(
     rows = [BranchingRow(np.frombuffer(members, bool), 0, -1, types) for members, types in keys]
     entries = -solution.lambdas @ state.master.block_of(rows).coefficients(solution.tours)
     fractionality = np.abs(entries - np.rint(entries))
-    chosen = np.flatnonzero(fractionality[:new] > FRACTIONAL).tolist()
+    least = CLEARLY_FRACTIONAL if state.approximate else FRACTIONAL
+    chosen = np.flatnonzero(fractionality[:new] > least).tolist()
     chosen += (new + np.flatnonzero(fractionality[new:] > 0.2))[:count].tolist()
     unique = {keys[index]: index for index in chosen}
-    return [replace(rows[index], at_most=int(entries[index])) for index in unique.values()]
+    # An approximate solution may break a branching row, which must not be branched on again.
+    made = {(row.members.tobytes(), row.types, row.at_most) for row in state.master.branches}
+    return [
+        replace(rows[index], at_most=int(entries[index]))
+        for key, index in unique.items()
+        if (*key, int(entries[index])) not in made
+    ]
 
 
 def _optional_stops(
@@ -105,8 +113,9 @@ def strong_branching(
         child.master.add_rows([row])
         if len(rows) > 2:
             with suppress(TooManyLabels):
-                lp = ColumnGeneration(context, child)
-                gain = lp.solve_heuristically(0.03, ROUNDS_WITH_PRICING).value - value
+                rounds = PROXIMAL_ROUNDS if child.approximate else ROUNDS_WITH_PRICING
+                lp = column_generation(context, child)
+                gain = lp.solve_heuristically(0.03, rounds).value - value
         return child, min(max(gain, 1e-3 * gap), 1.2 * gap)
 
     children, gains = zip(*problem.thread_pool.map(evaluate, rows), strict=True)
@@ -124,9 +133,7 @@ def _gains_without_pricing(
     threads = context.problem.thread_pool
     shares = np.array_split(np.arange(len(pairs)), min(len(pairs), 1 + threads.idle))
     parts = [[row for index in share for row in pairs[index]] for share in shares]
-    probes = threads.map(
-        lambda rows: state.master.probe(rows, PIVOTS_WITHOUT_PRICING, 1.5 * gap), parts
-    )
+    probes = threads.map(lambda rows: state.master.probe(rows, 1.5 * gap), parts)
     gains = np.concatenate(probes).reshape(-1, 2).clip(1e-3 * gap)
     for (row, _), gain in zip(pairs, gains, strict=True):
         key = row.members.tobytes(), row.types

@@ -11,13 +11,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...core.arrays import Bools, Floats, Ints
+from ...core.arrays import Floats, Ints
 from ...core.loads import LoadUnits
 from ..arc_flows import grow_sets
-from ..proofs import CapacityCut, MixedCapacityCut, ScaledProblem
+from ..branch_and_cut.cutting import violated_capacity_cuts
+from ..proofs import CapacityCut, MixedCapacityCut
 from ..proofs.rows import capacity_by_weight
-from ..separation import capacity_sets
-from .master.program import MasterSolution, RestrictedMaster
+from .master.base import Master, MasterSolution
 from .master.tours import arcs_of
 
 CUTS_PER_ROUND = 30
@@ -28,9 +28,9 @@ SEQUENCES, DEMAND_WEIGHTS = 150, (0.0, 0.5, 1.5)
 
 
 def separate_capacity_cuts(
-    master: RestrictedMaster, solution: MasterSolution, effort: int
+    master: Master, solution: MasterSolution, effort: int
 ) -> list[CapacityCut | MixedCapacityCut]:
-    problem, seed = master.problem, master.lp.pivots
+    problem, seed = master.problem, master.iterations
     limit = max(CUTS_PER_ROUND, problem.size // 5)
     cuts = rounded_capacity_cuts(master, solution, limit, seed, effort)
     mixed, rng = list[MixedCapacityCut](), np.random.default_rng(seed)
@@ -41,33 +41,14 @@ def separate_capacity_cuts(
 
 
 def rounded_capacity_cuts(
-    master: RestrictedMaster, solution: MasterSolution, limit: int, seed: int, effort: int
+    master: Master, solution: MasterSolution, limit: int, seed: int, effort: int
 ) -> list[CapacityCut]:
     problem = master.problem
     present = [row.members for row in master.rows if isinstance(row, CapacityCut)]
     earlier = np.array(present) if present else None
-    return violated_capacity_cuts(problem, solution.flow, limit, seed, earlier, effort)
-
-
-def violated_capacity_cuts(
-    problem: ScaledProblem,
-    flow: tuple[Ints, Ints, Floats],
-    limit: int,
-    seed: int,
-    earlier: Bools | None,
-    effort: int,
-) -> list[CapacityCut]:
-    """Separate for each load by itself. A set then gets the right side of its strongest load."""
-    cuts: dict[bytes, CapacityCut] = {}
-    # Separation takes every set to need a route, which one of optional stops does not.
-    asked = limit + len(problem.optional)
-    for amounts, capacities in problem.loads if problem.required.any() else ():
-        load = amounts, int(capacities.max())
-        sets = capacity_sets(problem.size, *flow, *load, asked, seed, earlier, effort)
-        sets = sets[sets @ problem.required][:limit]
-        for members, routes in zip(sets, problem.routes_needed(sets).tolist(), strict=True):
-            cuts[members.tobytes()] = CapacityCut(members, 2 * routes)
-    return list(cuts.values())
+    cuts = violated_capacity_cuts(problem, solution.flow, limit, seed, earlier, effort)
+    known = {members.tobytes() for members in present}  # An approximate solution may break them.
+    return [cut for cut in cuts if cut.members.tobytes() not in known]
 
 
 def _mixed_cuts(

@@ -1,4 +1,4 @@
-"""Dual ascent at the root of a large instance, by a proximal method in place of the simplex method.
+"""Dual ascent at the root of a large instance, where no simplex method could start.
 
 A round takes a proximal step from the stability centre (`master.proximal`), prices heuristically at
 the new duals, and moves the centre part of the way there. Some rounds also add capacity cuts and
@@ -11,10 +11,10 @@ from itertools import cycle, islice
 import numpy as np
 
 from ...core.arrays import Bools, Floats, Ints
-from ..proofs import CapacityCut, Duals, Node, ProofStep
+from ..proofs import Duals, Node, ProofStep
 from .capacity_cuts import rounded_capacity_cuts
-from .column_generation import reference_gap
-from .master.program import MasterSolution, RestrictedMaster, StoredDuals
+from .generation import reference_gap
+from .master.base import MasterSolution, StoredDuals
 from .master.proximal import ProximalMaster
 from .master.tours import to_tours
 from .pricing.graph import PricingGraph
@@ -33,6 +33,7 @@ ROUNDS_PER_SPARSIFICATION, ROUNDS_PER_SEPARATION = 3, 5
 STEP_DECAY = 200
 # centre += CENTRE_STEP × (duals - centre)
 CENTRE_STEP = 0.3
+STEPS = 7
 # Before an exact pricing come up to so many fine ones, with this share of the step size.
 MAX_FINE_ROUNDS, SHORT_STEP = 8, 0.03
 # The margin of `proof_duals` is MARGIN × fewest routes × |least reduced cost|. Fine rounds end once
@@ -88,19 +89,15 @@ class DualAscent:
                 self._max_neighbours = min(grown, settings.max_neighbours)
 
     def node_state(self) -> NodeState:
-        """Hand the cuts, the best routes and the duals to the simplex method."""
-        ours, master = self.master, RestrictedMaster(self.problem)
-        ours.drop_slack_cuts()
-        master.add_rows(ours.rows)
-        master.add_routes(ours.tours[np.argsort(ours.reduced_costs)[: 2 * self.problem.size]])
-        return NodeState(master, self.graph, StoredDuals.of(ours.duals, ours.rows))
+        master = self.master
+        return NodeState(master, self.graph, StoredDuals.of(master.duals, master.rows))
 
     def _ascend(self, heuristics: list[HeuristicPricing], rounds: int) -> None:
         master = self.master
         for heuristic in islice(cycle(heuristics), rounds):
             self.rounds += 1
             solution = self._step(1)
-            master.centre += CENTRE_STEP * (master.duals - master.centre)
+            master.centre = master.centre + CENTRE_STEP * (master.duals - master.centre)
             master.drop_expensive_routes(slack=1.3)
             if self.rounds >= FIRST_ROUNDS and self.rounds % ROUNDS_PER_SEPARATION == 0:
                 self._separate(solution)
@@ -108,17 +105,14 @@ class DualAscent:
             self.problem.seek_better_plan()
 
     def _step(self, share: float) -> MasterSolution:
-        self.problem.check_budget()
-        step_size = share * self._first_step / (1 + self.rounds / STEP_DECAY)
-        return self.master.step(step_size, self.context.rng.permutation(len(self.master.tours)))
+        self.master.step_size = self._first_step / (1 + self.rounds / STEP_DECAY)
+        return self.master.solve(STEPS, share, fixed=True)
 
     def _separate(self, solution: MasterSolution) -> None:
         master = self.master
         master.drop_slack_cuts()
-        cuts = rounded_capacity_cuts(master, solution, self.problem.size // 10, self.rounds, 0)
-        # The solution is approximate, so it may violate cuts that are present.
-        present = {row.members.tobytes() for row in master.rows if isinstance(row, CapacityCut)}
-        master.add_rows([cut for cut in cuts if cut.members.tobytes() not in present])
+        limit = self.problem.size // 10
+        master.add_rows(rounded_capacity_cuts(master, solution, limit, self.rounds, 0))
         much_used = solution.tours[solution.lambdas > 0.05]
         self._use(self.graph.without_cycles(much_used, self._max_neighbours))
 
@@ -159,7 +153,7 @@ class DualAscent:
         """Make the duals nearly feasible by short steps, and return the margin that they need."""
         problem, master = self.problem, self.master
         self._step(1)
-        master.centre, master.lambdas[:] = master.duals.copy(), 0
+        master.centre, master.lambdas = master.duals, np.zeros_like(master.lambdas)
         for rounds in range(1, MAX_FINE_ROUNDS + 1):
             value = self._step(SHORT_STEP).value * problem.lp_unit
             min_cost = self._price_heuristically(FINE, new_arcs=True).min_cost

@@ -9,28 +9,32 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..proofs import Node, NodeUnsolved, RankOneCut
+from ..proofs import Node, NodeUnsolved
 from .branching import branching_candidates, strong_branching
 from .capacity_cuts import separate_capacity_cuts
-from .column_generation import TOLERANCE, ColumnGeneration, ExactPricing, reference_gap
 from .fixing import elimination_is_due, fix_by_reduced_cost
+from .generation import TOLERANCE, ColumnGeneration, ExactPricing, column_generation, reference_gap
+from .master.base import MasterSolution
 from .master.coefficients import MasterRow
-from .master.program import LOST_PRECISION, MasterSolution
+from .master.program import LOST_PRECISION
 from .pricing.subproblem import TooManyLabels
 from .primal_heuristics import RESIDUAL_CUSTOMERS, dive, offer_integer_solution, sample_routes
 from .rank_one_cuts import separate_rank_one_cuts
 from .state import NodeState, TreeContext
+from .tailing_off import CuttingProgress
 
 log = logging.getLogger("routegap.bcp")
 Answer = TypeVar("Answer")
 
-# Tailing off: cutting ends after so many rounds that each close less than this share of the gap.
-MAX_SLOW_ROUNDS, SLOW_ROUND = 2, 0.1
-# In that test the gap is at most this share of the bound. A wider one suggests a poor incumbent.
-MAX_RELATIVE_GAP = 0.008
+# From so many nodes on, rank-1 cuts are added on the proximal master.
+PROXIMAL_FROM = 90
+# The simplex method takes over if the gap is outside these shares of the cutoff, or the pool is so
+# small. Proximal steps give too few digits for a narrow gap, and are too short for a wide one.
+NARROW_GAP, WIDE_GAP, SMALL_POOL = 5e-5, 0.3, 400
 # Between rounds of cuts, the LP is solved only to within this share of the gap.
 TOLERANCE_BETWEEN_ROUNDS = 0.25
-# In labels per customer: neighbourhoods grow below the first, rank-1 cuts stop above the second.
+# In labels per customer: neighbourhoods grow below the first, and with the simplex method rank-1
+# cuts stop above the second.
 EASY_PRICING, HARD_PRICING = 30, 350
 # Where pricing is hard from the start, cuts may still multiply the labels by this factor.
 LABEL_GROWTH = 2
@@ -38,6 +42,8 @@ LABEL_GROWTH = 2
 FIRST_ROUND_OF_LARGER_CUTS = 2
 # Branching candidates of each kind, and how many of all are evaluated with pricing.
 CANDIDATES_AT_ROOT, CANDIDATES, FINALISTS = 10, 4, 3
+# The proximal master tries so many times as many.
+MORE_CANDIDATES = 2
 # Dives that find no better plan may take DIVING_SHARE × (elapsed - FIRST_DIVE) seconds in all.
 DIVING_SHARE, FIRST_DIVE = 0.1, 2.5
 
@@ -54,35 +60,44 @@ class BcpNodeSolver:
         """Return the node's children, or none if it is pruned."""
         if self.is_root and self.settings.capacity_cuts:
             self._add_capacity_cuts()
+        large = self.problem.size >= PROXIMAL_FROM and self.settings.capacity_cuts
+        if self.is_root and large and not self.state.approximate and self._suits_proximal_master():
+            self.state.use_proximal_master()
         self._cut_and_price()
         self._report_root_bound("subset-row cuts")
         self._dive_if_due()
         return [] if self.node.closed else self._branch()
 
+    def _suits_proximal_master(self) -> bool:
+        problem, pool = self.problem, self.state.pool
+        value = self.state.master.dual_objective(self.state.duals) * problem.lp_unit
+        narrow = problem.cutoff - self.node.bound <= NARROW_GAP * problem.cutoff
+        wide = problem.cutoff - value > WIDE_GAP * problem.cutoff
+        return not (narrow or wide or (pool is not None and len(pool) < SMALL_POOL))
+
     def _add_capacity_cuts(self) -> None:
         """Add robust cuts alone. No bound is needed yet, so pricing is only heuristic."""
-        master, slow_rounds = self.state.master, 0
-        solution = self._solve_heuristically()
-        while slow_rounds < MAX_SLOW_ROUNDS and solution.value < self.problem.lp_cutoff:
+        progress = CuttingProgress(self.problem, self.state)
+        while (solution := self._solve_heuristically()).value < self.problem.lp_cutoff:
+            master = self.state.master
+            if progress.tails_off(solution.value, long=False):
+                return
             if not (cuts := separate_capacity_cuts(master, solution, effort=2)):
                 return
             master.drop_slack_cuts()
             master.add_rows(cuts)
-            before, solution = solution.value, self._solve_heuristically()
-            slow_rounds += self._is_slow(before, solution.value)
 
     def _cut_and_price(self) -> None:
         """The main loop. Pricing is exact only where its bound could prune or eliminate arcs."""
         context, node, state = self.context, self.node, self.state
-        before, slow_rounds = -math.inf, 0
+        progress, exhausted = CuttingProgress(self.problem, state), False
         for rounds in count():
             solution, enumerated = self._solve_heuristically(), state.pool is not None
             if not self.diving:
                 self.problem.sample_routes = partial(sample_routes, solution, context.rng)
                 self.problem.seek_better_plan()
-            slow_rounds += self._is_slow(before, solution.value)
-            before, tailing_off = solution.value, slow_rounds >= MAX_SLOW_ROUNDS
-            if tailing_off or enumerated or elimination_is_due(self.problem, state, solution.value):
+            tailing_off = progress.tails_off(solution.value) or exhausted
+            if tailing_off or elimination_is_due(self.problem, state, solution.value):
                 solution, exact = self._solve_exactly()
                 if not rounds:
                     self._report_root_bound("capacity cuts")
@@ -91,15 +106,11 @@ class BcpNodeSolver:
                 fix_by_reduced_cost(context, node, exact, before_branching=tailing_off)
             larger = rounds >= FIRST_ROUND_OF_LARGER_CUTS or bool(node.branches)
             if not enumerated and state.pool is not None:  # Cuts are now stronger and cheaper.
-                before, slow_rounds = -math.inf, 0
+                exhausted = False
             elif tailing_off:
                 return
-            elif not self._separate(solution, larger=larger):
-                slow_rounds = MAX_SLOW_ROUNDS
-
-    def _is_slow(self, before: float, after: float) -> bool:
-        gap = min(self.problem.lp_cutoff - after, MAX_RELATIVE_GAP * after)
-        return after - before < max(1e-6, SLOW_ROUND * gap)
+            else:
+                exhausted = not self._separate(solution, larger=larger)
 
     def _separate(self, solution: MasterSolution, *, larger: bool) -> bool:
         """Add cuts and grow ng-neighbourhoods, as far as pricing allows. Say if any was found."""
@@ -110,11 +121,12 @@ class BcpNodeSolver:
             cuts += separate_capacity_cuts(master, solution, effort=1)
         size = self.problem.size
         allowed = max(HARD_PRICING * max(100, size), LABEL_GROWTH * context.initial_labels)
-        hard = state.labels > min(allowed, self.settings.max_labels / 3)
+        allowed = math.inf if state.approximate else allowed
+        hard = state.likely_labels > min(allowed, self.settings.max_labels / 3)
         if state.pool is not None or not (hard or self._pricing_overflowed):
             cuts += separate_rank_one_cuts(context, master, solution, larger=larger)
         master.add_rows(cuts)
-        if state.pool is None and state.labels < EASY_PRICING * size:
+        if state.pool is None and state.likely_labels < EASY_PRICING * size:
             graph = state.graph.without_cycles(solution.tours, self.settings.max_neighbours)
             if graph is not None:
                 state.use_graph(graph, reference_gap(self.problem.lp_cutoff, solution.value) / 3)
@@ -122,7 +134,13 @@ class BcpNodeSolver:
         return bool(cuts)
 
     def _solve_heuristically(self) -> MasterSolution:
+        state = self.state
+        if state.approximate and not self._suits_proximal_master():
+            state.use_simplex_master()
         solution = self._with_rollback(lambda lp: lp.solve_heuristically(TOLERANCE_BETWEEN_ROUNDS))
+        if state.approximate and solution.held_back and solution.value < self.problem.lp_cutoff:
+            state.use_simplex_master()  # The rows may have no solution.
+            return self._solve_heuristically()
         self.node.lp_solution = solution
         return solution
 
@@ -134,13 +152,13 @@ class BcpNodeSolver:
         return solution, exact
 
     def _with_rollback(self, solve: Callable[[ColumnGeneration], Answer]) -> Answer:
-        """If pricing overflows, drop the newer half of the rank-1 cuts and try again."""
+        """If pricing overflows, drop the lesser half of the rank-1 cuts and try again."""
         while True:
             try:
-                return solve(ColumnGeneration(self.context, self.state))
+                return solve(column_generation(self.context, self.state))
             except TooManyLabels:
                 master = self.state.master
-                cuts = np.flatnonzero([isinstance(row, RankOneCut) for row in master.rows])
+                cuts = master.rank_one_cuts_by_worth()
                 if not len(cuts):
                     raise NodeUnsolved(
                         "Pricing needs more labels than max_labels allows."
@@ -167,8 +185,15 @@ class BcpNodeSolver:
         context, node, state = self.context, self.node, self.state
         solution, enumerated, idle_rounds = state.master.solve(), state.pool is not None, 0
         count = max(CANDIDATES, 0 if enumerated else CANDIDATES_AT_ROOT - 2 * len(node.branches))
+        count *= MORE_CANDIDATES if state.approximate else 1
         # Without a candidate the flow is integer. It is a plan, or else can be cut off.
         while not (candidates := branching_candidates(context, state, solution, count)):
+            if state.approximate:
+                state.use_simplex_master()
+                solution = self._solve_exactly()[0]
+                if node.closed:
+                    return []
+                continue
             better = offer_integer_solution(self.problem, solution, enumerated=enumerated)
             cuts = [] if enumerated else separate_capacity_cuts(state.master, solution, effort=0)
             # Under other rules than capacity, a route with a cycle may violate no capacity cut.

@@ -14,11 +14,11 @@ from ...core import Routes
 from ...core.arrays import Bools
 from ..arc_flows import flow_matrix, tours_of
 from ..proofs import Node, NodeUnsolved, ScaledProblem
-from .column_generation import ColumnGeneration
-from .master.program import MasterSolution
+from .generation import column_generation
+from .master.base import MasterSolution
 from .master.tours import Tours, along, arcs_of, are_elementary, to_routes, to_tours, visit_counts
 from .pricing.subproblem import TooManyLabels
-from .state import NodeState, TreeContext
+from .state import EnumerationHistory, NodeState, TreeContext
 
 # The residual problem is searched exactly once it has so few customers, for up to so many nodes.
 RESIDUAL_CUSTOMERS, RESIDUAL_NODES = 55, 6
@@ -71,7 +71,7 @@ def dive(context: TreeContext, start: NodeState, solve: Callable[[Node], list[No
         if context.dives % PURE_DIVE_PERIOD:
             _fix_incumbent_routes(context, state, free)
         while (before := free.sum()) > RESIDUAL_CUSTOMERS:
-            lp = ColumnGeneration(context, state)
+            lp = column_generation(context, state)
             value, tours, lambdas, *_ = lp.solve_heuristically(TOLERANCE, ROUNDS_PER_STEP)
             if value >= problem.lp_cutoff:
                 return
@@ -82,7 +82,7 @@ def dive(context: TreeContext, start: NodeState, solve: Callable[[Node], list[No
                     rounding += 1 - lambdas[index]
             if free.sum() == before:
                 return
-        state.gap_at_elimination = np.inf
+        state.gap_at_elimination, state.enumerations = np.inf, EnumerationHistory()
         waiting = [Node(problem, state, branches=state.master.branches)]
         for _ in range(RESIDUAL_NODES):
             if waiting:
@@ -99,10 +99,10 @@ def _fix_incumbent_routes(context: TreeContext, state: NodeState, free: Bools) -
     if not len(tours := tours[state.graph.admits(tours)]):
         return
     master.add_routes(tours)
-    master.solve()
+    costs = master.reduced_costs_of(tours, master.solve().duals)
     visits = visit_counts(tours, problem.size)[:, 1:] > 0
     distances = visits @ context.distances[rng.integers(1, problem.size), 1:] / visits.sum(axis=1)
-    ranks = np.argsort(np.argsort([master.lp.reduced_costs[-len(tours) :], distances]))
+    ranks = np.argsort(np.argsort([costs, distances]))
     for index in np.argsort(rng.uniform(0, REDUCED_COST_WEIGHT) * ranks[0] - ranks[1]):
         _fix(state, tours[index : index + 1], free)
 

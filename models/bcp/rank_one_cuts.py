@@ -5,7 +5,7 @@ With multipliers p_i for the rows of a set C of customers, and a_ir the visits o
     Σ_r ⌊Σ_{i∈C} p_i a_ir⌋ λ_r <= ⌊Σ_{i∈C} p_i⌋.
 
 With three rows and p = 1/2 this is the subset-row cut. These cuts are non-robust: each adds a state
-to the labels. So each gets a small memory that keeps the fractional routes' coefficients.
+to the labels. So each gets a small memory that keeps most of its violation.
 
 References
 ----------
@@ -17,6 +17,7 @@ Pecin, Contardo, Desaulniers and Uchoa (2017), New enhancements for the exact so
 vehicle routing problem with time windows. It keeps memories on arcs.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
@@ -28,7 +29,8 @@ from numpy.typing import NDArray
 from ...core.arrays import Floats, Ints
 from ...core.plumbing.compiled import compiled, inlined
 from ..proofs import RankOneCut
-from .master.program import MasterSolution, RestrictedMaster
+from .master.base import Master, MasterSolution
+from .master.proximal import ProximalMaster
 from .master.tours import Tours, to_tours, visit_counts
 from .state import TreeContext
 
@@ -45,13 +47,19 @@ MULTIPLIERS = np.array([
     (3, 2, 2, 2, 1, 1),
     (4, 3, 3, 2, 2, 1),
 ])  # fmt: skip
-MIN_VIOLATION = 0.02
+MIN_VIOLATION = 0.03
 SINGLES_PER_ROUND, TRIPLES_PER_ROUND, CUTS_PER_CUSTOMER = 20, 50, 4
 CANDIDATES_PER_CUT, TRIPLES_PER_CUSTOMER = 10, 200
 LOCAL_SEARCH_STEPS = 20
 # Before enumeration, a larger cut keeps to so many nearest customers, so its memory stays small.
 NEAREST = 20
 MAX_MEMORY = 400
+# A memory leaves out a route that adds less than this to the violation for each pair that it
+# needs, as long as the cut loses under MAX_LOSS of its violation in all.
+VIOLATION_PER_PAIR, MAX_LOSS = 0.01, 0.4
+# A route with a higher λ counts as whole: an approximate solution has few at exactly 1.
+NEARLY_ONE = 0.98
+MAX_CUTS_FOR_SIMPLEX = 400
 
 
 class FractionalRoutes(NamedTuple):
@@ -63,8 +71,10 @@ class FractionalRoutes(NamedTuple):
     """By pair of customers, Σ_r a_ir a_jr λ_r: if elementary, the routes that visit both."""
 
     @staticmethod
-    def of(solution: MasterSolution, size: int) -> "FractionalRoutes":
-        fractional = solution.lambdas < 1 - 1e-6
+    def of(solution: MasterSolution, size: int, one: float = 1 - 1e-6) -> "FractionalRoutes":
+        """Take those with λ under ``one``, from the highest λ down."""
+        order = np.argsort(-solution.lambdas, kind="stable")
+        fractional = order[solution.lambdas[order] < one]
         lambdas, tours = solution.lambdas[fractional], solution.tours[fractional]
         visits = np.ascontiguousarray(visit_counts(tours, size).T, dtype=np.int16)
         return FractionalRoutes(lambdas, tours, visits, visits * lambdas @ visits.T)
@@ -95,12 +105,14 @@ class ArcMemories(NamedTuple):
 
 
 def separate_rank_one_cuts(
-    context: TreeContext, master: RestrictedMaster, solution: MasterSolution, *, larger: bool
+    context: TreeContext, master: Master, solution: MasterSolution, *, larger: bool
 ) -> list[RankOneCut]:
     """Try one row and three. If ``larger``, or once those run short, try four and five."""
     size, settings = context.problem.size, context.settings
     present = [row for row in master.rows if isinstance(row, RankOneCut)]
-    room, routes = settings.max_subset_rows - len(present), FractionalRoutes.of(solution, size)
+    most = math.inf if isinstance(master, ProximalMaster) else MAX_CUTS_FOR_SIMPLEX
+    room = int(min(settings.max_subset_rows, most)) - len(present)
+    routes = FractionalRoutes.of(solution, size, NEARLY_ONE)
     if room <= 0 or not len(routes.lambdas):
         return []
     enumerated, scale = master.branches_at_enumeration is not None, max(1, size / 120)
@@ -110,7 +122,7 @@ def separate_rank_one_cuts(
     larger = larger or len(triples) < TRIPLES_PER_ROUND // 2
     if larger and len(cuts) < room and settings.rank_one_cuts:
         near = context.nearest if enumerated else context.nearest[:, :NEAREST]
-        found = violated_larger(routes, near, np.random.default_rng(master.lp.pivots))
+        found = violated_larger(routes, near, np.random.default_rng(master.iterations))
         cuts += select(found, settings.rank_one_cuts)
     return cuts[:room]
 
@@ -167,7 +179,7 @@ def select_cuts(
         memories = ArcMemories(sizes, pairs, np.full((size, size), -1, np.int32))
         _build_memories(routes, MULTIPLIERS, found, memories, np.zeros(size, dtype=np.int64))
     scores = found.violations / (10 + sizes) ** 0.5 * (sizes < MAX_MEMORY)
-    known = {(cut.customers, cut.numerators, cut.denominator): cut for cut in present}
+    known = {cut.terms: cut for cut in present}
     cuts: dict[object, RankOneCut] = {}
     uses: Counter[int] = Counter()
     members, families = found.members.tolist(), MULTIPLIERS[found.families].tolist()
@@ -182,6 +194,8 @@ def select_cuts(
         memory = pairs[index, : sizes[index]].copy()
         if key in known:
             memory = np.unique(np.concatenate([memory, known[key].memory]), axis=0)
+            if len(memory) == len(known[key].memory):  # Only an approximate solution violates it.
+                continue
         cuts[key] = RankOneCut(customers, numerators, denominator, memory)
         uses.update(customers)
         if len(cuts) == limit:
@@ -287,9 +301,9 @@ def _build_memories(
     memories: ArcMemories,
     numerators: Ints,
 ) -> None:
-    """A memory has all pairs in C, and for each route a subpath that keeps its coefficient."""
+    """A memory has all pairs in C, and for most routes a subpath that keeps their coefficient."""
     for cut, members in enumerate(found.members):
-        family = multipliers[found.families[cut]]
+        family, spare = multipliers[found.families[cut]], MAX_LOSS * found.violations[cut]
         for place, member in enumerate(members):
             numerators[member] = family[1 + place]
             for other in members[:place]:
@@ -301,7 +315,12 @@ def _build_memories(
                 total += family[1 + place] * routes.visits[member, route]
             if total >= family[0]:
                 needed = total - total % family[0]
-                first, last = _best_subpath(tour, numerators, needed, memories, cut)
+                first, last, new = _best_subpath(tour, numerators, needed, memories, cut)
+                worth = routes.lambdas[route] * (total // family[0])
+                if worth < min(spare, VIOLATION_PER_PAIR * new):
+                    spare -= worth
+                    found.violations[cut] -= worth
+                    continue
                 for position in range(first, last):
                     _remember(memories, cut, tour[position], tour[position + 1])
         for member in members:
@@ -311,8 +330,8 @@ def _build_memories(
 @inlined
 def _best_subpath(
     tour: Tours, numerators: Ints, needed: int, memories: ArcMemories, cut: int
-) -> tuple[int, int]:
-    """Return the ends of a subpath whose numerators reach ``needed`` with the fewest new pairs."""
+) -> tuple[int, int, int]:
+    """Return the ends and new pairs of the subpath that reaches ``needed`` with the fewest."""
     best, fewest = (0, 0), len(tour)
     for first in range(1, len(tour)):
         total, last, new = numerators[tour[first]], first, 0
@@ -322,7 +341,7 @@ def _best_subpath(
             total += numerators[tour[last]]
         if total >= needed and new < fewest:
             best, fewest = (first, last), new
-    return best
+    return best[0], best[1], fewest
 
 
 @inlined

@@ -6,7 +6,7 @@ from contextlib import suppress
 from ...core import Routes, Run
 from ..proofs import Node, NodeUnsolved, OutOfBudget, ScaledProblem
 from ..proofs.scales import problems
-from .column_generation import ColumnGeneration
+from .generation import column_generation
 from .master.tours import are_elementary
 from .pricing.subproblem import TooManyLabels
 from .root import root_state
@@ -32,7 +32,7 @@ def set_partitioning_bound(run: Run) -> tuple[float | None, int]:
             context, node = TreeContext(problem, Settings(capacity_cuts=False)), Node(problem, None)
             state = node.state = root_state(context, node)
             while not node.closed:
-                solution, _ = ColumnGeneration(context, state).solve_exactly(node, tolerance=0)
+                solution, _ = column_generation(context, state).solve_exactly(node, tolerance=0)
                 tours, columns = solution.tours, len(state.master.tours)
                 if not node.closed and are_elementary(tours).all():
                     node.lp_solution = solution

@@ -7,7 +7,8 @@ from ...core.arrays import Bools
 from ..branch_and_cut import solve_root
 from ..proofs import FleetSizeRow, Node
 from .dual_ascent import DualAscent
-from .master.program import RestrictedMaster, StoredDuals
+from .master.base import StoredDuals
+from .master.program import RestrictedMaster
 from .master.tours import to_tours
 from .pricing.graph import PricingGraph
 from .state import NodeState, TreeContext

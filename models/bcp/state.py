@@ -2,7 +2,7 @@
 
 import math
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,11 +11,16 @@ from ...core.arrays import Floats, Ints
 from ...core.settings import setting
 from ..proofs import ScaledProblem
 from ..separation import Clusters, clusters_of
-from .master.program import RestrictedMaster, StoredDuals
+from .master.base import Master, StoredDuals
+from .master.program import RestrictedMaster
+from .master.proximal import ProximalMaster
 from .master.tours import Tours
 from .pricing.graph import PricingGraph
 from .pricing.pricer import Pricer
 from .pricing.resources import resources_of
+
+# As cuts are added, exact pricing's labels grow about as this power of quick pricing's.
+LABEL_EXPONENT = 3
 
 BranchingKey = tuple[bytes, tuple[int, ...] | None]
 """A branching candidate: its set of customers, and the vehicle types that it counts if not all."""
@@ -29,7 +34,7 @@ class Settings:
     max_neighbours: int = setting(24, "The size to which one may grow", low=1, high=63)
     max_labels: int = setting(1_500_000, "Labels in one pricing, at most", low=10, high=5e6)
     max_paths: int = setting(1_500_000, "Routes in one enumeration, at most", high=2e7)
-    max_subset_rows: int = setting(400, "Rank-1 cuts at one time, at most", high=1000)
+    max_subset_rows: int = setting(1_000, "Rank-1 cuts at one time, at most", high=2_000)
     rank_one_cuts: int = setting(40, "Cuts on four or five customers in a round", high=200)
     max_open_nodes: int = setting(2_000, "Nodes waiting to be solved, at most", low=1)
     capacity_cuts: bool = setting(True, "Whether to cut off fractional solutions by capacity")
@@ -72,24 +77,72 @@ class TreeContext:
 
 
 @dataclass
+class EnumerationHistory:
+    """What the nodes of one tree have learnt from their enumerations."""
+
+    widest_gap: float = math.inf
+    """The widest gap at which another is worth a try."""
+
+
+@dataclass
 class NodeState:
-    master: RestrictedMaster
+    master: Master
     graph: PricingGraph
     centre: StoredDuals
-    """The stability centre."""
+    """The stability centre of the simplex method's duals."""
     pool: Tours | None = None
     """After enumeration, all routes that a better plan may use, by rising reduced cost."""
     gap_at_elimination: float = math.inf
     """The gap when arcs were last eliminated."""
+    least_gap: float = 0
+    """A share of the gap at enumeration. Duals go on moving on that scale as the gap closes."""
+    enumerations: EnumerationHistory = field(default_factory=EnumerationHistory)
     labels: int = 0
     """The number of labels in the last exact pricing, for the vehicle type with the most."""
+    quick_labels: int = 0
+    """The same in the last quick pricing, which the proximal master has between rounds of cuts."""
+    quick_labels_at_exact: int = 0
     load_relaxed: bool = False
     """Whether pricing ignores the capacity, as it does while other resources bind first."""
+
+    @property
+    def approximate(self) -> bool:
+        return isinstance(self.master, ProximalMaster)
+
+    @property
+    def duals(self) -> Floats:
+        master = self.master
+        return (
+            master.duals
+            if isinstance(master, ProximalMaster)
+            else self.centre.for_rows(master.rows)
+        )
+
+    @property
+    def likely_labels(self) -> float:
+        """Estimate the labels of an exact pricing with the present cuts."""
+        ratio = self.quick_labels / self.quick_labels_at_exact if self.quick_labels_at_exact else 1
+        return float(self.labels * ratio**LABEL_EXPONENT)
+
+    def use_proximal_master(self) -> None:
+        old = self.master
+        solution, self.master = old.solve(), ProximalMaster(old.problem, self.centre.fixed)
+        self.master.take_over(old, old.tours[self.graph.admits(old.tours)])
+        self.master.start_from(self.centre.for_rows(old.rows), solution)
+
+    def use_simplex_master(self) -> None:
+        old = self.master
+        assert isinstance(old, ProximalMaster)
+        old.drop_slack_cuts()
+        self.master, self.centre = (
+            RestrictedMaster(old.problem),
+            StoredDuals.of(old.duals, old.rows),
+        )
+        self.master.take_over(old, old.tours[old.cheapest_routes(2 * len(old.duals))])
 
     def use_graph(self, graph: PricingGraph, surcharge: float) -> None:
         self.graph = graph
         self.master.phase_out(~graph.admits(self.master.tours), surcharge)
 
     def copy(self, *, light: bool = False) -> "NodeState":
-        """A light copy leaves out the inverse of the LP's basis."""
         return replace(self, master=self.master.copy(light=light))

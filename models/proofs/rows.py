@@ -105,6 +105,11 @@ class RankOneCut(_Inequality):
     sign = -1
 
     @property
+    def terms(self) -> tuple[tuple[int, ...], tuple[int, ...], int]:
+        """All but the memory."""
+        return self.customers, self.numerators, self.denominator
+
+    @property
     def rhs(self) -> int:
         return -(sum(self.numerators) // self.denominator)
 

@@ -1,10 +1,4 @@
-"""The restricted master: the set-partitioning LP over the routes found so far.
-
-    minimise    Σ c_r λ_r + Σ prize_i s_i
-    subject to  Σ (visits of r to i) λ_r + s_i = 1    for each customer i
-                the fewest routes <= Σ λ_r <= the most routes
-                the cuts and the branching rows, each in the form ... >= rhs
-                λ, s >= 0, and s_i = 0 unless i is optional
+"""The restricted master, solved by the simplex method.
 
 Column 0 is artificial. It meets every row exactly, at a cost above the cutoff. So the LP is always
 feasible, and where it needs that column its duals are large enough to prune the node.
@@ -14,15 +8,15 @@ The columns s come next, and then the routes.
 from collections.abc import Sequence
 from copy import copy
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
-from ....core.arrays import Bools, Floats, Ints
-from ...proofs import BranchingRow, Duals, FleetSizeRow, NodeUnsolved, Row, ScaledProblem
+from ....core.arrays import Bools, Floats
+from ...proofs import BranchingRow, FleetSizeRow, NodeUnsolved, ScaledProblem
 from ...simplex import LinearProgram, LpStatus
-from .coefficients import MasterRow, PricingDuals, RowBlock, Shorts
-from .tours import Tours, along, arcs_of, stacked, visit_counts
+from .base import Master, MasterSolution
+from .coefficients import MasterRow, Shorts
+from .tours import Tours, stacked
 
 ARTIFICIAL_COST = 1.2
 """As a multiple of the cutoff."""
@@ -30,55 +24,15 @@ MAX_DUAL = 100
 """As a multiple of that cost. A larger dual is a sign of numerical trouble."""
 ROUTES_KEPT = 600
 MIN_LAMBDA = 1e-6
+PIVOTS_PER_PROBE = 40
 LOST_PRECISION = "The LP lost its precision."
 
 
-class MasterSolution(NamedTuple):
-    """It is in the LP's unit, and has only the routes with λ > 0."""
-
-    value: float
-    tours: Tours
-    lambdas: Floats
-    duals: Floats
-    box_binds: bool
-    """Whether a stabilising column is in use. The routes then do not meet all rows."""
-
-    @property
-    def flow(self) -> tuple[Ints, Ints, Floats]:
-        """The tail, the head and λ, for each arc of each route."""
-        tails, heads = (ends.astype(np.int64) for ends in arcs_of(self.tours))
-        routes, places = np.nonzero(tails | heads)
-        return tails[routes, places], heads[routes, places], self.lambdas[routes]
-
-
-class StoredDuals(NamedTuple):
-    """Duals by row, so that they outlast changes to the master's rows."""
-
-    fixed: Floats
-    """Those of the customers and of the two rows on the number of routes."""
-    rows: dict[Row, float]
-
-    @staticmethod
-    def of(duals: Floats, rows: Sequence[Row]) -> "StoredDuals":
-        fixed, others = np.split(duals, [len(duals) - len(rows)])
-        return StoredDuals(fixed, dict(zip(rows, others.tolist(), strict=True)))
-
-    def for_rows(self, rows: Sequence[Row]) -> Floats:
-        return np.append(self.fixed, [self.rows.get(row, 0) for row in rows])
-
-
-class RestrictedMaster:
-    """The LP's rows are the customers', the fewest and the most routes, and then ``rows``."""
-
+class RestrictedMaster(Master):
     def __init__(self, problem: ScaledProblem) -> None:
-        self.problem, self.first_row = problem, problem.size + 1
+        super().__init__(problem)
         self.first_route = 1 + len(problem.optional)
-        self.rows: list[MasterRow] = []
-        self.tours: Tours = np.zeros((0, 2), dtype=np.int16)
-        self.branches_at_enumeration: tuple[BranchingRow, ...] | None = None
-        self.block = self.block_of([])
-        ones = np.ones(problem.size - 1)
-        self._fixed_rhs = rhs = np.append(ones, [problem.fewest_routes, -problem.most_routes])
+        rhs, ones = self._fixed_rhs, np.ones(problem.size - 1)
         self.lp = LinearProgram(problem.check_budget)
         self.lp.add_rows(np.zeros((0, self.first_row), np.int16), rhs, [*ones, np.inf, np.inf])
         skips = problem.optional[:, None] == np.arange(1, self.first_row + 1)
@@ -92,7 +46,6 @@ class RestrictedMaster:
         return other
 
     def add_routes(self, tours: Tours, duals: Floats | None = None) -> int:
-        """Add routes, with ``duals`` only those of negative reduced cost. Return how many."""
         table, costs = self._columns_of(tours)
         useful = np.full(len(tours), True)
         if duals is not None:
@@ -112,7 +65,6 @@ class RestrictedMaster:
         self.tours = self.tours[keep]
 
     def phase_out(self, unwanted: Bools, surcharge: float) -> None:
-        """Drop routes. Basic ones stay at a higher cost instead, so that the duals do not jump."""
         basic = unwanted & self.lp.basic_columns[self.first_route :]
         places = self.first_route + np.flatnonzero(basic)
         self.lp.set_costs(places, self.lp.costs[places] + surcharge)
@@ -124,7 +76,6 @@ class RestrictedMaster:
             self._set_rows(list(compress(self.rows, keep)))
 
     def drop_expensive_routes(self, slack: float = 1) -> None:
-        """After a solve, keep the lowest reduced costs, if there are ``slack`` times too many."""
         reduced_costs = self.lp.reduced_costs[self.first_route :]
         kept = max(ROUTES_KEPT, 3 * self.lp.rows)
         if len(self.tours) == len(reduced_costs) > slack * kept:
@@ -138,7 +89,6 @@ class RestrictedMaster:
     def after_enumeration(
         self, branches: tuple[BranchingRow, ...], keep: Bools
     ) -> "RestrictedMaster":
-        """Return a master on some of our routes, with the stronger coefficients of a pool."""
         other = RestrictedMaster(self.problem)
         other.branches_at_enumeration = branches
         other.add_rows(self.rows)
@@ -176,57 +126,12 @@ class RestrictedMaster:
         """The box's columns have empty tours."""
         return self.tours[:, 1] != 0
 
-    def probe(self, rows: Sequence[MasterRow], max_pivots: int, max_gain: float) -> Floats:
-        """Estimate what each of the rows would add to the LP's value."""
-        return self.lp.probe(*self._rows_of(rows), max_pivots, max_gain)
+    def probe(self, rows: Sequence[MasterRow], max_gain: float) -> Floats:
+        return self.lp.probe(*self._rows_of(rows), PIVOTS_PER_PROBE, max_gain)
 
     @property
-    def rhs(self) -> Floats:
-        return np.append(self._fixed_rhs, self.block.rhs)
-
-    def dual_objective(self, duals: Floats) -> float:
-        return float(duals @ self.rhs)
-
-    def proof_duals(self, duals: Floats, margin: float) -> Duals:
-        """Round the duals, after lowering customer i's by margin × (q_i / Σq + 1 / n) / 2.
-
-        A least reduced cost of -ε lowers the Lagrangian bound by K ε, for the most routes K. The
-        margin raises each route's reduced cost, and lowers the bound only by itself.
-        """
-        demands, duals = self.problem.demands[1:] + 1e-3, duals.copy()
-        duals[: len(demands)] -= margin * (0.5 * demands / demands.sum() + 0.5 / len(demands))
-        return Duals.of(self.problem, self._node_duals(duals), self.rows, self._multipliers(duals))
-
-    def pricing_duals(self, duals: Floats | Duals) -> PricingDuals:
-        if not isinstance(duals, Duals):
-            multipliers = self.problem.whole(self._multipliers(duals).clip(0))
-            nodes = self.problem.whole(self._node_duals(duals))
-            return self.block.pricing_duals(nodes, multipliers)
-        by_row = dict(zip(duals.rows, duals.multipliers.tolist(), strict=True))
-        multipliers = np.array([by_row.get(row, 0) for row in self.rows], dtype=np.int64)
-        return self.block.pricing_duals(duals.visits, multipliers)
-
-    @property
-    def branches(self) -> tuple[BranchingRow, ...]:
-        return tuple(row for row in self.rows if isinstance(row, BranchingRow))
-
-    def block_of(self, rows: Sequence[MasterRow]) -> RowBlock:
-        size, types = self.problem.size, len(self.problem.capacities)
-        return RowBlock(rows, size, self.branches_at_enumeration, types)
-
-    def _node_duals(self, duals: Floats) -> Floats:
-        fewest, most = duals[self.first_row - 2 : self.first_row]
-        return np.append(fewest - most, duals[: self.first_row - 2]) / 2
-
-    def _multipliers(self, duals: Floats) -> Floats:
-        return duals[self.first_row :] / self.block.crossings
-
-    def _columns_of(self, tours: Tours) -> tuple[Shorts, Floats]:
-        """Return the routes' coefficients and costs."""
-        visits = visit_counts(tours, self.problem.size)[:, 1:]
-        fleet = np.broadcast_to([1, -1], (len(tours), 2))
-        table = np.hstack([visits, fleet, self.block.coefficients(tours)], dtype=np.int16)
-        return table, along(self.problem.type_costs, tours).sum(axis=1) / self.problem.lp_unit
+    def iterations(self) -> int:
+        return self.lp.pivots
 
     def _rows_of(self, rows: Sequence[MasterRow]) -> tuple[Shorts, Floats]:
         """Return the rows' coefficients, by column, and their right-hand sides."""
@@ -234,6 +139,3 @@ class RestrictedMaster:
         return np.vstack([block.rhs, skips, block.coefficients(self.tours)]), block.rhs.astype(
             float
         )
-
-    def _set_rows(self, rows: list[MasterRow]) -> None:
-        self.rows, self.block = rows, self.block_of(rows)

@@ -48,6 +48,18 @@ def arcs_of(tours: Tours) -> tuple[Tours, Tours]:
     return tails, tours[:, 1:]
 
 
+def fingerprints(tours: Tours, symmetric: bool) -> Ints:
+    """Return a hash of each tour. If ``symmetric``, its reverse has the same."""
+    stops, places = tours[:, 1:].astype(np.int64), np.arange(1, tours.shape[1])
+
+    def hashed(positions: Ints) -> Ints:
+        mixed = (stops * (positions << 16 | 1)) * 0x2545F4914F6CDD1D
+        return ((mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D >> 8).sum(axis=1)
+
+    backward = 1 + np.count_nonzero(stops, axis=1)[:, None] - places if symmetric else places
+    return np.minimum(hashed(places), hashed(backward)) + tours[:, 0]
+
+
 def are_elementary(tours: Tours) -> Bools:
     ordered = np.sort(tours[:, 1:], axis=1)
     return ~((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] > 0)).any(axis=1)

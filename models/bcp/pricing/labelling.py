@@ -35,8 +35,6 @@ DONE, PAUSED, BUCKET_FULL, OVERFLOW, CYCLING = range(5)
 UNLIMITED = 1 << 30
 MAX_COST = 1 << 60
 EXTENSIONS_PER_CALL, CONCATENATIONS_PER_CALL = 300_000, 500_000
-# For diversity, a route is left out if its customers are, on average, on so many better ones.
-MAX_MEAN_USES = 5
 
 
 class Adjacency(NamedTuple):
@@ -266,8 +264,8 @@ def concatenate(
 ) -> Concatenations:
     """Find routes under the threshold through the arcs.
 
-    With ``first_found``, each arc gets a route if it has any. Otherwise the cheapest of all routes
-    is found, and an arc is passed over unless it beats 1/16 of the least reduced cost so far.
+    With ``first_found``, each arc gets a route if it has any. Otherwise it gets its cheapest, but
+    under a threshold of 0 only if that beats 1/16 of the least reduced cost so far.
     """
     count, done, arrival = len(arcs[0]), 0, labels.forward.batch[0].copy()
     found = Concatenations(*arcs, np.full(count, threshold), *np.full((2, count), -1))
@@ -290,7 +288,7 @@ def _concatenate(
         if work > CONCATENATIONS_PER_CALL:
             return arc
         tail, head = found.tails[arc], found.heads[arc]
-        threshold = found.costs[arc] if first_found else min(found.costs[arc], least // 16)
+        threshold = found.costs[arc] if first_found or found.costs[arc] else least // 16
         room = sub.capacity - main_step(sub.resources, tail, head)
         for place in range(forward.counts[tail] - 1 if room >= 0 else -1, -1, -1):
             label = forward.by_cost[tail, place]
@@ -312,20 +310,25 @@ def _concatenate(
 
 
 def trace_routes(
-    labels: BidirectionalLabels, found: Concatenations, arcs: Ints, limit: int
+    labels: BidirectionalLabels, found: Concatenations, arcs: Ints, limit: int, max_uses: int
 ) -> Tours:
     """Return the routes through the arcs in turn, without those that are too like earlier ones."""
     width, size = 32, len(labels.forward.counts)
     while True:
         tours, uses = np.zeros((limit, width), dtype=np.int16), np.zeros(size, dtype=np.int64)
-        if (count := _trace(labels, found, arcs, tours, uses)) >= 0:
+        if (count := _trace(labels, found, arcs, tours, uses, max_uses)) >= 0:
             return tours[:count]
         width *= 2
 
 
 @compiled
 def _trace(
-    labels: BidirectionalLabels, found: Concatenations, arcs: Ints, tours: Tours, uses: Ints
+    labels: BidirectionalLabels,
+    found: Concatenations,
+    arcs: Ints,
+    tours: Tours,
+    uses: Ints,
+    max_uses: int,
 ) -> int:
     """Write out routes and return how many, or -1 if one is too long."""
     count = 0
@@ -341,7 +344,7 @@ def _trace(
             return -1
         for stop in tour[1:end]:
             used += uses[stop]
-        wanted = used < MAX_MEAN_USES * (end - 1)
+        wanted = used < max_uses * (end - 1)
         for place in range(1, end):
             uses[tour[place]] += wanted
             tour[place] *= wanted

@@ -27,6 +27,10 @@ from .subproblem import NO_ARC, Subproblem, TooManyLabels
 
 FIRST_BUCKET_ROOM = 256
 MAX_NEW_ROUTES = 100
+# For diversity, a route is left out if its customers are, on average, on so many better ones.
+MAX_MEAN_USES = 5
+# With a threshold above 0, both those limits are so many times as high.
+MORE_ROUTES = 4
 HEURISTIC_LOAD_STEPS, EXACT_LOAD_STEPS = 48, 256
 # If one direction has IMBALANCE times the other's labels, the halfway point moves by
 # 2 × HALFWAY_SHIFT × ln(backward / forward) of the total, with the logarithm kept within ±2.
@@ -110,6 +114,11 @@ class Pricer:
             self._heuristically_compared = resources.heuristically_compared()
         self._small_step = int(np.sort(steps[1:])[(problem.size - 1) // 10])
 
+    @property
+    def last_count(self) -> int:
+        """The number of labels in the last pricing, as the mean of its two directions."""
+        return sum(int(buckets.counts.sum()) for buckets in self.last_labels or ()) // 2
+
     def subproblem(
         self, graph: PricingGraph, duals: PricingDuals, load_relaxed: bool, exact: bool = True
     ) -> Subproblem:
@@ -129,18 +138,19 @@ class Pricer:
         return ArcLists.of(chosen & graph.arcs[self.vehicle_type], self.symmetric)
 
     def price_heuristically(
-        self, sub: Subproblem, arcs: ArcLists, heuristic: HeuristicPricing
+        self, sub: Subproblem, arcs: ArcLists, heuristic: HeuristicPricing, threshold: int = 0
     ) -> PricingResult:
+        """With a threshold above 0, return the best route under it through each arc."""
         slack = int(heuristic.load_slack * sub.capacity)
         sub = sub._replace(load_slack=slack, cost_factor=heuristic.cost_factor)
-        return self._price(sub, arcs, heuristic.bucket_size)[0]._replace(exact=False)
+        return self._price(sub, arcs, heuristic.bucket_size, threshold)[0]._replace(exact=False)
 
-    def price_exactly(self, sub: Subproblem) -> PricingResult:
+    def price_exactly(self, sub: Subproblem, threshold: int = 0) -> PricingResult:
         """With resources, move the halfway point so that both directions get as many labels."""
-        found, labels = self._price(sub, self._all_arcs(sub), UNLIMITED)
+        found, labels = self._price(sub, self._all_arcs(sub), UNLIMITED, threshold)
         self._solved = sub if found.exact else None
         forward, backward = (int(buckets.counts.sum()) for buckets in labels)
-        self.labels = (forward + backward) // 2 if self.resources else forward
+        self.labels = self.last_count
         if self.resources and max(forward, backward) > IMBALANCE * min(forward, backward):
             shift = np.clip(np.log(backward / forward), -2, 2) * 2 * HALFWAY_SHIFT * self._capacity
             self.resources = self.resources._replace(halfway=self.resources.halfway + int(shift))
@@ -171,16 +181,20 @@ class Pricer:
         return tours
 
     def _price(
-        self, sub: Subproblem, arcs: ArcLists, bucket_size: int
+        self, sub: Subproblem, arcs: ArcLists, bucket_size: int, threshold: int = 0
     ) -> tuple[PricingResult, BidirectionalLabels]:
         self._solved, problem = None, self.problem
         labels, status = self._label(sub, arcs, self._limits(bucket_size), None)
         self.last_labels = labels
-        found = concatenate(sub, labels, arcs.ends, 0, problem.check_budget, first_found=False)
+        found = concatenate(
+            sub, labels, arcs.ends, threshold, problem.check_budget, first_found=False
+        )
         negative = np.flatnonzero(found.forward >= 0)
         # Equal costs nearly always mean one route, found at two of its arcs.
         costs, firsts = np.unique(found.costs[negative], return_index=True)
-        tours = trace_routes(labels, found, negative[firsts], max(MAX_NEW_ROUTES, problem.size))
+        more = MORE_ROUTES if threshold else 1
+        limits = more * max(MAX_NEW_ROUTES, problem.size), more * MAX_MEAN_USES
+        tours = trace_routes(labels, found, negative[firsts], *limits)
         tours[:, 0], min_cost = self.vehicle_type, int(costs.min(initial=0))
         return PricingResult(tours, min_cost, status == DONE, status == CYCLING), labels
 

@@ -32,10 +32,10 @@ from ...proofs import ScaledProblem
 
 COST, LOAD, NG_MEMORY, PARENT, CUT_STATES = range(5)
 """A label's fields. ``PARENT`` is the node and the index of the label that it extends."""
-WORDS = 4
+WORDS = 6
 """The states of the rank-1 cuts take so many fields, from `CUT_STATES` on."""
 WIDTH = CUT_STATES + WORDS
-"""A plain label has eight fields, which fill one line of the processor's cache."""
+"""The number of fields in a plain label."""
 DURATION, DEPARTURE = WIDTH, WIDTH + 1
 
 # The main resource has the least `route_size`. Under time windows, that of time is divided by this.

@@ -5,7 +5,7 @@ Each rank-1 cut with a dual adds a state to the labels: the sum of its numerator
 modulo its denominator d. A path pays the cut's *penalty*, minus its dual, when the sum reaches d.
 
 A state s is held in unary, as s ones in a field of d - 1 bits. Cuts whose memories share no node
-may use the same bits, so a word or two holds them all.
+may use the same bits, so a few words hold them all.
 """
 
 from typing import NamedTuple

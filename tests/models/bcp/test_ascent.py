@@ -31,16 +31,19 @@ def test_proximal_steps_reach_the_value_of_the_simplex_method():
     routes = [1 + rng.permutation(12)[: rng.integers(2, 5)] for _ in range(80)]
     tours = to_tours(routes + [[customer] for customer in range(1, 13)])
     cut = CapacityCut(np.isin(np.arange(13), [1, 2, 3, 4]), 8)
-    exact, rough = RestrictedMaster(problem), ProximalMaster(problem, np.zeros(14))
+    exact, rough = RestrictedMaster(problem), ProximalMaster(problem, np.zeros(14), 300)
     for master in (exact, rough):
         master.add_routes(tours[:40])
         master.add_rows([cut])
         master.add_routes(tours[40:])
-    for _ in range(200):
-        value = rough.step(300, rng.permutation(len(tours))).value
-        rough.centre = rough.duals
+    value = rough.solve(steps=300).value
     assert value == pytest.approx(exact.solve().value, rel=1e-4)
-    assert rough.reduced_costs.min() > -1e-2
+    assert rough.reduced_costs_of(tours, rough.duals).min() > -1e-2
+    rows = [CapacityCut(np.isin(np.arange(13), [k, k + 1, k + 2]), 6) for k in range(5, 11)]
+    gains = exact.probe(rows, 1e6)
+    assert gains.max() > 1
+    rough.step_size = gains.max()  # As in a proof, where both are a share of the gap.
+    assert rough.probe(rows, 1e6) == pytest.approx(gains, rel=0.3, abs=0.1 * gains.max())
 
 
 @pytest.mark.parametrize("seed", range(8))

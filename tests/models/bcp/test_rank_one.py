@@ -3,8 +3,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from routegap.models.bcp.master.base import MasterSolution
 from routegap.models.bcp.master.coefficients import RowBlock
-from routegap.models.bcp.master.program import MasterSolution
 from routegap.models.bcp.master.tours import to_tours
 from routegap.models.bcp.rank_one_cuts import (
     MIN_VIOLATION,

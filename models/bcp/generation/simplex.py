@@ -1,12 +1,4 @@
-"""Column generation: solve a node's LP over all routes, by heuristic or by exact pricing.
-
-The LP's own value is never used as a bound. For any duals π, a plan of at most K routes costs at
-least the Lagrangian bound
-
-    L(π) = the dual objective of π + K min(0, the least reduced cost of a route),
-
-and exact pricing gives that minimum. So errors of the LP solver can weaken a bound, but cannot
-make it false.
+"""Column generation on the simplex method.
 
 The duals are stabilised around a centre, the π with the best estimate of L(π) so far. A box keeps
 the LP's duals from rising far above it (Marsten, Hogan and Blankenship 1975), and pricing is first
@@ -16,23 +8,20 @@ done at a convex combination of the centre and the LP's duals (Wentges 1997).
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
-import numpy as np
-
-from ...core.arrays import Floats, Ints
-from ..proofs import Node, ProofStep
-from .master.coefficients import PricingDuals, reduced_costs
-from .master.program import MasterSolution, StoredDuals
-from .master.tours import to_routes
-from .pricing.pricer import ArcLists, HeuristicPricing, Pricer, PricingResult, cheapest_arcs
-from .pricing.subproblem import Subproblem, TooManyLabels
-from .state import NodeState, TreeContext
+from ....core.arrays import Floats
+from ...proofs import Node
+from ..master.base import MasterSolution, StoredDuals
+from ..master.coefficients import reduced_costs
+from ..master.program import RestrictedMaster
+from ..master.tours import Tours, to_routes
+from ..pricing.pricer import HeuristicPricing, PricingResult
+from ..state import NodeState, TreeContext
+from .base import FINE, TOLERANCE, ColumnGeneration, ExactPricing, reference_gap
 
 COARSE = HeuristicPricing(arcs=12, bucket_size=5, load_slack=0.03, cost_factor=3)
-FINE = HeuristicPricing(arcs=15, bucket_size=300, load_slack=0.015, cost_factor=1)
-# Column generation stops once the LP's value is within such a share of the gap from L(centre).
-TOLERANCE, COARSE_TOLERANCE, TOLERANCE_IN_BOX = 0.08, 0.5, 0.2
+# The tolerance of coarse pricing, and the least while the box binds, as shares of the gap.
+COARSE_TOLERANCE, TOLERANCE_IN_BOX = 0.5, 0.2
 # The box is π <= centre + width. The first width is this share of a customer's mean dual.
 BOX = 0.1
 # The centre's weight in each point that is priced. The next is tried after a misprice.
@@ -47,37 +36,15 @@ INFEASIBLE_ABOVE = 1.05
 STEPS_TO_LARGE_DUALS = (0.01, 0.04, 0.2, 1)
 
 
-class ExactPricing(NamedTuple):
-    """A Lagrangian bound, with what reduced-cost fixing needs of the pricing that gave it."""
-
-    step: ProofStep
-    subproblems: list[Subproblem] | None
-    """Before enumeration, one for each vehicle type."""
-    pool_costs: Ints | None
-    """After enumeration, the reduced costs of the pool's routes."""
-
-
-def reference_gap(cutoff: float, value: float) -> float:
-    """Return the gap that tolerances are shares of: cutoff - value, kept to 0.2-2% of the value.
-
-    A wider gap comes from a poor incumbent, and enumeration closes a narrower one sooner.
-    """
-    return min(max(cutoff - value, 0.002 * abs(value)), 0.02 * abs(value))
-
-
-class ColumnGeneration:
-    """Solves one node's LP with stabilised duals. The master's rows must not change meanwhile."""
-
-    def __init__(self, context: TreeContext, state: NodeState) -> None:
-        self.context, self.problem, self.state = context, context.problem, state
-        self.master, self.centre = state.master, state.centre.for_rows(state.master.rows)
+class SimplexGeneration(ColumnGeneration[RestrictedMaster]):
+    def __init__(self, context: TreeContext, state: NodeState, master: RestrictedMaster) -> None:
+        super().__init__(context, state, master)
+        self.centre = state.centre.for_rows(master.rows)
         self.centre_bound = -math.inf
         """An estimate of L(centre), mostly from heuristic pricing."""
         self.box = BOX * self.problem.lp_cutoff / self.problem.size
-        self._sparse_arcs: dict[int, ArcLists] = {}
 
     def solve_heuristically(self, tolerance: float, max_rounds: float = math.inf) -> MasterSolution:
-        """Add routes by heuristic pricing alone, which gives no bound."""
         if self.state.pool is not None:
             return self._inspect_pool_prefix()
         with self._stabilised():
@@ -88,7 +55,6 @@ class ColumnGeneration:
     def solve_exactly(
         self, node: Node, tolerance: float = TOLERANCE
     ) -> tuple[MasterSolution, ExactPricing]:
-        """Add routes until the Lagrangian bound is near the LP's value, or prunes the node."""
         if self.state.pool is not None:
             return self._solve_by_inspection(node)
         with self._stabilised():
@@ -116,7 +82,7 @@ class ColumnGeneration:
                     break
             else:
                 assert best is not None
-                if not solution.box_binds:
+                if not solution.held_back:
                     return solution, best
                 self.box *= 2
 
@@ -161,12 +127,12 @@ class ColumnGeneration:
             if rounds % ROUNDS_PER_SPARSIFICATION == 0:
                 self._sparse_arcs = {}
             gap = reference_gap(cutoff, (value + min(value, bound)) / 2)
-            if value - bound > max(tolerance, TOLERANCE_IN_BOX * solution.box_binds) * gap and any(
+            if value - bound > max(tolerance, TOLERANCE_IN_BOX * solution.held_back) * gap and any(
                 self._price_heuristically(duals, solution.duals, heuristic)
                 for duals in self._smoothed(solution.duals)
             ):
                 continue
-            if not solution.box_binds:
+            if not solution.held_back:
                 return solution
             self.box *= 2
             if heuristic is COARSE:
@@ -203,66 +169,9 @@ class ColumnGeneration:
         self, duals: Floats, lp_duals: Floats, heuristic: HeuristicPricing
     ) -> bool:
         """Price at ``duals``. Add the routes that are negative at ``lp_duals``, and say if any."""
-        whole = self.master.pricing_duals(duals)
-        found = PricingResult.of_types(
-            [self._label_heuristically(pricer, whole, heuristic) for pricer in self.context.pricers]
-        )
-        if self._forbid_cycles(found):
-            return self._price_heuristically(duals, lp_duals, heuristic)
+        found = self._label_heuristically(duals, heuristic)
         self._update_centre(duals, found)
         return self.master.add_routes(found.tours, lp_duals) > 0
 
-    def _label_heuristically(
-        self, pricer: Pricer, duals: PricingDuals, heuristic: HeuristicPricing
-    ) -> PricingResult:
-        graph, sparse = self.state.graph, self._sparse_arcs
-        subproblem = pricer.subproblem(graph, duals, self.state.load_relaxed, exact=False)
-        if pricer.vehicle_type not in sparse:
-            arcs = cheapest_arcs(subproblem.arc_costs, heuristic.arcs)
-            sparse[pricer.vehicle_type] = pricer.sparse_arcs(graph, arcs, self.master.tours)
-        return pricer.price_heuristically(subproblem, sparse[pricer.vehicle_type], heuristic)
-
-    def _price_exactly(
-        self, node: Node, lp_duals: Floats, margin: float
-    ) -> tuple[PricingResult, ExactPricing]:
-        """Record the Lagrangian bound of the duals, once they are lowered by a margin."""
-        problem, master, state = self.problem, self.master, self.state
-        surplus = master.dual_objective(lp_duals) - problem.lp_cutoff  # Its excess over the cutoff.
-        duals = master.proof_duals(lp_duals, max(margin, 0.9 * surplus))
-        subproblems = costs = None
-        if state.pool is not None:
-            costs = reduced_costs(problem, state.pool, master.pricing_duals(duals))
-            found, step = PricingResult.of_pool(state.pool, costs), ProofStep("scan", duals, 0)
-        else:
-            found, subproblems = self._label_exactly(master.pricing_duals(duals))
-            step = ProofStep("routes", duals, 0, None, state.graph.ng_sets, state.load_relaxed)
-        step = step._replace(bound=duals.value + problem.most_routes * found.min_cost)
-        node.record(step)
-        return found, ExactPricing(step, subproblems, costs)
-
-    def _label_exactly(self, duals: PricingDuals) -> tuple[PricingResult, list[Subproblem]]:
-        """Price exactly. If capacity is relaxed and the best route exceeds it, restore it."""
-        problem, state, pricers = self.problem, self.state, self.context.pricers
-        while True:
-            subproblems = [
-                each.subproblem(state.graph, duals, state.load_relaxed) for each in pricers
-            ]
-            found = PricingResult.of_types(list(map(Pricer.price_exactly, pricers, subproblems)))
-            loads = problem.demands[found.tours[:, 1:]].sum(axis=1)
-            fitting = loads <= np.take(problem.capacities, found.tours[:, 0])
-            if state.load_relaxed and not (found.exact and fitting[:1].all()):
-                state.load_relaxed = False
-            elif not self._forbid_cycles(found):
-                break
-        if not found.exact:
-            raise TooManyLabels
-        state.labels, self._sparse_arcs = max(pricer.labels for pricer in pricers), {}
-        self.context.initial_labels = self.context.initial_labels or state.labels
-        return found._replace(tours=found.tours[fitting]), subproblems
-
-    def _forbid_cycles(self, found: PricingResult) -> bool:
-        """Grow the ng-neighbourhoods if labelling stopped on a negative cycle. Say if they grew."""
-        self.problem.check_budget()
-        graph = self.state.graph.without_cycles(found.tours[:5]) if found.cycling else None
-        self.state.graph = graph or self.state.graph
-        return graph is not None
+    def _promising_routes(self) -> Tours:
+        return self.master.tours
