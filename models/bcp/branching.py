@@ -60,10 +60,16 @@ def branching_candidates(
 def _optional_stops(
     problem: ScaledProblem, solution: MasterSolution, limit: int
 ) -> list[BranchingKey]:
-    """Whether a stop is served or skipped."""
+    """How many stops of a tier of prizes or above are served, and whether each stop is."""
+    prizes, nodes = problem.prizes[problem.optional], np.arange(problem.size)
+    levels = np.unique(prizes)
+    tiers = levels[np.diff(levels, prepend=-1) > levels / 3][-limit:]
+    keys: list[BranchingKey] = [
+        (np.isin(nodes, problem.optional[prizes >= tier]).tobytes(), ()) for tier in tiers
+    ]
     served = (solution.lambdas @ visit_counts(solution.tours, problem.size))[problem.optional]
     most_fractional = problem.optional[np.argsort(-served * (1 - served))[:limit]]
-    return [((np.arange(problem.size) == stop).tobytes(), None) for stop in most_fractional]
+    return keys + [((nodes == stop).tobytes(), None) for stop in most_fractional]
 
 
 def _fleet_candidates(

@@ -125,7 +125,10 @@ class RankOneCut(_Inequality):
 
 @dataclass(eq=False, slots=True)
 class BranchingRow(_Inequality):
-    """x(S) <= 2 ``at_most`` with the sign -1, and x(S) >= 2 ``at_most`` + 2 with the sign 1."""
+    """x(S) <= 2 ``at_most`` with the sign -1, and x(S) >= 2 ``at_most`` + 2 with the sign 1.
+
+    With no ``types`` at all, no crossing counts. In place of x(S) is then twice the visits to S.
+    """
 
     members: Bools
     at_most: int
@@ -138,6 +141,8 @@ class BranchingRow(_Inequality):
 
     def describe(self) -> dict[str, Any]:
         branch = {"customers": _nodes_in(self.members), "at_most": self.at_most}
+        if self.types == ():
+            return branch | {"visits": True}
         return branch if self.types is None else branch | {"types": self.types}
 
 

@@ -116,6 +116,17 @@ def test_vast_prizes_and_fixed_costs_are_proven(seed, tmp_path):
     assert naive.main(file) == 0
 
 
+def test_equal_vast_prizes_are_proven_by_a_branch_on_the_number_served(tmp_path):
+    points = routegap.generate(16, seed=3, style="uniform").coordinates
+    demands = [0, *np.random.default_rng(0).integers(2, 10, 16)]
+    parts = {"demands": demands, "capacity": 30, "fleet": Fleet("at-most", 2)}
+    instance, file = Instance(coordinates=points, prizes=[1e9] * 17, **parts), tmp_path / "p.json"
+    result = prove(instance, "bcp", certificate=file, threads=1)
+    assert (result.status, result.checked) == ("optimal", True)
+    assert len(result.solution.skipped) == np.sum(np.cumsum(sorted(demands)) > 60)
+    assert '"visits":true' in file.read_text()
+
+
 def test_a_guess_of_the_fewest_routes_gives_way_where_another_route_pays():
     far = [[0, 1, 1], [1, 0, 50], [1, 50, 0]]
     instance = Instance(demands=[0, 1, 1], capacity=2, distances=far, fixed_cost=10)

@@ -16,7 +16,7 @@ from ....core.arrays import Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ...proofs import ScaledProblem
 from ...proofs.rows import BranchingRow, CapacityCut, FleetSizeRow, MixedCapacityCut, RankOneCut
-from .tours import Tours
+from .tours import Tours, visit_counts
 
 MasterRow = CapacityCut | MixedCapacityCut | BranchingRow | RankOneCut | FleetSizeRow
 Shorts = NDArray[np.int16]
@@ -72,6 +72,12 @@ class RowBlock:
         self.crossings = np.array([1 + (not isinstance(row, RankOneCut)) for row in rows], np.int16)
         """A certificate's rows count crossings, two to an entry."""
         self.rhs = np.array([row.rhs for row in rows], dtype=np.int16) // self.crossings
+        self.on_visits = [
+            (place, row.sign * row.members.astype(np.int64))
+            for place, row in enumerate(rows)
+            if isinstance(row, BranchingRow) and row.types == ()
+        ]
+        """The branches on a number of visits, each with what a visit to each node adds."""
         inside = np.array([row.members for row in sets], dtype=np.int16).reshape(-1, size)
         numerators = np.zeros((size, len(cuts)), dtype=np.int16)
         numerators[
@@ -91,10 +97,14 @@ class RowBlock:
         """Return the signed coefficients, by route and row."""
         counts = np.empty((len(tours), len(self.order)), dtype=np.int16)
         _count_all(self.tables, tours, counts, np.empty(len(self.order), dtype=np.int16))
-        return counts[:, np.argsort(self.order)] * self.weights[tours[:, 0]]
+        counts = counts[:, np.argsort(self.order)] * self.weights[tours[:, 0]]
+        for place, added in self.on_visits:
+            counts[:, place] = visit_counts(tours, len(added)) @ added
+        return counts
 
     def pricing_duals(self, nodes: Ints, multipliers: Ints) -> PricingDuals:
         row_costs = (-multipliers * self.weights * self.crossings).take(self.order, axis=1)
+        nodes = sum((multipliers[place] * added for place, added in self.on_visits), nodes)
         return PricingDuals(self.tables, nodes, row_costs)
 
 
