@@ -9,6 +9,7 @@ from routegap.core import Budget, Run
 from routegap.models import bcp
 from routegap.models.bcp import root
 from routegap.models.bcp.dual_ascent import DualAscent
+from routegap.models.bcp.master import proximal
 from routegap.models.bcp.master.program import RestrictedMaster
 from routegap.models.bcp.master.proximal import ProximalMaster
 from routegap.models.bcp.master.tours import to_tours
@@ -25,7 +26,7 @@ def assert_certified(run, folder):
     assert checker.check(file).sentence.startswith("Proven")
 
 
-def test_proximal_steps_reach_the_value_of_the_simplex_method():
+def test_proximal_steps_reach_the_value_of_the_simplex_method(monkeypatch):
     problem = next(problems(Run(routegap.generate(12, seed=1, route_length=4))))
     rng = np.random.default_rng(0)
     routes = [1 + rng.permutation(12)[: rng.integers(2, 5)] for _ in range(80)]
@@ -42,8 +43,8 @@ def test_proximal_steps_reach_the_value_of_the_simplex_method():
     rows = [CapacityCut(np.isin(np.arange(13), [k, k + 1, k + 2]), 6) for k in range(5, 11)]
     gains = exact.probe(rows, 1e6)
     assert gains.max() > 1
-    rough.step_size = gains.max()  # As in a proof, where both are a share of the gap.
-    assert rough.probe(rows, 1e6) == pytest.approx(gains, rel=0.3, abs=0.1 * gains.max())
+    monkeypatch.setattr(proximal, "STEPS_PER_PROBE", 500)
+    assert rough.probe(rows, 1e6) == pytest.approx(gains, abs=0.01 * gains.max())
 
 
 @pytest.mark.parametrize("seed", range(8))
