@@ -38,7 +38,7 @@ def instance_of(source: str | dict[str, Any] | routegap.Instance) -> routegap.In
     return routegap.read(source) if isinstance(source, str) else routegap.generate(**source)
 
 
-def attempt(task: Task) -> Record:
+def attempt(task: Task, remark: str = "") -> Record:
     instance = instance_of(task.source)
     if task.fixed_cost:
         instance = routegap.read(task.source, fleet="free", fixed_cost=task.fixed_cost)
@@ -60,14 +60,11 @@ def attempt(task: Task) -> Record:
             if routegap.verify(instance, path).lower_bound < record["lower_bound"] * (1 - 1e-12):
                 raise SystemExit(f"{task.source}: the certificate proves less than was reported")
             record |= {"checking": perf_counter() - began, "kilobytes": path.stat().st_size / 1000}
-    print(
-        task.source,
-        len(result.routes),
-        result.method,
-        outcome(record),
-        record.get("checking", ""),
-        file=sys.stderr,
-    )
+    check = record.get("checking", record["details"].get("check_seconds"))
+    words = [f"{len(result.routes)} routes", result.method, outcome(record)]
+    words += [f"checked in {check:.2f} s"] if check is not None else []
+    words += [remark] if remark else []
+    print(f"{instance.name}: {', '.join(words)}", file=sys.stderr, flush=True)
     return record
 
 
@@ -107,7 +104,8 @@ def print_each(records: list[Record]) -> None:
         [r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r)] for r in records
     ]
     print_table(["Instance", "Routes", "Method", "Cost", "Bound", "Proof"], rows)
-    print(f"Proven: {proven(records)}. Peak: {max(r['megabytes'] for r in records)} MB.\n")
+    print(f"Proven: {proven(records)}. Checked: {sum(r['checked'] for r in records)}.", end=" ")
+    print(f"Peak: {max(r['megabytes'] for r in records)} MB.\n")
 
 
 def print_table(header: list[str], rows: Iterable[Iterable[object]]) -> None:

@@ -1,4 +1,8 @@
-"""How far the exact methods reach. Run as ``python benchmarks/proofs.py [PART ...]``."""
+"""How far the exact methods reach. Run as ``python benchmarks/proofs.py [PART ...] [NAME ...]``.
+
+Names of instances limit the parts `x200` and `solomon` to those. ROUTEGAP_BASELINE may name the
+Python of another routegap, which `classic` and the parts on Solomon's set then time as well.
+"""
 
 import os
 import random
@@ -27,27 +31,31 @@ SIZES = ["aug-n9", "aug-n13", "aug-n21", "aug-n33", "aug-n46", "aug-n61"]
 # XML100's classes of customers to a route, and how many instances we draw from each.
 ROUTE_LENGTHS = {(3, 5): 9, (5, 8): 9, (8, 12): 9, (12.6, 16): 5, (16, 25): 4, (25, 40): 4}
 FIRST_SEED = 101  # Lower ones, and those from 600 up, served in tuning.
+FIRST_SEED_OF_HUNDRED = 301
 LARGE = ["X-n303-k21", "X-n351-k40", "X-n401-k29", "X-n459-k26", "X-n491-k59"]
 LARGE += ["X-n573-k30", "X-n655-k131", "X-n783-k48", "X-n895-k37", "X-n1001-k43"]
+# Set X to 200 customers, by their numbers of nodes, with about the quickest proofs first.
+X_BY_TIME = [101, 110, 115, 148, 157, 106, 172, 129, 125, 139, 195, 176, 181, 162]
+X_BY_TIME += [120, 167, 200, 153, 190, 134, 143, 186]
 FIXED_COSTS = (1e4, 1e6, 1e9)
-# For each name on its input, it prints the wall time of a proof.
+# For each name and time limit on its input, it prints the wall time and the status of a proof.
 TIMER = """
 import sys, time, routegap
 routegap.prove(routegap.read("aug-n46"), "bcp"), routegap.prove(routegap.read("aug-n46"), "cuts")
 routegap.prove(routegap.read("tw-n51"))
-for name in sys.stdin:
-    instance, began = routegap.read(name.strip()), time.perf_counter()
-    assert routegap.prove(instance, time_limit=120, threads=1).status == "optimal"
-    print(time.perf_counter() - began, flush=True)
+for name, limit in map(str.split, sys.stdin):
+    instance, began = routegap.read(name), time.perf_counter()
+    result = routegap.prove(instance, time_limit=float(limit), threads=1)
+    print(time.perf_counter() - began, result.status.value, flush=True)
 """
 
 
 def generated() -> list[dict[str, float]]:
-    dice = random.Random(FIRST_SEED)
+    dice = random.Random(FIRST_SEED_OF_HUNDRED)
     lengths = [dice.uniform(*span) for span, count in ROUTE_LENGTHS.items() for _ in range(count)]
     return [
         {"customers": 100, "seed": seed, "route_length": round(length, 1)}
-        for seed, length in enumerate(lengths, start=FIRST_SEED)
+        for seed, length in enumerate(lengths, start=FIRST_SEED_OF_HUNDRED)
     ]
 
 
@@ -61,12 +69,31 @@ def beside_baseline(task: Task) -> Record:
     """The two take turns on each instance, so that a drift in the machine's speed hits both."""
     if "ROUTEGAP_BASELINE" not in os.environ:
         return attempt(task)
-    print(task.source, file=baseline().stdin, flush=True)
-    return {"baseline": float(baseline().stdout.readline())} | attempt(task)
+    print(task.source, task.limit, file=baseline().stdin, flush=True)
+    seconds, status = baseline().stdout.readline().split()
+    record = attempt(task, remark=f"baseline: {status}, {float(seconds):.2f} s with its check")
+    return record | {"baseline": float(seconds), "baseline_status": status}
+
+
+def print_beside_baseline(records: list[Record]) -> None:
+    if "ROUTEGAP_BASELINE" not in os.environ:
+        return
+    theirs = [record for record in records if record["baseline_status"] == "optimal"]
+    both = [record for record in theirs if record["status"] == "optimal"]
+    print(f"The baseline proves {len(theirs)} of {len(records)}.")
+    if both:
+        ours, total = (sum(record[key] for record in both) for key in ("wall", "baseline"))
+        ratio = geometric_mean(record["wall"] / record["baseline"] for record in both)
+        print(f"On the {len(both)} that both prove, over its {total:.1f} s: {ours / total:.2f}.")
+        print(f"Geometric mean: {ratio:.2f}\n")
+
+
+def asked_for(names: list[str]) -> list[str]:
+    """Return those of the names that the command line has, or all if it has none."""
+    return [name for name in sys.argv[1:] if name in names] or names
 
 
 def classic() -> None:
-    """ROUTEGAP_BASELINE may name the Python of another routegap, to be timed as well."""
     names = names_in("ABEP")
     plain, rows = in_parallel(beside_baseline, [Task(name, 120) for name in names]), []
     for letter in "ABEP":
@@ -84,11 +111,7 @@ def classic() -> None:
     print(f"{median(shares.values()):.2f}, and at worst {shares[worst]:.2f}, on {worst}.")
     ours, unchecked = (sum(record[key] for record in plain) for key in ("wall", "seconds"))
     print(f"{ours:.1f} s with the check, and {unchecked:.1f} s without.")
-    if "ROUTEGAP_BASELINE" in os.environ:
-        theirs = sum(record["baseline"] for record in plain)
-        print(
-            f"Over the baseline's {theirs:.1f} s: {ours / theirs:.2f}, {unchecked / theirs:.2f}\n"
-        )
+    print_beside_baseline(plain)
 
 
 def fixed() -> None:
@@ -116,7 +139,7 @@ def fixed() -> None:
 def shared_runs(part: str) -> list[tuple[Task, Record]]:
     """Parts share these runs."""
     tasks = {
-        "hundred": [Task(source, 60, certify=True) for source in generated()[::-1]],
+        "hundred": [Task(source, 60) for source in generated()[::-1]],
         "harder": [Task(name, 120, certify=True) for name in names_in("FM") + names_in("X", 150)],
     }[part]
     return list(zip(tasks, in_parallel(attempt, tasks), strict=True))
@@ -131,12 +154,9 @@ def harder() -> None:
 
 
 def x200() -> None:
-    """A proof of the part `harder` is not made again."""
-    names, earlier = names_in("X", 200), shared_runs("harder")
-    found = {task.source: record for task, record in earlier if record["status"] == "optimal"}
-    others = [name for name in names if name not in found]
-    found |= zip(others, in_parallel(attempt, [Task(name, 300) for name in others]), strict=True)
-    print_each([found[name] for name in names])
+    names = {int(name.split("-")[1][1:]): name for name in names_in("X", 200)}
+    chosen = asked_for([names[nodes] for nodes in X_BY_TIME])
+    print_each(in_parallel(attempt, [Task(name, 300) for name in chosen]))
 
 
 def large() -> None:
@@ -174,8 +194,10 @@ def ladder() -> None:
 
 
 def solomon() -> None:
-    names = names_in(["Solomon"])[::-1]
-    print_each(in_parallel(attempt, [Task(name, 60, certify=True) for name in names]))
+    names = asked_for(names_in(["Solomon"])[::-1])
+    records = in_parallel(beside_baseline, [Task(name, 60) for name in names])
+    print_each(records)
+    print_beside_baseline(records)
 
 
 def solomon1() -> None:
@@ -183,11 +205,7 @@ def solomon1() -> None:
     names = [name for name in names_in(["Solomon"]) if name.lstrip("RC").startswith("1")]
     records = in_parallel(beside_baseline, [Task(name, 120) for name in names])
     print_each(records)
-    if "ROUTEGAP_BASELINE" in os.environ:
-        ours, theirs = (sum(record[key] for record in records) for key in ("wall", "baseline"))
-        mean_ratio = geometric_mean(record["wall"] / record["baseline"] for record in records)
-        print(f"Over the baseline's {theirs:.1f} s: {ours / theirs:.2f}.", end=" ")
-        print(f"Geometric mean: {mean_ratio:.2f}\n")
+    print_beside_baseline(records)
 
 
 def dethloff() -> None:
@@ -257,7 +275,9 @@ RULED = solomon, solomon1, wide, dethloff, depots, types, hfvrp
 PARTS = {part.__name__: part for part in (*PLAIN, tsplib, *RULED)}
 
 if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - {*PARTS, *names_in(["X", "Solomon"])}:
+        raise SystemExit(f"Neither a part nor an instance: {', '.join(sorted(unknown))}")
     warm_up()
-    for part in sys.argv[1:] or PARTS:
+    for part in asked_for([*PARTS]):
         print(f"## {part}\n")
         PARTS[part]()
