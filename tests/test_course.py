@@ -2,15 +2,13 @@
 
 import ast
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
-from jupyter_client.manager import start_new_kernel
 
 import routegap
+from lessons import COURSE, answers_to, cells, code_with_answers, kernel, run
 
-COURSE = Path(__file__).parents[1] / "docs" / "course"
 LESSONS = sorted(COURSE.glob("*.ipynb"))
 NOTEBOOKS = sorted(COURSE.glob("answers/*.ipynb")) + LESSONS
 PUBLIC = {"routegap": routegap.__all__, "plots": routegap.plots.__all__}
@@ -18,54 +16,20 @@ PUBLIC = {"routegap": routegap.__all__, "plots": routegap.plots.__all__}
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 
 
-def cells(path, kind):
-    notebook = nbformat.read(path, as_version=4)
-    return [cell for cell in notebook.cells if cell.cell_type == kind]
-
-
 def text(path):
     return "\n".join(cell.source for cell in cells(path, "markdown"))
 
 
-def answers_to(lesson):
-    return COURSE / "answers" / lesson.name
-
-
-def code_with_answers(lesson):
-    """Return the lesson's code and then its answers', less their cell that runs the lesson."""
-    first, *answers = cells(answers_to(lesson), "code")
-    assert first.source == f"%%capture\n%run ../{lesson.name}"
-    return [cell.source for cell in cells(lesson, "code") + answers]
-
-
 @pytest.fixture(scope="module")
-def execute(tmp_path_factory):
-    """Run code in a Jupyter kernel. All lessons share one, which spares their imports."""
-    folder = tmp_path_factory.mktemp("course")
-    with pytest.MonkeyPatch.context() as environment:
-        for name in ("ROUTEGAP_DATA", "ROUTEGAP_MIRROR", "MPLBACKEND"):
-            environment.delenv(name, raising=False)
-        environment.setenv("IPYTHONDIR", str(folder))
-        manager, client = start_new_kernel(startup_timeout=120, cwd=str(folder))
-
-    def run(code):
-        outputs = []
-        reply = client.execute_interactive(code, output_hook=outputs.append, allow_stdin=False)
-        # A display that fails is an error among the outputs, though the cell succeeds.
-        errors = [output["content"] for output in outputs if output["msg_type"] == "error"]
-        assert not errors, "\n".join([code, *errors[0]["traceback"]])
-        assert reply["content"]["status"] == "ok"
-        return {kind for output in outputs for kind in output["content"].get("data", ())}
-
-    yield run
-    client.stop_channels()
-    manager.shutdown_kernel(now=True)
+def execute():
+    with kernel() as execute:
+        yield execute
 
 
 @each_lesson
 def test_a_lesson_and_its_answers_run_and_draw(lesson, execute):
-    execute("%reset -f")
-    shown = set().union(*map(execute, code_with_answers(lesson)))
+    outputs = [output for cell in run(lesson, execute) for output in cell]
+    shown = {kind for output in outputs for kind in output.get("data", ())}
     assert {"image/png", "text/html"} <= shown
 
 
