@@ -26,8 +26,6 @@ from proof_runs import (
 
 import routegap
 
-LADDER = ["mtz", "mtz-lifted", "flow", "cuts", "dp", "cp-sat", "bcp"]
-SIZES = ["aug-n9", "aug-n13", "aug-n21", "aug-n33", "aug-n46", "aug-n61"]
 # XML100's classes of customers to a route, and how many instances we draw from each.
 ROUTE_LENGTHS = {(3, 5): 9, (5, 8): 9, (8, 12): 9, (12.6, 16): 5, (16, 25): 4, (25, 40): 4}
 FIRST_SEED = 101  # Lower ones, and those from 600 up, served in tuning.
@@ -186,13 +184,6 @@ def threads() -> None:
     print(f"Geometric mean: {geometric_mean(ratios):.2f}\n")
 
 
-def ladder() -> None:
-    tasks = [Task(name, 10, method) for method in LADDER for name in SIZES]
-    records = iter(in_parallel(attempt, tasks))
-    rows = [[method, *(outcome(next(records)) for _ in SIZES)] for method in LADDER]
-    print_table(["Method", *SIZES], rows)
-
-
 def solomon() -> None:
     names = asked_for(names_in(["Solomon"])[::-1])
     records = in_parallel(beside_baseline, [Task(name, 60) for name in names])
@@ -270,7 +261,7 @@ def hfvrp() -> None:
     print_each(in_parallel(attempt, [Task(name, 30) for name in names_in(["HFVRP"], 150)]))
 
 
-PLAIN = classic, fixed, hundred, harder, x200, large, threads, ladder
+PLAIN = classic, fixed, hundred, harder, x200, large, threads
 RULED = solomon, solomon1, wide, dethloff, depots, types, hfvrp
 PARTS = {part.__name__: part for part in (*PLAIN, tsplib, *RULED)}
 

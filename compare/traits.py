@@ -34,7 +34,7 @@ _UNIFORM_NEAREST = 0.5 / 0.5214
 
 
 def measured_traits(instance: Instance) -> dict[str, Trait]:
-    """Return what docs/reports.md defines, less what this instance has no value for."""
+    """Return the traits of docs/guides/reports.md for which this instance has a value."""
     found: dict[str, Trait] = {"size": instance.customers}
     if vehicles := _vehicles_filled(instance, slice(None)):
         found["route_length"] = instance.customers / max(1, vehicles)

@@ -65,7 +65,7 @@ class Verdict:
     exact_cost: Fraction = field(default=Fraction(0), repr=False)
     skipped: list[int] = field(default_factory=list)
     skipped_cost: float = 0.0
-    """These five are as in a `Solution`."""
+    """This and the other parts of the cost are as in a `Solution`."""
 
     @property
     def feasible(self) -> bool:

@@ -28,6 +28,10 @@ NodeId = int | str
 class Instance(Network):
     """A capacitated vehicle routing problem. Node 0 is the depot. Its arrays are read-only.
 
+    Most arguments are kept as attributes of the same name. Times are in ``timing``, which is None
+    or has the arrays ``opens``, ``closes`` and ``service``. Capacities, costs and limits are in
+    ``vehicle_types``, which always has at least one type.
+
     Parameters
     ----------
     demands

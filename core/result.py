@@ -203,26 +203,33 @@ class Result:
     seed: int
     budget: Budget
     status: Status
+    """Equal to ``"optimal"``, ``"feasible"``, ``"infeasible"``, ``"unknown"`` or ``"error"``."""
     solution: Solution | None = None
+    """The plan with its loads, lengths and costs, or None."""
     lower_bound: float | None = None
+    """The run's own bound, or None."""
     seconds: float = 0.0
     """Wall time with set-up, without one-off compilation."""
     iterations: int | None = None
     history: History = field(default_factory=list)
-    """The cost of each new best plan, with its time."""
+    """Each better cost, as (seconds, value)."""
     bound_history: History = field(default_factory=list)
+    """Each better bound, as (seconds, value)."""
     settings: dict[str, Any] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
     """Figures of the method's own, such as a count of nodes. Their names may change."""
     message: str = ""
     """Why there is no plan or no proof, where there is a reason to give."""
     interrupted: bool = False
+    """Whether Ctrl-C ended the run. SIGTERM and SIGHUP are left to your program."""
     reference: Reference | None = None
+    """The value that the gap is measured against, or None."""
     checked: bool = False
     """Whether the checker has passed a certificate of this ``optimal`` or ``infeasible``."""
 
     @property
     def cost(self) -> int | float | None:
+        """The cost of the plan as the checker recomputed it, or None without a plan."""
         if (plan := self.solution) is None:
             return None
         beyond_doubles = plan.cost >= 2**53 and self.instance.whole_distances

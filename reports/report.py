@@ -80,22 +80,48 @@ class Report:
 
     @cached_property
     def summary(self) -> list[dict[str, Any]]:
-        """One record per method. A figure that a failed run would flatter is None."""
+        """One record per method. A figure that a failed run would flatter is None.
+
+        - Counts: ``instances``, ``runs``, ``failed``, ``optimal``, ``hits``, ``below_optimum``,
+          ``misstated_costs``, ``rejected_plans``, and ``reference_kinds`` by kind.
+        - Averages over instances: ``best_cost``, ``mean_cost``, ``mean_gap_percent`` with its
+          ``mean_gap_interval``, ``mean_best_gap_percent``, ``mean_worst_gap_percent``,
+          ``feasible_gap_percent``, ``shared_gap_percent``, ``primal_integral`` and
+          ``mean_seconds``.
+        - Single runs: ``best_gap_percent`` and ``worst_gap_percent``.
+        - The target: ``target_percent``, ``reached_target`` and ``median_seconds_to_target``.
+        """
         return [summary.to_record() for summary in self._analysis.summaries]
 
     @cached_property
     def comparisons(self) -> list[dict[str, Any]]:
-        """One record per pair of methods: a Wilcoxon test over instances, adjusted by Holm."""
+        """One record per pair of methods: a Wilcoxon test over instances, adjusted by Holm.
+
+        It has the methods ``first`` and ``second``, the first one's ``wins``, ``ties`` and
+        ``losses``, ``p_value``, ``holm_p_value``, and the method that is ``better`` at the 5%
+        level, or None. The better ranked is first, unless it is the baseline. Against a baseline,
+        ``difference`` and ``difference_interval`` are in percentage points.
+        """
         return [pair.to_record() for pair in self._analysis.paired_tests]
 
     @cached_property
     def anatomy(self) -> list[dict[str, Any]]:
-        """One record per method: how much of its gap is ordering and how much is grouping."""
+        """One record per method: how much of its gap is ordering and how much is grouping.
+
+        It has ``method``, the sampled ``runs``, whether all their orders are ``exact``, the main
+        ``cause`` (``ordering``, ``grouping``, ``both`` or None), ``ordering_percent``,
+        ``grouping_percent``, ``shared_edges_percent``, ``best_change_routes`` and
+        ``best_change_percent``. ``routes``, ``fill_percent`` and ``full_vehicles`` also come with
+        the prefix ``reference_``.
+        """
         return [s.anatomy.to_record() for s in self._analysis.summaries if s.anatomy.plans]
 
     @cached_property
     def trait_effects(self) -> list[dict[str, Any]]:
-        """One record per method and trait on which its gap is shown to depend."""
+        """One record per method and trait on which its gap is shown to depend.
+
+        It has ``method``, ``trait``, ``p_value``, and ``mean_gap_percent`` by the trait's value.
+        """
         return [effect.to_record() for effect in self._analysis.trait_effects]
 
     @property
@@ -104,7 +130,10 @@ class Report:
         return findings.alarms(self._analysis)
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """Return a row per run. A failed run's gap is NaN, which pandas leaves out of a mean."""
+        """Return a row per run. A failed run's gap is NaN, which pandas leaves out of a mean.
+
+        Each setting has a column ``settings.NAME``, and each trait a column ``traits.NAME``.
+        """
         import pandas
 
         return pandas.DataFrame(spreadsheet.run_columns(self._analysis))

@@ -34,7 +34,7 @@ def examples_of(page):
 @pytest.mark.parametrize("page", list(filter(examples_of, PAGES)), ids=name_of)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    if "(examples/day.xlsx)" in page.read_text(encoding="utf-8"):
+    if "examples/day.xlsx)" in page.read_text(encoding="utf-8"):
         shutil.copy(ROOT / "docs/examples/day.xlsx", tmp_path)
     monkeypatch.setitem(sys.modules, "__main__", script := types.ModuleType("__main__"))
     for language, title, text in examples_of(page):
@@ -53,6 +53,18 @@ def test_the_files_that_the_architecture_names_exist():
     text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
     named = re.findall(r"^\| `([\w/]+(?:/|\.py))` \|", text, re.MULTILINE)
     assert len(named) > 30
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_pages_have_at_most_35000_words():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES) <= 35_000
+
+
+def test_the_pages_that_the_code_names_exist():
+    sources = [path for top in ROOT.glob("*/__init__.py") for path in top.parent.rglob("*.py")]
+    text = "".join(path.read_text(encoding="utf-8") for path in sources)
+    named = set(re.findall(r"docs/[\w/-]+\.md", text))
+    assert named
     assert [name for name in named if not (ROOT / name).exists()] == []
 
 

@@ -1,4 +1,4 @@
-"""What a campaign's folder holds (see docs/campaign-format.md), and how it is read."""
+"""What a campaign's folder holds (see docs/reference/records.md), and how it is read."""
 
 import gc
 import json

@@ -52,7 +52,9 @@ def kernel() -> Iterator[Execute]:
         def execute(code: str) -> Outputs:
             sent: list[dict[str, Any]] = []
             reply = client.execute_interactive(code, output_hook=sent.append, allow_stdin=False)
-            outputs = [nbformat.v4.output_from_msg(m) for m in sent if m["msg_type"] in OUTPUT_KINDS]
+            outputs = [
+                nbformat.v4.output_from_msg(m) for m in sent if m["msg_type"] in OUTPUT_KINDS
+            ]
             # A display that fails is an error among the outputs, though the cell succeeds.
             errors = [line for output in outputs for line in output.get("traceback", ())]
             if errors or reply["content"]["status"] != "ok":

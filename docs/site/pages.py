@@ -1,4 +1,4 @@
-"""A Sphinx extension that turns the repository's plain Markdown and notebooks into the site's pages.
+"""A Sphinx extension that turns the plain Markdown and the notebooks into the site's pages.
 
 The sources hold no directive of Sphinx's, so that they read well in the repository too.
 """

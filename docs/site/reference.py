@@ -83,7 +83,9 @@ def commands() -> str:
     """The options that read an instance are listed once, and not under each command."""
     by_name = typer.main.get_command(app).commands
     sections = {name: help_sections(command) for name, command in by_name.items()}
-    rows = {name: {row for rows in each.values() for row in rows} for name, each in sections.items()}
+    rows = {
+        name: {row for rows in each.values() for row in rows} for name, each in sections.items()
+    }
     reading = rows["inspect"] & rows["export"] & rows["compare"]
     parts = []
     for use, names in COMMANDS_BY_USE.items():
@@ -104,7 +106,9 @@ def methods() -> str:
         rules = "all" if method.honours == ALL_RULES else method.honours and named(method.honours)
         rows.append([name, method.kind, method.summary, f"{method.max_customers:,}", rules or ""])
         if fields := dataclasses.fields(method.settings_type):
-            own = [[each.name, str(each.default).lower(), each.metadata["about"]] for each in fields]
+            own = [
+                [each.name, str(each.default).lower(), each.metadata["about"]] for each in fields
+            ]
             settings += [f"## Settings of {name}", table(["Setting", "Default", "Meaning"], own)]
     titles = ["Method", "Kind", "What it is", "Most customers", "Rules beyond capacity"]
     return "\n\n".join([table(titles, rows), *settings])
@@ -135,7 +139,8 @@ def python() -> str:
 
 
 def without_private_constructors(app: Any, kind: str, name: str, value: Any, *rest: Any) -> Any:
-    return ("", None) if kind == "class" and value not in BUILT else None
+    has_signature = kind == "class" and not issubclass(value, Exception)
+    return ("", None) if has_signature and value not in BUILT else None
 
 
 def without_tuple_aliases(app: Any, *about: Any) -> None:

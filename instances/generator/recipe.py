@@ -58,7 +58,9 @@ def generate(
         ``"random"``, ``"clustered"`` or ``"mixed"``.
     demands
         A range such as ``"5-10"``, or ``"unit"``, ``"quadrant"``, ``"many-small"``, ``"augerat"``.
-        ``"none"`` without other rules makes a single tour.
+        ``"quadrant"`` gives 51 to 100 in two opposite quadrants and 1 to 50 in the others.
+        ``"many-small"`` gives most customers 1 to 10 and the rest 50 to 100. ``"augerat"`` gives 1
+        to 30, tripled for about one in ten. ``"none"`` without other rules makes a single tour.
     route_length
         How many average customers fill a vehicle. It sets the capacity.
     tightness

@@ -27,7 +27,7 @@ class Optimum(NamedTuple):
 
     @property
     def cost(self) -> int | float | None:
-        """Of the best plan found."""
+        """The cost of the best plan found."""
         return plain_number(self.solution.cost) if self.solution else None
 
     def saving_from(self, other: "Optimum") -> int | float | None:
@@ -77,7 +77,10 @@ class Repair:
     words: str
     unit: str = ""
     amount: int | float | None = None
-    """The least that is known to be enough."""
+    """The least that is known to be enough: a number of stops or vehicles, or what to add to a
+    capacity or a limit, or to both ends of every window or shift. A proven widening is the least
+    to within one part in 10⁸ of itself or 10¹¹ of the limit, or 10⁸ of a limit of over 12 digits.
+    """
     too_little: int | float = 0
     """The most that is proven not to be."""
     proven: bool = False
@@ -92,7 +95,11 @@ class Repair:
 
 @dataclass(repr=False)
 class Explanation:
-    """See docs/explain.md. Stops are indices into ``instance``, and in the record ids."""
+    """What `explain` found. Stops are indices into ``instance``, and in the record they are ids.
+
+    Each statement rests on ``dp``, a checked certificate or a short argument for infeasibility.
+    A conflict takes a rule of exactly K routes as at most K.
+    """
 
     instance: Instance
     optimum: Optimum
@@ -100,8 +107,9 @@ class Explanation:
     """Why there is no plan, where a short argument shows it."""
     conflict: Conflict | None = None
     repairs: list[Repair] = field(default_factory=list)
-    """Those that have a plan."""
+    """The repairs that give a plan."""
     no_repairs: list[Repair] = field(default_factory=list)
+    """The kinds of repair that give none."""
     prices: dict[str, Optimum] = field(default_factory=dict)
     """The optimum without each rule."""
     fleet: dict[int, Optimum] = field(default_factory=dict)
@@ -114,6 +122,7 @@ class Explanation:
     """The best plan with other routes than the optimum's."""
     seconds: float = 0.0
     complete: bool = False
+    """Whether every statement was settled in time."""
     interrupted: bool = False
     errors: list[str] = field(default_factory=list)
 
@@ -137,7 +146,12 @@ class Explanation:
         return sorted(savings, key=lambda node: (savings[node] is None, -(savings[node] or 0)))
 
     def to_record(self) -> dict[str, Any]:
-        """Return it as JSON values: what ``explain --json`` prints."""
+        """Return it as JSON values: what ``explain --json`` prints.
+
+        The keys are the attributes' names, except that ``fleet`` is ``fleet_sizes``, with
+        ``vehicles`` and ``cost``. An entry of ``prices``, ``stops`` or ``windows`` has its ``rule``
+        or ``stop``, ``cost_without`` and ``saving``. An unproven cost is null, beside a ``range``.
+        """
         ids, conflict = self.instance.ids, self.conflict
 
         def without(optimum: Optimum) -> dict[str, Any]:

@@ -87,7 +87,7 @@ class Model:
         return [i for i in range(self.instance.size) if (i, j) in self.x]
 
     def add_capacity_cut(self, customers: Iterable[int]) -> None:
-        """Require enough vehicles for a set S: at most |S| - ⌈q(S)/Q⌉ arcs lie inside it."""
+        """Require enough vehicles for a set S: it holds at most ``|S| - ⌈q(S)/Q⌉`` arcs."""
         inside = sorted({int(customer) for customer in customers})
         if not inside or inside[0] < 1 or inside[-1] not in self.customers:
             raise InputError(f"A cut needs customers from 1 to {self.instance.customers}.")
