@@ -23,7 +23,7 @@ CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "24"))
 
 
 def test_both_agree_with_exhaustive_search_and_both_checkers_pass(tmp_path):
-    seen = {word for seed in range(24) for word in try_case(seed, tmp_path / "proof.json")}
+    seen = {word for seed in range(420, 444) for word in try_case(seed, tmp_path / "proof.json")}
     assert {"optimal", "infeasible", "a start", "no load", "pickups", "optional stops"} <= seen
     assert TOO_LARGE not in seen
 
