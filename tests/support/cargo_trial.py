@@ -30,7 +30,7 @@ from .ruled import cargo_instance, ruled_optimum
 
 # Without enumeration and cuts, even tiny cases have to branch.
 HANDICAPS = [{}, {"max_paths": 0}, {"max_paths": 0, "max_subset_rows": 0, "capacity_cuts": False}]
-MOST_NAIVE_PATHS = 20_000
+MOST_NAIVE_WORK = 1_300_000
 TOO_LARGE = "too large for the naive checker"
 
 
@@ -59,13 +59,14 @@ def _needs_every_digit(instance):
 
 
 def _naive_verdict(certificate):
-    """Return None if it would try more than `MOST_NAIVE_PATHS` paths."""
-    tried, keeps_rules = count(), naive.keeps_rules
+    """Return None past `MOST_NAIVE_WORK`. Testing a path takes the square of its length."""
+    work, keeps_rules = 0, naive.keeps_rules
 
-    def counting(*arguments):
-        if next(tried) > MOST_NAIVE_PATHS:
+    def counting(instance, kind, path, *rest):
+        nonlocal work
+        if (work := work + len(path) ** 2) > MOST_NAIVE_WORK:
             raise TimeoutError
-        return keeps_rules(*arguments)
+        return keeps_rules(instance, kind, path, *rest)
 
     with patch.object(naive, "keeps_rules", counting), suppress(TimeoutError):
         return naive.proves(certificate)

@@ -15,17 +15,17 @@ from routegap.models.bcp.pricing.graph import PricingGraph
 from routegap.models.bcp.pricing.pricer import Pricer
 from routegap.models.bcp.pricing.resources import resources_of
 from routegap.models.proofs.scales import problems
-from support.cargo_trial import HANDICAPS, TOO_LARGE, mixed_case, try_case
+from support.cargo_trial import HANDICAPS, mixed_case, try_case
 from support.exact import assert_settled, settle
 from support.ruled import cargo_instance, route_cost
 
 CASES = int(os.environ.get("ROUTEGAP_RULED_CASES", "24"))
 
 
-def test_both_agree_with_exhaustive_search_and_both_checkers_pass(tmp_path):
+def test_both_agree_with_exhaustive_search_and_both_checkers_pass(tmp_path, monkeypatch):
+    monkeypatch.setattr("support.cargo_trial.MOST_NAIVE_WORK", np.inf)
     seen = {word for seed in range(420, 444) for word in try_case(seed, tmp_path / "proof.json")}
     assert {"optimal", "infeasible", "a start", "no load", "pickups", "optional stops"} <= seen
-    assert TOO_LARGE not in seen
 
 
 @pytest.mark.parametrize("seed", range(CASES // 4))
