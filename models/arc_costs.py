@@ -6,6 +6,7 @@ symmetric distances give symmetric costs.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core import Instance, Rule
 from ..core.arrays import Floats, Ints
@@ -27,6 +28,14 @@ def skipping_costs(instance: Instance) -> Floats:
     if instance.prizes is not None:
         prizes[1:] = instance.prizes[instance.depots :]
     return prizes
+
+
+def from_depot(lengths: NDArray) -> NDArray:
+    """Return the length of the shortest path from node 0 to each node."""
+    shortest = np.append(0, lengths[0, 1:])
+    while ((shorter := (shortest[:, None] + lengths).min(axis=0)) < shortest).any():
+        shortest = np.minimum(shortest, shorter)
+    return shortest
 
 
 def arc_costs(instance: Instance) -> Floats:

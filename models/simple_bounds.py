@@ -3,9 +3,8 @@
 import numpy as np
 
 from ..core import Instance
-from ..core.arrays import Floats
 from ..core.whole_rules import load_totals
-from .arc_costs import arc_costs, skipping_costs
+from .arc_costs import arc_costs, from_depot, skipping_costs
 
 
 def simple_bound(instance: Instance) -> float:
@@ -27,14 +26,7 @@ def radial_bound(instance: Instance) -> float:
     After Haimovich and Rinnooy Kan (1985), on shortest paths since a detour may be a shortcut.
     """
     costs, totals = arc_costs(instance).min(axis=0), load_totals(instance)
-    round_trips = _from_depot(costs) + _from_depot(costs.T)
+    round_trips = from_depot(costs) + from_depot(costs.T)
     shares = np.array([amounts[instance.depots - 1 :] / limits.max() for amounts, limits in totals])
     shares[:, round_trips == np.inf] = 1
     return float(np.minimum(shares * round_trips, skipping_costs(instance)).sum(axis=1).max())
-
-
-def _from_depot(distances: Floats) -> Floats:
-    shortest = distances[0]
-    while not np.array_equal(shorter := (shortest[:, None] + distances).min(axis=0), shortest):
-        shortest = shorter
-    return shortest

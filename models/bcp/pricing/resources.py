@@ -27,7 +27,7 @@ from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import inlined
 from ....core.ticks import NEVER
 from ....core.whole_rules import WholeRules, whole_rules
-from ...arc_costs import arcs_of_type, nodes_of
+from ...arc_costs import arcs_of_type, from_depot, nodes_of
 from ...proofs import ScaledProblem
 
 COST, LOAD, NG_MEMORY, PARENT, CUT_STATES = range(5)
@@ -112,7 +112,8 @@ class _Resource(NamedTuple):
 
     @staticmethod
     def on_arcs(amounts: Ints, limit: int) -> "_Resource":
-        return _Resource(amounts, np.zeros(len(amounts), np.int64), np.full(len(amounts), limit))
+        """At each node, the shortest way there has been used, and the shortest home must fit."""
+        return _Resource(amounts, from_depot(amounts), limit - from_depot(amounts.T))
 
     @staticmethod
     def on_nodes(amounts: Ints, limit: int) -> "_Resource":
@@ -217,7 +218,12 @@ def _time(steps: Ints, opens: Ints, closes: Ints, max_duration: int) -> _Resourc
     closes = np.minimum(closes, opens.max() + max_duration)
     total = max(opens[0], min(closes[0], (closes + steps[:, 0])[1:].max()))
     closes = np.append(total, np.minimum(closes[1:], total))
-    return _Resource(steps, np.maximum(opens - opens[0], 0), closes - opens[0])
+    reach = _Resource.on_arcs(steps, total - opens[0])
+    return _Resource(
+        steps,
+        np.maximum(opens - opens[0], reach.opens),
+        np.minimum(closes - opens[0], reach.closes),
+    )
 
 
 @inlined
