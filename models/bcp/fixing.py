@@ -58,12 +58,14 @@ def fix_by_reduced_cost(
         state.gap_at_elimination = gap
         _clean_pool(context.problem, state, step.duals, exact.pool_costs, gap)
     elif gap < min(retry_at, MAX_RELATIVE_GAP * step.bound):
-        _eliminate_and_enumerate(context, node, exact, gap)
+        room = MIN_POOL_LIMIT + ROUTES_PER_LABEL * state.labels
+        eliminate_and_enumerate(context, node, exact, gap, room)
 
 
-def _eliminate_and_enumerate(
-    context: TreeContext, node: Node, exact: ExactPricing, gap: int
+def eliminate_and_enumerate(
+    context: TreeContext, node: Node, exact: ExactPricing, gap: int, room: int
 ) -> None:
+    """Keep the arcs of the routes under the gap, and make those a pool if they fit in ``room``."""
     problem, pricers, state = context.problem, context.pricers, node.state
     step, subproblems, _ = exact
     assert subproblems is not None
@@ -72,6 +74,7 @@ def _eliminate_and_enumerate(
     try:
         found = [pricer.eliminate_arcs(subproblems[k], gap) for k, pricer in enumerate(pricers)]
     except TooManyLabels:
+        history.widest_gap = min(history.widest_gap, AFTER_FAILED_TRIAL * gap)
         return
     arcs = np.array([surviving for surviving, _ in found])
 
@@ -85,7 +88,7 @@ def _eliminate_and_enumerate(
             room = max(0, room - len(tours))
         return stacked(*pools) if pools[1:] else pools[0]
 
-    room = min(context.settings.max_paths, MIN_POOL_LIMIT + ROUTES_PER_LABEL * state.labels)
+    room = min(context.settings.max_paths, room)
     if gap < history.widest_gap:
         trial = int(TRIAL_GAP * gap), int(TRIAL_ROOM * room)
         if room > TRIAL_FROM and routes_within(*trial) is None:

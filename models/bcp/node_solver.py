@@ -18,7 +18,13 @@ from .master.base import MasterSolution
 from .master.coefficients import MasterRow
 from .master.program import LOST_PRECISION
 from .pricing.subproblem import TooManyLabels
-from .primal_heuristics import RESIDUAL_CUSTOMERS, dive, offer_integer_solution, sample_routes
+from .primal_heuristics import (
+    RESIDUAL_CUSTOMERS,
+    dive,
+    offer_integer_solution,
+    sample_routes,
+    search_false_pool,
+)
 from .rank_one_cuts import separate_rank_one_cuts
 from .state import NodeState, TreeContext
 from .tailing_off import CuttingProgress
@@ -45,7 +51,9 @@ CANDIDATES_AT_ROOT, CANDIDATES, FINALISTS = 10, 4, 3
 # The proximal master tries so many times as many.
 MORE_CANDIDATES = 2
 # Dives that find no better plan may take DIVING_SHARE × (elapsed - FIRST_DIVE) seconds in all.
-DIVING_SHARE, FIRST_DIVE = 0.1, 2.5
+DIVING_SHARE, FIRST_DIVE = 0.06, 2.5
+# So may searches of a false pool, of which each has at least FALSE_POOL_SECONDS.
+FALSE_POOL_SHARE, FALSE_POOL_SECONDS = 0.08, 0.8
 
 
 class BcpNodeSolver:
@@ -96,15 +104,17 @@ class BcpNodeSolver:
             if not self.diving:
                 self.problem.sample_routes = partial(sample_routes, solution, context.rng)
                 self.problem.seek_better_plan()
+            larger = rounds >= FIRST_ROUND_OF_LARGER_CUTS or bool(node.branches)
             tailing_off = progress.tails_off(solution.value) or exhausted
             if tailing_off or elimination_is_due(self.problem, state, solution.value):
                 solution, exact = self._solve_exactly()
                 if not rounds:
                     self._report_root_bound("capacity cuts")
+                if larger and state.approximate and not enumerated:
+                    self._search_false_pool_if_due(exact)
                 if node.closed:
                     return
                 fix_by_reduced_cost(context, node, exact, before_branching=tailing_off)
-            larger = rounds >= FIRST_ROUND_OF_LARGER_CUTS or bool(node.branches)
             if not enumerated and state.pool is not None:  # Cuts are now stronger and cheaper.
                 exhausted = False
             elif tailing_off:
@@ -166,20 +176,39 @@ class BcpNodeSolver:
                 master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) // 2 :]))
                 self._pricing_overflowed = True
 
+    @property
+    def _may_seek_plans(self) -> bool:
+        """Under a budget of iterations a run is repeatable, so time must decide nothing."""
+        return not (self.diving or self.node.closed) and self.problem.run.budget.iterations is None
+
+    def _solve_in_dive(self, node: Node) -> list[Node]:
+        return BcpNodeSolver(self.context, node, diving=True).solve()
+
+    def _search_false_pool_if_due(self, exact: ExactPricing) -> None:
+        context, problem, run = self.context, self.problem, self.problem.run
+        began, cutoff = run.elapsed, problem.cutoff
+        earned = FALSE_POOL_SHARE * (began - FIRST_DIVE) - context.seconds_in_false_pools
+        if self._may_seek_plans and earned > 0:
+            until = began + max(earned, FALSE_POOL_SECONDS)
+            search_false_pool(context, self.node, exact, self._solve_in_dive, until)
+            context.seconds_in_false_pools += (run.elapsed - began) * (problem.cutoff == cutoff)
+            self._log_heuristic("False pool", began)
+
+    def _log_heuristic(self, name: str, began: float) -> None:
+        seconds, cutoff = self.problem.run.elapsed - began, self.problem.cutoff
+        log.debug("%s of %.2f s: %.2f", name, seconds, cutoff / 2**self.problem.scale)
+
     def _dive_if_due(self) -> None:
         context, problem, run = self.context, self.problem, self.problem.run
-        repeatable = run.budget.iterations is not None  # Then time must decide nothing.
-        if self.diving or repeatable or problem.size <= RESIDUAL_CUSTOMERS + 1:
+        if not self._may_seek_plans or problem.size <= RESIDUAL_CUSTOMERS + 1:
             return
         while not self.node.closed:
             began, cutoff = run.elapsed, problem.cutoff
             if context.seconds_diving >= DIVING_SHARE * (began - FIRST_DIVE):
                 return
-            dive(context, self.state, lambda sub: BcpNodeSolver(context, sub, diving=True).solve())
+            dive(context, self.state, self._solve_in_dive)
             context.seconds_diving += (run.elapsed - began) * (problem.cutoff == cutoff)
-            log.debug(
-                "Dive of %.2f s: %.2f", run.elapsed - began, problem.cutoff / 2**problem.scale
-            )
+            self._log_heuristic("Dive", began)
 
     def _branch(self) -> list[Node]:
         context, node, state = self.context, self.node, self.state

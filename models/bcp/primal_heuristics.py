@@ -1,4 +1,4 @@
-"""Plans from the master LP: its integer solutions, randomised rounding, and diving.
+"""Plans from the master LP: its integer solutions, randomised rounding, diving and false gaps.
 
 A dive fixes routes, of the incumbent or of the LP, and searches the residual problem exactly. That
 finds plans where loads pack tightly and local search seldom does. A dive works on a copy of the
@@ -7,6 +7,7 @@ node, and none of its bounds reaches the tree.
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from ...core import Routes
 from ...core.arrays import Bools
 from ..arc_flows import flow_matrix, tours_of
 from ..proofs import Node, NodeUnsolved, ScaledProblem
-from .generation import column_generation
+from .fixing import eliminate_and_enumerate
+from .generation import ExactPricing, column_generation
 from .master.base import MasterSolution
 from .master.tours import Tours, along, arcs_of, are_elementary, to_routes, to_tours, visit_counts
 from .pricing.subproblem import TooManyLabels
@@ -29,6 +31,10 @@ PURE_DIVE_PERIOD = 3
 # In choosing the incumbent's routes, the most that reduced cost weighs against distance.
 REDUCED_COST_WEIGHT = 1.5
 TOLERANCE, ROUNDS_PER_STEP = 0.2, 4
+# The first false gap as a share of the bound, and the widest as a share of the true gap.
+FALSE_GAP, WIDEST_FALSE_GAP = 0.0015, 0.65
+# The next is so many times as wide after a search that ended early, and after too many routes.
+WIDER, NARROWER, FALSE_POOL_ROOM = 1.4, 0.65, 100_000
 
 
 def offer_integer_solution(
@@ -87,6 +93,36 @@ def dive(context: TreeContext, start: NodeState, solve: Callable[[Node], list[No
         for _ in range(RESIDUAL_NODES):
             if waiting:
                 waiting += solve(waiting.pop())
+
+
+def search_false_pool(
+    context: TreeContext,
+    start: Node,
+    exact: ExactPricing,
+    solve: Callable[[Node], list[Node]],
+    until: float,
+) -> None:
+    """Enumerate within a gap far narrower than the true one, and search that pool depth first.
+
+    The routes of an optimal plan share the true gap among them, so most are in such a pool
+    (Pessoa, Sadykov, Uchoa and Vanderbeck 2020).
+    """
+    problem, bound = context.problem, exact.step.bound
+    while problem.run.elapsed < until:
+        gap = int(context.false_gap_factor * FALSE_GAP * bound)
+        if not 0 < gap < WIDEST_FALSE_GAP * (problem.cutoff - bound):
+            return
+        state = replace(start.state.copy(), enumerations=EnumerationHistory())
+        waiting = [Node(problem, state, branches=start.branches)]
+        eliminate_and_enumerate(context, waiting[0], exact, gap, FALSE_POOL_ROOM)
+        if state.pool is None:
+            context.false_gap_factor *= NARROWER
+            return
+        state.gap_at_elimination = problem.cutoff - bound
+        with suppress(NodeUnsolved):
+            while waiting and problem.run.elapsed < until:
+                waiting += solve(waiting.pop())
+        context.false_gap_factor *= 1 if waiting else WIDER
 
 
 def _fix_incumbent_routes(context: TreeContext, state: NodeState, free: Bools) -> None:

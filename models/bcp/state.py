@@ -53,6 +53,7 @@ class TreeContext:
         self.initial_labels = 0
         """The number of labels in the first exact pricing, before any rank-1 cut."""
         self.dives, self.seconds_diving = 0, 0.0
+        self.seconds_in_false_pools, self.false_gap_factor = 0.0, 1.0
         self.rng = np.random.default_rng(0)
         self._thread_local = threading.local()
 

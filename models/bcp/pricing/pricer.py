@@ -35,6 +35,9 @@ HEURISTIC_LOAD_STEPS, EXACT_LOAD_STEPS = 48, 256
 # If one direction has IMBALANCE times the other's labels, the halfway point moves by
 # 2 × HALFWAY_SHIFT × ln(backward / forward) of the total, with the logarithm kept within ±2.
 HALFWAY_SHIFT, IMBALANCE = 0.015, 1.2
+# Arc elimination gives up at this many labels, plus so many for each of exact pricing. A gap that
+# needs more eliminates little.
+ELIMINATION_LABELS, ELIMINATION_GROWTH = 30_000, 6
 SAMPLED_LOADS = 16
 
 
@@ -160,7 +163,9 @@ class Pricer:
         """Return the arcs of the ng-routes under the gap, and the labels of those whole routes."""
         if self._solved is not sub and not self.price_exactly(sub).exact:
             raise TooManyLabels
-        arcs, limits = self._all_arcs(sub), self._limits(UNLIMITED)._replace(threshold=gap)
+        most = min(self.max_labels, ELIMINATION_LABELS + ELIMINATION_GROWTH * self.labels)
+        limits = self._limits(UNLIMITED)._replace(threshold=gap, max_labels=most)
+        arcs = self._all_arcs(sub)
         labels, status = self._label(sub, arcs, limits, self.last_labels)
         if status != DONE:
             raise TooManyLabels

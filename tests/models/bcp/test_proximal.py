@@ -10,8 +10,14 @@ from routegap.certificates import checker
 from routegap.core import Budget, Run
 from routegap.models import bcp
 from routegap.models.bcp import node_solver
+from routegap.models.bcp.generation import column_generation
 from routegap.models.bcp.master.proximal import ProximalMaster
 from routegap.models.bcp.master.tours import fingerprints, to_tours
+from routegap.models.bcp.primal_heuristics import search_false_pool
+from routegap.models.bcp.root import root_state
+from routegap.models.bcp.state import TreeContext
+from routegap.models.proofs import Node
+from routegap.models.proofs.scales import problems
 from support.awkward import awkward_instance
 from support.exact import assert_settled, settle
 
@@ -54,6 +60,25 @@ def test_it_branches_with_a_pool_and_without(max_paths, monkeypatch, solves):
     run = assert_proven(instance, best, max_paths=max_paths, max_subset_rows=0)
     assert solves
     assert run.iterations > 1
+
+
+def test_a_false_pool_gives_a_better_plan_and_no_bound():
+    instance = routegap.generate(30, seed=5, route_length=5)
+    best, run = settle("bcp", instance).best, Run(instance, Budget(60))
+    run.offer([sorted(route) for route in best.routes])
+    context = TreeContext(problem := next(problems(run)), bcp.Settings())
+    node = Node(problem, None)
+    node.state = root_state(context, node)
+    _, exact = column_generation(context, node.state).solve_exactly(node)
+    bound, arcs = node.bound, node.state.graph.arcs
+
+    def solve(sub):
+        return node_solver.BcpNodeSolver(context, sub, diving=True).solve()
+
+    search_false_pool(context, node, exact, solve, until=60)
+    assert run.best.cost == best.cost
+    assert (node.bound, node.state.pool) == (bound, None)
+    assert node.state.graph.arcs is arcs
 
 
 def test_a_fingerprint_tells_apart_routes_on_the_same_edges_but_not_padding():
