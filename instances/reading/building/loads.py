@@ -322,12 +322,12 @@ def settle_capacities(draft: Draft, context: ReadContext) -> None:
 
 
 def above_zero(capacities: Floats, draft: Draft, context: ReadContext) -> Any:
-    """Return another tool's capacities as a type takes them: the first cannot be absent or 0."""
-    if len(capacities) and not capacities[0]:
-        amounts = np.vstack(draft.amounts)[:, 0]
+    """Return another tool's capacities as an instance takes them: neither absent nor 0."""
+    if not capacities.all():
+        amounts = np.vstack(draft.amounts)
         room = amounts[amounts > 0].min(initial=1) / 2
         context.assume(f"A capacity of 0 is shown as {room:g}, in which nothing fits.", warn=False)
-        return room, *capacities[1:]
+        capacities = np.where(capacities, capacities, room)
     return tuple(capacities) or 1
 
 

@@ -143,6 +143,13 @@ def test_the_cost_is_travel_time_and_what_is_not_used_is_named():
     ]
 
 
+def test_a_load_that_no_vehicle_carries():
+    empty = SMALL | {"vehicles": [VAN | {"capacity": [4, 0]}]}
+    for amount, feasible in ([4, 0], True), ([0, 1], False):
+        instance = read(empty | {"jobs": [JOBS[0] | {"pickup": amount}]})
+        assert check(instance, [[1]]).feasible == feasible
+
+
 BOTH = {"car": {"durations": TIMES, "distances": [[500] * 3] * 3}}
 REFUSED = {
     "paired pickup and delivery": changed(shipments=[{}]),
