@@ -86,11 +86,6 @@ def root_warm_up_parts(instance: Instance) -> list[Part]:
     return [_warm_up_root, *[_warm_up_approximate_root] * (instance.customers >= root.LARGE)]
 
 
-def warm_up() -> None:
-    _warm_up_root()
-    _warm_up_approximate_root()
-
-
 def _needs_paths(instance: Instance) -> bool:
     return bool(instance.rules - {Rule.VEHICLE_COSTS, Rule.SKILLS})
 

@@ -8,12 +8,12 @@ import numpy as np
 from ...core import Routes
 from ...core.arrays import Bools, Floats, Ints
 from ..arc_flows import flow_matrix, tours_of
-from ..proofs import BranchingRow, CapacityCut, CombCut, ScaledProblem
+from ..proofs import BranchingRow, CapacityCut, CombCut, PathCut, ScaledProblem
 from ..separation import capacity_sets, comb_sets
 from ..simplex import LinearProgram
 from .path_cuts import PathSeparator
 from .relaxation import TwoIndexLp
-from .row_codes import ArcFlow, ArcRow, PathCut, RowCodes, activities, path_coefficients
+from .row_codes import ArcFlow, ArcRow, RowCodes, activities, path_coefficients
 from .safe_bound import SafeBound
 
 MIN_VIOLATION = 0.02

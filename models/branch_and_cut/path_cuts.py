@@ -13,9 +13,9 @@ from ...core.route_faults import route_faults
 from ...core.ticks import NEVER, Ticks
 from ...core.whole_rules import whole_rules
 from ..arc_flows import flow_matrix
-from ..proofs import ScaledProblem
+from ..proofs import PathCut, ScaledProblem
 from ..separation.paths import PathRules, infeasible_chains
-from .row_codes import ArcFlow, PathCut, path_coefficients
+from .row_codes import ArcFlow, path_coefficients
 
 MIN_VIOLATION, MIN_VIOLATION_IF_INTEGER = 0.05, 1e-5
 PENALTY_UNITS_IN_A_STEP = 64

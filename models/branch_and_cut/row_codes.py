@@ -6,16 +6,15 @@ A `PathCut` has zeros there, and a code of its own.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Ints
 from ...core.plumbing.compiled import compiled, inlined
-from ..proofs import BranchingRow, CapacityCut, CombCut
+from ..proofs import BranchingRow, CapacityCut, CombCut, PathCut
 from ..separation.paths import FIRST_SET, ONE_WAY, OUTSIDE, WHOLE
 
 RowCodes = NDArray[np.int8]
@@ -28,43 +27,6 @@ class ArcFlow(NamedTuple):
     tails: Ints
     heads: Ints
     weights: Floats
-
-
-@dataclass(eq=False, slots=True)
-class PathCut:
-    """No route serves these sets of N customers one after another (see `separation.paths`).
-
-    So at most N - 2 arcs lie within a set or between neighbouring sets. If it fails only
-    ``one_way``, the arcs back from the second set to the first do not count. If it fails only as a
-    ``whole`` route, each arc to or from another customer allows one more.
-    """
-
-    code: NDArray[np.int16]
-    """Each node's place, and the two flags."""
-    rhs: int
-    penalties: Ints
-    """A pair for each of its customers, by which the checker bounds the way through a set."""
-    penalty_unit: float
-    sign = 1
-
-    @staticmethod
-    def of(code: NDArray[np.int16], penalties: Floats, unit: float, stated: float) -> "PathCut":
-        """The penalties are multiples of ``unit``, which a certificate states as ``stated``."""
-        whole = (penalties[:, np.flatnonzero(code[:WHOLE] > OUTSIDE)].T / unit).astype(np.int64)
-        return PathCut(code.copy(), 2 - len(whole), whole, stated)
-
-    def describe(self) -> dict[str, Any]:
-        members = np.flatnonzero(self.code[:WHOLE] > OUTSIDE)
-        order = np.argsort(self.code[members], kind="stable")
-        sets = np.split(members[order], 1 + np.flatnonzero(np.diff(self.code[members[order]])))
-        return {
-            "kind": "path",
-            "sets": [each.tolist() for each in sets],
-            "one_way": bool(self.code[ONE_WAY]),
-            "whole": bool(self.code[WHOLE]),
-            "penalties": self.penalties[order].tolist(),
-            "penalty_unit": self.penalty_unit,
-        }
 
 
 ArcRow = CapacityCut | CombCut | PathCut | BranchingRow

@@ -11,6 +11,7 @@ from .rows import (
     CombCut,
     FleetSizeRow,
     MixedCapacityCut,
+    PathCut,
     RankOneCut,
     Row,
 )
@@ -26,6 +27,7 @@ __all__ = [
     "Node",
     "NodeUnsolved",
     "OutOfBudget",
+    "PathCut",
     "ProofStep",
     "RankOneCut",
     "Row",

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.arrays import Bools, Ints
+from ...core.arrays import Bools, Floats, Ints
 from ...core.loads import LoadUnits
 
 
@@ -90,6 +90,42 @@ class CombCut(_Inequality):
 
 
 @dataclass(eq=False, slots=True)
+class PathCut(_Inequality):
+    """No route serves these sets of N customers one after another (see `separation.paths`).
+
+    So at most N - 2 arcs lie within a set or between neighbouring sets. If it fails only
+    ``one_way``, the arcs back from the second set to the first do not count. If it fails only as a
+    ``whole`` route, each arc to or from another customer allows one more.
+    """
+
+    code: NDArray[np.int16]
+    """By node, a number above 0 that rises from set to set. Then the flags whole and one_way."""
+    rhs: int
+    penalties: Ints
+    """A pair for each of its customers, by which the checker bounds the way through a set."""
+    penalty_unit: float
+
+    @staticmethod
+    def of(code: NDArray[np.int16], penalties: Floats, unit: float, stated: float) -> "PathCut":
+        """The penalties are multiples of ``unit``, which a certificate states as ``stated``."""
+        whole = (penalties[:, np.flatnonzero(code[:-2] > 0)].T / unit).astype(np.int64)
+        return PathCut(code.copy(), 2 - len(whole), whole, stated)
+
+    def describe(self) -> dict[str, Any]:
+        members = np.flatnonzero(self.code[:-2] > 0)
+        order = np.argsort(self.code[members], kind="stable")
+        sets = np.split(members[order], 1 + np.flatnonzero(np.diff(self.code[members[order]])))
+        return {
+            "kind": "path",
+            "sets": [each.tolist() for each in sets],
+            "one_way": bool(self.code[-1]),
+            "whole": bool(self.code[-2]),
+            "penalties": self.penalties[order].tolist(),
+            "penalty_unit": self.penalty_unit,
+        }
+
+
+@dataclass(eq=False, slots=True)
 class RankOneCut(_Inequality):
     """Σ_r ⌊Σ_i p_i (visits of r to i)⌋ λ_r <= ⌊Σ_i p_i⌋, with limited memory.
 
@@ -159,7 +195,7 @@ class FleetSizeRow(_Inequality):
         return {"kind": "vehicles", "type": self.types[0]}
 
 
-Row = CapacityCut | MixedCapacityCut | CombCut | RankOneCut | BranchingRow | FleetSizeRow
+Row = CapacityCut | MixedCapacityCut | CombCut | PathCut | RankOneCut | BranchingRow | FleetSizeRow
 
 
 def capacity_by_weight(capacities: Sequence[int], weights: Sequence[int], load: int) -> list[int]:

@@ -29,7 +29,8 @@ CASES = int(os.environ.get("ROUTEGAP_CUTS_CASES", "40"))
 
 
 def certified(instance, start=None, threads=1, seconds=120):
-    branch_and_cut.warm_up()
+    for part in branch_and_cut.warm_up_parts(instance):
+        part()
     run = Run(instance, Budget(seconds))
     run.certifying, run.threads = True, threads
     if start is not None:
