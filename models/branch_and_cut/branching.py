@@ -40,7 +40,7 @@ class ReliabilityBranching:
             return _any_new_edge(flow, problem.size, made)
         sets, halves = sets[fresh], halves[fresh]
         at_most = np.floor(halves)
-        moves = np.column_stack([halves - at_most, at_most + 1 - halves])
+        moves = np.column_stack([halves - at_most, at_most + 1 - halves]).clip(1e-9)
         keys, gap = [members.tobytes() for members in sets], problem.lp_cutoff - program.objective
         gap = max(1e-6, min(gap, program.objective))
         unknown = np.full(2, np.nan)

@@ -34,6 +34,8 @@ def search(run: Run, solve: SolveNode, most_open_nodes: int) -> None:
     run.message = ""
     if run.best is None:
         run.declare_infeasible(_no_plan(run.instance))
+    elif run.status == "feasible":
+        run.message = "The costs have more digits than a double, so the proof is incomplete."
 
 
 def _no_plan(instance: Instance) -> str:

@@ -60,3 +60,12 @@ def test_demands_that_cannot_be_packed_are_proven_infeasible():
     instance = Instance(demands=[0] + [4] * 7, capacity=10, coordinates=points, fleet=fleet)
     assert settle("bcp", instance).status == "infeasible"
     assert settle("cuts", instance).status == "infeasible"
+
+
+def test_a_closed_tree_whose_bound_lacks_digits_says_so():
+    prizes = [None, None, 2338814968.75]
+    run = settle(
+        "bcp", Instance(demands=[0, 1, 9], capacity=2, distances=np.ones((3, 3)), prizes=prizes)
+    )
+    assert (run.status, run.best.cost) == ("feasible", 2338814970.75)
+    assert "more digits than a double" in run.message
