@@ -17,7 +17,7 @@ from ..binding.headings import ABOUT, MENTIONED
 from ..binding.measures import Measure, measure_of, pair_off
 from ..common.account import AmbiguityError, going_by, ignoring, option
 from ..common.aliases import MODEL, STOPS, VEHICLES, mentioned_rule, mentions, numbered
-from ..common.labels import only_counts, told_apart
+from ..common.labels import folded, only_counts, told_apart
 from ..common.limits import ensure_loads
 from ..common.options import ReadOptions
 from ..common.units import Unit, scaled, times
@@ -28,6 +28,7 @@ from .draft import Draft
 
 NO_CAPACITY = "The capacity of a vehicle is not stated.", "To give it: --capacity Q"
 _LIST = re.compile(r"\[(.*)\]")
+_LIKE_A_UNIT = re.compile(r"[(\[]([^\W\d]{1,3}\d?)\.?[)\]]")
 
 
 class LoadColumns(NamedTuple):
@@ -189,9 +190,17 @@ def bind_capacities(table: Binding, draft: Draft, context: ReadContext) -> None:
     elif loads[1:]:
         raise _mismatch(draft, f"The vehicles have {listing([*map(str, columns)], 9)}")
     # One of the stops' other columns could be the load that a further capacity is for.
-    for column in table.unbound if not suspects(draft, context) else ():
-        if column in columns and all(map(_measure(column).contradicts, loads)):
+    titles = set(map(folded, suspects(draft, context)))
+    for column in table.unbound:
+        if not titles and column in columns and all(map(_measure(column).contradicts, loads)):
             column.outcome = "left out", "no stop has such a load"
+        elif table.kind == VEHICLES and column.are_amounts and column.words in titles:
+            column.outcome = "question", "several loads"
+            context.ask(
+                f"The stops have a {column.part} too, so the {column} could be a capacity.",
+                f"If it is, head it 'capacity {column.title}'.",
+                ignoring([column.title]),
+            )
 
 
 def load_factor(
@@ -202,7 +211,14 @@ def load_factor(
     def stating(*words: str) -> list[str]:
         return [f"For {word}: {word.join(answer.rsplit('{}', 1))}" for word in words]
 
-    if unit and not load.unit and load.title:
+    known, bare = (unit, load.title) if unit else (load.unit, what)
+    if known and not (unit and load.unit) and (unknown := _LIKE_A_UNIT.search(bare)):
+        same = [f"For {known.name}: {option('units', f'{bare}={known.name}')}"]
+        context.ask(
+            f"{unknown[1]!r} is no unit that routegap can convert to {known.name}.",
+            *(same if unit else stating(known.name)),
+        )
+    elif unit and not load.unit and load.title:
         context.assume(f"The {load.title!r} is in {unit.name}, as {what} is.", warn=False)
     if not unit or not load.unit:
         return Fraction(1)

@@ -53,6 +53,9 @@ def _align(windows: Floats, draft: Draft, context: ReadContext) -> None:
         )
         context.ask(f"{_closing(draft, node)} closes {fault}.", without)
         windows[:] = 0, np.inf
+    if draft.clock and (opens == closes)[len(draft.ids) :].any():
+        doubt = f"{_closing(draft, len(draft.ids))} closes as it opens."
+        context.ask(f"{doubt} For a whole day, end it a minute earlier.", without)
     opens[opens < 0] = 0
 
 
@@ -98,9 +101,10 @@ def _run_past_midnight(draft: Draft, windows: Floats, context: ReadContext, with
     next_day = np.where(closes < np.inf, closes <= start, opens < min(start, end - DAY)) & ~wraps
     next_day[draft.depots] = False
     _postpone(windows, np.column_stack([next_day, next_day | wraps]) & np.isfinite(windows), 1)
-    for node in np.flatnonzero(
-        (opens >= 0) & (opens < min(start, end - DAY)) & (closes < end) & (end < np.inf)
-    )[:1]:
+    morning = np.full(len(opens), min(start, end - DAY), dtype=float)
+    morning[draft.customers] = end - DAY  # The shifts may span more than a day.
+    twice = (opens >= 0) & (opens < morning) & (closes < end) & (end < np.inf)
+    for node in np.flatnonzero(twice)[:1]:
         context.ask(f"{_closing(draft, node)} meets the night twice, as several windows.", without)
 
 

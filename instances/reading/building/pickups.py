@@ -18,9 +18,10 @@ _DELIVERY = re.compile(
 )
 # Codes for a pickup and a delivery. Only the first three leave no doubt under "type".
 _CODES = [x.split("/") for x in ("p/d", "pu/do", "pu/del", "p", "p/e", "r/e", "b/l", "c/d")]
-_CODES += [["in", "out"], ["inbound", "outbound"]]
+_CODES += [["in", "out"], ["inbound", "outbound"], ["load", "unload"], ["loading", "unloading"]]
 _OTHER_DELIVERIES = {"", "customer", "client", "stop", *(x for pair in _CODES for x in pair[1:])}
 _LINK = re.compile(r"\b(pair\w*|order|request|shipment|job|link\w*|partner|sibling|to|for)\b")
+_KINDS = re.compile("direction|flow|movement|richtung|sentido|job|task|service")
 _MOST_KINDS = 20
 
 
@@ -76,18 +77,24 @@ def _pickup_rows(
         return []
     code_of = {text: flag_in(text) for text in texts}
     codes, is_type = set(code_of.values()) - {""}, "type" in column.ranks
-    pairs = [pair for pair in _CODES[: None if is_type else 3] if set(pair) == codes]
+    has_kinds = is_wished or is_type or bool(_KINDS.fullmatch(column.words))
+    pairs = [pair for pair in _CODES[: None if has_kinds else 3] if set(pair) == codes]
     if codes <= YES | NO and (is_wished or mentions("pickup", column.words)):
         picks, drops = codes & YES, codes & NO
         is_sure = bool(re.fullmatch(f"is ({PICKUP_WORDS})", column.words))
     else:
         picks = {x for x in codes if mentions("pickup", x) and re.fullmatch("[a-z ]{1,12}", x)}
-        picks |= codes & {pair[0] for pair in (_CODES if is_wished else pairs)}
+        coded = pairs or [x for x in _CODES if has_kinds and x[1:] and codes.issuperset(x)]
+        if not is_wished and not pairs:  # Among further codes, B and L or C and D may be classes.
+            coded = [x for x in coded if x in _CODES[:3]]
+        picks |= codes & {pair[0] for pair in coded or _CODES * is_wished}
         drops = set(filter(_DELIVERY.fullmatch, codes))
         is_said = all(re.fullmatch(PICKUP_WORDS, x) for x in picks) and picks | drops == codes
         is_sure = (is_said and bool(drops or is_type)) or (
             is_type and pairs in ([x] for x in _CODES[:3])
         )
+        if has_kinds and not picks:
+            picks, is_sure = _other_kinds(codes, is_wished), False
     if is_wished:
         known = picks | drops | _OTHER_DELIVERIES
         for row in (row for row in rows if code_of[column.texts[row]] not in known):
@@ -102,6 +109,18 @@ def _pickup_rows(
         )
         return []
     return [row for row in rows if code_of[column.texts[row]] in picks]
+
+
+def _other_kinds(codes: set[str], is_wished: bool) -> set[str]:
+    """Return what may be pickups in words that we lack: any kind that stands beside deliveries."""
+    beside = any(_DELIVERY.fullmatch(x) or x == "del" for x in codes)
+    others = {
+        x
+        for x in codes - _OTHER_DELIVERIES
+        if mentions("pickup", x) or (beside and not _DELIVERY.search(x))
+    }
+    is_unclear = len(others) > 1 or any(x == "both" or _DELIVERY.search(x) for x in others)
+    return set() if is_wished and is_unclear else others
 
 
 def _turn_round(column: InputColumn, picks: list[int], draft: Draft, context: ReadContext) -> None:

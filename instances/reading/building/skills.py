@@ -25,16 +25,22 @@ _EVERY_SKILL = {"all", "any", "*"}
 _ASIDE = re.compile(r"\b(needs?|needed|requires?|required|has|with|is|skills?|vehicles?)\b")
 
 
+def _spelled(text: str) -> str:
+    """Fold it, but keep a decimal point: 3.5t is not 35t. 2.0 is 2, as a spreadsheet saves it."""
+    parts = re.split(r"(?<=\d)\.(?=\d)", re.sub(r"(?<=\d)\.0\b", "", text))
+    return ".".join(map(folded, parts))
+
+
 @lru_cache(maxsize=4096)
 def _listed(text: str) -> Skills:
     parts = [] if _NO_SKILL.fullmatch(text) else _SEPARATOR.split(text)
     bare = (part.strip(" []{}()'\"") for part in parts)
-    return frozenset(folded(part) or part for part in bare if not _NO_SKILL.fullmatch(part))
+    return frozenset(_spelled(part) or part for part in bare if not _NO_SKILL.fullmatch(part))
 
 
 def _flag_name(column: InputColumn) -> str:
     """Return the skill that a column of yes and no is about, or nothing."""
-    return " ".join(_ASIDE.sub("", folded(column.title)).split()) if column.are_flags else ""
+    return " ".join(_ASIDE.sub("", _spelled(column.title)).split()) if column.are_flags else ""
 
 
 def _skills_in(columns: list[InputColumn], rows: range | list[int]) -> list[Skills]:
@@ -64,11 +70,14 @@ def match_skills(
     if draft.stops is None and table is None:
         return
     stops, vehicles = draft.stops or Binding(STOPS, []), draft.vehicles or []
-    given = [] if table else [frozenset(map(folded, each.skills)) for each in vehicles]
-    needed = [frozenset(map(folded, each)) for each in draft.needs or ()]
+    given = [] if table else [frozenset(map(_spelled, each.skills)) for each in vehicles]
+    needed = [frozenset(map(_spelled, each)) for each in draft.needs or ()]
     _bind_flags(stops, table, {x for each in given + needed for x in each}, context)
     offered = _skills_in(table.every("skills"), rows) if table else given
-    _ask_of_other_columns(stops, frozenset().union(*offered), context)
+    names = table.get("vehicle_type") if table else None
+    types = [_spelled(names.texts[row]) for row in rows] if names else []
+    telling = {x for x in types if len(x) > 2 and len(set(types)) > 1}
+    _ask_of_other_columns(stops, frozenset().union(*offered, telling), context)
     if stops.every("needs"):
         needed = [each - {"any"} for each in _skills_in(stops.every("needs"), range(stops.size))]
     needed = [frozenset() if node in draft.left_out else each for node, each in enumerate(needed)]
@@ -78,9 +87,9 @@ def match_skills(
             column.outcome = "left out", "no stop needs a skill"
         return
     offered = [each - _EVERY_SKILL | wanted if each & _EVERY_SKILL else each for each in offered]
-    if table and (names := table.get("vehicle_type")):  # A stop may ask for a type by its name.
+    if types:  # A stop may ask for a type by its name.
         spare = {_key(x): x for x in wanted.difference(*offered)}
-        own = ({spare[x] for x in [_key(folded(names.texts[row]))] if x in spare} for row in rows)
+        own = ({spare[_key(x)]} if _key(x) in spare else set() for x in types)
         offered = [each | more for each, more in zip(offered, own, strict=True)]
     _ask_of_needs(needed, set(offered), stops, draft, context)
     draft.needs = [tuple(each) for each in needed] + [()] * (len(draft.ids) - len(needed))
@@ -125,7 +134,7 @@ def _ask_of_other_columns(stops: Binding, offered: Skills, context: ReadContext)
             wishes = (f"needs={each.title}" for each in (*stops.every("needs"), column))
             column.outcome = "question", "skills"
             context.ask(
-                f"The {column} names skills that vehicles have.",
+                f"The {column} names vehicle types or their skills.",
                 f"To read it as needs: {option('columns', *wishes)}",
                 ignoring([column.title]),
             )

@@ -94,7 +94,7 @@ _ROWS = (
         f"(end|finish|final|return|destination){_YARD}(id|name)?|end(sat|id)?|finish"
         "|(deposito|almacen)final",),
         vrplib="VEHICLES_END_DEPOT", rule="routes that end elsewhere",
-        mentions="end|return|finish", in_words=True, local=True),
+        mentions="ends?|return|finish|destination", in_words=True, local=True),
 
     InputField("id", "label", (STOPS,), ("id|identifier|identificador|code|codigo|cod",
                                          "no|nr|num|number|numero|n|ref|key|node|nodo")),
@@ -129,7 +129,8 @@ _ROWS = (
     InputField("pickup", "load", (STOPS, MODEL), (
         rf"{_AMOUNT}(to)?({PICKUP_WORDS}){_AMOUNT}\d?",),
         vrplib="BACKHAUL", rule="pickups", literal=True, in_words=True,
-        mentions=rf"{PICKUP_WORDS}|returns|empties|supply|devolucion\w*|retouren|abhol\w*"),
+        mentions=rf"{PICKUP_WORDS}|returns|empties|supply|devolucion\w*|retouren|abhol\w*"
+        r"|^(return(ed)?|collected|picked up|take ?backs?)$|uplifts?|ruckgabe\w*|leergut\w*"),
     InputField("direction", "label", (STOPS,)),
     InputField("needs", "words", (STOPS, MODEL), (
         "(customer|stop|job|node)?(needs|requires|(required|needed)skills?|skills?(required|needed))"
@@ -145,7 +146,7 @@ _ROWS = (
         "|(skip(ping)?|unserved|unassigned)costs?|cost(to|if)?skip(ped|ping)?|penaltycost"
         "|premio|penalizacion",),
         vrplib="PRIZE", rule="optional stops", literal=True, in_words=True,
-        mentions=r"optional|opcional|mandatory|prizes?|penalt\w+"),
+        mentions=r"optional|opcional|mandatory|prizes?|penalt\w+|costs? (if|of|when) not"),
     InputField("required", "flag", (STOPS,), ("(is)?(required|mandatory|obligatorio)|mustserve",),
                literal=True, in_words=True),
     InputField("optional", "flag", (STOPS,), ("(is)?(optional|opcional)|skippable",),

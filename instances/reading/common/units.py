@@ -25,9 +25,12 @@ _SPELLINGS: dict[str, dict[str, Fraction | int]] = {
         "tons ton": 1000,
         "shorttons": 2000 * _POUND,
         "lb lbs pounds": _POUND,
+        "oz ounces": _POUND / 16,
     },
     "volume": {
-        "litres l litre liter liters litros": 1,
+        "litres l litre liter liters litros dm3": 1,
+        "cm3": Fraction(1, 1000),
+        "hl": 100,
         "m3 cbm": 1000,
         "ft3 cuft cbf": Fraction("28.316846592"),
     },

@@ -82,6 +82,13 @@ def test_each_load_finds_its_capacity(reading, cells, vans, options):
         (DEMAND | {"Laji": "|drop-off|pickup"}, None, [2, 0], [0, 3]),
         (DEMAND | {"is_pickup": "0|0|1"}, None, [2, 0], [0, 3]),
         (DEMAND | {"tipo": "|E|R"}, "as a pickup", [2, 0], [0, 3]),
+        (DEMAND | {"type": "|delivery|return"}, "as a pickup", [2, 0], [0, 3]),
+        (DEMAND | {"type": "|DEL|COL"}, "as a pickup", [2, 0], [0, 3]),
+        (DEMAND | {"type": "|livraison|enlèvement"}, "as a pickup", [2, 0], [0, 3]),
+        (DEMAND | {"type": "||Collection (empties)"}, "as a pickup", [2, 0], [0, 3]),
+        (DEMAND | {"action": "|unload|load"}, "as a pickup", [2, 0], [0, 3]),
+        (DEMAND | {"direction": "|out|in"}, "as a pickup", [2, 0], [0, 3]),
+        (DEMAND | {"picked up": "0|4|1"}, "To read it as pickup", [2, 3], [4, 1]),
         (DEMAND | {"pickup": "|no|yes"}, "as a pickup", [2, 0], [0, 3]),
         (DEMAND | {"pickup": "0|0|1"}, "For marks", [2, 0], [0, 3]),
         (DEMAND | {"pickup": "0|0|1"}, "For amounts", [2, 3], [0, 1]),
@@ -93,6 +100,25 @@ def test_each_load_finds_its_capacity(reading, cells, vans, options):
 def test_pickups(reading, cells, answer, delivered, picked):
     found = reading(cells, None, answer, capacity=9)
     assert (found.deliveries[1:, 0].tolist(), found.pickups[1:, 0].tolist()) == (delivered, picked)
+
+
+def test_a_third_code_is_no_pickup(tmp_path):
+    rows = "name,x,y,demand,type\nD,0,0,0,\nA,1,1,2,D\nB,2,1,2,P\nC,3,1,2,B\n"
+    path = saved(tmp_path, "stops.csv", rows)
+    assert "seems to mark pickups" in refusal(read, path, capacity=9)
+    assert "'B' is neither" in refusal(read, path, capacity=9, columns={"direction": "type"})
+
+
+@pytest.mark.parametrize(
+    ("title", "given", "answer", "capacity"),
+    [
+        ("volume (dm³)", "2m3", None, 2000),
+        ("weight (oz)", "2lb", None, 32),
+        ("weight (cwt)", "9kg", "For kg", 9),
+    ],
+)
+def test_a_unit_is_converted_or_asked_about(reading, title, given, answer, capacity):
+    assert reading({title: "0|2|3"}, None, answer, capacity=given).capacity == capacity
 
 
 def test_pickups_of_several_loads_follow_their_units(reading):
@@ -121,6 +147,9 @@ def test_pickups_of_several_loads_follow_their_units(reading):
         ({"needs": "||crane"}, "crane\n2,9,no\n1,9,yes", None),
         ({"Needs tail lift": "|no|yes"}, "tail lift\n2,9,\n1,9,x", None),
         ({"cold": "|no|yes"}, "cold\n2,9,no\n1,9,yes", "To go by"),
+        ({"needs": "||3.5t"}, "skills\n2,9,35t\n1,9,3.5T", None),
+        ({"needs": "|2.0|1.5"}, "skills\n2,9,5.1;2\n1,9,1.5;2", None),
+        ({"vehicle": "||Lorry"}, "name\n2,9,van\n1,9,lorry", "as needs"),
         ({"Lämpö": "||cold"}, "skills\n2,9,\n1,9,cold", "as needs"),
     ],
     ids=str,
@@ -167,6 +196,10 @@ def test_a_route_may_end_at_another_depot(reading):
         ({"prize": "0|0|7"}, "zero-prize-required", [inf, 7]),
         ({"prize": "0|0|7"}, "zero-prize-optional", [0, 7]),
         ({"prize": "0|5|7", "required": "|True|False"}, None, [inf, 7]),
+        ({"prize": "0|5|7", "must visit": "|yes|no"}, "To go by", [inf, 7]),
+        ({"prize": "0|5|7", "can skip": "||x"}, "To go by", [inf, 7]),
+        ({"prize": "0|5|7", "status": "|Mandatory|optional"}, "To go by", [inf, 7]),
+        ({"prize": "||7", "status": "|mandatory|optional"}, None, [inf, 7]),
         ({"prize": "0|0|0", "price": "|5|7", "priority": "|1|2", "profit": "|4|4"}, None, None),
     ],
     ids=str,
@@ -212,6 +245,17 @@ def test_one_vehicle_without_demands_is_a_tour_from_any_row(reading):
         (DEMAND | {"needs": "||a or b"}, "count,capacity,skills\n1,9,a", {}, "leave a choice"),
         (DEMAND, "count,capacity,shift\n1,9,6:00-14:00", {}, "--speed"),
         (DEMAND, "count,capacity,shift\n1,9,9:00-5:00", {"speed": 60}, "closes before it opens"),
+        (DEMAND, "count,capacity,shift\n1,9,8:00-8:00", {"speed": 60}, "closes as it opens"),
+        (
+            DEMAND | {"window": "|5:00-5:30|"},
+            "count,capacity,shift\n1,9,22:00-6:00\n1,9,5:00-13:00",
+            {"speed": 60},
+            "meets the night twice",
+        ),
+        (DEMAND | {"drums": "|5|7"}, "count,capacity,drums\n1,9,8", {}, "could be a capacity"),
+        ({"kg": "0|2|3"}, "count,capacity (cwt)\n1,9", {}, "'cwt' is no unit"),
+        (DEMAND, "count,capacity,destination\n1,9,Bo", {}, "end elsewhere"),
+        (DEMAND | {"cost if not served": "|5|7"}, None, {"capacity": 9}, "optional stops"),
         (DEMAND, "count,capacity,break start\n1,9,12:00", {"speed": 60}, "breaks"),
         (DEMAND, "count,capacity,start,shift (h)\n1,9,6:00,8", {"speed": 60}, "shift-from-start"),
         (DEMAND, "count,capacity,end depot\n1,9,Ana", {}, "cannot be a depot"),
