@@ -23,6 +23,8 @@ from .state import BranchingKey, NodeState, TreeContext
 # How far from whole a candidate must be: in an exact solution, and in an approximate one.
 FRACTIONAL, CLEARLY_FRACTIONAL = 1e-5, 0.1
 PSEUDO_COST_CANDIDATES = 200
+# A branch on the number of routes moves all duals far, so a few proximal steps underrate it.
+FLEET_WEIGHT = 5
 ROUNDS_WITH_PRICING, PROXIMAL_ROUNDS = 4, 2
 
 
@@ -111,8 +113,11 @@ def strong_branching(
     problem, value = context.problem, solution.value
     pairs = [(at_most, replace(at_most, sign=1)) for at_most in candidates]
     gap = max(1e-6, problem.lp_cutoff - value)
-    scores = _gains_without_pricing(context, state, pairs, gap).prod(axis=1)
-    rows = [row for index in np.argsort(-scores, kind="stable")[:finalists] for row in pairs[index]]
+    on_fleet = [row.members[1:].all() and row.types is None for row in candidates]
+    weights = np.where(on_fleet, FLEET_WEIGHT if state.approximate else 1, 1)
+    scores = weights * _gains_without_pricing(context, state, pairs, gap).prod(axis=1)
+    order = np.argsort(-scores, kind="stable")[:finalists]
+    rows = [row for index in order for row in pairs[index]]
 
     def evaluate(row: BranchingRow) -> tuple[NodeState, float]:
         child, gain = state.copy(), 0.0
@@ -125,7 +130,7 @@ def strong_branching(
         return child, min(max(gain, 1e-3 * gap), 1.2 * gap)
 
     children, gains = zip(*problem.thread_pool.map(evaluate, rows), strict=True)
-    best = 2 * int(np.reshape(gains, (-1, 2)).prod(axis=1).argmax())
+    best = 2 * int((weights[order] * np.reshape(gains, (-1, 2)).prod(axis=1)).argmax())
     return [(rows[index], children[index]) for index in (best, best + 1)]
 
 
@@ -135,7 +140,7 @@ def _gains_without_pricing(
     pairs: list[tuple[BranchingRow, BranchingRow]],
     gap: float,
 ) -> Floats:
-    """Estimate each child's gain by a few dual simplex pivots, and update the pseudo-costs."""
+    """Estimate each child's gain by a few pivots or steps, and update the pseudo-costs."""
     threads = context.problem.thread_pool
     shares = np.array_split(np.arange(len(pairs)), min(len(pairs), 1 + threads.idle))
     parts = [[row for index in share for row in pairs[index]] for share in shares]

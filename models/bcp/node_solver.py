@@ -51,9 +51,9 @@ CANDIDATES_AT_ROOT, CANDIDATES, FINALISTS = 10, 4, 3
 # The proximal master tries so many times as many.
 MORE_CANDIDATES = 2
 # Dives that find no better plan may take DIVING_SHARE × (elapsed - FIRST_DIVE) seconds in all.
-DIVING_SHARE, FIRST_DIVE = 0.06, 2.5
+DIVING_SHARE, FIRST_DIVE = 0.09, 2.5
 # So may searches of a false pool, of which each has at least FALSE_POOL_SECONDS.
-FALSE_POOL_SHARE, FALSE_POOL_SECONDS = 0.08, 0.8
+FALSE_POOL_SHARE, FALSE_POOL_SECONDS = 0.06, 0.8
 
 
 class BcpNodeSolver:
