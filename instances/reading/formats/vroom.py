@@ -79,7 +79,8 @@ def read_vroom(content: Mapping[str, Any], context: ReadContext) -> Draft:
     for vehicle in (each for each in vehicles if each.get("breaks")):
         raise not_modelled(vehicle.where, "breaks")
     costs = [_Record(each.get("costs", {}), f"{each.where}: costs") for each in vehicles]
-    for part, records in zip(_KEYS, ([content], jobs, vehicles, costs), strict=True):
+    parts: list[Sequence[Mapping[str, Any]]] = [[content], jobs, vehicles, costs]
+    for part, records in zip(_KEYS, parts, strict=True):
         for key in sorted({str(key) for each in records for key in each} - {*_KEYS[part].split()}):
             context.record(f"key {key!r}" + f" of the {part}" * (part != "file"), "left out")
     given = _matrices(content, vehicles)
@@ -252,7 +253,7 @@ def _set_costs(
         if price != {key: rate * value for key, value in base.items() if rate}:
             raise not_modelled(cost.where, "another ratio between the costs of time and distance")
     whole = math.lcm(*(value.denominator for value in base.values()))
-    draft.distances = sum(roads[key] * float(x * whole) for key, x in base.items()) / whole
+    draft.distances = np.sum([roads[key] * float(x * whole) for key, x in base.items()], 0) / whole
     if len(base) == 1 and first != "costs":
         draft.length_unit = UNITS["m" if first == "distances" else "s"]
     return list(map(float, rates))
