@@ -5,7 +5,7 @@
 FOLDER holds files such as ``vrptw50.npz``, each with its ``vrptw50_sol_pyvrp.npz``. Each proof has
 30 s on one core, and two run at a time. For one whole test set:
 
-    routegap compare vrptw50.npz --methods pyvrp=sol:vrptw50_sol_pyvrp.npz --prove-limit 60 --out out
+  routegap compare vrptw50.npz --methods pyvrp=sol:vrptw50_sol_pyvrp.npz --prove-limit 60 --out out
 """
 
 import argparse
