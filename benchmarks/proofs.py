@@ -244,7 +244,7 @@ def tsplib() -> None:
     records = in_parallel(attempt, [Task(name, 60, certify=True) for name in names_in(["TSPLIB"])])
     print_each(records)
     published = sum(record["cost"] == record["reference"]["cost"] for record in records)
-    print(f"{sum(r['checked'] for r in records)} are checked, and {published} are as published.\n")
+    print(f"{published} are at the published optimum.\n")
 
 
 def depots() -> None:

@@ -11,7 +11,8 @@ stretch of that order that breaks a rule is trimmed, and then loses anchors whil
 Unlike the other cuts, a chain is true only if `breaks_a_rule` is right. The checker walks it again.
 """
 
-from typing import NamedTuple
+import math
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,7 @@ MOST_CROSSINGS = 7.0
 ASCENT_STEPS = 30
 TOLERANCE = 1e-5
 ROUND_OFF = 1e-9
-IN_PART = np.False_
+IN_PART = cast(bool, np.False_)
 """Not a whole route. For a plain ``False``, Numba would compile a function once more."""
 
 
@@ -73,9 +74,17 @@ class Chain(NamedTuple):
 
     @staticmethod
     def of_size(size: int) -> "Chain":
-        order, places = np.zeros((2, size), np.int64)
-        floats = map(np.zeros, [(size, size), size, (2, size), (2, size), size])
-        return Chain(order, np.zeros(size, bool), places, *floats, np.zeros((3, size), np.int64))
+        return Chain(
+            order=np.zeros(size, np.int64),
+            anchors=np.zeros(size, np.bool_),
+            places=np.zeros(size, np.int64),
+            crossings=np.zeros((size, size)),
+            bypass=np.zeros(size),
+            penalties=np.zeros((2, size)),
+            multipliers=np.zeros((2, size)),
+            keys=np.zeros(size),
+            tree=np.zeros((3, size), np.int64),
+        )
 
 
 def infeasible_chains(
@@ -305,8 +314,8 @@ def _is_late(rules: PathRules, chain: Chain, start: int, stop: int, step: int, w
                 ready = max(ready, rules.opens[node] + rules.shortest[node, head])
             if first_start + tree > last_close:  # Whichever comes last is late.
                 return True
-            leg = np.int64(np.floor(way_in + tree + way_out))
-            ready = max(ready, np.int64(np.floor(first_start + tree + way_out)))
+            leg = math.floor(way_in + tree + way_out)
+            ready = max(ready, math.floor(first_start + tree + way_out))
         time, elapsed, tail, between = max(time + leg, ready), elapsed + leg, head, 0
         latest = min(latest, rules.closes[head] - elapsed)
         if time > rules.closes[head]:
