@@ -19,7 +19,7 @@ def nodes_of(instance: Instance, vehicle_type: int) -> Ints:
 def arcs_of_type(instance: Instance, vehicle_type: int) -> tuple[Ints, ...]:
     """Return the index that takes the type's matrix out of one over the instance's nodes."""
     heads = [instance.vehicle_types[vehicle_type].end, *instance.customer_nodes]
-    return np.ix_(nodes_of(instance, vehicle_type), heads)
+    return np.ix_(nodes_of(instance, vehicle_type), np.array(heads))
 
 
 def skipping_costs(instance: Instance) -> Floats:

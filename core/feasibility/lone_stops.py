@@ -47,7 +47,7 @@ def _obstacles(paths: ShortestPaths, kind: int, shortest: bool) -> dict[str, Boo
     instance, trips = paths.instance, paths.trips(kind, shortest)
     length = trips.length_out + trips.length_home
     return {
-        "load": _too_large(instance, kind).any(axis=(0, 1))[paths.customers],
+        "load": _too_large(instance, kind).sum(axis=(0, 1))[paths.customers] > 0,
         "skills": ~instance.allowed[kind, paths.customers],
         "roads": length == np.inf,
         "window": trips.start > paths.closes[paths.customers],

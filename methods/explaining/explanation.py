@@ -48,7 +48,7 @@ class Optimum(NamedTuple):
 
     def plan_record(self) -> dict[str, Any]:
         routes = [[self.instance.ids[stop] for stop in route] for route in self.routes]
-        facts = {"status": self.status.value, "cost": self.cost, "routes": routes}
+        facts: dict[str, Any] = {"status": self.status.value, "cost": self.cost, "routes": routes}
         if self.solution and self.instance.prizes is not None:
             facts["skipped"] = [self.instance.ids[stop] for stop in self.solution.skipped]
         return facts | {"lower_bound": plain_number(self.lower_bound) if self.solution else None}
