@@ -211,11 +211,13 @@ class Result:
     seconds: float = 0.0
     """Wall time with set-up, without one-off compilation."""
     iterations: int | None = None
+    """How many were done. Branching methods count nodes."""
     history: History = field(default_factory=list)
     """Each better cost, as (seconds, value)."""
     bound_history: History = field(default_factory=list)
     """Each better bound, as (seconds, value)."""
     settings: dict[str, Any] = field(default_factory=dict)
+    """The method's settings, defaults included."""
     details: dict[str, Any] = field(default_factory=dict)
     """Figures of the method's own, such as a count of nodes. Their names may change."""
     message: str = ""

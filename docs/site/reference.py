@@ -15,7 +15,7 @@ import typer
 
 import routegap
 from routegap.cli.app import COMMANDS_BY_USE, app
-from routegap.core.rules import ALL_RULES, named
+from routegap.core.rules import ALL_RULES, Rule, named
 from routegap.methods.running.registry import METHODS
 
 # What the public functions return, by its module. Users read these, but never build one.
@@ -65,7 +65,7 @@ class HelpSections(dict[str, list[Row]]):
         yield
 
     def write_dl(self, rows: list[Row], *widths: int) -> None:
-        self.rows += [(name.strip(), about) for name, about in rows]
+        self.rows += [(name.strip().removesuffix(" <str>"), about) for name, about in rows]
 
 
 def help_sections(command: Any) -> HelpSections:
@@ -102,16 +102,26 @@ def commands() -> str:
 
 def methods() -> str:
     rows, settings = [], []
+    honouring: dict[frozenset[Rule], list[str]] = {}
     for name, method in METHODS.items():
-        rules = "all" if method.honours == ALL_RULES else method.honours and named(method.honours)
-        rows.append([name, method.kind, method.summary, f"{method.max_customers:,}", rules or ""])
+        rows.append([name, method.kind, method.summary, f"{method.max_customers:,}"])
+        honouring.setdefault(frozenset(method.honours), []).append(f"`{name}`")
         if fields := dataclasses.fields(method.settings_type):
             own = [
                 [each.name, str(each.default).lower(), each.metadata["about"]] for each in fields
             ]
             settings += [f"## Settings of {name}", table(["Setting", "Default", "Meaning"], own)]
-    titles = ["Method", "Kind", "What it is", "Most customers", "Rules beyond capacity"]
-    return "\n\n".join([table(titles, rows), *settings])
+    parts = [table(["Method", "Kind", "What it is", "Most customers"], rows)]
+    parts.append("## Rules that each method honours")
+    for rules in sorted(honouring, key=len, reverse=True):
+        parts.append(f"- {', '.join(honouring[rules])}: {rules_in_words(rules)}.")
+    return "\n\n".join([*parts, *settings])
+
+
+def rules_in_words(rules: frozenset[Rule]) -> str:
+    if len(rules) <= len(ALL_RULES) / 2:
+        return named(rules) if rules else "only the capacity"
+    return "all rules" if rules == ALL_RULES else f"all except {named(ALL_RULES - rules)}"
 
 
 def autodoc(module: str, names: Iterable[str]) -> str:
