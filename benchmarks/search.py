@@ -1,15 +1,21 @@
 """How near ruin-recreate comes to the best known costs.
 
-    python benchmarks/search.py [seven] [large] [all-x] [threads] [--scale FACTOR] [--only NAME ...]
+    python benchmarks/search.py [seven] [large] [all-x] [threads] [tight] [cargo] [tours]
+        [--scale FACTOR] [--only NAME ...]
 
 Run it on a quiet machine with two cores, with ROUTEGAP_DATA pointing at CVRPLIB's sets X and XXL.
 Each run has a fresh process, and two go side by side unless they have two threads. The parts take
 about 11, 12, 22 and 16 minutes. ROUTEGAP_BASELINE may name the Python of another routegap, which
 `seven` then runs as well.
+
+`tight` compares with that baseline too, in about 15 minutes. `cargo` compares with PyVRP in 2, and
+`tours` takes half a minute. These two need the catalogue's other sets. All three keep one process
+for all the runs on an instance.
 """
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -29,6 +35,17 @@ XXL = [
 ]
 FOR_THREADS = ["X-n536-k96", "X-n685-k75", "X-n856-k95", "X-n895-k37", "X-n936-k151"]
 FOR_THREADS += ["Leuven1", "Ghent1"]
+TIGHT = ["X-n153-k22", "X-n233-k16", "X-n336-k84", "X-n420-k130", "X-n548-k50", "X-n670-k130"]
+TIGHT += ["X-n819-k171", "X-n979-k58"]
+OTHERS = ["X-n106-k14", "X-n120-k6", "X-n134-k13", "X-n148-k46", "X-n162-k11", "X-n181-k23"]
+OTHERS += ["X-n195-k51", "X-n209-k16", "X-n223-k34", "X-n251-k28"]
+CARGO = {
+    "Dethloff": ["CON3-5", "SCA8-2", "SCA8-7"],
+    "VRPB": ["X-n524-50-k125", "X-n701-66-k30", "X-n1001-66-k28"],
+    "PCVRPTW": ["C1_10_1", "C2_10_1", "R2_10_1"],
+    "SDVRPTW": ["SD-PR02", "SD-PR06", "SD-PR09"],
+}
+TOURS = ["bier127", "ch150", "kroA200", "kroB200", "ft70", "ftv70", "p43", "ry48p"]
 SEEDS = (1, 2, 3)
 SECONDS_PER_CUSTOMER = 0.06
 SIZE_CLASSES = (100, 200, 330, 600, 1001)
@@ -38,6 +55,11 @@ sys.path.append(sys.argv[3])
 from peak_memory import peak_bytes
 result = routegap.solve(routegap.read(sys.argv[1]), **json.loads(sys.argv[2]))
 print(json.dumps([result.gap_percent, result.seconds, peak_bytes() / 1e6]))
+"""
+MANY_RUNS = """
+import json, sys, routegap
+instance = routegap.read(sys.argv[1])
+print(json.dumps([routegap.solve(instance, **run).gap_percent for run in json.loads(sys.argv[2])]))
 """
 
 
@@ -138,7 +160,57 @@ def threads(scale: float, only: list[str]) -> None:
     print_mean_gaps(columns, only or FOR_THREADS, seeds=(1, 2, 3, 4))
 
 
+def gaps_of(python: str, name: str, runs: list[dict[str, object]]) -> list[float]:
+    command = [python, "-P", "-c", MANY_RUNS, name, json.dumps(runs)]
+    gaps = [
+        math.inf if gap is None else gap for gap in json.loads(subprocess.check_output(command))
+    ]
+    print(name, runs[0].get("method", python), *(f"{gap:.3f}%" for gap in gaps), file=sys.stderr)
+    return gaps
+
+
+def print_race(
+    title: str, columns: dict[str, tuple[str, str]], seconds: dict[str, float], seeds: Sequence[int]
+) -> None:
+    """Each column is a Python and a method. They take each instance at about the same time."""
+    jobs = [
+        (python, name, [{"method": method, "time_limit": limit, "seed": seed} for seed in seeds])
+        for name, limit in seconds.items()
+        for python, method in columns.values()
+    ]
+    with ThreadPoolExecutor(2) as pool:
+        gaps = map(mean, pool.map(lambda job: gaps_of(*job), jobs))
+        rows = {name: [next(gaps) for _ in columns] for name in seconds}
+    ours, *theirs = rows["Mean"] = [mean(column) for column in zip(*rows.values(), strict=True)]
+    cells = ([name, *(f"{gap:.3f}%" for gap in row)] for name, row in rows.items())
+    print_table([title, *columns], cells)
+    if any(theirs):
+        print(f"The ratio of the mean gaps is {ours / theirs[0]:.2f}.\n", flush=True)
+
+
+OURS = {"ruin-recreate": (sys.executable, "ruin-recreate")}
+
+
+def tight(scale: float, only: list[str]) -> None:
+    baseline = os.environ.get("ROUTEGAP_BASELINE")
+    columns = OURS | ({"Baseline": (baseline, "ruin-recreate")} if baseline else {})
+    for title, names in ({"Chosen": only} if only else {"Tight": TIGHT, "Others": OTHERS}).items():
+        seconds = {name: 0.03 * scale * (int(name.split("-")[1][1:]) - 1) for name in names}
+        print_race(title, columns, seconds, range(1, 6))
+
+
+def cargo(scale: float, only: list[str]) -> None:
+    columns = OURS | {"pyvrp": (sys.executable, "pyvrp")}
+    for title, names in ({"Chosen": only} if only else CARGO).items():
+        print_race(title, columns, dict.fromkeys(names, 10 * scale), [1])
+
+
+def tours(scale: float, only: list[str]) -> None:
+    print_race("Tour", OURS, dict.fromkeys(only or TOURS, 5 * scale), [1])
+
+
 PARTS = {"seven": seven, "large": large, "all-x": all_x, "threads": threads}
+PARTS |= {"tight": tight, "cargo": cargo, "tours": tours}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

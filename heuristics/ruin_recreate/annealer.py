@@ -7,9 +7,9 @@ never from the clock, so that a seed and a number of iterations decide the resul
 import math
 from abc import ABC, abstractmethod
 from copy import copy
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
-from ...core import Routes, Run
+from ...core import Fleet, Routes, Run
 from ...core.arrays import Ints
 from ..big_m import BigMInstance
 from ..random_stream import new_stream
@@ -27,7 +27,6 @@ SLOWDOWN_WITH_RULES = 2
 SECONDS_PER_BATCH = 0.01
 TEMPERATURES_PER_ANNEALING = 25
 
-NEIGHBOURS = 64
 FIRST_PENALTY = 10
 """In typical legs, for an overload of one mean demand."""
 END_OF_LENIENCE = 0.6
@@ -98,6 +97,14 @@ def geometric_cooling(done: float, first: float, last: float) -> float:
     return first * (last / first) ** done
 
 
+class AnnealingTask(NamedTuple):
+    routes: Routes
+    temperature: float
+    lenience: float
+    fleet_size: int | None = None
+    """If given, the annealing keeps to exactly so many routes."""
+
+
 class Annealer(ABC):
     """Runs one annealing after another. They share a random stream and the penalties."""
 
@@ -109,6 +116,8 @@ class Annealer(ABC):
     """The search's units per unit of the instance's own costs."""
     prizes: Ints | None = None
     """In the search's units, for each node, if some stops are optional."""
+    has_dear_vehicles = False
+    """Whether a vehicle costs more than a typical route's travel."""
     _crossover: PartitionCrossover
     """Of the annealing that is under way."""
 
@@ -173,6 +182,23 @@ class Annealer(ABC):
     @abstractmethod
     def _anneal(self, state: SisrState, temperature: float, iterations: int, share: float) -> None:
         """Run a batch of an annealing that has a share of the budget."""
+
+    def carry_out(self, task: AnnealingTask, until: float) -> Incumbent | None:
+        """Anneal. At a given fleet size, leave the penalties for later annealings as they were."""
+        routes, temperature, lenience, size = task
+        if size is None:
+            return self.anneal(routes, temperature, until, lenience)
+        held = self._held_to(size)
+        outcome = held.anneal(held.completed(routes, []), temperature, until, lenience)
+        self._best_cost, self._pooled_at = held._best_cost, held._pooled_at
+        return outcome
+
+    def _held_to(self, fleet_size: int) -> Self:
+        held = copy(self)
+        held.instance = BigMInstance(self.instance)
+        held.instance.fleet = Fleet("exact", fleet_size)
+        held.problem = self.problem._replace(fewest_routes=fleet_size)
+        return held
 
     def anneal(
         self, routes: Routes, temperature: float, until: float, lenience: float = 0.0

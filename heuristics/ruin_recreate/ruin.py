@@ -12,6 +12,12 @@ from .state import SisrPlan, SisrState, add, measure
 
 MEAN_KEPT = 50
 """A split string keeps 1 + ⌊-MEAN_KEPT ln U⌋ customers in its middle, or all that its route can."""
+NEIGHBOURS = 64
+"""Strings lie among so many customers around the centre. A related removal may look further."""
+RELATED_STRING, MOST_RELATED = 1.5, 5
+"""A related removal's L, and its most strings."""
+WIDEST_SPREAD = 0.6
+"""Related demands differ from the centre's by at most this share of it, times two uniform draws."""
 FEW_ROUTES = 3
 """With more, exchanges between routes do what `reconnect` does within one."""
 LONGEST_AT_JUNCTION = 4
@@ -24,21 +30,31 @@ def random_customer(problem: SisrProblem, stream: Stream) -> int:
 
 @inlined
 def ruin(
-    problem: SisrProblem, state: SisrState, params: SisrParams, centre: int
+    problem: SisrProblem, state: SisrState, params: SisrParams, centre: int, related: bool
 ) -> tuple[int, int]:
     """Move strings of customers from the trial plan to ``state.removed``, one from each route.
 
     With L = min(string, max(2, mean route size)), a string has at most ⌈L⌉ customers, and there are
     ⌊1 + U max(2, 4 removed / (1 + L) - 1)⌋ of them. A route's *gap* is the position before its
     string. Returns the first two routes' gaps, where they may exchange tails.
+
+    A *related* removal (Shaw 1998) takes one or two customers at each of a few near ones whose
+    demands are like the centre's. Those can change places even between full routes.
     """
     totals, customers = state.totals[0], len(problem.nodes) - problem.depots
     longest = min(params.string, max(2.0, customers / max(1, totals.routes)))
     most_strings = max(2.0, 4 * params.removed / (1 + longest) - 1)
     strings = int(1 + uniform(state.stream) * most_strings)
+    ranks, spread = min(NEIGHBOURS, problem.neighbours.shape[1]), 0.0
+    if related:
+        longest, strings = RELATED_STRING, 2 + below(state.stream, MOST_RELATED - 1)
+        share = WIDEST_SPREAD * uniform(state.stream) * uniform(state.stream)
+        ranks, spread = problem.neighbours.shape[1], 1 + share * problem.demands[centre]
     totals.removed = first_gap = second_gap = 0
-    for rank in range(-1, problem.neighbours.shape[1]):
+    for rank in range(-1, ranks):
         customer = centre if rank < 0 else int(problem.neighbours[centre, rank])
+        if related and abs(problem.demands[customer] - problem.demands[centre]) > spread:
+            continue
         route = state.route_of[customer]
         if state.touched.contains[route] or not state.trial.sizes[route]:  # Or it is skipped.
             continue
@@ -165,8 +181,9 @@ def reconnect(problem: SisrProblem, state: SisrState, gap: int, reversible: bool
 @inlined
 def _position_near(problem: SisrProblem, state: SisrState, route: int, node: int) -> int:
     """Return the position of a random neighbour of a node, or if it is not on the route, of any."""
-    size, ranks = state.trial.sizes[route], problem.neighbours.shape[1]
-    neighbour = problem.neighbours[node, int(ranks * uniform(state.stream) ** 3)]
+    size, ranks = state.trial.sizes[route], min(NEIGHBOURS, problem.neighbours.shape[1])
+    draw = uniform(state.stream)
+    neighbour = problem.neighbours[node, int(ranks * draw * draw * draw)]
     for position in range(1, size + 1):
         if state.trial.stops[route, position] == neighbour:
             return position

@@ -37,6 +37,10 @@ class SisrParams(NamedTuple):
     feasible: float
     penalty_rate: float = FASTEST_PENALTY_RATE
     """The most by which the logarithm of a penalty moves in one iteration."""
+    related: float = 0.0
+    """Without rules, the chance of a related removal in place of strings."""
+    large_demand: int = 2**62
+    """Without rules, the demands above this may not overload a route by themselves."""
     lowest_penalty: float = 0.0
     """Under rules, for a typical violation."""
     prize_factor: float = 1.0

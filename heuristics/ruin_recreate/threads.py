@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
-from ...core import Budget, Routes, Run
+from ...core import Budget, Run
 from ...core.run import SubRun
-from .annealer import Annealer
+from .annealer import Annealer, AnnealingTask
 from .state import Incumbent
 
 Done = TypeVar("Done")
@@ -42,12 +42,6 @@ def is_cut_short(run: Run) -> bool:
     return run.interrupted or run.remaining == 0
 
 
-class AnnealingTask(NamedTuple):
-    routes: Routes
-    temperature: float
-    lenience: float
-
-
 class _ThreadRun(SubRun):
     """One thread's part of a run. It hands in nothing, so that no race decides between plans."""
 
@@ -66,16 +60,15 @@ def anneal_in_parallel(
     """Run annealings, one for each thread, until the share ``until`` of the budget is spent."""
     run = annealer.run
     if len(annealings) == 1:
-        routes, temperature, lenience = annealings[0]
-        return [annealer.anneal(routes, temperature, until, lenience)]
+        return [annealer.carry_out(annealings[0], until)]
     budgets = _budgets(annealer, until, len(annealings))
     runs = [
         _ThreadRun(run.instance, each, int(rng.integers(2**32)), parent=run) for each in budgets
     ]
     workers = [annealer.fork(part) for part in runs]
     tasks = [
-        partial(worker.anneal, routes, temperature, 1.0, lenience)
-        for worker, (routes, temperature, lenience) in zip(workers, annealings, strict=False)
+        partial(worker.carry_out, task, 1.0)
+        for worker, task in zip(workers, annealings, strict=False)
     ]
     outcomes = in_parallel(run, tasks)
     for worker, outcome in zip(workers, outcomes, strict=True):

@@ -14,7 +14,7 @@ from routegap.heuristics.ruin_recreate.plain.annealer import PlainAnnealer
 from routegap.heuristics.ruin_recreate.settings import Settings
 from routegap.heuristics.ruin_recreate.state import NO_PLAN, SisrPlan
 from support.awkward import awkward_instance
-from support.ruled import ruled_instance
+from support.ruled import cargo_instance, ruled_instance
 
 
 def empty_crossover(customers, **options):
@@ -118,7 +118,14 @@ def test_a_warm_annealing_hands_in_a_better_plan_than_any_that_it_stood_at(monke
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-@pytest.mark.parametrize("make", [awkward_instance, lambda *given: ruled_instance(*given, True)])
+@pytest.mark.parametrize(
+    "make",
+    [
+        awkward_instance,
+        lambda *given: ruled_instance(*given, True),
+        lambda *given: cargo_instance(*given, ["optional"]),
+    ],
+)
 def test_a_search_with_crossover_hands_in_plans_at_the_cost_that_it_noted(
     make, threads, monkeypatch
 ):

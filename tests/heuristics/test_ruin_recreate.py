@@ -9,13 +9,16 @@ from routegap.heuristics.neighbours import nearest_customers
 from routegap.heuristics.random_stream import new_stream
 from routegap.heuristics.ruin_recreate import driver
 from routegap.heuristics.ruin_recreate import problem as distances
-from routegap.heuristics.ruin_recreate.driver.population import recombine
+from routegap.heuristics.ruin_recreate.annealer import AnnealingTask
+from routegap.heuristics.ruin_recreate.driver import population as evolution
+from routegap.heuristics.ruin_recreate.driver.population import admit, recombine, survivors
 from routegap.heuristics.ruin_recreate.insertion import cheapest_position
 from routegap.heuristics.ruin_recreate.plain import annealer as plain_annealer
 from routegap.heuristics.ruin_recreate.plain.iteration import iterate
 from routegap.heuristics.ruin_recreate.problem import prepare
+from routegap.heuristics.ruin_recreate.ruled.annealer import RuledAnnealer
 from routegap.heuristics.ruin_recreate.settings import Settings, params_of
-from routegap.heuristics.ruin_recreate.state import NO_PLAN, new_state, read_routes
+from routegap.heuristics.ruin_recreate.state import NO_PLAN, Incumbent, new_state, read_routes
 from support.awkward import awkward_instance
 from support.enumeration import optimum_by_enumeration
 from support.shared import needs_cvrplib, public_file
@@ -64,7 +67,7 @@ def assert_books_are_right(instance, problem, state):
 @pytest.mark.parametrize("most_nodes_in_table", [0, 100])
 def test_incremental_costs_and_loads_equal_recomputed_ones(most_nodes_in_table, monkeypatch):
     monkeypatch.setattr(distances, "MOST_NODES_IN_TABLE", most_nodes_in_table)
-    rules = params_of(Settings(blink=0.3))
+    rules = params_of(Settings(blink=0.3))._replace(related=0.3)
     for seed, instance in enumerate(roomy_instances(64, customers=24)):
         problem, state = search_at_random_plan(instance, seed)
         for iterations in (0, 1, 1, 3, 10, 100, 1000):
@@ -209,6 +212,67 @@ def test_a_population_assembles_short_routes_of_different_plans(monkeypatch):
         annealer._pool.add(*annealer._costed(state, best=False))
     annealer.solve_set_partitioning()
     assert sorted(run.best.routes) == [[1, 2], [3, 4], [5, 6], [7, 8]]
+
+
+def test_large_demands_alone_never_overload_a_route_however_low_the_penalty():
+    instance = generate(60, demands="many-small", route_length=5, seed=1)
+    routes = solve(instance, "savings").routes
+    problem, heaviest = prepare(instance, routes, nearest_customers(instance, 64)), []
+    for large in (2**62, 20):
+        state = new_state(problem, routes, 60, problem.typical_leg / 1000, new_stream(0))
+        iterate(problem, state, params_of(Settings())._replace(large_demand=large), 0.0, 300)
+        demands = problem.demands[state.current.stops] * (problem.demands[state.current.stops] > 20)
+        heaviest.append(
+            max(x[1 : n + 1].sum() for x, n in zip(demands, state.current.sizes, strict=True))
+        )
+    assert heaviest[1] <= problem.capacity < heaviest[0]
+
+
+@pytest.mark.parametrize("fixed_cost", [0, 5])
+def test_an_annealing_held_to_a_fleet_size_leaves_the_next_one_free(fixed_cost):
+    points = np.random.default_rng(0).uniform(0, 100, (13, 2))
+    instance = Instance(
+        coordinates=points, demands=[0] + [1] * 12, capacity=6, fixed_cost=fixed_cost
+    )
+    kind = RuledAnnealer if fixed_cost else plain_annealer.PlainAnnealer
+    annealer = kind(
+        Run(instance, Budget(iterations=3000)), BigMInstance(instance), Settings(), False
+    )
+    held = annealer.carry_out(AnnealingTask(annealer.first_plan, 0.5, 0.0, fleet_size=7), 0.5)
+    free = annealer.carry_out(AnnealingTask(held.routes, 0.5, 0.0), 1.0)
+    assert len(free.routes) < len(held.routes) == 7
+
+
+def test_the_best_plan_of_each_fleet_size_survives_while_it_is_near_the_best():
+    def plan(cost, routes):
+        return Incumbent(cost, [[1]] * routes)
+
+    plans = [plan(*each) for each in [(100, 3), (101, 3), (102, 3), (104, 4), (105, 4), (120, 2)]]
+    assert [each.length for each in survivors(plans, 2, 0.1)] == [100, 101, 104]
+    for child, parent in [((103, 3), 3), ((99, 3), 1), ((110, 5), 0), ((106, 4), 0), ((100, 3), 2)]:
+        admit(plans, plan(*child), parent)
+    assert [each.length for each in plans] == [100, 99, 102, 104, 105, 120, 103, 110]
+
+
+def test_a_stalled_population_gives_way_to_a_new_one(monkeypatch):
+    sizes, found = [], evolution._Evolution.found
+    monkeypatch.setattr(
+        evolution._Evolution,
+        "found",
+        lambda it, *given: sizes.append(given[0]) or found(it, *given),
+    )
+    result = solve(generate(12, route_length=4), iterations=20_000, settings={"population": 9})
+    assert sizes[0] == 9 > sizes[1]
+    assert result.iterations == 20_000
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+def test_a_single_tour_is_cut_and_joined_to_its_optimum(one_way):
+    distances = np.random.default_rng(1).integers(1, 100, (13, 13))
+    distances = distances if one_way else distances + distances.T
+    instance = Instance(distances=distances, fleet=Fleet("exact", 1))
+    result = solve(instance, iterations=3000, settings={"cross": 0.9})
+    assert result.cost == solve(instance, "dp").cost
 
 
 def test_a_large_instance_needs_no_matrix_and_improves_on_savings():

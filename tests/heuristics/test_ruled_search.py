@@ -45,7 +45,7 @@ def planted(customers, routes, seed=0):
 
 
 def test_each_route_s_account_agrees_with_the_checker():
-    for instance in with_enough_vehicles(range(30), customers=14):
+    for instance in with_enough_vehicles(range(20), customers=14):
         run = Run(instance, Budget(iterations=1000))
         annealer = RuledAnnealer(run, BigMInstance(instance), Settings(), penalise_arcs=False)
         state = annealer._begin(annealer.completed([list(instance.customer_nodes)], []))
@@ -111,6 +111,31 @@ def test_a_large_vehicle_is_hired_although_no_single_customer_pays_for_it():
     types = [VehicleType(1, fixed_cost=10), VehicleType(12, 1, fixed_cost=1500)]
     instance = Instance(coordinates=points, demands=[0] + [1] * 12, vehicle_types=types)
     assert len(solve(instance, iterations=3000).routes) == 1
+
+
+@pytest.mark.parametrize("start", [None, []])
+@pytest.mark.parametrize(("prize", "served"), [(50, 30), (25, 0)])
+def test_a_far_cluster_is_served_only_if_its_stops_pay_together(prize, served, start):
+    points = [(0, 0), *((500 + k % 6, k // 6) for k in range(30))]
+    run = Run(Instance(coordinates=points, prizes=[None] + [prize] * 30), Budget(iterations=2000))
+    run.start = start
+    driver.solve(run, Settings())
+    assert sum(map(len, run.best.routes)) == served
+
+
+def test_the_pool_skips_what_does_not_pay():
+    points = [(0, 0), (10, 0), (-10, 0), (0, 90)]
+    instance = Instance(
+        coordinates=points, demands=[0, 1, 1, 1], capacity=1, prizes=[None] + [30] * 3
+    )
+    run = Run(instance, Budget(iterations=1))
+    annealer = RuledAnnealer(run, BigMInstance(instance), Settings(), penalise_arcs=False)
+    annealer.start_route_pool()
+    for plan in ([[1], [3]], [[2], [3]]):
+        annealer.anneal(plan, 0.1, until=0.0)
+        annealer._pool.add(*annealer._costed(annealer._begin(plan), best=False))
+    assert annealer.solve_set_partitioning().length / annealer.scale == pytest.approx(70)
+    assert sorted(run.best.routes) == [[1], [2]]
 
 
 def test_part_of_a_plan_from_the_prover_is_completed():

@@ -9,12 +9,12 @@ from ....core import Routes, Run, check
 from ....core.feasibility.packing import search_packing
 from ....core.rules import Rule
 from ...big_m import BigMInstance, no_plan_met
-from ..annealer import Annealer
+from ..annealer import Annealer, AnnealingTask
 from ..plain.annealer import PlainAnnealer
 from ..plain.decomposition import Decomposition, is_worth_dividing
 from ..settings import Settings
 from ..state import Incumbent
-from ..threads import AnnealingTask, anneal_in_parallel
+from ..threads import anneal_in_parallel
 from .population import evolve, population_size
 
 SHARE_OF_FIRST_ANNEALING = 0.02
@@ -74,7 +74,7 @@ def solve(run: Run, settings: Settings) -> None:
 
 def _anneal_once(annealer: Annealer, task: AnnealingTask, may_restart: bool) -> None:
     """Spend the rest of the budget on one annealing: by decomposition, or one for each thread."""
-    run, (routes, temperature, _) = annealer.run, task
+    run, routes, temperature = annealer.run, task.routes, task.temperature
     divisible = run.best is not None and not annealer.instance.has_forbidden
     if isinstance(annealer, PlainAnnealer) and divisible and is_worth_dividing(routes, run.threads):
         Decomposition(annealer).anneal(routes, temperature, may_restart)

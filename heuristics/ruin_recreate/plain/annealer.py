@@ -13,13 +13,13 @@ from ...neighbours import nearest_customers
 from ...savings import savings_routes
 from ..annealer import (
     FIRST_PENALTY,
-    NEIGHBOURS,
     START_OF_QUENCH,
     Annealer,
     SearchClock,
     geometric_cooling,
 )
-from ..problem import LONGEST, SisrProblem, counting_forbidden, prepare
+from ..problem import LONGEST, MOST_NODES_IN_TABLE, SisrProblem, counting_forbidden, prepare
+from ..ruin import NEIGHBOURS
 from ..settings import FASTEST_PENALTY_RATE, Settings, SisrParams
 from ..state import NO_PLAN, CostedPlan, SisrPlan, SisrState, measure_all, new_state
 from .iteration import iterate
@@ -43,6 +43,16 @@ ITERATIONS_TO_REACH_BIG_M = 500_000
 """With forbidden arcs, each batch's change in ln(penalty) is repeated this / iterations times."""
 FROZEN = 2.5
 """The slow cooling ends at this multiple of the last temperature."""
+MOST_RELATED_RATE = 0.4
+FULL_VARIATION, FULL_SHARE = 0.5, 0.2
+"""Below these, the two measures of `_related_rate` lower it in proportion."""
+RELATED_NEIGHBOURS = 256
+LARGE_DEMAND = 1.5
+"""In mean demands."""
+LENIENCE_WITH_FILLERS = 2
+"""A factor for where most demands are under half the mean, so that overload is easily shed."""
+OVERDUE, HASTE = 0.08, 4
+"""Once untolerated overload has lasted this share of an annealing, the penalty moves faster."""
 LONGEST_POOLED = 16
 """Without rules, routes with more customers than this on average seldom fit together anew."""
 FEWEST_ITERATIONS_POOLED = 1_000_000
@@ -111,13 +121,19 @@ class PlainAnnealer(Annealer):
     ) -> None:
         super().__init__(run, settings, penalise_arcs)
         self.instance = instance.with_detour_costs() if penalise_arcs else instance
-        neighbours = nearest_customers(self.instance, NEIGHBOURS)
-        self.first_plan = savings_routes(self.instance, neighbours)
+        demands, related = instance.load_units.demands[1:], _related_rate(instance)
+        far = related > 0 and instance.size <= MOST_NODES_IN_TABLE
+        neighbours = nearest_customers(self.instance, RELATED_NEIGHBOURS if far else NEIGHBOURS)
+        self.first_plan = savings_routes(self.instance, neighbours[:, :NEIGHBOURS])
+        self._has_fillers, self._overdue = np.median(demands) < demands.mean() / 2, 0.0
+        self._large_demand = int(LARGE_DEMAND * demands.mean())
         self.mean_route = instance.customers / len(self.first_plan)
         self.slenderness = max(1, self.mean_route / ROUND_ROUTE)
         string = self.params.string * max(1, self.mean_route / LONG_ROUTE)
         # A split string makes room far from the ruin, and so does an ejection.
-        self.params = self.params._replace(string=string, split=self.params.split / 2)
+        self.params = self.params._replace(
+            string=string, split=self.params.split / 2, related=related
+        )
         problem, self._arc_penalties = prepare(self.instance, self.first_plan, neighbours), None
         if penalise_arcs:
             forbidden = (instance.distances > instance.ordinary)[problem.nodes][:, problem.nodes]
@@ -154,8 +170,12 @@ class PlainAnnealer(Annealer):
         return plan, plan.loads <= self.problem.capacity, plan.lengths, np.zeros_like(plan.sizes)
 
     def _begin(self, routes: Routes) -> SisrState:
-        most_routes = self.run.instance.route_range[1]
+        most_routes, self._overdue = self.instance.route_range[1], 0.0
         return new_state(self.problem, routes, most_routes, self.penalty, self._stream)
+
+    def _relax(self, state: SisrState, lenience: float, routes: int) -> None:
+        factor = LENIENCE_WITH_FILLERS if self._has_fillers else 1
+        super()._relax(state, factor * lenience, routes)
 
     def steady_params(self, iterations: float) -> SisrParams:
         """Set the penalty's rate to `PENALTY_RANGE` × slenderness² / iterations, up to a cap.
@@ -164,14 +184,18 @@ class PlainAnnealer(Annealer):
         faster opens another route instead, which the search seldom closes again.
         """
         rate = PENALTY_RANGE * self.slenderness**2 / iterations
-        return self.params._replace(penalty_rate=min(rate, FASTEST_PENALTY_RATE))
+        rate = min(rate, FASTEST_PENALTY_RATE)
+        return self.params._replace(penalty_rate=rate, large_demand=self._large_demand)
 
     def _anneal(self, state: SisrState, temperature: float, iterations: int, share: float) -> None:
         totals, params = state.totals[0], self.params
         has_plan = min(self._best_cost, totals["best_length"]) < NO_PLAN
         if has_plan and not self.instance.has_forbidden:
-            least = LEAST_SHARE * self.clock.expected_iterations
-            params = self.steady_params(max(share * self.clock.iterations_per_thread, least))
+            length = share * self.clock.iterations_per_thread
+            untolerated = totals["overloaded"] > totals["tolerated"] == 0
+            self._overdue = (self._overdue + iterations / length) * untolerated
+            length = max(length, LEAST_SHARE * self.clock.expected_iterations)
+            params = self.steady_params(length / HASTE if self._overdue > OVERDUE else length)
         iterate(self.problem, state, params, temperature * self.problem.typical_leg, iterations)
         if self._arc_penalties:
             self._arc_penalties.adapt(state)
@@ -181,3 +205,17 @@ class PlainAnnealer(Annealer):
             drift = math.log(totals["penalty"] / self.penalty)
             totals["penalty"] *= math.exp(min(max(speedup * drift, -1), 1.5))
         self.penalty = float(totals["penalty"])
+
+
+def _related_rate(instance: BigMInstance) -> float:
+    """Return the chance of a related removal, which is of use where vehicles are hard to fill.
+
+    It grows with the demands' coefficient of variation, and with the share of a vehicle that the
+    demand of a random unit of load takes.
+    """
+    demands = instance.load_units.demands[1:] / instance.load_units.capacity
+    if not demands.any():
+        return 0.0
+    variation, share = demands.std() / demands.mean(), (demands**2).sum() / demands.sum()
+    rate = MOST_RELATED_RATE * min(1, variation / FULL_VARIATION) * min(1, share / FULL_SHARE)
+    return round(float(rate), 2)

@@ -21,8 +21,9 @@ from ...big_m import BigMInstance
 from ...neighbours import Neighbours, nearest_customers, nearest_points, straight_line_points
 from ...random_stream import new_stream
 from ...savings import savings_routes
-from ..annealer import NEIGHBOURS, geometric_cooling
+from ..annealer import geometric_cooling
 from ..problem import SisrProblem, WholeDistances, distance
+from ..ruin import NEIGHBOURS
 from ..state import NO_PLAN, Incumbent, new_state, read_routes
 from ..threads import in_parallel, is_cut_short
 from .annealer import PlainAnnealer

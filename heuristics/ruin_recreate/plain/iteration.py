@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ....core.plumbing.compiled import compiled, inlined
-from ...random_stream import uniform
+from ...random_stream import below, uniform
 from ..insertion import (
     MOST_EJECTIONS,
     POSITION_MASK,
@@ -27,6 +27,9 @@ from ..state import SisrState, clear, copy_route, keep_route, overload, save_bes
 
 BLINKED = 8 * LONGEST
 """A blink subtracts this from a leg for one scan, so that its detour is too long to be chosen."""
+REPAIR_RATE = 0.2
+"""While more routes are overloaded than is tolerated, the chance that a ruin begins on one."""
+DRAWS_BY_DEMAND = 6
 
 
 @compiled
@@ -37,8 +40,10 @@ def iterate(
     totals = state.totals[0]
     for _ in range(iterations):
         threshold = -temperature * math.log(1 - uniform(state.stream))
-        gaps = ruin(problem, state, params, random_customer(problem, state.stream))
-        if uniform(state.stream) < params.cross:
+        related = uniform(state.stream) < params.related
+        centre = _draw_centre(problem, state, DRAWS_BY_DEMAND if related else 1)
+        gaps = ruin(problem, state, params, centre, related)
+        if not related and uniform(state.stream) < params.cross:
             if state.touched.size[0] > 1:
                 exchange_tails(problem, state, gaps[0], gaps[1])
             elif totals.routes <= FEW_ROUTES:
@@ -52,6 +57,28 @@ def iterate(
             _undo(state)
         clear(state.touched)
         _adapt_penalty(problem, state, params)
+
+
+@inlined
+def _draw_centre(problem: SisrProblem, state: SisrState, draws: int) -> int:
+    """Draw some customers, and return one of them with a chance in proportion to its demand."""
+    plan, totals, stream = state.current, state.totals[0], state.stream
+    route = -1
+    if totals.overloaded > totals.tolerated and uniform(stream) < REPAIR_RATE:
+        for _ in range(1 + below(stream, totals.overloaded)):
+            route += 1
+            while plan.loads[route] <= problem.capacity:
+                route += 1
+    centre = demands = 0
+    for draw in range(draws):
+        if route < 0:
+            drawn = random_customer(problem, stream)
+        else:
+            drawn = np.int64(plan.stops[route, 1 + below(stream, plan.sizes[route])])
+        demands += problem.demands[drawn]
+        if draw == 0 or uniform(stream) * demands < problem.demands[drawn]:
+            centre = drawn
+    return centre
 
 
 @inlined
@@ -124,6 +151,10 @@ def recreate(problem: SisrProblem, state: SisrState, params: SisrParams, thresho
                 threshold -= insert_with_ejection(problem, state, customer, full_route, place)
                 if threshold <= 0:
                     return False
+                if problem.demands[customer] > params.large_demand:
+                    large_load = _large_load(problem, state, params, np.uint32(full_route))
+                    if large_load > problem.capacity:
+                        return False
                 continue
         if value >= limit:
             return False
@@ -175,13 +206,18 @@ def _cheapest_place(
                 if totals.idle < 0 or state.last_tried[totals.idle] == totals.insertions:
                     return best if best[1] >= 0 else (math.inf, 0, 0)
                 route = np.uint32(totals.idle)
-        best = _try_route(problem, state, customer, route, best)
+        best = _try_route(problem, state, params, customer, route, best)
         tried += 1
 
 
 @inlined
 def _try_route(
-    problem: SisrProblem, state: SisrState, customer: int, route: int, best: tuple[float, int, int]
+    problem: SisrProblem,
+    state: SisrState,
+    params: SisrParams,
+    customer: int,
+    route: int,
+    best: tuple[float, int, int],
 ) -> tuple[float, int, int]:
     plan, totals = state.trial, state.totals[0]
     state.last_tried[route] = totals.insertions
@@ -189,8 +225,25 @@ def _try_route(
     penalty = totals.penalty * min(demand, overload(problem, plan.loads[route] + demand))
     if (penalty > 0 and penalty >= best[0]) or is_row_full(plan, route):
         return best
+    is_suspect = penalty > 0 and demand > params.large_demand
+    if is_suspect and demand + _large_load(problem, state, params, route) > problem.capacity:
+        return best
     detour, position = cheapest_position(problem, state, customer, route)
     return (penalty + detour, int(route), position) if penalty + detour < best[0] else best
+
+
+@inlined
+def _large_load(problem: SisrProblem, state: SisrState, params: SisrParams, route: int) -> int:
+    """Return the sum of a route's large demands.
+
+    Small demands can leave an overloaded route one by one. An overload of large ones alone saves
+    much and is hard to undo, so it would drive the penalty up for all routes.
+    """
+    load = 0
+    for position in range(state.trial.sizes[route]):
+        demand = problem.demands[state.trial.stops[route, position + 1]]
+        load += demand * (demand > params.large_demand)
+    return load
 
 
 @inlined

@@ -12,8 +12,9 @@ from ....core.arrays import Bools, Floats
 from ....core.rules import Rule
 from ...big_m import BigMInstance, winsorised_mean
 from ...neighbours import nearest_customers
-from ..annealer import FIRST_PENALTY, NEIGHBOURS, Annealer, SearchClock
+from ..annealer import FIRST_PENALTY, Annealer, SearchClock
 from ..problem import counting_forbidden, prepare
+from ..ruin import NEIGHBOURS
 from ..settings import Settings, SisrParams
 from ..state import NO_PLAN, CostedPlan, SisrState, read_routes, state_at
 from .iteration import HIGHEST_PENALTY, evaluate_types, iterate
@@ -28,6 +29,12 @@ LOWEST_PENALTY = 0.05
 """In typical legs, for a typical violation."""
 SPEEDUP = 5
 """How much faster penalties move until some plan is known."""
+HELD_PENALTY, HELD_RANGE = 1, 12
+"""At a given fleet size, penalties start from at most the first, in typical legs.
+
+Until the annealing has a plan, their logarithms move by about the second in the whole of it. A fast
+rise would freeze the search before it has found room for all stops.
+"""
 LOWEST_COST_FACTOR = 0.4
 """For a vehicle type, when a member of a population is built."""
 DIRECTED = frozenset([Rule.PICKUPS, Rule.END_DEPOT])
@@ -40,6 +47,8 @@ PRIZE_LENIENCE = 3
 
 class RuledAnnealer(Annealer):
     """For an instance with rules beyond capacity. Any of them may be violated at a penalty."""
+
+    _is_held = False
 
     def __init__(
         self, run: Run, instance: BigMInstance, settings: Settings, penalise_arcs: bool
@@ -71,6 +80,8 @@ class RuledAnnealer(Annealer):
         fixed = resources.types["fixed"].max() * len(self.first_plan) / instance.customers
         prize = 0 if self.prizes is None else np.median(self.prizes[resources.optional])
         self._penalties = FIRST_PENALTY * (self._typical_cost + fixed + prize) / self._units
+        legs = 1 + instance.customers / max(1, len(self.first_plan))
+        self.has_dear_vehicles = resources.types["fixed"].min() > legs * self._typical_cost
         longest = max(map(len, self.first_plan), default=1)
         self.clock = SearchClock(run, problem, settings, longest)
 
@@ -145,6 +156,8 @@ class RuledAnnealer(Annealer):
         rate = max(PENALTY_RATE, PENALTY_RANGE / self.clock.expected_iterations)
         if self._best_cost == state.totals[0]["best_length"] == NO_PLAN:
             rate *= SPEEDUP
+        elif self._is_held and state.totals[0]["best_length"] == NO_PLAN:
+            rate = HELD_RANGE / (share * self.clock.iterations_per_thread)
         lowest = LOWEST_PENALTY * self._typical_cost
         params = self.params._replace(penalty_rate=rate, lowest_penalty=lowest)
         self._iterate(state, params, temperature * self._typical_cost, iterations)
@@ -153,6 +166,13 @@ class RuledAnnealer(Annealer):
         data = self._data
         plan, records = (state.best, data.best) if best else (state.current, data.current)
         return plan, records["violations"] == 0, records["cost"], records["kind"]
+
+    def _held_to(self, fleet_size: int) -> Self:
+        held = super()._held_to(fleet_size)
+        fixed = np.ptp(self._resources.types["fixed"]) * fleet_size / self.instance.customers
+        highest = HELD_PENALTY * (self._typical_cost + fixed) / self._units
+        held._penalties, held._is_held = np.minimum(self._penalties, highest), True
+        return held
 
     def fork(self, run: Run) -> Self:
         worker = super().fork(run)

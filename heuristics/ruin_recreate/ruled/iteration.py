@@ -44,7 +44,7 @@ def iterate(
                 _adapt_penalties(resources, state, data, params, min(block, iterations - iteration))
             threshold = -temperature * math.log(1 - uniform(state.stream))
             centre = draw_centre(problem, resources, state)
-            gaps = ruin(problem, state, params, centre)
+            gaps = ruin(problem, state, params, centre, False)
             if resources.has_optional:
                 list_skipped(problem, state, centre)
             apply_route_moves(problem, resources, state, data, params.cross, moves, gaps)

@@ -44,7 +44,7 @@ def list_skipped(problem: SisrProblem, state: SisrState, centre: int) -> None:
         customer = centre
         if draw >= 0:
             near = centre if cluster else state.removed[below(stream, totals.removed)]
-            rank = draw if cluster else int(ranks * uniform(stream) ** 2)
+            rank = draw if cluster else int(ranks * uniform(stream) * uniform(stream))
             customer = int(problem.neighbours[near, rank])
         if is_skipped(state, customer):
             state.removed[totals.removed] = customer
