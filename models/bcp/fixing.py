@@ -34,10 +34,11 @@ MIN_POOL_LIMIT, ROUTES_PER_LABEL = 40_000, 20
 
 
 def elimination_is_due(problem: ScaledProblem, state: NodeState, lp_value: float) -> bool:
-    """The bound will be a little under the LP's value. A scan is cheap beside a simplex solve."""
+    """The bound will be somewhat under the LP's value. A scan is cheap beside a simplex solve."""
     if state.pool is not None and not state.approximate:
         return True
-    return problem.cutoff - lp_value * problem.lp_unit < 0.9 * _gap_to_retry_at(state, RETRY_AT)
+    share = 0.78 if state.approximate else 0.9
+    return problem.cutoff - lp_value * problem.lp_unit < share * _gap_to_retry_at(state, RETRY_AT)
 
 
 def _gap_to_retry_at(state: NodeState, share: float) -> float:

@@ -39,6 +39,8 @@ PROXIMAL_FROM = 90
 NARROW_GAP, WIDE_GAP, SMALL_POOL = 5e-5, 0.3, 400
 # Between rounds of cuts, the LP is solved only to within this share of the gap.
 TOLERANCE_BETWEEN_ROUNDS = 0.25
+# Where no fixing is due, this will do for the proximal master before it branches.
+TOLERANCE_TO_BRANCH = 0.16
 # In labels per customer: neighbourhoods grow below the first, and with the simplex method rank-1
 # cuts stop above the second.
 EASY_PRICING, HARD_PRICING = 30, 350
@@ -85,7 +87,7 @@ class BcpNodeSolver:
 
     def _add_capacity_cuts(self) -> None:
         """Add robust cuts alone. No bound is needed yet, so pricing is only heuristic."""
-        progress = CuttingProgress(self.problem, self.state)
+        progress = CuttingProgress(self.context, self.state)
         while (solution := self._solve_heuristically()).value < self.problem.lp_cutoff:
             master = self.state.master
             if progress.tails_off(solution.value, long=False):
@@ -98,7 +100,7 @@ class BcpNodeSolver:
     def _cut_and_price(self) -> None:
         """The main loop. Pricing is exact only where its bound could prune or eliminate arcs."""
         context, node, state = self.context, self.node, self.state
-        progress, exhausted = CuttingProgress(self.problem, state), False
+        progress, exhausted = CuttingProgress(self.context, state), False
         for rounds in count():
             solution, enumerated = self._solve_heuristically(), state.pool is not None
             if not self.diving:
@@ -106,8 +108,10 @@ class BcpNodeSolver:
                 self.problem.seek_better_plan()
             larger = rounds >= FIRST_ROUND_OF_LARGER_CUTS or bool(node.branches)
             tailing_off = progress.tails_off(solution.value) or exhausted
-            if tailing_off or elimination_is_due(self.problem, state, solution.value):
-                solution, exact = self._solve_exactly()
+            due = elimination_is_due(self.problem, state, solution.value)
+            if tailing_off or due:
+                rough = state.approximate and not (due or enumerated)
+                solution, exact = self._solve_exactly(TOLERANCE_TO_BRANCH if rough else TOLERANCE)
                 if not rounds:
                     self._report_root_bound("capacity cuts")
                 if larger and state.approximate and not enumerated:
@@ -132,11 +136,12 @@ class BcpNodeSolver:
         size = self.problem.size
         allowed = max(HARD_PRICING * max(100, size), LABEL_GROWTH * context.initial_labels)
         allowed = math.inf if state.approximate else allowed
-        hard = state.likely_labels > min(allowed, self.settings.max_labels / 3)
+        labels = context.likely_labels(state)
+        hard = labels > min(allowed, self.settings.max_labels / 3)
         if state.pool is not None or not (hard or self._pricing_overflowed):
             cuts += separate_rank_one_cuts(context, master, solution, larger=larger)
         master.add_rows(cuts)
-        if state.pool is None and state.likely_labels < EASY_PRICING * size:
+        if state.pool is None and labels < EASY_PRICING * size:
             graph = state.graph.without_cycles(solution.tours, self.settings.max_neighbours)
             if graph is not None:
                 state.use_graph(graph, reference_gap(self.problem.lp_cutoff, solution.value) / 3)
@@ -162,7 +167,7 @@ class BcpNodeSolver:
         return solution, exact
 
     def _with_rollback(self, solve: Callable[[ColumnGeneration], Answer]) -> Answer:
-        """If pricing overflows, drop the lesser half of the rank-1 cuts and try again."""
+        """If pricing overflows, drop the lesser third of the rank-1 cuts and try again."""
         while True:
             try:
                 return solve(column_generation(self.context, self.state))
@@ -173,7 +178,7 @@ class BcpNodeSolver:
                     raise NodeUnsolved(
                         "Pricing needs more labels than max_labels allows."
                     ) from None
-                master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) // 2 :]))
+                master.keep_rows(~np.isin(range(len(master.rows)), cuts[len(cuts) * 2 // 3 :]))
                 self._pricing_overflowed = True
 
     @property

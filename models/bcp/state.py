@@ -4,12 +4,13 @@ import math
 import threading
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
 from ...core.arrays import Floats, Ints
 from ...core.settings import setting
-from ..proofs import ScaledProblem
+from ..proofs import RankOneCut, ScaledProblem
 from ..separation import Clusters, clusters_of
 from .master.base import Master, StoredDuals
 from .master.program import RestrictedMaster
@@ -19,8 +20,10 @@ from .pricing.graph import PricingGraph
 from .pricing.pricer import Pricer
 from .pricing.resources import resources_of
 
-# As cuts are added, exact pricing's labels grow about as this power of quick pricing's.
-LABEL_EXPONENT = 3
+# Labels grow about exponentially with the size of the cuts' memories, and a little faster later on.
+ACCELERATION = 1.25
+# Until a pricing has shown the rate, it is taken to be this, over the number of nodes.
+FIRST_RATE = 0.012
 
 BranchingKey = tuple[bytes, tuple[int, ...] | None]
 """A branching candidate: its set of customers, and the vehicle types that it counts if not all."""
@@ -67,6 +70,18 @@ class TreeContext:
             ]
         return self._thread_local.pricers
 
+    def label_growth(self, state: "NodeState", pairs: int) -> float:
+        """Estimate what so many more pairs in the cuts' memories add to ln(labels)."""
+        rate = FIRST_RATE / self.problem.size
+        if rate * state.memory_at_pricing > 0.1:
+            rate = max(0, math.log(state.labels / self.initial_labels)) / state.memory_at_pricing
+        return min(10, ACCELERATION * rate * pairs)
+
+    def likely_labels(self, state: "NodeState") -> float:
+        """Estimate the labels of an exact pricing with the present cuts."""
+        pairs = state.memory - state.memory_at_pricing if state.approximate else 0
+        return state.labels * math.exp(self.label_growth(state, pairs))
+
     @cached_property
     def nearest(self) -> Ints:
         """By node, its 100 nearest customers in order."""
@@ -100,9 +115,8 @@ class NodeState:
     enumerations: EnumerationHistory = field(default_factory=EnumerationHistory)
     labels: int = 0
     """The number of labels in the last exact pricing, for the vehicle type with the most."""
-    quick_labels: int = 0
-    """The same in the last quick pricing, which the proximal master has between rounds of cuts."""
-    quick_labels_at_exact: int = 0
+    memory_at_pricing: int = 0
+    """What `memory` was then."""
     load_relaxed: bool = False
     """Whether pricing ignores the capacity, as it does while other resources bind first."""
 
@@ -120,10 +134,11 @@ class NodeState:
         )
 
     @property
-    def likely_labels(self) -> float:
-        """Estimate the labels of an exact pricing with the present cuts."""
-        ratio = self.quick_labels / self.quick_labels_at_exact if self.quick_labels_at_exact else 1
-        return float(self.labels * ratio**LABEL_EXPONENT)
+    def memory(self) -> int:
+        """The pairs in the memories of all rank-1 cuts that have a dual."""
+        rows, duals = self.master.rows, self.duals[self.master.first_row :]
+        active = compress(rows, duals > 0)
+        return sum(len(row.memory) for row in active if isinstance(row, RankOneCut))
 
     def use_proximal_master(self) -> None:
         old = self.master

@@ -6,10 +6,7 @@ node. A branch doubles the work, and closes about a sixth of the gap. So cutting
 as it closes more of the gap than that for each doubling of the labels.
 """
 
-import math
-
-from ..proofs import ScaledProblem
-from .state import LABEL_EXPONENT, NodeState
+from .state import NodeState, TreeContext
 
 # With the simplex method, cutting ends after so many rounds that each close under this of the gap.
 MAX_SLOW_ROUNDS, SLOW_ROUND = 2, 0.1
@@ -24,22 +21,22 @@ MAX_RELATIVE_GAP = 0.008
 
 
 class CuttingProgress:
-    """The LP's value, and the labels of quick pricing, after each round."""
+    """The LP's value, and the size of the cuts' memories, after each round."""
 
-    def __init__(self, problem: ScaledProblem, state: NodeState) -> None:
-        self.problem, self.state = problem, state
+    def __init__(self, context: TreeContext, state: NodeState) -> None:
+        self.context, self.problem, self.state = context, context.problem, state
         self._values: list[float] = []
-        self._labels: list[int] = []
+        self._memories: list[int] = []
         self._kind = state.approximate, state.pool is None
         self._slow_rounds = 0
 
     def tails_off(self, value: float, *, long: bool = True) -> bool:
         """Note a round's value. The count starts again with a pool, or another kind of master."""
-        state, values, labels = self.state, self._values, self._labels
+        state, values, memories = self.state, self._values, self._memories
         if self._kind != (kind := (state.approximate, state.pool is None)):
-            self._kind, self._slow_rounds, values[:], labels[:] = kind, 0, [], []
+            self._kind, self._slow_rounds, values[:], memories[:] = kind, 0, [], []
         values.append(value)
-        labels.append(1 + state.quick_labels)
+        memories.append(state.memory)
         gap = min(self.problem.lp_cutoff - value, MAX_RELATIVE_GAP * value)
         if not (long and state.approximate):
             slow = len(values) > 1 and value - values[-2] < max(1e-6, SLOW_ROUND * gap)
@@ -49,7 +46,8 @@ class CuttingProgress:
             return False
         least = SLOW_WINDOW_IN_POOL * max(gap, state.least_gap / self.problem.lp_unit)
         if state.pool is None:
-            weight = state.likely_labels / (state.likely_labels + OTHER_WORK * self.problem.size)
-            growth = LABEL_EXPONENT * max(0, math.log(labels[-1] / labels[-1 - WINDOW]))
+            labels = self.context.likely_labels(state)
+            weight = labels / (labels + OTHER_WORK * self.problem.size)
+            growth = self.context.label_growth(state, max(0, memories[-1] - memories[-1 - WINDOW]))
             least = (SLOW_WINDOW + PRICE_OF_LABELS * weight * growth) * gap
         return value - values[-1 - WINDOW] < max(1e-6, least)

@@ -2,7 +2,6 @@
 
 import math
 from abc import ABC, abstractmethod
-from itertools import repeat
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,7 +11,7 @@ from ...proofs import Node, ProofStep
 from ..master.base import Master, MasterSolution
 from ..master.coefficients import PricingDuals, reduced_costs
 from ..master.tours import Tours
-from ..pricing.pricer import ArcLists, HeuristicPricing, Pricer, PricingResult, cheapest_arcs
+from ..pricing.pricer import ArcLists, HeuristicPricing, PricingResult, cheapest_arcs
 from ..pricing.subproblem import Subproblem, TooManyLabels
 from ..state import NodeState, TreeContext
 
@@ -21,6 +20,9 @@ Kind = TypeVar("Kind", bound=Master)
 FINE = HeuristicPricing(arcs=15, bucket_size=300, load_slack=0.015, cost_factor=1)
 # Exact column generation stops once the bound is within this share of the gap from the LP's value.
 TOLERANCE = 0.08
+# New cuts are rolled back if they take exact pricing past so many labels, and this many times as
+# many as the last had.
+AFFORDABLE_LABELS, MAX_LABEL_GROWTH = 180_000, 3
 
 
 class ExactPricing(NamedTuple):
@@ -104,12 +106,18 @@ class ColumnGeneration(ABC, Generic[Kind]):
     ) -> tuple[PricingResult, list[Subproblem]]:
         """Price exactly. If capacity is relaxed and the best route exceeds it, restore it."""
         problem, state, pricers = self.problem, self.state, self.context.pricers
+        memory, most = state.memory, self.context.settings.max_labels
+        if state.approximate and state.labels and memory > 1.1 * state.memory_at_pricing:
+            most = min(most, max(AFFORDABLE_LABELS, MAX_LABEL_GROWTH * state.labels))
         while True:
             subproblems = [
                 each.subproblem(state.graph, duals, state.load_relaxed) for each in pricers
             ]
             found = PricingResult.of_types(
-                [*map(Pricer.price_exactly, pricers, subproblems, repeat(threshold))]
+                [
+                    each.price_exactly(subproblems[k], threshold, most)
+                    for k, each in enumerate(pricers)
+                ]
             )
             loads = problem.demands[found.tours[:, 1:]].sum(axis=1)
             fitting = loads <= np.take(problem.capacities, found.tours[:, 0])
@@ -122,6 +130,7 @@ class ColumnGeneration(ABC, Generic[Kind]):
         if not found.exact:
             raise TooManyLabels
         state.labels, self._sparse_arcs = max(pricer.labels for pricer in pricers), {}
+        state.memory_at_pricing = memory
         self.context.initial_labels = self.context.initial_labels or state.labels
         return found._replace(tours=found.tours[fitting]), subproblems
 

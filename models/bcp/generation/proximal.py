@@ -34,7 +34,7 @@ STEP_DECAY, SHORT_STEP, MAX_SHORT_ROUNDS, STEPS_TO_FEASIBILITY = 0.6, 0.1, 10, 5
 QUICK_SHORTFALL, CAREFUL_SHORTFALL, LARGE_SHORTFALL = 1.0, 0.2, 0.5
 # Pricing also returns routes with a reduced cost up to this share of the gap.
 THRESHOLD = 0.007
-EXACT_TRIES = 8
+EXACT_TRIES, MARGIN_GROWTH = 6, 1.45
 # After enumeration, heuristic pricing inspects this share of the pool, within these limits.
 POOL_SHARE, POOL_PREFIX, ROUTES_FROM_POOL = 0.1, (4_000, 30_000), 400
 
@@ -58,8 +58,6 @@ class ProximalGeneration(ColumnGeneration[ProximalMaster]):
             enough = rounds >= MIN_ROUNDS or state.pool is not None
             if enough and shortfall <= QUICK_SHORTFALL * self._gap and not solution.held_back:
                 break
-        if state.pool is None:
-            state.quick_labels = max(pricer.last_count for pricer in self.context.pricers)
         return solution
 
     def solve_exactly(
@@ -71,7 +69,7 @@ class ProximalGeneration(ColumnGeneration[ProximalMaster]):
         for tries in range(EXACT_TRIES):
             # Short steps, with the centre fixed, make the duals feasible for all known routes.
             duals = master.copy().solve(STEPS_TO_FEASIBILITY, SHORT_STEP, fixed=True).duals
-            margin = self._margin(duals, tolerance * self._gap * (2 + tries) / 3)
+            margin = self._margin(duals, tolerance * self._gap * 2 / 3 * MARGIN_GROWTH**tries)
             threshold = self._threshold + int(margin * problem.lp_unit / problem.likely_routes)
             found, exact = self._price_exactly(node, duals, margin, threshold)
             best = exact if best is None or exact.step.bound > best.step.bound else best
@@ -81,7 +79,6 @@ class ProximalGeneration(ColumnGeneration[ProximalMaster]):
             if self._shortfall(found) > LARGE_SHORTFALL * self._gap:
                 solution = self._converge()
         assert best is not None
-        self.state.quick_labels_at_exact = self.state.quick_labels
         return solution, best
 
     def _converge(self) -> MasterSolution:

@@ -151,8 +151,12 @@ class ProximalMaster(Master):
         self.keep_rows(lasting | (self.duals[self.first_row :] > SMALL_DUAL * self.step_size))
 
     def rank_one_cuts_by_worth(self) -> Ints:
+        """By dual for each pair of its memory."""
         cuts = super().rank_one_cuts_by_worth()
-        return cuts[np.argsort(-self.duals[self.first_row + cuts], kind="stable")]
+        pairs = [len(row.memory) for row in self.rows if isinstance(row, RankOneCut)]
+        return cuts[
+            np.argsort(-self.duals[self.first_row + cuts] / np.add(pairs, 1), kind="stable")
+        ]
 
     def after_enumeration(
         self, branches: tuple[BranchingRow, ...], keep: Bools

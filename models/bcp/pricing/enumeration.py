@@ -47,8 +47,9 @@ from .subproblem import Subproblem
 
 CONCATENATIONS_PER_CALL, PATHS_PER_CALL = 2_000_000, 10_000
 LOAD_CLASSES = 32
-# Enumeration gives up early if there are more half paths than its limit on routes / this.
-ROUTES_PER_HALF = 4
+# Enumeration gives up early if the half paths exceed a share of its limit on routes. That is the
+# second share where there are so many labels that a pool would save much pricing.
+HALVES_PER_ROUTE, MANY_LABELS = (0.25, 0.8), 100_000
 END, LENGTH, KEY = range(WIDTH, WIDTH + 3)
 """A path is a plain label with these added. ``PARENT`` is a path's index, or a route's two."""
 DOMINATED = -1
@@ -130,7 +131,8 @@ def enumerate_routes(
             return None
         lasts = paths[(paths[:, END] == 0) & (paths[:, LENGTH] != DOMINATED), PARENT][1:]
         return _trace(paths, lasts, paths, np.zeros_like(lasts))
-    halves, symmetric = limit // ROUTES_PER_HALF, labels.forward is labels.backward
+    halves = int(limit * HALVES_PER_ROUTE[int(labels.forward.counts.sum() > MANY_LABELS)])
+    symmetric = labels.forward is labels.backward
     forward = backward = _all_paths(problem, sub, None, graph, labels.backward, halves)
     if forward is not None and not symmetric:
         predecessors = Adjacency.successors(graph.arcs.T)

@@ -117,11 +117,6 @@ class Pricer:
             self._heuristically_compared = resources.heuristically_compared()
         self._small_step = int(np.sort(steps[1:])[(problem.size - 1) // 10])
 
-    @property
-    def last_count(self) -> int:
-        """The number of labels in the last pricing, as the mean of its two directions."""
-        return sum(int(buckets.counts.sum()) for buckets in self.last_labels or ()) // 2
-
     def subproblem(
         self, graph: PricingGraph, duals: PricingDuals, load_relaxed: bool, exact: bool = True
     ) -> Subproblem:
@@ -146,14 +141,19 @@ class Pricer:
         """With a threshold above 0, return the best route under it through each arc."""
         slack = int(heuristic.load_slack * sub.capacity)
         sub = sub._replace(load_slack=slack, cost_factor=heuristic.cost_factor)
-        return self._price(sub, arcs, heuristic.bucket_size, threshold)[0]._replace(exact=False)
+        return self._price(sub, arcs, self._limits(heuristic.bucket_size), threshold)[0]._replace(
+            exact=False
+        )
 
-    def price_exactly(self, sub: Subproblem, threshold: int = 0) -> PricingResult:
+    def price_exactly(
+        self, sub: Subproblem, threshold: int = 0, max_labels: int | None = None
+    ) -> PricingResult:
         """With resources, move the halfway point so that both directions get as many labels."""
-        found, labels = self._price(sub, self._all_arcs(sub), UNLIMITED, threshold)
+        limits = self._limits(UNLIMITED)._replace(max_labels=max_labels or self.max_labels)
+        found, labels = self._price(sub, self._all_arcs(sub), limits, threshold)
         self._solved = sub if found.exact else None
         forward, backward = (int(buckets.counts.sum()) for buckets in labels)
-        self.labels = self.last_count
+        self.labels = (forward + backward) // 2
         if self.resources and max(forward, backward) > IMBALANCE * min(forward, backward):
             shift = np.clip(np.log(backward / forward), -2, 2) * 2 * HALFWAY_SHIFT * self._capacity
             self.resources = self.resources._replace(halfway=self.resources.halfway + int(shift))
@@ -186,10 +186,10 @@ class Pricer:
         return tours
 
     def _price(
-        self, sub: Subproblem, arcs: ArcLists, bucket_size: int, threshold: int = 0
+        self, sub: Subproblem, arcs: ArcLists, limits: LabellingLimits, threshold: int
     ) -> tuple[PricingResult, BidirectionalLabels]:
         self._solved, problem = None, self.problem
-        labels, status = self._label(sub, arcs, self._limits(bucket_size), None)
+        labels, status = self._label(sub, arcs, limits, None)
         self.last_labels = labels
         found = concatenate(
             sub, labels, arcs.ends, threshold, problem.check_budget, first_found=False
