@@ -113,7 +113,7 @@ def strong_branching(
     problem, value = context.problem, solution.value
     pairs = [(at_most, replace(at_most, sign=1)) for at_most in candidates]
     gap = max(1e-6, problem.lp_cutoff - value)
-    on_fleet = [row.members[1:].all() and row.types is None for row in candidates]
+    on_fleet = [bool(row.members[1:].all()) and row.types is None for row in candidates]
     weights = np.where(on_fleet, FLEET_WEIGHT if state.approximate else 1, 1)
     scores = weights * _gains_without_pricing(context, state, pairs, gap).prod(axis=1)
     order = np.argsort(-scores, kind="stable")[:finalists]

@@ -135,9 +135,10 @@ class BcpNodeSolver:
             cuts += separate_capacity_cuts(master, solution, effort=1)
         size = self.problem.size
         allowed = max(HARD_PRICING * max(100, size), LABEL_GROWTH * context.initial_labels)
-        allowed = math.inf if state.approximate else allowed
         labels = context.likely_labels(state)
-        hard = labels > min(allowed, self.settings.max_labels / 3)
+        hard = labels > min(
+            math.inf if state.approximate else allowed, self.settings.max_labels / 3
+        )
         if state.pool is not None or not (hard or self._pricing_overflowed):
             cuts += separate_rank_one_cuts(context, master, solution, larger=larger)
         master.add_rows(cuts)

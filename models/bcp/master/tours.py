@@ -57,7 +57,7 @@ def fingerprints(tours: Tours, symmetric: bool) -> Ints:
         return ((mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D >> 8).sum(axis=1)
 
     backward = 1 + np.count_nonzero(stops, axis=1)[:, None] - places if symmetric else places
-    return np.minimum(hashed(places), hashed(backward)) + tours[:, 0]
+    return np.minimum(hashed(places), hashed(backward)) + tours[:, 0].astype(np.int64)
 
 
 def are_elementary(tours: Tours) -> Bools:

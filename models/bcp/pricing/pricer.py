@@ -198,8 +198,8 @@ class Pricer:
         # Equal costs nearly always mean one route, found at two of its arcs.
         costs, firsts = np.unique(found.costs[negative], return_index=True)
         more = MORE_ROUTES if threshold else 1
-        limits = more * max(MAX_NEW_ROUTES, problem.size), more * MAX_MEAN_USES
-        tours = trace_routes(labels, found, negative[firsts], *limits)
+        most = more * max(MAX_NEW_ROUTES, problem.size), more * MAX_MEAN_USES
+        tours = trace_routes(labels, found, negative[firsts], *most)
         tours[:, 0], min_cost = self.vehicle_type, int(costs.min(initial=0))
         return PricingResult(tours, min_cost, status == DONE, status == CYCLING), labels
 
