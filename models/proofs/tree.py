@@ -34,7 +34,7 @@ def search(run: Run, solve: SolveNode, most_open_nodes: int) -> None:
     run.message = ""
     if run.best is None:
         run.declare_infeasible(_no_plan(run.instance))
-    elif run.status == "feasible":
+    elif (run.lower_bound or 0) < run.best.cost and run.status == "feasible":
         run.message = "The costs have more digits than a double, so the proof is incomplete."
 
 
