@@ -4,7 +4,7 @@
 |-----------------------------------------|-------------------------------------------------|
 | One node of the tree                    | `node_solver`                                   |
 | The restricted master LP                | `master.base`, `.program` and `.proximal`       |
-| Column generation, with stabilisation   | `generation`                                    |
+| Column generation, with stabilisation   | `column_generation`, then each `*_generation`   |
 | The pricing subproblem, over ng-routes  | `pricing.pricer`, and then `pricing.labelling`  |
 | Robust and non-robust cuts              | `capacity_cuts`, `rank_one_cuts`                |
 | When cutting ends                       | `tailing_off`                                   |
@@ -31,9 +31,8 @@ from ...core.plumbing.precompiling import Part
 from .. import branch_and_cut, separation, simplex
 from ..proofs import Node, ScaledProblem, search
 from ..proofs.scales import problems
-from . import rank_one_cuts
+from . import generation, rank_one_cuts
 from .fixing import fix_by_reduced_cost
-from .generation import column_generation
 from .master.proximal import ProximalMaster
 from .node_solver import PROXIMAL_FROM, BcpNodeSolver
 from .pricing.resources import needs_resources
@@ -85,6 +84,6 @@ def _warm_up_pricing(max_distance: float | None = None) -> None:
     problem = _tiny_problem(max_distance)
     context, node = TreeContext(problem, Settings(capacity_cuts=False)), Node(problem, None)
     node.state = root_state(context, node)
-    _, exact = column_generation(context, node.state).solve_exactly(node)
+    _, exact = generation.column_generation(context, node.state).solve_exactly(node)
     problem.cutoff = exact.step.bound + 1
     fix_by_reduced_cost(context, node, exact, before_branching=True)

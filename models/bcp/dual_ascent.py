@@ -13,7 +13,7 @@ import numpy as np
 from ...core.arrays import Bools, Floats, Ints
 from ..proofs import Duals, Node, ProofStep
 from .capacity_cuts import rounded_capacity_cuts
-from .generation import reference_gap
+from .column_generation import reference_gap
 from .master.base import MasterSolution, StoredDuals
 from .master.proximal import ProximalMaster
 from .master.tours import to_tours

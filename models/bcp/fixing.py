@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.arrays import Ints
 from ..proofs import Duals, Node, ScaledProblem
-from .generation import ExactPricing
+from .column_generation import ExactPricing
 from .master.coefficients import reduced_costs
 from .master.tours import Tours, are_elementary, stacked
 from .pricing.enumeration import EnumerationGraph

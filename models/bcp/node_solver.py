@@ -12,8 +12,9 @@ import numpy as np
 from ..proofs import Node, NodeUnsolved
 from .branching import branching_candidates, strong_branching
 from .capacity_cuts import separate_capacity_cuts
+from .column_generation import TOLERANCE, ColumnGeneration, ExactPricing, reference_gap
 from .fixing import elimination_is_due, fix_by_reduced_cost
-from .generation import TOLERANCE, ColumnGeneration, ExactPricing, column_generation, reference_gap
+from .generation import column_generation
 from .master.base import MasterSolution
 from .master.coefficients import MasterRow
 from .master.program import LOST_PRECISION

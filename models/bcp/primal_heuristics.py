@@ -15,8 +15,9 @@ from ...core import Routes
 from ...core.arrays import Bools
 from ..arc_flows import flow_matrix, tours_of
 from ..proofs import Node, NodeUnsolved, ScaledProblem
+from .column_generation import ExactPricing
 from .fixing import eliminate_and_enumerate
-from .generation import ExactPricing, column_generation
+from .generation import column_generation
 from .master.base import MasterSolution
 from .master.tours import Tours, along, arcs_of, are_elementary, to_routes, to_tours, visit_counts
 from .pricing.subproblem import TooManyLabels

@@ -10,7 +10,7 @@ from routegap.certificates import checker
 from routegap.core import Budget, Run
 from routegap.models import bcp
 from routegap.models.bcp import node_solver
-from routegap.models.bcp.generation import base, column_generation
+from routegap.models.bcp.generation import column_generation
 from routegap.models.bcp.master.proximal import ProximalMaster
 from routegap.models.bcp.master.tours import fingerprints, to_tours
 from routegap.models.bcp.primal_heuristics import search_false_pool
@@ -66,8 +66,8 @@ def test_cuts_that_make_pricing_too_dear_are_rolled_back(monkeypatch, solves):
     instance = routegap.generate(30, seed=5, route_length=5)
     best, rollbacks = settle("cuts", instance).best, []
     by_worth = ProximalMaster.rank_one_cuts_by_worth
-    monkeypatch.setattr(base, "AFFORDABLE_LABELS", 0)
-    monkeypatch.setattr(base, "MAX_LABEL_GROWTH", 1)
+    monkeypatch.setattr("routegap.models.bcp.column_generation.AFFORDABLE_LABELS", 0)
+    monkeypatch.setattr("routegap.models.bcp.column_generation.MAX_LABEL_GROWTH", 1)
     monkeypatch.setattr(
         ProximalMaster, "rank_one_cuts_by_worth", lambda m: rollbacks.append(1) or by_worth(m)
     )

@@ -9,15 +9,15 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ....core.arrays import Floats
-from ...proofs import Node
-from ..master.base import MasterSolution, StoredDuals
-from ..master.coefficients import reduced_costs
-from ..master.program import RestrictedMaster
-from ..master.tours import Tours, to_routes
-from ..pricing.pricer import HeuristicPricing, PricingResult
-from ..state import NodeState, TreeContext
-from .base import FINE, TOLERANCE, ColumnGeneration, ExactPricing, reference_gap
+from ...core.arrays import Floats
+from ..proofs import Node
+from .column_generation import FINE, TOLERANCE, ColumnGeneration, ExactPricing, reference_gap
+from .master.base import MasterSolution, StoredDuals
+from .master.coefficients import reduced_costs
+from .master.program import RestrictedMaster
+from .master.tours import Tours, to_routes
+from .pricing.pricer import HeuristicPricing, PricingResult
+from .state import NodeState, TreeContext
 
 COARSE = HeuristicPricing(arcs=12, bucket_size=5, load_slack=0.03, cost_factor=3)
 # The tolerance of coarse pricing, and the least while the box binds, as shares of the gap.

@@ -7,14 +7,14 @@ import math
 
 import numpy as np
 
-from ....core.arrays import Floats
-from ...proofs import Node
-from ..master.base import MasterSolution
-from ..master.coefficients import reduced_costs
-from ..master.proximal import ProximalMaster
-from ..master.tours import Tours, to_routes
-from ..pricing.pricer import HeuristicPricing, PricingResult
-from .base import TOLERANCE, ColumnGeneration, ExactPricing
+from ...core.arrays import Floats
+from ..proofs import Node
+from .column_generation import TOLERANCE, ColumnGeneration, ExactPricing
+from .master.base import MasterSolution
+from .master.coefficients import reduced_costs
+from .master.proximal import ProximalMaster
+from .master.tours import Tours, to_routes
+from .pricing.pricer import HeuristicPricing, PricingResult
 
 # More slack in load would lose just the routes that fill a vehicle, and so overrate the LP.
 QUICK = HeuristicPricing(arcs=13, bucket_size=60, load_slack=0.003, cost_factor=3)

@@ -1,4 +1,15 @@
-"""What both kinds of column generation ask of pricing."""
+"""Column generation: solve a node's LP over all routes, by heuristic or by exact pricing.
+
+The LP's own value is never used as a bound. For any duals π, a plan of at most K routes costs at
+least the Lagrangian bound
+
+    L(π) = the dual objective of π + K min(0, the least reduced cost of a route),
+
+and exact pricing gives that minimum. So errors of the LP solver can weaken a bound, but cannot
+make it false.
+
+This file has what `simplex_generation` and `proximal_generation` share.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -6,14 +17,14 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from ....core.arrays import Floats, Ints
-from ...proofs import Node, ProofStep
-from ..master.base import Master, MasterSolution
-from ..master.coefficients import PricingDuals, reduced_costs
-from ..master.tours import Tours
-from ..pricing.pricer import ArcLists, HeuristicPricing, PricingResult, cheapest_arcs
-from ..pricing.subproblem import Subproblem, TooManyLabels
-from ..state import NodeState, TreeContext
+from ...core.arrays import Floats, Ints
+from ..proofs import Node, ProofStep
+from .master.base import Master, MasterSolution
+from .master.coefficients import PricingDuals, reduced_costs
+from .master.tours import Tours
+from .pricing.pricer import ArcLists, HeuristicPricing, PricingResult, cheapest_arcs
+from .pricing.subproblem import Subproblem, TooManyLabels
+from .state import NodeState, TreeContext
 
 Kind = TypeVar("Kind", bound=Master)
 
