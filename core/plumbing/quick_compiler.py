@@ -54,6 +54,9 @@ class _WholeArgumentModel(models.PrimitiveModel):
 class _DirectLowering(lowering.Lower):
     def pre_lower(self) -> None:
         super().pre_lower()
+        # Numba may release an array twice on one path, which is safe only if a slot was zeroed.
+        if self.context.enable_nrt:
+            return
         blocks = self.func_ir.blocks
         assigned = [each for block in blocks.values() for each in block.find_insts(ir.Assign)]
         times = Counter(each.target.name for each in assigned)

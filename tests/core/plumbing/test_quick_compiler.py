@@ -3,6 +3,7 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
+from numba.core.unsafe.refcount import get_refcount
 
 from routegap.core.plumbing.compiled import inlined
 from routegap.core.plumbing.quick_compiler import QuickCompiler
@@ -61,3 +62,17 @@ def test_arrays_that_are_made_or_returned_are_counted_and_freed():
     del kept
     doubled(values)
     assert sys.getrefcount(values) == before
+
+
+def test_an_array_that_only_one_branch_uses_is_released_once():
+    @quickly
+    def references(values, wanted):
+        view, spare = values[1:], np.empty(1, np.int64)
+        spare[0] = 0
+        if wanted:
+            spare[0] = view[0]
+        for step in range(3):
+            spare[0] += step
+        return get_refcount(values), values[0] + spare[0]
+
+    assert references(np.arange(4), True)[0] == references(np.arange(4), False)[0]
