@@ -165,7 +165,7 @@ def gaps_of(python: str, name: str, runs: list[dict[str, object]]) -> list[float
     gaps = [
         math.inf if gap is None else gap for gap in json.loads(subprocess.check_output(command))
     ]
-    print(name, runs[0].get("method", python), *(f"{gap:.3f}%" for gap in gaps), file=sys.stderr)
+    print(name, python, runs[0]["method"], *(f"{gap:.3f}%" for gap in gaps), file=sys.stderr)
     return gaps
 
 

@@ -37,6 +37,8 @@ ROUND_ROUTE = 12
 """Slenderness, a good route's length over its width, is taken as max(1, its customers / this)."""
 LONG_ROUTE = 50
 """In customers. Above this, strings grow."""
+TOUR_TEMPERATURE, TOUR_STRING = 3, 0.45
+"""Factors for a plan of one route, whose mean leg is short beside the cost of a new layout."""
 LEAST_SHARE = 0.2
 """The penalty's rate is set as if each annealing had at least this share of the budget."""
 ITERATIONS_TO_REACH_BIG_M = 500_000
@@ -130,6 +132,8 @@ class PlainAnnealer(Annealer):
         self.mean_route = instance.customers / len(self.first_plan)
         self.slenderness = max(1, self.mean_route / ROUND_ROUTE)
         string = self.params.string * max(1, self.mean_route / LONG_ROUTE)
+        is_tour = len(self.first_plan) == 1
+        string = max(1.0, TOUR_STRING * string) if is_tour else string
         # A split string makes room far from the ruin, and so does an ejection.
         self.params = self.params._replace(
             string=string, split=self.params.split / 2, related=related
@@ -140,6 +144,7 @@ class PlainAnnealer(Annealer):
             problem = counting_forbidden(problem, forbidden)
             self._arc_penalties = ArcPenalties(problem, forbidden)
         self.problem, self.scale = problem, problem.distances.scale
+        self._temperature_unit = problem.typical_leg * (TOUR_TEMPERATURE if is_tour else 1)
         self.clock = SearchClock(run, problem, settings, max(map(len, self.first_plan)))
         self.penalty = FIRST_PENALTY * problem.typical_leg / max(1.0, problem.demands[1:].mean())
         self._best_cost = min(NO_PLAN, instance.big_m * self.scale)
@@ -196,7 +201,7 @@ class PlainAnnealer(Annealer):
             self._overdue = (self._overdue + iterations / length) * untolerated
             length = max(length, LEAST_SHARE * self.clock.expected_iterations)
             params = self.steady_params(length / HASTE if self._overdue > OVERDUE else length)
-        iterate(self.problem, state, params, temperature * self.problem.typical_leg, iterations)
+        iterate(self.problem, state, params, temperature * self._temperature_unit, iterations)
         if self._arc_penalties:
             self._arc_penalties.adapt(state)
         elif self.instance.has_forbidden:
