@@ -8,7 +8,7 @@ from ...core.plumbing.compiled import inlined
 from ..random_stream import Stream, below, uniform
 from .problem import SisrProblem, distance
 from .settings import SisrParams
-from .state import SisrPlan, SisrState, add, measure
+from .state import Row, SisrPlan, SisrState, add, measure
 
 MEAN_KEPT = 50
 """A split string keeps 1 + ⌊-MEAN_KEPT ln U⌋ customers in its middle, or all that its route can."""
@@ -95,7 +95,7 @@ def _remove_around(
 
 @inlined
 def remove_string(
-    problem: SisrProblem, state: SisrState, route: int, first: int, count: int
+    problem: SisrProblem, state: SisrState, route: Row, first: int, count: int
 ) -> None:
     plan, totals = state.trial, state.totals[0]
     stops, legs = plan.stops[route], plan.legs[route]

@@ -13,6 +13,8 @@ from ...core.plumbing.compiled import compiled, inlined
 from ..random_stream import Stream
 from .problem import SisrProblem, distance
 
+Row = int | np.uint32
+"""A route's place in a plan. Callers agree on uint32, or a step would be compiled for each type."""
 NO_PLAN = 2**62
 MOST_CELLS = 4_000_000
 """Rows get room for the longest possible route, unless that makes a plan larger than this."""
@@ -99,7 +101,7 @@ def measure_all(problem: SisrProblem, plan: SisrPlan) -> None:
 
 
 @inlined
-def measure(problem: SisrProblem, plan: SisrPlan, route: int) -> None:
+def measure(problem: SisrProblem, plan: SisrPlan, route: Row) -> None:
     """Work out a route's legs, load and length from its stops."""
     load = length = 0
     for position in range(plan.sizes[route] + 1):
@@ -111,7 +113,7 @@ def measure(problem: SisrProblem, plan: SisrPlan, route: int) -> None:
 
 
 @inlined
-def add(routes: RouteSet, route: int) -> None:
+def add(routes: RouteSet, route: Row) -> None:
     if not routes.contains[route]:
         routes.contains[route] = True
         routes.members[routes.size[0]] = route

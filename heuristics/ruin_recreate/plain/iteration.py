@@ -23,7 +23,7 @@ from ..insertion import (
 from ..problem import LONGEST, SisrProblem, distance
 from ..ruin import FEW_ROUTES, exchange_tails, random_customer, reconnect, ruin
 from ..settings import SisrParams
-from ..state import SisrState, clear, copy_route, keep_route, overload, save_best
+from ..state import Row, SisrState, clear, copy_route, keep_route, overload, save_best
 
 BLINKED = 8 * LONGEST
 """A blink subtracts this from a leg for one scan, so that its detour is too long to be chosen."""
@@ -74,7 +74,7 @@ def _draw_centre(problem: SisrProblem, state: SisrState, draws: int) -> int:
         if route < 0:
             drawn = random_customer(problem, stream)
         else:
-            drawn = np.int64(plan.stops[route, 1 + below(stream, plan.sizes[route])])
+            drawn = np.int64(plan.stops[route, 1 + below(stream, plan.sizes[route])])  # type: ignore[assignment]
         demands += problem.demands[drawn]
         if draw == 0 or uniform(stream) * demands < problem.demands[drawn]:
             centre = drawn
@@ -233,7 +233,7 @@ def _try_route(
 
 
 @inlined
-def _large_load(problem: SisrProblem, state: SisrState, params: SisrParams, route: int) -> int:
+def _large_load(problem: SisrProblem, state: SisrState, params: SisrParams, route: Row) -> int:
     """Return the sum of a route's large demands.
 
     Small demands can leave an overloaded route one by one. An overload of large ones alone saves
