@@ -157,6 +157,9 @@ def parse_plan_table(table: InputTable, instance: Instance) -> StatedPlan:
     lookups = LabelIndex(instance.ids), LabelIndex(instance.names or ())
     driver_columns = _places(header, _DRIVER_HEADERS) if names_vehicles(instance) else {}
     clues = []
+    # A number in the vehicle's column only tells the routes apart, even if a type has that name.
+    given_names = (each.name.casefold() for each in instance.vehicle_types)
+    type_labels = {name for name in given_names if not name.isdecimal()}
 
     def nodes_in(rows: list[TableRow]) -> Iterator[int]:
         for row in rows:
@@ -171,6 +174,8 @@ def parse_plan_table(table: InputTable, instance: Instance) -> StatedPlan:
     for rows in vehicles:
         plan.routes.append(list(nodes_in(rows)))
         said = {role: _one_value(rows, role, column) for role, column in driver_columns.items()}
+        if (label := rows[0].text(columns["vehicle"])).casefold() in type_labels:
+            said["vehicle type"] = said.get("vehicle type") or label
         depot = _find(said["depot"], lookups) if said.get("depot") else None
         if said.get("depot") and (depot is None or depot >= instance.depots):
             position, depot = len(plan.routes), None

@@ -145,3 +145,25 @@ def test_the_assignment_is_the_cheapest_of_all_that_are_allowed():
             feasible += 1
             assert check(instance, routes, chosen).solution.cost == pytest.approx(min(costs))
     assert feasible > 5
+
+
+@pytest.mark.parametrize(
+    ("table", "types"),
+    [
+        ("vehicle,id\nVan,1\n", [1]),
+        ("vehicle,id\nfridge,1\n", [0]),
+        ("vehicle,id,vehicle_type\nvan,1,fridge\n", [0]),
+        ("vehicle,id\nAnn,1\n", None),
+        ("vehicle,id\n1,1\n", None),
+    ],
+)
+def test_a_vehicle_that_is_named_after_a_type_has_that_type(tmp_path, table, types):
+    fleet = [VehicleType(3, name="fridge", skills=["cold"])]
+    fleet += [VehicleType(4, name="van"), VehicleType(5, name="1")]
+    instance = Instance(
+        coordinates=[[0, 0], [0, 1]], demands=[0, 1], needs=[None, "cold"], vehicle_types=fleet
+    )
+    (path := tmp_path / "plan.csv").write_text(table)
+    plan = read_stated_plan(path, instance)
+    assert plan.vehicle_types == types
+    assert plan.verdict(instance).feasible == (types != [1])
