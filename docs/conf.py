@@ -26,6 +26,7 @@ autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_default_options = {"no-value": True}
 napoleon_use_ivar = True
+napoleon_use_param = False  # It would repeat a shared description under each of its parameters.
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 

@@ -59,3 +59,4 @@ def setup(app: Sphinx) -> None:
     app.connect("source-read", prepare)
     app.connect("autodoc-process-signature", reference.without_private_constructors)
     app.connect("autodoc-process-docstring", reference.without_tuple_aliases)
+    app.connect("autodoc-process-docstring", reference.without_inline_types, priority=400)

@@ -157,3 +157,13 @@ def without_tuple_aliases(app: Any, *about: Any) -> None:
     """A named tuple's fields say only "Alias for field number 0"."""
     lines = about[-1]
     lines[:] = [line for line in lines if not line.startswith("Alias for field")]
+
+
+def without_inline_types(app: Any, kind: str, *about: Any) -> None:
+    """Napoleon takes the words before a colon in an attribute's first line for its type.
+
+    An empty comment as the first line keeps the sentence whole.
+    """
+    lines = about[-1]
+    if kind in ("attribute", "property") and lines and ":" in lines[0]:
+        lines[:0] = ["..", ""]
