@@ -22,7 +22,7 @@ def command(
     """Download public instances and their solutions into your cache.
 
     Each file is checked against its checksum, and those already there are kept.
-    A download that fails for a passing reason is tried again.
+    A download is tried again after a temporary failure.
     ROUTEGAP_MIRROR replaces the base address.
 
     \b

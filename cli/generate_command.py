@@ -74,12 +74,12 @@ def command(
         bool, typer.Option("--end-depots", help="Routes end at the next depot.")
     ] = False,
     loads: Annotated[str, _option("N", "Loads, each with its own capacity.")] = "1",
-    pickups: Annotated[str | None, _option("SHARE", "The share of customers with one.")] = None,
+    pickups: Annotated[str | None, _option("SHARE", "The share with a pickup.")] = None,
     deliveries_first: Annotated[
         str, _option("WORD", "yes, no, or classical, which has no route of pickups alone.")
     ] = "no",
-    skills: Annotated[str, _option("N", "From 2: skills, of which each vehicle has one.")] = "1",
-    shifts: Annotated[str, _option("N", "From 2: shifts, which share the horizon.")] = "1",
+    skills: Annotated[str, _option("N", "Skills, one for each vehicle. 1 means none.")] = "1",
+    shifts: Annotated[str, _option("N", "Shifts that share the horizon. 1 means none.")] = "1",
     optional: Annotated[str, _option("SHARE", "The share of customers with a prize.")] = "0",
 ) -> None:
     """Make feasible, repeatable instances, singly or as a batch with a proven answer key.

@@ -41,7 +41,7 @@ _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "assume": (list[str], "ANSWER", "Answer a question about the input, as its message says."),
     "decimal": (str, "MARK", "point or comma, for a table in which 1.250 could be either."),
     "encoding": (str, "NAME", "The text's encoding, such as cp1250, if names come out wrong."),
-    "speed": (str, "V", "Distance an hour: 40, or 40km/h. Times need it, or --durations."),
+    "speed": (str, "V", "Distance an hour, for travel times: 40, or 40km/h."),
     "durations": (str, "FILE", "Travel times, row = from: minutes, or the unit that it states."),
     "service_time": (str, "MINUTES", "The time spent at each customer."),
     "max_distance": (str, "D", "How far a route may go: 200, or 200km."),

@@ -20,7 +20,7 @@ def command(
         str, typer.Option(metavar="M", help="One of 'routegap list methods', or FILE.py:FUNCTION.")
     ] = DEFAULT_METHOD,
     time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds. By default it follows the size.")
+        float | None, typer.Option(metavar="S", help="Seconds. Default: 1 to 60, by size.")
     ] = None,
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="Stop after N iterations, repeatably.")
@@ -30,9 +30,7 @@ def command(
     start: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A plan to start from, .sol or .csv.")
     ] = None,
-    threads: Annotated[
-        int, typer.Option(metavar="N", help="For ruin-recreate, bcp and cuts. Default: 1.")
-    ] = 1,
+    threads: Annotated[int, typer.Option(metavar="N", help="For ruin-recreate, bcp and cuts.")] = 1,
     out: results.OutOption = None,
     plot: results.PlotOption = None,
     as_json: JsonFlag = False,

@@ -32,7 +32,7 @@ class Solution:
     fixed_cost: float = 0.0
     """The part of the cost that is for the vehicles used."""
     travel_cost: float = 0.0
-    """The part for distance, with digits that a vast fixed cost would take from a difference."""
+    """The part for distance. It is summed by itself, so a huge fixed cost hides no digits."""
     exact_cost: Fraction = field(default=Fraction(0), repr=False)
     """The sum of the parts, not rounded to a double. Plans are compared by it."""
     skipped: list[int] = field(default_factory=list)
@@ -57,7 +57,7 @@ class Verdict:
     lengths: list[float]
     faults: list[str]
     complete: bool
-    """Whether the plan visits each customer once or may skip it, whatever it carries."""
+    """Whether each required customer is visited once, and each optional one at most once."""
     vehicle_types: list[int] | None = None
     """Each route's place in ``instance.vehicle_types``, where there are several."""
     fixed_cost: float = 0.0

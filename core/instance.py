@@ -81,7 +81,7 @@ class Instance(Network):
     fixed_cost
         What each route costs besides its distance.
     vehicle_types
-        The vehicles, if they differ. Equal ones fold into one type.
+        The vehicles, if they differ. Equal ones are merged into one type.
     depots
         How many of the first nodes are depots. By default, up to the last that has a vehicle.
         Without ``vehicle_types``, each has as many vehicles as it takes.
@@ -147,7 +147,7 @@ class Instance(Network):
         loaded = demands is not None or pickups is not None
         given = given_vehicles(capacity, fixed_cost, vehicle_types, depots, len(delivered), loaded)
         self.vehicle_types, self.given_types = fold(given, limits)
-        """``given_types`` says into which type each one that was given has been folded."""
+        """Equal types are merged, and ``given_types`` has each given type's new index."""
         self.depots: int = depots or 1 + max(max(each.depot, each.end) for each in given)
         self.capacity = max(vehicle.capacity for vehicle in self.vehicle_types)
         self._only_count = None
@@ -209,7 +209,7 @@ class Instance(Network):
 
     @cached_property
     def rules(self) -> frozenset[Rule]:
-        """The rules beyond capacity. Service times alone limit nothing, and are none."""
+        """The rules beyond capacity. Service times are not a rule, since they limit nothing."""
         present = {
             Rule.WINDOWS: self.timing and self.timing.has_windows,
             Rule.DEPOTS: self.depots > 1,

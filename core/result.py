@@ -39,8 +39,8 @@ class Status(StrEnum):
 class Reference:
     """The value that a gap is measured against.
 
-    ``kind`` is ``proven``, ``published-optimum``, ``best-known``, ``lower-bound`` or
-    ``best-found``.
+    ``kind`` is ``proven``, ``published-optimum``, ``best-known``, ``lower-bound``, ``best-found``,
+    ``claimed-optimum`` or ``claimed-bound``. docs/guides/campaigns.md defines them.
     """
 
     cost: float
@@ -48,12 +48,12 @@ class Reference:
 
     @property
     def highest(self) -> float:
-        """The most that it can stand for: a table's 1318.95 is a plan that costs 1318.9549."""
+        """The cost plus any rounding error, as a best-known 1318.95 may stand for 1318.9549."""
         in_cents = self.cost >= 100 and self.cost % 1 and round(self.cost, 2) == self.cost
         return self.cost + (0.005 if self.kind == "best-known" and in_cents else 0)
 
     def gap_percent(self, cost: float) -> float | None:
-        """Return how far a cost lies above this one, or None where that is a share of zero."""
+        """Return how far a cost lies above this one, in percent, or None if only this one is 0."""
         if self.cost == 0:
             return 0.0 if cost == 0 else None
         if math.isclose(cost, self.cost, rel_tol=1e-14, abs_tol=self.highest - self.cost):

@@ -106,9 +106,9 @@ class VehicleType:
     max_distance, max_duration, max_stops
         Limits on one route. Duration counts travel, service and waiting.
     skills
-        Words, such as ``["chilled"]``. It may serve the stops that need no others.
+        Words, such as ``["chilled"]``. It may serve a stop if it has every skill needed there.
     shift_start, shift_end
-        It starts loading no earlier than the one, and is back no later than the other.
+        The earliest time at which it may start loading, and the latest at which it may be back.
     end_depot
         The depot where its routes end, if that is another one.
     """

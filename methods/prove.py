@@ -44,7 +44,7 @@ def prove(
 ) -> Result:
     """Find an optimal plan and prove it, or else return the best plan with a valid lower bound.
 
-    The proofs of ``bcp`` and ``cuts`` are checked as `verify` would, after the time limit. The
+    The proofs of ``bcp`` and ``cuts`` are checked as by `verify`, outside the time limit. The
     result's ``checked`` says so, and a proof that the checker refuses is an ``error``.
 
     Parameters
@@ -55,7 +55,7 @@ def prove(
     time_limit
         Seconds, 300 by default, the search for an upper bound included.
     solution
-        A feasible plan to beat. It is optimal if the result is, at the same cost.
+        A feasible plan to beat. It is optimal if the result is ``optimal`` and costs the same.
     settings
         Settings of the exact method.
     on_progress

@@ -57,11 +57,11 @@ class TreeNode:
     """No plan here costs less. It is infinite if there is none."""
     outcome: Outcome
     best_cost: float | None = None
-    """That of the best plan known after this node."""
+    """The cost of the best plan known after this node."""
     arcs: dict[tuple[int, int], float] = field(default_factory=dict, repr=False)
     """The LP's solution: the value of each arc or edge above zero."""
     columns: list[tuple[float, list[int]]] = field(default_factory=list, repr=False)
-    """In ``bcp``, the same as routes, each after its share."""
+    """In ``bcp``, the LP's solution as pairs of a value and a route."""
     split: str = ""
     """What it branched on, with its fractional value where that is known."""
 

@@ -204,7 +204,7 @@ def _draw_node(ax: "Axes", node: TreeNode, branch: str, x: float, y: float, fold
 
 
 def plot_tree_bounds(tree: SearchTree, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw a whole tree, however large, with each node as low as its bound is high.
+    """Draw a whole tree, however large, with nodes placed by their bounds, which rise downwards.
 
     No node below the line of the best plan needs children. Infeasible ones lie in the last row.
     """

@@ -73,10 +73,10 @@ def probe(
     customers
         The size at which the gap is sought, up to 12, or 9 with rules. Faults may have fewer.
     time_limit, trials
-        The search ends at the first, or with neither after 30 s. A fault is then shrunk. The same
-        seed and trials give the same finding.
+        The search ends at whichever comes first, or after 30 s if neither is given. An instance
+        with a fault is then shrunk. The same seed and trials give the same finding.
     rules
-        Rules to include, by their names in `Instance.describe`, or ``"all"``.
+        Rules to include, such as ``windows``, or ``"all"``. ``routegap probe --help`` lists them.
     skip
         Awkward cases that the method need not handle: ``full-loads``, ``zero-demands``,
         ``equal-points``, ``one-way``, ``decimals`` or ``tight-fleet``.

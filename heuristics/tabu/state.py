@@ -53,10 +53,10 @@ PAIR = np.dtype(
 class Settings:
     """The settings of ``tabu``. As in the paper, n is the number of nodes, depot included."""
 
-    tenure: float = setting(5.0, "Iterations for which a mark lasts, in multiples of n", high=1000)
+    tenure: float = setting(5.0, "Iterations that a triple is tabu, in multiples of n", high=1000)
     penalty_increment: float = setting(0.00125, "Each iteration adds this, over n, to the weight")
     initial_penalty: float = setting(1.0, "The first weight: the cost of one unit of overload")
-    patience: float = setting(250.0, "Idle iterations before stopping, in multiples of n", high=1e9)
+    patience: float = setting(250.0, "Stop after this times n iterations without gain", high=1e9)
     rescale: bool = setting(True, "Convert the weight from set A's units by a power of ten")
 
 

@@ -67,7 +67,8 @@ def generate(
         Total demand as a share of what the fleet carries, from 0.1 to 1. The capacity is adjusted
         to come as close from below as a greedy packing allows, and the fleet becomes exact.
     windows
-        The share of customers with a time window, from 0 to 1. It is 1 if only a time is given.
+        The share of customers with a time window, from 0 to 1. The default is 1 if you give
+        ``window_width``, ``horizon``, ``service_time`` or ``shifts``.
     window_width, horizon, service_time
         A window's mean width, the depot's closing time, and the time at each customer. By default
         0.5, 3.5 and 0.1 times the grid's side. Travel time equals distance.
@@ -83,9 +84,10 @@ def generate(
         True or ``"classical"``, as for `Instance`. Customers with a pickup, by default about a
         third, then have no delivery.
     skills
-        From 2, each vehicle has one of so many skills, and half of the customers need one.
+        How many skills there are. With 2 or more, each vehicle has one, and half of the customers
+        need one.
     shifts
-        From 2, so many shifts share the horizon. This counts as giving a time.
+        How many shifts share the horizon. 1 means that there are no shifts.
     end_depots
         Whether each depot's vehicles end at the next depot.
     optional

@@ -30,10 +30,10 @@ _NOT_FOR_PLANS = VRPLIB_SUFFIXES | OTHER_SUFFIXES - {".csv"} | {".png", ".svg", 
 
 
 def read_plan(path: FilePath, instance: Instance) -> Routes:
-    """Read routes from a ``.sol`` or ``.tour`` file, a table, GeoJSON, or our or VROOM's JSON.
+    """Read routes from a ``.sol`` or ``.tour`` file, a table, GeoJSON, ``--json`` or VROOM.
 
     They hold indices, with the depot left out. Whether they are feasible is for `check` to say.
-    Who drives what is not returned, so a notice says if the file's choice is not the cheapest.
+    Vehicle types are not returned. A warning is logged if the file's are not the cheapest.
     """
     plan = read_usable_plan(path, instance)
     if plan.vehicle_types is not None:

@@ -22,8 +22,8 @@ def read_batch(source: Any, *, first: int | None = None, **reading: Any) -> list
     source
         A ``.npz``, ``.npy`` or ``.pkl`` file, or what such a file holds: a dict or a TensorDict
         of arrays or tensors, an array of (instances, nodes, [demand, x, y]), or a list of (depot,
-        locations, demands, capacity). So will ML4CO-Kit's text file, a TSP's points or matrices,
-        a set, a folder or a list of sources.
+        locations, demands, capacity). It may also be ML4CO-Kit's text file, a TSP's points or
+        matrices, a set, a folder or a list of sources.
     first
         Take only so many of each batch, set or folder.
     **reading

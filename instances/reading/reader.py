@@ -147,7 +147,7 @@ def read(
     Raises
     ------
     InputError
-        If the source is missing, malformed, ambiguous, too large or has a rule that we lack.
+        If the source is missing, malformed, ambiguous, too large or has an unsupported rule.
     """
     account, instance, error = inspect_source(**locals())
     if account.questions or instance is None:

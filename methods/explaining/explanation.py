@@ -62,7 +62,7 @@ class Conflict:
     rules: list[str]
     """Under these alone, the stops still have no plan."""
     minimal: bool = False
-    """Whether it is proven that they have one without any one of the stops, or of the rules."""
+    """Whether it is proven that dropping any one of the stops or rules gives a plan."""
 
 
 @dataclass
@@ -78,11 +78,11 @@ class Repair:
     unit: str = ""
     amount: int | float | None = None
     """The least that is known to be enough: a number of stops or vehicles, or what to add to a
-    capacity or a limit, or to both ends of every window or shift. A proven widening is the least
-    to within one part in 10⁸ of itself or 10¹¹ of the limit, or 10⁸ of a limit of over 12 digits.
+    capacity or a limit, or to both ends of every window or shift. A proven widening may exceed the
+    least by 10⁻⁸ of itself or 10⁻¹¹ of the limit (10⁻⁸ if the limit has over 12 digits).
     """
     too_little: int | float = 0
-    """The most that is proven not to be."""
+    """The largest amount that is proven not to be enough."""
     proven: bool = False
     """Whether ``amount`` is the least. With no ``amount``, no change of this kind is enough."""
     stops: list[int] = field(default_factory=list)

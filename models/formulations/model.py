@@ -28,13 +28,18 @@ class Model:
         ``x[i, j]`` is 1 if a vehicle goes from node i straight to node j. A closed road has no
         variable, nor have two customers that do not fit in one vehicle. If ``directed`` is false,
         there are only i < j, and an edge at the depot can be 2.
-    q, Q
-        Demands and capacity, in whole units. If nobody has a demand, as in a TSP, each of the n
-        customers counts 1 and Q is n. A load is then a number of stops, and u the order of visits.
-    u, f, t
-        ``u[i]`` is the load delivered up to customer i, ``f[i, j]`` the load on an arc, and
-        ``t[i]`` the start of service, in units of ``time_unit``. A formulation that has no such
-        variables leaves the dict empty.
+    q
+        The demands, in whole units. If nobody has a demand, as in a TSP, each customer counts 1.
+        A load is then a number of stops, and u the order of visits.
+    Q
+        The capacity in the same units or, if nobody has a demand, the number of customers.
+    u
+        ``u[i]`` is the load delivered up to customer i. Like ``f`` and ``t``, this dict is empty
+        in a formulation that has no such variables.
+    f
+        ``f[i, j]`` is the load on an arc.
+    t
+        ``t[i]`` is the start of service, in units of ``time_unit``.
     """
 
     def __init__(
