@@ -32,7 +32,8 @@ from .precompiling import NotCompiled, only_loading
 
 CHECKSUM_BYTES = hashlib.sha256().digest_size
 _LIBRARIES = {"llvmlite", "numba", "numpy", *sys.stdlib_module_names}
-_TOOLS = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+_COMPILER = hashlib.sha256(Path(__file__).with_name("quick_compiler.py").read_bytes()).hexdigest()
+_TOOLS = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, _COMPILER)
 
 
 class CodeCache(caching.NullCache):
