@@ -2,12 +2,13 @@
 
 from .checker import Routes, Solution, Verdict, check
 from .errors import InputError, MethodError, RoutegapError
+from .fleet import Fleet
 from .instance import Instance
 from .result import Result, Status
 from .rules import Rule
 from .run import Progress, Run
 from .settings import Budget
-from .vehicles import Fleet, VehicleType
+from .vehicles import VehicleType
 
 __all__ = [
     "Budget",

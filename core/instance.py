@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from . import validation
 from .arrays import Bools, Floats, Ints, read_only, to_floats
 from .errors import InputError
+from .fleet import Fleet, checked_fleet
 from .loads import Load, LoadUnits, WholeLoad, load_table, loads_of, to_load_units, whole_capacities
-from .metrics import WHOLE_ROUNDINGS
-from .network import Network
+from .network import WHOLE_ROUNDINGS, Network
 from .rules import TIME_RULES, Rule, named, stated_fields
 from .text import count, number, plain_number
 from .ticks import Ticks, length_ticks, time_ticks
 from .timing import checked_timing
-from .vehicles import Fleet, VehicleType, checked_fleet, fold, given_vehicles, vehicle_rules
+from .vehicles import VehicleType, fold, given_vehicles, vehicle_rules
 
 NodeId = int | str
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from .fleet import Fleet
 from .instance import Instance
 from .rules import stated_fields
-from .vehicles import DECLARED, Fleet, VehicleType
+from .vehicles import DECLARED, VehicleType
 
 LABELS = ("name", "reading", "left_out", "assumed", "traits")
 """Keywords that say where an instance came from, and are no part of the problem."""

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ..core import Instance
 from ..core.arrays import Floats
-from ..core.metrics import _geo_radians
+from ..core.network import _geo_radians
 
 Neighbours = NDArray[np.int32]
 

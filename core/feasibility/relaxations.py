@@ -13,10 +13,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..decimals import written
+from ..fleet import Fleet
 from ..instance import Instance
 from ..keywords import changed, keywords_of
 from ..rules import Rule
-from ..vehicles import DECLARED, LIMITS, Fleet, VehicleType
+from ..vehicles import DECLARED, LIMITS, VehicleType
 
 FLEET = "the number of vehicles"
 _MATRICES = ("distances", "durations")

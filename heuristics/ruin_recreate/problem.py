@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...core import Instance, Routes
 from ...core.arrays import Bools, Floats, Ints
-from ...core.metrics import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
+from ...core.network import EARTH_RADIUS_KM, TSPLIB_EARTH_RADIUS_KM
 from ...core.plumbing.compiled import compiled, inlined
 from ..big_m import BigMInstance
 from ..neighbours import Neighbours, straight_line_points

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core import Instance
 from ...core.keywords import as_json, changed, keywords_of
-from ...core.metrics import Points
+from ...core.network import Points
 from ...core.rules import TIME_RULES, stated_fields
 from ...core.vehicles import DECLARED
 

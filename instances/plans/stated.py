@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core import Instance, Routes, Verdict, check
 from ...core.checker import closed_road_in
-from ...core.metrics import METRICS, ROUNDINGS
+from ...core.network import METRICS, ROUNDINGS
 from ...core.schedule import itineraries
 
 # Programs that add in single precision print more decimals than they have right. So do the

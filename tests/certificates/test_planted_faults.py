@@ -1,13 +1,14 @@
 """Faults planted in the provers lead to false bounds, and the checker refuses each of those."""
 
 import json
+from contextlib import suppress
 from functools import cache
 
 import pytest
 
 import routegap
 from routegap.certificates import FalseStep, check
-from routegap.core import Budget, Run
+from routegap.core import Budget, MethodError, Run
 from routegap.methods.running.registry import METHODS
 from routegap.methods.running.runner import warm_up
 from routegap.models.bcp.pricing.pricer import Pricer
@@ -108,7 +109,8 @@ def certificate(name, settings, seed):
     run = Run(instance, Budget(20, 200), certifying=True)
     if start:
         run.offer(start)
-    method.load().solve(run, method.settings_type(**settings))
+    with suppress(MethodError):  # The run itself may notice that the bound is above its plan.
+        method.load().solve(run, method.settings_type(**settings))
     return json.loads(run.proof.to_json()) | {"routes": None}
 
 

@@ -82,7 +82,7 @@ def test_each_rule_changes_the_fingerprint():
         {"pickups": pickups},
         {"pickups": pickups, "deliveries_first": True},
         {"pickups": pickups, "deliveries_first": "classical"},
-        {"needs": [None, None, "cold", None]},
+        {"needs": [None, None, "warm", None]},
         {"prizes": [None, None, 0, None]},
         *(
             {"vehicle_types": [VehicleType(**van | field)]}

@@ -98,7 +98,7 @@ def test_hgs_gets_units_in_which_its_least_penalty_is_small(distance, load):
 @pytest.mark.parametrize(("distance", "load"), UNITS)
 def test_so_is_the_least_penalty_of_pyvrp(method, distance, load):
     problem = scaled(instance := in_units(distance, load))
-    least = pyvrp_search._penalty_range(instance, problem).min_penalty
+    least = pyvrp_search._penalty_range(instance, problem, [problem.distances]).min_penalty
     assert least * problem.loads[0].demands.max() <= 0.0251 * problem.distances.max()
 
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from routegap import Instance, VehicleType, export, read, read_plan, write_plan
-from routegap.core.metrics import METRICS, ROUNDINGS
+from routegap.core.network import METRICS, ROUNDINGS
 from routegap.instances import fingerprint
 from routegap.instances import vrplib_writer as writer
 from support.awkward import awkward_instance

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.metrics import METRICS
+from ....core.network import METRICS
 from ..common.account import ignoring, option
 from ..common.aliases import FIELDS, VEHICLE_RULES
 from ..common.labels import some

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ....core import Fleet, InputError, VehicleType, validation
-from ....core.metrics import ROUNDINGS
-from ....core.vehicles import LIMITS, RULES
+from ....core.fleet import RULES
+from ....core.network import ROUNDINGS
+from ....core.vehicles import LIMITS
 from .account import ASSUMPTIONS
 from .aliases import ROLES
 from .units import UNITS, Unit

@@ -18,7 +18,7 @@ import numpy as np
 
 from ....core import Fleet, InputError
 from ....core.arrays import Floats
-from ....core.metrics import euclidean
+from ....core.network import euclidean
 from ....core.text import count, number
 from ..building.depots import choose_depots
 from ..building.draft import Draft

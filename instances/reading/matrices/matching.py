@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core import InputError
-from ....core.metrics import great_circle
+from ....core.network import great_circle
 from ..building.draft import Draft, PlaceColumn
 from ..common.account import AmbiguityError, assuming, going_by
 from ..common.labels import LabelIndex, are_row_numbers, only_counts, some, told_apart

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....core import InputError
 from ....core.arrays import Floats, to_floats
-from ....core.metrics import great_circle
+from ....core.network import great_circle
 from ....core.validation import LARGEST_NUMBER
 from ..building.draft import Draft
 from ..common import limits

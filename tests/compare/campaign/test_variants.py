@@ -144,11 +144,11 @@ def test_an_edit_of_a_built_in_method_makes_only_its_own_runs_stale(tmp_path, mo
     assert [name for name in before if before[name] != after[name]] == ["ruin-recreate", "bcp"]
 
 
-def test_the_tour_needs_no_prover_and_limits_the_mip():
+def test_the_tour_needs_no_compiled_prover_and_limits_the_mip():
     tour = experiment_of(None, None, None)
-    assert [from_catalogue(instance).kind for instance in tour.instances.values()] == ["proven"] * 6
+    assert [from_catalogue(instance).kind for instance in tour.instances.values()] == ["proven"] * 5
     seconds = {task.solver.name: task.budget.seconds for task in tour.tasks()}
-    assert seconds == {"mtz-lifted": 5, "savings": None, "tabu": None}
+    assert seconds == {"mtz-lifted": 5, "small-prover": None, "savings": None, "tabu": None}
 
 
 def test_a_built_in_method_that_is_edited_meanwhile_does_not_run_under_its_old_key(

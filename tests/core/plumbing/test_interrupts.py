@@ -26,7 +26,7 @@ def test_ctrl_c_lets_an_lp_stop_before_it_ends_bounds(monkeypatch):
     def relax(name, run):
         signal.raise_signal(signal.SIGINT)
         stopped.append(run.should_stop())
-        return 0, 0, None
+        return 0, 0, None, None
 
     monkeypatch.setattr(relaxations, "_relax", relax)
     monkeypatch.setattr(relaxations, "warm_up", lambda method: None)

@@ -103,7 +103,7 @@ def write_marked(path, error):
 @pytest.mark.parametrize("suffix", [".xlsx", ".ods", ".xls"])
 def test_error_cells_and_hidden_rows_are_named(tmp_path, suffix):
     message = refusal(read, write_marked(tmp_path / f"a{suffix}", error=True), capacity=9)
-    assert "Row 5 (#REF!), column 'demand': the cell holds the error #REF!" in message
+    assert "Row 5 (#REF!), column 'x': the cell holds the error #REF!" in message
     path = write_marked(tmp_path / f"b{suffix}", error=False)
     assert "hidden or filtered out: Row 4 (A)." in refusal(read, path, capacity=9)
     assert read(path, capacity=9, assume="hidden-rows-count").ids == ("D", "A", "B")

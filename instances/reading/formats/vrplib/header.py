@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from .....core import Fleet, InputError
-from .....core.vehicles import RULES
+from .....core.fleet import RULES
 from ...common import limits
 from ...common.account import not_modelled
 from ...common.aliases import FIELDS, mentioned_rule

@@ -6,7 +6,7 @@ import numpy as np
 
 from .....core import Fleet, InputError
 from .....core.instance import NodeId
-from .....core.metrics import METRICS, ROUNDINGS
+from .....core.network import METRICS, ROUNDINGS
 from ...building.depots import choose_depots
 from ...building.draft import Draft
 from ...common import limits
