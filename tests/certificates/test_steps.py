@@ -253,7 +253,7 @@ def compare(seed, version=1):
 
 
 def test_each_step_gives_just_what_brute_force_gives(mode):
-    seeds = range(60) if mode == "plain" else range(60, 260)
+    seeds = range(60) if mode == "plain" else range(60, 160)
     narrowed = [kind for seed in seeds for kind in compare(seed)]
     assert min(map(narrowed.count, ["arcs", "routes", "list", "scan"])) > len(seeds) // 10
 

@@ -9,7 +9,7 @@ import pytest
 
 from routegap.compare.campaign.store import load_campaign
 from support.campaigns import ONE_ROUTE_EACH, is_gone, stored_runs, wait_until, write_solver
-from support.command import COMMAND, routegap
+from support.command import COMMAND, in_process, routegap
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and limits")
 
@@ -122,9 +122,10 @@ def test_the_table_goes_to_standard_output_and_a_false_cost_fails_loudly(tmp_pat
         ("--methods nearest --out taken", "it is a file"),
     ],
 )
-def test_bad_options_exit_2_with_the_cause(tmp_path, options, cause):
+def test_bad_options_exit_2_with_the_cause(tmp_path, monkeypatch, options, cause):
     (tmp_path / "taken").touch()
-    done = routegap("compare", "uch-n11", *options.split(), cwd=tmp_path)
+    monkeypatch.chdir(tmp_path)
+    done = in_process("compare", "uch-n11", *options.split())
     assert done.returncode == 2
     assert cause in done.stderr
 
