@@ -15,23 +15,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ...proofs import BranchingRow, ScaledProblem
 from ..master.tours import Tours
+from .blocks import BLOCK, at_most, disjoint
+from .buckets import Buckets, best_completion, completion_bound
 from .labelling import Adjacency, BidirectionalLabels
-from .labels import (
-    Buckets,
-    arrive,
-    best_completion,
-    completion_bound,
-    concatenated_cost,
-    copy_label,
-    extend,
-    halfway_load,
-)
+from .labels import arrive, concatenated_cost, copy_label, extend, halfway_load
 from .resources import (
     COST,
     LOAD,
@@ -100,6 +94,8 @@ class SortedPaths(NamedTuple):
     """Half paths in buckets by end and class of load, and within each by reduced cost."""
 
     paths: Ints
+    columns: Ints
+    """Their costs, loads and keys, by field, with a block to spare at the end."""
     indices: Ints
     starts: Ints
     load_step: int
@@ -110,7 +106,10 @@ class SortedPaths(NamedTuple):
         buckets = paths[:, END] * LOAD_CLASSES + paths[:, LOAD] // step
         order = np.lexsort((paths[:, COST], buckets))
         starts = np.searchsorted(buckets[order], np.arange(len(sub.demands) * LOAD_CLASSES + 1))
-        return SortedPaths(paths[order], order, starts, step)
+        paths, columns = paths[order], np.zeros((paths.shape[1], len(paths) + BLOCK), np.int64)
+        for field in COST, LOAD, *range(KEY, len(columns)):
+            columns[field, : len(paths)] = paths[:, field]
+        return SortedPaths(paths, columns, order, starts, step)
 
 
 def enumerate_routes(
@@ -297,7 +296,7 @@ def _concatenate(
     progress: tuple[int, int],
 ) -> tuple[int, int]:
     """Join half paths at the arc where a route's load halves. Return the paths done and routes."""
-    (first, count), (starts, successors) = progress, graph.successors
+    (first, count), (starts, successors), gap = progress, graph.successors, graph.gap
     arrival, work, words = routes.paths[0], 0, -(-len(graph.lengths) // 63)
     for index in range(first, len(forward)):
         if work > CONCATENATIONS_PER_CALL:
@@ -309,18 +308,19 @@ def _concatenate(
                 continue
             arrive(sub, path, tail, head, arrival)
             low, high = load - sub.demands[tail], min(load + sub.demands[head], sub.capacity - load)
+            slack = gap - arrival[COST]
             for load_class in range(low // backward.load_step, high // backward.load_step + 1):
                 bucket = head * LOAD_CLASSES + load_class
-                for place in range(backward.starts[bucket], backward.starts[bucket + 1]):
-                    other, shared = backward.paths[np.uint64(place)], 0
-                    cost, work = arrival[COST] + other[COST], work + 1
-                    if cost >= graph.gap:
-                        break
-                    for word in range(KEY, KEY + words):
-                        shared |= path[np.uint64(word)] & other[np.uint64(word)]
-                    if (shared != 0) | (other[LOAD] < low) | (other[LOAD] > high):
-                        continue
-                    if concatenated_cost(sub, cost, arrival, head, other, graph.gap) < graph.gap:
+                block, end = backward.starts[bucket], backward.starts[bucket + 1]
+                while block < end and backward.columns[COST, block] < slack:
+                    fitting = _fitting(backward.columns, block, path, words, (low, high), slack)
+                    fitting &= (1 << min(BLOCK, end - block)) - 1
+                    while fitting:
+                        place, fitting = block + trailing_zeros(fitting), fitting & fitting - 1
+                        other, work = backward.paths[place], work + 1
+                        cost = arrival[COST] + other[COST]
+                        if concatenated_cost(sub, cost, arrival, head, other, gap) >= gap:
+                            continue
                         if count == len(routes.paths):
                             return index, -1
                         route = routes.paths[count]
@@ -328,7 +328,19 @@ def _concatenate(
                         route[LENGTH] = path[LENGTH] + graph.lengths[tail, head] + other[LENGTH]
                         _write_key(graph, path, head, other[KEY:], route)
                         count += _insert(None, routes, routes.paths, count)
+                    block, work = block + BLOCK, work + 1
     return len(forward), count
+
+
+@inlined
+def _fitting(
+    columns: Ints, first: int, path: Ints, words: int, loads: tuple[int, int], slack: int
+) -> int:
+    """The half paths of a block that avoid the path, have such a load and cost under the slack."""
+    fitting = at_most(columns[LOAD], first, loads[1]) & ~at_most(columns[LOAD], first, loads[0] - 1)
+    for word in range(KEY, KEY + words):
+        fitting &= disjoint(columns[word], first, path[word])
+    return fitting & at_most(columns[COST], first, slack - 1)
 
 
 def _trace(forward: Ints, firsts: Ints, backward: Ints, seconds: Ints) -> Tours:

@@ -15,19 +15,18 @@ from numpy.typing import NDArray
 from ....core.arrays import Bools, Ints
 from ....core.plumbing.compiled import compiled, inlined
 from ..master.tours import Tours
-from .labels import (
+from .buckets import (
     Buckets,
-    arrive,
+    add_to_batch,
     best_completion,
     completion_bound,
-    cost_with_penalties,
-    extend,
-    halfway_load,
-    insert_in_batch,
+    dearest_in_batch,
     is_dominated,
+    remove_from_batch,
     store_batch,
     update_completion_bounds,
 )
+from .labels import arrive, cost_with_penalties, extend, halfway_load
 from .resources import COST, LOAD, NG_MEMORY, PARENT, LabelResources, extend_resources, main_step
 from .subproblem import NO_ARC, Subproblem
 
@@ -219,10 +218,12 @@ def _extend_to(
                 continue
             if not feasible or is_dominated(sub, buckets, head, count):
                 continue
-            count = min(limits.bucket_size, insert_in_batch(sub, buckets, head, count))
+            count = add_to_batch(sub, buckets, head, count)
+            if count > limits.bucket_size:
+                count = remove_from_batch(buckets, dearest_in_batch(buckets, count), count)
             if count == limits.bucket_size:
-                full_cost = min(full_cost, buckets.batch[buckets.order[count - 1], COST])
-                full_load = 0
+                dearest = buckets.batch_columns[COST, dearest_in_batch(buckets, count)]
+                full_cost, full_load = min(full_cost, dearest), 0
             # A strong label has the ng-memory {head}, so only cost and load decide dominance.
             if resources is None and new[NG_MEMORY] == sub.ng_bit[head]:
                 worst = cost_with_penalties(sub, head, new)

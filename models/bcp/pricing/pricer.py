@@ -8,6 +8,7 @@ from ....core.arrays import Bools, Ints
 from ...proofs import ScaledProblem
 from ..master.coefficients import PricingDuals
 from ..master.tours import Tours, arcs_of, stacked
+from .buckets import Buckets
 from .enumeration import EnumerationGraph, enumerate_routes
 from .graph import PricingGraph
 from .labelling import (
@@ -21,7 +22,6 @@ from .labelling import (
     label,
     trace_routes,
 )
-from .labels import Buckets
 from .resources import WIDTH, LabelResources, load_of
 from .subproblem import NO_ARC, Subproblem, TooManyLabels
 
