@@ -18,7 +18,8 @@ from .pricing.pricer import HeuristicPricing, PricingResult
 
 # More slack in load would lose just the routes that fill a vehicle, and so overrate the LP.
 QUICK = HeuristicPricing(arcs=13, bucket_size=60, load_slack=0.003, cost_factor=3)
-CAREFUL = HeuristicPricing(arcs=25, bucket_size=300, load_slack=0.001, cost_factor=2)
+# With a cost factor above 1, it would keep missing the same routes, which pay few penalties.
+CAREFUL = HeuristicPricing(arcs=25, bucket_size=500, load_slack=0.001, cost_factor=1)
 MIN_ROUNDS, MAX_ROUNDS, ROUNDS_PER_SPARSIFICATION = 2, 40, 5
 PROMISING_ROUTES = 600
 # The gap counts as at least this share of the cutoff, and at most that.

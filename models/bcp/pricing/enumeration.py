@@ -104,9 +104,18 @@ class SortedPaths(NamedTuple):
     def of(sub: Subproblem, paths: Ints) -> "SortedPaths":
         step = 1 + sub.capacity // LOAD_CLASSES
         buckets = paths[:, END] * LOAD_CLASSES + paths[:, LOAD] // step
-        order = np.lexsort((paths[:, COST], buckets))
+        order = np.argsort(paths[:, COST])
+        order = order[
+            np.argsort(
+                buckets[order].astype(np.min_scalar_type(len(sub.demands) * LOAD_CLASSES)),
+                kind="stable",
+            )
+        ]
         starts = np.searchsorted(buckets[order], np.arange(len(sub.demands) * LOAD_CLASSES + 1))
-        paths, columns = paths[order], np.zeros((paths.shape[1], len(paths) + BLOCK), np.int64)
+        paths, columns = (
+            paths.take(order, 0),
+            np.zeros((paths.shape[1], len(paths) + BLOCK), np.int64),
+        )
         for field in COST, LOAD, *range(KEY, len(columns)):
             columns[field, : len(paths)] = paths[:, field]
         return SortedPaths(paths, columns, order, starts, step)
@@ -142,9 +151,10 @@ def enumerate_routes(
     if symmetric:
         graph = graph._replace(successors=Adjacency.successors(np.triu(graph.arcs)))
     routes, ends, done, count = PathTable.empty(graph, limit), SortedPaths.of(sub, backward), 0, 1
+    starts = ends if symmetric else SortedPaths.of(sub, forward)
     while done < len(forward):
         problem.check_budget()
-        done, count = _concatenate(sub, graph, forward, ends, routes, (done, count))
+        done, count = _concatenate(sub, graph, starts, ends, routes, (done, count))
         if count < 0:
             return None
     parents = routes.paths[1:count, PARENT]
@@ -160,16 +170,18 @@ def _all_paths(
     limit: int,
 ) -> Ints | None:
     """Paths grow by one customer at a time, so none is extended while another could replace it."""
-    table, done, count, layer_end = PathTable.empty(graph, limit), 0, 1, 1
+    table, done, count = PathTable.empty(graph, limit), 0, 1
     labels = np.empty((limit + 2, resources.width), np.int64) if resources else table.paths
     labels[0] = 0
     while done < count:
-        problem.check_budget()
-        layer_end = count if done == layer_end else layer_end
-        first, done = done, min(layer_end, done + PATHS_PER_CALL)
-        count = _extend_paths(sub, resources, graph, table, labels, opposite, (first, done, count))
-        if count < 0:
-            return None
+        # Paths with one end search the same labels, which then stay in the processor's cache.
+        ends = table.paths[done:count, END].astype(np.int16)
+        layer, done = done + np.argsort(ends, kind="stable"), count
+        for part in np.array_split(layer, 1 + len(layer) // PATHS_PER_CALL):
+            problem.check_budget()
+            count = _extend_paths(sub, resources, graph, table, labels, opposite, (part, count))
+            if count < 0:
+                return None
     return table.paths[:count]
 
 
@@ -181,14 +193,14 @@ def _extend_paths(
     table: PathTable,
     labels: Ints,
     opposite: Buckets,
-    progress: tuple[int, int, int],
+    progress: tuple[Ints, int],
 ) -> int:
-    """Extend a range of paths. Return the new count of all paths, or -1 if they do not fit.
+    """Extend the given paths. Return the new count of all paths, or -1 if they do not fit.
 
     ``labels`` has each path's label. Without resources, that is the path itself.
     """
-    (first, last, count), (starts, successors) = progress, graph.successors
-    for index in range(first, last):
+    (indices, count), (starts, successors) = progress, graph.successors
+    for index in indices:
         path, label = table.paths[index], labels[index]
         tail = path[END]
         if path[LENGTH] == DOMINATED or (tail == 0 and index > 0):
@@ -290,7 +302,7 @@ def _dominates(
 def _concatenate(
     sub: Subproblem,
     graph: EnumerationGraph,
-    forward: Ints,
+    forward: SortedPaths,
     backward: SortedPaths,
     routes: PathTable,
     progress: tuple[int, int],
@@ -298,10 +310,10 @@ def _concatenate(
     """Join half paths at the arc where a route's load halves. Return the paths done and routes."""
     (first, count), (starts, successors), gap = progress, graph.successors, graph.gap
     arrival, work, words = routes.paths[0], 0, -(-len(graph.lengths) // 63)
-    for index in range(first, len(forward)):
+    for index in range(first, len(forward.paths)):
         if work > CONCATENATIONS_PER_CALL:
             return index, count
-        path = forward[index]
+        path = forward.paths[index]
         tail, load = path[END], path[LOAD]
         for head in successors[starts[tail] : starts[tail + 1]]:
             if _visits(path, head):
@@ -324,12 +336,13 @@ def _concatenate(
                         if count == len(routes.paths):
                             return index, -1
                         route = routes.paths[count]
-                        route[PARENT], route[END] = index << 32 | backward.indices[place], 0
+                        route[PARENT] = forward.indices[index] << 32 | backward.indices[place]
+                        route[END] = 0
                         route[LENGTH] = path[LENGTH] + graph.lengths[tail, head] + other[LENGTH]
                         _write_key(graph, path, head, other[KEY:], route)
                         count += _insert(None, routes, routes.paths, count)
                     block, work = block + BLOCK, work + 1
-    return len(forward), count
+    return len(forward.paths), count
 
 
 @inlined
