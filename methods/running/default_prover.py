@@ -22,7 +22,9 @@ NODES_TO_FIND_A_PLAN = 250
 MOST_CUSTOMERS_FOR_TRIAL = 200
 WIDEST_ROOT_GAP = 0.028
 # Pairs of a number of nodes, and the share of the root's gap that they must have closed.
-MILESTONES = ((20, 0.25), (63, 0.42), (250, 0.58), (1_000, 0.72), (3_000, 0.84))
+MILESTONES = ((20, 0.25), (63, 0.42), (250, 0.62), (500, 0.72), (1_000, 0.8), (3_000, 0.9))
+# With fewer customers to a route than this, ``bcp`` beats all but the smallest trees.
+HARD_TO_PRICE, EARLY_MILESTONES = 18, ((20, 0.33), (63, 0.6), (125, 0.8), (250, 0.93))
 # Windows are wide if they forbid at most this share of the arcs.
 WIDE_WINDOWS = 0.1
 # A wider gap at the root shows that the rules bind, which only pricing sees.
@@ -115,5 +117,7 @@ class _BranchAndCutTrial(cuts.NodeSolver):
         gap = problem.cutoff - self.root.bound
         if too_long:
             return gap > WIDEST_ROOT_GAP_WITH_RULES * problem.cutoff
-        due = max((share for count, share in MILESTONES if nodes >= count), default=0)
+        hard = run.instance.customers >= HARD_TO_PRICE * _likely_routes(run)
+        milestones = MILESTONES if hard else EARLY_MILESTONES
+        due = max((share for count, share in milestones if nodes >= count), default=0)
         return gap > WIDEST_ROOT_GAP * problem.cutoff or node.bound - self.root.bound < due * gap
