@@ -54,7 +54,7 @@ def test_cuts_takes_over_when_bcp_is_out_of_room():
 
 def test_a_trial_of_cuts_that_does_not_promise_a_proof_gives_way_to_bcp(monkeypatch):
     monkeypatch.setattr(default_prover, "LONG_ROUTES", 1)
-    monkeypatch.setattr(default_prover, "MILESTONES", ((1, 2.0),))
+    monkeypatch.setattr(default_prover, "EARLY_MILESTONES", ((1, 2.0),))
     result = routegap.prove(routegap.read("aug-n46"))
     assert (result.status, result.method, result.message) == ("optimal", "bcp", "")
     assert "variables" in result.details  # The root of cuts has left this.

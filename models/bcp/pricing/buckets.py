@@ -34,7 +34,7 @@ class Buckets(NamedTuple):
     by_cost: Ints
     """The same labels, from the highest reduced cost to the lowest."""
     columns: Ints
-    """By node and field, the cost, load and ng-memory of ``by_cost``."""
+    """By node and field, the cost, load and ng-memory of ``by_cost``, for the tests of `blocks`."""
     cheapest_within: NDArray[np.int32]
     """By node and step of load, the index in ``by_cost`` of the cheapest up to that load, or -1."""
     completion_bounds: Ints
@@ -165,7 +165,7 @@ def _up_to(last: int) -> int:
 def _take_highest(bits: int, first: int) -> tuple[int, int]:
     """Return the other bits, and the place of the highest one."""
     bit = 63 - leading_zeros(bits)
-    return bits ^ 1 << bit, np.uint64(first + bit)
+    return bits ^ 1 << bit, first + bit
 
 
 @inlined
@@ -183,7 +183,7 @@ def best_completion(
     Returns that cost and the label's index in ``by_cost``, or the threshold and -1.
     """
     max_load, columns, best = sub.capacity - arrival[LOAD], backward.columns[head], -1
-    last = np.int64(backward.cheapest_within[head, max_load >> backward.load_shift])
+    last = backward.cheapest_within[head, max_load >> backward.load_shift]
     while last >= 0 and arrival[COST] + columns[COST, last] < threshold:
         first = last & -BLOCK
         fitting = at_most(columns[LOAD], first, max_load) & _up_to(last)
@@ -196,7 +196,7 @@ def best_completion(
             if resources_fit(sub.resources, arrival, label):
                 cost = concatenated_cost(sub, cost, arrival, head, label, threshold)
                 if cost < threshold:
-                    threshold, best = cost, np.int64(place)
+                    threshold, best = cost, place
                     if first_found:
                         return threshold, best
         last = first - 1
