@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ProcessPoolExecutor
 from importlib.resources import files
 from pathlib import Path
+from statistics import median
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -104,7 +105,15 @@ def print_each(records: list[Record]) -> None:
         [r["instance"], len(r["routes"]), *(r[key] for key in keys), outcome(r)] for r in records
     ]
     print_table(["Instance", "Routes", "Method", "Cost", "Bound", "Proof"], rows)
-    print(f"Proven: {proven(records)}. Checked: {sum(r['checked'] for r in records)}.", end=" ")
+    print_summary(records)
+
+
+def print_summary(records: list[Record]) -> None:
+    widest = max(record["cost"] / record["lower_bound"] - 1 for record in records)
+    slowest = max(record["details"].get("check_seconds", 0) for record in records)
+    print(f"Proven: {proven(records)}. Largest remaining gap: {100 * widest:.2f}%.")
+    print(f"Median time: {median(record['seconds'] for record in records):.2f} s.")
+    print(f"Checked: {sum(r['checked'] for r in records)}, in up to {slowest:.1f} s.", end=" ")
     print(f"Peak: {max(r['megabytes'] for r in records)} MB.\n")
 
 

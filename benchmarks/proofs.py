@@ -19,6 +19,7 @@ from proof_runs import (
     names_in,
     outcome,
     print_each,
+    print_summary,
     print_table,
     proven,
     warm_up,
@@ -101,6 +102,7 @@ def classic() -> None:
         times = f"{sum(seconds):.0f} s", f"{median(seconds):.2f} s"
         rows.append([letter, proven(members), *times, f"{slowest['instance']}, {outcome(slowest)}"])
     print_table(["Set", "Proven", "Together", "Median", "Slowest"], rows)
+    print_summary(plain)
     shares = {
         r["instance"]: r["details"]["check_seconds"] / r["seconds"] for r in plain if r["checked"]
     }
@@ -201,10 +203,7 @@ def solomon1() -> None:
 
 def dethloff() -> None:
     """SCA3-0, SCA8-2, CON3-2 and CON8-1 served in tuning pricing."""
-    records = in_parallel(attempt, [Task(name, 60) for name in names_in(["Dethloff"])])
-    print_each(records)
-    slowest = max(record["details"].get("check_seconds", 0) for record in records)
-    print(f"{sum(r['checked'] for r in records)} are checked, in up to {slowest:.1f} s.\n")
+    print_each(in_parallel(attempt, [Task(name, 60) for name in names_in(["Dethloff"])]))
 
 
 def wide_day(seed: int, windows: bool = True) -> routegap.Instance:
@@ -236,8 +235,7 @@ def wide() -> None:
         for r, other in zip(records, plain, strict=True)
     ]
     print_table(["Instance", "Routes", "Without windows", "Method", "Cost", "Bound", "Proof"], rows)
-    widest = max(1 - record["lower_bound"] / record["cost"] for record in records)
-    print(f"Proven: {proven(records)}. No bound is over {100 * widest:.2f}% under its plan.\n")
+    print_summary(records)
 
 
 def tsplib() -> None:

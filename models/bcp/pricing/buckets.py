@@ -50,6 +50,7 @@ class Buckets(NamedTuple):
 
     @staticmethod
     def empty(size: int, capacity: int, room: int, width: int) -> "Buckets":
+        assert room % BLOCK == 0, "A test of the last block would read past the end."
         shift = (capacity // LOAD_STEPS).bit_length()
         shape, steps = (size, room, width), (size, 1 + (capacity >> shift))
         buckets = Buckets(
