@@ -92,7 +92,11 @@ def outcome(record: Record) -> str:
         return f"{record['seconds']:.{1 if record['seconds'] >= 1 else 2}f} s"
     if record["status"] == "refused":
         return "too large"
-    return f"gap {100 * (record['cost'] / record['lower_bound'] - 1):.2f}%"
+    return f"gap {gap_percent(record):.2f}%"
+
+
+def gap_percent(record: Record) -> float:
+    return 100 * (record["cost"] / record["lower_bound"] - 1)
 
 
 def proven(records: list[Record]) -> str:
@@ -109,9 +113,9 @@ def print_each(records: list[Record]) -> None:
 
 
 def print_summary(records: list[Record]) -> None:
-    widest = max(record["cost"] / record["lower_bound"] - 1 for record in records)
+    widest = max(map(gap_percent, records))
     slowest = max(record["details"].get("check_seconds", 0) for record in records)
-    print(f"Proven: {proven(records)}. Largest remaining gap: {100 * widest:.2f}%.")
+    print(f"Proven: {proven(records)}. Largest remaining gap: {widest:.2f}%.")
     print(f"Median time: {median(record['seconds'] for record in records):.2f} s.")
     print(f"Checked: {sum(r['checked'] for r in records)}, in up to {slowest:.1f} s.", end=" ")
     print(f"Peak: {max(r['megabytes'] for r in records)} MB.\n")

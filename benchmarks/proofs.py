@@ -107,7 +107,7 @@ def classic() -> None:
         r["instance"]: r["details"]["check_seconds"] / r["seconds"] for r in plain if r["checked"]
     }
     worst = max(shares, key=shares.__getitem__)
-    print(f"{len(shares)} are checked. Over the proof's time, that takes in the median")
+    print("Over the proof's time, the check takes in the median")
     print(f"{median(shares.values()):.2f}, and at worst {shares[worst]:.2f}, on {worst}.")
     ours, unchecked = (sum(record[key] for record in plain) for key in ("wall", "seconds"))
     print(f"{ours:.1f} s with the check, and {unchecked:.1f} s without.")

@@ -125,8 +125,7 @@ def add_to_batch(sub: Subproblem, buckets: Buckets, node: int, count: int) -> in
             if dominates(sub, node, new, batch[order[place]]):
                 size = remove_from_batch(buckets, place, size)
         last = first - 1
-    for field in range(COLUMNS):
-        columns[field, size - 1] = batch[order[size - 1], field]
+    _copy_to_columns(batch[order[size - 1]], columns, size - 1)
     return size
 
 
@@ -135,8 +134,7 @@ def remove_from_batch(buckets: Buckets, place: int, count: int) -> int:
     """Put the last label in its place, and return the new size."""
     order, last = buckets.order, count - 1
     order[place], order[last] = order[last], order[place]
-    for field in range(COLUMNS):
-        buckets.batch_columns[field, place] = buckets.batch[order[place], field]
+    _copy_to_columns(buckets.batch[order[place]], buckets.batch_columns, place)
     return last
 
 
@@ -146,6 +144,12 @@ def dearest_in_batch(buckets: Buckets, count: int) -> int:
     for place in range(count):
         dearest = place if costs[place] > costs[dearest] else dearest
     return dearest
+
+
+@inlined
+def _copy_to_columns(label: Ints, columns: Ints, place: int) -> None:
+    for field in range(COLUMNS):
+        columns[field, place] = label[field]
 
 
 @inlined
@@ -219,8 +223,7 @@ def store_batch(buckets: Buckets, node: int, count: int) -> None:
         place -= 1
     buckets.counts[node] += count
     for moved in range(place + 1, first + count):
-        for field in range(COLUMNS):
-            buckets.columns[node, field, moved] = bucket[moved, field]
+        _copy_to_columns(bucket[moved], buckets.columns[node], moved)
     _sort(batch, order, LOAD)
     for place, new in enumerate(order):
         copy_label(batch[new], buckets.by_age[node, first + place])

@@ -102,20 +102,14 @@ class SortedPaths(NamedTuple):
 
     @staticmethod
     def of(sub: Subproblem, paths: Ints) -> "SortedPaths":
-        step = 1 + sub.capacity // LOAD_CLASSES
+        step, count = 1 + sub.capacity // LOAD_CLASSES, len(sub.demands) * LOAD_CLASSES
         buckets = paths[:, END] * LOAD_CLASSES + paths[:, LOAD] // step
+        buckets = buckets.astype(np.min_scalar_type(count))  # NumPy sorts short integers by radix.
         order = np.argsort(paths[:, COST])
-        order = order[
-            np.argsort(
-                buckets[order].astype(np.min_scalar_type(len(sub.demands) * LOAD_CLASSES)),
-                kind="stable",
-            )
-        ]
-        starts = np.searchsorted(buckets[order], np.arange(len(sub.demands) * LOAD_CLASSES + 1))
-        paths, columns = (
-            paths.take(order, 0),
-            np.zeros((paths.shape[1], len(paths) + BLOCK), np.int64),
-        )
+        order = order[np.argsort(buckets[order], kind="stable")]
+        starts = np.searchsorted(buckets[order], np.arange(count + 1))
+        paths = paths.take(order, axis=0)
+        columns = np.zeros((paths.shape[1], len(paths) + BLOCK), np.int64)
         for field in COST, LOAD, *range(KEY, len(columns)):
             columns[field, : len(paths)] = paths[:, field]
         return SortedPaths(paths, columns, order, starts, step)
@@ -151,10 +145,10 @@ def enumerate_routes(
     if symmetric:
         graph = graph._replace(successors=Adjacency.successors(np.triu(graph.arcs)))
     routes, ends, done, count = PathTable.empty(graph, limit), SortedPaths.of(sub, backward), 0, 1
-    starts = ends if symmetric else SortedPaths.of(sub, forward)
+    beginnings = ends if symmetric else SortedPaths.of(sub, forward)
     while done < len(forward):
         problem.check_budget()
-        done, count = _concatenate(sub, graph, starts, ends, routes, (done, count))
+        done, count = _concatenate(sub, graph, beginnings, ends, routes, (done, count))
         if count < 0:
             return None
     parents = routes.paths[1:count, PARENT]
